@@ -34,6 +34,8 @@ target_compile_options(amphib_settings INTERFACE
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
   -ffp-contract=off -fno-semantic-interposition $<$<BOOL:${AMPHIB_WERROR}>:-Werror>)
 target_link_libraries(amphib_settings INTERFACE fmt::fmt OpenMP::OpenMP_CXX)
+# A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
+target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)
 
 # Parsing these once nearly halves the build. .ci/newer compiles without them, so no include goes missing.
 set(common_headers <algorithm> <array> <atomic> <bit> <charconv> <chrono> <cmath> <filesystem> <functional> <map>
@@ -45,7 +47,9 @@ function(amphib_module name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(amphib_${name} STATIC ${sources})
   target_link_libraries(amphib_${name} PUBLIC amphib_settings ${ARGN})
-  if(name STREQUAL support)
+  if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
+    return()
+  elseif(name STREQUAL support)
     target_precompile_headers(amphib_support PRIVATE ${common_headers})
   else()
     target_precompile_headers(amphib_${name} REUSE_FROM amphib_support)
