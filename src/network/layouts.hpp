@@ -25,11 +25,10 @@ struct Footprint {
 /// The users whose in-arcs this rank goes through when all ranks make one pass over the graph.
 Range own_users(const Communicator& ranks, const Graph& graph);
 
-/// A value for each arc that this rank holds, shared with the ranks that hold the same. Collective.
+/// `count` values about the arcs that this rank holds, shared with the ranks that hold the same. Collective.
 template <class T>
-HostArray<T> array_beside_arcs(const Communicator& ranks, const Graph& graph) {
-  return graph.slices ? HostArray<T>::unshared(ranks, graph.sources.size())
-                      : HostArray<T>(ranks, graph.sources.size());
+HostArray<T> array_beside_arcs(const Communicator& ranks, const Graph& graph, std::size_t count) {
+  return graph.slices ? HostArray<T>::unshared(ranks, count) : HostArray<T>(ranks, count);
 }
 
 /// Throws InputError if the graph is divided among other ranks than these.

@@ -181,6 +181,7 @@ void Sampler::follow_balls(const Arcs& arcs, std::size_t thrown, Watcher watcher
     arrivals[i].slot = throwers_[balls[i].thrower].slot;
     arcs.prefetch(shots[i]);
   }
+  arcs.settle({shots, thrown});
 
   // Who is there.
   const Visited::View visited = visited_.with_room(members_, thrown);
@@ -268,7 +269,7 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
 bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
   if (!start_step()) return false;
   const ArcSlices& slices = diffusion_.graph.slices.value();
-  const auto post = [&](const auto& arcs, std::size_t thrown) {
+  const auto post = [&]<class Arcs>(const Arcs& arcs, std::size_t thrown) {
     const std::size_t first = asked_.size();
     asked_.resize(first + thrown);
     for (std::size_t i = 0; i < thrown; ++i) {
@@ -276,7 +277,10 @@ bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
       const std::uint32_t owner = slices.owner_of(shot.arc);
       asked_[first + i] = {throwers_[balls_[i].thrower].slot, owner};
       questions[owner]->push_back(static_cast<std::uint32_t>(shot.arc - slices.first_arc(owner)));
-      questions[owner]->push_back(shot.coin);
+      if constexpr (Arcs::kReadsUser) {
+        questions[owner]->push_back(shot.coin);
+        questions[owner]->push_back(static_cast<std::uint32_t>(shot.user));
+      }
     }
   };
   visit_watcher([&]<class Watcher>(const Watcher& /*watcher*/) {
@@ -300,9 +304,7 @@ void Sampler::hear(std::span<const std::uint32_t*> answers) {
     const Visited::View visited = visited_.with_room(members_, count);
     Member* arrivals = with_room(arrivals_, count);
     for (std::size_t i = 0; i < count; ++i) {
-      const UserId user{*answers[rest[i].owner]++};
-      arrivals[i] =
-          user == kMiss ? members_[rest[i].slot] : Member{user, rest[i].slot};  // the root is not new
+      arrivals[i] = {UserId{*answers[rest[i].owner]++}, rest[i].slot};
       visited.prefetch(arrivals[i]);
     }
     visit_watcher([&](const auto& watcher) { admit(count, visited, watcher, [](UserId /*user*/) {}); });

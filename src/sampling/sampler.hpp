@@ -45,8 +45,6 @@ class alignas(64) Sampler {
     std::span<const Outcome> outcomes;  ///< by slot
   };
   using Consumer = std::function<void(const Batch&)>;
-  /// An owner's answer for a ball that made no arc live.
-  static constexpr UserId kMiss{UINT32_MAX};
 
   /// Without shortcuts, it draws plain RR-sets.
   explicit Sampler(const Diffusion& diffusion, Shortcuts shortcuts = {.counts_lone = false})
@@ -63,8 +61,8 @@ class alignas(64) Sampler {
 
   /// Takes the first sets of `range`, and returns where the rest begin.
   std::size_t start_batch(const Partition& partition, Range range, const SeedLookup* seeds);
-  /// Appends two words for each ball of the next step to its owner's questions: the arc's place in the slice,
-  /// and a coin. False if there is no such ball, which ends the batch.
+  /// Appends each ball of the next step to its owner's questions: the arc's place in the slice and, if the
+  /// rule reads them, the coin and the user. False if there is no such ball, which ends the batch.
   bool ask(std::span<Buffer<std::uint32_t>* const> questions);
   /// Reads a user for each ball that is still unanswered from its owner's answers, and moves those on.
   void hear(std::span<const std::uint32_t*> answers);

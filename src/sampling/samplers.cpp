@@ -8,7 +8,7 @@ namespace amphib {
 namespace {
 
 constexpr std::uint64_t kBytesUnderWay = std::uint64_t{24} << 20;  // for each thread
-constexpr std::size_t kAhead = 16;                                 // arcs that an owner prefetches
+constexpr std::size_t kShotsAtOnce = 128;  // what an owner prefetches for them must fit L1
 
 }  // namespace
 
@@ -94,13 +94,23 @@ class Samplers::Exchange {
   template <class Arcs>
   void answer(const Arcs& arcs, const Mailboxes::Box& questions, Mailboxes::Box& answers) const {
     const std::uint64_t first = diffusion_.graph.first_arc();
-    const auto shot = [&](std::size_t i) {
-      return Shot{first + questions[2 * i], questions[2 * i + 1], Sampler::kMiss};
-    };
-    answers.resize(questions.size() / 2);
-    for (std::size_t i = 0; i < answers.size(); ++i) {
-      if (i + kAhead < answers.size()) arcs.prefetch(shot(i + kAhead));
-      answers[i] = static_cast<std::uint32_t>(arcs.source(shot(i)));
+    const std::uint32_t* word = questions.data();
+    answers.resize(questions.size() / (Arcs::kReadsUser ? 3 : 1));
+    std::array<Shot, kShotsAtOnce> room{};
+    for (std::size_t done = 0; done < answers.size();) {
+      const auto shots = std::span(room).first(std::min(kShotsAtOnce, answers.size() - done));
+      for (Shot& shot : shots) {
+        shot.arc = first + *word++;
+        if constexpr (Arcs::kReadsUser) {
+          shot.coin = *word++;
+          shot.user = UserId{*word++};
+          arcs.prefetch(shot.user);
+          __builtin_prefetch(&diffusion_.graph.offsets[index_of(shot.user)]);
+        }
+        arcs.prefetch(shot);
+      }
+      arcs.settle(shots);
+      for (const Shot& shot : shots) answers[done++] = static_cast<std::uint32_t>(arcs.source(shot));
     }
   }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 /// Compiles a function once for each level of x86-64, and lets the loader pick the best that the CPU has.
-/// Use it on integer loops only, so that every level gives the same result. The sanitizers cannot run the
-/// code that picks.
+/// Every level must give the same result, so use it on integers, or on plain arithmetic whose order is fixed.
+/// The sanitizers cannot run the code that picks.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && \
     !defined(__SANITIZE_ADDRESS__)
 #define AMPHIB_FOR_EACH_CPU __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))

@@ -8,17 +8,18 @@
 //   chance_of_none(row)     at most the chance of no ball
 //   kNoneIsLow              whether those are the lowest keys, or else the highest
 //   aim(row, ball, bits)    where one lands
-//   prefetch(shot)          asks for what `source` will read
+//   prefetch(shot)          asks for what the next two will read
+//   settle(shots)           finishes the aim, where that takes a look at the arcs
 //   source(shot)            who that arc comes from, or the row's own user for a miss
+//   kReadsUser              whether those two need the shot's coin and user, or only its arc
 //
-// Only the last two read arcs. In the partitioned layout the arc's owner calls them.
+// Only the three on shots read arcs. In the partitioned layout the arc's owner calls them.
 #pragma once
 
 #include <array>
 #include <cstdint>
-#include <functional>
+#include <span>
 
-#include "cluster/communicator.hpp"
 #include "network/graph.hpp"
 #include "sampling/alias_table.hpp"
 
@@ -63,49 +64,19 @@ struct alignas(32) CountTable {
 /// For rules whose balls pick an arc uniformly.
 class EvenArcs {
  public:
+  static constexpr bool kReadsUser = false;
+
   explicit EvenArcs(const Graph& graph) : sources_(graph.sources.data()), first_arc_(graph.first_arc()) {}
   static void prefetch(UserId /*user*/) {}
   static Shot aim(const InArcs& row, std::uint32_t /*ball*/, std::uint64_t bits) {
     return {row.first + to_below(bits, row.degree), 0, row.user};
   }
   void prefetch(const Shot& shot) const { __builtin_prefetch(&sources_[shot.arc - first_arc_]); }
+  static void settle(std::span<Shot> /*shots*/) {}
   UserId source(const Shot& shot) const { return sources_[shot.arc - first_arc_]; }
 
  private:
   const UserId* sources_;
-  std::uint64_t first_arc_;
-};
-
-/// For rules whose balls pick an arc by its weight. The tables are held as the arcs are.
-class UnevenArcs {
- public:
-  static constexpr double kBytesPerUser = 16;
-  static constexpr double kBytesPerArc = 12;
-
-  /// `weight_of` takes an arc's probability. Collective.
-  UnevenArcs(const Communicator& ranks, const Graph& graph, double (*weight_of)(double));
-
-  void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user)]); }
-  Shot aim(const InArcs& row, std::uint32_t ball, std::uint64_t bits) const {
-    return {row.first + (total(row).is_dense() ? ball : to_below(bits, row.degree)),
-            alias_coin(bits, row.degree), row.user};
-  }
-  void prefetch(const Shot& shot) const { __builtin_prefetch(&cells_[shot.arc - first_arc_]); }
-  UserId source(const Shot& shot) const { return cells_[shot.arc - first_arc_].pick(shot.coin); }
-
- protected:
-  struct Total {
-    double weight;
-    double decay;  ///< exp(-weight), or negative if dense
-
-    /// The weights are above 1 on average, so ball i goes to arc i, and hits with its probability.
-    bool is_dense() const { return decay < 0; }
-  };
-  const Total& total(const InArcs& row) const { return totals_[index_of(row.user)]; }
-
- private:
-  Array<Total> totals_;
-  Array<AliasCell<UserId>> cells_;
   std::uint64_t first_arc_;
 };
 

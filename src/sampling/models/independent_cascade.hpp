@@ -10,7 +10,7 @@
 #include <variant>
 
 #include "network/network_data.hpp"
-#include "sampling/models/balls.hpp"
+#include "sampling/models/uneven_arcs.hpp"
 
 namespace amphib {
 
@@ -60,6 +60,7 @@ struct IndependentCascade {
   class Dense : public EvenArcs {
    public:
     static constexpr bool kNoneIsLow = true;
+    static constexpr bool kReadsUser = true;
     static constexpr double kLeastProbability = 0.4;
 
     explicit Dense(const Graph& graph) : EvenArcs(graph), probability_(graph.constant) {}
@@ -80,7 +81,7 @@ struct IndependentCascade {
    public:
     static constexpr bool kNoneIsLow = true;
 
-    Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, rate_of) {}
+    Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, Weighing::rate) {}
     std::uint32_t balls(const InArcs& row, std::uint64_t key) const {
       const Total& rates = total(row);
       if (rates.is_dense()) return row.degree;

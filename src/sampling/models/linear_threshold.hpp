@@ -10,7 +10,7 @@
 #include "amphib/error.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
-#include "sampling/models/balls.hpp"
+#include "sampling/models/uneven_arcs.hpp"
 #include "support/parallel.hpp"
 
 namespace amphib {
@@ -37,12 +37,11 @@ struct LinearThreshold {
    public:
     static constexpr bool kNoneIsLow = false;
 
-    Uneven(const Communicator& ranks, const Graph& graph)
-        : UnevenArcs(ranks, graph, [](double weight) { return weight; }) {}
+    Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, Weighing::probability) {}
     std::uint32_t balls(const InArcs& row, std::uint64_t key) const {
       return to_unit(key) < total(row).weight;
     }
-    double chance_of_none(const InArcs& row) const { return std::max(0.0, 1 - total(row).weight); }
+    double chance_of_none(const InArcs& row) const { return std::max(0.0, 1.0 - total(row).weight); }
   };
 
   using Reverse = std::variant<Even, Uneven>;

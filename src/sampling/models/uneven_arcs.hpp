@@ -1,0 +1,67 @@
+// Balls that pick an arc by its weight, without a table that has an entry for each arc.
+//
+// A row's weights are laid end to end, and a ball is a point on that line. Only the running sum at every
+// sixteenth arc is stored. The rest is worked out from the probabilities when a ball lands among them.
+#pragma once
+
+#include "cluster/communicator.hpp"
+#include "sampling/models/balls.hpp"
+
+namespace amphib {
+
+/// What an arc of probability p weighs.
+enum class Weighing {
+  probability,
+  rate,  ///< -log(1 - p)
+};
+
+class UnevenArcs {
+ public:
+  static constexpr bool kReadsUser = true;
+  /// The arcs from one stored sum to the next: a cache line of probabilities.
+  static constexpr std::size_t kBlock = 16;
+  static constexpr double kBytesPerUser = 16;
+  static constexpr double kBytesPerArc = 4.0 / kBlock;
+
+  /// The sums are held as the arcs are. Collective.
+  UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing);
+
+  void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user)]); }
+  /// The arc and the coin are the point's whole and fractional part, on a line as long as the row.
+  Shot aim(const InArcs& row, std::uint32_t ball, std::uint64_t bits) const {
+    return {row.first + (total(row).is_dense() ? ball : to_below(bits, row.degree)),
+            alias_coin(bits, row.degree), row.user};
+  }
+  void prefetch(const Shot& shot) const { __builtin_prefetch(&sums_[shot.arc / kBlock - first_block_]); }
+  /// Gives each shot the arc that it lands on, and a coin of 0 if it misses.
+  void settle(std::span<Shot> shots) const;
+  UserId source(const Shot& shot) const {
+    return shot.coin != 0 ? sources_[shot.arc - first_arc_] : shot.user;
+  }
+
+ protected:
+  struct Total {
+    double decay;  ///< exp(-weight), or negative if dense
+    float weight;
+    std::uint32_t units;  ///< the sum of the weights, each rounded to units of weight / 2^30
+
+    /// The weights are above 1 on average, so ball i goes to arc i, and hits with its probability.
+    bool is_dense() const { return decay < 0; }
+  };
+  const Total& total(const InArcs& row) const { return totals_[index_of(row.user)]; }
+
+ private:
+  Total add_up_row(const InArcs& row, std::span<std::uint32_t> sums, Buffer<float>& weights) const;
+  void find_block(Shot& shot) const;
+
+  Weighing weighing_;
+  const std::uint64_t* offsets_;
+  const UserId* sources_;
+  std::span<const float> probabilities_;
+  std::uint64_t first_arc_;
+  std::uint64_t first_block_;
+  Array<Total> totals_;
+  Array<std::uint32_t> sums_;  // for each block, the units before its first arc in that arc's row
+};
+
+}  // namespace amphib
