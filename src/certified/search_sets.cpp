@@ -13,9 +13,9 @@ constexpr std::uint32_t kDropped = UINT32_MAX;
 std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool& pool, const Selection& plan,
                                       const Buffer<std::uint32_t>& open) {
   const SetFamily& sets = pool.sets();
-  // A member is held here, in transit, and in the copy. Each thread also has a weight for each set.
+  // A member is held here and in the host's copy. Each thread also has a weight for each set.
   const double room =
-      static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.max(sets.ranks.threads()));
+      static_cast<double>(pool.source().pool_bytes) / (8 + 2 * sets.ranks.max(sets.ranks.threads()));
   std::vector<UserId> users = users_of(plan.seeds);
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
     Buffer<std::uint32_t> weights = open;

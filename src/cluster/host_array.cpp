@@ -79,6 +79,10 @@ int copies_on_host(const Communicator& ranks, std::size_t bytes) {
   return host.size() > 1 && host.any(!open_on_host(host, bytes)) ? host.size() : 1;
 }
 
+double bytes_for_each_rank(const Communicator& ranks, double bytes) {
+  return ranks.max(bytes * copies_on_host(ranks, static_cast<std::size_t>(bytes)) / ranks.host().size());
+}
+
 HostBlock allocate_on_host(const Communicator& ranks, std::size_t bytes) {
   const Communicator host = ranks.host();
   const bool worth_sharing = host.size() > 1 && bytes > 0;

@@ -25,6 +25,9 @@ HostBlock allocate_unshared(const Communicator& ranks, std::size_t bytes);
 /// How many times this host would hold such a block: once, or once for each of its ranks. Collective.
 int copies_on_host(const Communicator& ranks, std::size_t bytes);
 
+/// The most that such a block takes of any rank's part of its host's memory. Collective.
+double bytes_for_each_rank(const Communicator& ranks, double bytes);
+
 /// An array under construction, held once per host. Each rank fills `my_part`, then all call `finish`.
 template <class T>
 class HostArray {

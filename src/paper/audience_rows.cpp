@@ -1,5 +1,7 @@
 #include "paper/audience_rows.hpp"
 
+#include "cluster/host_array.hpp"
+
 namespace amphib {
 
 void AudienceRows::fetch(const Providers& providers) {
@@ -24,14 +26,14 @@ std::vector<UserId> AudienceRows::sampled_users(const Providers& providers) cons
   return users;
 }
 
-// The rows as they arrive and as they are kept, their offsets, and each thread's coverage.
+// The host's rows, and this rank's lengths of them, their offsets, and each thread's coverage.
 double AudienceRows::bytes_to_copy(const std::vector<UserId>& users) const {
   const SetFamily& sets = pool_.sets();
   std::uint64_t words = 0;
-  for (const UserId user : users) words += 2 + sets.index[user].words().size();
+  for (const UserId user : users) words += sets.index[user].words().size();
   const double coverages = sets.ranks.max(sets.ranks.threads()) * static_cast<double>(pool_.size());
-  return sizeof(std::uint32_t) * (2.0 * static_cast<double>(sets.ranks.sum(words)) + coverages +
-                                  static_cast<double>(instance_.user_count()));
+  return bytes_for_each_rank(sets.ranks, sizeof(std::uint32_t) * static_cast<double>(sets.ranks.sum(words))) +
+         sizeof(std::uint32_t) * (coverages + static_cast<double>(2 * users.size() + instance_.user_count()));
 }
 
 }  // namespace amphib

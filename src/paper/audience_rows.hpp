@@ -1,7 +1,7 @@
 // Independent selections on one pool, such as α-subsets or the points of a net.
 //
-// Each is solved whole by one thread, on copies of the rows that it needs. If those do not fit, all ranks
-// solve each together.
+// Each is solved whole by one thread, on its host's copy of the rows that it needs. If that does not fit, all
+// ranks solve each together.
 #pragma once
 
 #include <optional>

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "cluster/host_sums.hpp"
+#include "cluster/pieces.hpp"
 #include "support/vector_code.hpp"
 
 namespace amphib {
@@ -33,28 +34,28 @@ AMPHIB_FOR_EACH_CPU std::uint64_t sum_bitmap(std::span<const std::uint32_t> word
   return std::accumulate(sums.begin(), sums.end(), std::uint64_t{0});
 }
 
-// One rank's rows on the wire: the user, the number of words and the words, for each row not empty.
-Buffer<std::uint32_t> pack_rows(const SetIndex& index, std::span<const UserId> users) {
-  std::size_t length = 0;
-  for (const UserId user : users) length += 2 + index[user].words().size();
-  Buffer<std::uint32_t> packed(length);
-  std::uint32_t* next = packed.data();
-  for (const UserId user : users) {
-    const auto words = index[user].words();
-    if (words.empty()) continue;
-    *next++ = static_cast<std::uint32_t>(user);
-    *next++ = static_cast<std::uint32_t>(words.size());
-    next = std::copy(words.begin(), words.end(), next);
+// All ranks' rows of `users`, one after another. This rank's sets have the ids from `first`, a multiple of
+// 32, so it shares no word of a bitmap with another. Leaves each row's length in words in `pieces.whole`.
+Array<std::uint32_t> join_rows(const SetFamily& family, std::span<const UserId> users, Pieces& pieces,
+                               std::uint32_t first, std::size_t all_sets) {
+  const auto longest = static_cast<std::uint32_t>(SetRow::bitmap_words(all_sets));
+  std::size_t words = 0;
+  for (std::uint32_t& length : pieces.whole) words += length = std::min(length, longest);
+  const HostSums<std::uint32_t> joined(family.ranks, words);
+  std::uint32_t* row = joined.values().data();
+  for (std::size_t i = 0; i < users.size(); row += pieces.whole[i++]) {
+    const SetRow sets = family.index[users[i]];
+    if (pieces.whole[i] < longest) {
+      std::uint32_t* next = row + pieces.before[i];
+      sets.for_each([&](SetId set) { *next++ = first + static_cast<std::uint32_t>(set); });
+    } else if (sets.is_bitmap()) {
+      std::ranges::copy(sets.words(), row + first / 32);
+    } else {
+      sets.for_each([&](SetId set) { row[(first + index_of(set)) / 32] |= kBits[index_of(set) % 32]; });
+    }
   }
-  packed.resize(next - packed.data());
-  return packed;
+  return joined.finish();
 }
-
-struct Part {
-  std::uint64_t sets;
-  std::uint64_t words;
-  std::uint64_t heavy;
-};
 
 }  // namespace
 
@@ -111,43 +112,39 @@ void SetFamily::recount() {
 }
 
 SetFamily replicate(const SetFamily& family, std::span<const UserId> users) {
-  Buffer<std::uint32_t> packed;
-  family.ranks.agree([&] { packed = pack_rows(family.index, users); });
-  const Part mine{family.index.set_count(), packed.size(), family.heavy.size()};
-  const Buffer<Part> parts = family.ranks.concatenate(std::span(&mine, 1));
-  packed = family.ranks.concatenate<std::uint32_t>(packed);
+  const Communicator& ranks = family.ranks;
+  // Each rank's sets start at a new bitmap word. The few ids skipped belong to no user.
+  const std::size_t padded = SetRow::bitmap_words(family.index.set_count()) * 32;
+  const Buffer<std::size_t> shares = ranks.concatenate(std::span(&padded, 1));
+  const std::size_t first = std::accumulate(shares.begin(), shares.begin() + ranks.rank(), std::size_t{0});
+  const std::size_t all_sets = std::accumulate(shares.begin(), shares.end(), std::size_t{0});
 
-  const Buffer<SetId> heavy = family.ranks.concatenate<SetId>(family.heavy);
+  Buffer<std::uint32_t> sizes;
+  std::vector<SetId> my_heavy;
+  ranks.agree([&] {
+    for (const UserId user : users) sizes.push_back(static_cast<std::uint32_t>(family.index[user].size()));
+    for (const SetId set : family.heavy) my_heavy.push_back(id_at<SetId>(first + index_of(set)));
+  });
+  Pieces pieces(ranks, std::move(sizes));
+  const Array<std::uint32_t> words =
+      join_rows(family, users, pieces, static_cast<std::uint32_t>(first), all_sets);
+  const Buffer<SetId> heavy = ranks.concatenate<SetId>(my_heavy);
 
   SetFamily whole{Communicator(),      SetIndex(),   family.counts,     {},
                   family.heavy_weight, family.large, family.lone_weight};
-  family.ranks.agree([&] {
-    // Each rank's sets start at a new bitmap word. The few ids skipped belong to no user.
-    std::vector<std::size_t> first_set{0};
-    std::vector<std::span<const std::uint32_t>> unread;
-    const std::uint32_t* next = packed.data();
-    for (const Part& part : parts) {
-      for (const SetId set : std::span(heavy).subspan(whole.heavy.size(), part.heavy))
-        whole.heavy.push_back(id_at<SetId>(first_set.back() + index_of(set)));
-      first_set.push_back(first_set.back() + SetRow::bitmap_words(part.sets) * 32);
-      unread.emplace_back(next, part.words);
-      next += part.words;
-    }
+  ranks.agree([&] {
+    whole.heavy.assign(heavy.begin(), heavy.end());
     whole.index = SetIndex(family.index.user_count());
-    whole.index.rebuild(first_set.back(), 1, [&](Range block) {
-      std::vector<std::span<const std::uint32_t>> rows = unread;  // of this block, for each rank
-      std::size_t entries = 0;
-      for (std::size_t rank = 0; rank < parts.size(); ++rank) {
-        for (auto& rest = unread[rank]; !rest.empty() && rest[0] < block.end; ++entries)
-          rest = rest.subspan(2 + rest[1]);
-        rows[rank] = rows[rank].first(rows[rank].size() - unread[rank].size());
-      }
-      return RowBlock::of(block.size(), entries, first_set.back(), [&](const auto& visit) {
-        for (std::size_t rank = 0; rank < parts.size(); ++rank) {
-          for (auto rest = rows[rank]; !rest.empty(); rest = rest.subspan(2 + rest[1]))
-            visit(rest[0] - block.begin, SetRow(rest.subspan(2, rest[1]), parts[rank].sets), first_set[rank]);
-        }
-      });
+    std::size_t next_user = 0;
+    std::size_t next_word = 0;
+    whole.index.rebuild(all_sets, 1, [&](Range block) {
+      const std::size_t first_user = next_user;
+      const std::size_t first_word = next_word;
+      while (next_user < users.size() && index_of(users[next_user]) < block.end)
+        next_word += pieces.whole[next_user++];
+      return RowBlock::over(block, users.subspan(first_user, next_user - first_user),
+                            std::span(pieces.whole).subspan(first_user),
+                            words.part(first_word, next_word - first_word), all_sets);
     });
   });
   return whole;

@@ -45,8 +45,8 @@ struct SetFamily {
 /// The sum of values[set] over a row. `values` is padded to the length of a bitmap.
 std::uint64_t sum_over(const SetRow& row, const std::uint32_t* values);
 
-/// The rows of `users` (ascending) from all ranks, as a family that each rank holds whole and can use
-/// without communication. Other users' rows are empty. Collective.
+/// The rows of `users` (ascending) from all ranks, as a family that each rank can use without
+/// communication. A host holds the rows once. Other users' rows are empty. Collective.
 SetFamily replicate(const SetFamily& family, std::span<const UserId> users);
 
 }  // namespace amphib

@@ -64,20 +64,23 @@ class RowBlock {
   RowBlock(std::span<const std::uint32_t> sizes, std::size_t sets);
 
   /// A block of `rows` rows from about `entries` entries. list(visit) calls visit(row, a SetId), or
-  /// visit(row, a SetRow[, shift]), on each, and is called more than once.
+  /// visit(row, a SetRow), on each, and is called more than once.
   template <class List>
   static RowBlock of(std::size_t rows, std::size_t entries, std::size_t sets, const List& list);
+
+  /// The block of `rows`, made of rows that lie one after another in `words`: lengths[i] words for users[i].
+  static RowBlock over(Range rows, std::span<const UserId> users, std::span<const std::uint32_t> lengths,
+                       Array<std::uint32_t> words, std::size_t sets);
 
   void add(std::size_t row, SetId set) {
     std::uint32_t& cursor = offsets_[row + 1];
     if (bitmap_rows_.empty() || bitmap_rows_[row] == 0) {
-      words_[cursor++] = static_cast<std::uint32_t>(set);
+      draft_[cursor++] = static_cast<std::uint32_t>(set);
     } else {
-      words_[cursor + index_of(set) / 32] |= std::uint32_t{1} << index_of(set) % 32;
+      draft_[cursor + index_of(set) / 32] |= std::uint32_t{1} << index_of(set) % 32;
     }
   }
-  /// Adds every set of `sets`, each moved up by `shift`, a multiple of 32.
-  void add(std::size_t row, const SetRow& sets, std::size_t shift = 0);
+  void add(std::size_t row, const SetRow& sets);
   /// Call once, when every row is full.
   void seal();
 
@@ -100,6 +103,7 @@ class RowBlock {
   std::size_t bytes() const { return (offsets_.size() + words_.size()) * sizeof(std::uint32_t); }
 
  private:
+  static bool is_sparse(std::size_t rows, std::size_t entries) { return 3 * entries < rows; }
   template <class List, class PlaceOf>
   static RowBlock filled(std::size_t places, std::size_t sets, const List& list, PlaceOf place_of);
   SetRow at(std::size_t place) const {
@@ -109,14 +113,15 @@ class RowBlock {
   std::optional<RankedUsers> kept_;
   std::size_t sets_ = 0;
   Buffer<std::uint32_t> offsets_;  // until sealed, offsets_[row + 1] is where the row is being written
-  Buffer<std::uint32_t> words_;
+  Buffer<std::uint32_t> draft_;    // the words, until sealed
+  Array<std::uint32_t> words_;
   std::vector<std::uint8_t> bitmap_rows_;  // until sealed; empty if there are none
 };
 
 template <class List, class PlaceOf>
 RowBlock RowBlock::filled(std::size_t places, std::size_t sets, const List& list, PlaceOf place_of) {
   std::vector<std::uint32_t> sizes(places);
-  list([&]<class Sets>(std::size_t row, const Sets& some, auto... /*shift*/) {
+  list([&]<class Sets>(std::size_t row, const Sets& some) {
     if constexpr (std::is_same_v<Sets, SetId>) {
       ++sizes[place_of(row)];
     } else {
@@ -124,15 +129,15 @@ RowBlock RowBlock::filled(std::size_t places, std::size_t sets, const List& list
     }
   });
   RowBlock block(sizes, sets);
-  list([&](std::size_t row, const auto& some, auto... shift) { block.add(place_of(row), some, shift...); });
+  list([&](std::size_t row, const auto& some) { block.add(place_of(row), some); });
   return block;
 }
 
 template <class List>
 RowBlock RowBlock::of(std::size_t rows, std::size_t entries, std::size_t sets, const List& list) {
-  if (3 * entries >= rows) return filled(rows, sets, list, [](std::size_t row) { return row; });
+  if (!is_sparse(rows, entries)) return filled(rows, sets, list, [](std::size_t row) { return row; });
   RankedUsers kept(rows);
-  list([&](std::size_t row, const auto&... /*sets*/) { kept.insert(id_at<UserId>(row)); });
+  list([&](std::size_t row, const auto& /*sets*/) { kept.insert(id_at<UserId>(row)); });
   RowBlock block =
       filled(kept.seal(), sets, list, [&](std::size_t row) { return kept.place_of(id_at<UserId>(row)); });
   block.kept_ = std::move(kept);

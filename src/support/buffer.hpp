@@ -47,6 +47,8 @@ class Array : public std::span<const T> {
     *this = Array(*held, held);
   }
 
+  Array part(std::size_t first, std::size_t count) const { return {this->subspan(first, count), owner_}; }
+
  private:
   std::shared_ptr<const void> owner_;
 };

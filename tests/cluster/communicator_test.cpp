@@ -8,6 +8,7 @@
 #include "amphib/error.hpp"
 #include "cluster/host_array.hpp"
 #include "cluster/messages.hpp"
+#include "cluster/pieces.hpp"
 #include "world.hpp"
 
 namespace amphib::testing {
@@ -39,6 +40,27 @@ TEST(MpiCommunicator, ConcatenatesUnevenPartsAcrossChunks) {
     for (const std::uint64_t value : part(rank)) expected.push_back(value);
   }
   EXPECT_EQ(ranks.concatenate<std::uint64_t>(part(ranks.rank())), expected);
+}
+
+TEST(MpiPieces, GivesEachRankItsPlaceInEveryRow) {
+  const Communicator ranks = with_tiny_chunks();
+  const auto length = [](int rank, std::size_t row) {
+    return static_cast<std::uint32_t>((rank + 2) * row % 7);
+  };
+  for (const std::size_t rows : {0, 1, 2, 23}) {
+    Buffer<std::uint32_t> mine(rows);
+    Buffer<std::uint32_t> whole(rows, 0);
+    Buffer<std::uint32_t> before(rows);
+    for (std::size_t row = 0; row < rows; ++row) {
+      mine[row] = length(ranks.rank(), row);
+      for (int rank = 0; rank < ranks.size(); whole[row] += length(rank++, row)) {
+        if (rank == ranks.rank()) before[row] = whole[row];
+      }
+    }
+    const Pieces pieces(ranks, mine);
+    EXPECT_EQ(pieces.whole, whole);
+    EXPECT_EQ(pieces.before, before);
+  }
 }
 
 TEST(MpiCommunicator, EveryRankGetsTheErrorOfOne) {
@@ -80,6 +102,8 @@ TEST(MpiHostArray, CountsTheCopiesThatAHostWouldHold) {
   setenv("AMPHIB_SHARED_MEMORY_BYTES", "100", 1);
   EXPECT_EQ(copies_on_host(world(), 100), 1);
   EXPECT_EQ(copies_on_host(world(), 101), world().size());
+  EXPECT_DOUBLE_EQ(bytes_for_each_rank(world(), 100), 100.0 / world().size());
+  EXPECT_DOUBLE_EQ(bytes_for_each_rank(world(), 101), 101);
   unsetenv("AMPHIB_SHARED_MEMORY_BYTES");
 }
 

@@ -1,5 +1,6 @@
 #include "certified/bound/branching.hpp"
 
+#include "cluster/host_array.hpp"
 #include "cluster/messages.hpp"
 
 namespace amphib {
@@ -111,7 +112,7 @@ bool Branching::fits_in_memory() const {
   const ThinnedSets& sets = dual_.sets();
   const Communicator& ranks = control_.ranks();
   const auto cells = static_cast<double>(sets.alone.size());
-  const double copy = ranks.size() > 1 ? 8 * sets.all_members + 4 * cells * ranks.size() : 0;
+  const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * sets.all_members) + 12 * cells : 0;
   const double multipliers = 6 * sets.all_sets + 12 * cells;
   const double typical_depth = 6;
   return 4 * sets.all_members / ranks.size() + copy +

@@ -179,16 +179,16 @@ SetWeights SetWeights::whole() const {
   const Communicator& ranks = sets_->ranks;
   if (ranks.size() == 1) return copy;
 
-  WholeSets all = replicate(*sets_);
   const auto gather = [&]<class T>(std::vector<T>& values) {
-    const Buffer<T> by_rank = ranks.concatenate<T>(values);
-    values.resize(by_rank.size());
-    for (std::size_t i = 0; i < by_rank.size(); ++i) values[all.new_ids[i]] = by_rank[i];
+    const Buffer<T> heavy = ranks.concatenate<T>(std::span(values).first(sets_->heavy_count));
+    const Buffer<T> light = ranks.concatenate<T>(std::span(values).subspan(sets_->heavy_count));
+    values.assign(heavy.begin(), heavy.end());
+    values.insert(values.end(), light.begin(), light.end());
   };
   gather(copy.weights_);
   gather(copy.loads_);
   copy.own_conjugates_ = ranks.sum(own_conjugates_);
-  copy.sets_ = std::make_shared<const ThinnedSets>(std::move(all.sets));
+  copy.sets_ = std::make_shared<const ThinnedSets>(replicate(*sets_));
   return copy;
 }
 

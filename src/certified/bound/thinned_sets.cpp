@@ -3,6 +3,8 @@
 #include <numeric>
 
 #include "certified/tuning.hpp"
+#include "cluster/host_sums.hpp"
+#include "cluster/pieces.hpp"
 
 namespace amphib {
 namespace {
@@ -225,11 +227,12 @@ class Thinner {
       }
     });
     std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-    thinned_.sets.resize(offsets.back());
+    Buffer<std::uint32_t> sets(offsets.back());
     for (std::size_t user = 0; user < users().size(); ++user) {
       const std::uint32_t first = offsets[user * kLevels];
-      std::copy_n(thrown_[user].data(), offsets[(user + 1) * kLevels] - first, thinned_.sets.data() + first);
+      std::copy_n(thrown_[user].data(), offsets[(user + 1) * kLevels] - first, sets.data() + first);
     }
+    thinned_.sets = std::move(sets);
   }
 
   void add_up_cells() {
@@ -267,43 +270,34 @@ ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selectio
   return Thinner(instance, pool, plan, scoring, reduction).run();
 }
 
-WholeSets replicate(const ThinnedSets& part) {
+ThinnedSets replicate(const ThinnedSets& part) {
   const Communicator& ranks = part.ranks;
-  struct Shape {
-    std::uint32_t heavy, sets, members;
-  };
-  const Shape mine{part.heavy_count, part.set_count, static_cast<std::uint32_t>(part.sets.size())};
-  const Buffer<Shape> shapes = ranks.concatenate(std::span(&mine, 1));
-  const Buffer<std::uint32_t> offsets = ranks.concatenate<std::uint32_t>(part.offsets);
-  const Buffer<std::uint32_t> sets = ranks.concatenate<std::uint32_t>(part.sets);
-
-  WholeSets whole{part, {}};
-  ThinnedSets& all = whole.sets;
-  all.ranks = Communicator();
+  const std::size_t cells = part.offsets.size() - 1;
+  Buffer<std::uint32_t> lengths;  // of each cell, and then how many sets are heavy and light
+  ThinnedSets all;
   ranks.agree([&] {
-    all.heavy_count = 0;
-    for (const Shape& shape : shapes) all.heavy_count += shape.heavy;
-    all.set_count = all.heavy_count;
-    std::uint32_t next_heavy = 0;
-    std::vector<std::pair<std::size_t, std::size_t>> starts;  // of each rank's ids and members
-    std::size_t members = 0;
-    for (const Shape& shape : shapes) {
-      starts.emplace_back(whole.new_ids.size(), std::exchange(members, members + shape.members));
-      for (std::uint32_t set = 0; set < shape.sets; ++set)
-        whole.new_ids.push_back(set < shape.heavy ? next_heavy++ : all.set_count++);
-    }
-    all.sets.resize(sets.size());
-    std::uint32_t* next = all.sets.data();
-    for (std::size_t cell = 0; cell + 1 < part.offsets.size(); ++cell) {
-      for (std::size_t rank = 0; rank < shapes.size(); ++rank) {
-        const std::uint32_t* range = &offsets[rank * part.offsets.size() + cell];
-        for (std::size_t i = range[0]; i < range[1]; ++i)
-          *next++ = whole.new_ids[starts[rank].first + sets[starts[rank].second + i]];
-      }
-      all.offsets[cell + 1] = static_cast<std::uint32_t>(next - all.sets.data());
-    }
+    all = part;
+    lengths.resize(cells);
+    for (std::size_t cell = 0; cell < cells; ++cell)
+      lengths[cell] = part.offsets[cell + 1] - part.offsets[cell];
+    lengths.insert(lengths.end(), {part.heavy_count, part.set_count - part.heavy_count});
   });
-  return whole;
+  const Pieces pieces(ranks, std::move(lengths));
+  all.ranks = Communicator();
+  all.heavy_count = pieces.whole[cells];
+  all.set_count = all.heavy_count + pieces.whole[cells + 1];
+  std::partial_sum(pieces.whole.data(), pieces.whole.data() + cells, all.offsets.data() + 1);
+
+  const std::uint32_t heavy_shift = pieces.before[cells];
+  const std::uint32_t light_shift = all.heavy_count + pieces.before[cells + 1] - part.heavy_count;
+  const HostSums<std::uint32_t> sets(ranks, all.offsets.back());
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    std::uint32_t* next = sets.values().data() + all.offsets[cell] + pieces.before[cell];
+    for (const std::uint32_t set : part.sets_of(cell))
+      *next++ = set + (set < part.heavy_count ? heavy_shift : light_shift);
+  }
+  all.sets = sets.finish();
+  return all;
 }
 
 }  // namespace amphib

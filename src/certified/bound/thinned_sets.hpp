@@ -25,7 +25,7 @@ struct ThinnedSets {
 
   /// Cell number user * kLevels + level has sets[offsets[cell]] up to sets[offsets[cell + 1]].
   Buffer<std::uint32_t> offsets;
-  Buffer<std::uint32_t> sets;
+  Array<std::uint32_t> sets;
   std::uint32_t heavy_count = 0;  ///< this rank's heavy sets have the lowest ids
   std::uint32_t set_count = 0;
 
@@ -47,12 +47,8 @@ struct ThinnedSets {
 ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selection& plan,
                  const Scoring& scoring, Reduction reduction);
 
-/// All ranks' sets, for each rank to use alone, and the id that each rank's sets have among them.
-struct WholeSets {
-  ThinnedSets sets;
-  Buffer<std::uint32_t> new_ids;  ///< of the ranks' sets, in rank order
-};
-/// Collective.
-WholeSets replicate(const ThinnedSets& part);
+/// All ranks' sets, held once per host, for each rank to use alone. The heavy sets come first, in rank order,
+/// and then the others. Collective.
+ThinnedSets replicate(const ThinnedSets& part);
 
 }  // namespace amphib
