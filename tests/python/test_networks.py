@@ -102,6 +102,20 @@ def test_an_undirected_graph_has_arcs_both_ways_and_keeps_lone_nodes(graph):
     assert reach(network, [2]) == 3
 
 
+@pytest.mark.parametrize("view", [lambda graph: graph, lambda graph: graph.subgraph(range(60, 0, -1))],
+                         ids=["whole", "part"])
+@pytest.mark.parametrize("kind", [networkx.Graph, networkx.DiGraph, networkx.MultiGraph,
+                                  networkx.MultiDiGraph])
+def test_each_kind_of_networkx_graph_gives_its_edges(kind, view):
+    graph = kind()
+    graph.add_weighted_edges_from([*ARCS, *((b, a, 3 * p) for a, b, p in ARCS[::3]), *ARCS[::5], (7, 7, 1)])
+    graph = view(graph)
+    rows = [*graph.edges(data="weight"), *((node, node, 1) for node in graph)]  # a loop declares a lone node
+    rules = {"arc_probability": "normalized", "sum_repeats": True}
+    expected = amphib.sample(amphib.Network(rows, undirected=not graph.is_directed(), **rules), 2000)
+    assert (amphib.sample(amphib.Network(graph, **rules), 2000) != expected).nnz == 0
+
+
 def test_a_view_of_edges_is_rows_though_it_is_a_mapping():
     assert amphib.Network(networkx.path_graph(3).edges).users == [0, 1, 2]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -192,16 +193,33 @@ def _from_sparse(matrix: Any, request: Request) -> Layer:
     return Layer(rows, Column(np.arange(matrix.shape[0], dtype=np.int64), []) if request.is_graph else None)
 
 
+def _networkx_edges(graph: Any, nodes: list[Any]) -> tuple[NDArray[np.int64], list[Any]]:
+    """Each edge's ends, as positions in `nodes`, and its attributes.
+
+    Whole rows of neighbors are read at a time, as `graph.edges` would run Python code for each edge.
+    """
+    position = {node: position for position, node in enumerate(nodes)}.__getitem__
+    rows = dict(graph.adjacency())
+    sources = np.repeat(np.fromiter(map(position, rows), np.int64), list(map(len, rows.values())))
+    targets = np.fromiter(map(position, chain.from_iterable(rows.values())), np.int64, len(sources))
+    ends = np.column_stack((sources, targets))
+    attributes = list(chain.from_iterable(row.values() for row in rows.values()))
+    if not graph.is_directed():  # an edge is in the rows of both its ends
+        is_first = sources <= targets
+        ends, attributes = ends[is_first], list(compress(attributes, is_first.tolist()))
+    if graph.is_multigraph():  # a neighbor has a dict of parallel edges
+        ends = np.repeat(ends, list(map(len, attributes)), axis=0)
+        attributes = list(chain.from_iterable(parallel.values() for parallel in attributes))
+    return ends, attributes
+
+
 def _from_networkx(graph: Any, request: Request) -> Layer:
     nodes = list(graph)
-    positions = {node: position for position, node in enumerate(nodes)}
-    ends = np.fromiter((positions[node] for edge in graph.edges() for node in edge), np.int64).reshape(-1, 2)
-    names: list[Any] = []
-    if request.wants_values:
-        names = list(dict.fromkeys(name for _, _, data in graph.edges(data=True) for name in data))
+    ends, attributes = _networkx_edges(graph, nodes)
+    names = list(dict.fromkeys(chain.from_iterable(attributes))) if request.wants_values else []
     sides = None if request.is_graph else [side for _, side in graph.nodes(data="bipartite")]
     return _from_graph(nodes, ends, graph.is_directed(), sides, names,
-                       lambda name: [value for _, _, value in graph.edges(data=name)], request)
+                       lambda name: [edge.get(name) for edge in attributes], request)
 
 
 def _from_igraph(graph: Any, request: Request) -> Layer:
