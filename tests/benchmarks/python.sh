@@ -11,4 +11,4 @@ export PYTHON=${PYTHON:-/usr/bin/python3}  # one for both environments, since th
     -DPython_EXECUTABLE="$(launch/python_environment.sh python-tests "${PYPI_TEST_PACKAGES[@]}")" >&2
 )
 python=$("$root/launch/python_environment.sh" python-peers netmax==1.0.0 cynetdiff==0.1.18)
-PYTHONPATH=$root/build/python exec "$python" -B "$root/tests/benchmarks/python_package.py" "$@"
+TQDM_DISABLE=1 PYTHONPATH=$root/build/python exec "$python" -B "$root/tests/benchmarks/python_package.py" "$@"

@@ -3,7 +3,6 @@
 import argparse
 import heapq
 import multiprocessing
-import os
 import random
 import statistics
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 import networkx
 import numpy
 from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model
+from netmax.influence_maximization import InfluenceMaximization
 
 import amphib
 import harness
@@ -98,7 +98,6 @@ def by_celf(graph, count):
 
 
 def by_netmax(graph, count, algorithm):
-    from netmax.influence_maximization import InfluenceMaximization
     random.seed(1)
     # r is only for its closing estimate of the spread, which is not wanted here.
     return InfluenceMaximization(graph, {"us": count}, algorithm, "ic", r=1).run()[0]["us"]
@@ -111,7 +110,6 @@ def timed_choice(choose, *arguments):
 
 def peers(folder, options):
     """From a NetworkX graph to seeds, beside NetMax and CyNetDiff. CyNetDiff's simulator judges all."""
-    os.environ["TQDM_DISABLE"] = "1"
     graph = weighted_cascade(options.graph)
     contenders = {"Amphib": (by_amphib, {}),
                   # No more than the others give: seeds alone, and at best a ratio of 1 - 1/e.
@@ -126,7 +124,8 @@ def peers(folder, options):
             try:
                 runs = [pool.apply_async(timed_choice, task).get(limit) for _ in range(repeats)]
             except multiprocessing.TimeoutError:
-                print(f"{name:22} gave no answer in {options.limit:g} s", flush=True)
+                print(f"{name:22} gave no answer in {limit:g} s, {limit / ours:.1f} times Amphib's",
+                      flush=True)
                 continue
         seconds = statistics.median(seconds for seconds, _, _ in runs)
         ours = ours or seconds
