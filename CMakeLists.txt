@@ -43,14 +43,20 @@ set(common_headers <algorithm> <array> <atomic> <bit> <charconv> <chrono> <cmath
   <vector> <fmt/format.h> <fmt/ranges.h>)
 
 # Makes the calling folder the library amphib_<name>, which may use only the targets listed.
+# A COLD one is optimized less, to compile sooner.
 function(amphib_module name)
+  cmake_parse_arguments(arg COLD "" "" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(amphib_${name} STATIC ${sources})
-  target_link_libraries(amphib_${name} PUBLIC amphib_settings ${ARGN})
+  target_link_libraries(amphib_${name} PUBLIC amphib_settings ${arg_UNPARSED_ARGUMENTS})
+  if(arg_COLD)
+    target_compile_options(amphib_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
   if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
     return()
-  elseif(name STREQUAL support)
-    target_precompile_headers(amphib_support PRIVATE ${common_headers})
+  elseif(name STREQUAL support OR (arg_COLD AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13))
+    # Newer versions of GCC refuse a header that was precompiled at another level of optimization.
+    target_precompile_headers(amphib_${name} PRIVATE ${common_headers})
   else()
     target_precompile_headers(amphib_${name} REUSE_FROM amphib_support)
   endif()
