@@ -21,6 +21,7 @@ dependencies:
   - xlwt
   - pydot
   - tabulate
+  - jinja2
   - lxml
   - pyarrow
   - mpi4py
