@@ -48,7 +48,7 @@ def test_the_file_is_the_same_within_a_limit_and_on_any_ranks(amphib, graph, scr
 
 def test_the_limit_is_kept(amphib, graph, scratch):
     def peak(*arguments):
-        command = ["/usr/bin/time", "--format=%M", *amphib.command(*arguments, "-o", "out.h5")]
+        command = ["time", "--format=%M", *amphib.command(*arguments, "-o", "out.h5")]
         done = subprocess.run(command, cwd=amphib.folder, capture_output=True, text=True, check=True)
         return int(done.stderr.split()[-1]) * 1024
 
@@ -62,7 +62,8 @@ def test_a_scratch_file_that_cannot_grow_is_one_error(amphib, graph, scratch, ra
     earlier = amphib.write("out.h5", "earlier")
     command = amphib.command(*tight(graph, ranks), "-o", "out.h5", ranks=ranks)
     done = subprocess.run(["prlimit", f"--fsize={10 * MIB}", *command], cwd=amphib.folder, text=True,
-                          capture_output=True, stdin=subprocess.DEVNULL, timeout=120)
+                          capture_output=True, stdin=subprocess.DEVNULL, timeout=120,
+                          env={**os.environ, "OMPI_MCA_btl_sm_segment_size": str(4 * MIB)})  # under the limit
     assert done.returncode == 1 and done.stderr.count("amphib: error: ") == 1
     assert "cannot write scratch data in the folder scratch" in done.stderr
     assert earlier.read_text() == "earlier" and files_in(amphib.folder) == {"out.h5"}
