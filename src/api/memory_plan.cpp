@@ -28,9 +28,9 @@ class HostMemory {
     const double arcs = static_cast<double>(footprint.size.arcs) *
                         (layout == Layout::partitioned ? neighbours / ranks.size() : copies);
     held = copies * static_cast<double>(footprint.other_bytes) + arcs * (footprint.has_arc_values ? 8 : 4);
-    const double tables = footprint.has_arc_values
-                              ? copies * UnevenArcs::kBytesPerUser * users + UnevenArcs::kBytesPerArc * arcs
-                              : 0;
+    const double tables = footprint.has_arc_values ? copies * UnevenArcs::kBytesPerUser * users +
+                                                         UnevenArcs::bytes_per_arc(footprint.size.arcs) * arcs
+                                                   : 0;
     // Counts and rank 0's candidates once, and on each rank a few masks of the users.
     fixed = held + tables + (4 * copies + 12) * users + neighbours * (users + kProgramBytes);
 

@@ -88,5 +88,27 @@ TEST(UnevenArcs, GiveEachArcItsWeightUnderLinearThreshold) {
   }
 }
 
+TEST(UnevenArcs, LandOnTheSameArcsWhetherOrNotTheyKeepEachSum) {
+  const Network network =
+      rows_of_many_lengths([](Dice& dice, int degree) {
+        return dice.between(0, 4) == 0 ? 0 : std::pow(dice.unit(), degree % 2 == 0 ? 12 : 1);
+      }).build();
+  const Graph& graph = network.data().graph;
+  const UnevenArcs kept(Communicator(), graph, Weighing::rate);
+  const UnevenArcs worked_out(Communicator(), graph, Weighing::rate, 0);
+  for (std::uint32_t user = 3; user <= 11; ++user) {
+    const InArcs row = InArcs::of(graph.offsets.data(), UserId{user});
+    for (std::uint32_t ball = 0; ball < 20'000; ++ball) {
+      const std::uint64_t bits = ball < 2 ? -std::uint64_t{ball} : draw(user, ball);
+      Shot one = kept.aim(row, ball % row.degree, bits);
+      Shot other = worked_out.aim(row, ball % row.degree, bits);
+      kept.settle({&one, 1});
+      worked_out.settle({&other, 1});
+      ASSERT_EQ(one.arc, other.arc) << user << ' ' << bits;
+      ASSERT_EQ(kept.source(one), worked_out.source(other));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace amphib::testing

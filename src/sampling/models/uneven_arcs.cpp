@@ -92,33 +92,45 @@ AMPHIB_FOR_EACH_CPU std::uint32_t arcs_before(Weighing weighing, std::span<const
 
 }  // namespace
 
-UnevenArcs::UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing)
+UnevenArcs::UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing,
+                       std::uint64_t most_arcs_to_keep)
     : weighing_(weighing),
       offsets_(graph.offsets.data()),
       sources_(graph.sources.data()),
       probabilities_(graph.probabilities),
       first_arc_(graph.first_arc()),
       first_block_(first_arc_ / kBlock) {
-  const auto sums = array_beside_arcs<std::uint32_t>(ranks, graph, graph.sources.size() / kBlock + 2);
+  const bool keeps = graph.arc_count() <= most_arcs_to_keep;
+  const auto sums =
+      array_beside_arcs<std::uint32_t>(ranks, graph, keeps ? 1 : graph.sources.size() / kBlock + 2);
+  const auto cells = array_beside_arcs<Cell>(ranks, graph, keeps ? graph.sources.size() + 1 : 0);
   const HostSums<Total> totals(ranks, graph.user_count());
   // Each copy of the sums is built once, and the totals along with one copy of each.
-  const bool writes_totals = graph.slices || sums.sharers().broadcast_value(ranks.is_coordinator());
-  const Range mine = own_users(sums.sharers(), graph);
+  const Communicator& sharers = keeps ? cells.sharers() : sums.sharers();
+  const bool writes_totals = graph.slices || sharers.broadcast_value(ranks.is_coordinator());
+  const Range mine = own_users(sharers, graph);
   ranks.agree([&] {
     parallel_ranges(ranks.threads(), mine.size(), 4096, [&](Range part, int /*thread*/) {
       Buffer<float> weights;
       for (std::size_t user = mine.begin + part.begin; user < mine.begin + part.end; ++user) {
-        const Total row_total = add_up_row(InArcs::of(offsets_, id_at<UserId>(user)), sums.values(), weights);
+        const Total row_total =
+            add_up_row(InArcs::of(offsets_, id_at<UserId>(user)), sums.values(), cells.values(), weights);
         if (writes_totals) totals.values()[user] = row_total;
       }
     });
   });
   totals_ = totals.finish();
   sums_ = sums.finish();
+  cells_ = cells.finish();
+}
+
+inline std::uint32_t UnevenArcs::point_of(const InArcs& row, std::uint32_t units, const Shot& shot) {
+  const double along = (static_cast<std::uint32_t>(shot.arc - row.first) + shot.coin * 0x1p-32) / row.degree;
+  return std::min(units - 1, static_cast<std::uint32_t>(along * units));
 }
 
 UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint32_t> sums,
-                                         Buffer<float>& weights) const {
+                                         std::span<Cell> cells, Buffer<float>& weights) const {
   weights.resize(row.degree + kBlock);
   weigh(weighing_, probabilities_, {row.first - first_arc_, row.first - first_arc_ + row.degree},
         weights.data());
@@ -130,8 +142,14 @@ UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint3
   const float per_weight = kUnitsPerRow / weight;
   std::uint32_t units = 0;
   for (std::uint64_t arc = row.first; arc < row.first + row.degree; ++arc) {
-    if (arc % kBlock == 0) sums[arc / kBlock - first_block_] = units;
+    if (cells.empty() && arc % kBlock == 0) sums[arc / kBlock - first_block_] = units;
     units += units_of(weights[arc - row.first], per_weight);
+    if (!cells.empty()) cells[arc - first_arc_].end = units;
+  }
+  for (std::uint32_t place = 0, guide = 0; place < row.degree && !cells.empty(); ++place) {
+    Cell* own = &cells[row.first - first_arc_];
+    while (own[guide].end <= point_of(row, units, {row.first + place, 0, row.user})) ++guide;
+    own[place].guide = guide;
   }
   return {std::exp(-double{weight}), weight, units};
 }
@@ -140,9 +158,7 @@ UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint3
 void UnevenArcs::find_block(Shot& shot) const {
   const InArcs row = InArcs::of(offsets_, shot.user);
   if (!total(row).is_dense()) {
-    const double along = (static_cast<double>(shot.arc - row.first) + shot.coin * 0x1p-32) / row.degree;
-    const std::uint32_t units = total(row).units;
-    const std::uint32_t point = std::min(units - 1, static_cast<std::uint32_t>(along * units));
+    const std::uint32_t point = point_of(row, total(row).units, shot);
     std::uint64_t block = row.first / kBlock;
     for (std::uint64_t left = (row.first + row.degree - 1) / kBlock - block + 1; left > 1; left -= left / 2)
       block += sums_[block + left / 2 - first_block_] <= point ? left / 2 : 0;
@@ -153,18 +169,32 @@ void UnevenArcs::find_block(Shot& shot) const {
   __builtin_prefetch(&probabilities_[shot.arc - first_arc_]);
 }
 
+inline void UnevenArcs::land(Shot& shot) const {
+  const InArcs row = InArcs::of(offsets_, shot.user);
+  if (total(row).is_dense()) {
+    shot.coin = shot.coin * 0x1p-32 < probabilities_[shot.arc - first_arc_] ? 1 : 0;
+    return;
+  }
+  if (cells_.empty()) {
+    const auto count = static_cast<std::uint32_t>(row.first + row.degree - shot.arc);
+    shot.arc += arcs_before(weighing_, probabilities_, shot.arc - first_arc_, count,
+                            kUnitsPerRow / total(row).weight, shot.coin);
+  } else {
+    const std::uint32_t point = point_of(row, total(row).units, shot);
+    const Cell* own = &cells_[row.first - first_arc_];
+    std::uint32_t place = own[shot.arc - row.first].guide;
+    // The first steps take no branch. The row's last arc ends beyond every point.
+    for (int step = 0; step < 3; ++step) place += own[place].end <= point ? 1 : 0;
+    while (own[place].end <= point) ++place;
+    shot.arc = row.first + place;
+  }
+  shot.coin = 1;
+}
+
 void UnevenArcs::settle(std::span<Shot> shots) const {
-  for (Shot& shot : shots) find_block(shot);
+  for (Shot& shot : cells_.empty() ? shots : std::span<Shot>()) find_block(shot);
   for (Shot& shot : shots) {
-    const InArcs row = InArcs::of(offsets_, shot.user);
-    if (total(row).is_dense()) {
-      shot.coin = shot.coin * 0x1p-32 < probabilities_[shot.arc - first_arc_] ? 1 : 0;
-    } else {
-      const auto count = static_cast<std::uint32_t>(row.first + row.degree - shot.arc);
-      shot.arc += arcs_before(weighing_, probabilities_, shot.arc - first_arc_, count,
-                              kUnitsPerRow / total(row).weight, shot.coin);
-      shot.coin = 1;
-    }
+    land(shot);
     __builtin_prefetch(&sources_[shot.arc - first_arc_]);
   }
 }

@@ -2,6 +2,7 @@
 //
 // A row's weights are laid end to end, and a ball is a point on that line. Only the running sum at every
 // sixteenth arc is stored. The rest is worked out from the probabilities when a ball lands among them.
+// A small network can afford to keep what is worked out, which lands each ball on the same arc sooner.
 #pragma once
 
 #include "cluster/communicator.hpp"
@@ -21,10 +22,14 @@ class UnevenArcs {
   /// The arcs from one stored sum to the next: a cache line of probabilities.
   static constexpr std::size_t kBlock = 16;
   static constexpr double kBytesPerUser = 16;
-  static constexpr double kBytesPerArc = 4.0 / kBlock;
+  static constexpr std::uint64_t kMostArcsToKeep = 1 << 23;
+  static double bytes_per_arc(std::uint64_t arcs) {
+    return arcs <= kMostArcsToKeep ? sizeof(Cell) : 4.0 / kBlock;
+  }
 
   /// The sums are held as the arcs are. Collective.
-  UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing);
+  UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing,
+             std::uint64_t most_arcs_to_keep = kMostArcsToKeep);
 
   void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user)]); }
   /// The arc and the coin are the point's whole and fractional part, on a line as long as the row.
@@ -32,7 +37,10 @@ class UnevenArcs {
     return {row.first + (total(row).is_dense() ? ball : to_below(bits, row.degree)),
             alias_coin(bits, row.degree), row.user};
   }
-  void prefetch(const Shot& shot) const { __builtin_prefetch(&sums_[shot.arc / kBlock - first_block_]); }
+  void prefetch(const Shot& shot) const {
+    cells_.empty() ? __builtin_prefetch(sums_.data() + (shot.arc / kBlock - first_block_))
+                   : __builtin_prefetch(&cells_[shot.arc - first_arc_]);
+  }
   /// Gives each shot the arc that it lands on, and a coin of 0 if it misses.
   void settle(std::span<Shot> shots) const;
   UserId source(const Shot& shot) const {
@@ -51,8 +59,16 @@ class UnevenArcs {
   const Total& total(const InArcs& row) const { return totals_[index_of(row.user)]; }
 
  private:
-  Total add_up_row(const InArcs& row, std::span<std::uint32_t> sums, Buffer<float>& weights) const;
+  struct Cell {
+    std::uint32_t end;    // the units up to and with this arc
+    std::uint32_t guide;  // the place in its row of the first arc that a shot aimed here can land on
+  };
+
+  static std::uint32_t point_of(const InArcs& row, std::uint32_t units, const Shot& shot);
+  Total add_up_row(const InArcs& row, std::span<std::uint32_t> sums, std::span<Cell> cells,
+                   Buffer<float>& weights) const;
   void find_block(Shot& shot) const;
+  void land(Shot& shot) const;
 
   Weighing weighing_;
   const std::uint64_t* offsets_;
@@ -62,6 +78,7 @@ class UnevenArcs {
   std::uint64_t first_block_;
   Array<Total> totals_;
   Array<std::uint32_t> sums_;  // for each block, the units before its first arc in that arc's row
+  Array<Cell> cells_;          // in their place, for each arc
 };
 
 }  // namespace amphib
