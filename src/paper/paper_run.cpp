@@ -14,8 +14,12 @@ using Event = ErrorBudget::Event;
 // Pruning counts every large set as covered, so a cap must save much to make up for what it prunes less.
 constexpr double kLeastSavingWithPruning = 12;
 constexpr double kLeastSaving = 1.5;
-constexpr double kFreeEstimateWork = 8e6;  // some 50 ms
-constexpr double kWorkAfterStop = 2e7;     // of a pool on which users can still be chosen in a moment
+constexpr double kFreeEstimateWork = 8e6;  // some 50 ms, on a network that stays in cache
+constexpr double kArcsInCache = 4e6;
+constexpr double kFreePoolWork = 1e6;
+constexpr double kSetsPerSeed = 64;
+constexpr double kSeedsForRarerFinish = 12;
+constexpr double kWorkAfterStop = 2e7;  // of a pool on which users can still be chosen in a moment
 
 }  // namespace
 
@@ -70,14 +74,22 @@ void PaperRun::start_pool(Shortcuts shortcuts) {
 // Tries a cap, and keeps it if the first plan that will be looked at misses little above it.
 void PaperRun::choose_shortcuts() {
   const double least_saving = setting_.alpha > 0 ? kLeastSavingWithPruning : kLeastSaving;
-  start_pool(shortcuts_for_first_pool(source_, first_pool_size(instance_), least_saving));
+  Shortcuts shortcuts = shortcuts_for_first_pool(source_, first_pool_size(instance_), least_saving);
+  // Many seeds cover the large sets whoever they are, so a few of those are enough to choose on.
+  if (shortcuts.cuts())
+    shortcuts.finish_one_in *= static_cast<std::uint32_t>(
+        std::clamp(instance_.typical_seed_count() / kSeedsForRarerFinish, 1.0, 4.0));
+  start_pool(shortcuts);
   if (!pool_->shortcuts().cuts() || source_.control.should_stop()) return;
 
   const Solution plan = choose_users(instance_, *pool_, first_providers());
   const auto sets = static_cast<double>(pool_->size());
-  const Trials trials = run_reverse_trials(source_, plan.users.seeds, source_.key(Stream::pilot, 2),
-                                           {sets / 4, {}, pool_->work() / 4});
   const double gap = setting_.accuracy.epsilon / 2;
+  // Enough that the share allowed is a few sets, and not the half of one that stands for none.
+  const double hits = 16 / gap;
+  const Trials trials = run_reverse_trials(
+      source_, plan.users.seeds, source_.key(Stream::pilot, 2),
+      {sets * std::min(0.25, hits / (plan.users.covered + 1)) + 512, {}, 2 * pool_->work()});
   const MissedBySize missed = missed_by_size(trials);
   if (missed[SizeClasses::of(pool_->shortcuts().cap)] <= gap / 4) return;
   start_pool(
@@ -132,7 +144,8 @@ Answer PaperRun::answer(Solution solution) {
   // The rules are content with pools so small that a few percent of spread are lost to noise in the users.
   const Providers providers = instance_.fill(solution.providers, ranked());
   const std::uint64_t before = pool_->size();
-  pool_->grow_to(4 * first_pool_size(instance_));
+  const double free_sets = std::min(4 * first_pool_size(instance_), kFreePoolWork / pool_->work_per_set());
+  pool_->grow_to(std::max(free_sets, kSetsPerSeed * instance_.typical_seed_count()));
   const auto choose_again = [&] { solution = choose_users(instance_, *pool_, providers); };
   if (pool_->size() > before || providers != solution.providers) {
     if (pool_->work() < kWorkAfterStop) {
@@ -147,10 +160,11 @@ Answer PaperRun::answer(Solution solution) {
   solution.providers = instance_.without_idle(providers, users);
   // Small sets buy 1% in a moment. Beyond that the estimate costs less than the pool did, within a part of ε.
   const double epsilon = setting_.accuracy.epsilon;
-  const double free_work = pool_->shortcuts().cuts() ? 0 : kFreeEstimateWork;
+  const double free_work =
+      pool_->shortcuts().cuts() || source_.network_size() > kArcsInCache ? 0 : kFreeEstimateWork;
   const Spread spread = estimate_spread_within(
       source_, solution.users.seeds, errors_.for_estimate(0, Event::fine_estimate, 1),
-      std::min(0.01, epsilon / 8), {std::max(free_work, pool_->work() / 2), std::min(0.03, epsilon / 4)});
+      std::min(0.01, epsilon / 8), {std::max(free_work, pool_->work() / 2), std::min(0.04, epsilon / 2)});
   return {std::move(solution), spread, std::nullopt};
 }
 
