@@ -1,6 +1,6 @@
 #include "certified/certified.hpp"
 
-#include "certified/version_1.hpp"
+#include "certified/earlier_states.hpp"
 #include "coverage/pilot.hpp"
 
 namespace amphib {
@@ -25,8 +25,7 @@ void CertifiedSolver::solve_cell(const Goal& goal) {
                   state,       policy,   errors_,  job_.auditor};
 
   std::optional<Round> round;
-  for (Step step = Step::none; (step = policy.next(*pool_, state_.pool_is_pilot)) != Step::none;
-       commit_state()) {
+  for (Step step = Step::none; (step = policy.next(*pool_, state_.pool)) != Step::none; commit_state()) {
     // A stop drops a step that has an answer behind it. Before the first answer, steps cut corners instead.
     if (!state.standing.is_certified()) {
       perform(step, cell, round);
@@ -54,6 +53,9 @@ void CertifiedSolver::perform(Step step, const Cell& cell, std::optional<Round>&
     case Step::branch:
       on_pool().branch();
       break;
+    case Step::revalidate:
+      on_pool().revalidate();
+      break;
     case Step::none:
       return;
   }
@@ -68,15 +70,16 @@ void CertifiedSolver::sample(const Cell& cell, std::optional<Round>& round) {
   round.reset();
   if (state.last == Step::none && !job_.warm_start.empty())
     state.starts.push_back(cell.instance.fill(cell.instance.providers.included, job_.warm_start));
-  if (state_.pool_is_pilot && !state.order.is_pilot) {
+  if (const PoolKind kind = state.order.pool; kind != state_.pool && kind != PoolKind::pilot) {
     // The cells share the pool, so it is cut no more than any of them allows.
     Shortcuts shortcuts{0, UINT32_MAX};
     for (const CellState& other : state_.cells) {
       if (!other.standing.is_certified()) continue;
-      shortcuts.cap = std::max(shortcuts.cap, other.pilot.shortcuts.cap);
-      shortcuts.finish_one_in = std::min(shortcuts.finish_one_in, other.pilot.shortcuts.finish_one_in);
+      const Shortcuts& planned = other.pilot.plan_of(kind).shortcuts;
+      shortcuts.cap = std::max(shortcuts.cap, planned.cap);
+      shortcuts.finish_one_in = std::min(shortcuts.finish_one_in, planned.finish_one_in);
     }
-    start_pool(false, shortcuts);
+    start_pool(kind, shortcuts);
   }
 
   const std::uint64_t before = pool_->size();
@@ -94,21 +97,22 @@ void CertifiedSolver::sample(const Cell& cell, std::optional<Round>& round) {
 CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, CertifiedJob job,
                                  const std::optional<SavedState>& saved)
     : source_(source), control_(source.control), errors_(errors), job_(std::move(job)) {
-  if (saved && saved->version() > 1) {
+  if (saved && can_go_on_from(*saved, source.diffusion.graph)) {
     resume(*saved);
     return;
   }
-  if (saved) state_ = read_version_1(*saved);
+  if (saved) state_ = plans_of(*saved);
   state_.cells.resize(job_.cells);
   constexpr double kLeastSaving = 1.5;
-  start_pool(true, shortcuts_for_first_pool(source, 2 * first_pool_size(job_.instance_of(0)), kLeastSaving));
+  start_pool(PoolKind::pilot,
+             shortcuts_for_first_pool(source, 2 * first_pool_size(job_.instance_of(0)), kLeastSaving));
   if (!saved) commit_state();
 }
 
 void CertifiedSolver::resume(const SavedState& saved) {
   state_ = saved.read<CertifiedState>();
   source_.check_can_resume(state_.shortcuts);
-  start_pool(state_.pool_is_pilot, state_.shortcuts);
+  start_pool(state_.pool, state_.shortcuts);
   if (state_.pool_size == 0 || pool_->grow_to(static_cast<double>(state_.pool_size))) return;
 
   // The round that was under way has lost its pool. What was proved stands.
@@ -118,13 +122,14 @@ void CertifiedSolver::resume(const SavedState& saved) {
 }
 
 // A warm start may come from a run with the same seed, and must not meet the sets that it was chosen on.
-void CertifiedSolver::start_pool(bool is_pilot, Shortcuts shortcuts) {
-  std::uint64_t part = 0;
+void CertifiedSolver::start_pool(PoolKind kind, Shortcuts shortcuts) {
+  std::uint64_t part = kind == PoolKind::target ? 1 : 0;
   for (const ProviderId provider : job_.warm_start) part = draw(part, index_of(provider));
   pool_.reset();
   pool_ = std::make_unique<RRSetPool>(
-      source_, source_.key(is_pilot ? Stream::first_pool : Stream::second_pool, part), shortcuts);
-  state_.pool_is_pilot = is_pilot;
+      source_, source_.key(kind == PoolKind::pilot ? Stream::first_pool : Stream::second_pool, part),
+      shortcuts);
+  state_.pool = kind;
 }
 
 // A target above the default is worked towards only from where the default ends, so it never gives less.
@@ -133,6 +138,7 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
   Goal goal{pass, pass == Pass::target ? target : std::min(target, job_.default_ratio),
             target < tuning::kDefaultRatio, job_.judged_spread};
   goal.needed_spread = job_.needed_spread;
+  goal.final_ratio = target;
   if (pass == Pass::target && control_.has_time_limit()) {
     const double cells_left = job_.cells - state_.cell;
     goal.seconds_kept =

@@ -49,7 +49,7 @@ class CertifiedSolver {
 
  private:
   void resume(const SavedState& saved);
-  void start_pool(bool is_pilot, Shortcuts shortcuts);
+  void start_pool(PoolKind kind, Shortcuts shortcuts);
   Goal goal_of(Pass pass) const;
   void solve_cell(const Goal& goal);
   void perform(Step step, const Cell& cell, std::optional<Round>& round);

@@ -1,4 +1,4 @@
-#include "certified/version_1.hpp"
+#include "certified/earlier_states.hpp"
 
 namespace amphib {
 namespace {
@@ -45,17 +45,28 @@ struct OldCell {
   }
 };
 
+CellState start_from(std::vector<Providers> starts, std::uint64_t branches,
+                     std::initializer_list<Solution> plans) {
+  CellState cell{.starts = std::move(starts), .branches = branches};
+  std::ranges::copy_if(plans, std::back_inserter(cell.earlier_plans),
+                       [](const Solution& plan) { return !plan.users.seeds.empty(); });
+  return cell;
+}
+
 }  // namespace
 
-CertifiedState read_version_1(const SavedState& saved) {
+bool can_go_on_from(const SavedState& saved, const Graph& graph) {
+  return saved.version() > (graph.weights == ArcWeights::per_arc ? 2 : 1);
+}
+
+CertifiedState plans_of(const SavedState& saved) {
   CertifiedState state;
-  for (OldCell& old : saved.read<std::vector<OldCell>>()) {
-    CellState& cell = state.cells.emplace_back();
-    cell.starts = std::move(old.starts);
-    cell.branches = old.branches;
-    for (Solution* plan : {&old.round_plan, &old.best}) {
-      if (!plan->users.seeds.empty()) cell.earlier_plans.push_back(std::move(*plan));
-    }
+  if (saved.version() == 1) {
+    for (const OldCell& old : saved.read<std::vector<OldCell>>())
+      state.cells.push_back(start_from(old.starts, old.branches, {old.round_plan, old.best}));
+  } else {
+    for (const CellState& old : saved.read<CertifiedState>().cells)
+      state.cells.push_back(start_from(old.starts, old.branches, {old.round_plan, old.standing.plan}));
   }
   return state;
 }

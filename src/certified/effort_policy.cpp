@@ -1,5 +1,7 @@
 #include "certified/effort_policy.hpp"
 
+#include <numbers>
+
 #include "certified/tuning.hpp"
 #include "coverage/pilot.hpp"
 
@@ -41,54 +43,79 @@ double EffortPolicy::sample_gap(const RRSetPool& pool) const {
                   1 - state_.standing.spread.lower / state_.scoring.optimum_bound(pool, state_.plan_score));
 }
 
-// What the relaxation leaves of the allowed gap. If that is little, branching must make room, and a larger
-// pool would slow every branch.
-double EffortPolicy::wanted_sample_gap(double relaxation) const {
-  const double allowed = 1 - ratio();
-  const Providers open = instance_.open_providers();
-  // With one provider to buy, each branch is a leaf, and cheap.
-  if (instance_.providers.most_affordable(open, instance_.providers.budget()) <= 1) relaxation = 0;
-  return std::max(kLeastSampleGap,
-                  std::clamp(0.8 * allowed - kRelaxationShare * relaxation, 0.42 * allowed, 0.66 * allowed));
+SampleForecast EffortPolicy::forecast(const RRSetPool& pool, PoolKind kind) const {
+  return {state_.pilot, kind, strength_, pool.terms() / size_of(pool), errors_};
 }
 
 SampleForecast EffortPolicy::forecast(const RRSetPool& pool) const {
-  return {state_.pilot, strength_, pool.terms() / size_of(pool), errors_};
+  return forecast(pool, state_.order.is_pilot() ? PoolKind::main : state_.order.pool);
 }
 
-double EffortPolicy::main_work_per_set(const RRSetPool& pool) const {
-  return state_.order.is_pilot ? work_per_set(state_.pilot.sizes, state_.pilot.shortcuts)
-                               : pool.work_per_set() + 2;
-}
-
-double EffortPolicy::most_sets(const RRSetPool& pool) const {
+double EffortPolicy::most_sets(const RRSetPool& pool, PoolKind kind) const {
   const double work = std::max(kMostWork, 16 * pool.source().network_size()) *
-                      (goal_.pass == Pass::target ? kTargetPatience : 1);
-  return std::min(pool.largest_size(), work / main_work_per_set(pool));
+                      (goal_.pass == Pass::target || kind == PoolKind::target ? kTargetPatience : 1);
+  return std::min(pool.largest_size(), work * kNanosecondsInPool / forecast(pool, kind).work_of_set());
+}
+
+// The pilot's root is all there is to judge a tree by. A pool is large enough for a good plan in any case.
+EffortPolicy::Aim EffortPolicy::aim_from_pilot(const RRSetPool& pool, PoolKind kind,
+                                               double wanted_ratio) const {
+  const PilotFindings& found = state_.pilot;
+  const SampleForecast ahead = forecast(pool, kind);
+  const TreeForecast tree(instance_, std::min(kHighestRoot, kRelaxationShare * found.relaxation),
+                          state_.root_work);
+  const double allowed = 1 - wanted_ratio;
+  // A plan of next to nothing under a high bound: only branching can show whether there is anything to sample
+  // for.
+  const Roots& roots = pool.source().diffusion.roots;
+  if (found.relaxation > 1 &&
+      state_.standing.spread.upper < 0.1 * roots.total() / static_cast<double>(roots.count()))
+    return {found.pool_size, allowed};
+  Aim best{};
+  double least_work = HUGE_VAL;
+  for (const double share : kSampleShares) {
+    const double gap = std::max(kLeastSampleGap, share * allowed);
+    const double sets = sets_for(gap, found.pool_size, [&](double size) { return ahead.gap(size, size); });
+    const double height = (1 - gap) / wanted_ratio - 1;
+    const double work = sets * (ahead.work_of_set() + ahead.trials_per_set(false) * ahead.work_of_trial()) +
+                        tree.work_anew(height, std::max(1.0, sets / found.pool_size / kPilotLeverage));
+    const bool fits_too_well = !goal_.ratio_suffices && ahead.fit(sets) > kMostFitOfAllowed * allowed;
+    if (best.sets > 0 && (work >= least_work || fits_too_well)) continue;
+    best = {std::min(sets, most_sets(pool, kind)), gap};
+    least_work = work;
+  }
+  return best;
 }
 
 double EffortPolicy::final_sets(const RRSetPool& pool) const {
-  const SampleForecast ahead = forecast(pool);
-  const double sets = sets_for(wanted_sample_gap(state_.pilot.relaxation), state_.pilot.pool_size,
-                               [&](double size) { return ahead.gap(size, size); });
-  return std::min(sets, most_sets(pool));
+  return aim_from_pilot(pool, state_.pilot.has_target_pool() ? PoolKind::target : PoolKind::main,
+                        goal_.final_ratio)
+      .sets;
 }
 
-void EffortPolicy::plan_main_pool(const RRSetPool& pilot) {
+void EffortPolicy::plan_pool(const RRSetPool& pilot, PoolKind kind, double wanted_ratio) {
   PilotFindings& found = state_.pilot;
-  found.relaxation = 1 - state_.standing.ratio() - sample_gap(pilot);
-  found.shortcuts = pilot.shortcuts();
-  const double sets = final_sets(pilot);
-  const double gap = wanted_sample_gap(found.relaxation);
-  const SampleForecast ahead = forecast(pilot);
-  found.odds = BetLadder::planned_for(ahead.pool_terms(sets),
-                                      errors_.log_inverse_delta(ErrorBudget::Event::optimum_on_main_pool))
-                   .planned_odds();
+  PoolPlan& plan = kind == PoolKind::target ? found.target : found.main;
+  plan.shortcuts = pilot.shortcuts();
+  const auto [sets, gap] = aim_from_pilot(pilot, kind, wanted_ratio);
+  const SampleForecast ahead = forecast(pilot, kind);
+  plan.odds = BetLadder::planned_for(ahead.pool_terms(sets), errors_.log_inverse_delta(optimum_event(kind)))
+                  .planned_odds();
   // Only whole sets can validate a plan, which saves drawing as many again.
   const double least_saving = ahead.fit(sets / 3) <= kMostFit * gap ? 1.4 : 1.1;
-  found.shortcuts = shortcuts_for_pool(
+  plan.shortcuts = shortcuts_for_pool(
       found.sizes, found.missed,
-      {sets, gap, found.odds, static_cast<double>(state_.round_plan.users.seeds.size()), least_saving});
+      {sets, gap, plan.odds, static_cast<double>(state_.round_plan.users.seeds.size()), least_saving});
+}
+
+void EffortPolicy::plan_pools(const RRSetPool& pilot) {
+  state_.pilot.relaxation = std::max(0.0, state_.tree.bound() / (state_.plan_score + 1e-300) - 1);
+  plan_pool(pilot, PoolKind::main, goal_.ratio);
+  if (goal_.final_ratio > goal_.ratio) plan_pool(pilot, PoolKind::target, goal_.final_ratio);
+}
+
+bool EffortPolicy::uses_its_time(const RRSetPool& pool) const {
+  return goal_.pass == Pass::target && pool.source().control.has_time_limit();
 }
 
 // With a checkpoint, time is better spent on the round that a resumed run will finish.
@@ -103,17 +130,26 @@ void EffortPolicy::note(Limit limit) {
   if (std::ranges::count(state_.limits, limit) == 0) state_.limits.push_back(limit);
 }
 
-double EffortPolicy::within_limits(const RRSetPool& pool, double sets) {
+// How many times the work of the pool's sets those of another kind take.
+static double dearer(const RRSetPool& pool, const SampleForecast& ahead) {
+  return ahead.work_of_set() / kNanosecondsInPool / (pool.work_per_set() + 2);
+}
+
+double EffortPolicy::affordable_sets(const RRSetPool& pool, PoolKind kind) const {
+  const bool is_same = state_.pilot.plan_of(kind).shortcuts == pool.shortcuts();
+  return pool.affordable_sets() / (is_same ? 1 : std::max(1.0, dearer(pool, forecast(pool, kind))));
+}
+
+double EffortPolicy::within_limits(const RRSetPool& pool, PoolKind kind, double sets) {
   const auto cap = [&](double most, Limit cause) {
     if (sets > most) note(cause);
     sets = std::min(sets, most);
   };
-  sets = std::min(sets, most_sets(pool));
-  const double dearer = main_work_per_set(pool) / (pool.work_per_set() + 2);
-  cap(pool.affordable_sets() / std::max(1.0, dearer), Limit::memory);
-  cap(seconds_left(pool) /
-          (kRoundPerSampling * dearer * pool.sets().ranks.max(pool.seconds_per_set()) + 1e-300),
-      Limit::time);
+  sets = std::min(sets, most_sets(pool, kind));
+  cap(affordable_sets(pool, kind), Limit::memory);
+  const double seconds_per_set =
+      dearer(pool, forecast(pool, kind)) * pool.sets().ranks.max(pool.seconds_per_set());
+  cap(seconds_left(pool) / (kRoundPerSampling * seconds_per_set + 1e-300), Limit::time);
   return sets;
 }
 
@@ -123,7 +159,7 @@ Step EffortPolicy::order(RoundOrder round) {
   return Step::sample;
 }
 
-Step EffortPolicy::next(const RRSetPool& pool, bool pool_is_pilot) {
+Step EffortPolicy::next(const RRSetPool& pool, PoolKind kind) {
   switch (state_.last) {
     case Step::none:
       return order({.pool_size = PoolSizes::at_least(2 * first_pool_size(instance_))});
@@ -137,14 +173,15 @@ Step EffortPolicy::next(const RRSetPool& pool, bool pool_is_pilot) {
       return Step::bound;
     case Step::bound:
     case Step::branch:
-      return after_bound(pool, pool_is_pilot);
+    case Step::revalidate:
+      return after_bound(pool, kind);
   }
   unknown_case();
 }
 
 Step EffortPolicy::after_select(const RRSetPool& pool) {
   RunControl& control = pool.source().control;
-  if (!state_.order.is_pilot)
+  if (!state_.order.is_pilot())
     return state_.order.validates_on_pool && goal_.pass != Pass::target ? after_search(pool) : Step::search;
   if (control.should_stop()) return Step::validate;
 
@@ -158,7 +195,8 @@ Step EffortPolicy::after_select(const RRSetPool& pool) {
 
 Step EffortPolicy::after_search(const RRSetPool& pool) {
   if (const std::uint64_t sets = state_.order.drafts_for; sets > 0)
-    return order({.is_pilot = false, .pool_size = sets, .validates_on_pool = sets >= 2 * pool.size()});
+    return order(
+        {.pool = state_.order.pool, .pool_size = sets, .validates_on_pool = sets >= 2 * pool.size()});
   const bool has_estimate = state_.validated_covered > 0;
   return has_estimate &&
                  state_.round_plan.users.covered <= (1 + least_improvement()) * state_.validated_covered
@@ -166,9 +204,9 @@ Step EffortPolicy::after_search(const RRSetPool& pool) {
              : Step::validate;
 }
 
-Step EffortPolicy::after_bound(const RRSetPool& pool, bool pool_is_pilot) {
+Step EffortPolicy::after_bound(const RRSetPool& pool, PoolKind kind) {
   if (goal_.pass == Pass::first_answers) return Step::none;
-  if (goal_is_met() && (goal_.ratio_suffices || !state_.order.is_pilot)) return Step::none;
+  if (goal_is_met() && (goal_.ratio_suffices || !state_.order.is_pilot())) return Step::none;
   if (is_hopeless(pool, state_.standing.optimum)) {
     note(Limit::samples);
     return Step::none;
@@ -177,148 +215,190 @@ Step EffortPolicy::after_bound(const RRSetPool& pool, bool pool_is_pilot) {
     note(Limit::time);
     return Step::none;
   }
-  if (state_.order.is_pilot) return leave_pilot(pool, pool_is_pilot);
-
-  // A new goal may call for more sets, and needs a tree that has closed nothing on account of the old one.
-  const bool is_new_goal = state_.order.ratio != goal_.ratio;
-  const bool is_stale = state_.order.pool_size != pool.size();
-  if (is_new_goal || is_stale) {
-    const double gap = sample_gap(pool);
-    const double wanted = wanted_sample_gap(1 - state_.standing.ratio() - gap);
-    const double times =
-        std::pow(gap / wanted, 2) * static_cast<double>(state_.order.pool_size) / size_of(pool);
-    if (const Step step = times >= kLeastGrowth ? grow(pool, times) : Step::none; step != Step::none)
-      return step;
-    if (is_stale) return order({.is_pilot = false, .pool_size = pool.size()});
-    state_.order.ratio = goal_.ratio;
-    return Step::bound;
-  }
-  if (const double times = state_.last == Step::bound ? growth_before_branching(pool) : 1; times > 1) {
-    if (const Step step = grow(pool, times); step != Step::none) return step;
-  }
-  return review_tree(pool);
+  if (state_.order.is_pilot()) return leave_pilot(pool, kind);
+  const bool is_current = state_.order.pool == kind && state_.order.pool_size == pool.size();
+  return is_current && state_.order.ratio == goal_.ratio ? review_tree(pool, kind) : start_over(pool, kind);
 }
 
 // With few seeds a small pool is enough to choose them, so the rest of a large one can validate them.
-Step EffortPolicy::leave_pilot(const RRSetPool& pool, bool pool_is_pilot) {
-  const SampleForecast ahead = forecast(pool);
-  const double gap = wanted_sample_gap(state_.pilot.relaxation);
+Step EffortPolicy::leave_pilot(const RRSetPool& pool, PoolKind kind) {
+  const bool is_first = kind == PoolKind::pilot;
+  if (is_first) kind = PoolKind::main;
+  const SampleForecast ahead = forecast(pool, kind);
+  const auto [wanted, gap] = aim_from_pilot(pool, kind, ratio());
   const double pilot = state_.pilot.pool_size;
-  const double least = std::max({pool_is_pilot ? pilot : size_of(pool),
-                                 goal_.ratio_suffices ? 0 : kLeastMainWork / main_work_per_set(pool)});
-  double sets = final_sets(pool);
-  if (sets > kMostGrowth * pilot) sets = std::min(sets / 8, kMostGrowth * pilot);
+  const double drawn = is_first ? pilot : size_of(pool);
+  const double least = std::max(drawn, goal_.ratio_suffices ? 0 : kLeastMainWork / ahead.work_of_set());
+  double sets = wanted > kMostGrowth * pilot ? std::min(wanted / 8, kMostGrowth * pilot) : wanted;
 
   double draft = 0;
-  if (!(pool_is_pilot ? state_.pilot.shortcuts : pool.shortcuts()).cuts() && sets == final_sets(pool)) {
-    draft = sets_for(kMostFit * gap, std::max(pool_is_pilot ? pilot : size_of(pool), sets / 6),
-                     [&](double size) { return ahead.fit(size); });
+  if (!(is_first ? state_.pilot.main.shortcuts : pool.shortcuts()).cuts() && sets == wanted) {
+    draft = sets_for(kMostFit * gap, std::max(drawn, sets / 6), [&](double size) { return ahead.fit(size); });
     if (3 * draft > sets) draft = 0;
     if (draft > 0)
       sets = sets_for(gap, sets, [&](double size) { return ahead.gap(size, draft * size / sets); });
   }
 
-  sets = within_limits(pool, std::max(sets, least));
+  sets = within_limits(pool, kind, std::max(sets, least));
   if (std::ranges::count(state_.limits, Limit::time) > 0 && sets < pilot) return Step::none;
-  const std::uint64_t size = std::max(PoolSizes::at_most(sets), pool_is_pilot ? 0 : pool.size());
-  if (draft == 0 || sets < 2.5 * draft) return order({.is_pilot = false, .pool_size = size});
-  return order({.is_pilot = false, .pool_size = PoolSizes::at_least(draft), .drafts_for = size});
+  const std::uint64_t size = std::max(PoolSizes::at_most(sets), is_first ? 0 : pool.size());
+  if (draft == 0 || sets < 2.5 * draft) return order({.pool = kind, .pool_size = size});
+  return order({.pool = kind, .pool_size = PoolSizes::at_least(draft), .drafts_for = size});
 }
 
-// By how trees usually grow, would more sets be the quicker way to the goal? The sample gap is not taken
-// below a third of what is allowed, as every branch would be slower. If the goal is far, the tree is tried
-// first.
-double EffortPolicy::growth_before_branching(const RRSetPool& pool) const {
-  const double gap = sample_gap(pool);
-  const auto work_with = [&](double times) {
-    const double lacking = ratio() - state_.standing.ratio() - gap * (1 - 1 / std::sqrt(times));
-    const double roots = lacking > 0 ? 2 * std::exp2(lacking / kGainPerDoubling) : 0;
-    return (times > 1 ? times * kNanosecondsPerWork * pool.work() + state_.tree.work : 0) +
-           roots * state_.tree.work * std::sqrt(times);
+// A new pool throws the sets so far away, which matters only if they are a fair part.
+PoolKind EffortPolicy::kind_for(PoolKind now, double times) const {
+  const bool may_change = goal_.pass == Pass::target && state_.pilot.has_target_pool();
+  return may_change && times >= kGrowthForNewPool ? PoolKind::target : now;
+}
+
+// Work beyond `usual_work` must pay for itself.
+// The way that gets furthest within `effort`, and of those that reach the goal the cheapest. Sizes are
+// relative to the last round's, which another cell may since have outgrown.
+EffortPolicy::Way EffortPolicy::best_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree, double effort,
+                                         double usual_work) const {
+  const Standing& standing = state_.standing;
+  const TreeForecast tree(instance_, state_);
+  const auto sets = static_cast<double>(state_.order.pool_size);
+  const double below = std::max(0.0, 1 - standing.spread.lower / (standing.spread.estimate + 1e-300));
+  const double above = std::max(0.0, 1 - standing.spread.lower / standing.exact_optimum - below);
+
+  Way best;
+  const auto rank_of = [&](const Way& way) {
+    return std::pair(way.lacking + kGainPerDoubling / (1 - kDefaultRatio) * (1 - ratio()) *
+                                       std::log2(1 + std::min(way.work, effort) / usual_work),
+                     way.work);
   };
-  const double times = std::ranges::min({1.0, 2.0, 3.0, 4.5}, {}, work_with);
-  const bool branching_is_enough = gap < 0.85 * (1 - ratio());
-  if (!branching_is_enough) return std::max(times, std::pow(gap / wanted_sample_gap(1), 2));
-  const bool is_far = ratio() - state_.standing.ratio() > 6 * kGainPerDoubling;
-  return !is_far && gap > 0.45 * (1 - ratio()) ? std::min(times, std::pow(gap / (0.33 * (1 - ratio())), 2))
-                                               : 1;
+  const auto weigh = [&](Way way, double gap, double start, const auto& work_to) {
+    const double wanted = (1 - gap) / ratio() - 1;
+    double height = std::max(wanted, 0.0);
+    for (double rise = 1e-4; start + work_to(height) > effort && height < 10; rise *= 1.1) height += rise;
+    way.lacking = height - wanted;
+    way.work = start + work_to(height);
+    if (way.work <= effort && rank_of(way) < rank_of(best)) best = way;
+  };
+  const double trials_made = state_.bets.covered.terms;
+  for (double trials = 1; keeps_tree && trials < kMostGrowth; trials *= kLeastMoreTrials) {
+    weigh({1, trials}, above + below * std::pow(trials, -0.46),
+          (trials - 1) * trials_made * forecast(pool).work_of_trial(), [&](double height) {
+            return state_.tree_fits || height >= state_.tree.bound() / state_.plan_score - 1
+                       ? tree.work_to(height)
+                       : HUGE_VAL;
+          });
+    if (trials_made == 0 || below < kLeastSampleGap / 2 * std::sqrt(trials)) break;
+  }
+  const bool is_drawn = kind != state_.order.pool || pool.size() != state_.order.pool_size;
+  for (double times = is_drawn     ? size_of(pool) / sets
+                      : keeps_tree ? 2
+                                   : 1;
+       times < 4 * kMostGrowth; times *= std::numbers::sqrt2) {
+    const PoolKind next = kind_for(kind, times * sets / size_of(pool));
+    const SampleForecast ahead = forecast(pool, next);
+    const bool grows = times * sets > 1.01 * size_of(pool);
+    if (grows && (times * sets > most_sets(pool, next) || above + below < kLeastSampleGap)) break;
+    const double trials =
+        grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (trials_made + 1)) : 1;
+    const double start = (times * sets - (next == kind ? size_of(pool) / 2 : 0)) * ahead.work_of_set() +
+                         (trials > 1 ? trials * trials_made * ahead.work_of_trial() : 0);
+    weigh({times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
+          [&](double height) { return tree.work_anew(height, times); });
+  }
+  return best;
+}
+
+// A goal that seems out of reach gets only a little effort, unless there is a time limit to use up.
+EffortPolicy::Way EffortPolicy::choose_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree) {
+  const double round_work = forecast(pool).work_of_set() * static_cast<double>(state_.order.pool_size);
+  const double spent = state_.spent + (keeps_tree ? state_.tree.work : 0);
+  if (uses_its_time(pool)) {
+    const double work_per_second =
+        kNanosecondsInPool * (pool.work() + 2 * size_of(pool)) /
+        (kPoolPerSampling * pool.sets().ranks.max(pool.seconds_per_set()) * size_of(pool) + 1e-300);
+    const double effort = std::min(seconds_left(pool) * work_per_second, 1e18);
+    const Way way = best_way(pool, kind, keeps_tree, effort);
+    if (way.lacking > 0 && effort < 1e18) note(Limit::time);
+    return way;
+  }
+  const double scale = goal_.pass == Pass::target ? kTargetPatience : 1;
+  const double left = scale * std::max(kDefaultPatience, 8 * round_work) - spent;
+  const Way way = best_way(pool, kind, keeps_tree, kHope * left);
+  if (way.lacking == 0) return way;
+  return best_way(pool, kind, keeps_tree, scale * kCourtesy + round_work + 10 * state_.root_work - spent,
+                  round_work + spent);
 }
 
 // None if work, memory or time allow too little more.
-Step EffortPolicy::grow(const RRSetPool& pool, double times) {
-  if (sample_gap(pool) < kLeastSampleGap) return Step::none;
-  times = std::max(times, 1.1 * kLeastGrowth);
+Step EffortPolicy::grow(const RRSetPool& pool, PoolKind kind, double times) {
   if (times > kMostGrowth) times = std::min(times / 8, kMostGrowth);
-  const double sets = within_limits(pool, times * size_of(pool));
+  const PoolKind next =
+      kind_for(kind, std::min(times, affordable_sets(pool, PoolKind::target) / size_of(pool)));
+  const double sets = within_limits(pool, next, times * size_of(pool));
   if (sets < kLeastGrowth * size_of(pool)) return Step::none;
   const bool plan_is_good_enough =
       forecast(pool).fit(size_of(pool)) <= kMostFit * sample_gap(pool) * std::sqrt(size_of(pool) / sets);
-  const bool validates_on_pool = !pool.shortcuts().cuts() && sets >= 3 * size_of(pool) &&
-                                 plan_is_good_enough && state_.order.pool_size == pool.size();
-  return order(
-      {.is_pilot = false, .pool_size = PoolSizes::at_most(sets), .validates_on_pool = validates_on_pool});
+  const bool is_cut = (next == kind ? pool.shortcuts() : state_.pilot.target.shortcuts).cuts();
+  const bool validates_on_pool =
+      !is_cut && sets >= 3 * size_of(pool) && plan_is_good_enough && state_.order.pool_size == pool.size();
+  state_.spent += state_.tree.work + sets * forecast(pool, next).work_of_set();
+  return order({.pool = next, .pool_size = PoolSizes::at_most(sets), .validates_on_pool = validates_on_pool});
 }
 
-// Each time the tree's work doubles, the ratio gains about the same. A larger pool gains too, but starts a
-// new tree whose branches cost more.
-Step EffortPolicy::review_tree(const RRSetPool& pool) {
+// A new goal needs a tree that has closed nothing on account of the old one, and a new pool a new round.
+Step EffortPolicy::start_over(const RRSetPool& pool, PoolKind kind) {
+  if (state_.order.ratio != goal_.ratio) state_.spent = 0;
+  const Way way = choose_way(pool, kind, false);
+  const double times = way.sets * static_cast<double>(state_.order.pool_size) / size_of(pool);
+  if (const Step step = times >= kLeastGrowth ? grow(pool, kind, times) : Step::none; step != Step::none)
+    return step;
+  if (state_.order.pool != kind || state_.order.pool_size != pool.size())
+    return order({.pool = kind, .pool_size = pool.size()});
+  state_.order.ratio = goal_.ratio;
+  return Step::bound;
+}
+
+// The ways on are weighed at the root, and again each time that the tree's work has grown by half.
+Step EffortPolicy::review_tree(const RRSetPool& pool, PoolKind kind) {
   const Tree& tree = state_.tree;
-  const double round_work = kNanosecondsPerWork * pool.work();
-  const double now = state_.standing.ratio();
-  const bool has_room = state_.tree_fits &&
-                        tree.bytes() <= std::min<std::uint64_t>(kMostTreeBytes, pool.source().pool_bytes / 4);
-  const bool can_branch = has_room && tree.bound() > std::max(tree.closed, cutoff(pool));
-  if (!has_room && tree.bound() > cutoff(pool)) note(Limit::memory);
-  if (state_.last == Step::bound) {
-    state_.review = {tree.work + 1, now, 4 * tree.work + std::max(round_work, kFirstReview)};
-  }
-  if (can_branch && tree.work < state_.review.next_work) return Step::branch;
+  state_.tree_fits = state_.tree_fits &&
+                     tree.bytes() <= std::min<std::uint64_t>(kMostTreeBytes, pool.source().pool_bytes / 4);
+  const bool can_branch = state_.tree_fits && tree.bound() > std::max(tree.closed, cutoff(pool));
+  if (!state_.tree_fits && tree.bound() > cutoff(pool)) note(Limit::memory);
+  if (state_.last == Step::branch && can_branch && tree.work < state_.next_review) return Step::branch;
+  const bool has_slack = cutoff(pool) > state_.plan_score * (1 + 2 * kLeastHeight);
+  const bool is_far = tree.bound() > cutoff(pool) + sample_gap(pool) * state_.plan_score;
+  if (can_branch && has_slack && is_far && tree.solved < kBranchesBeforeReview) return Step::branch;
+  state_.next_review = 1.5 * tree.work;
 
-  const double gain =
-      can_branch ? std::max(1e-5, now - state_.review.ratio) / std::log2(1 + tree.work / state_.review.work)
-                 : 0;
-  state_.review.next_work = 2 * tree.work;
-  const double gap = sample_gap(pool);
-  const double seconds = goal_.pass == Pass::target ? seconds_left(pool) : HUGE_VAL;
-  const bool uses_its_time = goal_.pass == Pass::target && pool.source().control.has_time_limit();
-  const double work_per_second =
-      round_work / (2 * pool.sets().ranks.max(pool.seconds_per_set()) * size_of(pool) + 1e-300);
-  const double patience = uses_its_time ? std::min(seconds * work_per_second, 1e18)
-                                        : std::max(kDefaultPatience, 4 * round_work) *
-                                              (goal_.pass == Pass::target ? kTargetPatience : 1);
-
-  // The cheapest way to the goal, or else the way that gets furthest.
-  double best_times = 1;
-  std::pair<double, double> best{HUGE_VAL, HUGE_VAL};  // what it lacks of the goal, and its work
-  for (const double times : {1.0, 2.0, 4.0, 8.0, 16.0}) {
-    const double lacking = ratio() - now - 0.85 * gap * (1 - 1 / std::sqrt(times));
-    const double start = times > 1 ? times * (round_work + tree.work) : 0;
-    if (start > patience) break;
-    const double most_doublings = gain > 0 ? std::log2(1 + (patience - start) / (times * tree.work)) : 0;
-    const double doublings = gain > 0 ? std::clamp(kHope * lacking / gain, 0.0, most_doublings) : 0;
-    const std::pair way(std::max(0.0, lacking - doublings * gain / kHope - 1e-9),
-                        start + times * tree.work * (std::exp2(doublings) - 1));
-    if (way < best) best_times = times;
-    best = std::min(best, way);
-  }
-  // A dive can close much of a tree before the highest bound moves.
-  const bool is_closing = static_cast<double>(tree.pruned) >= kLeastPruned * static_cast<double>(tree.solved);
-  if (best.first > 0 && can_branch && is_closing && tree.work < patience && !uses_its_time)
-    return Step::branch;
-  // The reduction may be what holds the bound up: where it gave away far more than is lacking, or where
-  // nothing is left to branch on, and money that buys nothing is still charged the floor.
-  const bool is_stuck = !can_branch || (best.first > 0 && !is_closing);
-  const bool blames_reduction =
-      (has_room && !can_branch) || (is_stuck && state_.decided > 3 * (ratio() - now) * state_.plan_score);
-  if (blames_reduction && ratio() - now > gap && state_.reduction == Reduction::around_plan) {
+  const Way way = choose_way(pool, kind, true);
+  if (reduction_is_to_blame(pool, way)) {
     state_.reduction = Reduction::light;
+    state_.spent += tree.work;
     return Step::bound;
   }
-  if (best.first > 0 && !uses_its_time) return Step::none;
-  if (best_times > 1 || !can_branch) {
-    if (const Step step = grow(pool, best_times); step != Step::none) return step;
+  // The forecasts are rough, so a dear step waits until the tree has had a part of its work.
+  const bool is_early =
+      can_branch && way.lacking == 0 && tree.work < kTreeBeforeGrowth * way.work && has_slack;
+  if (way.sets > 1 && !is_early) {
+    if (const Step step = grow(pool, kind, way.sets); step != Step::none) return step;
   }
-  return can_branch ? Step::branch : Step::none;
+  if (way.trials > 1 && !is_early) {
+    state_.more_trials = std::min(way.trials, kMostMoreTrials);
+    state_.spent += (state_.more_trials - 1) * state_.bets.covered.terms * forecast(pool).work_of_trial();
+    return Step::revalidate;
+  }
+  return can_branch && (uses_its_time(pool) || way.is_worth_starting(tree)) ? Step::branch : Step::none;
+}
+
+// In a branch that cannot be split, money that buys nothing may still be charged the floor. And a tree that
+// is given up may stand on a reduction that gave away far more than is lacking.
+bool EffortPolicy::reduction_is_to_blame(const RRSetPool& pool, const Way& way) const {
+  if (state_.reduction == Reduction::light || !state_.tree_fits) return false;
+  const double gap = sample_gap(pool);
+  const double stuck = state_.tree.closed - std::max(state_.cutoff, cutoff(pool));
+  if (stuck > std::max(gap / 2, kLeastBlamed) * state_.plan_score) return true;
+  const double lacking = ratio() - state_.standing.ratio();
+  return !uses_its_time(pool) && !way.is_worth_starting(state_.tree) && lacking > gap &&
+         state_.decided > 3 * lacking * state_.plan_score;
 }
 
 }  // namespace amphib

@@ -24,7 +24,8 @@ void trim(std::vector<Contender>& contenders, Admission& admission) {
   members = 0;
   for (std::size_t kept = 0; kept < ranked.size(); ++kept) {
     members += ranked[kept].members;
-    if (std::isinf(ranked[kept].yield) || (kept < admission.most_users && members <= most_members)) continue;
+    const double most = ranked[kept].yield > admission.highest_floor ? admission.room : most_members;
+    if (std::isinf(ranked[kept].yield) || (kept < admission.most_users && members <= most)) continue;
     admission.floor = ranked[kept].yield;
     admission.lacked_room = admission.lacked_room || members > admission.room;
     break;
@@ -77,7 +78,7 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
     });
     sets.ranks.sum(sums);
     for (std::size_t i = 0; i < asked.size(); ++i) {
-      const double weight = sums[2 * i] + sets.lone(asked[i]);
+      const double weight = sums[2 * i] / admission.share + sets.lone(asked[i]);
       const bool is_free = users.is_settled(asked[i]) || (users.cost(asked[i]) == 0 && weight > 0);
       const double yield = is_free ? HUGE_VAL : users.yield(asked[i], weight);
       if (yield > admission.floor)

@@ -13,6 +13,12 @@ struct ReducedInstance {
   std::vector<UserId> users;  ///< its user i is the network's users[i]
   Instance instance;          ///< in those ids
   double floor = 0;           ///< nobody outside has more weight in open sets for each unit of money
+
+  std::optional<std::uint32_t> place_of(UserId user) const {
+    const auto found = std::ranges::lower_bound(users, user);
+    if (found == users.end() || *found != user) return std::nullopt;
+    return static_cast<std::uint32_t>(found - users.begin());
+  }
 };
 
 /// For each of this rank's sets, 1 if it is open and 0 if `seeds` decide it, padded as `sum_over` needs. They
@@ -23,9 +29,11 @@ Buffer<std::uint32_t> open_sets(const SetIndex& index, const Seeds& seeds, doubl
 struct Admission {
   double floor;  ///< is raised until those above it are few enough
   std::size_t most_users;
-  double room;               ///< for members of open sets, on all ranks
-  double pool_work;          ///< of which the members may be a quarter, however much room there is
-  bool lacked_room = false;  ///< set if that is what raised the floor
+  double room;                      ///< for members of open sets, on all ranks
+  double pool_work;                 ///< of which the members may be a quarter, however much room there is
+  double highest_floor = HUGE_VAL;  ///< that last limit does not raise it further
+  double share = 1;                 ///< of the pool, that the weights are taken from
+  bool lacked_room = false;         ///< set if that is what raised the floor
 };
 
 /// The included users, and the open ones whose sets weigh more than the floor. Ascending. Collective.

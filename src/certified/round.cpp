@@ -20,7 +20,7 @@ std::size_t search_width(double work, const Solution& plan) {
 void Round::select() {
   const Instance& instance = cell_.instance;
   std::vector<Providers>& starts = state_.starts;
-  if (state_.order.is_pilot) {
+  if (state_.order.is_pilot()) {
     const Instance halved = instance.halved();
     const Providers ranked =
         halved.fill(instance.providers.included, rank_providers(halved, pool_, Pruning::tight).order);
@@ -28,7 +28,7 @@ void Round::select() {
   }
   state_.round_plan = choose_users(instance, pool_, starts.back());
   // A start that reaches nobody, as when its providers took all the money, cannot size the pilot.
-  if (state_.order.is_pilot && state_.round_plan.users.covered == 0) search();
+  if (state_.order.is_pilot() && state_.round_plan.users.covered == 0) search();
 }
 
 // A plan that was not chosen by greedy takes its price from the one that was.
@@ -44,16 +44,20 @@ void Round::consider_providers(const Providers& providers) {
   state_.starts.push_back(state_.round_plan.providers);
 }
 
+double Round::rigour() const {
+  return std::clamp((1 - tuning::kDefaultRatio) / (1 - state_.order.ratio), 1.0, 8.0);
+}
+
 void Round::search() {
   const Instance& instance = cell_.instance;
   Comparisons& rivals = state_.comparisons;
-  if (state_.order.is_pilot) rivals.largest = largest_plan(pool_.source(), instance);
+  if (state_.order.is_pilot()) rivals.largest = largest_plan(pool_.source(), instance);
   if (instance.layer.exists()) {
-    if (state_.order.is_pilot || state_.order.ratio <= tuning::kDefaultRatio)
+    if (state_.order.is_pilot() || state_.order.ratio <= tuning::kDefaultRatio)
       rivals.users_first = users_first_plan(instance, pool_);
-    const double width = state_.order.is_pilot ? tuning::kPilotWidth : tuning::kMainWidth;
-    Search search(instance, pool_, state_.round_plan.users, search_width(width, state_.round_plan));
-    if (state_.order.is_pilot) {
+    const double width = state_.order.is_pilot() ? tuning::kPilotWidth : tuning::kMainWidth;
+    Search search(instance, pool_, state_.round_plan.users, search_width(width, state_.round_plan), rigour());
+    if (state_.order.is_pilot()) {
       const auto size = static_cast<double>(state_.round_plan.providers.size() *
                                             (state_.round_plan.users.seeds.size() + 20));
       std::vector<Providers> found =
@@ -62,13 +66,13 @@ void Round::search() {
       state_.starts.insert(state_.starts.begin(), found.begin(), found.end());
     }
     std::vector<Providers> starts = state_.starts;
-    if (state_.order.is_pilot) starts.push_back(rivals.largest.providers);
+    if (state_.order.is_pilot()) starts.push_back(rivals.largest.providers);
     starts.push_back(rivals.users_first.providers);
-    const bool is_brief =
-        !state_.order.is_pilot && state_.order.drafts_for == 0 && state_.order.ratio <= tuning::kDefaultRatio;
+    const bool is_brief = !state_.order.is_pilot() && state_.order.drafts_for == 0 &&
+                          state_.order.ratio <= tuning::kDefaultRatio;
     consider_providers(
         search.improve(search.best_of(starts), is_brief ? tuning::kBriefBreadth : tuning::kFullBreadth));
-    if (cell_.wants_runners_up && !state_.order.is_pilot && !instance.shares_budget())
+    if (cell_.wants_runners_up && !state_.order.is_pilot() && !instance.shares_budget())
       rivals.runners_up = find_runners_up(search, pool_, state_.round_plan.providers);
   }
 
@@ -81,11 +85,12 @@ void Round::search() {
   }
 }
 
-void Round::adopt(const Solution& plan, const Spread& spread) {
+void Round::adopt(const Solution& plan, const Spread& spread, const OpenBets& bets) {
   Standing& standing = state_.standing;
   if (standing.is_certified() && spread.lower <= standing.spread.lower) return;
   standing.plan = plan;
   standing.spread = spread;
+  state_.bets = bets;
 }
 
 void Round::validate_on_pool(std::uint64_t first, const Moments& expected) {
@@ -93,18 +98,30 @@ void Round::validate_on_pool(std::uint64_t first, const Moments& expected) {
                                       users_of(state_.round_plan.users.seeds));
   const auto share =
       cell_.errors.for_estimate(cell_.number, Event::fine_estimate, ++state_.standing.fine_estimates);
-  adopt(state_.round_plan, estimate_on_pool(pool_, first, plan.users.seeds, share, expected).spread);
+  const Estimate estimate = estimate_on_pool(pool_, first, plan.users.seeds, share, expected);
+  adopt(state_.round_plan, estimate.spread, estimate.bets);
   state_.validated_covered = plan.users.covered;
 }
 
-void Round::validate() { state_.order.is_pilot ? validate_roughly() : validate(state_.round_plan); }
+void Round::validate() { state_.order.is_pilot() ? validate_roughly() : validate(state_.round_plan); }
 
+// On fewer sets than the standing plan had, a better plan could not show it.
 void Round::validate(const Solution& plan) {
   const auto share =
       cell_.errors.for_estimate(cell_.number, Event::fine_estimate, ++state_.standing.fine_estimates);
   const double sets = cell_.policy.forecast(pool_).trials_per_set(false) * static_cast<double>(pool_.size());
-  adopt(plan, estimate_spread(pool_.source(), plan.users.seeds, share, sets).spread);
+  const Estimate estimate =
+      estimate_spread(pool_.source(), plan.users.seeds, share, std::max(sets, state_.bets.covered.terms));
+  adopt(plan, estimate.spread, estimate.bets);
   state_.validated_covered = plan.users.covered;
+}
+
+void Round::revalidate() {
+  Standing& standing = state_.standing;
+  const Estimate estimate =
+      extend_estimate(pool_.source(), standing.plan.users.seeds, state_.bets, state_.more_trials);
+  state_.bets = estimate.bets;
+  if (estimate.spread.lower > standing.spread.lower) standing.spread = estimate.spread;
 }
 
 // The pilot's estimate also shows how the main pool should be drawn.
@@ -114,9 +131,9 @@ void Round::validate_roughly() {
   const double covered = std::max(1.0, plan.users.covered - pool_.sets().lone(plan.users.seeds));
   const auto share =
       cell_.errors.for_estimate(cell_.number, Event::rough_estimate, ++state_.standing.rough_estimates);
-  const auto [spread, trials] = estimate_roughly(pool_.source(), plan.users.seeds, share,
-                                                 {sets, covered, covered * cell_.strength}, 2 * pool_.work());
-  adopt(plan, spread);
+  const auto [spread, trials, bets] = estimate_roughly(
+      pool_.source(), plan.users.seeds, share, {sets, covered, covered * cell_.strength}, 2 * pool_.work());
+  adopt(plan, spread, {});
 
   // With few seeds the fit is too small to measure here, so it is held near what real networks show.
   const double usual_fit = std::min(
@@ -135,20 +152,18 @@ void Round::validate_roughly() {
                   0,
                   pool_.sizes(),
                   {},
-                  0,
+                  {},
                   missed_by_size(trials)};
 }
 
 // Any rung of the ladder will do, and any weight up to the number that a heavy set stands for.
 Scoring Round::choose_scoring() {
-  const bool is_pilot = state_.order.is_pilot;
-  const double odds = is_pilot ? kPilotOdds : state_.pilot.odds;
+  const PoolKind kind = state_.order.pool;
+  const double odds = kind == PoolKind::pilot ? kPilotOdds : state_.pilot.plan_of(kind).odds;
   const Shortcuts& shortcuts = pool_.shortcuts();
   const std::uint64_t sample = draw(draw(draw(pool_.partition().key, shortcuts.cap), shortcuts.finish_one_in),
                                     std::bit_cast<std::uint64_t>(odds));
-  const BetLadder ladder(
-      odds, cell_.errors.for_optimum(
-                cell_.number, is_pilot ? Event::optimum_on_pilot : Event::optimum_on_main_pool, sample));
+  const BetLadder ladder(odds, cell_.errors.for_optimum(cell_.number, optimum_event(kind), sample));
   const Selection& plan = state_.round_plan.users;
   const Moments forecast = cell_.policy.forecast(pool_).pool_terms(1);
   const Bet bet =
@@ -177,9 +192,10 @@ double Round::score_of(const Solution& plan) const {
 Branching& Round::branching() {
   if (branching_) return *branching_;
   const auto thorough = cell_.instance.users.has_costs() ? tuning::kPricedRootEffort : tuning::kRootEffort;
-  const auto effort = state_.order.is_pilot ? tuning::kDraftEffort : thorough;
+  const auto effort = state_.order.is_pilot() ? tuning::kDraftEffort : thorough;
   return branching_.emplace(verifier_.emplace(cell_.instance, pool_, state_.scoring), cell_.auditor,
-                            state_.round_plan, state_.reduction, effort, state_.root_cutoff);
+                            state_.round_plan, state_.root_score, state_.reduction, effort,
+                            state_.root_cutoff);
 }
 
 void Round::take_bound() {
@@ -203,9 +219,12 @@ void Round::bound() {
   state_.plan_score = score_of(state_.round_plan);
   if (standing.plan.users.seeds != state_.round_plan.users.seeds)
     state_.plan_score = std::max(state_.plan_score, score_of(standing.plan));
-  state_.root_cutoff = state_.order.is_pilot ? 0 : cell_.policy.cutoff(pool_);
+  state_.root_score = state_.plan_score;
+  state_.cutoff = state_.root_cutoff = state_.order.is_pilot() ? 0 : cell_.policy.cutoff(pool_);
   const Branching& root = branching();
   state_.tree = root.root();
+  state_.root_bound = state_.tree.bound();
+  state_.root_work = state_.tree.work;
   state_.decided = root.decided();
   state_.tree_fits = root.fits_in_memory();
   take_bound();
@@ -219,17 +238,21 @@ void Round::bound() {
     double& optimum = standing.optimum_by_share[part - 1];
     optimum = std::min(optimum, state_.scoring.optimum_bound(pool_, score));
   }
-  if (state_.order.is_pilot) cell_.policy.plan_main_pool(pool_);
+  if (state_.order.is_pilot()) cell_.policy.plan_pools(pool_);
 }
 
 void Round::branch() {
   const std::uint64_t before = state_.tree.solved;
-  std::vector<Providers> suggestions = branching().explore(state_.tree, cell_.policy.cutoff(pool_));
+  const auto is_slow = [&] {
+    return state_.tree.solved >= tuning::kWideSearchAt && state_.tree.work >= tuning::kWideSearchAfter;
+  };
+  const bool was_slow = is_slow();
+  state_.cutoff = std::max(state_.cutoff, cell_.policy.cutoff(pool_));
+  std::vector<Providers> suggestions = branching().explore(state_.tree, state_.cutoff);
   state_.branches += state_.tree.solved - before;
   take_bound();
   if (cell_.policy.goal_is_met()) return;
-  if (before < tuning::kWideSearchAt && state_.tree.solved >= tuning::kWideSearchAt)
-    std::ranges::copy(search_widely(), std::back_inserter(suggestions));
+  if (!was_slow && is_slow()) std::ranges::copy(search_widely(), std::back_inserter(suggestions));
   try_suggestions(std::move(suggestions));
 }
 
@@ -239,7 +262,7 @@ std::vector<Providers> Round::search_widely() {
   // Under user costs, each trial is itself a search over openings.
   if (!cell_.instance.layer.exists() || width < tuning::kLeastWideWidth || cell_.instance.users.has_costs())
     return {};
-  Search search(cell_.instance, pool_, state_.round_plan.users, width);
+  Search search(cell_.instance, pool_, state_.round_plan.users, width, rigour());
   std::vector<Providers> found;
   found.reserve(state_.starts.size());
   for (const Providers& start : state_.starts) found.push_back(search.improve(start, tuning::kFullBreadth));
@@ -251,7 +274,8 @@ void Round::try_suggestions(std::vector<Providers> suggestions) {
   std::erase_if(suggestions,
                 [&](const Providers& providers) { return std::ranges::count(state_.starts, providers) > 0; });
   if (suggestions.empty()) return;
-  if (!search_) search_ = std::make_unique<Search>(cell_.instance, pool_, state_.round_plan.users);
+  if (!search_)
+    search_ = std::make_unique<Search>(cell_.instance, pool_, state_.round_plan.users, 1, 4 * rigour());
   suggestions.insert(suggestions.begin(), state_.starts.back());
   const Providers best = search_->best_of(suggestions);
   if (best == state_.starts.back()) return;

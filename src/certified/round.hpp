@@ -37,6 +37,8 @@ class Round {
   void search();
   /// Estimates the round's plan on fresh sets.
   void validate();
+  /// Narrows the standing plan's interval by more trials.
+  void revalidate();
   /// Bounds the optimum without branching.
   void bound();
   /// Explores one wave of branches, and tries the providers that they suggest.
@@ -45,9 +47,10 @@ class Round {
  private:
   void consider(Solution plan);
   void consider_providers(const Providers& providers);
+  double rigour() const;
   void validate_roughly();
   void validate(const Solution& plan);
-  void adopt(const Solution& plan, const Spread& spread);
+  void adopt(const Solution& plan, const Spread& spread, const OpenBets& bets);
   Scoring choose_scoring();
   Branching& branching();
   double score_of(const Solution& plan) const;

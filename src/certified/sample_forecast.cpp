@@ -1,16 +1,39 @@
 #include "certified/sample_forecast.hpp"
 
+#include "certified/tuning.hpp"
 #include "coverage/pilot.hpp"
 
 namespace amphib {
 
-SampleForecast::SampleForecast(const PilotFindings& pilot, double strength, double terms_per_set,
-                               const ErrorBudget& errors)
+ErrorBudget::Event optimum_event(PoolKind pool) {
+  switch (pool) {
+    case PoolKind::pilot:
+      return ErrorBudget::Event::optimum_on_pilot;
+    case PoolKind::main:
+      return ErrorBudget::Event::optimum_on_main_pool;
+    case PoolKind::target:
+      return ErrorBudget::Event::optimum_on_target_pool;
+  }
+  unknown_case();
+}
+
+SampleForecast::SampleForecast(const PilotFindings& pilot, PoolKind pool, double strength,
+                               double terms_per_set, const ErrorBudget& errors)
     : pilot_(pilot),
+      shortcuts_(pilot.plan_of(pool).shortcuts),
       strength_(strength),
       terms_per_set_(terms_per_set),
-      for_optimum_(errors.log_inverse_delta(ErrorBudget::Event::optimum_on_main_pool)),
+      for_optimum_(errors.log_inverse_delta(optimum_event(pool))),
       for_estimate_(errors.log_inverse_delta(ErrorBudget::Event::fine_estimate)) {}
+
+double SampleForecast::work_of_set() const {
+  return tuning::kNanosecondsInPool * work_per_set(pilot_.sizes, shortcuts_);
+}
+
+double SampleForecast::work_of_trial() const {
+  return tuning::kNanosecondsInTrials *
+         std::min(pilot_.work_per_trial + 3, 2 * work_per_set(pilot_.sizes, shortcuts_));
+}
 
 // The coins add their own noise to that of the sets.
 Moments SampleForecast::pool_terms(double sets) const {
@@ -22,9 +45,7 @@ Moments SampleForecast::pool_terms(double sets) const {
 // Fresh sets are cheaper than the pool's, which are also indexed and searched. Both errors fall with the
 // square root of the sets, so the best split goes with the 2/3 power of the costs.
 double SampleForecast::trials_per_set(bool on_pool) const {
-  const double drawing = work_per_set(pilot_.sizes, pilot_.shortcuts);
-  const double trial = std::min(pilot_.work_per_trial + 3, 2 * drawing);
-  return std::clamp(std::pow(((on_pool ? 0.8 : 1.6) * drawing + 3) / trial, 2.0 / 3), 0.85, 4.0);
+  return std::clamp(std::pow((on_pool ? 0.6 : 1) * work_of_set() / work_of_trial(), 2.0 / 3), 0.85, 4.0);
 }
 
 double SampleForecast::fit(double sets) const {

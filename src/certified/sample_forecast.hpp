@@ -7,11 +7,18 @@
 
 namespace amphib {
 
+/// Whose share of δ a bound on the optimum takes.
+ErrorBudget::Event optimum_event(PoolKind pool);
+
 class SampleForecast {
  public:
   /// `terms_per_set` is as for RRSetPool::terms.
-  SampleForecast(const PilotFindings& pilot, double strength, double terms_per_set,
+  SampleForecast(const PilotFindings& pilot, PoolKind pool, double strength, double terms_per_set,
                  const ErrorBudget& errors);
+
+  /// In nanoseconds, for each set of a round's pool, and for each fresh set that validates a plan.
+  double work_of_set() const;
+  double work_of_trial() const;
 
   /// What the terms of the upper bound will be on a pool of this size.
   Moments pool_terms(double sets) const;
@@ -25,6 +32,7 @@ class SampleForecast {
 
  private:
   const PilotFindings& pilot_;
+  const Shortcuts& shortcuts_;
   double strength_;
   double terms_per_set_;
   double for_optimum_;

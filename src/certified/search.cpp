@@ -68,10 +68,11 @@ void keep_first(std::vector<Search::Prospect>& prospects, std::size_t count, Bet
 
 }  // namespace
 
-Search::Search(const Instance& instance, const RRSetPool& pool, const Selection& plan, std::size_t width)
+Search::Search(const Instance& instance, const RRSetPool& pool, const Selection& plan, std::size_t width,
+               double rigour)
     : pin_(pool),
       control_(pool.source().control),
-      reduced_(reduce_for_search(instance, pool, plan)),
+      reduced_(reduce_for_search(instance, pool, plan, rigour)),
       instance_(reduced_.instance),
       width_(width),
       coverages_(control_.ranks().threads(), Coverage(reduced_.sets)) {}
@@ -278,7 +279,7 @@ std::vector<Search::Prospect> Search::runners_up(const Providers& chosen, std::s
   for (const Prospect& addition : now.additions) grown.push_back(with(chosen, addition.provider));
   const std::vector<double> covered = coverage_of(grown);
   for (std::size_t i = 0; i < grown.size(); ++i)
-    now.additions[i].gain = std::max(0.0, covered[i] - now.covered);
+    now.additions[i].gain = std::max(0.0, covered[i] - now.covered) / reduced_.share;
   keep_first(now.additions, count, [](const Prospect& prospect) { return prospect.gain; });
   return now.additions;
 }

@@ -29,8 +29,9 @@ class Search {
   };
 
   /// Around a plan whose users were chosen on the pool as it is. `width` multiplies the providers tried at
-  /// each step.
-  Search(const Instance& instance, const RRSetPool& pool, const Selection& plan, std::size_t width = 1);
+  /// each step, and `rigour` the sets that they are tried on.
+  Search(const Instance& instance, const RRSetPool& pool, const Selection& plan, std::size_t width = 1,
+         double rigour = 1);
 
   /// Adds providers while any fits the budget and helps. Under a shared budget it also drops them.
   Providers extend(Providers chosen);

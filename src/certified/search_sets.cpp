@@ -11,7 +11,7 @@ constexpr std::uint32_t kDropped = UINT32_MAX;
 
 // A few heavy sets would let in all their thousands of members, so those who owe their place to them are few.
 std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool& pool, const Selection& plan,
-                                      const Buffer<std::uint32_t>& open) {
+                                      const Buffer<std::uint32_t>& open, double share) {
   const SetFamily& sets = pool.sets();
   // A member is held here and in the host's copy. Each thread also has a weight for each set.
   const double room =
@@ -20,7 +20,7 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
     Buffer<std::uint32_t> weights = open;
     for (const SetId set : sets.heavy) weights[index_of(set)] *= heavy_weight;
-    Admission admission{tuning::kSearchFloor * plan.price, most_users, room, pool.work()};
+    Admission admission{tuning::kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share};
     std::ranges::copy(admit_users(instance, sets, weights, admission), std::back_inserter(users));
     if (admission.lacked_room) pool.source().control.mark_incomplete(Limit::memory);
   };
@@ -35,7 +35,7 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
 }
 
 SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& users,
-                           const Buffer<std::uint32_t>& open) {
+                           const Buffer<std::uint32_t>& open, double share) {
   SetFamily kept{pool.ranks, SetIndex(users.size()), {}, {}, pool.heavy_weight};
   std::vector<std::uint32_t> alone(users.size());
   pool.ranks.agree([&] {
@@ -83,7 +83,7 @@ SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& use
 
   pool.ranks.sum(alone);
   auto lone = std::make_shared<std::vector<double>>(users.size());
-  for (std::size_t i = 0; i < users.size(); ++i) (*lone)[i] = alone[i] + pool.lone(users[i]);
+  for (std::size_t i = 0; i < users.size(); ++i) (*lone)[i] = alone[i] + share * pool.lone(users[i]);
   kept.lone_weight = [lone](UserId user) { return (*lone)[index_of(user)]; };
   kept.recount();
   return kept;
@@ -91,13 +91,22 @@ SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& use
 
 }  // namespace
 
-SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, const Selection& plan) {
+SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, const Selection& plan,
+                             double rigour) {
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "reduction");
-  const Buffer<std::uint32_t> open = open_sets(pool.sets().index, plan.seeds, tuning::kDecidingSeeds);
-  const std::vector<UserId> users = choose_contenders(instance, pool, plan, open);
+  const double hits = rigour * std::max(tuning::kSearchHits,
+                                        tuning::kSearchHitsPerSeed * static_cast<double>(plan.seeds.size()));
+  // Heavy sets are few already.
+  const double share = pool.finished_large() > 0 && pool.sets().heavy_weight > tuning::kRareSets
+                           ? 1
+                           : std::min(1.0, hits / (plan.covered + 1));
+  Buffer<std::uint32_t> open = open_sets(pool.sets().index, plan.seeds, tuning::kDecidingSeeds);
+  const auto used = static_cast<std::uint64_t>(share * static_cast<double>(pool.size()));
+  std::fill(open.data() + pool.partition().count_below(used), open.data() + open.size(), 0);
+  const std::vector<UserId> users = choose_contenders(instance, pool, plan, open, share);
   control.drop_if_stopped();
-  SearchSets reduced{instance.restricted_to(users), keep_shared_sets(pool.sets(), users, open)};
+  SearchSets reduced{instance.restricted_to(users), keep_shared_sets(pool.sets(), users, open, share), share};
   control.drop_if_stopped();
   if (control.ranks().size() == 1) {
     reduced.sets.ranks = Communicator();

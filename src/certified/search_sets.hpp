@@ -9,9 +9,12 @@ namespace amphib {
 struct SearchSets {
   Instance instance;
   SetFamily sets;
+  double share;  ///< of the pool
 };
 
-/// Around a plan whose users were chosen on the pool as it is. Collective.
-SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, const Selection& plan);
+/// Around a plan whose users were chosen on the pool as it is, and on as much of the pool as it takes to tell
+/// plans apart. `rigour` multiplies that. Collective.
+SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, const Selection& plan,
+                             double rigour);
 
 }  // namespace amphib

@@ -2,20 +2,29 @@
 #pragma once
 
 #include <boost/serialization/array.hpp>
+#include <boost/serialization/version.hpp>
 
 #include "certified/bound/score.hpp"
 #include "certified/bound/thinned_sets.hpp"
 #include "certified/bound/tree.hpp"
+#include "coverage/estimate.hpp"
 #include "coverage/pilot.hpp"
 #include "explain/comparisons.hpp"
 
 namespace amphib {
 
-enum class Step { none, sample, select, search, validate, bound, branch };
+enum class Step { none, sample, select, search, validate, bound, branch, revalidate };
+
+/// A run's pools, each from a stream of its own. The values are stored.
+enum class PoolKind {
+  pilot = 1,
+  main = 0,
+  target = 2,  ///< for a target that needs many more sets, and a milder cap
+};
 
 /// What the policy wants of a round.
 struct RoundOrder {
-  bool is_pilot = true;
+  PoolKind pool = PoolKind::pilot;
   std::uint64_t pool_size = 0;
   double ratio = 0;  ///< that it works towards
   /// The new sets validate the plan of the round before, which has not seen them.
@@ -23,13 +32,21 @@ struct RoundOrder {
   /// It only chooses a plan, for the next round to validate on a pool of this size.
   std::uint64_t drafts_for = 0;
 
+  bool is_pilot() const { return pool == PoolKind::pilot; }
+
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, is_pilot, pool_size, ratio, validates_on_pool, drafts_for);
+    each_field(archive, pool, pool_size, ratio, validates_on_pool, drafts_for);
   }
 };
 
-/// What the pilot round found out. The main pool's shortcuts and bets are fixed from this alone.
+/// How a pool is drawn, and what is bet on it.
+struct PoolPlan {
+  Shortcuts shortcuts;
+  double odds = 0;
+};
+
+/// What the pilot round found out. The later pools are planned from this alone.
 struct PilotFindings {
   Moments trials;   ///< of its plan
   double rate = 0;  ///< its spread, lone sets included, over the value of the drawn sets
@@ -38,15 +55,19 @@ struct PilotFindings {
   double fit = 0;  ///< how much better the plan looked on the pool that it was chosen on
   double relaxation = 0;
   SizeClasses sizes;
-  Shortcuts shortcuts;
-  double odds = 0;
+  PoolPlan main;
+  PoolPlan target;
   /// What its plan missed of the sets of each size, as a share of what it covered.
   MissedBySize missed{};
 
+  bool has_target_pool() const { return target.odds > 0; }
+  const PoolPlan& plan_of(PoolKind pool) const { return pool == PoolKind::target ? target : main; }
+
   template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
+  void serialize(Archive& archive, unsigned version) {
     each_field(archive, trials, rate, work_per_trial, pool_size, fit, relaxation, sizes.sets, sizes.work,
-               shortcuts, odds, missed);
+               main.shortcuts, main.odds, missed);
+    if (version > 0) each_field(archive, target.shortcuts, target.odds);
   }
 };
 
@@ -89,22 +110,26 @@ struct CellState {
   Tree tree;
   bool tree_fits = true;
   Reduction reduction = Reduction::around_plan;
-  double decided = 0;  ///< the score of the sets that it counted as covered
-  struct {
-    double work = 0;  ///< of the tree's root
-    double ratio = 0;
-    double next_work = 0;  ///< at which the policy next judges the tree's progress since
-  } review;
+  double decided = 0;     ///< the score of the sets that it counted as covered
+  double cutoff = 0;      ///< the last that the tree was given
+  double root_score = 0;  ///< `plan_score` when the root was bounded
+  double root_bound = 0;
+  double root_work = 0;
+  double next_review = 0;  ///< the tree's work at which the policy next weighs other ways
 
+  OpenBets bets;           ///< on the standing plan; none if its estimate is the pilot's
+  double more_trials = 1;  ///< how many times as many a `revalidate` is to have
+  double spent = 0;        ///< on this pass's earlier rounds and estimates, as Dual counts work
   Standing standing;
   std::uint64_t branches = 0;
   std::vector<Limit> limits;  ///< that kept a pool or a tree smaller than wanted
 
   template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
+  void serialize(Archive& archive, unsigned version) {
     each_field(archive, last, order, pilot, starts, earlier_plans, comparisons, round_plan, validated_covered,
-               scoring, plan_score, root_cutoff, tree, tree_fits, reduction, decided, review.work,
-               review.ratio, review.next_work, standing, branches, limits);
+               scoring, plan_score, root_cutoff, tree, tree_fits, reduction, decided, root_work, root_bound,
+               next_review, standing, branches, limits);
+    if (version > 0) each_field(archive, cutoff, root_score, bets, more_trials, spent);
   }
 };
 
@@ -114,15 +139,20 @@ enum class Pass { first_answers, default_effort, target, done };
 struct CertifiedState {
   Pass pass = Pass::first_answers;
   std::uint32_t cell = 0;
-  bool pool_is_pilot = true;
+  PoolKind pool = PoolKind::pilot;
   Shortcuts shortcuts;
   std::uint64_t pool_size = 0;
   std::vector<CellState> cells;
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, pass, cell, pool_is_pilot, shortcuts, pool_size, cells);
+    each_field(archive, pass, cell, pool, shortcuts, pool_size, cells);
   }
 };
 
 }  // namespace amphib
+
+// These have more fields than in a state of version 2. Such a state goes on without a target pool, whose
+// share of δ it has spent on its pilot.
+BOOST_CLASS_VERSION(amphib::PilotFindings, 1)
+BOOST_CLASS_VERSION(amphib::CellState, 1)

@@ -2,6 +2,7 @@
 // of their own were chosen for the least time to the default ratio on `tests/benchmarks/run.sh regimes`.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -15,8 +16,8 @@ constexpr double kDefaultRatio = 0.95;
 constexpr double kPilotHits = 2500;
 /// Or a quarter of the network's size.
 constexpr double kMostPilotWork = 6e6;
-/// On a small network, a better plan is free.
-constexpr double kLeastMainWork = 5e5;
+/// In nanoseconds: on a small network, a better plan is free.
+constexpr double kLeastMainWork = 1.2e7;
 /// Or 16 times the network's size. Beyond it the gap would take hours to close.
 constexpr double kMostWork = 0x1p28;
 /// Times kMostWork, when a ratio is asked for.
@@ -28,12 +29,23 @@ constexpr double kMostGrowth = 64;
 constexpr double kLeastSampleGap = 0.001;
 /// Of the sample gap: what a plan may lose by fitting its pool.
 constexpr double kMostFit = 0.3;
-/// Of the pilot's relaxation gap: what branching is expected to leave, and sampling must make room for.
-constexpr double kRelaxationShare = 0.24;
-/// A round's seconds for each second of its sampling, at the least.
+/// Of the allowed gap: the same, as a limit on the main pool's plan.
+constexpr double kMostFitOfAllowed = 0.36;
+/// Of the allowed gap: what may be left to sampling, ascending.
+inline constexpr std::array kSampleShares = {0.35, 0.42, 0.5, 0.58, 0.66, 0.74, 0.82, 0.9};
+/// Times a plan's trials: a step that adds to them.
+constexpr double kLeastMoreTrials = 1.25;
+constexpr double kMostMoreTrials = 4;
+/// Times a forecast sample gap: a later round has smaller shares of δ.
+constexpr double kLaterEstimate = 1.07;
+/// Times the main pool's size: a target that needs this gets a pool of its own.
+constexpr double kGrowthForNewPool = 4;
+/// A round's seconds for each second of its sampling, at the least; and the part of them spent on the pool.
 constexpr double kRoundPerSampling = 3;
-/// Of a whole round.
-constexpr double kNanosecondsPerWork = 20;
+constexpr double kPoolPerSampling = 1.5;
+/// For each unit of work, by the clock of Dual::take_work.
+constexpr double kNanosecondsInPool = 26;
+constexpr double kNanosecondsInTrials = 13;
 
 // ---- The reduced instance. A floor is a share of the plan's price, below which users are left out.
 
@@ -44,8 +56,16 @@ constexpr double kSearchFloor = 0.8;
 constexpr double kBoundFloor = 0.6;
 /// For a second try, when the first reduction gave too much away.
 constexpr double kLightFloor = 0.25;
+/// Of the plan's score: a branch that is stuck this far above the cutoff calls for that try.
+constexpr double kLeastBlamed = 0.005;
 /// That try needs no floor on so few.
 constexpr std::size_t kFewUsers = 256;
+/// The search takes a first part of the pool, of which the plan covers this many sets, or so many for each
+/// seed. A higher goal takes more in proportion.
+constexpr double kSearchHits = 30'000;
+constexpr double kSearchHitsPerSeed = 150;
+/// A pool whose heavy sets each stand for more than this is taken whole.
+constexpr double kRareSets = 40;
 constexpr std::size_t kSearchUsers = std::size_t{1} << 16;
 constexpr std::size_t kBoundUsers = std::size_t{1} << 18;
 /// Users who are admitted for their heavy sets.
@@ -62,6 +82,8 @@ constexpr double kMainWidth = 125;
 constexpr double kWideWidth = 300;
 /// The wide search runs once a tree has solved this many branches, if the plan has few enough seeds.
 constexpr std::uint64_t kWideSearchAt = 40;
+/// And has taken this many nanoseconds.
+constexpr double kWideSearchAfter = 2e8;
 constexpr std::size_t kLeastWideWidth = 6;
 /// Plans of few providers and users have many local optima, and are cheap to try. This over the product of
 /// their numbers is how many starts the pilot's search gets.
@@ -75,48 +97,83 @@ constexpr double kLeastRebalancing = 1.0003;
 
 /// Steps for each unit of width. Larger ones oscillate.
 constexpr double kPriceStep = 1.2;
-constexpr double kWeightStep = 4;
-constexpr double kLeastWeightStep = 0.15;
+constexpr double kWeightStep = 5;
+constexpr double kProviderStep = 0.8;
+constexpr double kLeastWeightStep = 0.3;
 /// For a set that almost no seed is in.
-constexpr double kIgnoredWeightStep = 2;
+constexpr double kIgnoredWeightStep = 1.2;
+/// Of the width: how far a step of the weights should move a user's sum. The pace, which multiplies those
+/// steps, follows it.
+constexpr double kUnrest = 0.7;
+constexpr double kSlowestPace = 0.25;
+constexpr double kFastestPace = 2;
+/// A full round whose bound is this much above the rounds before it starts a new descent.
+constexpr double kSurprise = 0.004;
+constexpr int kRoundsAfterSurprise = 4;
+constexpr int kMostRestarts = 3;
 /// Of the most that the rounded corner can add: a bound this near the cutoff is tried with a sharp one.
 constexpr double kSharpenWithin = 0.3;
 /// When the users at the price spend this many times the budget, or that much less, it is searched for anew.
-constexpr double kFarFromBudget = 2.5;
+constexpr double kFarFromBudget = 1.15;
 constexpr int kPriceTries = 8;
 /// The share of the price that is left after its largest fall in a full round.
 constexpr double kLargestPriceFall = 0.85;
 /// Of a user's charge, and of a provider's price: below it they are looked at only in full rounds.
 constexpr double kWorkingShare = 0.85;
-constexpr double kWakingShare = 0.5;
+constexpr double kWakingShare = 0.6;
 constexpr int kRoundsPerFullRound = 7;
 
+/// And one more for each of their links. A round then spends as long on its block as on the users.
+constexpr double kMembersPerBlockAndUser = 130;
+
 struct DualEffort {
-  int rounds;
+  int rounds;          ///< with one block
   double first_width;  ///< of φ's rounded corner, as a share of the price
   double last_width;
 };
 constexpr DualEffort kDraftEffort{8, 0.2, 0.04};
-constexpr DualEffort kRootEffort{14, 0.15, 0.03};
+constexpr DualEffort kRootEffort{14, 0.1, 0.03};
 /// Prices that follow influence leave many users nearly tied, and the multipliers settle slowly.
 constexpr DualEffort kPricedRootEffort{35, 0.15, 0.015};
-constexpr DualEffort kBranchEffort{7, 0.1, 0.04};
+constexpr DualEffort kBranchEffort{6, 0.11, 0.04};
+/// For a branch whose bound is within this share of the root's gap of being low enough.
+constexpr DualEffort kPolishEffort{7, 0.04, 0.02};
+constexpr double kPolishWithin = 0.1;
 constexpr DualEffort kLeafEffort{14, 0.2, 0.03};
 
 // ---- Branching.
 
 /// With more, no one user moves the bound.
-constexpr double kMostSeedsToBranchOn = 16;
-/// Nanoseconds that reaching the default ratio may be expected to take.
-constexpr double kDefaultPatience = 4e9;
-/// Nanoseconds of branching before its progress is judged.
-constexpr double kFirstReview = 3e8;
-/// The ratio that a young tree is expected to gain each time it doubles.
-constexpr double kGainPerDoubling = 0.007;
-/// Of the doublings that a tree's progress so far suggests. Trees speed up.
-constexpr double kHope = 0.3;
-/// Of the branches solved: a tree that prunes this many is closing, though its bound may stand still.
-constexpr double kLeastPruned = 0.1;
+constexpr double kMostSeedsToBranchOn = 64;
+/// A user is split on if this times their charge is above every provider's term.
+constexpr double kUserPreference = 1.5;
+/// Nanoseconds that may be spent on reaching the default ratio, and on getting nearer if it is out of reach.
+constexpr double kDefaultPatience = 3e10;
+constexpr double kCourtesy = 1.5e9;
+/// What each doubling of the work must then add to the default ratio.
+constexpr double kGainPerDoubling = 0.004;
+/// Times the work that is left: a forecast up to this is worth trying, since trees often speed up.
+constexpr double kHope = 4;
+/// Of the work of a larger pool and its tree: what the tree on the smaller one gets first.
+constexpr double kTreeBeforeGrowth = 0.2;
+/// A tree doubles this often for each unit of the log of the number of choices among so many providers.
+constexpr double kDoublingsPerChoice = 0.6;
+constexpr double kRivalProviders = 200;
+/// After this many, a tree's own growth counts as much as the usual.
+constexpr double kBranchesToTrust = 30;
+/// A branch's work over the root's, and the power of the pool's size with which it grows.
+constexpr double kBranchPerRoot = 0.25;
+constexpr double kBranchGrowth = 0.6;
+/// Of the pilot's relaxation gap: what is left of it on a larger pool.
+constexpr double kRelaxationShare = 0.7;
+/// A root above this mostly falls at its first few splits.
+constexpr double kHighestRoot = 0.09;
+/// A tree is not judged before it has solved this many branches.
+constexpr std::uint64_t kBranchesBeforeReview = 6;
+/// A pool of this many times the pilot's sets has a root of the same work.
+constexpr double kPilotLeverage = 4;
+/// Of the plan's score: no tree is expected to get nearer.
+constexpr double kLeastHeight = 0.002;
 constexpr std::size_t kMostTreeBytes = std::size_t{1} << 26;
 /// Branches that are dealt out together.
 constexpr std::uint64_t kLargestWave = 1024;
@@ -127,8 +184,12 @@ constexpr std::uint64_t kDiveGrowth = 3;
 constexpr std::uint64_t kGrownDive = 16;
 constexpr std::uint64_t kLaterDiveGrowth = 128;
 constexpr std::uint64_t kLongestDive = 64;
-/// Of the tree's bound: how far below it a young tree's dives go.
-constexpr double kDiveDepth = 0.05;
+/// Of the root's gap: how far below the tree's bound a young tree's dives go.
+constexpr double kDiveDepth = 0.6;
+/// When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
+/// they wait.
+constexpr double kUndividedShare = 0.05;
+constexpr double kWaitingPerBranch = 5e5;
 
 // ---- The search for the budget that reaches a target. Steps and gaps are shares of the budget.
 

@@ -1,7 +1,7 @@
 // The state of an algorithm, as it goes into a checkpoint.
 //
 // RR-sets are not saved: their number is enough to draw them again. A state's `serialize` is a stored
-// format. To change one, raise kStateVersion, and keep a struct that reads the old one.
+// format. To change one, raise kStateVersion, and keep a way to read the old one.
 #pragma once
 
 #include <boost/archive/text_iarchive.hpp>
@@ -17,7 +17,7 @@
 
 namespace amphib {
 
-constexpr int kStateVersion = 2;
+constexpr int kStateVersion = 3;
 
 /// A state starts with the line "state N", except in version 1.
 class SavedState {

@@ -17,15 +17,17 @@ double share_of(Event event, std::uint32_t number) {
   const double part = 1 / (number * (number + 1.0));
   switch (event) {
     case Event::optimum_on_pilot:
-      return 1.0 / 16;
+      return 1.0 / 32;
     case Event::optimum_on_main_pool:
       return 7.0 / 16;
+    case Event::optimum_on_target_pool:
+      return 1.0 / 16;
     case Event::optimum_on_paper_pool:
       return 1.0 / 2;
     case Event::paper_pruning:
       return 1.0 / 4;
     case Event::rough_estimate:
-      return part / 16;
+      return part / 32;
     case Event::fine_estimate:
       return part * 7 / 16;
     case Event::trial:  // these sum to 1 as well, and fall slowly: the later trials are the ones that count

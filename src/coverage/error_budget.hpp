@@ -15,6 +15,7 @@ class ErrorBudget {
   enum class Event {
     optimum_on_pilot,
     optimum_on_main_pool,
+    optimum_on_target_pool,
     optimum_on_paper_pool,
     paper_pruning,
     rough_estimate,  ///< either end of its interval

@@ -15,57 +15,71 @@ constexpr double kRounding = 1e-6;  // activations are single precision
 constexpr double kPilotHits = 1000;
 constexpr double kLeastWork = 1e6;  // a few milliseconds: on a small network, precision is free
 
-// Bounds on a mean.
-struct Interval {
-  double lower;
-  double upper;
-};
+constexpr double kOddsOnMisses = 2;  // they are rare, which calls for high odds
 
-// The sum of the terms may be low by `rounded_off`.
-Interval interval_of(const BetLadder& ladder, const Moments& sample, double rounded_off) {
-  return {ladder.lower_mean(sample),
-          ladder.upper_mean({sample.terms, sample.sum + rounded_off, sample.squares + 2 * rounded_off})};
+void add_to(Moments& sum, const Moments& more) {
+  sum = {sum.terms + more.terms, sum.sum + more.sum, sum.squares + more.squares};
 }
 
-Estimate estimate_from(const SetSource& source, const Trials& trials, Interval rate) {
+OpenBets open_bets(const SetSource& source, ErrorBudget::Estimate share, const Moments& expected,
+                   Shortcuts shortcuts) {
+  // Each of two samples takes half of the share.
+  const double log_inverse_delta = share.log_inverse_delta + (shortcuts.cuts() ? std::numbers::ln2 : 0);
+  shortcuts.counts_lone = shortcuts.counts_lone && source.diffusion.lone;
+  return {source.key(Stream::validation, share.stream_part), 0, shortcuts,
+          BetLadder::planned_for(expected, log_inverse_delta).planned_odds(), log_inverse_delta};
+}
+
+Trials add_covered(const SetSource& source, const Seeds& seeds, OpenBets& bets, double sets,
+                   double most_work) {
+  const Shortcuts cut{bets.shortcuts.cap, bets.shortcuts.cuts() ? UINT32_MAX : 1, bets.shortcuts.counts_lone};
+  const Trials trials =
+      run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), {sets, cut, most_work});
+  add_to(bets.covered, trials.covered);
+  bets.rounded_off += trials.covered.terms / kCertain;
+  return trials;
+}
+
+void add_missed(const SetSource& source, const Seeds& seeds, OpenBets& bets, TrialPlan plan) {
+  plan.shortcuts = {bets.shortcuts.cap, 1, bets.shortcuts.counts_lone};
+  add_to(bets.missed, run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), plan).missed);
+}
+
+// `trials` gives the totals.
+Estimate settle(const SetSource& source, Trials trials, const OpenBets& bets) {
+  trials.covered = bets.covered;
+  trials.missed = bets.missed;
+  const Moments& sample = bets.covered;
+  const BetLadder ladder(bets.odds, bets.log_inverse_delta);
+  double lower = ladder.lower_mean(sample);
+  double upper =
+      ladder.upper_mean({sample.terms, sample.sum + bets.rounded_off, sample.squares + 2 * bets.rounded_off});
+  if (bets.shortcuts.cuts()) {
+    const BetLadder on_misses(kOddsOnMisses, bets.log_inverse_delta);
+    lower -= on_misses.upper_mean(bets.missed);
+    upper -= on_misses.lower_mean(bets.missed) - 1.0 / kCertain;
+  }
   const double everyone = source.diffusion.roots.total();
-  return {{trials.spread(), (trials.lone + trials.total * std::max(0.0, rate.lower)) * (1 - kRounding),
-           std::min(everyone, (trials.lone + trials.total * rate.upper) * (1 + kRounding))},
-          trials};
+  return {{trials.spread(), (trials.lone + trials.total * std::max(0.0, lower)) * (1 - kRounding),
+           std::min(everyone, (trials.lone + trials.total * upper) * (1 + kRounding))},
+          trials,
+          bets};
 }
 
-Estimate estimate_on_whole_sets(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                                const Moments& expected, double most_work) {
-  const Trials trials = run_reverse_trials(source, seeds, source.key(Stream::validation, share.stream_part),
-                                           {expected.terms, {}, most_work});
-  const BetLadder ladder = BetLadder::planned_for(expected, share.log_inverse_delta);
-  return estimate_from(source, trials, interval_of(ladder, trials.covered, trials.covered.terms / kCertain));
-}
-
-// Large sets are counted as covered on many sets, and what the seeds miss of them is measured on a few. Each
-// sample takes half of the share.
-Estimate estimate_with_cap(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                           const Moments& expected, std::int64_t cap, double error, double most_work) {
-  const double log_inverse_delta = share.log_inverse_delta + std::numbers::ln2;
-  const std::uint64_t key = source.key(Stream::validation, share.stream_part);
-  Trials trials =
-      run_reverse_trials(source, seeds, draw(key, 0), {expected.terms, {cap, UINT32_MAX}, most_work});
-  const Interval covered = interval_of(BetLadder::planned_for(expected, log_inverse_delta), trials.covered,
-                                       trials.covered.terms / kCertain);
-
-  // Misses are rare, which calls for high odds. The second sample ends sooner where it costs much more than
-  // the first.
-  const BetLadder ladder(2, log_inverse_delta);
-  const auto is_enough = [&](const Trials& whole) {
+// With a cap, large sets are counted as covered on many sets, and what the seeds miss of them is measured on
+// a few, to within about `error`.
+Estimate estimate_under(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
+                        const Moments& expected, double most_work, std::int64_t cap = Shortcuts::kNoCap,
+                        double error = 0) {
+  OpenBets bets = open_bets(source, share, expected, {cap});
+  const Trials trials = add_covered(source, seeds, bets, expected.terms, most_work);
+  // The second sample ends sooner where it costs much more than the first.
+  const auto is_enough = [&, ladder = BetLadder(kOddsOnMisses, bets.log_inverse_delta)](const Trials& whole) {
     const double allowed = error * std::clamp(std::sqrt(whole.work / (trials.work + kLeastWork)), 0.3, 1.0);
     return ladder.upper_mean(whole.missed) - whole.missed.mean() <= allowed;
   };
-  trials.missed =
-      run_reverse_trials(source, seeds, draw(key, 1), {expected.terms, {cap, 1}, most_work, is_enough})
-          .missed;
-  const double most_missed = ladder.upper_mean(trials.missed);
-  const double least_missed = ladder.lower_mean(trials.missed) - 1.0 / kCertain;
-  return estimate_from(source, trials, {covered.lower - most_missed, covered.upper - least_missed});
+  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {expected.terms, {}, most_work, is_enough});
+  return settle(source, trials, bets);
 }
 
 Trials run_pilot(const SetSource& source, const Seeds& seeds, double sets, double most_work) {
@@ -88,14 +102,19 @@ TrialCap cap_for(const Trials& pilot, ErrorBudget::Estimate share, double sets, 
 
 Estimate estimate_after(const Trials& pilot, const SetSource& source, const Seeds& seeds,
                         ErrorBudget::Estimate share, double sets, double most_work, double share_of_error) {
-  const Moments expected = pilot.covered.scaled_to(sets);
-  const double error = error_of_cap(pilot, share, sets, share_of_error);
-  const std::int64_t cap = cap_for(pilot, share, sets, share_of_error).cap;
-  if (cap == Shortcuts::kNoCap) return estimate_on_whole_sets(source, seeds, share, expected, most_work);
-  return estimate_with_cap(source, seeds, share, expected, cap, error, most_work);
+  return estimate_under(source, seeds, share, pilot.covered.scaled_to(sets), most_work,
+                        cap_for(pilot, share, sets, share_of_error).cap,
+                        error_of_cap(pilot, share, sets, share_of_error));
 }
 
 }  // namespace
+
+Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double times) {
+  source.check_can_resume(bets.shortcuts);
+  const Trials trials = add_covered(source, seeds, bets, (times - 1) * bets.covered.terms, HUGE_VAL);
+  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {(times - 1) * bets.missed.terms});
+  return settle(source, trials, bets);
+}
 
 Estimate estimate_spread(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
                          double sets) {
@@ -138,7 +157,7 @@ Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, Error
 
 Estimate estimate_roughly(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
                           const Moments& expected, double most_work) {
-  return can_activate(seeds) ? estimate_on_whole_sets(source, seeds, share, expected, most_work) : Estimate();
+  return can_activate(seeds) ? estimate_under(source, seeds, share, expected, most_work) : Estimate();
 }
 
 Estimate estimate_on_pool(const RRSetPool& pool, std::uint64_t first, const Seeds& seeds,
@@ -149,20 +168,14 @@ Estimate estimate_on_pool(const RRSetPool& pool, std::uint64_t first, const Seed
   coverage.reset_to(seeds);
   const Partition& partition = pool.partition();
   const SetSource& source = pool.source();
-  Trials trials{
-      .total = source.drawn_total(pool.shortcuts()),
-      .lone = pool.spread_of(pool.sets().lone(seeds)),
-      .covered = coverage.moments({partition.count_below(first), partition.count_below(pool.size())})};
-  if (Moments& sum = trials.covered; sum.terms < expected.terms && !source.control.should_stop()) {
-    const Moments more = run_reverse_trials(source, seeds, source.key(Stream::validation, share.stream_part),
-                                            {expected.terms - sum.terms, pool.shortcuts()})
-                             .covered;
-    sum = {sum.terms + more.terms, sum.sum + more.sum, sum.squares + more.squares};
-  }
-  const BetLadder ladder = BetLadder::planned_for(expected, share.log_inverse_delta);
-  return estimate_from(
-      source, trials,
-      interval_of(ladder, trials.covered, (2 * pool.work() + trials.covered.terms) / kCertain));
+  OpenBets bets = open_bets(source, share, expected, pool.shortcuts());
+  bets.covered = coverage.moments({partition.count_below(first), partition.count_below(pool.size())});
+  bets.rounded_off = (2 * pool.work() + bets.covered.terms) / kCertain;
+  if (bets.covered.terms < expected.terms && !source.control.should_stop())
+    add_covered(source, seeds, bets, expected.terms - bets.covered.terms, HUGE_VAL);
+  return settle(
+      source,
+      {.total = source.drawn_total(pool.shortcuts()), .lone = pool.spread_of(pool.sets().lone(seeds))}, bets);
 }
 
 }  // namespace amphib

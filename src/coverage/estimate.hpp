@@ -8,10 +8,32 @@
 
 namespace amphib {
 
+/// The bets on a plan's trials so far. They hold wherever a sample ends, so more trials can be added at no
+/// cost in δ.
+struct OpenBets {
+  std::uint64_t key = 0;         ///< of the stream
+  std::uint32_t parts = 0;       ///< of it that have been drawn from
+  Shortcuts shortcuts;           ///< with a cap, `missed` is a second sample
+  double odds = 0;               ///< as planned
+  double log_inverse_delta = 0;  ///< for each end, on each sample
+  Moments covered;
+  Moments missed;
+  double rounded_off = 0;  ///< what the sum of `covered` may be low by
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    each_field(archive, key, parts, shortcuts, odds, log_inverse_delta, covered, missed, rounded_off);
+  }
+};
+
 struct Estimate {
   Spread spread;
   Trials trials;
+  OpenBets bets;
 };
+
+/// Goes on with the bets on the same seeds, to `times` as many trials.
+Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double times);
 
 /// From `sets` fresh sets, or from fewer if a stop falls due. A pilot
 /// decides whether large sets are cut short.

@@ -143,8 +143,9 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
     // A cutoff above the optimum rules out the best providers too, and their bounds must still count.
     for (const double share : {1.0, 1.2}) {
       const double cutoff = share * verifier.score(plan.providers, users_of(plan.users.seeds));
-      Branching branching(verifier, auditor, plan, seed % 3 == 0 ? Reduction::light : Reduction::around_plan,
-                          tuning::kRootEffort, cutoff);
+      Branching branching(verifier, auditor, plan, cutoff / share,
+                          seed % 3 == 0 ? Reduction::light : Reduction::around_plan, tuning::kRootEffort,
+                          cutoff);
       Tree tree = branching.root();
       while (!tree.open.empty()) branching.explore(tree, cutoff);
       auditor({verifier, Restriction::none(instance), {tree.bound()}});

@@ -37,7 +37,8 @@ TEST(ErrorBudget, GivesEveryEstimateOfEveryCellItsOwnStreamWithinDelta) {
   std::set<std::uint64_t> streams;
   for (const std::uint32_t cell : {0U, 1U, 2U, ErrorBudget::kGivenPlan}) {
     double chance = std::exp(-errors.for_optimum(cell, Event::optimum_on_pilot, 1)) +
-                    std::exp(-errors.for_optimum(cell, Event::optimum_on_main_pool, 2));
+                    std::exp(-errors.for_optimum(cell, Event::optimum_on_main_pool, 2)) +
+                    std::exp(-errors.for_optimum(cell, Event::optimum_on_target_pool, 3));
     for (std::uint32_t number = 1; number <= 500; ++number) {
       for (const Event kind : {Event::rough_estimate, Event::fine_estimate}) {
         const ErrorBudget::Estimate estimate = errors.for_estimate(cell, kind, number);

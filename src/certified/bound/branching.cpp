@@ -8,6 +8,7 @@ namespace {
 
 constexpr int kRootRepeats = 8;
 constexpr int kBranchRepeats = 2;
+constexpr int kSecondTries = 2;
 constexpr std::size_t kSuggestions = 8;  // from one wave
 
 struct Suggestion {
@@ -52,6 +53,11 @@ class Branching::Dive {
   }
 
  private:
+  // More rounds would then probably close the branch, which is cheaper than splitting it.
+  bool is_just_above(double bound, int attempt) const {
+    return bound > depth_ && bound - depth_ < tuning::kPolishWithin * owner_.looseness_ / attempt;
+  }
+
   void solve(Subproblem subproblem, Dual dual) {
     Tree& part = found_.part;
     const Restriction& restriction = subproblem.restriction;
@@ -59,6 +65,8 @@ class Branching::Dive {
         restriction.free.empty() && restriction.seeded.empty() && restriction.barred.empty();
     Node node(owner_.verifier_, owner_.auditor_, std::move(subproblem), cutoff_);
     node.solve(dual, is_first_leaf ? tuning::kLeafEffort : tuning::kBranchEffort, kBranchRepeats);
+    for (int again = 1; again <= kSecondTries && is_just_above(node.rest().bound, again); ++again)
+      node.solve(dual, tuning::kPolishEffort, 0);
     std::vector<Subproblem> parts = node.split();
     if (parts.empty() && node.rest().bound > cutoff_ && !is_first_leaf) {
       node.solve(dual, tuning::kLeafEffort, 0);  // its bound is final
@@ -74,7 +82,9 @@ class Branching::Dive {
       found_.suggestions.push_back({bound, node.rest().restriction.taken});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
     for (Subproblem& next : parts) {
-      if (next.bound > depth_ && part.solved < steps_ && !owner_.control_.stop_is_due()) {
+      if (next.bound > depth_ && part.solved < steps_ &&
+          !dual.sets().ranks.any(owner_.control_.stop_is_due())) {
+        if (&next == &parts.back()) return solve(std::move(next), std::move(dual));
         solve(std::move(next), dual);
       } else {
         part.open.push_back(tree_.branch_of(next.bound, next.restriction));
@@ -91,7 +101,7 @@ class Branching::Dive {
 };
 
 Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan,
-                     Reduction reduction, tuning::DualEffort effort, double cutoff)
+                     double plan_score, Reduction reduction, tuning::DualEffort effort, double cutoff)
     : pin_(verifier.pool()),
       verifier_(verifier),
       auditor_(auditor),
@@ -101,6 +111,7 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
   plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);
+  looseness_ = std::max(0.0, plain_bound_.total() - plan_score);
   root_.free = node.rest().restriction.free;
   root_.open.push_back(root_.branch_of(node.rest().bound, node.rest().restriction));
   root_.closed = node.closed();
@@ -108,25 +119,48 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
   settle(root_, cutoff);
 }
 
-bool Branching::fits_in_memory() const {
+// A dive holds the multipliers of some of the branches above it.
+double Branching::bytes_to_dive(Sharing sharing) const {
+  constexpr double kCopies = 7;
   const ThinnedSets& sets = dual_.sets();
   const Communicator& ranks = control_.ranks();
-  const auto cells = static_cast<double>(sets.alone.size());
-  const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * sets.all_members) + 12 * cells : 0;
-  const double multipliers = 6 * sets.all_sets + 12 * cells;
-  const double typical_depth = 6;
+  const auto cells = static_cast<double>(sets.offsets.size());
+  const double own =
+      4 * sets.all_members / ranks.size() + (1 + kCopies) * (6 * sets.all_sets / ranks.size() + 18 * cells);
+  if (sharing == Sharing::together) return own;
+  const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * sets.all_members) + 16 * cells : 0;
   return 4 * sets.all_members / ranks.size() + copy +
-             (2 + typical_depth * ranks.max(ranks.threads())) * multipliers <=
-         static_cast<double>(verifier_.pool().source().pool_bytes);
+         (2 + kCopies * ranks.max(ranks.threads())) * (6 * sets.all_sets + 18 * cells);
+}
+
+bool Branching::fits_in_memory() const {
+  return bytes_to_dive(Sharing::together) <= static_cast<double>(verifier_.pool().source().pool_bytes);
+}
+
+// Either way gives the same tree, so this may depend on the ranks.
+Branching::Sharing Branching::sharing_for(std::size_t dives, double work_of_a_branch) const {
+  const Communicator& ranks = control_.ranks();
+  const double threads = ranks.max(ranks.threads());
+  const double workers = ranks.size() * threads;
+  const auto count = static_cast<double>(dives);
+  const double waiting = ranks.size() > 1 ? tuning::kWaitingPerBranch / (work_of_a_branch + 1) : 0;
+  const double together =
+      count * (1 / (ranks.size() * std::sqrt(threads)) + tuning::kUndividedShare + waiting);
+  // The longest of several dives takes about twice the mean.
+  const double apart = count / workers + std::min(1.0, (count - 1) / 4) + (whole_ ? 0 : 0.2);
+  if (workers == 1 || together < std::max(1.0, apart)) return Sharing::together;
+  return whole_ || bytes_to_dive(Sharing::apart) <= static_cast<double>(verifier_.pool().source().pool_bytes)
+             ? Sharing::apart
+             : Sharing::together;
 }
 
 std::vector<Providers> Branching::explore(Tree& tree, double cutoff) {
   const RunControl::Phase phase(control_, "branching");
-  const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole());
   cutoff = std::max(cutoff, tree.closed);
   // The larger the tree, the more it costs to go below the bound that it will end at.
-  const double reach = tuning::kDiveDepth / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
-  const double depth = std::max(cutoff, tree.bound() * (1 - reach));
+  const double reach =
+      tuning::kDiveDepth * looseness_ / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
+  const double depth = std::max(cutoff, tree.bound() - reach);
   const std::uint64_t steps =
       std::min({tuning::kDiveStart + tree.solved / tuning::kDiveGrowth,
                 tuning::kGrownDive + tree.solved / tuning::kLaterDiveGrowth, tuning::kLongestDive});
@@ -134,12 +168,20 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff) {
       tree.open.end() - std::ranges::lower_bound(tree.open, depth, {}, &Branch::bound));
   const std::size_t wave = std::min({above_depth, tuning::kLargestWave, 2 + tree.solved / (2 * steps)});
 
-  std::vector<Exploration> explored =
-      deal_out<Exploration>(control_.ranks(), wave, [&](std::size_t i, int /*thread*/) {
-        const Branch& branch = tree.open[tree.open.size() - 1 - i];
-        return control_.stop_is_due() ? Exploration{{.open = {branch}}}
-                                      : Dive(*this, tree, cutoff, depth, steps).run(branch, whole);
-      });
+  const auto dive = [&](std::size_t i, const Dual& root) {
+    const Branch& branch = tree.open[tree.open.size() - 1 - i];
+    return root.sets().ranks.any(control_.stop_is_due())
+               ? Exploration{{.open = {branch}}}
+               : Dive(*this, tree, cutoff, depth, steps).run(branch, root);
+  };
+  std::vector<Exploration> explored;
+  if (sharing_for(wave, tree.work / static_cast<double>(tree.solved + 4)) == Sharing::together) {
+    while (explored.size() < wave) explored.push_back(dive(explored.size(), dual_));
+  } else {
+    const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole());
+    explored = deal_out<Exploration>(control_.ranks(), wave,
+                                     [&](std::size_t i, int /*thread*/) { return dive(i, whole); });
+  }
 
   tree.open.resize(tree.open.size() - wave);
   std::vector<Suggestion> suggestions;

@@ -1,9 +1,10 @@
 // Branch and bound. Each branch fixes some providers or users in or out, which removes the fractional plans
 // that made its parent's bound loose. The bound on all plans is the largest over the branches.
 //
-// The branches with the largest bounds go out in waves, like α-subsets. One thread dives into each for a
-// fixed number of steps, starting from the root's multipliers and handing each branch's on to its parts. So
-// the tree does not depend on ranks or threads.
+// The branches with the largest bounds go out in waves, like α-subsets. A dive goes into each for a fixed
+// number of steps, starting from the root's multipliers and handing each branch's on to its parts. So the
+// tree does not depend on ranks or threads. Where the dives are too few to go round, all ranks make each
+// together.
 #pragma once
 
 #include "certified/bound/node.hpp"
@@ -15,14 +16,14 @@ namespace amphib {
 class Branching {
  public:
   /// Bounds the root, with all ranks together, starting from a plan that was chosen on the pool as it is.
-  Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan, Reduction reduction,
-            tuning::DualEffort effort, double cutoff);
+  Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan, double plan_score,
+            Reduction reduction, tuning::DualEffort effort, double cutoff);
 
   const Tree& root() const { return root_; }
   /// The root's bound, before any provider was ruled out.
   const DualBound& plain_bound() const { return plain_bound_; }
   double decided() const { return dual_.sets().decided; }
-  /// Whether every thread has room for its own copy of what a dive needs.
+  /// Whether there is room for a dive.
   bool fits_in_memory() const;
 
   /// Explores one wave of `tree`, and returns sets of providers that may beat `cutoff`, the likeliest first.
@@ -30,6 +31,11 @@ class Branching {
 
  private:
   class Dive;
+  /// Whether all ranks make each dive together on their own sets, or each thread makes some on all the sets.
+  enum class Sharing { together, apart };
+
+  double bytes_to_dive(Sharing sharing) const;
+  Sharing sharing_for(std::size_t dives, double work_of_a_branch) const;
 
   RRSetPool::Pin pin_;
   const Verifier& verifier_;
@@ -39,6 +45,7 @@ class Branching {
   std::optional<Dual> whole_;
   DualBound plain_bound_;
   Tree root_;
+  double looseness_ = 0;  // how far the root's bound is above the plan
 };
 
 }  // namespace amphib

@@ -6,8 +6,8 @@
 // together against a fractional plan that moves slowly the other way.
 #pragma once
 
-#include "certified/bound/knapsack.hpp"
-#include "certified/bound/set_weights.hpp"
+#include "certified/bound/provider_shares.hpp"
+#include "certified/bound/user_terms.hpp"
 #include "certified/tuning.hpp"
 
 namespace amphib {
@@ -44,19 +44,19 @@ class Dual {
   /// A copy that holds all the sets, so that it works without the other ranks. Collective.
   Dual whole() const;
   /// What was done since the last call, in units of about a nanosecond that do not depend on the machine.
-  double take_work() { return std::exchange(work_, 0); }
+  double take_work() { return std::exchange(work_, 0) + weights_.take_work(); }
 
  private:
   class Descent;
 
   const RunControl* control_;
   SetWeights weights_;
-  std::vector<float> levels_;   // for each user: γ
-  std::vector<float> reaches_;  // for each user: their weight when they were last added up
-  std::vector<std::pair<ProviderId, float>> bought_;  // ascending; the rest are 0
+  std::vector<UserMultipliers> users_;
+  ProviderShares::Memory shares_;
   Providers asleep_;  // those that were far below their price when last looked at
   double price_;
   double least_unit_;
+  double pace_ = 1;  // times the usual step of the sets' weights
   double work_ = 0;
 };
 

@@ -21,34 +21,20 @@ class Knapsack {
 
   /// The most that the budget buys of `values`, which lie beside the free providers.
   Best pack(std::span<const double> values, double user_price);
-  /// The money that these shares take from the users.
-  double shared_spent(std::span<const float> shares) const;
-  /// Scales shares that were for another restriction, so that they spend this one's budget where they can.
-  void scale_to_budget(std::span<float> shares) const;
-  /// Moves `shares` towards the providers that were best in the last `pack`, and back within the budget.
-  /// No more than about `most_moved` of the budget changes hands: providers with like audiences all move
-  /// together, and would overshoot.
-  void move_towards(std::span<const double> values, double most_moved, std::span<float> shares);
+  /// The places of the best in the last `pack`, by descending yield: more than the budget can buy.
+  std::span<const std::uint32_t> leaders() const { return leaders_; }
+
+  // In money.
+  double budget() const { return budget_; }
+  double shared() const { return shared_; }
+  double cost(std::size_t place) const { return costs_[place]; }
 
  private:
-  struct Mover {
-    std::uint32_t place;
-    double from;
-    double advantage;  // its yield over the price, less 1
-    double to = 0;
-  };
-
-  double cost_of(std::span<const float> shares) const;
-  double project(std::vector<Mover>& movers, double step) const;
-
   double budget_;
   double shared_;  // the last part of it
   std::size_t slots_;
   std::vector<double> costs_;
-  std::vector<std::uint32_t> leaders_;  // by descending yield; more than the budget can buy
-  double price_ = 0;
-  double user_price_ = 0;
-  std::vector<double> earlier_;  // the values at the last move
+  std::vector<std::uint32_t> leaders_;
 };
 
 }  // namespace amphib

@@ -26,10 +26,6 @@ Sizes sizes_of(Activation rule) {
 
 double miss_of(double activation) { return std::max(kLeastMiss, 1 - activation); }
 
-float size_of(float probability) {
-  return probability < 1 ? -std::log1p(-probability) : static_cast<float>(-std::log(kLeastMiss));
-}
-
 // γ is best where the links' chances sum to 1. Steps shorten near the top, where φ is flat.
 float moved_level(float level, double load) {
   const double step = 0.2 * (1 - 0.9 * level);
@@ -37,6 +33,11 @@ float moved_level(float level, double load) {
 }
 
 }  // namespace
+
+float link_size(Activation rule, float probability) {
+  if (sizes_of(rule) != Sizes::logarithms) return probability;
+  return probability < 1 ? -std::log1p(-probability) : static_cast<float>(-std::log(kLeastMiss));
+}
 
 LinkTerms::LinkTerms(const ThinnedSets& sets, const Restriction& restriction, const Providers& asleep)
     : instance_(sets.reduced.instance),
@@ -53,7 +54,7 @@ LinkTerms::LinkTerms(const ThinnedSets& sets, const Restriction& restriction, co
   }
 }
 
-std::vector<SetWeights::Reach> LinkTerms::reachable() const {
+std::vector<SetWeights::Member> LinkTerms::reachable() const {
   // As if all of a user's free links could be bought, or the strongest if only one provider can.
   std::vector<float> taken(instance_.user_count(), instance_.layer.exists() ? 0 : 1);
   std::vector<float> free(instance_.user_count());
@@ -70,10 +71,10 @@ std::vector<SetWeights::Reach> LinkTerms::reachable() const {
       instance_.providers.most_affordable(restriction_.free, budget_) > 1 ? instance_.rule : Activation::max,
       free);
 
-  std::vector<SetWeights::Reach> users;
+  std::vector<SetWeights::Member> users;
   for (std::uint32_t user = 0; user < taken.size(); ++user) {
     const double top = combine(instance_.rule, std::min(1.0F, taken[user]), std::min(1.0F, free[user]));
-    if (top > 0) users.push_back({user, Height::of(top, sets_.ceilings[user]).level + 1});
+    if (top > 0) users.push_back({user, Height::of(top, sets_.ceilings[user]).level + 1, {}});
   }
   return users;
 }
@@ -100,12 +101,15 @@ void LinkTerms::add_corners(Outlook& outlook, double base, double top, double ce
   outlook.corners.end = corners_.size();
 }
 
-LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, double ceiling, float probability,
-                                       std::uint32_t place) const {
-  const Height height = Height::of(combine(instance_.rule, outlook.base_activation, probability), ceiling);
+// `link` lies in the sets' own table.
+LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, double ceiling,
+                                       const Link<ProviderId>& link) const {
+  const Height height =
+      Height::of(combine(instance_.rule, outlook.base_activation, link.probability), ceiling);
+  const std::uint32_t place = places_[index_of(link.to)];
   if (outlook.corners.size() == 0) return {height, 0, place, 0};
-  const float size = sizes_of(instance_.rule) == Sizes::probabilities ? probability : size_of(probability);
-  return {height, size, place, 2 * (height.level - outlook.base.level)};
+  return {height, sets_.sizes[&link - sets_.links.links.data()], place,
+          2 * (height.level - outlook.base.level)};
 }
 
 const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
@@ -138,10 +142,9 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
   if (!outlook.exclusive && sizes_of(instance_.rule) != Sizes::none) add_corners(outlook, base, top, ceiling);
 
   outlook.links.begin = links_.size();
-  for (const auto [provider, probability] : links) {
-    const std::uint32_t place = places_[index_of(provider)];
-    if (place < kTaken && is_asleep_[place] == 0)
-      links_.push_back(link_of(outlook, ceiling, probability, place));
+  for (const Link<ProviderId>& link : links) {
+    const std::uint32_t place = places_[index_of(link.to)];
+    if (place < kTaken && is_asleep_[place] == 0) links_.push_back(link_of(outlook, ceiling, link));
   }
   outlook.links.end = links_.size();
   outlook.has_sleepers = outlook.links.size() < providers_.size();
@@ -161,27 +164,35 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
   sums.constant += sums.units_of(constant);
 
   struct Steepest {
-    double slope = 0;
-    const Corner* corner = nullptr;
+    double slope;
+    const Corner* corner;
   };
-  std::array<Steepest, 2 * kLevels + 1> steepest;
-  for (std::size_t i = outlook.corners.size(); i-- > 0;) {
-    const Corner& corner = corners_[outlook.corners.begin + i];
+  std::array<Steepest, 2 * kLevels + 1> steepest;  // NOLINT(*-member-init): written before it is read
+  // φ rises from corner to corner, so below the first that is not above γ there is none.
+  std::size_t lowest_corner = outlook.corners.size();
+  steepest[lowest_corner] = {0, nullptr};
+  for (; lowest_corner > 0; --lowest_corner) {
+    const Corner& corner = corners_[outlook.corners.begin + lowest_corner - 1];
     const double slope = (surplus(weight_at(corner.height)) - constant) * corner.inverse_size;
-    steepest[i] = slope > steepest[i + 1].slope ? Steepest{slope, &corner} : steepest[i + 1];
+    if (slope <= 0) break;
+    const Steepest& above = steepest[lowest_corner];
+    steepest[lowest_corner - 1] = slope > above.slope ? Steepest{slope, &corner} : above;
   }
+  const auto ray_of = [&](const FreeLink& link) -> const Steepest& {
+    return steepest[std::max<std::size_t>(link.corner, lowest_corner)];
+  };
 
   const auto alone_of = [&](const FreeLink& link) { return surplus(weight_at(link.height)) - constant; };
   const auto with_others_of = [&](const FreeLink& link) {
-    return std::min(steepest[link.corner].slope * link.size, highest - constant);
+    return std::min(ray_of(link).slope * link.size, highest - constant);
   };
-  for (std::size_t i = 0; outlook.has_sleepers && sums.with_sleepers && i < sets_.links[UserId{user}].size();
-       ++i) {
-    const auto [provider, probability] = sets_.links[UserId{user}][i];
-    const std::uint32_t at = places_[index_of(provider)];
-    if (at >= kTaken || is_asleep_[at] == 0) continue;
-    const FreeLink link = link_of(outlook, sets_.ceilings[user], probability, at);
-    sums.provider_terms[at] += sums.units_of(std::max(alone_of(link), with_others_of(link)));
+  if (outlook.has_sleepers && sums.with_sleepers) {
+    for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
+      const std::uint32_t at = places_[index_of(any.to)];
+      if (at >= kTaken || is_asleep_[at] == 0) continue;
+      const FreeLink link = link_of(outlook, sets_.ceilings[user], any);
+      sums.provider_terms[at] += sums.units_of(std::max(alone_of(link), with_others_of(link)));
+    }
   }
 
   // The fractional plan gives the user each of some activations with some chance. `load` sums the chances.
@@ -199,7 +210,7 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
   };
   for (const FreeLink& link : std::span(links_).subspan(outlook.links.begin, outlook.links.size())) {
     const double alone = alone_of(link);
-    const Steepest& ray = steepest[link.corner];
+    const Steepest& ray = ray_of(link);
     const double with_others = with_others_of(link);
     sums.provider_terms[link.provider] += sums.units_of(std::max(alone, with_others));
     const double share = bought[link.provider];

@@ -11,18 +11,20 @@
 
 namespace amphib {
 
+float link_size(Activation rule, float probability);
+
 /// For the plans of one restriction. Users have the ids of the reduced instance.
 class LinkTerms {
  public:
   /// The bound's parts, in whole units, so that they are the same in any order of adding.
   struct Sums {
     double per_score = 1;  ///< units
-    std::int64_t constant = 0;
-    std::vector<std::int64_t> provider_terms;  ///< beside Restriction::free
+    std::uint64_t constant = 0;
+    std::span<std::uint64_t> provider_terms;  ///< beside Restriction::free
     bool with_sleepers = true;
 
     /// Rounded up. A score below 0 gives 0.
-    std::int64_t units_of(double score) const {
+    std::uint64_t units_of(double score) const {
       return static_cast<std::int64_t>(std::max(0.0, score) * per_score) + (score > 0 ? 1 : 0);
     }
   };
@@ -38,7 +40,7 @@ class LinkTerms {
   LinkTerms(const ThinnedSets& sets, const Restriction& restriction, const Providers& asleep);
 
   /// The users whom these plans can activate, ascending, with the levels that they might reach.
-  std::vector<SetWeights::Reach> reachable() const;
+  std::vector<SetWeights::Member> reachable() const;
   std::size_t link_count(std::uint32_t user) { return outlook_of(user).links.size(); }
 
   /// Adds a user to `sums`, when the free providers are bought in the shares `bought`, and moves `level`
@@ -69,7 +71,7 @@ class LinkTerms {
   };
 
   const Outlook& outlook_of(std::uint32_t user);
-  FreeLink link_of(const Outlook& outlook, double ceiling, float probability, std::uint32_t place) const;
+  FreeLink link_of(const Outlook& outlook, double ceiling, const Link<ProviderId>& link) const;
   void add_corners(Outlook& outlook, double base, double top, double ceiling);
 
   const Instance& instance_;

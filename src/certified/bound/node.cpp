@@ -22,9 +22,10 @@ void Node::minimize(Dual& dual, tuning::DualEffort effort) {
   const Communicator& ranks = dual.sets().ranks;
   if (ranks.size() > 1) {
     ranks.broadcast(std::span(bound_.terms));
-    for (double* part : {&bound_.sets, &bound_.budget, &bound_.users, &bound_.providers, &bound_.user_price,
-                         &bound_.provider_price})
-      *part = ranks.broadcast_value(*part);
+    auto parts = std::tie(bound_.sets, bound_.budget, bound_.users, bound_.providers, bound_.user_price,
+                          bound_.provider_price);
+    parts = std::tuple_cat(
+        ranks.broadcast_value(std::apply([](auto... part) { return std::array{part...}; }, parts)));
   }
   claim(subproblem_.restriction, {bound_.sets, bound_.budget, bound_.users, bound_.providers});
   subproblem_.bound = std::min(subproblem_.bound, bound_.total());
@@ -84,7 +85,7 @@ std::vector<std::size_t> Node::by_promise(std::size_t count) const {
   std::iota(places.begin(), places.end(), 0);
   const auto last = places.begin() + static_cast<std::ptrdiff_t>(std::min(count, places.size()));
   std::ranges::partial_sort(places, last, {}, [&](std::size_t place) {
-    return std::pair(-bound_.terms[place] * (0.2 + bound_.bought[place]), place);
+    return std::pair(-bound_.terms[place] * (0.02 + bound_.bought[place]), place);
   });
   places.erase(last, places.end());
   return places;
@@ -143,23 +144,26 @@ std::vector<Subproblem> Node::split_on_user(UserId user) const {
   return {seeded, barred};
 }
 
+// A split gains about what the one who is fixed is charged. Few seeds are each charged more than a provider.
 std::optional<UserId> Node::user_to_split_on() const {
   if (!bound_.doubtful_user) return std::nullopt;
   const double charge = bound_.user_price * instance_.users.money_for(*bound_.doubtful_user);
-  return charge * tuning::kMostSeedsToBranchOn >= bound_.budget ? bound_.doubtful_user : std::nullopt;
+  if (charge * tuning::kMostSeedsToBranchOn < bound_.budget) return std::nullopt;
+  if (bound_.terms.empty() || tuning::kUserPreference * charge > std::ranges::max(bound_.terms))
+    return bound_.doubtful_user;
+  // Fixing providers cannot take more off the bound than their terms put on it. Under a shared budget the
+  // knapsack holds only what the terms yield above the users' price.
+  const double of_providers = instance_.shares_budget()
+                                  ? std::accumulate(bound_.terms.begin(), bound_.terms.end(), 0.0)
+                                  : bound_.providers;
+  return of_providers < (subproblem_.bound - cutoff_) / 2 ? bound_.doubtful_user : std::nullopt;
 }
 
 std::vector<Subproblem> Node::split() const {
   const Restriction& whole = subproblem_.restriction;
   std::vector<Subproblem> parts;
   if (subproblem_.bound <= cutoff_) return parts;
-  const std::optional<UserId> user = user_to_split_on();
-  // Fixing providers cannot take more off the bound than their terms put on it. Under a shared budget the
-  // knapsack holds only what the terms yield above the users' price.
-  const double of_providers = instance_.shares_budget()
-                                  ? std::accumulate(bound_.terms.begin(), bound_.terms.end(), 0.0)
-                                  : bound_.providers;
-  if (user && (whole.free.empty() || of_providers < (subproblem_.bound - cutoff_) / 2)) {
+  if (const std::optional<UserId> user = user_to_split_on()) {
     parts = split_on_user(*user);
   } else if (!whole.free.empty()) {
     parts = split_on_providers();

@@ -45,58 +45,70 @@ class ScoreTable {
 };
 
 /// λ for each held set, and each set's load under a fractional plan. Copies share the sets.
+///
+/// A step moves the weights of one block. That changes the users' sums by a part of what moving all would,
+/// and the plan answers before the next block moves, so steps can be longer. It is block coordinate descent.
 class SetWeights {
  public:
   /// How often each of a user's cells is active, in units of 1 / kOneMember.
   using Activity = std::array<std::int16_t, kLevels>;
   /// The weight of a user's sets up to each level edge, in units of score.
   using RunningSums = std::array<double, kLevels + 1>;
-  /// A user, and how many of their levels can be active.
-  struct Reach {
+  /// A user in a fractional plan.
+  struct Member {
     std::uint32_t user;
-    std::uint32_t levels;
+    std::uint32_t levels;  ///< how many can be active
+    Activity activity;
   };
 
-  /// Every weight starts at half its highest, and nobody is active.
-  SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& scoring);
+  /// Every weight starts at half its highest, and takes one long step from there under `plan`.
+  SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& scoring, std::span<const Member> plan);
 
   const ThinnedSets& sets() const { return *sets_; }
   int threads() const { return is_whole_ ? 1 : sets_->ranks.threads(); }
 
-  /// The sets' loads follow at the next `descend`.
-  void set_activity(std::uint32_t user, const Activity& activity);
-  void descend(WeightStep step);
+  /// Moves the next block's weights, under a plan of just these users.
+  void descend(std::span<const Member> plan, WeightStep step);
   /// Sums the weights of these users' sets. Collective over the sets' ranks.
-  void add_up(std::span<const Reach> users);
+  void add_up(std::span<const Member> users);
   /// For user number `place` of the last `add_up`. Levels beyond their reach add nothing.
-  RunningSums running_sums(std::size_t place, Reach reach) const;
+  RunningSums running_sums(std::size_t place, const Member& member) const;
   /// The sum of g*(λ) - g(0) over the held sets, as of the last `add_up`.
-  double conjugates() const { return static_cast<double>(sums_.back()) * unit_ / ScoreTable::kFine; }
+  double conjugates() const { return static_cast<double>(message_.back()) * unit_ / ScoreTable::kFine; }
+  /// What was done since the last call, as Dual counts it.
+  double take_work() { return std::exchange(work_, 0); }
 
   /// A copy that holds all the sets, and works on one thread without the other ranks. Collective.
   SetWeights whole() const;
 
  private:
-  struct Change {
-    std::uint32_t cell;
-    std::int32_t by;
-  };
+  using Sums = std::array<std::uint64_t, kLevels>;  // of a user's weights, up to and with each level
   struct Tables {
     ScoreTable heavy;
     ScoreTable light;
   };
-  void apply_changes();
+  struct Freshness {
+    std::uint32_t stale_blocks = 0;  // a bit for each
+    std::uint32_t levels = 0;        // that were summed
+  };
+
+  void move_loads(std::size_t block, std::size_t user, const Activity& activity);
+  void refresh(const Member& member);
 
   std::shared_ptr<const ThinnedSets> sets_;
   std::shared_ptr<const Tables> tables_;
   double unit_;
   bool is_whole_ = false;
-  std::vector<std::uint16_t> weights_;
-  std::vector<std::int32_t> loads_;
-  std::vector<Activity> activity_;
-  std::vector<Change> changes_;
-  std::uint64_t own_conjugates_ = 0;
-  std::vector<std::uint64_t> sums_;  // kLevels for each user added up, then the conjugates
+  std::size_t next_block_ = 0;
+  double work_ = 0;
+  Buffer<std::uint16_t> weights_;
+  Buffer<std::int32_t> loads_;
+  std::vector<std::uint64_t> conjugates_;  // for each block
+  std::vector<Freshness> freshness_;       // for each user
+  std::vector<Sums> totals_;               // for each user
+  std::vector<Sums> sums_;                 // for each block and user
+  std::vector<Activity> in_loads_;         // for each block and user
+  Buffer<std::uint64_t> message_;          // the totals of the users added up, then the conjugates
 };
 
 }  // namespace amphib

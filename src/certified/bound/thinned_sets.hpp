@@ -2,7 +2,7 @@
 // the user's coin has that level.
 //
 // Only sets of two or more cells are held. The others are best left at their highest weight, so they are
-// summed.
+// summed. The held sets lie in *blocks*, equal parts of the pool, whose weights the dual moves in turn.
 #pragma once
 
 #include "certified/bound/coins.hpp"
@@ -22,12 +22,13 @@ struct ThinnedSets {
 
   /// Its links by user, the strongest first.
   LinkTable<UserId, ProviderId> links;
+  std::vector<float> sizes;  ///< beside them, as step 5 needs
 
-  /// Cell number user * kLevels + level has sets[offsets[cell]] up to sets[offsets[cell + 1]].
+  /// Where this rank's sets of each block start: the heavy ones, then the others. The last is their count.
+  std::vector<std::uint32_t> starts;
+  /// For each block, user and level, where that part of the cell starts in `sets`.
   Buffer<std::uint32_t> offsets;
   Array<std::uint32_t> sets;
-  std::uint32_t heavy_count = 0;  ///< this rank's heavy sets have the lowest ids
-  std::uint32_t set_count = 0;
 
   // These are over all ranks.
   std::vector<float> alone;            ///< for each cell, the score of its sets that are not held
@@ -37,9 +38,17 @@ struct ThinnedSets {
   double decided = 0;   ///< their part of it
   double all_sets = 0;
   double all_members = 0;
+  double all_potential = 0;
 
-  std::span<const std::uint32_t> sets_of(std::size_t cell) const {
-    return {sets.data() + offsets[cell], sets.data() + offsets[cell + 1]};
+  static constexpr std::size_t kMostBlocks = 32;
+
+  std::size_t user_count() const { return reduced.users.size(); }
+  std::size_t block_count() const { return starts.size() / 2; }
+  Range heavy_sets(std::size_t block) const { return {starts[2 * block], starts[2 * block + 1]}; }
+  Range light_sets(std::size_t block) const { return {starts[2 * block + 1], starts[2 * block + 2]}; }
+  /// The offsets of a user's levels in a block, and of their end.
+  const std::uint32_t* cells_of(std::size_t block, std::size_t user) const {
+    return &offsets[(block * user_count() + user) * kLevels];
   }
 };
 
@@ -47,8 +56,8 @@ struct ThinnedSets {
 ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selection& plan,
                  const Scoring& scoring, Reduction reduction);
 
-/// All ranks' sets, held once per host, for each rank to use alone. The heavy sets come first, in rank order,
-/// and then the others. Collective.
+/// All ranks' sets, held once per host, for each rank to use alone. The sets between two `starts` are in rank
+/// order. Collective.
 ThinnedSets replicate(const ThinnedSets& part);
 
 }  // namespace amphib

@@ -2,70 +2,218 @@
 
 #include <cmath>
 
+#include "certified/tuning.hpp"
+
 namespace amphib {
 namespace {
 
-constexpr std::uint32_t kUsersInARow = 16;
-constexpr std::size_t kFewestUsersForAThread = 1024;
+constexpr std::size_t kUsersInARow = 4;
+constexpr std::size_t kFewestUsersForAThread = 512;
+constexpr double kLargestDrift = 4;
+// In nanoseconds.
+constexpr std::uint64_t kWorkPerCandidate = 4;
+constexpr std::uint64_t kWorkPerListed = 60;
+constexpr std::uint64_t kWorkPerTask = 120;
+constexpr std::uint64_t kWorkPerLink = 6;
 
-using OutcomeWords = std::array<std::uint64_t, sizeof(UserTerms::Outcome) / sizeof(std::uint64_t)>;
-constexpr std::size_t kOutcomeWords = std::tuple_size_v<OutcomeWords>;
+bool is_own(const Communicator& ranks, std::size_t user) {
+  return static_cast<int>(static_cast<std::uint32_t>(user / kUsersInARow) %
+                          static_cast<std::uint32_t>(ranks.size())) == ranks.rank();
+}
+
+double from_units(std::uint64_t sum, double per_one) {
+  return static_cast<double>(static_cast<std::int64_t>(sum)) / per_one;
+}
+
+// A seeded user whom the reduction dropped is left to the price, which is only a weaker restriction.
+std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& restriction) {
+  std::vector<UserId> places;
+  for (const UserId user : restriction.seeded) {
+    const auto place = sets.reduced.place_of(user);
+    if (place && sets.potential[*place * kLevels + kLevels - 1] > 0) places.push_back(UserId{*place});
+  }
+  return places;
+}
 
 }  // namespace
 
-UserTerms::UserTerms(const SetWeights& weights, const Restriction& restriction, const Providers& asleep)
-    : weights_(weights) {
-  const ThinnedSets& sets = weights.sets();
-  const std::size_t threads =
-      std::min<std::size_t>(weights.threads(), 1 + sets.reduced.users.size() / kFewestUsersForAThread);
-  lanes_.reserve(threads);
-  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets, restriction, asleep)});
+void share_multipliers(const Communicator& ranks, std::vector<UserMultipliers>& multipliers) {
+  for (std::size_t user = 0; user < multipliers.size(); ++user) {
+    if (!is_own(ranks, user)) multipliers[user] = {0, 0};
+  }
+  ranks.sum(std::span(reinterpret_cast<std::uint32_t*>(multipliers.data()), 2 * multipliers.size()));
 }
 
-UserTerms::Totals UserTerms::add(std::span<const Task> tasks, std::span<const float> bought,
-                                 std::span<const float> levels, bool with_sleepers) {
-  const Communicator& ranks = weights_.sets().ranks;
-  message_.assign(tasks.size() * kOutcomeWords + bought.size() + 1, 0);
-  double most = 1;  // no term is above φ of all a user's sets
-  for (const Task& task : tasks) most += task.surplus(task.weight);
-  const double per_score = std::ldexp(1, 56 - std::ilogb(most));
-  const auto rank_count = static_cast<std::uint32_t>(ranks.size());
-  const auto all_lanes = static_cast<std::uint32_t>(lanes_.size()) * rank_count;
-  parallel_for(static_cast<int>(lanes_.size()), lanes_.size(), [&](std::size_t lane, int /*thread*/) {
-    auto& [terms, sums] = lanes_[lane];
-    sums = {per_score, 0, std::vector<std::int64_t>(bought.size()), with_sleepers};
-    const std::size_t mine = lane * rank_count + ranks.rank();
-    for (std::size_t i = 0; i < tasks.size(); ++i) {
-      const auto& [place, reach, surplus, weight] = tasks[i];
-      if (reach.user / kUsersInARow % all_lanes != mine) continue;
-      Outcome outcome{.level = levels[reach.user]};
-      outcome.use =
-          terms.add(reach.user, weights_.running_sums(place, reach), surplus, bought, outcome.level, sums);
-      outcome.links = static_cast<std::uint32_t>(terms.link_count(reach.user));
-      std::ranges::copy(std::bit_cast<OutcomeWords>(outcome), &message_[i * kOutcomeWords]);
-    }
-  });
+UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const Providers& asleep,
+                     std::vector<UserMultipliers>& multipliers, double least_unit)
+    : weights_(weights), sets_(weights.sets()), multipliers_(multipliers) {
+  const std::size_t threads = std::min<std::size_t>(
+      weights.threads(), 1 + sets_.user_count() / sets_.ranks.size() / kFewestUsersForAThread);
+  lanes_.reserve(threads);
+  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction, asleep)});
+  deal_candidates(restriction);
 
-  const std::span<std::uint64_t> units = std::span(message_).last(bought.size() + 1);
-  for (const Lane& lane : lanes_) {
-    for (std::size_t i = 0; i < bought.size(); ++i) units[i] += lane.sums.provider_terms[i];
-    units.back() += lane.sums.constant;
+  // No term is above φ of all a user's sets, which is at most their potential and the corner's width.
+  const double most =
+      1 + 2 * sets_.all_potential + least_unit * budget_ * static_cast<double>(sets_.user_count());
+  per_score_ = sets_.ranks.min(std::ldexp(1, 58 - std::ilogb(most)));
+  per_money_ = 0x1p28 / std::max(budget_, 1e-100);
+}
+
+void UserTerms::deal_candidates(const Restriction& restriction) {
+  const Instance& instance = sets_.reduced.instance;
+  const BudgetConstraint<UserId>& users = instance.users;
+  const std::vector<UserId> fixed = seeded_places(sets_, restriction);
+  seeded_cost_ = users.spent_on(fixed);
+  const Cost left = instance.funds_after(instance.providers.spent_on(restriction.taken), seeded_cost_).users;
+  ensure(left >= 0, "a branch's users are affordable");
+  budget_ = users.money(left);
+
+  enum class Status : std::uint8_t { open, seeded, barred };
+  std::vector<Status> statuses(users.count);
+  for (const UserId user : users.included) statuses[index_of(user)] = Status::seeded;
+  for (const UserId user : fixed) statuses[index_of(user)] = Status::seeded;
+  for (const UserId user : restriction.barred) {
+    if (const auto place = sets_.reduced.place_of(user)) statuses[*place] = Status::barred;
   }
-  ranks.sum(message_);  // an outcome is 0 on all ranks but one
 
-  const double unit = 1 / per_score;
-  const auto score_of = [&](std::uint64_t sum) {
-    return static_cast<double>(static_cast<std::int64_t>(sum)) * unit;
-  };
-  Totals totals{score_of(units.back()), std::vector<double>(bought.size())};
-  std::ranges::transform(units.first(bought.size()), totals.provider_terms.begin(), score_of);
+  std::size_t dealt = 0;
+  for (const SetWeights::Member& member : lanes_.front().terms.reachable()) {
+    if (!is_own(sets_.ranks, member.user)) continue;
+    const UserId user{member.user};
+    const bool is_seeded = statuses[member.user] == Status::seeded;
+    const bool may_be_chosen = statuses[member.user] == Status::open && users.cost(user) <= left;
+    const Candidate candidate{member, is_seeded ? 0 : users.money_for(user),
+                              sets_.potential[member.user * kLevels + member.levels - 1], is_seeded};
+    if ((is_seeded || may_be_chosen) && candidate.potential > sets_.reduced.floor * candidate.money)
+      lanes_[dealt++ / 16 % lanes_.size()].candidates.push_back(candidate);
+  }
+  work_ += 20 * static_cast<double>(users.count) + 4 * static_cast<double>(instance.layer.provider_count());
+}
+
+template <class Work>
+std::span<const std::uint64_t> UserTerms::sum_over_lanes(Work work) {
+  parallel_for(static_cast<int>(lanes_.size()), lanes_.size(),
+               [&](std::size_t lane, int /*thread*/) { work(lanes_[lane]); });
+  std::vector<std::uint64_t>& sums = lanes_.front().message;
+  for (const Lane& lane : std::span(lanes_).subspan(1))
+    std::ranges::transform(lane.message, sums, sums.begin(), std::plus<>());
+  sets_.ranks.sum(sums);
+  return sums;
+}
+
+void UserTerms::list(Lane& lane, Scope scope, Price price, double least_price) const {
+  lane.listed.clear();
+  for (Candidate& candidate : lane.candidates) {
+    const double threshold = candidate.surplus_at(price).threshold();
+    const double reach = multipliers_[candidate.member.user].reach * price.unit;
+    if (scope == Scope::full
+            ? candidate.potential > least_price * candidate.money
+            : candidate.potential > threshold && reach >= tuning::kWorkingShare * threshold) {
+      lane.listed.push_back(&candidate);
+    } else {
+      candidate.weight = 0;
+      candidate.member.activity = {};
+    }
+  }
+}
+
+UserTerms::Drift UserTerms::look(Scope scope, Price price, double least_price,
+                                 std::optional<WeightStep> step) {
+  listed_.clear();
+  for (Lane& lane : lanes_) {
+    list(lane, scope, price, least_price);
+    lane.first_place = listed_.size();
+    for (const Candidate* candidate : lane.listed) listed_.push_back(candidate->member);
+  }
+  std::size_t first = 0;
+  if (sets_.ranks.size() > 1) {
+    listed_ = sets_.ranks.concatenate<SetWeights::Member>(listed_);
+    first =
+        std::ranges::find_if(listed_, [&](const auto& member) { return is_own(sets_.ranks, member.user); }) -
+        listed_.begin();
+  }
+  if (step) weights_.descend(listed_, *step);
+  weights_.add_up(listed_);
+
+  // A step of the sets' weights moves all users' sums much alike. Those in doubt have the most say.
+  const auto sums = sum_over_lanes([&](Lane& lane) {
+    std::uint64_t before = 0;
+    std::uint64_t after = 0;
+    std::uint64_t moved = 0;
+    std::size_t place = lane.first_place += first;
+    for (Candidate* candidate : lane.listed) {
+      const double weight = weights_.running_sums(place++, candidate->member).back();
+      const double earlier = std::exchange(candidate->weight, weight);
+      multipliers_[candidate->member.user].reach = static_cast<float>(weight / price.unit);
+      if (candidate->taken == 0 || earlier == 0) continue;
+      const double say = candidate->taken * (1.05 - candidate->taken) * candidate->money;
+      before += units_of_money(say);
+      const double factor = std::min(kLargestDrift, weight / earlier);
+      after += units_of_money(say * factor);
+      moved += units_of_money(say * std::abs(factor - 1));
+    }
+    lane.message = {before, after, moved,
+                    kWorkPerCandidate * lane.candidates.size() + kWorkPerListed * lane.listed.size()};
+  });
+  work_ += static_cast<double>(sums[3]);
+  if (sums[0] == 0) return Drift();
+  return {from_units(sums[1], static_cast<double>(sums[0])),
+          from_units(sums[2], static_cast<double>(sums[0]))};
+}
+
+// The message is the providers' terms, then the constant, what is spent, what is undecided, and the work.
+void UserTerms::add(Lane& lane, Scope scope, Price price, std::span<const float> bought, Learning learning) {
+  lane.message.assign(bought.size() + 4, 0);
+  LinkTerms::Sums sums{per_score_, 0, std::span(lane.message).first(bought.size()), scope == Scope::full};
+  std::uint64_t spent = 0;
+  std::uint64_t undecided = 0;
+  std::uint64_t work = 0;
+  for (std::size_t i = 0; i < lane.listed.size(); ++i) {
+    Candidate& candidate = *lane.listed[i];
+    const std::uint32_t user = candidate.member.user;
+    float level = multipliers_[user].level;
+    LinkTerms::Use use;
+    if (const Surplus surplus = candidate.surplus_at(price); candidate.weight > surplus.threshold()) {
+      use = lane.terms.add(user, weights_.running_sums(lane.first_place + i, candidate.member), surplus,
+                           bought, level, sums);
+      spent += units_of_money(use.taken * candidate.money);
+      undecided += units_of_money(use.undecided * candidate.money);
+      work += kWorkPerTask + kWorkPerLink * lane.terms.link_count(user);
+    }
+    if (learning == Learning::off) continue;
+    multipliers_[user].level = level;
+    candidate.member.activity = use.activity;
+    candidate.taken += 0.3F * (use.taken - candidate.taken);
+  }
+  std::ranges::copy(std::array{sums.constant, spent, undecided, work}, &lane.message[bought.size()]);
+}
+
+UserTerms::Totals UserTerms::add(Scope scope, Price price, std::span<const float> bought, Learning learning) {
+  const auto sums = sum_over_lanes([&](Lane& lane) { add(lane, scope, price, bought, learning); });
+  const auto rest = sums.subspan(bought.size());
+  Totals totals{from_units(rest[0], per_score_), std::vector<double>(bought.size()),
+                from_units(rest[1], per_money_), from_units(rest[2], per_money_)};
+  std::ranges::transform(sums.first(bought.size()), totals.provider_terms.begin(),
+                         [&](std::uint64_t sum) { return from_units(sum, per_score_); });
+  work_ += static_cast<double>(rest[3] + 5 * bought.size());
   return totals;
 }
 
-UserTerms::Outcome UserTerms::outcome(std::size_t task) const {
-  OutcomeWords words{};
-  std::copy_n(&message_[task * kOutcomeWords], kOutcomeWords, words.begin());
-  return std::bit_cast<Outcome>(words);
+// The leading bits of the doubt and the user make one number, which a double holds exactly.
+std::optional<UserId> UserTerms::doubtful_user() const {
+  std::uint64_t most = 0;
+  for (const Lane& lane : lanes_) {
+    for (const Candidate& candidate : lane.candidates) {
+      const std::uint32_t user = candidate.member.user;
+      if (candidate.is_settled || candidate.taken == 0) continue;
+      const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
+      if (doubt > 0)
+        most = std::max(most, std::uint64_t{std::bit_cast<std::uint32_t>(doubt) >> 11} << 32 | ~user);
+    }
+  }
+  most = static_cast<std::uint64_t>(sets_.ranks.max(static_cast<double>(most)));
+  return most > 0 ? std::optional(sets_.reduced.users[~static_cast<std::uint32_t>(most)]) : std::nullopt;
 }
 
 }  // namespace amphib

@@ -1,48 +1,98 @@
-// Step 5 of the proof for many users at once, dealt out over ranks and threads. A user always goes to the
-// same thread of the same rank, which keeps what it worked out about their links.
+// Steps 4 and 5 of the proof for all users of one restriction, dealt out over ranks and threads. A user
+// always goes to the same rank, which alone keeps their multiplier and what was worked out about their links.
+// Sums are whole numbers, so they are the same however the users are dealt.
 #pragma once
 
 #include "certified/bound/link_terms.hpp"
 
 namespace amphib {
 
+/// What the dual keeps of a user from one restriction to the next.
+struct UserMultipliers {
+  float level = 0;          ///< γ
+  float reach = HUGE_VALF;  ///< the weight of their sets when it was last added up, in prices
+};
+
+/// Makes every rank's list current for all users. Collective.
+void share_multipliers(const Communicator& ranks, std::vector<UserMultipliers>& multipliers);
+
+/// All members are collective over the sets' ranks.
 class UserTerms {
  public:
-  struct Task {
-    std::size_t place;  ///< in the last SetWeights::add_up
-    SetWeights::Reach reach;
-    Surplus surplus;
-    double weight;  ///< of all the user's sets
+  struct Price {
+    double price;  ///< μ
+    double unit;   ///< μ, or what stands for it where it is near 0
+    double width;  ///< of φ's rounded corner, in that unit
   };
-  struct Outcome {
-    LinkTerms::Use use;
-    float level = 0;
-    std::uint32_t links = 0;
+  /// A bound needs every user and provider. Steps towards one need only those who are near their price.
+  enum class Scope { working, full };
+  /// Whether the users' multipliers and the fractional plan move.
+  enum class Learning { on, off };
+  /// How the sums of the users near the price have moved since the last round.
+  struct Drift {
+    double factor = 1;  ///< on average
+    double unrest = 0;  ///< the mean size of a move, as a share
   };
   struct Totals {
     double constant = 0;
     std::vector<double> provider_terms;  ///< beside Restriction::free
+    double spent = 0;                    ///< by the fractional plan's users
+    double undecided = 0;                ///< the part of that on φ's rounded corner
   };
 
-  UserTerms(const SetWeights& weights, const Restriction& restriction, const Providers& asleep);
+  UserTerms(SetWeights& weights, const Restriction& restriction, const Providers& asleep,
+            std::vector<UserMultipliers>& multipliers, double least_unit);
 
-  std::vector<SetWeights::Reach> reachable() const { return lanes_.front().terms.reachable(); }
+  Cost seeded_cost() const { return seeded_cost_; }
+  /// What is left for the other users, in money.
+  double budget() const { return budget_; }
 
-  /// LinkTerms::add for each task, from the users' `levels`. Collective over the sets' ranks.
-  Totals add(std::span<const Task> tasks, std::span<const float> bought, std::span<const float> levels,
-             bool with_sleepers);
-  /// Of task number `task` of the last `add`.
-  Outcome outcome(std::size_t task) const;
+  /// Starts a round: lists who may be above their charge, takes `step` if there is one, and adds up their
+  /// sets. The full scope holds everyone who can be at a price of `least_price` or more.
+  Drift look(Scope scope, Price price, double least_price, std::optional<WeightStep> step);
+  /// LinkTerms::add for those who are listed.
+  Totals add(Scope scope, Price price, std::span<const float> bought, Learning learning);
+  /// The one about whom the fractional plan is most in doubt, in the network's ids.
+  std::optional<UserId> doubtful_user() const;
+  double take_work() { return std::exchange(work_, 0); }
 
  private:
+  struct Candidate {
+    SetWeights::Member member;
+    double money;  // 0 if the user is in every plan
+    float potential;
+    bool is_settled;
+    float taken = 0;    // on average, lately
+    double weight = 0;  // in the last round
+
+    Surplus surplus_at(Price price) const { return {price.price * money, price.width * price.unit * money}; }
+  };
   struct alignas(64) Lane {
     LinkTerms terms;
-    LinkTerms::Sums sums;
+    std::vector<Candidate> candidates;
+    std::vector<Candidate*> listed;
+    std::size_t first_place = 0;  // of those in the whole list
+    std::vector<std::uint64_t> message;
   };
 
-  const SetWeights& weights_;
-  std::vector<Lane> lanes_;             // one for each thread
-  std::vector<std::uint64_t> message_;  // each task's outcome, the providers' terms, and the constant
+  void deal_candidates(const Restriction& restriction);
+  void list(Lane& lane, Scope scope, Price price, double least_price) const;
+  void add(Lane& lane, Scope scope, Price price, std::span<const float> bought, Learning learning);
+  /// Runs work(lane) on each, and sums the messages that it leaves over all lanes of all ranks.
+  template <class Work>
+  std::span<const std::uint64_t> sum_over_lanes(Work work);
+  std::uint64_t units_of_money(double money) const { return static_cast<std::int64_t>(money * per_money_); }
+
+  SetWeights& weights_;
+  const ThinnedSets& sets_;
+  std::vector<UserMultipliers>& multipliers_;
+  std::vector<Lane> lanes_;            // one for each thread
+  Buffer<SetWeights::Member> listed_;  // on all ranks
+  Cost seeded_cost_ = 0;
+  double budget_ = 0;
+  double per_money_ = 0;  // whole units
+  double per_score_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace amphib
