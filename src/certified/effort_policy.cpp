@@ -1,7 +1,5 @@
 #include "certified/effort_policy.hpp"
 
-#include <numbers>
-
 #include "certified/tuning.hpp"
 #include "coverage/pilot.hpp"
 
@@ -11,6 +9,11 @@ namespace {
 using namespace tuning;
 
 double size_of(const RRSetPool& pool) { return static_cast<double>(pool.size()); }
+
+// How many times the work of the pool's sets those of another kind take.
+double dearer(const RRSetPool& pool, const SampleForecast& ahead) {
+  return ahead.work_of_set() / kNanosecondsInPool / (pool.work_per_set() + 2);
+}
 
 }  // namespace
 
@@ -57,63 +60,6 @@ double EffortPolicy::most_sets(const RRSetPool& pool, PoolKind kind) const {
   return std::min(pool.largest_size(), work * kNanosecondsInPool / forecast(pool, kind).work_of_set());
 }
 
-// The pilot's root is all there is to judge a tree by. A pool is large enough for a good plan in any case.
-EffortPolicy::Aim EffortPolicy::aim_from_pilot(const RRSetPool& pool, PoolKind kind,
-                                               double wanted_ratio) const {
-  const PilotFindings& found = state_.pilot;
-  const SampleForecast ahead = forecast(pool, kind);
-  const TreeForecast tree(instance_, std::min(kHighestRoot, kRelaxationShare * found.relaxation),
-                          state_.root_work);
-  const double allowed = 1 - wanted_ratio;
-  // A plan of next to nothing under a high bound: only branching can show whether there is anything to sample
-  // for.
-  const Roots& roots = pool.source().diffusion.roots;
-  if (found.relaxation > 1 &&
-      state_.standing.spread.upper < 0.1 * roots.total() / static_cast<double>(roots.count()))
-    return {found.pool_size, allowed};
-  Aim best{};
-  double least_work = HUGE_VAL;
-  for (const double share : kSampleShares) {
-    const double gap = std::max(kLeastSampleGap, share * allowed);
-    const double sets = sets_for(gap, found.pool_size, [&](double size) { return ahead.gap(size, size); });
-    const double height = (1 - gap) / wanted_ratio - 1;
-    const double work = sets * (ahead.work_of_set() + ahead.trials_per_set(false) * ahead.work_of_trial()) +
-                        tree.work_anew(height, std::max(1.0, sets / found.pool_size / kPilotLeverage));
-    const bool fits_too_well = !goal_.ratio_suffices && ahead.fit(sets) > kMostFitOfAllowed * allowed;
-    if (best.sets > 0 && (work >= least_work || fits_too_well)) continue;
-    best = {std::min(sets, most_sets(pool, kind)), gap};
-    least_work = work;
-  }
-  return best;
-}
-
-double EffortPolicy::final_sets(const RRSetPool& pool) const {
-  return aim_from_pilot(pool, state_.pilot.has_target_pool() ? PoolKind::target : PoolKind::main,
-                        goal_.final_ratio)
-      .sets;
-}
-
-void EffortPolicy::plan_pool(const RRSetPool& pilot, PoolKind kind, double wanted_ratio) {
-  PilotFindings& found = state_.pilot;
-  PoolPlan& plan = kind == PoolKind::target ? found.target : found.main;
-  plan.shortcuts = pilot.shortcuts();
-  const auto [sets, gap] = aim_from_pilot(pilot, kind, wanted_ratio);
-  const SampleForecast ahead = forecast(pilot, kind);
-  plan.odds = BetLadder::planned_for(ahead.pool_terms(sets), errors_.log_inverse_delta(optimum_event(kind)))
-                  .planned_odds();
-  // Only whole sets can validate a plan, which saves drawing as many again.
-  const double least_saving = ahead.fit(sets / 3) <= kMostFit * gap ? 1.4 : 1.1;
-  plan.shortcuts = shortcuts_for_pool(
-      found.sizes, found.missed,
-      {sets, gap, plan.odds, static_cast<double>(state_.round_plan.users.seeds.size()), least_saving});
-}
-
-void EffortPolicy::plan_pools(const RRSetPool& pilot) {
-  state_.pilot.relaxation = std::max(0.0, state_.tree.bound() / (state_.plan_score + 1e-300) - 1);
-  plan_pool(pilot, PoolKind::main, goal_.ratio);
-  if (goal_.final_ratio > goal_.ratio) plan_pool(pilot, PoolKind::target, goal_.final_ratio);
-}
-
 bool EffortPolicy::uses_its_time(const RRSetPool& pool) const {
   return goal_.pass == Pass::target && pool.source().control.has_time_limit();
 }
@@ -128,11 +74,6 @@ double EffortPolicy::seconds_left(const RRSetPool& pool) const {
 
 void EffortPolicy::note(Limit limit) {
   if (std::ranges::count(state_.limits, limit) == 0) state_.limits.push_back(limit);
-}
-
-// How many times the work of the pool's sets those of another kind take.
-static double dearer(const RRSetPool& pool, const SampleForecast& ahead) {
-  return ahead.work_of_set() / kNanosecondsInPool / (pool.work_per_set() + 2);
 }
 
 double EffortPolicy::affordable_sets(const RRSetPool& pool, PoolKind kind) const {
@@ -246,87 +187,6 @@ Step EffortPolicy::leave_pilot(const RRSetPool& pool, PoolKind kind) {
   return order({.pool = kind, .pool_size = PoolSizes::at_least(draft), .drafts_for = size});
 }
 
-// A new pool throws the sets so far away, which matters only if they are a fair part.
-PoolKind EffortPolicy::kind_for(PoolKind now, double times) const {
-  const bool may_change = goal_.pass == Pass::target && state_.pilot.has_target_pool();
-  return may_change && times >= kGrowthForNewPool ? PoolKind::target : now;
-}
-
-// Work beyond `usual_work` must pay for itself.
-// The way that gets furthest within `effort`, and of those that reach the goal the cheapest. Sizes are
-// relative to the last round's, which another cell may since have outgrown.
-EffortPolicy::Way EffortPolicy::best_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree, double effort,
-                                         double usual_work) const {
-  const Standing& standing = state_.standing;
-  const TreeForecast tree(instance_, state_);
-  const auto sets = static_cast<double>(state_.order.pool_size);
-  const double below = std::max(0.0, 1 - standing.spread.lower / (standing.spread.estimate + 1e-300));
-  const double above = std::max(0.0, 1 - standing.spread.lower / standing.exact_optimum - below);
-
-  Way best;
-  const auto rank_of = [&](const Way& way) {
-    return std::pair(way.lacking + kGainPerDoubling / (1 - kDefaultRatio) * (1 - ratio()) *
-                                       std::log2(1 + std::min(way.work, effort) / usual_work),
-                     way.work);
-  };
-  const auto weigh = [&](Way way, double gap, double start, const auto& work_to) {
-    const double wanted = (1 - gap) / ratio() - 1;
-    double height = std::max(wanted, 0.0);
-    for (double rise = 1e-4; start + work_to(height) > effort && height < 10; rise *= 1.1) height += rise;
-    way.lacking = height - wanted;
-    way.work = start + work_to(height);
-    if (way.work <= effort && rank_of(way) < rank_of(best)) best = way;
-  };
-  const double trials_made = state_.bets.covered.terms;
-  for (double trials = 1; keeps_tree && trials < kMostGrowth; trials *= kLeastMoreTrials) {
-    weigh({1, trials}, above + below * std::pow(trials, -0.46),
-          (trials - 1) * trials_made * forecast(pool).work_of_trial(), [&](double height) {
-            return state_.tree_fits || height >= state_.tree.bound() / state_.plan_score - 1
-                       ? tree.work_to(height)
-                       : HUGE_VAL;
-          });
-    if (trials_made == 0 || below < kLeastSampleGap / 2 * std::sqrt(trials)) break;
-  }
-  const bool is_drawn = kind != state_.order.pool || pool.size() != state_.order.pool_size;
-  for (double times = is_drawn     ? size_of(pool) / sets
-                      : keeps_tree ? 2
-                                   : 1;
-       times < 4 * kMostGrowth; times *= std::numbers::sqrt2) {
-    const PoolKind next = kind_for(kind, times * sets / size_of(pool));
-    const SampleForecast ahead = forecast(pool, next);
-    const bool grows = times * sets > 1.01 * size_of(pool);
-    if (grows && (times * sets > most_sets(pool, next) || above + below < kLeastSampleGap)) break;
-    const double trials =
-        grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (trials_made + 1)) : 1;
-    const double start = (times * sets - (next == kind ? size_of(pool) / 2 : 0)) * ahead.work_of_set() +
-                         (trials > 1 ? trials * trials_made * ahead.work_of_trial() : 0);
-    weigh({times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
-          [&](double height) { return tree.work_anew(height, times); });
-  }
-  return best;
-}
-
-// A goal that seems out of reach gets only a little effort, unless there is a time limit to use up.
-EffortPolicy::Way EffortPolicy::choose_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree) {
-  const double round_work = forecast(pool).work_of_set() * static_cast<double>(state_.order.pool_size);
-  const double spent = state_.spent + (keeps_tree ? state_.tree.work : 0);
-  if (uses_its_time(pool)) {
-    const double work_per_second =
-        kNanosecondsInPool * (pool.work() + 2 * size_of(pool)) /
-        (kPoolPerSampling * pool.sets().ranks.max(pool.seconds_per_set()) * size_of(pool) + 1e-300);
-    const double effort = std::min(seconds_left(pool) * work_per_second, 1e18);
-    const Way way = best_way(pool, kind, keeps_tree, effort);
-    if (way.lacking > 0 && effort < 1e18) note(Limit::time);
-    return way;
-  }
-  const double scale = goal_.pass == Pass::target ? kTargetPatience : 1;
-  const double left = scale * std::max(kDefaultPatience, 8 * round_work) - spent;
-  const Way way = best_way(pool, kind, keeps_tree, kHope * left);
-  if (way.lacking == 0) return way;
-  return best_way(pool, kind, keeps_tree, scale * kCourtesy + round_work + 10 * state_.root_work - spent,
-                  round_work + spent);
-}
-
 // None if work, memory or time allow too little more.
 Step EffortPolicy::grow(const RRSetPool& pool, PoolKind kind, double times) {
   if (times > kMostGrowth) times = std::min(times / 8, kMostGrowth);
@@ -346,7 +206,7 @@ Step EffortPolicy::grow(const RRSetPool& pool, PoolKind kind, double times) {
 // A new goal needs a tree that has closed nothing on account of the old one, and a new pool a new round.
 Step EffortPolicy::start_over(const RRSetPool& pool, PoolKind kind) {
   if (state_.order.ratio != goal_.ratio) state_.spent = 0;
-  const Way way = choose_way(pool, kind, false);
+  const Way way = choose_way(pool, kind, Ways::new_tree);
   const double times = way.sets * static_cast<double>(state_.order.pool_size) / size_of(pool);
   if (const Step step = times >= kLeastGrowth ? grow(pool, kind, times) : Step::none; step != Step::none)
     return step;
@@ -369,7 +229,7 @@ Step EffortPolicy::review_tree(const RRSetPool& pool, PoolKind kind) {
   if (can_branch && has_slack && is_far && tree.solved < kBranchesBeforeReview) return Step::branch;
   state_.next_review = 1.5 * tree.work;
 
-  const Way way = choose_way(pool, kind, true);
+  Way way = choose_way(pool, kind, Ways::any);
   if (reduction_is_to_blame(pool, way)) {
     state_.reduction = Reduction::light;
     state_.spent += tree.work;
@@ -380,6 +240,7 @@ Step EffortPolicy::review_tree(const RRSetPool& pool, PoolKind kind) {
       can_branch && way.lacking == 0 && tree.work < kTreeBeforeGrowth * way.work && has_slack;
   if (way.sets > 1 && !is_early) {
     if (const Step step = grow(pool, kind, way.sets); step != Step::none) return step;
+    way = choose_way(pool, kind, Ways::same_pool);
   }
   if (way.trials > 1 && !is_early) {
     state_.more_trials = std::min(way.trials, kMostMoreTrials);
@@ -395,7 +256,8 @@ bool EffortPolicy::reduction_is_to_blame(const RRSetPool& pool, const Way& way) 
   if (state_.reduction == Reduction::light || !state_.tree_fits) return false;
   const double gap = sample_gap(pool);
   const double stuck = state_.tree.closed - std::max(state_.cutoff, cutoff(pool));
-  if (stuck > std::max(gap / 2, kLeastBlamed) * state_.plan_score) return true;
+  if (stuck > (way.lacking > kLeastBlamed ? 0 : std::max(gap / 2, kLeastBlamed) * state_.plan_score))
+    return true;
   const double lacking = ratio() - state_.standing.ratio();
   return !uses_its_time(pool) && !way.is_worth_starting(state_.tree) && lacking > gap &&
          state_.decided > 3 * lacking * state_.plan_score;

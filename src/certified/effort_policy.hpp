@@ -62,6 +62,8 @@ class EffortPolicy {
       return lacking == 0 || (work > tree.work / 4 && !std::isinf(work));
     }
   };
+  /// Which are weighed.
+  enum class Ways { any, same_pool, new_tree };
   struct Aim {
     double sets;
     double gap;
@@ -85,9 +87,9 @@ class EffortPolicy {
   Step after_bound(const RRSetPool& pool, PoolKind kind);
   Step leave_pilot(const RRSetPool& pool, PoolKind kind);
   PoolKind kind_for(PoolKind now, double times) const;
-  Way best_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree, double effort,
+  Way best_way(const RRSetPool& pool, PoolKind kind, Ways ways, double effort,
                double usual_work = HUGE_VAL) const;
-  Way choose_way(const RRSetPool& pool, PoolKind kind, bool keeps_tree);
+  Way choose_way(const RRSetPool& pool, PoolKind kind, Ways ways);
   Step grow(const RRSetPool& pool, PoolKind kind, double times);
   Step start_over(const RRSetPool& pool, PoolKind kind);
   bool reduction_is_to_blame(const RRSetPool& pool, const Way& way) const;

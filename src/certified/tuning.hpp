@@ -33,6 +33,7 @@ constexpr double kMostFit = 0.3;
 constexpr double kMostFitOfAllowed = 0.36;
 /// Of the allowed gap: what may be left to sampling, ascending.
 inline constexpr std::array kSampleShares = {0.35, 0.42, 0.5, 0.58, 0.66, 0.74, 0.82, 0.9};
+constexpr double kLargestShareForReach = 0.5;
 /// Times a plan's trials: a step that adds to them.
 constexpr double kLeastMoreTrials = 1.25;
 constexpr double kMostMoreTrials = 4;
@@ -150,6 +151,8 @@ constexpr double kUserPreference = 1.5;
 /// Nanoseconds that may be spent on reaching the default ratio, and on getting nearer if it is out of reach.
 constexpr double kDefaultPatience = 3e10;
 constexpr double kCourtesy = 1.5e9;
+/// Times both, when a ratio is asked for.
+constexpr double kTargetEffort = 10;
 /// What each doubling of the work must then add to the default ratio.
 constexpr double kGainPerDoubling = 0.004;
 /// Times the work that is left: a forecast up to this is worth trying, since trees often speed up.

@@ -112,7 +112,9 @@ Estimate estimate_after(const Trials& pilot, const SetSource& source, const Seed
 Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double times) {
   source.check_can_resume(bets.shortcuts);
   const Trials trials = add_covered(source, seeds, bets, (times - 1) * bets.covered.terms, HUGE_VAL);
-  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {(times - 1) * bets.missed.terms});
+  // While misses are rare, their bound falls with the trials rather than with their square root.
+  const double for_misses = bets.missed.sum < bets.log_inverse_delta ? std::sqrt(times) : times;
+  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {(for_misses - 1) * bets.missed.terms});
   return settle(source, trials, bets);
 }
 

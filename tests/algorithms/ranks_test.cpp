@@ -1,6 +1,7 @@
 #include <filesystem>
 
 #include "algorithms/checks.hpp"
+#include "certified/bound/branching.hpp"
 #include "world.hpp"
 
 namespace amphib::testing {
@@ -53,6 +54,33 @@ TEST_P(MpiSolve, GivesTheAnswerOfOneProcess) {
   if (GetParam() == Algorithm::certified) {
     EXPECT_GT(alone.run.branches, 4) << ratio_of(alone);
   }
+}
+
+// On a pool that is large enough for several blocks, with heavy sets in each.
+TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
+  const auto grow = [](const Context& context, Branching::Sharing sharing) {
+    const Network network = rival_providers().build(context);
+    Bench bench(network, {.campaign = {.provider_budget = 3, .user_budget = 6}}, context, {7, 4, false});
+    bench.pool.grow_to(150'000);
+    const Solution plan =
+        choose_users(bench.instance, bench.pool, bench.instance.fill({}, bench.instance.open_providers()));
+    const Scoring scoring{0.02, 10, 1, 3};
+    EXPECT_GT(bench.pool.finished_large(), 100);
+    EXPECT_GT(thin(bench.instance, bench.pool, plan.users, scoring, Reduction::around_plan).block_count(), 2);
+    const Verifier verifier(bench.instance, bench.pool, scoring);
+    const double score = verifier.score(plan.providers, users_of(plan.users.seeds));
+    const Auditor nobody;
+    Branching branching(verifier, nobody, plan, score, Reduction::around_plan, tuning::kRootEffort, score);
+    Tree tree = branching.root();
+    for (int wave = 0; wave < 3; ++wave) branching.explore(tree, score, sharing);
+    EXPECT_GT(tree.solved, 20);
+    return std::tuple(tree.bound(), tree.closed, tree.open.size(), tree.solved, tree.work);
+  };
+  const auto alone = grow(kOneThread, Branching::Sharing::together);
+  Context context = world_context();
+  context.threads = 1 + world().rank() % 2;
+  EXPECT_EQ(grow(context, Branching::Sharing::together), alone);
+  EXPECT_EQ(grow(context, Branching::Sharing::apart), alone);
 }
 
 // Stops each attempt later than the last, and returns what the first to finish does.

@@ -49,9 +49,9 @@ def baseline(folder, options):
 
 
 def certificate(folder, options):
-    """the ratio that the default certifies, and the time to reach 0.95"""
+    """the ratio that the default certifies, and what a minute's work towards 0.99 does"""
     network = prepare(folder, options.graph, options.links)
-    for name, effort in (("default", []), ("target 0.95", ["--target-ratio", 0.95, "--time-limit", 120])):
+    for name, effort in (("default", []), ("target 0.99", ["--target-ratio", 0.99, "--time-limit", 60])):
         run = solve(network, options.providers, options.users, "--model", options.model, *effort, ranks=2)
         print(
             f"{name:12} spread {run.result['spread']['estimate']:.0f}, "

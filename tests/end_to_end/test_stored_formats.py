@@ -45,6 +45,18 @@ def test_a_checkpoint_from_the_middle_of_a_run_resumes(amphib, job, ranks):
         assert result["run"]["subsets_solved"] == finished["run"]["subsets_solved"]
 
 
+@pytest.mark.parametrize("rule, ranks", [("wc", 2), ("trivalency", None)])
+def test_a_checkpoint_of_version_2_resumes_from_its_tree(amphib, rule, ranks):
+    shutil.copytree(STORED.parent / "version_2" / rule, amphib.folder / "saved")
+    job = ["solve", STORED / "mid_run" / "network.h5", "--providers", 3, "--users", 20,
+           "--target-ratio", 0.93, "--arc-probability", rule, "--no-explain"]
+    resumed = amphib.json(*job, "--checkpoint", "saved", ranks=ranks)
+    fresh = amphib.json(*job)
+    assert resumed["run"]["resumed"] and resumed["guarantee"]["ratio"] >= 0.93
+    assert resumed["spread"]["upper"] >= 0.995 * fresh["spread"]["estimate"]
+    assert resumed["guarantee"]["optimum_upper_bound"] >= fresh["spread"]["lower"]
+
+
 @pytest.mark.parametrize("extension", ["json", "h5"])
 def test_a_sweep_is_read_back(amphib, extension):
     first = json.loads((STORED / "mid_run" / "sweep.json").read_text())["cells"][0]

@@ -154,7 +154,7 @@ Branching::Sharing Branching::sharing_for(std::size_t dives, double work_of_a_br
              : Sharing::together;
 }
 
-std::vector<Providers> Branching::explore(Tree& tree, double cutoff) {
+std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::optional<Sharing> sharing) {
   const RunControl::Phase phase(control_, "branching");
   cutoff = std::max(cutoff, tree.closed);
   // The larger the tree, the more it costs to go below the bound that it will end at.
@@ -175,7 +175,8 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff) {
                : Dive(*this, tree, cutoff, depth, steps).run(branch, root);
   };
   std::vector<Exploration> explored;
-  if (sharing_for(wave, tree.work / static_cast<double>(tree.solved + 4)) == Sharing::together) {
+  if (!sharing) sharing = sharing_for(wave, tree.work / static_cast<double>(tree.solved + 4));
+  if (sharing == Sharing::together) {
     while (explored.size() < wave) explored.push_back(dive(explored.size(), dual_));
   } else {
     const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole());

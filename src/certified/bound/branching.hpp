@@ -15,6 +15,9 @@ namespace amphib {
 /// All members are collective. Plans that score at most `cutoff` are not looked into any further.
 class Branching {
  public:
+  /// Whether all ranks make each dive together on their own sets, or each thread makes some on all the sets.
+  enum class Sharing { together, apart };
+
   /// Bounds the root, with all ranks together, starting from a plan that was chosen on the pool as it is.
   Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan, double plan_score,
             Reduction reduction, tuning::DualEffort effort, double cutoff);
@@ -27,12 +30,11 @@ class Branching {
   bool fits_in_memory() const;
 
   /// Explores one wave of `tree`, and returns sets of providers that may beat `cutoff`, the likeliest first.
-  std::vector<Providers> explore(Tree& tree, double cutoff);
+  /// Without `sharing`, it takes the quicker.
+  std::vector<Providers> explore(Tree& tree, double cutoff, std::optional<Sharing> sharing = std::nullopt);
 
  private:
   class Dive;
-  /// Whether all ranks make each dive together on their own sets, or each thread makes some on all the sets.
-  enum class Sharing { together, apart };
 
   double bytes_to_dive(Sharing sharing) const;
   Sharing sharing_for(std::size_t dives, double work_of_a_branch) const;

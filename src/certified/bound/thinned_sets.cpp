@@ -355,12 +355,15 @@ ThinnedSets replicate(const ThinnedSets& part) {
     return all.starts[run] + pieces.before[cells + run] - part.starts[run];
   };
   for (std::size_t block = 0, cell = 0; block < part.block_count(); ++block) {
-    const std::size_t first_light = part.light_sets(block).begin;
-    const std::array shifts = {shift_of(2 * block), shift_of(2 * block + 1)};
+    const std::uint32_t first_light = part.starts[2 * block + 1];
+    // Not an array: GCC 12 at -O3 vectorizes a comparison that serves as an index into -1.
+    const std::uint32_t for_heavy = shift_of(2 * block);
+    const std::uint32_t for_light = shift_of(2 * block + 1);
     for (const std::size_t end = cell + part.alone.size(); cell < end; ++cell) {
-      std::transform(part.sets.data() + part.offsets[cell], part.sets.data() + part.offsets[cell + 1],
-                     sets.values().data() + all.offsets[cell] + pieces.before[cell],
-                     [&](std::uint32_t set) { return set + shifts[set < first_light ? 0 : 1]; });
+      std::uint32_t* next = sets.values().data() + all.offsets[cell] + pieces.before[cell];
+      for (const std::uint32_t set :
+           part.sets.subspan(part.offsets[cell], part.offsets[cell + 1] - part.offsets[cell]))
+        *next++ = set + (set < first_light ? for_heavy : for_light);
     }
   }
   all.sets = sets.finish();
