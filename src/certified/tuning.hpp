@@ -144,21 +144,25 @@ constexpr DualEffort kLeafEffort{14, 0.2, 0.03};
 
 // ---- Branching.
 
-/// With more, no one user moves the bound.
-constexpr double kMostSeedsToBranchOn = 64;
-/// A user is split on if this times their charge is above every provider's term.
+/// With more, no one user moves the bound as a provider does, or at all.
+constexpr double kMostSeedsToBranchOn = 16;
+constexpr double kMostSeedsInALeaf = 64;
+/// With so few, a user is split on first if this times their charge is above every provider's term.
+constexpr double kFewSeeds = 7.5;
 constexpr double kUserPreference = 1.5;
 /// Nanoseconds that may be spent on reaching the default ratio, and on getting nearer if it is out of reach.
-constexpr double kDefaultPatience = 3e10;
+constexpr double kDefaultPatience = 1e10;
 constexpr double kCourtesy = 1.5e9;
 /// Times both, when a ratio is asked for.
 constexpr double kTargetEffort = 10;
 /// What each doubling of the work must then add to the default ratio.
 constexpr double kGainPerDoubling = 0.004;
 /// Times the work that is left: a forecast up to this is worth trying, since trees often speed up.
-constexpr double kHope = 4;
+constexpr double kHope = 2;
 /// Of the work of a larger pool and its tree: what the tree on the smaller one gets first.
 constexpr double kTreeBeforeGrowth = 0.2;
+/// Times the forecast for a tree that replaces another, as starting over should be clearly better.
+constexpr double kReluctance = 1.6;
 /// A tree doubles this often for each unit of the log of the number of choices among so many providers.
 constexpr double kDoublingsPerChoice = 0.6;
 constexpr double kRivalProviders = 200;

@@ -63,8 +63,9 @@ EffortPolicy::Way EffortPolicy::best_way(const RRSetPool& pool, PoolKind kind, W
         grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (trials_made + 1)) : 1;
     const double start = (times * sets - (next == kind ? drawn / 2 : 0)) * ahead.work_of_set() +
                          (trials > 1 ? trials * trials_made * ahead.work_of_trial() : 0);
-    weigh({times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
-          [&](double height) { return tree.work_anew(height, times); });
+    weigh(
+        {times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
+        [&](double height) { return (ways == Ways::any ? kReluctance : 1) * tree.work_anew(height, times); });
   }
   return best;
 }

@@ -148,8 +148,11 @@ std::vector<Subproblem> Node::split_on_user(UserId user) const {
 std::optional<UserId> Node::user_to_split_on() const {
   if (!bound_.doubtful_user) return std::nullopt;
   const double charge = bound_.user_price * instance_.users.money_for(*bound_.doubtful_user);
-  if (charge * tuning::kMostSeedsToBranchOn < bound_.budget) return std::nullopt;
-  if (bound_.terms.empty() || tuning::kUserPreference * charge > std::ranges::max(bound_.terms))
+  const auto has_at_most = [&](double seeds) { return charge * seeds >= bound_.budget; };
+  if (bound_.terms.empty())
+    return has_at_most(tuning::kMostSeedsInALeaf) ? bound_.doubtful_user : std::nullopt;
+  if (!has_at_most(tuning::kMostSeedsToBranchOn)) return std::nullopt;
+  if (has_at_most(tuning::kFewSeeds) && tuning::kUserPreference * charge > std::ranges::max(bound_.terms))
     return bound_.doubtful_user;
   // Fixing providers cannot take more off the bound than their terms put on it. Under a shared budget the
   // knapsack holds only what the terms yield above the users' price.
