@@ -139,6 +139,7 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
             target < tuning::kDefaultRatio, job_.judged_spread};
   goal.needed_spread = job_.needed_spread;
   goal.final_ratio = target;
+  goal.share_of_patience = 1.0 / std::min(job_.cells, 4U);
   if (pass == Pass::target && control_.has_time_limit()) {
     const double cells_left = job_.cells - state_.cell;
     goal.seconds_kept =

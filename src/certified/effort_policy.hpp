@@ -25,6 +25,8 @@ struct Goal {
   std::optional<double> needed_spread;
   /// Of the last pass.
   double final_ratio = 0;
+  /// Of a lone cell's. In a sweep, a pool that one cell grows slows all the others.
+  double share_of_patience = 1;
 };
 
 /// Members are collective.

@@ -9,6 +9,17 @@ namespace amphib {
 
 using namespace tuning;
 
+namespace {
+
+// Of the allowed gap: the pool's part of it is not taken below this, as every branch would be slower for
+// little gain.
+constexpr double kLeastShareAbove = 0.17;
+// Past the main pool's first size, a branch's work is mostly on its sets, and follows their number more
+// closely.
+constexpr double kSteeperGrowth = 1.4;
+
+}  // namespace
+
 // A new pool throws the sets so far away, which matters only if they are a fair part.
 PoolKind EffortPolicy::kind_for(PoolKind now, double times) const {
   const bool may_change = goal_.pass == Pass::target && state_.pilot.has_target_pool();
@@ -49,7 +60,7 @@ EffortPolicy::Way EffortPolicy::best_way(const RRSetPool& pool, PoolKind kind, W
                        ? tree.work_to(height)
                        : HUGE_VAL;
           });
-    if (trials_made == 0 || below < kLeastSampleGap / 2 * std::sqrt(trials)) break;
+    if (trials_made == 0 || below < std::max(kLeastSampleGap / 2, above / 4) * std::sqrt(trials)) break;
   }
   const bool is_drawn = kind != state_.order.pool || pool.size() != state_.order.pool_size;
   const double least = ways == Ways::new_tree ? 1 : 2;
@@ -59,13 +70,16 @@ EffortPolicy::Way EffortPolicy::best_way(const RRSetPool& pool, PoolKind kind, W
     const SampleForecast ahead = forecast(pool, next);
     const bool grows = times * sets > 1.01 * drawn;
     if (grows && (times * sets > most_sets(pool, next) || above + below < kLeastSampleGap)) break;
+    if (grows && above * std::pow(times, -0.55) < kLeastShareAbove * (1 - ratio())) break;
     const double trials =
         grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (trials_made + 1)) : 1;
     const double start = (times * sets - (next == kind ? drawn / 2 : 0)) * ahead.work_of_set() +
                          (trials > 1 ? trials * trials_made * ahead.work_of_trial() : 0);
-    weigh(
-        {times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
-        [&](double height) { return (ways == Ways::any ? kReluctance : 1) * tree.work_anew(height, times); });
+    weigh({times}, kLaterEstimate * (above * std::pow(times, -0.55) + below / std::sqrt(trials)), start,
+          [&](double height) {
+            return (ways == Ways::any ? kReluctance : 1) *
+                   tree.work_anew(height, std::pow(times, kSteeperGrowth));
+          });
   }
   return best;
 }
@@ -84,8 +98,8 @@ EffortPolicy::Way EffortPolicy::choose_way(const RRSetPool& pool, PoolKind kind,
     if (way.lacking > 0 && effort < 1e18) note(Limit::time);
     return way;
   }
-  const double scale = goal_.pass == Pass::target ? kTargetEffort : 1;
-  const double left = scale * std::max(kDefaultPatience, 8 * round_work) - spent;
+  const double scale = goal_.share_of_patience * (goal_.pass == Pass::target ? kTargetEffort : 1);
+  const double left = std::max(scale * kDefaultPatience, std::max(1.0, scale) * 8 * round_work) - spent;
   const Way way = best_way(pool, kind, ways, kHope * left);
   if (way.lacking == 0) return way;
   return best_way(pool, kind, ways, scale * kCourtesy + round_work + 10 * state_.root_work - spent,
