@@ -131,9 +131,8 @@ void Round::validate_roughly() {
   const double covered = std::max(1.0, plan.users.covered - pool_.sets().lone(plan.users.seeds));
   const auto share =
       cell_.errors.for_estimate(cell_.number, Event::rough_estimate, ++state_.standing.rough_estimates);
-  const auto [spread, trials, bets] =
-      estimate_roughly(pool_.source(), plan.users.seeds, share, {sets, covered, covered * cell_.strength},
-                       (pool_.shortcuts().cuts() ? 0.75 : 2) * pool_.work());
+  const auto [spread, trials, bets] = estimate_roughly(
+      pool_.source(), plan.users.seeds, share, {sets, covered, covered * cell_.strength}, 2 * pool_.work());
   adopt(plan, spread, {});
 
   // With few seeds the fit is too small to measure here, so it is held near what real networks show.
