@@ -9,9 +9,9 @@ from large import generate
 
 BUDGETS = ["--providers", 10, "--users", 1000]
 JOBS = {
-    "generated": (None, ["solve", *BUDGETS, "--target-ratio", 0.97]),
+    "generated": (None, ["solve", *BUDGETS, "--target-ratio", 0.975]),
     "target": ("youtube", ["solve", *BUDGETS, "--target-ratio", 0.985]),
-    "branching": ("lastfm", ["solve", "--providers", 5, "--users", 50, "--target-ratio", 0.96]),
+    "branching": ("lastfm", ["solve", "--providers", 5, "--users", 50]),
     "aim-3": ("slashdot", ["solve", *BUDGETS, "--algorithm", "aim", "--alpha", 3, "--epsilon", 0.1]),
     "sweep": ("youtube", ["sweep", "--providers", "1,5,10", "--users", "200,600,1000"]),
     "constant": ("slashdot", ["solve", *BUDGETS, "--arc-probability", 0.1, "--target-ratio", 0.985]),
