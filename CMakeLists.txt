@@ -33,6 +33,10 @@ target_compile_definitions(amphib_settings INTERFACE AMPHIB_VERSION="${PROJECT_V
 target_compile_options(amphib_settings INTERFACE
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
   -ffp-contract=off -fno-semantic-interposition $<$<BOOL:${AMPHIB_WERROR}>:-Werror>)
+# Bit counts and rounding are single instructions on every x86-64 server since 2011.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  target_compile_options(amphib_settings INTERFACE -msse4.2 -mpopcnt)
+endif()
 target_link_libraries(amphib_settings INTERFACE fmt::fmt OpenMP::OpenMP_CXX)
 # A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
 target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)

@@ -35,20 +35,8 @@ void trim(std::vector<Contender>& contenders, Admission& admission) {
 
 }  // namespace
 
-Buffer<std::uint32_t> open_sets(const SetIndex& index, const Seeds& seeds, double deciding) {
-  constexpr double kOneSeed = 1 << 8;
-  Buffer<std::uint32_t> sets(SetRow::bitmap_words(index.set_count()) * 32, 0);
-  for (const Seed& seed : seeds) {
-    const auto share = static_cast<std::uint32_t>(seed.activation * kOneSeed);
-    index[seed.user].for_each([&](SetId set) { sets[index_of(set)] += share; });
-  }
-  const auto enough = static_cast<std::uint32_t>(deciding * kOneSeed);
-  for (std::uint32_t& active : sets) active = active < enough ? 1 : 0;
-  return sets;
-}
-
-std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
-                                const Buffer<std::uint32_t>& weights, Admission& admission) {
+std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets, const OpenSets& open,
+                                std::uint32_t heavy_weight, Admission& admission) {
   const BudgetConstraint<UserId>& users = instance.users;
   std::vector<Contender> contenders;
   // A stretch is as long as the last one suggests. The floor rises by what the stretches hold, so their ends
@@ -72,7 +60,8 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
       for (std::size_t i = part.begin; i < part.end; ++i) {
         if (i + kAhead < part.end) sets.index.prefetch(asked[i + kAhead]);
         const SetRow row = sets.index[asked[i]];
-        sums[2 * i] = static_cast<std::uint32_t>(sum_over(row, weights.data()));
+        const std::size_t heavy = open.heavy_count > 0 ? open.heavy.count_in(row) : 0;
+        sums[2 * i] = static_cast<std::uint32_t>(open.all.count_in(row) - heavy + heavy * heavy_weight);
         sums[2 * i + 1] = static_cast<std::uint32_t>(row.size());
       }
     });

@@ -85,6 +85,24 @@ struct Communicator::Group {
     }
   }
 
+  // Calls send(first, counts, offsets) on each chunk, with whatever of each rank's part lies in it.
+  template <class T, class Send>
+  void in_chunks_of_parts(std::span<T> values, std::span<const std::uint64_t> starts, std::size_t each,
+                          Send send) {
+    std::vector<int> counts(starts.size() - 1);
+    std::vector<int> offsets(counts.size());
+    in_chunks(values, [&](T* first, int count) {
+      const auto inside = [&](std::uint64_t at) {
+        return static_cast<int>(std::clamp<std::ptrdiff_t>(values.data() + at * each - first, 0, count));
+      };
+      for (std::size_t rank = 0; rank < counts.size(); ++rank) {
+        offsets[rank] = inside(starts[rank]);
+        counts[rank] = inside(starts[rank + 1]) - offsets[rank];
+      }
+      send(first, counts, offsets);
+    });
+  }
+
   // Boost's all_reduce in place dereferences MPI_IN_PLACE, which is undefined behaviour.
   template <class T>
   void all_reduce(std::span<T> values, MPI_Op operation) {
@@ -197,23 +215,32 @@ void Communicator::concatenate_bytes(std::span<const std::byte> mine,
   std::byte* all = nullptr;
   agree([&] { all = allocate(starts.back()); });
   if (!mine.empty()) std::memcpy(all + starts[rank_], mine.data(), mine.size());
-  if (!group_) return;
+  share_parts(std::span(all, starts.back()), starts);
+}
 
-  // Each chunk of the whole is one allgather, to which a rank gives whatever of its part lies there.
-  std::vector<int> counts(size_);
-  std::vector<int> offsets(size_);
-  group_->in_chunks(std::span(all, starts.back()), [&](std::byte* first, int count) {
-    const auto inside = [&](std::uint64_t at) {
-      return static_cast<int>(std::clamp<std::ptrdiff_t>(all + at - first, 0, count));
-    };
-    for (int other = 0; other < size_; ++other) {
-      offsets[other] = inside(starts[other]);
-      counts[other] = inside(starts[other + 1]) - offsets[other];
-    }
-    check_mpi(MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, first, counts.data(), offsets.data(),
-                             MPI_BYTE, group_->ranks),
-              "MPI_Allgatherv");
-  });
+void Communicator::share_part_bytes(std::span<std::byte> bytes, std::span<const std::uint64_t> starts,
+                                    std::size_t each) const {
+  if (!group_) return;
+  group_->in_chunks_of_parts(
+      bytes, starts, each, [&](std::byte* first, const auto& counts, const auto& offsets) {
+        check_mpi(MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, first, counts.data(), offsets.data(),
+                                 MPI_BYTE, group_->ranks),
+                  "MPI_Allgatherv");
+      });
+}
+
+void Communicator::sum_parts(std::span<const std::int32_t> values, std::span<const std::uint64_t> starts,
+                             std::int32_t* mine) const {
+  if (!group_) {
+    std::ranges::copy(values, mine);
+    return;
+  }
+  group_->in_chunks_of_parts(
+      values, starts, 1, [&](const std::int32_t* first, const auto& counts, const auto&) {
+        check_mpi(MPI_Reduce_scatter(first, mine, counts.data(), MPI_INT32_T, MPI_SUM, group_->ranks),
+                  "MPI_Reduce_scatter");
+        mine += counts[rank_];
+      });
 }
 
 Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) const {

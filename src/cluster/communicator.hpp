@@ -91,6 +91,18 @@ class Communicator {
     return all;
   }
 
+  // In the next two, rank r's part of `values` runs from starts[r] to starts[r + 1].
+
+  /// Fills in the other ranks' parts.
+  template <class T>
+  void share_parts(std::span<T> values, std::span<const std::uint64_t> starts) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    share_part_bytes(std::as_writable_bytes(values), starts, sizeof(T));
+  }
+  /// Writes this rank's part of the sum over all ranks to `mine`.
+  void sum_parts(std::span<const std::int32_t> values, std::span<const std::uint64_t> starts,
+                 std::int32_t* mine) const;
+
   /// Every rank's words in rank order on rank 0, and nothing on the others. For less than 2^31 in all.
   Buffer<std::uint32_t> gather(std::span<const std::uint32_t> mine) const;
 
@@ -112,6 +124,8 @@ class Communicator {
   struct Group;
   Communicator(std::shared_ptr<Group> group, int threads);
   void broadcast_bytes(std::span<std::byte> bytes, int root) const;
+  void share_part_bytes(std::span<std::byte> bytes, std::span<const std::uint64_t> starts,
+                        std::size_t each) const;
   void concatenate_bytes(std::span<const std::byte> mine,
                          const std::function<std::byte*(std::size_t)>& allocate) const;
 

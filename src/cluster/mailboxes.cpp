@@ -48,6 +48,12 @@ bool Mailboxes::send(const std::function<void()>& fill) {
   return longest > 0;
 }
 
+void Mailboxes::free_outgoing() {
+  for (Box& box : out_) box = Box();
+  packed_out_ = Box();
+  packed_in_ = Box();
+}
+
 void Mailboxes::deliver(std::uint64_t longest) {
   const std::size_t step = ranks_.chunk_words() / count() + 1;
   const auto own = static_cast<std::size_t>(ranks_.rank());

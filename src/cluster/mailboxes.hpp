@@ -25,6 +25,8 @@ class Mailboxes {
   /// Empties the outgoing boxes, lets `fill` write to them, and delivers them. False if no rank sent
   /// anything. If `fill` throws on any rank, all throw. Collective.
   bool send(const std::function<void()>& fill);
+  /// Gives back the memory that `send` keeps for its next call.
+  void free_outgoing();
 
  private:
   void deliver(std::uint64_t longest);

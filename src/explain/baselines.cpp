@@ -5,7 +5,7 @@
 #include "coverage/gain_queue.hpp"
 #include "coverage/shortlist.hpp"
 #include "paper/find_providers.hpp"
-#include "problem/ranked_users.hpp"
+#include "problem/ranked_ids.hpp"
 #include "support/vector_code.hpp"
 
 namespace amphib {

@@ -3,7 +3,7 @@
 #include "cluster/communicator.hpp"
 #include "network/graph.hpp"
 #include "network/provider_layer.hpp"
-#include "problem/ranked_users.hpp"
+#include "problem/ranked_ids.hpp"
 
 namespace amphib {
 

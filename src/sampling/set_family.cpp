@@ -12,12 +12,6 @@
 namespace amphib {
 namespace {
 
-constexpr std::array<std::uint32_t, 32> kBits = [] {
-  std::array<std::uint32_t, 32> bits{};
-  for (std::uint32_t bit = 0; bit < 32; ++bit) bits[bit] = 1U << bit;
-  return bits;
-}();
-
 constexpr std::uint32_t lane_mask(std::uint32_t word, std::uint32_t bit) {
   return (word & kBits[bit]) != 0 ? UINT32_MAX : 0;
 }

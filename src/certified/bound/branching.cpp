@@ -122,15 +122,16 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
 // A dive holds the multipliers of some of the branches above it.
 double Branching::bytes_to_dive(Sharing sharing) const {
   constexpr double kCopies = 7;
-  const ThinnedSets& sets = dual_.sets();
+  const ThinnedTotals& all = dual_.sets().all;
   const Communicator& ranks = control_.ranks();
-  const auto cells = static_cast<double>(sets.offsets.size());
-  const double own =
-      4 * sets.all_members / ranks.size() + (1 + kCopies) * (6 * sets.all_sets / ranks.size() + 18 * cells);
-  if (sharing == Sharing::together) return own;
-  const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * sets.all_members) + 16 * cells : 0;
-  return 4 * sets.all_members / ranks.size() + copy +
-         (2 + kCopies * ranks.max(ranks.threads())) * (6 * sets.all_sets + 18 * cells);
+  const double cells = all.users * kLevels * static_cast<double>(dual_.sets().blocks.size());
+  const auto multipliers = [&](double sharers) {
+    return 2 * all.sets + (4 * all.sets + 18 * cells) / sharers;
+  };
+  const double own = 4 * all.members / ranks.size();
+  if (sharing == Sharing::together) return own + (1 + kCopies) * multipliers(ranks.size());
+  const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * all.members) + 16 * cells : 0;
+  return own + copy + (2 + kCopies * ranks.max(ranks.threads())) * multipliers(1);
 }
 
 bool Branching::fits_in_memory() const {
@@ -179,7 +180,7 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   if (sharing == Sharing::together) {
     while (explored.size() < wave) explored.push_back(dive(explored.size(), dual_));
   } else {
-    const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole());
+    const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole(verifier_.instance()));
     explored = deal_out<Exploration>(control_.ranks(), wave,
                                      [&](std::size_t i, int /*thread*/) { return dive(i, whole); });
   }

@@ -15,7 +15,7 @@ namespace amphib {
 /// All members are collective. Plans that score at most `cutoff` are not looked into any further.
 class Branching {
  public:
-  /// Whether all ranks make each dive together on their own sets, or each thread makes some on all the sets.
+  /// Whether all ranks make each dive together for their own users, or each thread makes some for all users.
   enum class Sharing { together, apart };
 
   /// Bounds the root, with all ranks together, starting from a plan that was chosen on the pool as it is.
@@ -25,7 +25,7 @@ class Branching {
   const Tree& root() const { return root_; }
   /// The root's bound, before any provider was ruled out.
   const DualBound& plain_bound() const { return plain_bound_; }
-  double decided() const { return dual_.sets().decided; }
+  double decided() const { return dual_.sets().all.decided; }
   /// Whether there is room for a dive.
   bool fits_in_memory() const;
 

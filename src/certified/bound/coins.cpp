@@ -2,6 +2,11 @@
 
 namespace amphib {
 
+void Coins::write_levels(Partition partition, std::span<const std::uint32_t> sets,
+                         std::uint8_t* __restrict levels) const {
+  for (const std::uint32_t set : sets) *levels++ = static_cast<std::uint8_t>(level(partition.number_of(set)));
+}
+
 double strength_of(const Instance& instance, const Communicator& ranks) {
   constexpr double kLeast = 1.0 / 128;  // a set's score then flattens within a thousand members
   constexpr double kStrong = 0.6;       // above this, full strength gives the tighter relaxation

@@ -10,6 +10,7 @@
 
 #include "cluster/communicator.hpp"
 #include "problem/instance.hpp"
+#include "sampling/sampler.hpp"
 #include "support/random.hpp"
 
 namespace amphib {
@@ -55,6 +56,8 @@ class Coins {
     level += coin >= edges_[level] ? 1 : 0;
     return level + (coin >= edges_.back() ? 1 : 0);
   }
+  /// The same for some of a partition's sets.
+  void write_levels(Partition partition, std::span<const std::uint32_t> sets, std::uint8_t* levels) const;
 
  private:
   std::uint64_t key_;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "cluster/round_robin.hpp"
+
 namespace amphib {
 namespace {
 
@@ -50,7 +52,7 @@ class Dual::Descent {
   std::optional<tuning::DualEffort> run(tuning::DualEffort effort, double cutoff, bool may_restart,
                                         DualBound& best) {
     // With more blocks, a round is shorter and its step can be longer.
-    const double stretch = std::sqrt(static_cast<double>(sets_.block_count()));
+    const double stretch = std::sqrt(static_cast<double>(sets_.blocks.size()));
     const auto rounds = static_cast<int>(effort.rounds * stretch);
     const auto rounds_per_full = static_cast<int>(tuning::kRoundsPerFullRound * stretch);
     const double narrowing = std::pow(effort.last_width / effort.first_width, 1.0 / std::max(1, rounds - 1));
@@ -188,7 +190,7 @@ class Dual::Descent {
                     providers.price,
                     terms_.seeded_cost(),
                     std::move(totals.provider_terms)};
-    bound.sets += sets_.constant + kRounding * (bound.total() + std::abs(sets_.constant) + 1);
+    bound.sets += sets_.all.constant + kRounding * (bound.total() + std::abs(sets_.all.constant) + 1);
     return bound;
   }
 
@@ -214,8 +216,8 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       shares_(ProviderShares::start_at(plan.providers)),
       price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
-  least_unit_ =
-      0.01 * (1 + plan.users.covered - sets().constant / 2) / std::max(users.money(users.budget()), 1e-100);
+  least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /
+                std::max(users.money(users.budget()), 1e-100);
   least_unit_ = price_ > 0 ? std::clamp(least_unit_, 0.0, 2 * price_) : std::abs(least_unit_);
 }
 
@@ -227,10 +229,10 @@ DualBound Dual::minimize(const Restriction& restriction, tuning::DualEffort effo
   return best;
 }
 
-Dual Dual::whole() const {
+Dual Dual::whole(const Instance& instance) const {
   Dual copy = *this;
-  copy.weights_ = weights_.whole();
-  share_multipliers(sets().ranks, copy.users_);
+  copy.weights_ = weights_.whole(instance);
+  copy.users_ = join_items(sets().ranks, users_);
   return copy;
 }
 

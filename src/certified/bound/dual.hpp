@@ -41,8 +41,8 @@ class Dual {
 
   /// The least U met while lowering it. Ends early at `cutoff` or on a stop. Collective unless whole.
   DualBound minimize(const Restriction& restriction, tuning::DualEffort effort, double cutoff);
-  /// A copy that holds all the sets, so that it works without the other ranks. Collective.
-  Dual whole() const;
+  /// A copy that holds all the users, so that it works without the other ranks. Collective.
+  Dual whole(const Instance& instance) const;
   /// What was done since the last call, in units of about a nanosecond that do not depend on the machine.
   double take_work() { return std::exchange(work_, 0) + weights_.take_work(); }
 

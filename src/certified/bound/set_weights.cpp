@@ -3,8 +3,8 @@
 #include <atomic>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
+#include "cluster/round_robin.hpp"
 #include "support/vector_code.hpp"
 
 namespace amphib {
@@ -136,26 +136,30 @@ SetWeights::SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& s
     : sets_(std::move(sets)),
       tables_(std::make_shared<Tables>(Tables{{scoring, scoring.heavy_weight}, {scoring, 1}})),
       unit_(scoring.first_gain(1) / ScoreTable::kUnits),
-      weights_(sets_->starts.back(), ScoreTable::kUnits / 2),
-      loads_(weights_.size(), 0),
-      conjugates_(sets_->block_count()),
       freshness_(sets_->user_count()),
-      totals_(sets_->user_count()),
-      sums_(sets_->block_count() * sets_->user_count()),
-      in_loads_(sums_.size()) {
-  for (std::size_t block = 0; block < sets_->block_count(); ++block) {
-    const Range heavy = sets_->heavy_sets(block);
-    std::fill_n(weights_.data() + heavy.begin, heavy.size(), tables_->heavy.highest() / 2);
-    descend(plan, {.of_highest = kFirstStep});
-  }
+      totals_(sets_->user_count()) {
+  const Range own = sets_->own_keepers();
+  sets_->ranks.agree([&] {
+    for (const SetBlock& held : sets_->blocks) {
+      Block& block = blocks_.emplace_back();
+      block.weights.assign(held.starts.back(), ScoreTable::kUnits / 2);
+      for (std::size_t keeper = own.begin; keeper < own.end; ++keeper)
+        std::fill_n(block.weights.data() + held.starts[keeper], held.heavy[keeper],
+                    tables_->heavy.highest() / 2);
+      block.loads.assign(held.starts[own.end] - held.starts[own.begin], 0);
+      block.sums.resize(sets_->user_count());
+      block.in_loads.resize(sets_->user_count());
+    }
+  });
+  for (std::size_t block = 0; block < blocks_.size(); ++block) descend(plan, {.of_highest = kFirstStep});
 }
 
 // A small change waits until it has grown, since each costs a pass over the cell's sets.
-void SetWeights::move_loads(std::size_t block, std::size_t user, const Activity& activity) {
-  Activity& old = in_loads_[block * sets_->user_count() + user];
+void SetWeights::move_loads(std::size_t block, std::size_t user, const Activity& activity,
+                            std::int32_t* loads) {
+  Activity& old = blocks_[block].in_loads[user];
   const std::uint32_t* cells = sets_->cells_of(block, user);
   const std::uint32_t* sets = sets_->sets.data();
-  std::int32_t* loads = loads_.data();
   for (std::size_t level = 0; level < kLevels; ++level) {
     const int by = activity[level] - old[level];
     if (by == 0 || (activity[level] != 0 && std::abs(by) < kLeastChange + old[level] / 8 &&
@@ -166,109 +170,117 @@ void SetWeights::move_loads(std::size_t block, std::size_t user, const Activity&
   }
 }
 
-void SetWeights::descend(std::span<const Member> plan, WeightStep step) {
-  const std::size_t block = std::exchange(next_block_, (next_block_ + 1) % sets_->block_count());
-  const std::uint32_t bit = 1U << block;
-  const Activity* in_loads = in_loads_.data() + block * sets_->user_count();
+// Over several ranks, each adds its users' changes to the loads that it keeps and to zeros for the others.
+void SetWeights::update_loads(std::size_t number, std::span<const Member> plan) {
+  const Communicator& ranks = sets_->ranks;
+  const std::vector<std::uint64_t>& starts = sets_->blocks[number].starts;
+  Block& block = blocks_[number];
+  if (ranks.size() > 1) {
+    sent_.assign(starts.back(), 0);
+    std::ranges::copy(block.loads, sent_.data() + starts[ranks.rank()]);
+  }
+  std::int32_t* loads = ranks.size() > 1 ? sent_.data() : block.loads.data();
   std::vector<bool> is_in_plan(sets_->user_count());
   for (const Member& member : plan) {
     is_in_plan[member.user] = true;
-    if (differ(in_loads[member.user], member.activity)) move_loads(block, member.user, member.activity);
+    if (differ(block.in_loads[member.user], member.activity))
+      move_loads(number, member.user, member.activity, loads);
   }
   for (std::size_t user = 0; user < sets_->user_count(); ++user) {
-    freshness_[user].stale_blocks |= bit;
-    if (differ(in_loads[user], {}) && !is_in_plan[user]) move_loads(block, user, {});
+    freshness_[user].stale_blocks |= 1U << number;
+    if (differ(block.in_loads[user], {}) && !is_in_plan[user]) move_loads(number, user, {}, loads);
   }
+  ranks.sum_parts(sent_, starts, block.loads.data());
+  sent_.clear();
+}
 
+void SetWeights::descend(std::span<const Member> plan, WeightStep step) {
+  const std::size_t number = std::exchange(next_block_, (next_block_ + 1) % blocks_.size());
+  update_loads(number, plan);
+
+  const SetBlock& held = sets_->blocks[number];
+  const Range own = sets_->own_keepers();
+  Block& block = blocks_[number];
   std::atomic<std::uint64_t> sum = 0;
   const auto descend_kind = [&](const ScoreTable& table, Range sets) {
     parallel_ranges(threads(), sets.size(), kSetsPerTask, [&](Range part, int /*thread*/) {
       const std::size_t first = sets.begin + part.begin;
-      sum += table.descend(std::span(weights_).subspan(first, part.size()), &loads_[first], step);
+      sum += table.descend(std::span(block.weights).subspan(first, part.size()),
+                           &block.loads[first - held.starts[own.begin]], step);
     });
   };
-  descend_kind(tables_->heavy, sets_->heavy_sets(block));
-  descend_kind(tables_->light, sets_->light_sets(block));
-  conjugates_[block] = sum;
-  work_ += kWorkPerSet * sets_->all_sets / static_cast<double>(sets_->block_count()) +
-           kWorkPerUser * static_cast<double>(sets_->user_count());
+  for (std::size_t keeper = own.begin; keeper < own.end; ++keeper) {
+    const std::size_t first_light = held.starts[keeper] + held.heavy[keeper];
+    descend_kind(tables_->heavy, {held.starts[keeper], first_light});
+    descend_kind(tables_->light, {first_light, held.starts[keeper + 1]});
+  }
+  block.conjugates = sum;
+  sets_->ranks.share_parts(std::span(block.weights), held.starts);
+  work_ +=
+      kWorkPerSet * sets_->all.sets / static_cast<double>(blocks_.size()) + kWorkPerUser * sets_->all.users;
 }
 
 void SetWeights::refresh(const Member& member) {
   Freshness& freshness = freshness_[member.user];
   Sums& totals = totals_[member.user];
   for (; freshness.stale_blocks != 0; freshness.stale_blocks &= freshness.stale_blocks - 1) {
-    const auto block = static_cast<std::size_t>(std::countr_zero(freshness.stale_blocks));
+    const auto number = static_cast<std::size_t>(std::countr_zero(freshness.stale_blocks));
+    Block& block = blocks_[number];
     const Sums now =
-        weigh(sets_->cells_of(block, member.user), member.levels, sets_->sets.data(), weights_.data());
-    Sums& before = sums_[block * sets_->user_count() + member.user];
+        weigh(sets_->cells_of(number, member.user), member.levels, sets_->sets.data(), block.weights.data());
+    Sums& before = block.sums[member.user];
     for (std::size_t level = 0; level < kLevels; ++level) totals[level] += now[level] - before[level];
     before = now;
   }
 }
 
-void SetWeights::add_up(std::span<const Member> users) {
-  const std::size_t blocks = sets_->block_count();
-  message_.resize(users.size() * kLevels + 1);
+SetWeights::Tally SetWeights::add_up(std::span<const Member> users) {
   std::atomic<std::uint64_t> members = 0;
-  parallel_ranges(threads(), users.size(), std::max<std::size_t>(4, users.size() / 64),
-                  [&](Range part, int /*thread*/) {
-                    std::uint64_t read = 0;
-                    for (std::size_t place = part.begin; place < part.end; ++place) {
-                      const Member& member = users[place];
-                      Freshness& freshness = freshness_[member.user];
-                      if (member.levels > freshness.levels)
-                        freshness.stale_blocks = UINT32_MAX >> (32 - blocks);
-                      if (freshness.stale_blocks != 0) freshness.levels = member.levels;
-                      read += std::uint64_t{sets_->members[member.user * kLevels + member.levels - 1]} *
-                              static_cast<std::uint64_t>(std::popcount(freshness.stale_blocks));
-                      refresh(member);
-                      std::ranges::copy(totals_[member.user], &message_[place * kLevels]);
-                    }
-                    members += read;
-                  });
-  message_.back() = std::accumulate(conjugates_.begin(), conjugates_.end(), std::uint64_t{0});
-  sets_->ranks.sum(message_);
-  work_ += kWorkPerMember * static_cast<double>(members) / static_cast<double>(blocks);
+  const std::size_t grain = std::max<std::size_t>(4, users.size() / 64);
+  parallel_ranges(threads(), users.size(), grain, [&](Range part, int /*thread*/) {
+    std::uint64_t read = 0;
+    for (const Member& member : users.subspan(part.begin, part.size())) {
+      Freshness& freshness = freshness_[member.user];
+      if (member.levels > freshness.levels) freshness.stale_blocks = UINT32_MAX >> (32 - blocks_.size());
+      if (freshness.stale_blocks != 0) freshness.levels = member.levels;
+      read += std::uint64_t{sets_->members[member.user * kLevels + member.levels - 1]} *
+              static_cast<std::uint64_t>(std::popcount(freshness.stale_blocks));
+      refresh(member);
+    }
+    members += read;
+  });
+  Tally tally{0, members};
+  for (const Block& block : blocks_) tally.conjugates += block.conjugates;
+  return tally;
 }
 
-SetWeights::RunningSums SetWeights::running_sums(std::size_t place, const Member& member) const {
+void SetWeights::settle(Tally all) {
+  conjugates_ = static_cast<double>(all.conjugates) * unit_ / ScoreTable::kFine;
+  work_ += kWorkPerMember * static_cast<double>(all.members) / static_cast<double>(blocks_.size());
+}
+
+SetWeights::RunningSums SetWeights::running_sums(const Member& member) const {
   RunningSums running{};
-  double alone = 0;
-  for (std::size_t level = 0; level < kLevels; ++level) {
-    alone += sets_->alone[member.user * kLevels + level];
-    const auto held = static_cast<double>(static_cast<std::int64_t>(message_[place * kLevels + level]));
-    running[level + 1] = level < member.levels ? held * unit_ + alone : running[level];
-  }
+  for (std::size_t level = 0; level < kLevels; ++level)
+    running[level + 1] = sum_up_to(member.user, std::min<std::size_t>(level, member.levels - 1));
   return running;
 }
 
-SetWeights SetWeights::whole() const {
+SetWeights SetWeights::whole(const Instance& instance) const {
   SetWeights copy = *this;
   copy.is_whole_ = true;
   const Communicator& ranks = sets_->ranks;
   if (ranks.size() == 1) return copy;
 
-  copy.sets_ = std::make_shared<const ThinnedSets>(replicate(*sets_));
-  const std::vector<std::uint32_t>& starts = sets_->starts;
-  const Buffer<std::uint32_t> all_starts = ranks.concatenate<std::uint32_t>(starts);
-  const auto gather = [&]<class T>(Buffer<T>& values) {
-    const Buffer<T> by_rank = ranks.concatenate<T>(values);
-    values.resize(by_rank.size());
-    std::vector<std::uint32_t> next = copy.sets_->starts;
-    const T* read = by_rank.data();
-    for (std::size_t at = 0; at < all_starts.size(); ++at) {
-      const std::size_t run = at % starts.size();
-      const std::uint32_t length = run + 1 < starts.size() ? all_starts[at + 1] - all_starts[at] : 0;
-      std::copy_n(std::exchange(read, read + length), length,
-                  values.data() + std::exchange(next[run], next[run] + length));
-    }
-  };
-  gather(copy.weights_);
-  gather(copy.loads_);
-  ranks.sum(copy.conjugates_);
-  for (std::vector<Sums>* sums : {&copy.totals_, &copy.sums_})
-    ranks.sum(std::span(reinterpret_cast<std::uint64_t*>(sums->data()), sums->size() * kLevels));
+  copy.sets_ = std::make_shared<const ThinnedSets>(replicate(*sets_, instance));
+  copy.freshness_ = join_items(ranks, freshness_);
+  copy.totals_ = join_items(ranks, totals_);
+  for (Block& block : copy.blocks_) {
+    block.loads = ranks.concatenate<std::int32_t>(block.loads);
+    block.conjugates = ranks.sum(block.conjugates);
+    block.sums = join_items(ranks, block.sums);
+    block.in_loads = join_items(ranks, block.in_loads);
+  }
   return copy;
 }
 

@@ -44,7 +44,8 @@ class ScoreTable {
   std::vector<std::uint32_t> conjugates_;  // by weight, rounded up
 };
 
-/// λ for each held set, and each set's load under a fractional plan. Copies share the sets.
+/// λ for each held set, and for those that this rank keeps their load under a fractional plan. Copies share
+/// the sets.
 ///
 /// A step moves the weights of one block. That changes the users' sums by a part of what moving all would,
 /// and the plan answers before the next block moves, so steps can be longer. It is block coordinate descent.
@@ -61,25 +62,37 @@ class SetWeights {
     Activity activity;
   };
 
-  /// Every weight starts at half its highest, and takes one long step from there under `plan`.
+  /// This rank's parts of sums over all ranks.
+  struct Tally {
+    std::uint64_t conjugates;
+    std::uint64_t members;  ///< that were read, times the number of blocks
+  };
+
+  /// Every weight starts at half its highest, and takes one long step from there under `plan`. Collective.
   SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& scoring, std::span<const Member> plan);
 
   const ThinnedSets& sets() const { return *sets_; }
   int threads() const { return is_whole_ ? 1 : sets_->ranks.threads(); }
 
-  /// Moves the next block's weights, under a plan of just these users.
+  /// Moves the next block's weights, under a plan of just these users and those of the other ranks.
+  /// Collective.
   void descend(std::span<const Member> plan, WeightStep step);
-  /// Sums the weights of these users' sets. Collective over the sets' ranks.
-  void add_up(std::span<const Member> users);
-  /// For user number `place` of the last `add_up`. Levels beyond their reach add nothing.
-  RunningSums running_sums(std::size_t place, const Member& member) const;
-  /// The sum of g*(λ) - g(0) over the held sets, as of the last `add_up`.
-  double conjugates() const { return static_cast<double>(message_.back()) * unit_ / ScoreTable::kFine; }
+  /// Sums the weights of these users' sets.
+  Tally add_up(std::span<const Member> users);
+  /// Takes the sum of the ranks' tallies.
+  void settle(Tally all);
+
+  // For a user of the last `add_up`. Levels beyond their reach add nothing.
+  RunningSums running_sums(const Member& member) const;
+  double weight_of(const Member& member) const { return sum_up_to(member.user, member.levels - 1); }
+
+  /// The sum of g*(λ) - g(0) over the held sets, as last settled.
+  double conjugates() const { return conjugates_; }
   /// What was done since the last call, as Dual counts it.
   double take_work() { return std::exchange(work_, 0); }
 
-  /// A copy that holds all the sets, and works on one thread without the other ranks. Collective.
-  SetWeights whole() const;
+  /// A copy that holds all the users, and works on one thread without the other ranks. Collective.
+  SetWeights whole(const Instance& instance) const;
 
  private:
   using Sums = std::array<std::uint64_t, kLevels>;  // of a user's weights, up to and with each level
@@ -91,8 +104,21 @@ class SetWeights {
     std::uint32_t stale_blocks = 0;  // a bit for each
     std::uint32_t levels = 0;        // that were summed
   };
+  struct Block {
+    Buffer<std::uint16_t> weights;
+    Buffer<std::int32_t> loads;  // of the sets kept
+    std::uint64_t conjugates = 0;
+    // For each user.
+    std::vector<Sums> sums;
+    std::vector<Activity> in_loads;
+  };
 
-  void move_loads(std::size_t block, std::size_t user, const Activity& activity);
+  double sum_up_to(std::size_t user, std::size_t level) const {
+    return static_cast<double>(static_cast<std::int64_t>(totals_[user][level])) * unit_ +
+           sets_->alone[user * kLevels + level];
+  }
+  void move_loads(std::size_t block, std::size_t user, const Activity& activity, std::int32_t* loads);
+  void update_loads(std::size_t number, std::span<const Member> plan);
   void refresh(const Member& member);
 
   std::shared_ptr<const ThinnedSets> sets_;
@@ -101,14 +127,11 @@ class SetWeights {
   bool is_whole_ = false;
   std::size_t next_block_ = 0;
   double work_ = 0;
-  Buffer<std::uint16_t> weights_;
-  Buffer<std::int32_t> loads_;
-  std::vector<std::uint64_t> conjugates_;  // for each block
-  std::vector<Freshness> freshness_;       // for each user
-  std::vector<Sums> totals_;               // for each user
-  std::vector<Sums> sums_;                 // for each block and user
-  std::vector<Activity> in_loads_;         // for each block and user
-  Buffer<std::uint64_t> message_;          // the totals of the users added up, then the conjugates
+  double conjugates_ = 0;
+  std::vector<Block> blocks_;
+  std::vector<Freshness> freshness_;  // for each user
+  std::vector<Sums> totals_;          // for each user
+  Buffer<std::int32_t> sent_;         // this rank's part of a block's loads; empty between steps
 };
 
 }  // namespace amphib

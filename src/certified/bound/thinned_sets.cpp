@@ -3,34 +3,37 @@
 #include <numeric>
 
 #include "certified/bound/link_terms.hpp"
+#include "certified/bound/thrown_coins.hpp"
 #include "certified/tuning.hpp"
 #include "cluster/host_sums.hpp"
-#include "cluster/pieces.hpp"
+#include "cluster/round_robin.hpp"
 
 namespace amphib {
 namespace {
 
-constexpr std::uint32_t kAlone = UINT32_MAX;
-constexpr std::size_t kUsersPerTask = 32;
-constexpr int kScaleBits = 48;
 constexpr float kRoundUp = 1 + 0x1p-22F;
+constexpr std::size_t kMostPlaces = SetBlock::kMost * kLevels;
 
-// What the ranks add up for a cell.
-struct CellCounts {
-  std::uint32_t light = 0;
-  std::uint32_t heavy = 0;
-};
-
-void sum_counts(const Communicator& ranks, std::vector<CellCounts>& counts) {
-  ranks.sum(std::span(reinterpret_cast<std::uint32_t*>(counts.data()), 2 * counts.size()));
+void take_users(ThinnedSets& thinned, const Instance& instance, std::vector<UserId> users) {
+  ReducedInstance& reduced = thinned.reduced;
+  reduced.users = std::move(users);
+  reduced.instance = instance.restricted_to(reduced.users);
+  const auto& table = reduced.instance.layer.subscriptions;
+  Buffer<Link<ProviderId>> links(table.links.begin(), table.links.end());
+  thinned.sizes.resize(links.size());
+  thinned.ceilings.resize(thinned.user_count());
+  parallel_ranges(thinned.ranks.threads(), thinned.user_count(), 256, [&](Range part, int /*thread*/) {
+    for (std::size_t user = part.begin; user < part.end; ++user) {
+      thinned.ceilings[user] = reduced.instance.ceiling(id_at<UserId>(user));
+      if (links.empty()) continue;
+      std::sort(links.data() + table.offsets[user], links.data() + table.offsets[user + 1],
+                [](auto a, auto b) { return std::tie(b.probability, a.to) < std::tie(a.probability, b.to); });
+      for (std::size_t at = table.offsets[user]; at < table.offsets[user + 1]; ++at)
+        thinned.sizes[at] = link_size(instance.rule, links[at].probability);
+    }
+  });
+  thinned.links = {table.offsets, std::move(links)};
 }
-
-// The members of some users in open sets, user after user.
-struct Thrown {
-  Buffer<std::uint32_t> sets;
-  Buffer<std::uint8_t> places;  // a member's level, and later its block as well
-  std::array<Range, kUsersPerTask> of_user;
-};
 
 class Thinner {
  public:
@@ -42,9 +45,11 @@ class Thinner {
         ranks_(pool.sets().ranks),
         light_gain_(scoring.first_gain(1)),
         heavy_gain_(scoring.first_gain(scoring.heavy_weight)),
+        lone_gain_(scoring.of_lone_sets()),
         // Weak seeds leave a set uncovered more often than strong ones of the same total.
-        weights_(open_sets(pool.sets().index, reduction == Reduction::light ? Seeds() : plan.seeds,
-                           tuning::kDecidingSeeds + 2 * (1 - scoring.strength))) {
+        open_(pool.sets(), pool.sets().index.set_count(),
+              reduction == Reduction::light ? Seeds() : plan.seeds,
+              tuning::kDecidingSeeds + 2 * (1 - scoring.strength)) {
     thinned_.ranks = ranks_;
     add_up_closed_sets();
     const double light_floor = instance.user_count() > tuning::kFewUsers ? tuning::kLightFloor : 0;
@@ -52,51 +57,56 @@ class Thinner {
   }
 
   ThinnedSets run() {
-    RunControl& control = pool_.source().control;
-    control.drop_if_stopped();
-    ranks_.agree([&] { throw_coins(); });
-    control.drop_if_stopped();
-    drop_users_below_floor();
-    ranks_.agree([&] { hold_shared_sets(); });
-    add_up_cells();
+    pool_.source().control.drop_if_stopped();
+    ranks_.agree([&] { take_users(thinned_, instance_, own_items(ranks_, users_)); });
+    ceilings_ = join_items(ranks_, thinned_.ceilings);
+    ThrownCoins coins(pool_, open_, users_, ceilings_, scoring_.strength);
+    thinned_.blocks = coins.deliver(drop_users_below_floor(coins));
+    ranks_.agree([&] {
+      measure_cells(coins);
+      fill_cells(coins);
+    });
+    for (const SetBlock& block : thinned_.blocks)
+      thinned_.all.sets += static_cast<double>(block.starts.back());
+    thinned_.all.members = static_cast<double>(ranks_.sum(thinned_.sets.size()));
+    thinned_.all.users = static_cast<double>(users_.size());
     return std::move(thinned_);
   }
 
  private:
-  const std::vector<UserId>& users() const { return thinned_.reduced.users; }
-  std::size_t cell_count() const { return users().size() * kLevels; }
-  bool is_heavy(std::size_t set) const { return weights_[set] > 1; }
-  double gain_of(CellCounts counts) const { return counts.light * light_gain_ + counts.heavy * heavy_gain_; }
+  double gain_of(std::uint32_t light, std::uint32_t heavy) const {
+    return light * light_gain_ + heavy * heavy_gain_;
+  }
   double lone_gain(std::size_t user) const {
-    return pool_.sets().lone(users()[user]) * scoring_.of_lone_sets() * thinned_.ceilings[user];
+    return pool_.sets().lone(users_[user]) * lone_gain_ * ceilings_[user];
   }
 
-  // A heavy set gets the weight of as many ordinary ones as its first member gains, and at least 2 to mark
-  // it.
+  // A heavy set weighs as many ordinary ones as its first member gains.
+  std::uint32_t heavy_weight() const {
+    return static_cast<std::uint32_t>(heavy_gain_ > 0 ? std::max(2.0, std::ceil(heavy_gain_ / light_gain_))
+                                                      : 0);
+  }
+
   void add_up_closed_sets() {
     const SetFamily& sets = pool_.sets();
-    const auto weight =
-        static_cast<std::uint32_t>(heavy_gain_ > 0 ? std::max(2.0, std::ceil(heavy_gain_ / light_gain_)) : 0);
-    ensure(sets.heavy.empty() || weight <= sets.counted_heavy_weight(),
+    ensure(sets.heavy.empty() || heavy_weight() <= sets.counted_heavy_weight(),
            "the pool's counts are at least the bound's");
-    std::array<std::uint64_t, 2> counts{};
-    auto& [decided_light, open_heavy] = counts;
-    decided_light = std::count(weights_.data(), weights_.data() + sets.index.set_count(), 0);
-    for (const SetId set : sets.heavy) {
-      decided_light -= 1 - weights_[index_of(set)];
-      open_heavy += (weights_[index_of(set)] *= weight) > 0 ? 1 : 0;
-    }
+    if (heavy_weight() == 0) open_.close_heavy();
+    std::array<std::uint64_t, 2> counts = {
+        sets.index.set_count() - sets.heavy.size() - (open_.all.size() - open_.heavy_count),
+        open_.heavy_count};
     ranks_.sum(counts);
-    thinned_.decided = scoring_.of_covered_set() *
-                       (static_cast<double>(decided_light) +
-                        (weight > 0 ? sets.large - sets.heavy_weight * static_cast<double>(open_heavy) : 0));
-    thinned_.constant = (static_cast<double>(decided_light) + sets.large - static_cast<double>(open_heavy)) *
-                            scoring_.of_covered_set() +
-                        static_cast<double>(open_heavy) * scoring_.of_set(0, scoring_.heavy_weight);
+    const auto decided_light = static_cast<double>(counts[0]);
+    const auto open_heavy = static_cast<double>(counts[1]);
+    thinned_.all.decided =
+        scoring_.of_covered_set() *
+        (decided_light + (heavy_weight() > 0 ? sets.large - sets.heavy_weight * open_heavy : 0));
+    thinned_.all.constant = (decided_light + sets.large - open_heavy) * scoring_.of_covered_set() +
+                            open_heavy * scoring_.of_set(0, scoring_.heavy_weight);
   }
 
   void admit(const Selection& plan, double share_of_price) {
-    constexpr double kBytesPerMember = 16;  // as thrown, as held, and a share of its set's weights
+    constexpr double kBytesPerMember = 16;  // as thrown, as sent, and as held
     // μ is paid on the whole budget, so it is never worth more than the plan's mean yield. The last seed's
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
@@ -109,204 +119,109 @@ class Thinner {
         share_of_price * price, std::max(tuning::kBoundUsers, 16 * plan.seeds.size()),
         std::min(0x1p31, static_cast<double>(pool_.source().pool_bytes) * ranks_.size() / kBytesPerMember),
         pool_.work(), is_priced ? 0 : price};
-    ReducedInstance& reduced = thinned_.reduced;
-    reduced.users = admit_users(instance_, pool_.sets(), weights_, admission);
-    reduced.instance = instance_.restricted_to(reduced.users);
-    reduced.floor = admission.floor * light_gain_;
+    users_ = admit_users(instance_, pool_.sets(), open_, heavy_weight(), admission);
+    thinned_.reduced.floor = admission.floor * light_gain_;
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);
-
-    const auto& table = reduced.instance.layer.subscriptions;
-    Buffer<Link<ProviderId>> links(table.links.begin(), table.links.end());
-    for (std::size_t user = 0; user < table.size(); ++user)
-      std::sort(links.data() + table.offsets[user], links.data() + table.offsets[user + 1],
-                [](auto a, auto b) { return std::tie(b.probability, a.to) < std::tie(a.probability, b.to); });
-    thinned_.sizes.reserve(links.size());
-    for (const auto& link : links) thinned_.sizes.push_back(link_size(instance_.rule, link.probability));
-    thinned_.links = {table.offsets, std::move(links)};
-  }
-
-  // Calls visit(user, their thrown members, their range in those), side by side.
-  template <class Visit>
-  void for_each_user(Visit visit) {
-    parallel_ranges(ranks_.threads(), users().size(), kUsersPerTask, [&](Range part, int /*thread*/) {
-      Thrown& thrown = thrown_[part.begin / kUsersPerTask];
-      for (std::size_t user = part.begin; user < part.end; ++user)
-        visit(user, thrown, thrown.of_user[user - part.begin]);
-    });
-  }
-
-  // Lists each user's open sets, but for those whose coin is above the ceiling.
-  void throw_coins() {
-    thinned_.ceilings.resize(users().size());
-    thrown_.resize(users().size() / kUsersPerTask + 1);
-    counts_.assign(cell_count(), {});
-    const std::uint64_t key = pool_.source().key(Stream::thinning, pool_.partition().key);
-    for_each_user([&](std::size_t user, Thrown& thrown, Range& own) {
-      if (user % kUsersPerTask == 0 && pool_.source().control.will_drop()) is_dropped_ = true;
-      if (is_dropped_) return;
-      const SetRow row = pool_.sets().index[users()[user]];
-      own.begin = thrown.sets.size();
-      thrown.sets.resize(own.begin + row.size() + 1);
-      std::uint32_t* sets = &thrown.sets[own.begin];
-      std::size_t open = 0;
-      row.for_each([&, weights = weights_.data()](SetId set) {
-        sets[open] = static_cast<std::uint32_t>(set);
-        open += weights[index_of(set)] != 0 ? 1 : 0;
-      });
-
-      thinned_.ceilings[user] = thinned_.reduced.instance.ceiling(id_at<UserId>(user));
-      const Coins coins(key, users()[user], thinned_.ceilings[user], scoring_.strength);
-      thrown.places.resize(own.begin + open + 1);
-      own.end = own.begin + keep_below_ceiling(coins, {sets, open}, &thrown.places[own.begin], user);
-      thrown.sets.resize(own.end);
-    });
-  }
-
-  std::size_t keep_below_ceiling(const Coins& coins, std::span<std::uint32_t> sets, std::uint8_t* levels,
-                                 std::size_t user) {
-    const Partition partition = pool_.partition();
-    std::array<std::uint32_t, kLevels + 1> sizes{};
-    std::size_t kept = 0;
-    for (const std::uint32_t set : sets) {
-      const std::size_t level = coins.level(partition.number_of(set));
-      ++sizes[level];
-      sets[kept] = set;
-      levels[kept] = static_cast<std::uint8_t>(level);
-      kept += level < kLevels ? 1 : 0;
-    }
-    CellCounts* counts = &counts_[user * kLevels];
-    for (std::size_t i = 0; i < kept && heavy_gain_ > 0; ++i)
-      counts[levels[i]].heavy += is_heavy(sets[i]) ? 1 : 0;
-    for (std::size_t level = 0; level < kLevels; ++level)
-      counts[level].light = sizes[level] - counts[level].heavy;
-    return kept;
   }
 
   // With the coins thrown, more users are known to be below the floor. They keep their ids, and have no sets.
-  void drop_users_below_floor() {
-    std::vector<CellCounts> totals = counts_;
-    sum_counts(ranks_, totals);
-    const BudgetConstraint<UserId>& constraint = thinned_.reduced.instance.users;
-    thinned_.potential.resize(cell_count());
+  // Returns the number of blocks that suits the rest.
+  std::size_t drop_users_below_floor(ThrownCoins& coins) {
     double set_work = 0;
     double user_work = 1;
-    for (std::size_t user = 0; user < users().size(); ++user) {
-      double gain = 0;
-      for (std::size_t cell = user * kLevels, level = 0; level < kLevels; ++cell, ++level) {
-        gain += gain_of(totals[cell]);
-        thinned_.potential[cell] =
-            static_cast<float>(gain + lone_gain(user) * kLevelEdges[level + 1]) * kRoundUp;
-      }
-      const auto id = id_at<UserId>(user);
-      if (constraint.is_settled(id) ||
-          gain + lone_gain(user) > thinned_.reduced.floor * constraint.money_for(id)) {
-        for (const CellCounts counts : std::span(totals).subspan(user * kLevels, kLevels))
-          set_work += counts.light + counts.heavy;
-        thinned_.all_potential += gain + lone_gain(user);
-        user_work += tuning::kMembersPerBlockAndUser +
-                     static_cast<double>(thinned_.links.size() > 0 ? thinned_.links[id].size() : 0);
+    is_dropped_.resize(users_.size());
+    for (std::size_t user = 0; user < users_.size(); ++user) {
+      const UserId id = users_[user];
+      const auto [light, heavy] = coins.count_of(user);
+      const double gain = gain_of(light, heavy) + lone_gain(user);
+      if (!instance_.users.is_settled(id) && gain <= thinned_.reduced.floor * instance_.users.money_for(id)) {
+        is_dropped_[user] = true;
+        coins.drop(user);
         continue;
       }
-      thrown_[user / kUsersPerTask].of_user[user % kUsersPerTask] = {};
-      std::fill_n(&counts_[user * kLevels], kLevels, CellCounts());
-      std::fill_n(&thinned_.potential[user * kLevels], kLevels, 0);
+      thinned_.all.potential += gain;
+      set_work += light + heavy;
+      user_work +=
+          tuning::kMembersPerBlockAndUser +
+          static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
-    blocks_ = static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, ThinnedSets::kMostBlocks));
-    block_scale_ = (std::uint64_t{blocks_} << kScaleBits) / pool_.size();
+    return static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
   }
 
-  // By the set's number in the whole pool, so that it is the same on any ranks.
-  std::size_t block_of(std::size_t set) const {
-    return pool_.partition().number_of(set) * block_scale_ >> kScaleBits;
+  template <class Visit>
+  void for_each_own_user(Visit visit) const {
+    parallel_ranges(ranks_.threads(), thinned_.user_count(), OpenRows::kUsersPerTask,
+                    [&](Range part, int /*thread*/) {
+                      for (std::size_t user = part.begin; user < part.end; ++user) {
+                        if (!is_dropped_[place_among_all(ranks_, user)]) visit(user);
+                      }
+                    });
   }
 
-  Buffer<std::uint32_t> number_shared_sets() {
-    const SetFamily& sets = pool_.sets();
-    const Buffer<std::uint8_t> holders = count_holders(
-        ranks_.threads(), sets.index.set_count(), users().size(), [&](std::size_t user, auto visit) {
-          const Thrown& thrown = thrown_[user / kUsersPerTask];
-          const Range own = thrown.of_user[user % kUsersPerTask];
-          for (const std::uint32_t set : std::span(thrown.sets).subspan(own.begin, own.size())) visit(set);
-        });
-    Buffer<std::uint32_t> ids(holders.size());
-    std::uint32_t next = 0;
-    auto heavy = sets.heavy.begin();
-    for (std::size_t block = 0, set = 0; block < blocks_; ++block) {
-      const std::size_t end = std::min<std::size_t>(
-          ids.size(), pool_.partition().count_below((((block + 1) << kScaleBits) - 1) / block_scale_ + 1));
-      const auto heavy_end = std::lower_bound(heavy, sets.heavy.end(), id_at<SetId>(end));
-      const auto is_shared = [&](SetId id) { return holders[index_of(id)] > 1; };
-      std::uint32_t next_heavy = thinned_.starts.emplace_back(next);
-      thinned_.starts.push_back(next +=
-                                static_cast<std::uint32_t>(std::count_if(heavy, heavy_end, is_shared)));
-      for (; set < end; ++set) {
-        const bool is_light = !is_heavy(set);
-        const bool is_held = is_shared(id_at<SetId>(set)) & is_light;
-        ids[set] = is_held ? next : kAlone;
-        next += is_held ? 1 : 0;
+  void measure_cells(const ThrownCoins& coins) {
+    const std::size_t cells = thinned_.user_count() * kLevels;
+    thinned_.offsets.assign(thinned_.blocks.size() * cells + 1, 0);
+    thinned_.alone.resize(cells);
+    thinned_.potential.resize(cells);
+    thinned_.members.resize(cells);
+    for_each_own_user([&](std::size_t user) { measure_cells_of(user, coins); });
+    std::partial_sum(thinned_.offsets.begin(), thinned_.offsets.end(), thinned_.offsets.begin());
+  }
+
+  void measure_cells_of(std::size_t user, const ThrownCoins& coins) {
+    using ByKind = std::array<std::uint32_t, ThrownCoins::kKinds>;
+    const std::size_t places = thinned_.blocks.size() * kLevels;
+    std::array<ByKind, kMostPlaces> counts;  // NOLINT(*-member-init): the part in use is cleared
+    std::fill_n(counts.begin(), places, ByKind());
+    for (const ThrownCoins::Piece& piece : coins.pieces_of(user)) {
+      for (std::size_t i = 0; i < piece.words.size(); ++i)
+        ++counts[piece.places[i]][piece.words[i] % ThrownCoins::kKinds];
+    }
+
+    const double lone = lone_gain(place_among_all(ranks_, user));
+    double gain = 0;
+    double alone = 0;
+    std::uint32_t members = 0;
+    for (std::size_t level = 0; level < kLevels; ++level) {
+      const std::size_t cell = user * kLevels + level;
+      ByKind sums{};
+      for (std::size_t block = 0; block < thinned_.blocks.size(); ++block) {
+        const ByKind& some = counts[block * kLevels + level];
+        std::ranges::transform(some, sums, sums.begin(), std::plus<>());
+        thinned_.offsets[block * thinned_.alone.size() + cell + 1] =
+            some[ThrownCoins::kHeld] + some[ThrownCoins::kHeld + ThrownCoins::kHeavy];
       }
-      for (; heavy != heavy_end; ++heavy) ids[index_of(*heavy)] = is_shared(*heavy) ? next_heavy++ : kAlone;
+      const auto [light, heavy, held_light, held_heavy] = sums;
+      gain += gain_of(light + held_light, heavy + held_heavy);
+      alone +=
+          static_cast<float>(gain_of(light, heavy) + lone * (kLevelEdges[level + 1] - kLevelEdges[level])) *
+          kRoundUp;
+      thinned_.potential[cell] = static_cast<float>(gain + lone * kLevelEdges[level + 1]) * kRoundUp;
+      thinned_.alone[cell] = alone;
+      thinned_.members[cell] = members += held_light + held_heavy;
     }
-    thinned_.starts.push_back(next);
-    return ids;
   }
 
-  // Leaves in `counts_` only the sets that are not held.
-  void hold_shared_sets() {
-    using ByPlace = std::array<std::uint32_t, ThinnedSets::kMostBlocks * kLevels>;
-    const Buffer<std::uint32_t> ids = number_shared_sets();
-    Buffer<std::uint32_t>& offsets = thinned_.offsets;
-    offsets.assign(blocks_ * cell_count() + 1, 0);
-    thinned_.members.assign(cell_count(), 0);
-    for_each_user([&](std::size_t user, Thrown& thrown, Range& own) {
-      ByPlace sizes;  // NOLINT(*-member-init): the part in use is cleared
-      std::fill_n(sizes.begin(), blocks_ * kLevels, 0);
-      CellCounts* counts = &counts_[user * kLevels];
-      std::size_t kept = own.begin;
-      for (std::size_t i = own.begin; i < own.end; ++i) {
-        const std::uint32_t set = thrown.sets[i];
-        const std::uint32_t is_held = ids[set] != kAlone ? 1 : 0;
-        if (heavy_gain_ > 0 && is_heavy(set)) {
-          counts[thrown.places[i]].heavy -= is_held;
-          counts[thrown.places[i]].light += is_held;
+  // A member of a set that is not held is written to a spare place, which saves a branch.
+  void fill_cells(const ThrownCoins& coins) {
+    Buffer<std::uint32_t> sets(thinned_.offsets.back());
+    for_each_own_user([&](std::size_t user) {
+      std::array<std::uint32_t*, kMostPlaces + 1> next;  // NOLINT(*-member-init): the part in use is written
+      std::uint32_t spare = 0;
+      next.front() = &spare;
+      for (std::size_t place = 0; place < thinned_.blocks.size() * kLevels; ++place)
+        next[place + 1] = sets.data() + thinned_.cells_of(place / kLevels, user)[place % kLevels];
+      for (const ThrownCoins::Piece& piece : coins.pieces_of(user)) {
+        for (std::size_t i = 0; i < piece.words.size(); ++i) {
+          const std::uint32_t word = piece.words[i];
+          const std::size_t is_held = word / ThrownCoins::kHeld % 2;
+          std::uint32_t*& at = next[(piece.places[i] + 1) * is_held];
+          *at = word / ThrownCoins::kKinds;
+          at += is_held;
         }
-        const std::size_t place = block_of(set) * kLevels + thrown.places[i];
-        sizes[place] += is_held;
-        thrown.sets[kept] = ids[set];
-        thrown.places[kept] = static_cast<std::uint8_t>(place);
-        kept += is_held;
       }
-      own.end = kept;
-      for (std::size_t place = 0; place < blocks_ * kLevels; ++place) {
-        offsets[place / kLevels * cell_count() + user * kLevels + place % kLevels + 1] = sizes[place];
-        counts[place % kLevels].light -= sizes[place];
-        thinned_.members[user * kLevels + place % kLevels] += sizes[place];
-      }
-    });
-    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-
-    Buffer<std::uint32_t> sets(offsets.back());
-    for_each_user([&](std::size_t user, const Thrown& thrown, Range own) {
-      ByPlace next;  // NOLINT(*-member-init): the part in use is written
-      for (std::size_t block = 0; block < blocks_; ++block)
-        std::copy_n(thinned_.cells_of(block, user), kLevels, &next[block * kLevels]);
-      for (std::size_t i = own.begin; i < own.end; ++i) sets[next[thrown.places[i]]++] = thrown.sets[i];
     });
     thinned_.sets = std::move(sets);
-  }
-
-  void add_up_cells() {
-    sum_counts(ranks_, counts_);
-    thinned_.alone.resize(cell_count());
-    for (std::size_t cell = 0; cell < cell_count(); ++cell) {
-      const std::size_t level = cell % kLevels;
-      const double lone = lone_gain(cell / kLevels) * (kLevelEdges[level + 1] - kLevelEdges[level]);
-      thinned_.alone[cell] = static_cast<float>(gain_of(counts_[cell]) + lone) * kRoundUp;
-      thinned_.members[cell] += level > 0 ? thinned_.members[cell - 1] : 0;
-    }
-    ranks_.sum(thinned_.members);
-    thinned_.all_sets = static_cast<double>(ranks_.sum(thinned_.starts.back()));
-    thinned_.all_members = static_cast<double>(ranks_.sum(thinned_.sets.size()));
   }
 
   const Instance& instance_;
@@ -315,12 +230,12 @@ class Thinner {
   const Communicator& ranks_;
   double light_gain_;
   double heavy_gain_;
-  Buffer<std::uint32_t> weights_;  // for each of the pool's sets; 0 if it is not open
-  std::vector<Thrown> thrown_;
-  std::atomic<bool> is_dropped_ = false;
-  std::size_t blocks_ = 1;
-  std::uint64_t block_scale_ = 0;  // blocks for each set, in fixed point
-  std::vector<CellCounts> counts_;
+  double lone_gain_;
+  OpenSets open_;
+  // Of all ranks.
+  std::vector<UserId> users_;
+  std::vector<double> ceilings_;
+  std::vector<bool> is_dropped_;
   ThinnedSets thinned_;
 };
 
@@ -332,42 +247,41 @@ ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selectio
   return Thinner(instance, pool, plan, scoring, reduction).run();
 }
 
-ThinnedSets replicate(const ThinnedSets& part) {
+ThinnedSets replicate(const ThinnedSets& part, const Instance& instance) {
   const Communicator& ranks = part.ranks;
-  const std::size_t cells = part.offsets.size() - 1;
-  Buffer<std::uint32_t> lengths;  // of each cell of each block, and then of each run of ids
-  ThinnedSets all;
+  ThinnedSets whole{.ranks = Communicator(),
+                    .reduced = {.floor = part.reduced.floor},
+                    .blocks = part.blocks,
+                    .alone = join_items(ranks, part.alone, kLevels),
+                    .potential = join_items(ranks, part.potential, kLevels),
+                    .members = join_items(ranks, part.members, kLevels),
+                    .all = part.all};
+  std::vector<UserId> users = join_items(ranks, part.reduced.users);
   ranks.agree([&] {
-    all = part;
-    lengths.resize(cells + part.starts.size() - 1);
-    std::transform(part.offsets.begin() + 1, part.offsets.end(), part.offsets.begin(), lengths.data(),
-                   std::minus<>());
-    std::transform(part.starts.begin() + 1, part.starts.end(), part.starts.begin(), &lengths[cells],
-                   std::minus<>());
+    take_users(whole, instance, std::move(users));
+    whole.offsets.assign(whole.blocks.size() * whole.alone.size() + 1, 0);
   });
-  const Pieces pieces(ranks, std::move(lengths));
-  all.ranks = Communicator();
-  std::partial_sum(pieces.whole.data(), &pieces.whole[cells], all.offsets.data() + 1);
-  std::partial_sum(&pieces.whole[cells], pieces.whole.data() + pieces.whole.size(), &all.starts[1]);
-
-  const HostSums<std::uint32_t> sets(ranks, all.offsets.back());
-  const auto shift_of = [&](std::size_t run) {
-    return all.starts[run] + pieces.before[cells + run] - part.starts[run];
-  };
-  for (std::size_t block = 0, cell = 0; block < part.block_count(); ++block) {
-    const std::uint32_t first_light = part.starts[2 * block + 1];
-    // Not an array: GCC 12 at -O3 vectorizes a comparison that serves as an index into -1.
-    const std::uint32_t for_heavy = shift_of(2 * block);
-    const std::uint32_t for_light = shift_of(2 * block + 1);
-    for (const std::size_t end = cell + part.alone.size(); cell < end; ++cell) {
-      std::uint32_t* next = sets.values().data() + all.offsets[cell] + pieces.before[cell];
-      for (const std::uint32_t set :
-           part.sets.subspan(part.offsets[cell], part.offsets[cell + 1] - part.offsets[cell]))
-        *next++ = set + (set < first_light ? for_heavy : for_light);
+  // Calls visit(a user's cells in the part, where they are in the whole's offsets).
+  const auto for_each_run = [&](auto visit) {
+    for (std::size_t block = 0; block < part.blocks.size(); ++block) {
+      for (std::size_t user = 0; user < part.user_count(); ++user)
+        visit(part.cells_of(block, user),
+              whole.cells_of(block, place_among_all(ranks, user)) - whole.offsets.data());
     }
-  }
-  all.sets = sets.finish();
-  return all;
+  };
+  for_each_run([&](const std::uint32_t* cells, std::size_t at) {
+    std::transform(cells + 1, cells + 1 + kLevels, cells, &whole.offsets[at + 1], std::minus<>());
+  });
+  ranks.sum(whole.offsets);
+  std::partial_sum(whole.offsets.begin(), whole.offsets.end(), whole.offsets.begin());
+
+  const HostSums<std::uint32_t> sets(ranks, whole.offsets.back());
+  for_each_run([&](const std::uint32_t* cells, std::size_t at) {
+    std::copy(part.sets.data() + cells[0], part.sets.data() + cells[kLevels],
+              sets.values().data() + whole.offsets[at]);
+  });
+  whole.sets = sets.finish();
+  return whole;
 }
 
 }  // namespace amphib

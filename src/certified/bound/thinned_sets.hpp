@@ -3,6 +3,9 @@
 //
 // Only sets of two or more cells are held. The others are best left at their highest weight, so they are
 // summed. The held sets lie in *blocks*, equal parts of the pool, whose weights the dual moves in turn.
+//
+// The users are dealt round the ranks, and a rank has the whole cells of its own users and nothing of the
+// others. Each set is *kept* by the rank that drew it, which moves its weight.
 #pragma once
 
 #include "certified/bound/coins.hpp"
@@ -15,37 +18,48 @@ namespace amphib {
 /// network, the sets that one of them decides, and its price, say little about the others.
 enum class Reduction { around_plan, light };
 
+/// The sets of a block are numbered from 0, keeper after keeper.
+struct SetBlock {
+  static constexpr std::size_t kMost = 32;
+
+  std::vector<std::uint64_t> starts;  ///< of each keeper's sets; the last is their count
+  std::vector<std::uint32_t> heavy;   ///< how many of each keeper's first sets are heavy
+};
+
+/// The same on all ranks.
+struct ThinnedTotals {
+  double constant = 0;  ///< the score of the empty plan, with the decided sets counted as covered
+  double decided = 0;   ///< their part of it
+  double users = 0;
+  double sets = 0;
+  double members = 0;
+  double potential = 0;
+};
+
 struct ThinnedSets {
   Communicator ranks;
-  ReducedInstance reduced;       ///< its floor is in units of score
+  ReducedInstance reduced;       ///< on this rank's users; its floor is in units of score
   std::vector<double> ceilings;  ///< t_v, for each of its users
 
   /// Its links by user, the strongest first.
   LinkTable<UserId, ProviderId> links;
   std::vector<float> sizes;  ///< beside them, as step 5 needs
 
-  /// Where this rank's sets of each block start: the heavy ones, then the others. The last is their count.
-  std::vector<std::uint32_t> starts;
+  std::vector<SetBlock> blocks;
   /// For each block, user and level, where that part of the cell starts in `sets`.
   Buffer<std::uint32_t> offsets;
   Array<std::uint32_t> sets;
 
-  // These are over all ranks.
-  std::vector<float> alone;            ///< for each cell, the score of its sets that are not held
-  std::vector<float> potential;        ///< for each cell, the most that it and the user's lower cells can add
-  std::vector<std::uint32_t> members;  ///< for each cell, the held sets of it and the user's lower cells
-  double constant = 0;  ///< the score of the empty plan, with the decided sets counted as covered
-  double decided = 0;   ///< their part of it
-  double all_sets = 0;
-  double all_members = 0;
-  double all_potential = 0;
+  // For each cell, of it and the user's lower cells.
+  std::vector<double> alone;           ///< the score of the sets that are not held
+  std::vector<float> potential;        ///< the most that they can add
+  std::vector<std::uint32_t> members;  ///< the sets that are held
 
-  static constexpr std::size_t kMostBlocks = 32;
+  ThinnedTotals all;
 
   std::size_t user_count() const { return reduced.users.size(); }
-  std::size_t block_count() const { return starts.size() / 2; }
-  Range heavy_sets(std::size_t block) const { return {starts[2 * block], starts[2 * block + 1]}; }
-  Range light_sets(std::size_t block) const { return {starts[2 * block + 1], starts[2 * block + 2]}; }
+  /// The keepers whose part this rank plays: all of them, if it is alone.
+  Range own_keepers() const { return share_of(blocks.front().heavy.size(), ranks.rank(), ranks.size()); }
   /// The offsets of a user's levels in a block, and of their end.
   const std::uint32_t* cells_of(std::size_t block, std::size_t user) const {
     return &offsets[(block * user_count() + user) * kLevels];
@@ -56,8 +70,7 @@ struct ThinnedSets {
 ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selection& plan,
                  const Scoring& scoring, Reduction reduction);
 
-/// All ranks' sets, held once per host, for each rank to use alone. The sets between two `starts` are in rank
-/// order. Collective.
-ThinnedSets replicate(const ThinnedSets& part);
+/// All ranks' users, with their cells held once per host, for each rank to use alone. Collective.
+ThinnedSets replicate(const ThinnedSets& part, const Instance& instance);
 
 }  // namespace amphib

@@ -7,7 +7,6 @@
 namespace amphib {
 namespace {
 
-constexpr std::size_t kUsersInARow = 4;
 constexpr std::size_t kFewestUsersForAThread = 512;
 constexpr double kLargestDrift = 4;
 // In nanoseconds.
@@ -15,11 +14,6 @@ constexpr std::uint64_t kWorkPerCandidate = 4;
 constexpr std::uint64_t kWorkPerListed = 60;
 constexpr std::uint64_t kWorkPerTask = 120;
 constexpr std::uint64_t kWorkPerLink = 6;
-
-bool is_own(const Communicator& ranks, std::size_t user) {
-  return static_cast<int>(static_cast<std::uint32_t>(user / kUsersInARow) %
-                          static_cast<std::uint32_t>(ranks.size())) == ranks.rank();
-}
 
 double from_units(std::uint64_t sum, double per_one) {
   return static_cast<double>(static_cast<std::int64_t>(sum)) / per_one;
@@ -37,25 +31,17 @@ std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& re
 
 }  // namespace
 
-void share_multipliers(const Communicator& ranks, std::vector<UserMultipliers>& multipliers) {
-  for (std::size_t user = 0; user < multipliers.size(); ++user) {
-    if (!is_own(ranks, user)) multipliers[user] = {0, 0};
-  }
-  ranks.sum(std::span(reinterpret_cast<std::uint32_t*>(multipliers.data()), 2 * multipliers.size()));
-}
-
 UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const Providers& asleep,
                      std::vector<UserMultipliers>& multipliers, double least_unit)
     : weights_(weights), sets_(weights.sets()), multipliers_(multipliers) {
-  const std::size_t threads = std::min<std::size_t>(
-      weights.threads(), 1 + sets_.user_count() / sets_.ranks.size() / kFewestUsersForAThread);
+  const std::size_t threads =
+      std::min<std::size_t>(weights.threads(), 1 + sets_.user_count() / kFewestUsersForAThread);
   lanes_.reserve(threads);
   while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction, asleep)});
   deal_candidates(restriction);
 
   // No term is above φ of all a user's sets, which is at most their potential and the corner's width.
-  const double most =
-      1 + 2 * sets_.all_potential + least_unit * budget_ * static_cast<double>(sets_.user_count());
+  const double most = 1 + 2 * sets_.all.potential + least_unit * budget_ * sets_.all.users;
   per_score_ = sets_.ranks.min(std::ldexp(1, 58 - std::ilogb(most)));
   per_money_ = 0x1p28 / std::max(budget_, 1e-100);
 }
@@ -64,7 +50,7 @@ void UserTerms::deal_candidates(const Restriction& restriction) {
   const Instance& instance = sets_.reduced.instance;
   const BudgetConstraint<UserId>& users = instance.users;
   const std::vector<UserId> fixed = seeded_places(sets_, restriction);
-  seeded_cost_ = users.spent_on(fixed);
+  if (!restriction.seeded.empty()) seeded_cost_ = static_cast<Cost>(sets_.ranks.sum(users.spent_on(fixed)));
   const Cost left = instance.funds_after(instance.providers.spent_on(restriction.taken), seeded_cost_).users;
   ensure(left >= 0, "a branch's users are affordable");
   budget_ = users.money(left);
@@ -79,7 +65,6 @@ void UserTerms::deal_candidates(const Restriction& restriction) {
 
   std::size_t dealt = 0;
   for (const SetWeights::Member& member : lanes_.front().terms.reachable()) {
-    if (!is_own(sets_.ranks, member.user)) continue;
     const UserId user{member.user};
     const bool is_seeded = statuses[member.user] == Status::seeded;
     const bool may_be_chosen = statuses[member.user] == Status::open && users.cost(user) <= left;
@@ -88,7 +73,7 @@ void UserTerms::deal_candidates(const Restriction& restriction) {
     if ((is_seeded || may_be_chosen) && candidate.potential > sets_.reduced.floor * candidate.money)
       lanes_[dealt++ / 16 % lanes_.size()].candidates.push_back(candidate);
   }
-  work_ += 20 * static_cast<double>(users.count) + 4 * static_cast<double>(instance.layer.provider_count());
+  work_ += 20 * sets_.all.users + 4 * static_cast<double>(instance.layer.provider_count());
 }
 
 template <class Work>
@@ -123,27 +108,18 @@ UserTerms::Drift UserTerms::look(Scope scope, Price price, double least_price,
   listed_.clear();
   for (Lane& lane : lanes_) {
     list(lane, scope, price, least_price);
-    lane.first_place = listed_.size();
     for (const Candidate* candidate : lane.listed) listed_.push_back(candidate->member);
   }
-  std::size_t first = 0;
-  if (sets_.ranks.size() > 1) {
-    listed_ = sets_.ranks.concatenate<SetWeights::Member>(listed_);
-    first =
-        std::ranges::find_if(listed_, [&](const auto& member) { return is_own(sets_.ranks, member.user); }) -
-        listed_.begin();
-  }
   if (step) weights_.descend(listed_, *step);
-  weights_.add_up(listed_);
+  const SetWeights::Tally tally = weights_.add_up(listed_);
 
   // A step of the sets' weights moves all users' sums much alike. Those in doubt have the most say.
   const auto sums = sum_over_lanes([&](Lane& lane) {
     std::uint64_t before = 0;
     std::uint64_t after = 0;
     std::uint64_t moved = 0;
-    std::size_t place = lane.first_place += first;
     for (Candidate* candidate : lane.listed) {
-      const double weight = weights_.running_sums(place++, candidate->member).back();
+      const double weight = weights_.weight_of(candidate->member);
       const double earlier = std::exchange(candidate->weight, weight);
       multipliers_[candidate->member.user].reach = static_cast<float>(weight / price.unit);
       if (candidate->taken == 0 || earlier == 0) continue;
@@ -153,9 +129,13 @@ UserTerms::Drift UserTerms::look(Scope scope, Price price, double least_price,
       after += units_of_money(say * factor);
       moved += units_of_money(say * std::abs(factor - 1));
     }
-    lane.message = {before, after, moved,
-                    kWorkPerCandidate * lane.candidates.size() + kWorkPerListed * lane.listed.size()};
+    lane.message = {before, after,
+                    moved,  kWorkPerCandidate * lane.candidates.size() + kWorkPerListed * lane.listed.size(),
+                    0,      0};
+    if (&lane == lanes_.data())
+      std::ranges::copy(std::array{tally.conjugates, tally.members}, &lane.message[4]);
   });
+  weights_.settle({sums[4], sums[5]});
   work_ += static_cast<double>(sums[3]);
   if (sums[0] == 0) return Drift();
   return {from_units(sums[1], static_cast<double>(sums[0])),
@@ -169,14 +149,13 @@ void UserTerms::add(Lane& lane, Scope scope, Price price, std::span<const float>
   std::uint64_t spent = 0;
   std::uint64_t undecided = 0;
   std::uint64_t work = 0;
-  for (std::size_t i = 0; i < lane.listed.size(); ++i) {
-    Candidate& candidate = *lane.listed[i];
+  for (Candidate* listed : lane.listed) {
+    Candidate& candidate = *listed;
     const std::uint32_t user = candidate.member.user;
     float level = multipliers_[user].level;
     LinkTerms::Use use;
     if (const Surplus surplus = candidate.surplus_at(price); candidate.weight > surplus.threshold()) {
-      use = lane.terms.add(user, weights_.running_sums(lane.first_place + i, candidate.member), surplus,
-                           bought, level, sums);
+      use = lane.terms.add(user, weights_.running_sums(candidate.member), surplus, bought, level, sums);
       spent += units_of_money(use.taken * candidate.money);
       undecided += units_of_money(use.undecided * candidate.money);
       work += kWorkPerTask + kWorkPerLink * lane.terms.link_count(user);
@@ -208,12 +187,13 @@ std::optional<UserId> UserTerms::doubtful_user() const {
       const std::uint32_t user = candidate.member.user;
       if (candidate.is_settled || candidate.taken == 0) continue;
       const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
+      const auto id = static_cast<std::uint32_t>(sets_.reduced.users[user]);
       if (doubt > 0)
-        most = std::max(most, std::uint64_t{std::bit_cast<std::uint32_t>(doubt) >> 11} << 32 | ~user);
+        most = std::max(most, std::uint64_t{std::bit_cast<std::uint32_t>(doubt) >> 11} << 32 | ~id);
     }
   }
   most = static_cast<std::uint64_t>(sets_.ranks.max(static_cast<double>(most)));
-  return most > 0 ? std::optional(sets_.reduced.users[~static_cast<std::uint32_t>(most)]) : std::nullopt;
+  return most > 0 ? std::optional(UserId{~static_cast<std::uint32_t>(most)}) : std::nullopt;
 }
 
 }  // namespace amphib

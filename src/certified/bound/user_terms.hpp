@@ -1,5 +1,4 @@
-// Steps 4 and 5 of the proof for all users of one restriction, dealt out over ranks and threads. A user
-// always goes to the same rank, which alone keeps their multiplier and what was worked out about their links.
+// Steps 4 and 5 of the proof for all users of one restriction. Each rank deals its own out over its threads.
 // Sums are whole numbers, so they are the same however the users are dealt.
 #pragma once
 
@@ -12,9 +11,6 @@ struct UserMultipliers {
   float level = 0;          ///< γ
   float reach = HUGE_VALF;  ///< the weight of their sets when it was last added up, in prices
 };
-
-/// Makes every rank's list current for all users. Collective.
-void share_multipliers(const Communicator& ranks, std::vector<UserMultipliers>& multipliers);
 
 /// All members are collective over the sets' ranks.
 class UserTerms {
@@ -71,7 +67,6 @@ class UserTerms {
     LinkTerms terms;
     std::vector<Candidate> candidates;
     std::vector<Candidate*> listed;
-    std::size_t first_place = 0;  // of those in the whole list
     std::vector<std::uint64_t> message;
   };
 
@@ -87,7 +82,7 @@ class UserTerms {
   const ThinnedSets& sets_;
   std::vector<UserMultipliers>& multipliers_;
   std::vector<Lane> lanes_;            // one for each thread
-  Buffer<SetWeights::Member> listed_;  // on all ranks
+  Buffer<SetWeights::Member> listed_;  // of all lanes
   Cost seeded_cost_ = 0;
   double budget_ = 0;
   double per_money_ = 0;  // whole units

@@ -1,0 +1,184 @@
+#include "certified/bound/thrown_coins.hpp"
+
+#include <cstring>
+
+#include "cluster/round_robin.hpp"
+
+namespace amphib {
+namespace {
+
+constexpr int kScaleBits = 48;
+
+std::size_t words_for(std::size_t bytes) { return (bytes + 3) / 4; }
+
+}  // namespace
+
+// The blocks of this rank's held sets, and their numbers there.
+class ThrownCoins::Numbering {
+ public:
+  Numbering(const RRSetPool& pool, const OpenSets& open, const SetMask& held, std::size_t block_count)
+      : open_(open),
+        partition_(pool.partition()),
+        scale_((std::uint64_t{block_count} << kScaleBits) / pool.size()),
+        heavy_(held.within(open.heavy).words()),
+        light_(held.without(open.heavy).words()) {
+    for (std::size_t block = 0; block <= block_count; ++block) {
+      const std::uint64_t first = block == 0 ? 0 : ((block << kScaleBits) - 1) / scale_ + 1;
+      const auto set = id_at<SetId>(partition_.count_below(std::min(first, pool.size())));
+      before_.push_back({light_.place_of(set), heavy_.place_of(set)});
+    }
+  }
+
+  /// Collective.
+  std::vector<SetBlock> agree_on_blocks(const Communicator& ranks) {
+    std::vector<SetBlock> blocks(before_.size() - 1, SetBlock{{0}});
+    std::vector<Count> sizes;
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+      sizes.push_back(
+          {before_[block + 1].light - before_[block].light, before_[block + 1].heavy - before_[block].heavy});
+    }
+    const Buffer<Count> all_sizes = ranks.concatenate<Count>(sizes);
+    for (std::size_t at = 0; at < all_sizes.size(); ++at) {
+      SetBlock& block = blocks[at % blocks.size()];
+      block.heavy.push_back(all_sizes[at].heavy);
+      block.starts.push_back(block.starts.back() + all_sizes[at].heavy + all_sizes[at].light);
+    }
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+      const auto first = static_cast<std::uint32_t>(blocks[block].starts[ranks.rank()]);
+      shifts_[block] = {first + sizes[block].heavy - before_[block].light, first - before_[block].heavy};
+    }
+    return blocks;
+  }
+
+  /// Turns sets into words, and levels into places.
+  void apply(std::span<std::uint32_t> members, std::uint8_t* __restrict places) const {
+    const std::uint64_t step = partition_.ranks * scale_;
+    const std::uint64_t start = partition_.rank * scale_;
+    const bool has_heavy = open_.heavy_count > 0;
+    for (std::uint32_t& member : members) {
+      const SetId set{member};
+      const std::size_t block = (start + member * step) >> kScaleBits;
+      *places++ += static_cast<std::uint8_t>(block * kLevels);
+      if (has_heavy && open_.heavy.contains(set)) {
+        member = word_of(heavy_, set, shifts_[block].heavy) + kHeavy;
+      } else {
+        member = word_of(light_, set, shifts_[block].light);
+      }
+    }
+  }
+
+ private:
+  static std::uint32_t word_of(const RankedIds<SetId>& held, SetId set, std::uint32_t shift) {
+    return (held.place_of(set) + shift) * kKinds + static_cast<std::uint32_t>(held.contains(set)) * kHeld;
+  }
+
+  const OpenSets& open_;
+  Partition partition_;
+  // Blocks for each set, in fixed point. A set's block follows its number in the whole pool, so that it is
+  // the same on any ranks.
+  std::uint64_t scale_;
+  RankedIds<SetId> heavy_;
+  RankedIds<SetId> light_;
+  std::vector<Count> before_;  // each block
+  std::array<Count, SetBlock::kMost> shifts_{};
+};
+
+ThrownCoins::ThrownCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
+                         std::span<const double> ceilings, double strength)
+    : pool_(pool),
+      ranks_(pool.sets().ranks),
+      open_(open),
+      rows_(pool.sets(), open, users),
+      places_(users.size() / OpenRows::kUsersPerTask + 1),
+      counts_(users.size()),
+      boxes_(ranks_, 1) {
+  const std::uint64_t key = pool.source().key(Stream::thinning, pool.partition().key);
+  ranks_.agree([&] {
+    parallel_ranges(ranks_.threads(), users.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
+      if (pool.source().control.will_drop()) return;
+      rows_.fill(task, [&](std::size_t user, std::span<std::uint32_t> sets) {
+        return sets.empty() ? 0
+                            : keep_below_ceiling({key, users[user], ceilings[user], strength}, user, sets);
+      });
+    });
+  });
+  pool.source().control.drop_if_stopped();
+  ranks_.sum(std::span(reinterpret_cast<std::uint32_t*>(counts_.data()), 2 * counts_.size()));
+}
+
+std::size_t ThrownCoins::keep_below_ceiling(const Coins& coins, std::size_t user,
+                                            std::span<std::uint32_t> sets) {
+  Buffer<std::uint8_t>& places = places_[user / OpenRows::kUsersPerTask];
+  const std::size_t first = places.size();
+  places.resize(first + sets.size());
+  std::uint8_t* levels = places.data() + first;
+  coins.write_levels(pool_.partition(), sets, levels);
+  std::uint32_t kept = 0;
+  for (std::size_t i = 0; i < sets.size(); ++i) {
+    const std::uint8_t level = levels[i];
+    sets[kept] = sets[i];
+    levels[kept] = level;
+    kept += level < kLevels ? 1 : 0;
+  }
+  places.resize(first + kept);
+  const auto heavy = static_cast<std::uint32_t>(
+      open_.heavy_count > 0 ? open_.heavy.count_in(SetRow::of_list(sets.first(kept))) : 0);
+  counts_[user] = {kept - heavy, heavy};
+  return kept;
+}
+
+std::vector<SetBlock> ThrownCoins::deliver(std::size_t block_count) {
+  std::optional<Numbering> numbering;
+  ranks_.agree([&] {
+    numbering.emplace(pool_, open_, rows_.shared_sets(), block_count);
+    pieces_.resize(dealt_to(ranks_.rank(), ranks_.size(), counts_.size()) * ranks_.size());
+  });
+  std::vector<SetBlock> blocks = numbering.value().agree_on_blocks(ranks_);
+  parallel_ranges(ranks_.threads(), counts_.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
+    for (std::size_t user = task.begin; user < task.end; ++user)
+      numbering->apply(rows_[user], places_of(user));
+  });
+  const auto for_each_rank = [&](void (ThrownCoins::*step)(std::size_t)) {
+    parallel_for(ranks_.threads(), ranks_.size(),
+                 [&](std::size_t rank, int /*thread*/) { (this->*step)(rank); });
+  };
+  boxes_.send([&] { for_each_rank(&ThrownCoins::pack); });
+  boxes_.free_outgoing();
+  for_each_rank(&ThrownCoins::unpack);
+  return blocks;
+}
+
+// For each of the owner's users: the number of members, their words, and their places.
+void ThrownCoins::pack(std::size_t owner) {
+  if (std::cmp_equal(owner, ranks_.rank())) return;
+  std::size_t words = 0;
+  for (std::size_t user = owner; user < counts_.size(); user += ranks_.size())
+    words += 1 + rows_[user].size() + words_for(rows_[user].size());
+  boxes_.out(owner).resize(words);
+  std::uint32_t* next = boxes_.out(owner).data();
+  for (std::size_t user = owner; user < counts_.size(); user += ranks_.size()) {
+    const std::span<const std::uint32_t> row = rows_[user];
+    *next++ = static_cast<std::uint32_t>(row.size());
+    if (row.empty()) continue;
+    next = std::ranges::copy(row, next).out;
+    next[words_for(row.size()) - 1] = 0;
+    std::memcpy(next, places_of(user), row.size());
+    next += words_for(row.size());
+  }
+}
+
+void ThrownCoins::unpack(std::size_t sender) {
+  const std::uint32_t* next = boxes_.in(sender).data();
+  for (std::size_t own = 0; own * ranks_.size() < pieces_.size(); ++own) {
+    Piece& piece = pieces_[own * ranks_.size() + sender];
+    if (std::cmp_equal(sender, ranks_.rank())) {
+      piece = {rows_[place_among_all(ranks_, own)], places_of(place_among_all(ranks_, own))};
+      continue;
+    }
+    const std::uint32_t size = *next++;
+    piece = {{next, size}, reinterpret_cast<const std::uint8_t*>(next + size)};
+    next += size + words_for(size);
+  }
+}
+
+}  // namespace amphib

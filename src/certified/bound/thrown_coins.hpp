@@ -1,0 +1,60 @@
+// The way of a member from the rank that drew its set to the rank that owns its user. The first throws its
+// coin and numbers its set.
+#pragma once
+
+#include "certified/bound/thinned_sets.hpp"
+#include "cluster/mailboxes.hpp"
+
+namespace amphib {
+
+/// The members of some users in open sets, but for those whose coin is above the user's ceiling.
+class ThrownCoins {
+ public:
+  /// A member's word is its set's number in the block, above these bits.
+  enum Kind : std::uint32_t { kHeavy = 1, kHeld = 2, kKinds = 4 };
+  struct Count {
+    std::uint32_t light = 0;
+    std::uint32_t heavy = 0;
+  };
+  /// What one rank had of a user.
+  struct Piece {
+    std::span<const std::uint32_t> words;
+    const std::uint8_t* places;  ///< beside them: block * kLevels + level
+  };
+
+  /// Collective.
+  ThrownCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
+              std::span<const double> ceilings, double strength);
+
+  /// On all ranks.
+  Count count_of(std::size_t user) const { return counts_[user]; }
+  void drop(std::size_t user) { rows_.clear(user); }
+
+  /// Numbers the sets that two or more members are left in, and sends each member to its owner. Collective.
+  std::vector<SetBlock> deliver(std::size_t block_count);
+  /// After that, the pieces of this rank's user number `own`.
+  std::span<const Piece> pieces_of(std::size_t own) const {
+    return std::span(pieces_).subspan(own * ranks_.size(), ranks_.size());
+  }
+
+ private:
+  class Numbering;
+
+  std::size_t keep_below_ceiling(const Coins& coins, std::size_t user, std::span<std::uint32_t> sets);
+  std::uint8_t* places_of(std::size_t user) {
+    return places_[user / OpenRows::kUsersPerTask].data() + rows_.start_of(user);
+  }
+  void pack(std::size_t owner);
+  void unpack(std::size_t sender);
+
+  const RRSetPool& pool_;
+  const Communicator& ranks_;
+  const OpenSets& open_;
+  OpenRows rows_;
+  std::vector<Buffer<std::uint8_t>> places_;  // beside the rows of each task
+  std::vector<Count> counts_;
+  Mailboxes boxes_;
+  std::vector<Piece> pieces_;
+};
+
+}  // namespace amphib

@@ -1,0 +1,41 @@
+// Items that are dealt round the ranks: of P ranks, rank r owns items r, r + P, and so on.
+#pragma once
+
+#include <algorithm>
+
+#include "cluster/communicator.hpp"
+
+namespace amphib {
+
+/// How many of `items` a rank owns.
+inline std::size_t dealt_to(std::size_t rank, std::size_t ranks, std::size_t items) {
+  return (items + ranks - 1 - rank) / ranks;
+}
+
+/// The place among all items of this rank's item `own`.
+inline std::size_t place_among_all(const Communicator& ranks, std::size_t own) {
+  return own * ranks.size() + ranks.rank();
+}
+
+template <class T>
+std::vector<T> own_items(const Communicator& ranks, const std::vector<T>& all) {
+  std::vector<T> own(dealt_to(ranks.rank(), ranks.size(), all.size()));
+  for (std::size_t i = 0; i < own.size(); ++i) own[i] = all[place_among_all(ranks, i)];
+  return own;
+}
+
+/// All ranks' items in their first order. Each has `width` values. Collective.
+template <class Vector>
+Vector join_items(const Communicator& ranks, const Vector& own, std::size_t width = 1) {
+  const auto by_rank = ranks.concatenate<typename Vector::value_type>(own);
+  Vector all;
+  ranks.agree([&] { all.resize(by_rank.size()); });
+  const auto* next = by_rank.data();
+  for (std::size_t rank = 0; rank < static_cast<std::size_t>(ranks.size()); ++rank) {
+    for (std::size_t at = rank * width; at < all.size(); at += ranks.size() * width, next += width)
+      std::copy_n(next, width, &all[at]);
+  }
+  return all;
+}
+
+}  // namespace amphib
