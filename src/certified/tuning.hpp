@@ -110,6 +110,9 @@ constexpr double kSlowestPace = 0.25;
 constexpr double kFastestPace = 2;
 /// A full round whose bound is this much above the rounds before it starts a new descent.
 constexpr double kSurprise = 0.004;
+/// After one this much above, no round leaves users out. Where each is in most of a few huge sets, their sums
+/// leap from round to round.
+constexpr double kShock = 0.05;
 constexpr int kRoundsAfterSurprise = 4;
 constexpr int kMostRestarts = 3;
 /// Of the most that the rounded corner can add: a bound this near the cutoff is tried with a sharp one.

@@ -57,6 +57,7 @@ class Dual {
   double price_;
   double least_unit_;
   double pace_ = 1;  // times the usual step of the sets' weights
+  double working_share_ = tuning::kWorkingShare;
   double work_ = 0;
 };
 

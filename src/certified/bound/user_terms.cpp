@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "certified/tuning.hpp"
-
 namespace amphib {
 namespace {
 
@@ -94,7 +92,7 @@ void UserTerms::list(Lane& lane, Scope scope, Price price, double least_price) c
     const double reach = multipliers_[candidate.member.user].reach * price.unit;
     if (scope == Scope::full
             ? candidate.potential > least_price * candidate.money
-            : candidate.potential > threshold && reach >= tuning::kWorkingShare * threshold) {
+            : candidate.potential > threshold && reach >= price.working_share * threshold) {
       lane.listed.push_back(&candidate);
     } else {
       candidate.weight = 0;
