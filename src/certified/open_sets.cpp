@@ -33,14 +33,14 @@ void OpenSets::close_heavy() {
 }
 
 // A cell's low half has the sets that were met once, and its high half those that were met again.
-SetMask OpenRows::shared_sets() {
+SetMask OpenRows::shared_sets(std::span<const std::uint32_t> among) {
   SetMask shared(sets_.index.set_count());
   const std::size_t words = shared.words().size();
   std::vector<Buffer<std::uint64_t>> by_thread(sets_.ranks.threads());
-  parallel_ranges(sets_.ranks.threads(), users_.size(), 64, [&](Range part, int thread) {
+  parallel_ranges(sets_.ranks.threads(), among.size(), 64, [&](Range part, int thread) {
     if (by_thread[thread].empty()) by_thread[thread].assign(words, 0);
     std::uint64_t* cells = by_thread[thread].data();
-    for (std::size_t user = part.begin; user < part.end; ++user) {
+    for (const std::uint32_t user : among.subspan(part.begin, part.size())) {
       for (const std::uint32_t set : (*this)[user]) {
         const std::uint64_t bit = std::uint64_t{1} << set % 32;
         cells[set / 32] |= (cells[set / 32] & bit) << 32 | bit;

@@ -47,10 +47,9 @@ class OpenRows {
   std::span<std::uint32_t> operator[](std::size_t user) {
     return std::span(tasks_[user / kUsersPerTask]).subspan(rows_[user].begin, rows_[user].size());
   }
-  void clear(std::size_t user) { rows_[user] = {}; }
 
-  /// The sets that are in two or more rows.
-  SetMask shared_sets();
+  /// The sets that are in two or more of these rows.
+  SetMask shared_sets(std::span<const std::uint32_t> among);
 
  private:
   const SetFamily& sets_;

@@ -11,9 +11,10 @@ namespace {
 std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool& pool, const Selection& plan,
                                       const OpenSets& open, double share) {
   const SetFamily& sets = pool.sets();
-  // A member is held here and in the host's copy. Each thread also has a weight for each set.
+  // A member is held in the open rows, here and in the host's copy. Each thread also has a weight for each
+  // set.
   const double room =
-      static_cast<double>(pool.source().pool_bytes) / (8 + 2 * sets.ranks.max(sets.ranks.threads()));
+      static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.max(sets.ranks.threads()));
   std::vector<UserId> users = users_of(plan.seeds);
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
     Admission admission{tuning::kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share};
@@ -40,7 +41,9 @@ SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& use
         pool.ranks.threads(), users.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
           rows.fill(task, [](std::size_t /*user*/, std::span<std::uint32_t> row) { return row.size(); });
         });
-    SetMask held = rows.shared_sets();
+    std::vector<std::uint32_t> all_rows(users.size());
+    std::iota(all_rows.begin(), all_rows.end(), 0);
+    SetMask held = rows.shared_sets(all_rows);
     for (const SetId set : pool.heavy) {
       if (open.heavy.contains(set)) held.insert(set);
     }

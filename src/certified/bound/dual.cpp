@@ -78,7 +78,7 @@ class Dual::Descent {
         if (agreed(best.total() <= cutoff)) break;
         if (may_restart && !stop_is_due_ && agreed(total > (1 + tuning::kSurprise) * least_seen)) {
           if (total > (1 + tuning::kShock) * least_seen) dual_.working_share_ = 0;
- left = {std::max(tuning::kRoundsAfterSurprise, static_cast<int>((rounds - round) / stretch)),
+          left = {std::max(tuning::kRoundsAfterSurprise, static_cast<int>((rounds - round) / stretch)),
                   width_, effort.last_width};
           break;
         }
@@ -113,7 +113,9 @@ class Dual::Descent {
  private:
   bool agreed(bool decision) const { return sets_.ranks.broadcast_value(decision); }
   double spent() const { return spent_ + shares_.shared_spent(); }
-  UserTerms::Price price() const { return {dual_.price_, std::max(dual_.price_, dual_.least_unit_), width_, dual_.working_share_}; }
+  UserTerms::Price price() const {
+    return {dual_.price_, std::max(dual_.price_, dual_.least_unit_), width_, dual_.working_share_};
+  }
   void set_price(double price) { dual_.price_ = std::max(least_price_, price); }
 
   // For the next descent. It also wakes.

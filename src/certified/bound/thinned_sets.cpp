@@ -21,11 +21,8 @@ void take_users(ThinnedSets& thinned, const Instance& instance, std::vector<User
   const auto& table = reduced.instance.layer.subscriptions;
   Buffer<Link<ProviderId>> links(table.links.begin(), table.links.end());
   thinned.sizes.resize(links.size());
-  thinned.ceilings.resize(thinned.user_count());
-  parallel_ranges(thinned.ranks.threads(), thinned.user_count(), 256, [&](Range part, int /*thread*/) {
+  parallel_ranges(thinned.ranks.threads(), table.size(), 256, [&](Range part, int /*thread*/) {
     for (std::size_t user = part.begin; user < part.end; ++user) {
-      thinned.ceilings[user] = reduced.instance.ceiling(id_at<UserId>(user));
-      if (links.empty()) continue;
       std::sort(links.data() + table.offsets[user], links.data() + table.offsets[user + 1],
                 [](auto a, auto b) { return std::tie(b.probability, a.to) < std::tie(a.probability, b.to); });
       for (std::size_t at = table.offsets[user]; at < table.offsets[user + 1]; ++at)
@@ -58,11 +55,14 @@ class Thinner {
 
   ThinnedSets run() {
     pool_.source().control.drop_if_stopped();
-    ranks_.agree([&] { take_users(thinned_, instance_, own_items(ranks_, users_)); });
-    ceilings_ = join_items(ranks_, thinned_.ceilings);
-    ThrownCoins coins(pool_, open_, users_, ceilings_, scoring_.strength);
-    thinned_.blocks = coins.deliver(drop_users_below_floor(coins));
+    find_ceilings();
+    const std::vector<UserId> admitted = users_;
+    ThrownCoins coins(pool_, open_, admitted, ceilings_, scoring_.strength);
+    std::vector<std::uint32_t> kept = drop_users_below_floor(coins);
+    thinned_.blocks = coins.deliver(std::move(kept), block_count_);
     ranks_.agree([&] {
+      thinned_.ceilings = own_items(ranks_, ceilings_);
+      take_users(thinned_, instance_, own_items(ranks_, users_));
       measure_cells(coins);
       fill_cells(coins);
     });
@@ -124,37 +124,46 @@ class Thinner {
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);
   }
 
-  // With the coins thrown, more users are known to be below the floor. They keep their ids, and have no sets.
-  // Returns the number of blocks that suits the rest.
-  std::size_t drop_users_below_floor(ThrownCoins& coins) {
+  void find_ceilings() {
+    const std::vector<UserId> own = own_items(ranks_, users_);
+    std::vector<double> ceilings(own.size());
+    parallel_ranges(ranks_.threads(), own.size(), 256, [&](Range part, int /*thread*/) {
+      for (std::size_t i = part.begin; i < part.end; ++i) ceilings[i] = instance_.ceiling(own[i]);
+    });
+    ceilings_ = join_items(ranks_, ceilings);
+  }
+
+  // With the coins thrown, more users are known to be below the floor. Returns the places that the rest had.
+  std::vector<std::uint32_t> drop_users_below_floor(const ThrownCoins& coins) {
+    std::vector<std::uint32_t> kept;
     double set_work = 0;
     double user_work = 1;
-    is_dropped_.resize(users_.size());
-    for (std::size_t user = 0; user < users_.size(); ++user) {
+    for (std::uint32_t user = 0; user < users_.size(); ++user) {
       const UserId id = users_[user];
       const auto [light, heavy] = coins.count_of(user);
       const double gain = gain_of(light, heavy) + lone_gain(user);
-      if (!instance_.users.is_settled(id) && gain <= thinned_.reduced.floor * instance_.users.money_for(id)) {
-        is_dropped_[user] = true;
-        coins.drop(user);
+      if (!instance_.users.is_settled(id) && gain <= thinned_.reduced.floor * instance_.users.money_for(id))
         continue;
-      }
+      users_[kept.size()] = id;
+      ceilings_[kept.size()] = ceilings_[user];
+      kept.push_back(user);
       thinned_.all.potential += gain;
       set_work += light + heavy;
       user_work +=
           tuning::kMembersPerBlockAndUser +
           static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
-    return static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
+    users_.resize(kept.size());
+    ceilings_.resize(kept.size());
+    block_count_ = static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
+    return kept;
   }
 
   template <class Visit>
   void for_each_own_user(Visit visit) const {
     parallel_ranges(ranks_.threads(), thinned_.user_count(), OpenRows::kUsersPerTask,
                     [&](Range part, int /*thread*/) {
-                      for (std::size_t user = part.begin; user < part.end; ++user) {
-                        if (!is_dropped_[place_among_all(ranks_, user)]) visit(user);
-                      }
+                      for (std::size_t user = part.begin; user < part.end; ++user) visit(user);
                     });
   }
 
@@ -235,7 +244,7 @@ class Thinner {
   // Of all ranks.
   std::vector<UserId> users_;
   std::vector<double> ceilings_;
-  std::vector<bool> is_dropped_;
+  std::size_t block_count_ = 1;
   ThinnedSets thinned_;
 };
 
@@ -251,6 +260,7 @@ ThinnedSets replicate(const ThinnedSets& part, const Instance& instance) {
   const Communicator& ranks = part.ranks;
   ThinnedSets whole{.ranks = Communicator(),
                     .reduced = {.floor = part.reduced.floor},
+                    .ceilings = join_items(ranks, part.ceilings),
                     .blocks = part.blocks,
                     .alone = join_items(ranks, part.alone, kLevels),
                     .potential = join_items(ranks, part.potential, kLevels),

@@ -127,15 +127,16 @@ std::size_t ThrownCoins::keep_below_ceiling(const Coins& coins, std::size_t user
   return kept;
 }
 
-std::vector<SetBlock> ThrownCoins::deliver(std::size_t block_count) {
+std::vector<SetBlock> ThrownCoins::deliver(std::vector<std::uint32_t> kept, std::size_t block_count) {
+  kept_ = std::move(kept);
   std::optional<Numbering> numbering;
   ranks_.agree([&] {
-    numbering.emplace(pool_, open_, rows_.shared_sets(), block_count);
-    pieces_.resize(dealt_to(ranks_.rank(), ranks_.size(), counts_.size()) * ranks_.size());
+    numbering.emplace(pool_, open_, rows_.shared_sets(kept_), block_count);
+    pieces_.resize(dealt_to(ranks_.rank(), ranks_.size(), kept_.size()) * ranks_.size());
   });
   std::vector<SetBlock> blocks = numbering.value().agree_on_blocks(ranks_);
-  parallel_ranges(ranks_.threads(), counts_.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
-    for (std::size_t user = task.begin; user < task.end; ++user)
+  parallel_ranges(ranks_.threads(), kept_.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
+    for (const std::uint32_t user : std::span(kept_).subspan(task.begin, task.size()))
       numbering->apply(rows_[user], places_of(user));
   });
   const auto for_each_rank = [&](void (ThrownCoins::*step)(std::size_t)) {
@@ -152,17 +153,17 @@ std::vector<SetBlock> ThrownCoins::deliver(std::size_t block_count) {
 void ThrownCoins::pack(std::size_t owner) {
   if (std::cmp_equal(owner, ranks_.rank())) return;
   std::size_t words = 0;
-  for (std::size_t user = owner; user < counts_.size(); user += ranks_.size())
-    words += 1 + rows_[user].size() + words_for(rows_[user].size());
+  for (std::size_t i = owner; i < kept_.size(); i += ranks_.size())
+    words += 1 + rows_[kept_[i]].size() + words_for(rows_[kept_[i]].size());
   boxes_.out(owner).resize(words);
   std::uint32_t* next = boxes_.out(owner).data();
-  for (std::size_t user = owner; user < counts_.size(); user += ranks_.size()) {
-    const std::span<const std::uint32_t> row = rows_[user];
+  for (std::size_t i = owner; i < kept_.size(); i += ranks_.size()) {
+    const std::span<const std::uint32_t> row = rows_[kept_[i]];
     *next++ = static_cast<std::uint32_t>(row.size());
     if (row.empty()) continue;
     next = std::ranges::copy(row, next).out;
     next[words_for(row.size()) - 1] = 0;
-    std::memcpy(next, places_of(user), row.size());
+    std::memcpy(next, places_of(kept_[i]), row.size());
     next += words_for(row.size());
   }
 }
@@ -172,7 +173,8 @@ void ThrownCoins::unpack(std::size_t sender) {
   for (std::size_t own = 0; own * ranks_.size() < pieces_.size(); ++own) {
     Piece& piece = pieces_[own * ranks_.size() + sender];
     if (std::cmp_equal(sender, ranks_.rank())) {
-      piece = {rows_[place_among_all(ranks_, own)], places_of(place_among_all(ranks_, own))};
+      const std::uint32_t user = kept_[place_among_all(ranks_, own)];
+      piece = {rows_[user], places_of(user)};
       continue;
     }
     const std::uint32_t size = *next++;

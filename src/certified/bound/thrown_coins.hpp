@@ -28,10 +28,10 @@ class ThrownCoins {
 
   /// On all ranks.
   Count count_of(std::size_t user) const { return counts_[user]; }
-  void drop(std::size_t user) { rows_.clear(user); }
 
-  /// Numbers the sets that two or more members are left in, and sends each member to its owner. Collective.
-  std::vector<SetBlock> deliver(std::size_t block_count);
+  /// Deals the users at the places `kept` round the ranks, numbers the sets that hold two or more of them,
+  /// and sends each member to its owner. Collective.
+  std::vector<SetBlock> deliver(std::vector<std::uint32_t> kept, std::size_t block_count);
   /// After that, the pieces of this rank's user number `own`.
   std::span<const Piece> pieces_of(std::size_t own) const {
     return std::span(pieces_).subspan(own * ranks_.size(), ranks_.size());
@@ -53,6 +53,7 @@ class ThrownCoins {
   OpenRows rows_;
   std::vector<Buffer<std::uint8_t>> places_;  // beside the rows of each task
   std::vector<Count> counts_;
+  std::vector<std::uint32_t> kept_;
   Mailboxes boxes_;
   std::vector<Piece> pieces_;
 };

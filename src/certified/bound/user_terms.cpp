@@ -21,8 +21,7 @@ double from_units(std::uint64_t sum, double per_one) {
 std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& restriction) {
   std::vector<UserId> places;
   for (const UserId user : restriction.seeded) {
-    const auto place = sets.reduced.place_of(user);
-    if (place && sets.potential[*place * kLevels + kLevels - 1] > 0) places.push_back(UserId{*place});
+    if (const auto place = sets.reduced.place_of(user)) places.push_back(UserId{*place});
   }
   return places;
 }
@@ -90,9 +89,8 @@ void UserTerms::list(Lane& lane, Scope scope, Price price, double least_price) c
   for (Candidate& candidate : lane.candidates) {
     const double threshold = candidate.surplus_at(price).threshold();
     const double reach = multipliers_[candidate.member.user].reach * price.unit;
-    if (scope == Scope::full
-            ? candidate.potential > least_price * candidate.money
-            : candidate.potential > threshold && reach >= price.working_share * threshold) {
+    if (scope == Scope::full ? candidate.potential > least_price * candidate.money
+                             : candidate.potential > threshold && reach >= price.working_share * threshold) {
       lane.listed.push_back(&candidate);
     } else {
       candidate.weight = 0;

@@ -16,9 +16,9 @@ struct UserMultipliers {
 class UserTerms {
  public:
   struct Price {
-    double price;  ///< μ
-    double unit;   ///< μ, or what stands for it where it is near 0
-    double width;  ///< of φ's rounded corner, in that unit
+    double price;          ///< μ
+    double unit;           ///< μ, or what stands for it where it is near 0
+    double width;          ///< of φ's rounded corner, in that unit
     double working_share;  ///< of a user's charge: below it they are left out of the working scope
   };
   /// A bound needs every user and provider. Steps towards one need only those who are near their price.
