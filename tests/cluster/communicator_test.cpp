@@ -9,6 +9,7 @@
 #include "cluster/host_array.hpp"
 #include "cluster/messages.hpp"
 #include "cluster/pieces.hpp"
+#include "cluster/round_robin.hpp"
 #include "world.hpp"
 
 namespace amphib::testing {
@@ -40,6 +41,42 @@ TEST(MpiCommunicator, ConcatenatesUnevenPartsAcrossChunks) {
     for (const std::uint64_t value : part(rank)) expected.push_back(value);
   }
   EXPECT_EQ(ranks.concatenate<std::uint64_t>(part(ranks.rank())), expected);
+}
+
+// Rank 1's part is empty.
+std::vector<std::uint64_t> uneven_starts(int ranks) {
+  std::vector<std::uint64_t> starts = {0};
+  for (int rank = 0; rank < ranks; ++rank) starts.push_back(starts.back() + (rank == 1 ? 0 : 7 + 5 * rank));
+  return starts;
+}
+
+TEST(MpiCommunicator, SumsAndSharesUnevenParts) {
+  for (const Communicator& ranks : {world(), with_tiny_chunks()}) {
+    const std::vector<std::uint64_t> starts = uneven_starts(ranks.size());
+    std::vector<std::int32_t> values(starts.back());
+    std::iota(values.begin(), values.end(), -ranks.rank());
+    std::vector<std::int32_t> sums(values.size(), INT32_MIN);
+    ranks.sum_parts(values, starts, sums.data() + starts[ranks.rank()]);
+    ranks.share_parts(std::span(sums), starts);
+    for (int i = 0; std::cmp_less(i, sums.size()); ++i)
+      EXPECT_EQ(sums[i], i * ranks.size() - ranks.size() * (ranks.size() - 1) / 2);
+  }
+}
+
+TEST(MpiRoundRobin, JoinsWhatWasDealt) {
+  const Communicator ranks = with_tiny_chunks();
+  for (const std::size_t count : {0, 1, 2, 23}) {
+    std::vector<int> items(count);
+    std::iota(items.begin(), items.end(), 0);
+    const std::vector<int> own = own_items(ranks, items);
+    EXPECT_EQ(join_items(ranks, own), items);
+
+    std::vector<int> own_pairs;
+    for (const int item : own) own_pairs.insert(own_pairs.end(), {2 * item, 2 * item + 1});
+    std::vector<int> pairs(2 * count);
+    std::iota(pairs.begin(), pairs.end(), 0);
+    EXPECT_EQ(join_items(ranks, own_pairs, 2), pairs);
+  }
 }
 
 TEST(MpiPieces, GivesEachRankItsPlaceInEveryRow) {

@@ -78,6 +78,13 @@ def test_a_target_is_reached(amphib, networks, row):
     assert result["guarantee"]["optimum_upper_bound"] > max(spread, row[6])
 
 
+def test_a_few_seeds_in_huge_sets_prove_the_default_ratio(amphib, data):
+    files = data / "instances" / "brightkite"
+    network = ["--graph", files / "graph.tsv.gz", "--links", files / "links.tsv.gz", "--arc-probability", 0.1]
+    result = amphib.json("solve", *network, "--providers", 3, "--users", 5, "--no-explain")
+    assert result["guarantee"]["ratio"] >= 0.95
+
+
 @pytest.mark.parametrize(
     "providers, users, table_3",
     [
