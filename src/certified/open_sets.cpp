@@ -32,28 +32,14 @@ void OpenSets::close_heavy() {
   heavy_count = 0;
 }
 
-// A cell's low half has the sets that were met once, and its high half those that were met again.
 SetMask OpenRows::shared_sets(std::span<const std::uint32_t> among) {
-  SetMask shared(sets_.index.set_count());
-  const std::size_t words = shared.words().size();
-  std::vector<Buffer<std::uint64_t>> by_thread(sets_.ranks.threads());
+  std::vector<RepeatedSets> by_thread(sets_.ranks.threads(), RepeatedSets(sets_.index.set_count()));
   parallel_ranges(sets_.ranks.threads(), among.size(), 64, [&](Range part, int thread) {
-    if (by_thread[thread].empty()) by_thread[thread].assign(words, 0);
-    std::uint64_t* cells = by_thread[thread].data();
-    for (const std::uint32_t user : among.subspan(part.begin, part.size())) {
-      for (const std::uint32_t set : (*this)[user]) {
-        const std::uint64_t bit = std::uint64_t{1} << set % 32;
-        cells[set / 32] |= (cells[set / 32] & bit) << 32 | bit;
-      }
-    }
+    for (const std::uint32_t user : among.subspan(part.begin, part.size()))
+      by_thread[thread].add(SetRow::of_list((*this)[user]));
   });
-  std::erase_if(by_thread, [](const auto& cells) { return cells.empty(); });
-  for (std::size_t word = 0; word < words; ++word) {
-    std::uint64_t met = 0;
-    for (const auto& cells : by_thread) met |= (met & cells[word]) << 32 | cells[word];
-    shared.words()[word] = static_cast<std::uint32_t>(met >> 32);
-  }
-  return shared;
+  for (const RepeatedSets& other : std::span(by_thread).subspan(1)) by_thread.front().add(other);
+  return by_thread.front().repeated();
 }
 
 }  // namespace amphib

@@ -22,39 +22,43 @@ std::vector<UserId> all_users(std::size_t count) {
 // What each user is worth to a plan, as a function of their activation, with the other seeds held fixed.
 class UserValues {
  public:
+  /// Of `users`, who include the seeds.
   UserValues(const Instance& instance, const Seeds& audience, const Selection& selection,
-             const Coverage& coverage)
-      : activations_(instance.user_count()), charges_(instance.user_count()) {
-    reach_ = coverage.uncovered(all_users(instance.user_count()));
-    for (const Seed& seed : audience) activations_[index_of(seed.user)] = seed.activation;
-    for (std::size_t user = 0; user < instance.user_count(); ++user) {
-      const auto id = id_at<UserId>(user);
-      charges_[user] = instance.users.is_settled(id) ? 0 : selection.price * instance.users.money_for(id);
+             const Coverage& coverage, const std::vector<UserId>& users)
+      : values_(instance.user_count()) {
+    const std::vector<double> uncovered = coverage.uncovered(users);
+    for (std::size_t i = 0; i < users.size(); ++i) {
+      const UserId user = users[i];
+      values_[index_of(user)] = {uncovered[i], instance.users.is_settled(user)
+                                                   ? 0
+                                                   : selection.price * instance.users.money_for(user)};
     }
+    for (const Seed& seed : audience) values_[index_of(seed.user)].activation = seed.activation;
     // A seed's sets are counted as they would be without that seed.
     for (std::size_t i = 0; i < selection.seeds.size(); ++i) {
       const auto [user, activation] = selection.seeds[i];
-      double& reach = reach_[index_of(user)];
+      double& reach = values_[index_of(user)].reach;
       reach =
           activation < 0.999F ? reach / (1 - activation) : selection.gains[i] - coverage.family().lone(user);
     }
-    for (std::size_t user = 0; user < reach_.size(); ++user)
-      reach_[user] += coverage.family().lone(id_at<UserId>(user));
+    for (const UserId user : users) values_[index_of(user)].reach += coverage.family().lone(user);
   }
 
-  double activation(UserId user) const { return activations_[index_of(user)]; }
-  double at(UserId user, double activation) const {
-    return std::max(0.0, reach_[index_of(user)] * activation - charges_[index_of(user)]);
-  }
+  double activation(UserId user) const { return values_[index_of(user)].activation; }
   /// Users worth less than the price still tell providers apart when nothing else does.
   double gain(UserId user, double from, double to) const {
-    return at(user, to) - at(user, from) + 1e-6 * reach_[index_of(user)] * (to - from);
+    const Value& value = values_[index_of(user)];
+    const double start = std::max(value.reach * from, value.charge);
+    return std::max(value.reach * to, value.charge) - start + 1e-6 * value.reach * (to - from);
   }
 
  private:
-  std::vector<double> reach_;
-  std::vector<float> activations_;
-  std::vector<double> charges_;
+  struct Value {
+    double reach = 0;
+    double charge = 0;
+    double activation = 0;
+  };
+  std::vector<Value> values_;
 };
 
 template <class Better>
@@ -82,16 +86,18 @@ Search::Trial Search::appraise(const Providers& chosen, Budget budget, Coverage&
   const Seeds audience = instance_.audience(chosen);
   const BudgetConstraint<UserId> users = instance_.users_beside(chosen);
   const Selection selection = select_users(coverage, audience, users, Bound::unwanted, &control_);
-  const UserValues values(instance_, audience, selection, coverage);
   Trial trial{selection.covered};
 
   const Cost spent = budget == Budget::kept ? constraint.spent_on(chosen) : 0;
+  const bool has_room = constraint.has_costs() || spent < constraint.budget();
+  const UserValues values(instance_, audience, selection, coverage,
+                          has_room ? all_users(instance_.user_count()) : users_of(selection.seeds));
   const auto charge_for = [&](Cost more) {
     return selection.price * users.money(users.budget() - instance_.funds_after(spent + more, 0).users);
   };
   // A shared budget may buy hundreds of providers, and many move at once.
   const std::size_t moving = instance_.shares_budget() ? chosen.size() : 0;
-  for (std::size_t index = 0; index < instance_.layer.provider_count(); ++index) {
+  for (std::size_t index = 0; has_room && index < instance_.layer.provider_count(); ++index) {
     const auto provider = id_at<ProviderId>(index);
     const auto links = instance_.layer.audiences[provider];
     if (links.empty() || !constraint.is_open(provider) || !constraint.fits(provider, spent)) continue;
@@ -104,9 +110,8 @@ Search::Trial Search::appraise(const Providers& chosen, Budget budget, Coverage&
     if (gain > 0) trial.additions.push_back({provider, gain, charge_for(constraint.cost(provider))});
   }
   // With costs, the largest gain is tried as well as the best yields: it may be worth the whole budget.
-  std::vector<Prospect> largest = trial.additions;
-  keep_first(largest, constraint.has_costs() ? 1 : 0,
-             [](const Prospect& prospect) { return prospect.gain - prospect.charge; });
+  std::vector<Prospect> largest = constraint.has_costs() ? trial.additions : std::vector<Prospect>();
+  keep_first(largest, 1, [](const Prospect& prospect) { return prospect.gain - prospect.charge; });
   if (!largest.empty())
     std::erase_if(trial.additions,
                   [&](const Prospect& other) { return other.provider == largest[0].provider; });

@@ -1,31 +1,36 @@
 #include "coverage/shared_coverage.hpp"
 
-#include <numeric>
+#include "sampling/set_mask.hpp"
 
 namespace amphib {
 
-Overlaps::Overlaps(std::size_t users, std::span<const std::uint32_t> words) : starts_(users + 2) {
-  for (auto rest = words; !rest.empty(); rest = rest.subspan(2 + rest[1])) {
-    for (const std::uint32_t place : rest.subspan(2, rest[1])) ++starts_[place + 2];
-  }
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  sets_.resize(starts_.back());
-  for (auto rest = words; !rest.empty(); rest = rest.subspan(2 + rest[1])) {
-    for (const std::uint32_t place : rest.subspan(2, rest[1]))
-      sets_[starts_[place + 1]++] = static_cast<std::uint32_t>(misses_.size());
-    misses_.push_back(rest[0]);
+Overlaps::Overlaps(std::size_t users, Buffer<std::uint32_t> words) : users_(users), words_(std::move(words)) {
+  for (std::size_t part = 0; part < words_.size();) {
+    parts_.push_back(part);
+    const std::size_t last_end = part + words_[part] + users;
+    part = last_end + 1 + words_[last_end];
   }
 }
 
-std::uint64_t Overlaps::uncovered(std::size_t place) const {
+template <class Visit>
+void Overlaps::for_each_miss(std::size_t place, Visit visit) {
+  for (const std::size_t part : parts_) {
+    std::uint32_t* misses = &words_[part] + 1;
+    const std::uint32_t* ends = misses + words_[part];
+    const std::uint32_t* lists = ends + users_;
+    for (const std::uint32_t set : std::span(lists + (place > 0 ? ends[place - 1] : 0), lists + ends[place]))
+      visit(misses[set]);
+  }
+}
+
+std::uint64_t Overlaps::uncovered(std::size_t place) {
   std::uint64_t sum = 0;
-  for (const std::uint32_t set : sets_of(place)) sum += misses_[set];
+  for_each_miss(place, [&](std::uint32_t miss) { sum += miss; });
   return sum;
 }
 
 void Overlaps::cover(std::size_t place, float activation) {
-  const Fall falls(activation);
-  for (const std::uint32_t set : sets_of(place)) misses_[set] -= falls.of(misses_[set]);
+  for_each_miss(place, [falls = Fall(activation)](std::uint32_t& miss) { miss -= falls.of(miss); });
 }
 
 void SharedCoverage::restart() {
@@ -40,7 +45,7 @@ const std::vector<std::uint64_t>& SharedCoverage::uncovered(std::span<const Seed
 
 Overlaps SharedCoverage::overlaps(std::span<const Seed> asked) {
   ask(Question::overlaps, asked);
-  return {asked.size(), gathered_};
+  return {asked.size(), std::move(gathered_)};
 }
 
 void SharedCoverage::dismiss() { ask(Question::none, {}); }
@@ -76,31 +81,27 @@ void SharedCoverage::exchange() {
   if (request_.question == Question::overlaps) gathered_ = ranks_.gather(shared_sets());
 }
 
-// A set's mark first counts the users that hold it, and then says where their places go.
-Buffer<std::uint32_t> SharedCoverage::shared_sets() {
+Buffer<std::uint32_t> SharedCoverage::shared_sets() const {
   const SetIndex& index = coverage_.family().index;
-  const auto misses = coverage_.misses();
-  if (marks_.empty()) marks_.assign(index.set_count(), 0);
-  std::vector<SetId> touched;
-  for (const UserId user : users_) {
-    index[user].for_each([&](SetId set) {
-      if (marks_[index_of(set)]++ == 0) touched.push_back(set);
-    });
+  RepeatedSets met(index.set_count());
+  for (const UserId user : users_) met.add(index[user]);
+  SetMask shared = met.repeated();
+  Buffer<std::uint32_t> words = {0};
+  RankedIds<SetId>(shared.words()).for_each([&](SetId set) {
+    const std::uint32_t miss = coverage_.misses()[index_of(set)];
+    miss > 0 ? words.push_back(miss) : shared.erase(set);
+  });
+  words[0] = static_cast<std::uint32_t>(words.size() - 1);
+
+  const std::size_t ends = words.size();
+  const std::size_t lists = ends + users_.size();
+  words.resize(lists);
+  for (std::size_t place = 0; place < users_.size(); ++place) {
+    shared.select(index[users_[place]], words);
+    words[ends + place] = static_cast<std::uint32_t>(words.size() - lists);
   }
-  Buffer<std::uint32_t> words;
-  for (const SetId set : touched) {
-    const std::uint32_t holders = std::exchange(marks_[index_of(set)], 0);
-    if (holders < 2 || misses[index_of(set)] == 0) continue;
-    words.insert(words.end(), {misses[index_of(set)], holders});
-    marks_[index_of(set)] = static_cast<std::uint32_t>(words.size());
-    words.resize(words.size() + holders);
-  }
-  for (std::uint32_t place = 0; place < users_.size(); ++place) {
-    index[users_[place]].for_each([&](SetId set) {
-      if (marks_[index_of(set)] != 0) words[marks_[index_of(set)]++] = place;
-    });
-  }
-  for (const SetId set : touched) marks_[index_of(set)] = 0;
+  const RankedIds<SetId> numbers(shared.words());
+  for (std::uint32_t& set : std::span(words).subspan(lists)) set = numbers.place_of(SetId{set});
   return words;
 }
 

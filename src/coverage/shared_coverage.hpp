@@ -9,21 +9,22 @@ namespace amphib {
 /// users in turn, with exact gains, before it has to ask again.
 class Overlaps {
  public:
-  /// `words` holds, for each set, what is uncovered of it, its number of users, and their places.
-  Overlaps(std::size_t users, std::span<const std::uint32_t> words);
+  /// `words` holds a part from each rank: its number of sets, what is uncovered of each, where each user's
+  /// list of them ends, and those lists.
+  Overlaps(std::size_t users, Buffer<std::uint32_t> words);
 
   /// What is uncovered of a user's shared sets.
-  std::uint64_t uncovered(std::size_t place) const;
+  std::uint64_t uncovered(std::size_t place);
   void cover(std::size_t place, float activation);
 
  private:
-  std::span<const std::uint32_t> sets_of(std::size_t place) const {
-    return {sets_.data() + starts_[place], sets_.data() + starts_[place + 1]};
-  }
+  /// Calls visit(what is uncovered of a set) on a user's shared sets.
+  template <class Visit>
+  void for_each_miss(std::size_t place, Visit visit);
 
-  std::vector<std::uint32_t> misses_;
-  std::vector<std::uint32_t> starts_;
-  std::vector<std::uint32_t> sets_;
+  std::size_t users_;
+  Buffer<std::uint32_t> words_;
+  std::vector<std::size_t> parts_;  // where each begins
 };
 
 /// Keeps every rank's coverage in step with rank 0's choices. Rank 0 ends with `dismiss`, and the others
@@ -56,7 +57,7 @@ class SharedCoverage {
 
   void ask(Question question, std::span<const Seed> asked);
   void exchange();
-  Buffer<std::uint32_t> shared_sets();
+  Buffer<std::uint32_t> shared_sets() const;
 
   Coverage& coverage_;
   const Communicator& ranks_;
@@ -65,7 +66,6 @@ class SharedCoverage {
   std::vector<UserId> users_;
   std::vector<std::uint64_t> sums_;
   Buffer<std::uint32_t> gathered_;
-  Buffer<std::uint32_t> marks_;  // for each set; 0 between requests
 };
 
 }  // namespace amphib

@@ -5,7 +5,7 @@
 namespace amphib {
 namespace {
 
-constexpr std::size_t kBatch = 8;
+constexpr std::size_t kBatch = 16;
 
 // The seed users under a growing set of providers. Raising a user's activation from p to p' acts on the
 // miss probabilities as one more seed of activation (p' - p) / (1 - p) would.
@@ -89,35 +89,40 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
   coverage.clear();
   for (const ProviderId provider : chosen) seeds.add(provider, coverage);
 
-  Providers open = instance.open_providers();
-  std::vector<double> bounds(instance.layer.provider_count(), HUGE_VAL);  // gains only fall
-  for (Cost spent = 0;;) {
-    std::erase_if(open, [&](ProviderId provider) {
-      return bounds[index_of(provider)] <= 0 || !constraint.fits(provider, spent);
-    });
-    if (open.empty()) break;
+  // Gains only fall. A stale provider first gets a rough gain, and an exact one if they still lead with that.
+  GainQueue queue;  // every rank keeps one
+  std::vector<double> bounds(instance.layer.provider_count(), HUGE_VAL);
+  std::vector<std::uint32_t> rough_in(bounds.size(), 0);  // the round
+  std::vector<std::uint32_t> unseen;
+  for (const ProviderId provider : instance.open_providers())
+    unseen.push_back(static_cast<std::uint32_t>(provider));
+  const auto push = [&](std::uint32_t id, double gain, std::uint32_t round) {
+    queue.push({constraint.yield(ProviderId{id}, bounds[id] = gain), id, round});
+  };
+  Cost spent = 0;
+  for (std::uint32_t round = 1; constraint.has_costs() || spent < constraint.budget(); ++round) {
     before_each();
     const std::vector<double> uncovered = coverage.uncovered(users);
-    GainQueue queue;  // every rank keeps one
-    for (const ProviderId provider : open) {
-      double& bound = bounds[index_of(provider)];
-      bound = std::min(bound, seeds.rough_gain(provider, uncovered));
-      queue.push({constraint.yield(provider, bound), static_cast<std::uint32_t>(provider), 0});
-    }
-    const auto best = queue.pop_fresh(1, kBatch, [&](const std::vector<std::uint32_t>& stale) {
+    const auto refresh = [&](std::vector<std::uint32_t>& ids) {
+      std::erase_if(ids, [&](std::uint32_t id) {
+        if (!constraint.fits(ProviderId{id}, spent)) return true;
+        if (std::exchange(rough_in[id], round) == round) return false;
+        push(id, std::min(bounds[id], seeds.rough_gain(ProviderId{id}, uncovered)), 0);
+        return true;
+      });
+      if (ids.empty()) return;
       const std::vector<double> gains = coverage.joint_gains(
-          stale.size(), [&](std::size_t i, Seeds& group) { seeds.boosts_from(ProviderId{stale[i]}, group); });
-      for (std::size_t i = 0; i < stale.size(); ++i) {
-        bounds[stale[i]] = gains[i] + seeds.lone_gain(ProviderId{stale[i]});
-        queue.push({constraint.yield(ProviderId{stale[i]}, bounds[stale[i]]), stale[i], 1});
-      }
-    });
+          ids.size(), [&](std::size_t i, Seeds& group) { seeds.boosts_from(ProviderId{ids[i]}, group); });
+      for (std::size_t i = 0; i < ids.size(); ++i)
+        push(ids[i], gains[i] + seeds.lone_gain(ProviderId{ids[i]}), round);
+    };
+    refresh(unseen);  // empties it
+    const auto best = queue.pop_fresh(round, kBatch, refresh);
     if (!best) break;
     const ProviderId provider{best->candidate};
     seeds.add(provider, coverage);
     chosen = with(std::move(chosen), provider);
     spent += constraint.cost(provider);
-    bounds[index_of(provider)] = 0;
   }
   return chosen;
 }

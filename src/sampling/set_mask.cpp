@@ -1,6 +1,11 @@
 #include "sampling/set_mask.hpp"
 
 namespace amphib {
+namespace {
+
+void meet(std::uint64_t& cell, std::uint64_t sets) { cell |= (cell & sets) << 32 | sets; }
+
+}  // namespace
 
 SetMask SetMask::within(const SetMask& other) const {
   SetMask both = *this;
@@ -42,6 +47,26 @@ void SetMask::select(const SetRow& row, Buffer<std::uint32_t>& sets) const {
     }
   }
   sets.resize(next - sets.data());
+}
+
+void RepeatedSets::add(const SetRow& row) {
+  std::uint64_t* cells = cells_.data();
+  if (row.is_bitmap()) {
+    for (const std::uint32_t word : row.words()) meet(*cells++, word);
+  } else {
+    for (const std::uint32_t set : row.words()) meet(cells[set / 32], std::uint64_t{1} << set % 32);
+  }
+}
+
+void RepeatedSets::add(const RepeatedSets& other) {
+  for (std::size_t word = 0; word < cells_.size(); ++word) meet(cells_[word], other.cells_[word]);
+}
+
+SetMask RepeatedSets::repeated() const {
+  SetMask mask(32 * (cells_.size() - 1));
+  std::ranges::transform(cells_, mask.words().begin(),
+                         [](std::uint64_t cell) { return static_cast<std::uint32_t>(cell >> 32); });
+  return mask;
 }
 
 }  // namespace amphib

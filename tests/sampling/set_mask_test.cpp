@@ -45,5 +45,18 @@ TEST(SetMask, IsSplitByAnother) {
   EXPECT_EQ(both.size() + rest.size(), 100);
 }
 
+TEST(RepeatedSets, AreThoseOfTwoRowsOrMore) {
+  const SetMask fifths = mask_of(multiples_of(5));
+  RepeatedSets some(kSets);
+  RepeatedSets others(kSets);
+  some.add(SetRow::of_list(multiples_of(2)));
+  others.add(SetRow::of_list(multiples_of(3)));
+  others.add(SetRow(fifths.words(), kSets));
+  some.add(others);
+  const SetMask repeated = some.repeated();
+  for (std::uint32_t set = 0; set < kSets; ++set)
+    EXPECT_EQ(repeated.contains(SetId{set}), set % 6 == 0 || set % 10 == 0 || set % 15 == 0) << set;
+}
+
 }  // namespace
 }  // namespace amphib::testing
