@@ -37,7 +37,11 @@ double EffortPolicy::cutoff(const RRSetPool& pool) const {
 }
 
 double EffortPolicy::least_improvement() const {
-  return (state_.order.validates_on_pool ? 0.25 : 0.06) * (1 - ratio());
+  return (state_.order.validates_on_pool ? kLeastGainOverPool : kLeastGain) * (1 - ratio());
+}
+
+double EffortPolicy::least_improvement(double more_trials) const {
+  return kLeastGain * (1 - ratio()) * more_trials / (more_trials - 1);
 }
 
 // How far the ratio would be from 1 if the relaxation were exact.

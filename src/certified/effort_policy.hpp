@@ -45,6 +45,8 @@ class EffortPolicy {
   double cutoff(const RRSetPool& pool) const;
   /// By what share a plan must beat the standing one to be worth a new estimate.
   double least_improvement() const;
+  /// The same, where the trials are to be multiplied by `more_trials` in any case.
+  double least_improvement(double more_trials) const;
   /// Fixes the later pools' shortcuts and bets, once the pilot has been bounded.
   void plan_pools(const RRSetPool& pilot);
   /// For the round's pool, or after the pilot for the main one.

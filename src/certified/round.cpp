@@ -23,7 +23,8 @@ void Round::select() {
   if (state_.order.is_pilot()) {
     const Instance halved = instance.halved();
     const Providers ranked =
-        halved.fill(instance.providers.included, rank_providers(halved, pool_, Pruning::tight).order);
+        halved.fill(instance.providers.included,
+                    rank_providers(halved, pool_, Pruning::tight, tuning::kSpareProviders).order);
     if (std::ranges::count(starts, ranked) == 0) starts.insert(starts.begin(), ranked);
   }
   state_.round_plan = choose_users(instance, pool_, starts.back());
@@ -106,20 +107,27 @@ void Round::validate_on_pool(std::uint64_t first, const Moments& expected) {
 void Round::validate() { state_.order.is_pilot() ? validate_roughly() : validate(state_.round_plan); }
 
 // On fewer sets than the standing plan had, a better plan could not show it.
-void Round::validate(const Solution& plan) {
+void Round::validate(const Solution& plan, double times) {
   const auto share =
       cell_.errors.for_estimate(cell_.number, Event::fine_estimate, ++state_.standing.fine_estimates);
   const double sets = cell_.policy.forecast(pool_).trials_per_set(false) * static_cast<double>(pool_.size());
-  const Estimate estimate =
-      estimate_spread(pool_.source(), plan.users.seeds, share, std::max(sets, state_.bets.covered.terms));
+  const Estimate estimate = estimate_spread(pool_.source(), plan.users.seeds, share,
+                                            std::max(sets, times * state_.bets.covered.terms));
   adopt(plan, estimate.spread, estimate.bets);
   state_.validated_covered = plan.users.covered;
 }
 
+// A plan that was too little better to be validated for its own sake may be worth the trials that are due
+// anyway.
 void Round::revalidate() {
   Standing& standing = state_.standing;
-  const Estimate estimate =
-      extend_estimate(pool_.source(), standing.plan.users.seeds, state_.bets, state_.more_trials);
+  const double times = state_.more_trials;
+  if (state_.starts.back() != standing.plan.providers) {
+    const Solution rival = choose_users(cell_.instance, pool_, state_.starts.back());
+    if (rival.users.covered > (1 + cell_.policy.least_improvement(times)) * state_.validated_covered)
+      return validate(rival, times);
+  }
+  const Estimate estimate = extend_estimate(pool_.source(), standing.plan.users.seeds, state_.bets, times);
   state_.bets = estimate.bets;
   if (estimate.spread.lower > standing.spread.lower) standing.spread = estimate.spread;
 }
@@ -264,8 +272,12 @@ std::vector<Providers> Round::search_widely() {
     return {};
   Search search(cell_.instance, pool_, state_.round_plan.users, width, rigour());
   std::vector<Providers> found;
-  found.reserve(state_.starts.size());
-  for (const Providers& start : state_.starts) found.push_back(search.improve(start, tuning::kFullBreadth));
+  double work = 0;
+  for (const Providers& start : state_.starts) {
+    work += search.work_to_improve(start);
+    if (work > tuning::kWideSearchWork * rigour() + state_.tree.work) break;
+    found.push_back(search.improve(start, tuning::kFullBreadth));
+  }
   return found;
 }
 

@@ -49,7 +49,7 @@ class Round {
   void consider_providers(const Providers& providers);
   double rigour() const;
   void validate_roughly();
-  void validate(const Solution& plan);
+  void validate(const Solution& plan, double times = 1);
   void adopt(const Solution& plan, const Spread& spread, const OpenBets& bets);
   Scoring choose_scoring();
   Branching& branching();

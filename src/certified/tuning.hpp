@@ -37,6 +37,10 @@ constexpr double kLargestShareForReach = 0.5;
 /// Times a plan's trials: a step that adds to them.
 constexpr double kLeastMoreTrials = 1.25;
 constexpr double kMostMoreTrials = 4;
+/// Of the allowed gap: how much better a plan must be to be validated anew, and that where the pool validated
+/// the last.
+constexpr double kLeastGain = 0.06;
+constexpr double kLeastGainOverPool = 0.25;
 /// Times a forecast sample gap: a later round has smaller shares of δ.
 constexpr double kLaterEstimate = 1.07;
 /// Times the main pool's size: a target that needs this gets a pool of its own.
@@ -74,6 +78,8 @@ constexpr std::size_t kSearchHubs = 512;
 
 // ---- The search.
 
+/// The first start is picked from about this many more providers than it needs.
+constexpr std::size_t kSpareProviders = 32;
 /// How many providers it tries to swap out at each step.
 constexpr std::size_t kFullBreadth = 6;
 constexpr std::size_t kBriefBreadth = 2;
@@ -85,6 +91,8 @@ constexpr double kWideWidth = 300;
 constexpr std::uint64_t kWideSearchAt = 40;
 /// And has taken this many nanoseconds.
 constexpr double kWideSearchAfter = 2e8;
+/// It may take this many more than the tree has, and more in proportion for a higher goal.
+constexpr double kWideSearchWork = 5e8;
 constexpr std::size_t kLeastWideWidth = 6;
 /// Plans of few providers and users have many local optima, and are cheap to try. This over the product of
 /// their numbers is how many starts the pilot's search gets.
@@ -174,6 +182,11 @@ constexpr double kBranchesToTrust = 30;
 /// A branch's work over the root's, and the power of the pool's size with which it grows.
 constexpr double kBranchPerRoot = 0.25;
 constexpr double kBranchGrowth = 0.6;
+/// Times that power: past the main pool's first size, a branch's work follows its sets more closely.
+constexpr double kSteeperGrowth = 1.4;
+/// Of the allowed gap: the pool's part is not taken below this, as every branch would be slower for little
+/// gain.
+constexpr double kLeastShareAbove = 0.17;
 /// Of the pilot's relaxation gap: what is left of it on a larger pool.
 constexpr double kRelaxationShare = 0.7;
 /// A root above this mostly falls at its first few splits.

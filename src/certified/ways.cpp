@@ -9,17 +9,6 @@ namespace amphib {
 
 using namespace tuning;
 
-namespace {
-
-// Of the allowed gap: the pool's part of it is not taken below this, as every branch would be slower for
-// little gain.
-constexpr double kLeastShareAbove = 0.17;
-// Past the main pool's first size, a branch's work is mostly on its sets, and follows their number more
-// closely.
-constexpr double kSteeperGrowth = 1.4;
-
-}  // namespace
-
 // A new pool throws the sets so far away, which matters only if they are a fair part.
 PoolKind EffortPolicy::kind_for(PoolKind now, double times) const {
   const bool may_change = goal_.pass == Pass::target && state_.pilot.has_target_pool();

@@ -98,7 +98,8 @@ double best_users_alone(const Instance& instance, const Seeds& audience,
   return std::accumulate(gains.begin(), last, 0.0);
 }
 
-ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning) {
+ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning,
+                               std::size_t most_spare) {
   if (!instance.layer.exists()) return {};
   const RunControl::Phase phase(pool.source().control, "ranking");
   ProviderRanking ranking{instance.open_providers()};
@@ -116,6 +117,10 @@ ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, 
     if (settled && pruning == Pruning::tight) break;
     const auto next = std::span(rough).subspan(refined.size());
     const auto batch = next.first(std::min(next.size(), kRefinedAtOnce + refined.size() / 2));
+    if (refined.size() > wanted && refined.size() - wanted > most_spare) {
+      for (const std::size_t place : next) ranking.covered[place] = 0;
+      break;
+    }
     Providers providers;
     for (const std::size_t place : batch) providers.push_back(ranking.order[place]);
     const std::vector<double> bounds = refined_bounds(instance, coverage, providers, pruning);

@@ -49,7 +49,9 @@ struct ProviderRanking {
   double included_covered = 0;  ///< the same for the included providers together
 };
 
-/// The paper's rule looks only at what a whole audience covers. Collective.
-ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning);
+/// The paper's rule looks only at what a whole audience covers. Once `most_spare` more than the budget buys
+/// have been looked at closely, the rest come last, and `covered` is no bound for them. Collective.
+ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning,
+                               std::size_t most_spare = SIZE_MAX);
 
 }  // namespace amphib

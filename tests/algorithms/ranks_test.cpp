@@ -66,7 +66,7 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
         choose_users(bench.instance, bench.pool, bench.instance.fill({}, bench.instance.open_providers()));
     const Scoring scoring{0.02, 10, 1, 3};
     EXPECT_GT(bench.pool.finished_large(), 100);
-    EXPECT_GT(thin(bench.instance, bench.pool, plan.users, scoring, Reduction::around_plan).block_count(), 2);
+    EXPECT_GT(thin(bench.instance, bench.pool, plan.users, scoring, Reduction::around_plan).blocks.size(), 2);
     const Verifier verifier(bench.instance, bench.pool, scoring);
     const double score = verifier.score(plan.providers, users_of(plan.users.seeds));
     const Auditor nobody;
