@@ -31,6 +31,17 @@ SetWeights first_weights(ThinnedSets thinned, const Scoring& scoring, const Seed
   return {sets, scoring, members_of(*sets, seeds)};
 }
 
+std::vector<Attention> first_attention(const ThinnedSets& sets) {
+  const ProviderLayer& layer = sets.reduced.instance.layer;
+  std::vector<std::uint32_t> links(layer.provider_count());
+  for (const auto& link : layer.subscriptions.links) ++links[index_of(link.to)];
+  sets.ranks.sum(links);
+  std::vector<Attention> attention(links.size());
+  std::ranges::transform(links, attention.begin(),
+                         [](std::uint32_t count) { return count > 0 ? Attention::awake : Attention::none; });
+  return attention;
+}
+
 }  // namespace
 
 // Rounds that lower the multipliers. Most users are far below their charge, so most rounds look only at the
@@ -41,10 +52,10 @@ class Dual::Descent {
   Descent(Dual& dual, const Restriction& restriction)
       : dual_(dual),
         sets_(dual.sets()),
-        restriction_(restriction),
-        terms_(dual.weights_, restriction, dual.asleep_, dual.users_, dual.least_unit_),
-        knapsack_(sets_.reduced.instance, restriction, terms_.seeded_cost()),
-        shares_(knapsack_, restriction.free, dual.shares_),
+        lineup_(restriction, dual.attention_),
+        terms_(dual.weights_, restriction, lineup_, dual.users_, dual.least_unit_),
+        knapsack_(sets_.reduced.instance, restriction.taken, lineup_.all(), terms_.seeded_cost()),
+        shares_(knapsack_, lineup_.awake(), dual.shares_),
         budget_(terms_.budget()) {}
 
   /// Lowers `best`. With `may_restart`, it ends at a full round that is well above those before it, and
@@ -69,12 +80,12 @@ class Dual::Descent {
         bound = evaluate(Scope::full, std::nullopt);
         is_full = true;
       }
-      if (!is_full || !sleepers_exist_)
+      if (bound.terms.size() == lineup_.awake().size())
         shares_.move(bound.terms, bound.provider_price, bound.user_price, tuning::kProviderStep * width_);
       const double total = bound.total();
       if (is_full) {
         put_to_sleep(bound);
-        if (agreed(total < best.total())) best = std::move(bound);
+        if (agreed(total < best.total())) best = beside_free(std::move(bound));
         if (agreed(best.total() <= cutoff)) break;
         if (may_restart && !stop_is_due_ && agreed(total > (1 + tuning::kSurprise) * least_seen)) {
           if (total > (1 + tuning::kShock) * least_seen) dual_.working_share_ = 0;
@@ -104,7 +115,7 @@ class Dual::Descent {
     }
 
     dual_.shares_ = shares_.memory();
-    best.bought = shares_.bought();
+    best.bought = lineup_.beside_free(shares_.bought());
     best.doubtful_user = terms_.doubtful_user();
     dual_.work_ += terms_.take_work();
     return left;
@@ -120,12 +131,17 @@ class Dual::Descent {
 
   // For the next descent. It also wakes.
   void put_to_sleep(const DualBound& bound) {
-    dual_.asleep_.clear();
     for (std::size_t i = 0; i < bound.terms.size(); ++i) {
-      if (shares_.bought()[i] == 0 &&
-          bound.terms[i] < tuning::kWakingShare * bound.provider_price * knapsack_.cost(i))
-        dual_.asleep_.push_back(restriction_.free[i]);
+      const bool is_bought = i < shares_.bought().size() && shares_.bought()[i] > 0;
+      const bool is_near = bound.terms[i] >= tuning::kWakingShare * bound.provider_price * knapsack_.cost(i);
+      dual_.attention_[index_of(lineup_.all()[i])] =
+          is_bought || is_near ? Attention::awake : Attention::asleep;
     }
+  }
+
+  DualBound beside_free(DualBound bound) const {
+    bound.terms = lineup_.beside_free(bound.terms);
+    return bound;
   }
 
   UserTerms::Totals add_users(Scope scope, Learning learning) {
@@ -176,7 +192,7 @@ class Dual::Descent {
     width_ /= 32;
     for (double step = reach / 2; step > reach / 40 && agreed(best.total() > cutoff); step /= 2) {
       DualBound bound = bound_of(add_users(Scope::full, Learning::off));
-      if (bound.total() < best.total()) best = std::move(bound);
+      if (bound.total() < best.total()) best = beside_free(std::move(bound));
       set_price(dual_.price_ + (spent() > budget_ ? step : -step));
       if (step < reach / 2 && cutoff > 0) break;
     }
@@ -199,7 +215,7 @@ class Dual::Descent {
 
   Dual& dual_;
   const ThinnedSets& sets_;
-  const Restriction& restriction_;
+  Lineup lineup_;
   UserTerms terms_;
   Knapsack knapsack_;
   ProviderShares shares_;
@@ -209,7 +225,6 @@ class Dual::Descent {
   double spent_ = 0;  // by the fractional plan's users
   double undecided_ = 0;
   bool stop_is_due_ = false;
-  bool sleepers_exist_ = !dual_.asleep_.empty();
 };
 
 Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, const RunControl& control)
@@ -217,6 +232,7 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       weights_(first_weights(std::move(thinned), scoring, plan.users.seeds)),
       users_(sets().user_count()),
       shares_(ProviderShares::start_at(plan.providers)),
+      attention_(first_attention(sets())),
       price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /

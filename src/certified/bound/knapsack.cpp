@@ -4,14 +4,14 @@
 
 namespace amphib {
 
-Knapsack::Knapsack(const Instance& instance, const Restriction& restriction, Cost seeded) {
+Knapsack::Knapsack(const Instance& instance, const Providers& taken, std::span<const ProviderId> free,
+                   Cost seeded) {
   const BudgetConstraint<ProviderId>& providers = instance.providers;
-  const Funds left = instance.funds_after(providers.spent_on(restriction.taken), seeded);
+  const Funds left = instance.funds_after(providers.spent_on(taken), seeded);
   budget_ = providers.money(left.providers);
   shared_ = providers.money(std::max<Cost>(0, left.providers + left.users - left.both));
-  slots_ = providers.most_affordable(restriction.free, left.providers);
-  for (const ProviderId provider : restriction.free)
-    costs_.push_back(std::max(providers.money_for(provider), 1e-100));
+  slots_ = providers.most_affordable(free, left.providers);
+  for (const ProviderId provider : free) costs_.push_back(std::max(providers.money_for(provider), 1e-100));
 }
 
 Knapsack::Best Knapsack::pack(std::span<const double> values, double user_price) {

@@ -4,7 +4,7 @@
 // cannot. So it costs the users' price μ, and goes only to providers who yield more than that.
 #pragma once
 
-#include "certified/bound/restriction.hpp"
+#include "problem/instance.hpp"
 
 namespace amphib {
 
@@ -16,10 +16,10 @@ class Knapsack {
     double price = 0;  ///< the yield at which the budget runs out
   };
 
-  /// `seeded` is what every plan spends on users.
-  Knapsack(const Instance& instance, const Restriction& restriction, Cost seeded);
+  /// Every plan holds `taken`, and spends `seeded` on users.
+  Knapsack(const Instance& instance, const Providers& taken, std::span<const ProviderId> free, Cost seeded);
 
-  /// The most that the budget buys of `values`, which lie beside the free providers.
+  /// The most that the budget buys of `values`, which lie beside the first free providers.
   Best pack(std::span<const double> values, double user_price);
   /// The places of the best in the last `pack`, by descending yield: more than the budget can buy.
   std::span<const std::uint32_t> leaders() const { return leaders_; }

@@ -39,36 +39,34 @@ float link_size(Activation rule, float probability) {
   return probability < 1 ? -std::log1p(-probability) : static_cast<float>(-std::log(kLeastMiss));
 }
 
-LinkTerms::LinkTerms(const ThinnedSets& sets, const Restriction& restriction, const Providers& asleep)
+LinkTerms::LinkTerms(const ThinnedSets& sets, const Providers& taken, const Lineup& lineup)
     : instance_(sets.reduced.instance),
       sets_(sets),
-      restriction_(restriction),
-      budget_(instance_.providers.budget() - instance_.providers.spent_on(restriction.taken)),
-      is_asleep_(restriction.free.size()),
+      taken_(taken),
+      lineup_(lineup),
+      budget_(instance_.providers.budget() - instance_.providers.spent_on(taken)),
       places_(instance_.layer.provider_count(), kNone),
       known_(instance_.user_count(), kNone) {
-  for (const ProviderId provider : restriction.taken) places_[index_of(provider)] = kTaken;
-  for (std::uint32_t i = 0; i < restriction.free.size(); ++i) places_[index_of(restriction.free[i])] = i;
-  for (const ProviderId provider : asleep) {
-    if (places_[index_of(provider)] < kTaken) is_asleep_[places_[index_of(provider)]] = 1;
-  }
+  for (const ProviderId provider : taken) places_[index_of(provider)] = kTaken;
+  for (std::uint32_t i = 0; i < lineup.all().size(); ++i) places_[index_of(lineup.all()[i])] = i;
 }
 
 std::vector<SetWeights::Member> LinkTerms::reachable() const {
   // As if all of a user's free links could be bought, or the strongest if only one provider can.
   std::vector<float> taken(instance_.user_count(), instance_.layer.exists() ? 0 : 1);
   std::vector<float> free(instance_.user_count());
-  const auto add_links = [&](const Providers& providers, Activation rule, std::vector<float>& activations) {
+  const auto add_links = [&](std::span<const ProviderId> providers, Activation rule,
+                             std::vector<float>& activations) {
     for (const ProviderId provider : providers) {
       for (const auto [user, probability] : instance_.layer.audiences[provider])
         activations[index_of(user)] =
             static_cast<float>(combine(rule, activations[index_of(user)], probability)) * (1 + 0x1p-21F);
     }
   };
-  add_links(restriction_.taken, instance_.rule, taken);
+  add_links(taken_, instance_.rule, taken);
   add_links(
-      restriction_.free,
-      instance_.providers.most_affordable(restriction_.free, budget_) > 1 ? instance_.rule : Activation::max,
+      lineup_.all(),
+      instance_.providers.most_affordable(lineup_.all(), budget_) > 1 ? instance_.rule : Activation::max,
       free);
 
   std::vector<SetWeights::Member> users;
@@ -143,8 +141,8 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
 
   outlook.links.begin = links_.size();
   for (const Link<ProviderId>& link : links) {
-    const std::uint32_t place = places_[index_of(link.to)];
-    if (place < kTaken && is_asleep_[place] == 0) links_.push_back(link_of(outlook, ceiling, link));
+    if (places_[index_of(link.to)] < lineup_.awake().size())
+      links_.push_back(link_of(outlook, ceiling, link));
   }
   outlook.links.end = links_.size();
   outlook.has_sleepers = outlook.links.size() < providers_.size();
@@ -186,10 +184,10 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
   const auto with_others_of = [&](const FreeLink& link) {
     return std::min(ray_of(link).slope * link.size, highest - constant);
   };
-  if (outlook.has_sleepers && sums.with_sleepers) {
+  if (outlook.has_sleepers && sums.provider_terms.size() > bought.size()) {
     for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
       const std::uint32_t at = places_[index_of(any.to)];
-      if (at >= kTaken || is_asleep_[at] == 0) continue;
+      if (at >= kTaken || at < bought.size()) continue;
       const FreeLink link = link_of(outlook, sets_.ceilings[user], any);
       sums.provider_terms[at] += sums.units_of(std::max(alone_of(link), with_others_of(link)));
     }

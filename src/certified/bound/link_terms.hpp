@@ -5,7 +5,7 @@
 // any providers sum to at least φ of what they give together.
 #pragma once
 
-#include "certified/bound/restriction.hpp"
+#include "certified/bound/lineup.hpp"
 #include "certified/bound/set_weights.hpp"
 #include "certified/bound/user_price.hpp"
 
@@ -20,8 +20,7 @@ class LinkTerms {
   struct Sums {
     double per_score = 1;  ///< units
     std::uint64_t constant = 0;
-    std::span<std::uint64_t> provider_terms;  ///< beside Restriction::free
-    bool with_sleepers = true;
+    std::span<std::uint64_t> provider_terms;  ///< beside the lineup, or its providers that are awake
 
     /// Rounded up. A score below 0 gives 0.
     std::uint64_t units_of(double score) const {
@@ -35,17 +34,15 @@ class LinkTerms {
     float undecided = 0;  ///< the share that lies on φ's rounded corner
   };
 
-  /// Free providers that are `asleep` are never bought by the fractional plan, and get their terms only on
-  /// request.
-  LinkTerms(const ThinnedSets& sets, const Restriction& restriction, const Providers& asleep);
+  LinkTerms(const ThinnedSets& sets, const Providers& taken, const Lineup& lineup);
 
   /// The users whom these plans can activate, ascending, with the levels that they might reach.
   std::vector<SetWeights::Member> reachable() const;
   std::size_t link_count(std::uint32_t user) { return outlook_of(user).links.size(); }
 
-  /// Adds a user to `sums`, when the free providers are bought in the shares `bought`, and moves `level`
-  /// towards its best value. That is γ, as a share of the way from φ with the taken providers to the highest
-  /// φ.
+  /// Adds a user to `sums`, when the providers that are awake are bought in the shares `bought`, and moves
+  /// `level` towards its best value. That is γ, as a share of the way from φ with the taken providers to the
+  /// highest φ.
   Use add(std::uint32_t user, const SetWeights::RunningSums& running, Surplus surplus,
           std::span<const float> bought, float& level, Sums& sums);
 
@@ -57,7 +54,7 @@ class LinkTerms {
   struct FreeLink {
     Height height;  // with this link alone
     float size;
-    std::uint32_t provider;  // place in Restriction::free
+    std::uint32_t provider;  // place in the lineup
     std::uint32_t corner;    // the first that it may have to answer for
   };
   struct Outlook {
@@ -76,11 +73,11 @@ class LinkTerms {
 
   const Instance& instance_;
   const ThinnedSets& sets_;
-  const Restriction& restriction_;
+  const Providers& taken_;
+  const Lineup& lineup_;
   Cost budget_;
-  std::vector<std::uint8_t> is_asleep_;  // beside Restriction::free
-  std::vector<std::uint32_t> places_;    // for each provider: its place in `free`, or a mark
-  std::vector<std::uint32_t> known_;     // for each user: their place in outlooks_, once they have mattered
+  std::vector<std::uint32_t> places_;  // for each provider: its place in the lineup, or a mark
+  std::vector<std::uint32_t> known_;   // for each user: their place in outlooks_, once they have mattered
   std::vector<Outlook> outlooks_;
   std::vector<FreeLink> links_;
   std::vector<Corner> corners_;

@@ -129,7 +129,8 @@ std::vector<Subproblem> Node::split_on_providers() const {
   // A plan with no further provider scores no more than the same plan with one, so it needs no part of its
   // own, unless that provider would take its users' money.
   if (rest.free.empty() && !instance_.shares_budget()) return parts;
-  const double others = Knapsack(instance_, whole, bound_.seeded).pack(terms, bound_.user_price).value;
+  const double others =
+      Knapsack(instance_, whole.taken, whole.free, bound_.seeded).pack(terms, bound_.user_price).value;
   parts.push_back({std::move(rest), bound_.total() - bound_.providers + others});
   return parts;
 }

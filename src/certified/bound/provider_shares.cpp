@@ -23,7 +23,8 @@ ProviderShares::Memory ProviderShares::start_at(const Providers& providers) {
   return memory;
 }
 
-ProviderShares::ProviderShares(const Knapsack& knapsack, const Providers& free, const Memory& memory)
+ProviderShares::ProviderShares(const Knapsack& knapsack, std::span<const ProviderId> free,
+                               const Memory& memory)
     : knapsack_(knapsack), free_(free), usual_stride_(memory.usual_stride), bought_(free.size()) {
   double spent = 1e-300;
   for (const auto [provider, share, stride] : memory.shares) {

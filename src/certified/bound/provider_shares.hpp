@@ -23,8 +23,9 @@ class ProviderShares {
   };
   static Memory start_at(const Providers& providers);
 
-  /// Scales the shares of another restriction, so that they spend this one's budget where they can.
-  ProviderShares(const Knapsack& knapsack, const Providers& free, const Memory& memory);
+  /// Scales the shares of another restriction, so that they spend this one's budget where they can. `free`
+  /// are the knapsack's first providers, ascending.
+  ProviderShares(const Knapsack& knapsack, std::span<const ProviderId> free, const Memory& memory);
 
   /// Beside the free providers.
   const std::vector<float>& bought() const { return bought_; }
@@ -49,7 +50,7 @@ class ProviderShares {
   std::vector<double> step(double reach, double least_advantage, double most_moved) const;
 
   const Knapsack& knapsack_;
-  const Providers& free_;
+  std::span<const ProviderId> free_;
   double usual_stride_;
   std::vector<Mover> movers_;  // any other has a share of 0
   std::vector<float> bought_;

@@ -28,13 +28,13 @@ std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& re
 
 }  // namespace
 
-UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const Providers& asleep,
+UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const Lineup& lineup,
                      std::vector<UserMultipliers>& multipliers, double least_unit)
-    : weights_(weights), sets_(weights.sets()), multipliers_(multipliers) {
+    : weights_(weights), sets_(weights.sets()), lineup_(lineup), multipliers_(multipliers) {
   const std::size_t threads =
       std::min<std::size_t>(weights.threads(), 1 + sets_.user_count() / kFewestUsersForAThread);
   lanes_.reserve(threads);
-  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction, asleep)});
+  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction.taken, lineup)});
   deal_candidates(restriction);
 
   // No term is above φ of all a user's sets, which is at most their potential and the corner's width.
@@ -139,9 +139,10 @@ UserTerms::Drift UserTerms::look(Scope scope, Price price, double least_price,
 }
 
 // The message is the providers' terms, then the constant, what is spent, what is undecided, and the work.
-void UserTerms::add(Lane& lane, Scope scope, Price price, std::span<const float> bought, Learning learning) {
-  lane.message.assign(bought.size() + 4, 0);
-  LinkTerms::Sums sums{per_score_, 0, std::span(lane.message).first(bought.size()), scope == Scope::full};
+void UserTerms::add(Lane& lane, std::size_t providers, Price price, std::span<const float> bought,
+                    Learning learning) {
+  lane.message.assign(providers + 4, 0);
+  LinkTerms::Sums sums{per_score_, 0, std::span(lane.message).first(providers)};
   std::uint64_t spent = 0;
   std::uint64_t undecided = 0;
   std::uint64_t work = 0;
@@ -161,17 +162,18 @@ void UserTerms::add(Lane& lane, Scope scope, Price price, std::span<const float>
     candidate.member.activity = use.activity;
     candidate.taken += 0.3F * (use.taken - candidate.taken);
   }
-  std::ranges::copy(std::array{sums.constant, spent, undecided, work}, &lane.message[bought.size()]);
+  std::ranges::copy(std::array{sums.constant, spent, undecided, work}, &lane.message[providers]);
 }
 
 UserTerms::Totals UserTerms::add(Scope scope, Price price, std::span<const float> bought, Learning learning) {
-  const auto sums = sum_over_lanes([&](Lane& lane) { add(lane, scope, price, bought, learning); });
-  const auto rest = sums.subspan(bought.size());
-  Totals totals{from_units(rest[0], per_score_), std::vector<double>(bought.size()),
+  const std::size_t providers = (scope == Scope::full ? lineup_.all() : lineup_.awake()).size();
+  const auto sums = sum_over_lanes([&](Lane& lane) { add(lane, providers, price, bought, learning); });
+  const auto rest = sums.subspan(providers);
+  Totals totals{from_units(rest[0], per_score_), std::vector<double>(providers),
                 from_units(rest[1], per_money_), from_units(rest[2], per_money_)};
-  std::ranges::transform(sums.first(bought.size()), totals.provider_terms.begin(),
+  std::ranges::transform(sums.first(providers), totals.provider_terms.begin(),
                          [&](std::uint64_t sum) { return from_units(sum, per_score_); });
-  work_ += static_cast<double>(rest[3] + 5 * bought.size());
+  work_ += static_cast<double>(rest[3] + 5 * providers);
   return totals;
 }
 

@@ -32,12 +32,12 @@ class UserTerms {
   };
   struct Totals {
     double constant = 0;
-    std::vector<double> provider_terms;  ///< beside Restriction::free
+    std::vector<double> provider_terms;  ///< beside the lineup, as far as the scope goes
     double spent = 0;                    ///< by the fractional plan's users
     double undecided = 0;                ///< the part of that on φ's rounded corner
   };
 
-  UserTerms(SetWeights& weights, const Restriction& restriction, const Providers& asleep,
+  UserTerms(SetWeights& weights, const Restriction& restriction, const Lineup& lineup,
             std::vector<UserMultipliers>& multipliers, double least_unit);
 
   Cost seeded_cost() const { return seeded_cost_; }
@@ -73,7 +73,7 @@ class UserTerms {
 
   void deal_candidates(const Restriction& restriction);
   void list(Lane& lane, Scope scope, Price price, double least_price) const;
-  void add(Lane& lane, Scope scope, Price price, std::span<const float> bought, Learning learning);
+  void add(Lane& lane, std::size_t providers, Price price, std::span<const float> bought, Learning learning);
   /// Runs work(lane) on each, and sums the messages that it leaves over all lanes of all ranks.
   template <class Work>
   std::span<const std::uint64_t> sum_over_lanes(Work work);
@@ -81,6 +81,7 @@ class UserTerms {
 
   SetWeights& weights_;
   const ThinnedSets& sets_;
+  const Lineup& lineup_;
   std::vector<UserMultipliers>& multipliers_;
   std::vector<Lane> lanes_;            // one for each thread
   Buffer<SetWeights::Member> listed_;  // of all lanes
