@@ -246,7 +246,11 @@ void Round::bound() {
     double& optimum = standing.optimum_by_share[part - 1];
     optimum = std::min(optimum, state_.scoring.optimum_bound(pool_, score));
   }
-  if (state_.order.is_pilot()) cell_.policy.plan_pools(pool_);
+  if (!state_.order.is_pilot()) return;
+  cell_.policy.plan_pools(pool_);
+  // The fractional plan sees past the search's local optimum.
+  if (std::ranges::count(state_.starts, root.rounded_plan()) == 0)
+    state_.starts.insert(state_.starts.begin(), root.rounded_plan());
 }
 
 void Round::branch() {

@@ -12,12 +12,13 @@ constexpr int kSecondTries = 2;
 constexpr std::size_t kSuggestions = 8;  // from one wave
 
 struct Suggestion {
+  bool is_exact = false;  // no provider was rounded
   double bound = 0;
   Providers providers;
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, bound, providers);
+    each_field(archive, is_exact, bound, providers);
   }
 };
 
@@ -78,8 +79,9 @@ class Branching::Dive {
     const double bound = node.rest().bound;
     part.pruned += bound <= cutoff_ ? 1 : 0;
     if (parts.empty()) part.closed = std::max(part.closed, bound);
-    if (is_first_leaf && bound > cutoff_)
-      found_.suggestions.push_back({bound, node.rest().restriction.taken});
+    if (const bool is_open = !node.rest().restriction.free.empty();
+        bound > cutoff_ && (is_first_leaf || is_open))
+      found_.suggestions.push_back({!is_open, bound, node.rounded_plan()});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
     for (Subproblem& next : parts) {
       if (next.bound > depth_ && part.solved < steps_ &&
@@ -112,6 +114,7 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
   plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);
   looseness_ = std::max(0.0, plain_bound_.total() - plan_score);
+  rounded_plan_ = node.rounded_plan();
   root_.free = node.rest().restriction.free;
   root_.open.push_back(root_.branch_of(node.rest().bound, node.rest().restriction));
   root_.closed = node.closed();
@@ -197,10 +200,14 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   }
   settle(tree, cutoff);
 
-  std::ranges::stable_sort(suggestions, std::greater<>(), &Suggestion::bound);
+  std::ranges::stable_sort(suggestions, std::greater<>(), [](const Suggestion& suggestion) {
+    return std::pair(suggestion.is_exact, suggestion.bound);
+  });
   std::vector<Providers> likeliest;
-  for (std::size_t i = 0; i < std::min(kSuggestions, suggestions.size()); ++i)
-    likeliest.push_back(std::move(suggestions[i].providers));
+  for (Suggestion& next : suggestions) {
+    if (likeliest.size() < kSuggestions && std::ranges::count(likeliest, next.providers) == 0)
+      likeliest.push_back(std::move(next.providers));
+  }
   return likeliest;
 }
 

@@ -25,6 +25,8 @@ class Branching {
   const Tree& root() const { return root_; }
   /// The root's bound, before any provider was ruled out.
   const DualBound& plain_bound() const { return plain_bound_; }
+  /// The providers nearest to its fractional plan.
+  const Providers& rounded_plan() const { return rounded_plan_; }
   double decided() const { return dual_.sets().all.decided; }
   /// Whether there is room for a dive.
   bool fits_in_memory() const;
@@ -46,6 +48,7 @@ class Branching {
   Dual dual_;
   std::optional<Dual> whole_;
   DualBound plain_bound_;
+  Providers rounded_plan_;
   Tree root_;
   double looseness_ = 0;  // how far the root's bound is above the plan
 };

@@ -91,6 +91,16 @@ std::vector<std::size_t> Node::by_promise(std::size_t count) const {
   return places;
 }
 
+Providers Node::rounded_plan() const {
+  const Restriction& restriction = subproblem_.restriction;
+  Providers order;
+  for (const std::size_t place :
+       by_promise(instance_.providers.most_affordable(restriction.free, funds_of(restriction).providers))) {
+    if (!instance_.shares_budget() || bound_.bought[place] >= 0.5F) order.push_back(restriction.free[place]);
+  }
+  return instance_.fill(restriction.taken, order);
+}
+
 Funds Node::funds_of(const Restriction& restriction) const {
   return instance_.funds_after(instance_.providers.spent_on(restriction.taken),
                                instance_.users.spent_on(restriction.seeded));

@@ -28,6 +28,8 @@ class Node {
   /// Parts that cover the rest, each with at least one more provider or user fixed. None if the cutoff closes
   /// it, or there is nothing worth splitting on.
   std::vector<Subproblem> split() const;
+  /// The providers that are taken, and those that the fractional plan leans on most.
+  Providers rounded_plan() const;
 
  private:
   void minimize(Dual& dual, tuning::DualEffort effort);
