@@ -161,6 +161,9 @@ constexpr double kMostSeedsInALeaf = 64;
 /// With so few, a user is split on first if this times their charge is above every provider's term.
 constexpr double kFewSeeds = 7.5;
 constexpr double kUserPreference = 1.5;
+/// Once its branches have taken this many nanoseconds, a tree suggests the plans that their fractional ones
+/// round to.
+constexpr double kRoundingAfter = 1.5e8;
 /// Nanoseconds that may be spent on reaching the default ratio, and on getting nearer if it is out of reach.
 constexpr double kDefaultPatience = 1e10;
 constexpr double kCourtesy = 1.5e9;

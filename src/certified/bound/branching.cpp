@@ -79,9 +79,10 @@ class Branching::Dive {
     const double bound = node.rest().bound;
     part.pruned += bound <= cutoff_ ? 1 : 0;
     if (parts.empty()) part.closed = std::max(part.closed, bound);
-    if (const bool is_open = !node.rest().restriction.free.empty();
-        bound > cutoff_ && (is_first_leaf || is_open))
-      found_.suggestions.push_back({!is_open, bound, node.rounded_plan()});
+    const bool may_round =
+        !node.rest().restriction.free.empty() && tree_.work - owner_.root_.work >= tuning::kRoundingAfter;
+    if (bound > cutoff_ && (is_first_leaf || may_round))
+      found_.suggestions.push_back({is_first_leaf, bound, node.rounded_plan()});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
     for (Subproblem& next : parts) {
       if (next.bound > depth_ && part.solved < steps_ &&
