@@ -40,17 +40,25 @@ class UserSieve {
 // cache on every arc. The sieve stops most arcs first, and the misses of the rest overlap.
 AMPHIB_FOR_EACH_CPU void count_out_arcs(std::span<const UserId> sources, const UserSieve& sieve,
                                         const RankedUsers& users, std::uint32_t* degrees) {
-  std::array<UserId, 1024> hits{};
-  for (std::size_t first = 0; first < sources.size(); first += hits.size()) {
-    std::size_t count = 0;
-    for (const UserId source : sources.subspan(first, std::min(hits.size(), sources.size() - first))) {
-      hits[count] = source;
-      count += sieve.may_contain(source);
+  constexpr std::size_t kAhead = 32;
+  std::array<UserId, 4096> hits{};
+  std::array<std::uint32_t, 4096> places{};
+  for (std::size_t first = 0; first < sources.size(); first += hits.size() - kAhead) {
+    std::size_t passed = 0;
+    for (const UserId source :
+         sources.subspan(first, std::min(hits.size() - kAhead, sources.size() - first))) {
+      hits[passed] = source;
+      passed += sieve.may_contain(source);
     }
-    const auto passed = std::span(hits).first(count);
-    for (const UserId user : passed) users.prefetch(user);
-    for (const UserId user : passed) {
-      if (users.contains(user)) ++degrees[users.place_of(user)];
+    std::size_t found = 0;
+    for (std::size_t i = 0; i < passed; ++i) {
+      users.prefetch(hits[i + kAhead]);
+      places[found] = users.place_of(hits[i]);
+      found += users.contains(hits[i]) ? 1 : 0;
+    }
+    for (std::size_t i = 0; i < found; ++i) {
+      __builtin_prefetch(degrees + places[i + kAhead]);
+      ++degrees[places[i]];
     }
   }
 }
