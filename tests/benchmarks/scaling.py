@@ -12,9 +12,9 @@ JOBS = {
     "generated": (None, ["solve", *BUDGETS, "--target-ratio", 0.975]),
     "target": ("youtube", ["solve", *BUDGETS, "--target-ratio", 0.985]),
     "branching": ("lastfm", ["solve", "--providers", 5, "--users", 50]),
-    "aim-3": ("slashdot", ["solve", *BUDGETS, "--algorithm", "aim", "--alpha", 3, "--epsilon", 0.1]),
+    "aim-3": ("slashdot", ["solve", *BUDGETS, "--algorithm", "aim", "--alpha", 3, "--epsilon", 0.08]),
     "sweep": ("youtube", ["sweep", "--providers", "1,5,10", "--users", "200,600,1000"]),
-    "constant": ("slashdot", ["solve", *BUDGETS, "--arc-probability", 0.1, "--target-ratio", 0.985]),
+    "constant": ("slashdot", ["solve", *BUDGETS, "--arc-probability", 0.1, "--target-ratio", 0.99]),
 }
 # Ranks that outnumber the cores must not spin while they wait.
 YIELDING = {"OMPI_MCA_mpi_yield_when_idle": "1"}
