@@ -33,6 +33,7 @@ class ThrownCoins::Numbering {
   std::vector<SetBlock> agree_on_blocks(const Communicator& ranks) {
     std::vector<SetBlock> blocks(before_.size() - 1, SetBlock{{0}});
     std::vector<Count> sizes;
+    sizes.reserve(blocks.size());
     for (std::size_t block = 0; block < blocks.size(); ++block) {
       sizes.push_back(
           {before_[block + 1].light - before_[block].light, before_[block + 1].heavy - before_[block].heavy});
