@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <boost/mpi/collectives/all_gather.hpp>
-#include <boost/mpi/collectives/broadcast.hpp>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/datatype.hpp>
 #include <boost/mpi/exception.hpp>
 #include <boost/serialization/string.hpp>
 #include <chrono>
+#include <cmath>
 #include <cstring>
 #include <numeric>
 #include <thread>
@@ -21,6 +21,13 @@
 namespace amphib {
 namespace mpi = boost::mpi;
 namespace {
+
+// Open MPI gives up a core that its launcher overfilled. MPICH spins, so each wait would cost a time slice.
+#ifdef OPEN_MPI
+constexpr bool kMpiYields = true;
+#else
+constexpr bool kMpiYields = false;
+#endif
 
 Communicator::Traffic& traffic_of_thread() {
   thread_local Communicator::Traffic traffic;
@@ -37,13 +44,25 @@ void check_boost(const Calls& calls) {
   }
 }
 
-// Sleeps rather than spins, once the wait is no longer short.
-void wait_idly(MPI_Request& request) {
+// Lets others use the core until the request is done, and sleeps once it has waited for `patience` seconds.
+void wait_idly(MPI_Request& request, double patience = HUGE_VAL) {
   const Stopwatch waited;
-  for (int done = 0; done == 0;) {
-    if (waited.seconds() > 0.002) std::this_thread::sleep_for(std::chrono::microseconds(200));
+  while (true) {
+    int done = 0;
     check_mpi(MPI_Test(&request, &done, MPI_STATUS_IGNORE), "MPI_Test");
+    if (done != 0) return;
+    if (waited.seconds() > patience) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    std::this_thread::yield();
   }
+}
+
+// Where each rank's part would start if all were joined, and where the last would end. Collective.
+std::vector<std::uint64_t> starts_of_parts(const Communicator& ranks, std::uint64_t my_size) {
+  std::vector<std::uint64_t> starts(ranks.size() + 1);
+  starts[ranks.rank() + 1] = my_size;
+  ranks.sum(std::span(starts).subspan(1));
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  return starts;
 }
 
 }  // namespace
@@ -73,6 +92,14 @@ struct Communicator::Group {
     traffic.cpu_seconds += thread_cpu_seconds() - before;
     ++traffic.calls;
     traffic.bytes += bytes;
+  }
+
+  // Makes a collective call. If ranks must yield, it starts the nonblocking form, and waits for that itself.
+  template <class Blocking, class Nonblocking, class... Arguments>
+  void call(const char* name, Blocking blocking, Nonblocking nonblocking, Arguments... arguments) const {
+    MPI_Request request = MPI_REQUEST_NULL;
+    check_mpi(yields ? nonblocking(arguments..., ranks, &request) : blocking(arguments..., ranks), name);
+    if (yields) wait_idly(request);
   }
 
   // Calls send(first, count) on pieces that fit MPI's int counts.
@@ -107,15 +134,23 @@ struct Communicator::Group {
   template <class T>
   void all_reduce(std::span<T> values, MPI_Op operation) {
     in_chunks(values, [&](T* first, int count) {
-      check_mpi(MPI_Allreduce(MPI_IN_PLACE, first, count, mpi::get_mpi_datatype(T()), operation, ranks),
-                "MPI_Allreduce");
+      call("MPI_Allreduce", MPI_Allreduce, MPI_Iallreduce, MPI_IN_PLACE, first, count,
+           mpi::get_mpi_datatype(T()), operation);
     });
+  }
+
+  template <class Value>
+  void set_with_subgroups(Value Group::*setting, Value value) {
+    for (Group* group : {this, host.get(), leaders.get()}) {
+      if (group != nullptr) group->*setting = value;
+    }
   }
 
   mpi::communicator ranks;
   std::shared_ptr<Group> host;
   std::shared_ptr<Group> leaders;
   std::size_t chunk_bytes = std::size_t{16} << 20;  // MPI may allocate a buffer of this size
+  bool yields = false;
 };
 
 Communicator::Communicator(int threads) : threads_(threads) {}
@@ -136,7 +171,8 @@ Communicator::Communicator(const Context& context) {
     Group::communicate(0, [&] { *this = Communicator(Group::duplicate(context.communicator), 1); });
   }
   const int share = share_of_cores(host());
-  threads_ = context.threads > 0 ? context.threads : share;
+  threads_ = context.threads > 0 ? context.threads : std::max(1, share);
+  if (!kMpiYields) set_yielding(any(threads_ > share));
   on_notice_ = context.on_notice;
 }
 
@@ -169,7 +205,7 @@ void Communicator::on_coordinator(const std::function<void()>& work) const {
     Group::communicate(0, [&] {
       MPI_Request request = MPI_REQUEST_NULL;
       check_mpi(MPI_Ibarrier(group_->ranks, &request), "MPI_Ibarrier");
-      wait_idly(request);
+      wait_idly(request, 0.002);
     });
     broadcast_resized(packed);
   }
@@ -177,7 +213,7 @@ void Communicator::on_coordinator(const std::function<void()>& work) const {
 }
 
 void Communicator::barrier() const {
-  if (group_) Group::communicate(0, [&] { group_->ranks.barrier(); });
+  if (group_) Group::communicate(0, [&] { group_->call("MPI_Barrier", MPI_Barrier, MPI_Ibarrier); });
 }
 
 void Communicator::sum(std::span<std::uint32_t> values) const {
@@ -201,17 +237,13 @@ double Communicator::max(double value) const {
 void Communicator::broadcast_bytes(std::span<std::byte> bytes, int root) const {
   if (!group_) return;
   group_->in_chunks(bytes, [&](std::byte* first, int count) {
-    mpi::broadcast(group_->ranks, reinterpret_cast<char*>(first), count, root);
+    group_->call("MPI_Bcast", MPI_Bcast, MPI_Ibcast, first, count, MPI_BYTE, root);
   });
 }
 
 void Communicator::concatenate_bytes(std::span<const std::byte> mine,
                                      const std::function<std::byte*(std::size_t)>& allocate) const {
-  std::vector<std::uint64_t> sizes(size_);
-  sizes[rank_] = mine.size();
-  sum(sizes);
-  std::vector<std::uint64_t> starts(size_ + 1);
-  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
   std::byte* all = nullptr;
   agree([&] { all = allocate(starts.back()); });
   if (!mine.empty()) std::memcpy(all + starts[rank_], mine.data(), mine.size());
@@ -223,9 +255,8 @@ void Communicator::share_part_bytes(std::span<std::byte> bytes, std::span<const 
   if (!group_) return;
   group_->in_chunks_of_parts(
       bytes, starts, each, [&](std::byte* first, const auto& counts, const auto& offsets) {
-        check_mpi(MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, first, counts.data(), offsets.data(),
-                                 MPI_BYTE, group_->ranks),
-                  "MPI_Allgatherv");
+        group_->call("MPI_Allgatherv", MPI_Allgatherv, MPI_Iallgatherv, MPI_IN_PLACE, 0, MPI_DATATYPE_NULL,
+                     first, counts.data(), offsets.data(), MPI_BYTE);
       });
 }
 
@@ -235,12 +266,12 @@ void Communicator::sum_parts(std::span<const std::int32_t> values, std::span<con
     std::ranges::copy(values, mine);
     return;
   }
-  group_->in_chunks_of_parts(
-      values, starts, 1, [&](const std::int32_t* first, const auto& counts, const auto&) {
-        check_mpi(MPI_Reduce_scatter(first, mine, counts.data(), MPI_INT32_T, MPI_SUM, group_->ranks),
-                  "MPI_Reduce_scatter");
-        mine += counts[rank_];
-      });
+  group_->in_chunks_of_parts(values, starts, 1,
+                             [&](const std::int32_t* first, const auto& counts, const auto&) {
+                               group_->call("MPI_Reduce_scatter", MPI_Reduce_scatter, MPI_Ireduce_scatter,
+                                            first, mine, counts.data(), MPI_INT32_T, MPI_SUM);
+                               mine += counts[rank_];
+                             });
 }
 
 Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) const {
@@ -248,15 +279,14 @@ Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) 
   const int count = static_cast<int>(mine.size());
   std::vector<int> counts(size_);
   Group::communicate(sizeof count, [&] {
-    check_mpi(MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, group_->ranks), "MPI_Gather");
+    group_->call("MPI_Gather", MPI_Gather, MPI_Igather, &count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0);
   });
   std::vector<int> starts(size_ + 1);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   Buffer<std::uint32_t> all(starts.back());
   Group::communicate(all.size() * sizeof(std::uint32_t), [&] {
-    check_mpi(MPI_Gatherv(mine.data(), count, MPI_UINT32_T, all.data(), counts.data(), starts.data(),
-                          MPI_UINT32_T, 0, group_->ranks),
-              "MPI_Gatherv");
+    group_->call("MPI_Gatherv", MPI_Gatherv, MPI_Igatherv, mine.data(), count, MPI_UINT32_T, all.data(),
+                 counts.data(), starts.data(), MPI_UINT32_T, 0);
   });
   return all;
 }
@@ -266,9 +296,8 @@ std::vector<std::uint64_t> Communicator::all_to_all(const std::vector<std::uint6
   std::vector<std::uint64_t> mine(values.size());
   const int count = static_cast<int>(values.size()) / size_;
   Group::communicate(values.size() * sizeof(std::uint64_t), [&] {
-    check_mpi(
-        MPI_Alltoall(values.data(), count, MPI_UINT64_T, mine.data(), count, MPI_UINT64_T, group_->ranks),
-        "MPI_Alltoall");
+    group_->call("MPI_Alltoall", MPI_Alltoall, MPI_Ialltoall, values.data(), count, MPI_UINT64_T, mine.data(),
+                 count, MPI_UINT64_T);
   });
   return mine;
 }
@@ -287,9 +316,8 @@ void Communicator::all_to_all(const std::uint32_t* out, const std::vector<int>& 
   const std::vector<int> out_starts = starts_of(out_sizes);
   const std::vector<int> in_starts = starts_of(in_sizes);
   Group::communicate(out_starts.back() * sizeof(std::uint32_t), [&] {
-    check_mpi(MPI_Alltoallv(out, out_sizes.data(), out_starts.data(), MPI_UINT32_T, in, in_sizes.data(),
-                            in_starts.data(), MPI_UINT32_T, group_->ranks),
-              "MPI_Alltoallv");
+    group_->call("MPI_Alltoallv", MPI_Alltoallv, MPI_Ialltoallv, out, out_sizes.data(), out_starts.data(),
+                 MPI_UINT32_T, in, in_sizes.data(), in_starts.data(), MPI_UINT32_T);
   });
 }
 
@@ -300,6 +328,15 @@ std::size_t Communicator::chunk_words() const {
 std::vector<std::string> Communicator::all_gather(const std::string& mine) const {
   if (!group_) return {mine};
   std::vector<std::string> all;
+  if (group_->yields) {  // Boost.MPI has no nonblocking collectives
+    const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
+    std::string joined(starts.back(), 0);
+    joined.replace(starts[rank_], mine.size(), mine);
+    share_parts(std::span<char>(joined), starts);
+    for (int rank = 0; rank < size_; ++rank)
+      all.emplace_back(joined, starts[rank], starts[rank + 1] - starts[rank]);
+    return all;
+  }
   Group::communicate(0, [&] { mpi::all_gather(group_->ranks, mine, all); });
   for (const std::string& message : all) traffic_of_thread().bytes += message.size();
   return all;
@@ -308,10 +345,11 @@ std::vector<std::string> Communicator::all_gather(const std::string& mine) const
 Communicator::Traffic Communicator::traffic() const { return group_ ? traffic_of_thread() : Traffic(); }
 
 void Communicator::set_chunk_bytes(std::size_t bytes) const {
-  if (!group_) return;
-  for (const auto& group : {group_, group_->host, group_->leaders}) {
-    if (group) group->chunk_bytes = bytes;
-  }
+  if (group_) group_->set_with_subgroups(&Group::chunk_bytes, bytes);
+}
+
+void Communicator::set_yielding(bool yields) const {
+  if (group_) group_->set_with_subgroups(&Group::yields, yields);
 }
 
 }  // namespace amphib

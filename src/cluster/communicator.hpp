@@ -119,6 +119,8 @@ class Communicator {
   Traffic traffic() const;
   /// The largest piece sent in one MPI call, for this communicator and its copies.
   void set_chunk_bytes(std::size_t bytes) const;
+  /// Whether ranks give up their core while they wait, likewise. It must be the same on every rank.
+  void set_yielding(bool yields) const;
 
  private:
   struct Group;

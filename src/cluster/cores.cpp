@@ -63,7 +63,7 @@ int share_of_cores(const Communicator& host) {
   }
   share = std::min(share, share_of_quotas(host));
   if (std::getenv("OMP_NUM_THREADS") != nullptr) share = std::min<double>(share, omp_get_max_threads());
-  return std::max(1, static_cast<int>(share + 1e-6));
+  return static_cast<int>(share + 1e-6);
 }
 
 std::string binding_problem(const Communicator& host) {

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <numeric>
+#include <tuple>
 
 #include "amphib/error.hpp"
 #include "cluster/host_array.hpp"
@@ -61,6 +62,38 @@ TEST(MpiCommunicator, SumsAndSharesUnevenParts) {
     for (int i = 0; std::cmp_less(i, sums.size()); ++i)
       EXPECT_EQ(sums[i], i * ranks.size() - ranks.size() * (ranks.size() - 1) / 2);
   }
+}
+
+// What each collective returns when rank r brings r words.
+auto results_of_collectives(bool yields) {
+  const Communicator ranks = with_tiny_chunks();
+  ranks.set_yielding(yields);
+  const int rank = ranks.rank();
+  const std::vector<std::uint32_t> mine(rank, 10 + rank);
+  ranks.barrier();
+
+  const std::vector<std::uint64_t> starts = uneven_starts(ranks.size());
+  std::vector<std::int32_t> sums(starts.back());
+  ranks.sum_parts(std::vector<std::int32_t>(sums.size(), rank), starts, sums.data() + starts[rank]);
+
+  std::vector<int> in_sizes(ranks.size());
+  std::iota(in_sizes.begin(), in_sizes.end(), 0);
+  const std::vector<std::uint32_t> out(mine.size() * in_sizes.size(), rank);
+  std::vector<std::uint32_t> in(std::accumulate(in_sizes.begin(), in_sizes.end(), 0));
+  ranks.all_to_all(out.data(), std::vector<int>(ranks.size(), rank), in.data(), in_sizes);
+
+  return std::tuple{sums,
+                    in,
+                    ranks.max(rank),
+                    ranks.broadcast_value(rank, ranks.size() - 1),
+                    ranks.concatenate<std::uint32_t>(mine),
+                    ranks.gather(mine),
+                    ranks.all_to_all(std::vector<std::uint64_t>(ranks.size(), rank)),
+                    ranks.all_gather(std::string(15 * mine.size(), static_cast<char>('a' + rank)))};
+}
+
+TEST(MpiCommunicator, YieldingChangesNoResult) {
+  EXPECT_EQ(results_of_collectives(true), results_of_collectives(false));
 }
 
 TEST(MpiRoundRobin, JoinsWhatWasDealt) {
