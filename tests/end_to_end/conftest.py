@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("AMPHIB", ROOT / "build" / "amphib"))
+IS_HYDRA = "HYDRA" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
 
 # For tests that need some answer, not a tight one: the first round of samples reaches this.
 QUICK = ["--target-ratio", 0.3]

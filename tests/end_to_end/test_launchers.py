@@ -8,11 +8,10 @@ import subprocess
 
 import pytest
 
-from conftest import PROGRAM, QUICK, ROOT
+from conftest import IS_HYDRA, PROGRAM, QUICK, ROOT
 
 SMALL = "generate --users 100 --arcs 500 -o out.h5".split()
 MPIRUN = str(ROOT / "launch" / "mpirun.sh")
-IS_HYDRA = "HYDRA" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
 SOLVE = ["solve", "--providers", 1, "--users", 2, *QUICK]
 PTY = {"SLURM_PTY_PORT": "1"}
 
