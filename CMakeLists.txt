@@ -41,7 +41,7 @@ target_link_libraries(amphib_settings INTERFACE fmt::fmt OpenMP::OpenMP_CXX)
 # A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
 target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)
 
-# Parsing these once nearly halves the build. .ci/lint parses without them, so no include goes missing.
+# Parsing these once nearly halves the build. .ci/newer compiles without them, so no include goes missing.
 set(common_headers <algorithm> <array> <atomic> <bit> <charconv> <chrono> <cmath> <filesystem> <functional> <map>
   <memory> <numeric> <optional> <queue> <set> <span> <sstream> <string> <unordered_map> <unordered_set> <variant>
   <vector> <fmt/format.h> <fmt/ranges.h>)
