@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
-amphib_module(data_prep amphib_io)
+amphib_module(data_prep amphib_store amphib_formats)
 target_include_directories(amphib_data_prep PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(amphib_data_prep PRIVATE Boost::headers nlohmann_json::nlohmann_json)

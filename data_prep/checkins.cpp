@@ -10,10 +10,11 @@
 
 #include "amphib/error.hpp"
 #include "data_prep/region_index.hpp"
-#include "io/table.hpp"
-#include "io/text/words.hpp"
+#include "options/option.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
+#include "text/table.hpp"
+#include "text/words.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -53,14 +54,14 @@ Columns find_columns(const TableReader& table, const std::string& choice, std::s
   if (table.layout().sample.empty()) throw InputError(fmt::format("{} has no rows", table.name()));
   Columns columns;
   for (const std::string& word : split(choice)) {
-    const std::size_t column = table.chosen_column(word, "--columns");
+    const std::size_t column = table.chosen_column(word, Option::columns);
     if (std::count(columns.begin(), columns.end(), column) > 0)
-      throw InputError("--columns names one column twice");
+      throw InputError(fmt::format("{} names one column twice", Option::columns));
     columns.push_back(column);
   }
   if (!choice.empty()) {
     if (columns.size() == by_name.size()) return columns;
-    throw InputError(fmt::format("--columns takes {} columns here: {}", by_name.size(), meaning));
+    throw InputError(fmt::format("{} takes {} columns here: {}", Option::columns, by_name.size(), meaning));
   }
 
   for (const auto& column : by_name) {
@@ -76,9 +77,9 @@ Columns find_columns(const TableReader& table, const std::string& choice, std::s
   const std::vector<TextRow>& sample = table.layout().sample;
   if (std::any_of(sample.begin(), sample.end(), has_more) ||
       std::none_of(sample.begin(), sample.end(), has_all)) {
-    throw InputError(fmt::format("{}: cannot tell which columns hold {}; name them with --columns{}",
-                                 table.name(), meaning,
-                                 by_name.size() == 2 ? ", or give --regions for coordinates" : ""));
+    throw InputError(fmt::format(
+        "{}: cannot tell which columns hold {}; name them with {}{}", table.name(), meaning, Option::columns,
+        by_name.size() == 2 ? fmt::format(", or give {} for coordinates", Option::regions) : ""));
   }
   for (const std::size_t named : columns) std::erase(others, named);
   columns.clear();
@@ -188,8 +189,8 @@ Visits read_visits_to_regions(const std::string& path, const std::string& column
   }
 
   const std::string hint = fit_better_swapped(read.locations, index)
-                               ? fmt::format(". Latitude and longitude look swapped; try --columns {},{},{}",
-                                             at[0] + 1, at[2] + 1, at[1] + 1)
+                               ? fmt::format(". Latitude and longitude look swapped; try {} {},{},{}",
+                                             Option::columns, at[0] + 1, at[2] + 1, at[1] + 1)
                                : "";
   if (visits.all.empty())
     throw InputError(fmt::format("{}: no row lies in any of the regions{}", path, hint));

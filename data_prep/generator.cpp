@@ -16,7 +16,8 @@
 #include "data_prep/distinct_draws.hpp"
 #include "data_prep/low_rank_links.hpp"
 #include "data_prep/power_law.hpp"
-#include "io/network_file/writer.hpp"
+#include "options/option.hpp"
+#include "store/network_file/writer.hpp"
 #include "support/parallel.hpp"
 
 namespace amphib::data_prep {
@@ -150,23 +151,26 @@ void write_arcs(const GeneratorOptions& options, const PowerLaw& users,
 
 void validate(const GeneratorOptions& options) {
   const auto [users, arcs, providers, links] = options.size;
-  if (users < 1 || users > kMostIds) throw InputError(fmt::format("--users must be from 1 to {}", kMostIds));
-  if (providers > kMostIds) throw InputError(fmt::format("--providers must be at most {}", kMostIds));
+  if (users < 1 || users > kMostIds)
+    throw InputError(fmt::format("{} must be from 1 to {}", Option::users, kMostIds));
+  if (providers > kMostIds)
+    throw InputError(fmt::format("{} must be at most {}", Option::providers, kMostIds));
   if (arcs > users * (users - 1)) {
-    throw InputError(
-        fmt::format("--arcs must be at most {}, which joins all {} users", users * (users - 1), users));
+    throw InputError(fmt::format("{} must be at most {}, which joins all {} users", Option::arcs,
+                                 users * (users - 1), users));
   }
   if ((providers == 0) != (links == 0)) {
-    throw InputError("--providers and --links go together: give both, or neither for no provider layer");
+    throw InputError(fmt::format("{} and {} go together: give both, or neither for no provider layer",
+                                 Option::providers, Option::links));
   }
   if (links < providers || links > providers * users) {
-    throw InputError(
-        fmt::format("--links must be from {} to {}: each provider reaches from one user to all {}", providers,
-                    providers * users, users));
+    throw InputError(fmt::format("{} must be from {} to {}: each provider reaches from one user to all {}",
+                                 Option::links, providers, providers * users, users));
   }
-  if (options.rank) LowRankLinks::validate(*options.rank, providers, links, "--links");
+  if (options.rank) LowRankLinks::validate(*options.rank, providers, links, Option::links);
   if (!(options.exponent >= kLeastExponent && options.exponent <= kGreatestExponent)) {
-    throw InputError(fmt::format("--exponent must be from {} to {}", kLeastExponent, kGreatestExponent));
+    throw InputError(
+        fmt::format("{} must be from {} to {}", Option::exponent, kLeastExponent, kGreatestExponent));
   }
 }
 

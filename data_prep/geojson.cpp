@@ -8,11 +8,12 @@
 #include <nlohmann/json.hpp>
 
 #include "amphib/error.hpp"
-#include "io/containers/unpack.hpp"
-#include "io/text/encoding.hpp"
-#include "io/text/limits.hpp"
-#include "io/text/line_reader.hpp"
-#include "io/text/words.hpp"
+#include "options/option.hpp"
+#include "text/containers/unpack.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
+#include "text/line_reader.hpp"
+#include "text/words.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -96,14 +97,14 @@ std::string name_of(const Json& feature, const std::string& property) {
   }
   if (value->is_null() && (property.empty() || property == "id")) value = &member(feature, "id");
   if (!value->is_string() && !value->is_number()) {
-    throw InputError(fmt::format("it has no property {}; --region-property chooses among: {:.300}",
-                                 excerpt(wanted),
+    throw InputError(fmt::format("it has no property {}; {} chooses among: {:.300}", excerpt(wanted),
+                                 Option::region_property,
                                  keys.empty() ? "(it has none)" : fmt::to_string(fmt::join(keys, ", "))));
   }
   std::string name(trimmed(value->is_string() ? value->get<std::string>() : value->dump()));
   if (name.empty() || name.size() > kMaxIdBytes || name.find_first_of("\r\n\0", 0, 3) != std::string::npos) {
     throw InputError(
-        fmt::format("{} cannot be an id; --region-property chooses another name", excerpt(name)));
+        fmt::format("{} cannot be an id; {} chooses another name", excerpt(name), Option::region_property));
   }
   return name;
 }
@@ -138,15 +139,14 @@ std::vector<Region> read_regions(const std::string& path, const std::string& pro
       if (!is_new) repeated_name = region->first;
       std::move(polygons.begin(), polygons.end(), std::back_inserter(region->second));
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}, feature {}: {}", path, at + 1, error.what()));
+      throw InputError(fmt::format("{}, feature {}: {}", path, at + 1, error.message()));
     }
 
   if (by_name.empty()) throw InputError(fmt::format("{} has no Polygon or MultiPolygon feature", path));
   if (without_area > 0) notify(fmt::format("{}: skipped {} feature(s) with no area", path, without_area));
   if (!repeated_name.empty()) {
-    notify(fmt::format(
-        "{}: features with one name, such as {}, are one provider; --region-property can tell them apart",
-        path, excerpt(repeated_name)));
+    notify(fmt::format("{}: features with one name, such as {}, are one provider; {} can tell them apart",
+                       path, excerpt(repeated_name), Option::region_property));
   }
   std::vector<Region> regions;
   regions.reserve(by_name.size());

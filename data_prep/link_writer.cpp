@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
-#include "io/text/words.hpp"
+#include "text/words.hpp"
 
 namespace amphib::data_prep {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/atomic_file.hpp"
+#include "files/atomic_file.hpp"
 
 namespace amphib::data_prep {
 

@@ -7,21 +7,23 @@
 
 #include "amphib/error.hpp"
 #include "data_prep/distinct_draws.hpp"
+#include "options/option.hpp"
 
 namespace amphib::data_prep {
 
 void LowRankLinks::validate(std::uint64_t rank, std::uint64_t providers, std::uint64_t links,
-                            std::string_view links_option) {
-  if (providers == 0) throw InputError("--rank is that of a provider layer; give --providers and --links");
+                            Option links_option) {
+  if (providers == 0)
+    throw InputError(fmt::format("{} is that of a provider layer; give {} and {}", Option::rank,
+                                 Option::providers, Option::links));
   if (links % providers != 0) {
-    throw InputError(
-        fmt::format("with --rank all {} providers reach the same users, so {} must be a multiple of that, "
-                    "such as {}",
-                    providers, links_option, std::max(providers, links - links % providers)));
+    throw InputError(fmt::format(
+        "with {} all {} providers reach the same users, so {} must be a multiple of that, such as {}",
+        Option::rank, providers, links_option, std::max(providers, links - links % providers)));
   }
   if (const std::uint64_t highest = std::min(providers, links / providers); rank < 1 || rank > highest) {
-    throw InputError(fmt::format("--rank must be from 1 to {}, with {} provider(s) that reach {} user(s)",
-                                 highest, providers, links / providers));
+    throw InputError(fmt::format("{} must be from 1 to {}, with {} provider(s) that reach {} user(s)",
+                                 Option::rank, highest, providers, links / providers));
   }
 }
 

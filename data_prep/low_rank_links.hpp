@@ -4,6 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "options/option.hpp"
+
 namespace amphib::data_prep {
 
 /// Links of a given rank, from every provider to every user of one audience. There are `rank` topics. A
@@ -12,8 +14,7 @@ namespace amphib::data_prep {
 class LowRankLinks {
  public:
   /// Throws InputError unless so many links can have this rank. `links_option` names their count.
-  static void validate(std::uint64_t rank, std::uint64_t providers, std::uint64_t links,
-                       std::string_view links_option);
+  static void validate(std::uint64_t rank, std::uint64_t providers, std::uint64_t links, Option links_option);
 
   LowRankLinks(std::uint64_t rank, std::uint64_t audience, std::uint64_t key);
 

@@ -9,6 +9,7 @@
 #include "data_prep/distinct_draws.hpp"
 #include "data_prep/link_writer.hpp"
 #include "data_prep/low_rank_links.hpp"
+#include "options/option.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -52,10 +53,11 @@ std::uint64_t add_one_audience(const IdTable& users, const RandomLayerOptions& o
 void validate(const RandomLayerOptions& options) {
   constexpr std::uint64_t kMostProviders = std::numeric_limits<std::uint32_t>::max();
   if (options.providers < 1 || options.providers > kMostProviders) {
-    throw InputError(fmt::format("--providers must be from 1 to {}", kMostProviders));
+    throw InputError(fmt::format("{} must be from 1 to {}", Option::providers, kMostProviders));
   }
-  if (options.links < 1) throw InputError("--link-count must be at least 1");
-  if (options.rank) LowRankLinks::validate(*options.rank, options.providers, options.links, "--link-count");
+  if (options.links < 1) throw InputError(fmt::format("{} must be at least 1", Option::link_count));
+  if (options.rank)
+    LowRankLinks::validate(*options.rank, options.providers, options.links, Option::link_count);
 }
 
 std::uint64_t write_random_layer(const IdTable& users, const RandomLayerOptions& options,
@@ -63,9 +65,8 @@ std::uint64_t write_random_layer(const IdTable& users, const RandomLayerOptions&
   validate(options);
   const std::uint64_t pairs = options.providers * users.size();
   if (options.links > pairs) {
-    throw InputError(
-        fmt::format("--link-count must be at most {}, which links all {} providers to all {} users", pairs,
-                    options.providers, users.size()));
+    throw InputError(fmt::format("{} must be at most {}, which links all {} providers to all {} users",
+                                 Option::link_count, pairs, options.providers, users.size()));
   }
   LinkWriter table(path, "probability");
   const std::uint64_t linked_providers = options.rank ? add_one_audience(users, options, *options.rank, table)

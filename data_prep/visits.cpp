@@ -10,6 +10,7 @@
 #include "amphib/error.hpp"
 #include "data_prep/link_writer.hpp"
 #include "network/id_table.hpp"
+#include "options/option.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -58,7 +59,8 @@ LayerSize write_links(Visits visits, const VisitFilter& filter, const std::strin
     ++size.providers;
     size.links += audience.size();
   }
-  if (size.links == 0) throw InputError("no link is left; lower --min-visits or --min-users");
+  if (size.links == 0)
+    throw InputError(fmt::format("no link is left; lower {} or {}", Option::min_visits, Option::min_users));
   table.commit();
   size.users = std::count(is_linked.begin(), is_linked.end(), true);
   return size;

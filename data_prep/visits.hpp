@@ -5,7 +5,7 @@
 #include <string_view>
 #include <tuple>
 
-#include "network/id_pool.hpp"
+#include "builder/id_pool.hpp"
 #include "support/buffer.hpp"
 
 namespace amphib::data_prep {

@@ -7,6 +7,8 @@
 #include <optional>
 #include <string>
 
+#include "amphib/error.hpp"
+
 namespace amphib {
 
 /// Where a run stands.
@@ -29,6 +31,8 @@ struct Context {
   std::function<void(const Progress&)> on_progress;
   /// Set it on any rank, from a signal handler if you like, to stop at the next safe point.
   const std::atomic<bool>* stop_requested = nullptr;
+  /// Of the options that notices name.
+  Spelling spelling = Spelling::names;
 };
 
 }  // namespace amphib

@@ -24,10 +24,10 @@ std::string file_content(const Sweep& sweep, const std::string& name);
 void write_file(const std::string& path, const std::string& content);
 
 /// The lines that the program prints.
-std::string summary_text(const Result& result);
-std::string summary_text(const Sweep& sweep);
-std::string summary_text(const Forecast& forecast);
-std::string summary_text(const Learnt& learnt);
+std::string summary_text(const Result& result, Spelling spelling = Spelling::flags);
+std::string summary_text(const Sweep& sweep, Spelling spelling = Spelling::flags);
+std::string summary_text(const Forecast& forecast, Spelling spelling = Spelling::flags);
+std::string summary_text(const Learnt& learnt, Spelling spelling = Spelling::flags);
 /// What it prints with `-o -`.
 std::string json_text(const Forecast& forecast);
 std::string json_text(const Learnt& learnt);

@@ -1,1 +1,1 @@
-amphib_module(api amphib_io amphib_learn amphib_report amphib_certified)
+amphib_module(api amphib_learn amphib_report amphib_paper amphib_explain)

@@ -7,6 +7,7 @@
 
 #include "api/strangers.hpp"
 #include "network/unicode.hpp"
+#include "options/option.hpp"
 #include "sampling/forward.hpp"
 
 namespace amphib {
@@ -35,7 +36,7 @@ BreakdownJob::BreakdownJob(Run& run, const Breakdown& asked) : run_(run), per_us
   std::size_t known = 0;
   for (const auto& [id, name] : asked.segments) {
     if (name.empty())
-      throw InputError(fmt::format("--segments gives user '{}' a segment without a name", id));
+      throw InputError(fmt::format("{} gives user '{}' a segment without a name", Option::segments, id));
     std::vector<UserId>& members = segments[has_accents(name) ? composed(name) : name];
     if (const auto user = run.network.users.find(id)) {
       members.push_back(id_at<UserId>(*user));
@@ -44,7 +45,7 @@ BreakdownJob::BreakdownJob(Run& run, const Breakdown& asked) : run_(run), per_us
       strangers.insert(id);
     }
   }
-  check_strangers({strangers.begin(), strangers.end()}, known, "--segments", run.notify);
+  check_strangers({strangers.begin(), strangers.end()}, known, Option::segments, run.notify);
   for (const auto& [name, members] : segments) {
     for (const UserId user : members) members_.emplace_back(user, static_cast<std::uint32_t>(names_.size()));
     if (!members.empty()) names_.push_back(name);

@@ -7,6 +7,7 @@
 
 #include "amphib/error.hpp"
 #include "api/strangers.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 namespace {
@@ -29,7 +30,7 @@ std::vector<Id> find_all(const IdTable& table, const std::vector<std::string>& i
 
 template <class Id>
 std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std::vector<IdValue>& rows,
-                                                std::string_view option, const Notify& notify) {
+                                                Option option, const Notify& notify) {
   std::vector<std::pair<Id, double>> values;
   std::vector<std::string> unknown;
   for (const auto& [id, value] : rows) {
@@ -52,62 +53,63 @@ std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std:
 }
 
 template <class Id>
-Offer<Id> offer_of(const IdTable& table, std::string_view side, const std::vector<std::string>& include,
+Offer<Id> offer_of(const IdTable& table, const LayerOptions& side, const std::vector<std::string>& include,
                    const std::vector<std::string>& exclude, const std::vector<IdValue>& costs,
                    const Notify& notify) {
   Offer<Id> offer{table.size()};
   std::vector<std::string> unknown;
   offer.included = find_all<Id>(table, include, unknown);
   if (!unknown.empty()) {
-    throw InputError(fmt::format("--include-{0}s names {0} '{1}', which is not in the network; remove it",
-                                 side, unknown.front()));
+    throw InputError(fmt::format("{} names {} '{}', which is not in the network; remove it", side.include,
+                                 side.noun, unknown.front()));
   }
   std::sort(offer.included.begin(), offer.included.end());
   std::vector<Id> settled = find_all<Id>(table, exclude, unknown);
-  check_strangers(unknown, 1, fmt::format("--exclude-{}s", side), notify);
+  check_strangers(unknown, 1, side.exclude, notify);
   settled.insert(settled.end(), offer.included.begin(), offer.included.end());
   if (!settled.empty()) offer.settled.resize(table.size());
   for (const Id id : settled) offer.settled[index_of(id)] = true;
 
   if (costs.empty()) return offer;
-  const std::string option = fmt::format("--{}-costs", side);
-  const auto listed = values_by_id<Id>(table, costs, option, notify);
+
+  const auto listed = values_by_id<Id>(table, costs, side.costs, notify);
   Buffer<double> prices(table.size(), 1);
   for (const auto& [id, price] : listed) prices[index_of(id)] = price;
   offer.prices = std::move(prices);
   if (listed.size() < table.size())
-    notify(
-        fmt::format("{} lists {} of {} {}s; the others cost 1", option, listed.size(), table.size(), side));
+    notify(fmt::format("{} lists {} of {} {}s; the others cost 1", side.costs, listed.size(), table.size(),
+                       side.noun));
   return offer;
 }
 
 template <class Id>
-BudgetConstraint<Id> constrain(const Offer<Id>& offer, double budget, std::string_view side,
+BudgetConstraint<Id> constrain(const Offer<Id>& offer, double budget, const LayerOptions& side,
                                const Notify& notify) {
   BudgetConstraint<Id> constraint(offer, budget);
   if (constraint.budget() < 0) {
-    throw InputError(
-        fmt::format("the included {0}s take {1:g} of the budget, more than --{0}s {2:g}; raise it", side,
-                    offer.total_price(offer.included), budget));
+    throw InputError(fmt::format("the included {}s take {:g} of the budget, more than {}; raise it",
+                                 side.noun, offer.total_price(offer.included), Setting{side.budget, budget}));
   }
   if (const double all = offer.price_of_all(); budget > all * (1 + 1e-9))
-    notify(fmt::format("--{0}s {1:g} is more than all the {0}s on offer come to ({2:g})", side, budget, all));
+    notify(fmt::format("{} is more than all the {}s on offer come to ({:g})", Setting{side.budget, budget},
+                       side.noun, all));
   return constraint;
 }
 
 Instance instance_within(const Offers& offers, const Budgets& limits, double sum, const Notify& notify) {
-  if (limits.providers) constrain(offers.providers, *limits.providers, "provider", notify);
-  if (limits.users) constrain(offers.users, *limits.users, "user", notify);
+  if (limits.providers) constrain(offers.providers, *limits.providers, kProviderOptions, notify);
+  if (limits.users) constrain(offers.users, *limits.users, kUserOptions, notify);
   Instance instance =
       instance_with_sum(offers.layer, offers.rule, offers.providers, limits.providers.value_or(HUGE_VAL),
                         offers.users, limits.users.value_or(HUGE_VAL), sum);
   if (instance.sum < 0) {
-    throw InputError(fmt::format("what is included costs {:g}, more than --budget {:g}; raise it",
-                                 instance.included_price(), sum));
+    throw InputError(fmt::format("what is included costs {:g}, more than {}; raise it",
+                                 instance.included_price(), Setting{Option::budget, sum}));
   }
   const bool prices_users = !offers.users.prices.empty();
   if (offers.layer.exists() && offers.providers.prices.empty() == prices_users) {
-    notify(fmt::format("without --{0}-costs, each {0} costs 1 of the same money as the {1}s",
+    notify(fmt::format("without {}, each {} costs 1 of the same money as the {}s",
+                       prices_users ? Option::provider_costs : Option::user_costs,
                        prices_users ? "provider" : "user", prices_users ? "user" : "provider"));
   }
   return instance;
@@ -133,9 +135,9 @@ Plan ids_of(const NetworkData& network, const Providers& providers, std::span<co
 
 Offers offers_of(const NetworkData& network, const Campaign& campaign, const Notify& notify) {
   return {network.layer, campaign.activation,
-          offer_of<ProviderId>(network.providers, "provider", campaign.include.providers,
+          offer_of<ProviderId>(network.providers, kProviderOptions, campaign.include.providers,
                                campaign.exclude.providers, campaign.provider_costs, notify),
-          offer_of<UserId>(network.users, "user", campaign.include.users, campaign.exclude.users,
+          offer_of<UserId>(network.users, kUserOptions, campaign.include.users, campaign.exclude.users,
                            campaign.user_costs, notify)};
 }
 
@@ -148,28 +150,32 @@ PlanCost Offers::cost_of(const Providers& chosen, std::span<const UserId> seeded
 Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify& notify) {
   if (!offers.layer.exists() && budgets.providers) {
     throw InputError(
-        "--providers is given, but the network has no provider layer; add --links, or leave --providers out");
+        fmt::format("{} is given, but the network has no provider layer; add {}, or leave {} out",
+                    Option::providers, Option::links, Option::providers));
   }
   if (budgets.sum) return instance_within(offers, budgets, *budgets.sum, notify);
   if (offers.layer.exists() && !budgets.providers) {
     throw InputError(
-        "this network has providers; give --providers, the number to pick, or one --budget for both layers");
+        fmt::format("this network has providers; give {}, the number to pick, or one {} for both layers",
+                    Option::providers, Option::budget));
   }
   return {offers.layer, offers.rule,
-          constrain(offers.providers, budgets.providers.value_or(0), "provider", notify),
-          constrain(offers.users, budgets.users.value_or(0), "user", notify)};
+          constrain(offers.providers, budgets.providers.value_or(0), kProviderOptions, notify),
+          constrain(offers.users, budgets.users.value_or(0), kUserOptions, notify)};
 }
 
 Roots roots_of(const NetworkData& network, const Campaign& campaign, const Notify& notify) {
   if (network.graph.user_count() == 0) throw InputError("the network has no users");
   if (campaign.audience.empty()) return Roots(network.graph.user_count());
-  auto values = values_by_id<UserId>(network.users, campaign.audience, "--audience", notify);
+  auto values = values_by_id<UserId>(network.users, campaign.audience, Option::audience, notify);
   std::erase_if(values, [](const auto& row) { return row.second == 0; });
   if (values.empty())
-    throw InputError("every user in --audience is worth 0; give at least one a value above 0");
+    throw InputError(
+        fmt::format("every user in {} is worth 0; give at least one a value above 0", Option::audience));
   Roots roots(std::move(values));
   if (!std::isfinite(roots.total()))
-    throw InputError("the values in --audience are too large to add up; scale them down");
+    throw InputError(
+        fmt::format("the values in {} are too large to add up; scale them down", Option::audience));
   return roots;
 }
 

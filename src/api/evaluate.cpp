@@ -7,6 +7,7 @@
 #include "certified/certified.hpp"
 #include "coverage/estimate.hpp"
 #include "explain/differences.hpp"
+#include "options/option.hpp"
 #include "sampling/forward.hpp"
 
 namespace amphib {
@@ -35,22 +36,22 @@ Seeds seeds_of(const Run& run, const Plan& plan, const std::string& where) {
 // A ratio to the optimum means something only for a plan that is itself allowed.
 template <class Id>
 void check_allowed(const Offer<Id>& offer, const IdTable& ids, std::vector<Id> chosen, double budget,
-                   std::string_view side) {
+                   const LayerOptions& side) {
   std::sort(chosen.begin(), chosen.end());
   for (const Id id : chosen) {
     if (!offer.is_settled(id) || offer.is_included(id)) continue;
-    throw InputError(
-        fmt::format("the plan holds {0} '{1}', which --exclude-{0}s rules out", side, ids.id(index_of(id))));
+    throw InputError(fmt::format("the plan holds {} '{}', which {} rules out", side.noun,
+                                 ids.id(index_of(id)), side.exclude));
   }
   for (const Id id : offer.included) {
     if (std::binary_search(chosen.begin(), chosen.end(), id)) continue;
-    throw InputError(
-        fmt::format("the plan lacks {0} '{1}', which --include-{0}s requires", side, ids.id(index_of(id))));
+    throw InputError(fmt::format("the plan lacks {} '{}', which {} requires", side.noun, ids.id(index_of(id)),
+                                 side.include));
   }
   if (!BudgetConstraint<Id>(offer, budget).allows(chosen)) {
-    throw InputError(fmt::format(
-        "the plan spends {0:g} on {1}s, more than --{1}s {2:g}; raise that budget or leave it out",
-        offer.total_price(chosen), side, budget));
+    throw InputError(
+        fmt::format("the plan spends {:g} on {}s, more than {}; raise that budget or leave it out",
+                    offer.total_price(chosen), side.noun, Setting{side.budget, budget}));
   }
 }
 
@@ -67,8 +68,8 @@ Instance settle_budgets(const Run& run, const KnownPlan& plan, EvaluateOptions& 
   const PlanCost cost = offers.cost_of(plan.providers, plan.users);
   const double provider_budget = campaign.provider_budget.value_or(cost.providers);
   const double user_budget = campaign.user_budget.value_or(cost.users);
-  check_allowed(offers.providers, run.network.providers, plan.providers, provider_budget, "provider");
-  check_allowed(offers.users, run.network.users, plan.users, user_budget, "user");
+  check_allowed(offers.providers, run.network.providers, plan.providers, provider_budget, kProviderOptions);
+  check_allowed(offers.users, run.network.users, plan.users, user_budget, kUserOptions);
   if (!campaign.budget) {
     if (offers.layer.exists()) campaign.provider_budget = provider_budget;
     campaign.user_budget = user_budget;
@@ -76,8 +77,8 @@ Instance settle_budgets(const Run& run, const KnownPlan& plan, EvaluateOptions& 
   Instance instance =
       instance_of(offers, Budgets::of(campaign), options.certify ? run.notify : ignore_notice);
   if (campaign.budget && !instance.allows(plan.providers, plan.users)) {
-    throw InputError(fmt::format("the plan costs {}, more than --budget {}; raise that or leave it out",
-                                 cost.total, *campaign.budget));
+    throw InputError(fmt::format("the plan costs {}, more than {}; raise that or leave it out", cost.total,
+                                 Setting{Option::budget, *campaign.budget}));
   }
   return instance;
 }
@@ -103,10 +104,10 @@ Differences measure(Run& run, std::span<const Seeds> plans, const EvaluateOption
 void notice_wide_interval(const Run& run, const Spread& spread, double relative_error) {
   const double half_width = (spread.upper - spread.lower) / 2;
   if (spread.estimate == 0 || half_width <= 2 * relative_error * spread.estimate) return;
-  run.notify(fmt::format(
-      "sampling ended with a relative error of {:.2g}, not {:g}; for a plan that reaches few users, "
-      "try --method forward",
-      half_width / spread.estimate, relative_error));
+  run.notify(
+      fmt::format("sampling ended with a relative error of {:.2g}, not {:g}; for a plan that reaches few "
+                  "users, try {}",
+                  half_width / spread.estimate, relative_error, Setting{Option::method, "forward"}));
 }
 
 }  // namespace

@@ -2,8 +2,8 @@
 
 #include "certified/search.hpp"
 #include "coverage/pilot.hpp"
-#include "explain/baselines.hpp"
 #include "explain/contributions.hpp"
+#include "heuristics/baselines.hpp"
 
 namespace amphib {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/run.hpp"
-#include "explain/comparisons.hpp"
+#include "heuristics/comparisons.hpp"
 
 namespace amphib {
 

@@ -1,8 +1,9 @@
 #include "amphib/files.hpp"
 
-#include "io/atomic_file.hpp"
-#include "io/id_lists.hpp"
-#include "io/segments.hpp"
+#include "files/atomic_file.hpp"
+#include "formats/id_lists.hpp"
+#include "formats/segments.hpp"
+#include "options/option.hpp"
 #include "report/json.hpp"
 #include "report/learning.hpp"
 #include "report/per_user.hpp"
@@ -15,9 +16,7 @@ namespace {
 
 Side side_of(IdKind kind) { return kind == IdKind::provider ? Side::providers : Side::users; }
 
-Notify notices_of(const Context& context) {
-  return context.on_notice ? context.on_notice : [](const std::string&) {};
-}
+Notify notices_of(const Context& context) { return spelling_for(context.on_notice, context.spelling); }
 
 }  // namespace
 
@@ -32,10 +31,18 @@ std::string file_content(const Sweep& sweep, const std::string& name) {
 }
 void write_file(const std::string& path, const std::string& content) { write_atomically(path, content); }
 
-std::string summary_text(const Result& result) { return report::summary(result); }
-std::string summary_text(const Sweep& sweep) { return report::summary(sweep); }
-std::string summary_text(const Forecast& forecast) { return report::summary(forecast); }
-std::string summary_text(const Learnt& learnt) { return report::summary(learnt); }
+std::string summary_text(const Result& result, Spelling spelling) {
+  return spelled(report::summary(result), spelling);
+}
+std::string summary_text(const Sweep& sweep, Spelling spelling) {
+  return spelled(report::summary(sweep), spelling);
+}
+std::string summary_text(const Forecast& forecast, Spelling spelling) {
+  return spelled(report::summary(forecast), spelling);
+}
+std::string summary_text(const Learnt& learnt, Spelling spelling) {
+  return spelled(report::summary(learnt), spelling);
+}
 std::string json_text(const Forecast& forecast) { return report::json(forecast); }
 std::string json_text(const Learnt& learnt) { return report::json(learnt); }
 
@@ -49,9 +56,9 @@ std::vector<std::string> load_ids(const std::string& path, IdKind kind, const Co
 
 std::vector<IdValue> load_id_values(const std::string& path, IdKind kind, const std::string& meaning,
                                     const Context& context, const std::string& columns) {
-  const char* option = meaning != "cost"                  ? "--audience-columns"
-                       : side_of(kind) == Side::providers ? "--provider-cost-columns"
-                                                          : "--user-cost-columns";
+  const Option option = meaning != "cost"                  ? Option::audience_columns
+                        : side_of(kind) == Side::providers ? Option::provider_cost_columns
+                                                           : Option::user_cost_columns;
   return read_id_values(path, side_of(kind), meaning, notices_of(context), columns, option);
 }
 

@@ -2,6 +2,7 @@
 
 #include "api/run.hpp"
 #include "certified/certified.hpp"
+#include "options/option.hpp"
 #include "paper/paper_run.hpp"
 #include "paper/provider_net.hpp"
 
@@ -61,7 +62,8 @@ Need paper_need(Run& run, const Instance& instance, const SolveOptions& options)
 Forecast forecast(const Network& network, const SolveOptions& options, const Context& context) {
   validate(options);
   if (options.reach)
-    throw InputError("--reach solves several budgets, which are not known beforehand; forecast one --budget");
+    throw InputError(fmt::format("{} solves several budgets, which are not known beforehand; forecast one {}",
+                                 Option::reach, Option::budget));
   SolveOptions brief = options;
   brief.limits.seconds = kMostSeconds;
   Run run(network, brief, context);

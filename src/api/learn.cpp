@@ -12,6 +12,7 @@
 #include "learn/window.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
+#include "options/option.hpp"
 #include "support/stopwatch.hpp"
 
 namespace amphib {
@@ -46,20 +47,22 @@ LogSummary summarize(const ActionLog& log, const Evidence& evidence) {
 void check_evidence(const LogSummary& log, const Notify& notify) {
   const bool is_mostly_referred = 10 * log.through_providers > 9 * log.adoptions;
   if (is_mostly_referred) {
-    notify(
-        fmt::format("{} of {} adoptions name a provider, and so are not put down to an arc; if that column "
-                    "holds something else, name only three with --action-columns",
-                    log.through_providers, log.adoptions));
+    notify(fmt::format(
+        "{} of {} adoptions name a provider, and so are not put down to an arc; if that column holds "
+        "something else, name only three with {}",
+        log.through_providers, log.adoptions, Option::action_columns));
   }
   if (log.arcs_tried == 0) {
-    throw InputError(
-        "the log says nothing about any arc: nobody adopted an item before a user whom they influence. Check "
-        "the times, the direction of the arcs (--reverse, --undirected) and the columns (--action-columns)");
+    throw InputError(fmt::format(
+        "the log says nothing about any arc: nobody adopted an item before a user whom they "
+        "influence. Check the times, the direction of the arcs ({}, {}) and the columns ({})",
+        Setting{Option::reverse, true}, Setting{Option::undirected, true}, Option::action_columns));
   }
   if (log.after_neighbours == 0 && !is_mostly_referred) {
-    notify(
-        "no adoption follows a neighbour's, so every arc gets a probability near 0; check --window and the "
-        "direction of the arcs (--reverse, --undirected)");
+    notify(fmt::format(
+        "no adoption follows a neighbour's, so every arc gets a probability near 0; check {} and the "
+        "direction of the arcs ({}, {})",
+        Option::window, Setting{Option::reverse, true}, Setting{Option::undirected, true}));
   }
   if (10 * log.tied > log.after_neighbours) {
     notify(fmt::format(

@@ -5,6 +5,7 @@
 #include "amphib/error.hpp"
 #include "cluster/host_array.hpp"
 #include "cluster/memory.hpp"
+#include "options/option.hpp"
 #include "sampling/lone_sets.hpp"
 
 namespace amphib {
@@ -53,7 +54,8 @@ class HostMemory {
         "this run cannot fit: it needs at least {:.0f} MiB of memory on a host with {} rank{}, and {} {:.0f} "
         "MiB; {}{}",
         (fixed + neighbours * kLeastPoolBytes * MemoryPlan::kPeakPerPoolByte) / kMiB + 1, neighbours,
-        neighbours == 1 ? "" : "s", is_given_ ? "--memory-limit is" : "the host or its cgroup allows",
+        neighbours == 1 ? "" : "s",
+        is_given_ ? fmt::format("{} is", Option::memory_limit) : "the host or its cgroup allows",
         limit / kMiB, is_given_ ? "raise the limit" : "ask for more, or use fewer ranks with more threads",
         other_cure));
   }
@@ -81,16 +83,17 @@ Layout choose_layout(const Communicator& ranks, const Footprint& footprint, cons
     layout =
         ranks.any(!whole.is_roomy() && slices.fixed < whole.fixed) ? Layout::partitioned : Layout::replicated;
     if (layout == Layout::partitioned && !ranks.any(!slices.fits()))
-      ranks.notice(
-          "a host has no room for the whole network, so its arcs are divided (--layout partitioned)");
+      ranks.notice(fmt::format("a host has no room for the whole network, so its arcs are divided ({})",
+                               Setting{Option::layout, "partitioned"}));
   }
   const bool arcs_matter =
       whole.held > 1.5 * static_cast<double>(footprint.other_bytes) && whole.held > whole.limit / 4;
   ranks.agree([&] {
     if (layout == Layout::partitioned)
       return slices.check(arcs_matter ? ". More hosts would each need less" : "");
-    whole.check(slices.fits() ? ". It would fit with --layout partitioned"
-                : arcs_matter ? ". Several hosts can divide the arcs, with --layout partitioned"
+    whole.check(slices.fits() ? fmt::format(". It would fit with {}", Setting{Option::layout, "partitioned"})
+                : arcs_matter ? fmt::format(". Several hosts can divide the arcs, with {}",
+                                            Setting{Option::layout, "partitioned"})
                               : "");
   });
   return layout;

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "network/builder.hpp"
+#include "builder/builder.hpp"
 
 namespace amphib {
 

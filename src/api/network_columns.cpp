@@ -6,11 +6,12 @@
 #include "amphib/columns.hpp"
 #include "amphib/error.hpp"
 #include "api/network_building.hpp"
-#include "io/network_text.hpp"
-#include "io/text/encoding.hpp"
-#include "io/text/limits.hpp"
-#include "network/builder.hpp"
-#include "network/probability_rule.hpp"
+#include "builder/builder.hpp"
+#include "builder/probability_rule.hpp"
+#include "formats/network_text.hpp"
+#include "options/option.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
 
 namespace amphib {
 namespace {
@@ -129,7 +130,7 @@ NetworkDraft draft_of(const NetworkColumns& columns, const NetworkRules& rules, 
   for (const auto& name : columns.user_names) draft.users.names.push_back(name);
   for (const auto& name : columns.provider_names) draft.providers.names.push_back(name);
   if (draft.links.empty() && !draft.providers.names.empty()) {
-    throw InputError("there are names for providers but no providers; give --links");
+    throw InputError(fmt::format("there are names for providers but no providers; give {}", Option::links));
   }
   return draft;
 }

@@ -1,7 +1,7 @@
 #include "amphib/layout.hpp"
 #include "api/memory_plan.hpp"
-#include "io/network_file/reader.hpp"
-#include "io/network_file/writer.hpp"
+#include "store/network_file/reader.hpp"
+#include "store/network_file/writer.hpp"
 
 namespace amphib {
 namespace {

@@ -1,13 +1,13 @@
-#include "io/network_text.hpp"
+#include "formats/network_text.hpp"
 
 #include <fmt/format.h>
 
 #include "amphib/error.hpp"
 #include "amphib/network.hpp"
 #include "api/network_building.hpp"
-#include "io/text/encoding.hpp"
-#include "io/text/limits.hpp"
-#include "network/builder.hpp"
+#include "builder/builder.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
 
 namespace amphib {
 

@@ -1,4 +1,5 @@
 #include "api/notices.hpp"
+#include "options/option.hpp"
 
 #include <fmt/format.h>
 
@@ -52,8 +53,8 @@ void notice_shortfall(Run& run, const std::optional<Guarantee>& guarantee, std::
                       const std::string& where) {
   if (!target || !guarantee || guarantee->ratio >= *target || guarantee->optimum_upper_bound == 0.0) return;
   run.notify(
-      fmt::format("{}the certificate reached {:.4f}, short of --target-ratio {}: {}", where,
-                  std::floor(guarantee->ratio * 1e4) / 1e4, *target,
+      fmt::format("{}the certificate reached {:.4f}, short of {}: {}", where,
+                  std::floor(guarantee->ratio * 1e4) / 1e4, Setting{Option::target_ratio, *target},
                   run.control.info().complete ? "the gap had stopped closing" : "a limit ended the work"));
 }
 

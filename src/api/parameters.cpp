@@ -5,8 +5,8 @@
 
 #include <cmath>
 
+#include "options/names.hpp"
 #include "support/hash.hpp"
-#include "support/names.hpp"
 
 namespace amphib {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "amphib/result.hpp"
-#include "io/checkpoint_store.hpp"
 #include "problem/budget_grid.hpp"
+#include "store/checkpoint_store.hpp"
 
 namespace amphib {
 

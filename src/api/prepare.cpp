@@ -6,11 +6,12 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
+#include "api/network_conversion.hpp"
+#include "builder/scratch_file.hpp"
 #include "cluster/memory.hpp"
-#include "io/descriptor.hpp"
-#include "io/network_conversion.hpp"
-#include "io/network_file/writer.hpp"
-#include "io/scratch_file.hpp"
+#include "files/descriptor.hpp"
+#include "options/option.hpp"
+#include "store/network_file/writer.hpp"
 #include "support/host_name.hpp"
 
 namespace amphib {
@@ -36,7 +37,7 @@ ScratchBudget plan_budget(const Communicator& ranks, const PrepareOptions& optio
   const bool is_given = options.memory_bytes && *options.memory_bytes <= programs + free;
   const std::uint64_t limit = is_given ? *options.memory_bytes : programs + free;
 
-  ScratchBudget budget{.limit = is_given ? "--memory-limit" : "the host or its cgroup",
+  ScratchBudget budget{.limit = is_given ? mention(Option::memory_limit) : "the host or its cgroup",
                        .cure = is_given ? "raise it" : "give the job more memory"};
   if (neighbours > 1) budget.cure += ", or use fewer ranks on a host";
   const std::uint64_t least = programs + neighbours * (kLeastWork + kLeastRoom);
@@ -62,8 +63,8 @@ std::string scratch_folder(const std::string& chosen, const fs::path& output) {
   }
   if (can_hold_scratch(chosen)) return chosen;
   const std::string reason = last_system_error();
-  throw InputError(
-      fmt::format("--scratch: no file can be made in the folder {} on {} ({})", chosen, host_name(), reason));
+  throw InputError(fmt::format("{}: no file can be made in the folder {} on {} ({})", Option::scratch, chosen,
+                               host_name(), reason));
 }
 
 void check_output(const NetworkFiles& files, const std::string& path) {
@@ -95,11 +96,10 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
 
   if (const std::uint64_t taken = peak_memory_bytes() - peak_before;
       taken > options.memory_bytes.value_or(taken)) {
-    ranks.notice(
-        fmt::format("this took {} MiB, more than --memory-limit. Some input, such as JSON, is held whole "
-                    "while it is read; "
-                    "a plain edge list is not",
-                    taken / kMiB));
+    ranks.notice(fmt::format(
+        "this took {} MiB, more than {}. Some input, such as JSON, is held whole while it is read; a "
+        "plain edge list is not",
+        taken / kMiB, Option::memory_limit));
   }
   return size;
 }

@@ -1,7 +1,7 @@
 #include "amphib/probabilities.hpp"
 
+#include "builder/builder.hpp"
 #include "cluster/host_array.hpp"
-#include "network/builder.hpp"
 
 namespace amphib {
 

@@ -9,6 +9,7 @@
 #include "api/notices.hpp"
 #include "api/reach.hpp"
 #include "certified/certified.hpp"
+#include "options/option.hpp"
 #include "paper/aim_alpha.hpp"
 #include "paper/aim_zero.hpp"
 #include "paper/sdg.hpp"
@@ -115,8 +116,10 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
                  const Injected& injected) {
   if (options.algorithm != Algorithm::certified) throw InputError("a sweep needs the certified algorithm");
   if (options.breakdown.per_user || !options.breakdown.segments.empty())
-    throw InputError("a sweep takes neither --segments nor --per-user; evaluate one of its plans with them");
-  if (options.reach) throw InputError("a sweep takes budgets, and no target; use --reach with solve");
+    throw InputError(fmt::format("a sweep takes neither {} nor {}; evaluate one of its plans with them",
+                                 Option::segments, Option::per_user));
+  if (options.reach)
+    throw InputError(fmt::format("a sweep takes budgets, and no target; use {} with solve", Option::reach));
   for (std::size_t cell = 0; cell < grid.size(); ++cell) {
     grid[cell].apply_to(options.campaign);
     validate(options);
@@ -154,13 +157,14 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
 Sweep sweep(const Network& network, const SolveOptions& options, const std::vector<double>& provider_budgets,
             const std::vector<double>& user_budgets, const Context& context, const Injected& injected) {
   if (user_budgets.empty())
-    throw InputError("the user budgets are missing; give --users, or sums for both layers with --budget");
+    throw InputError(fmt::format("the user budgets are missing; give {}, or sums for both layers with {}",
+                                 Option::users, Option::budget));
   return sweep_over(network, options, {provider_budgets, user_budgets}, context, injected);
 }
 
 Sweep sweep_sums(const Network& network, const SolveOptions& options, const std::vector<double>& sums,
                  const Context& context) {
-  if (sums.empty()) throw InputError("the sums are missing; give --budget");
+  if (sums.empty()) throw InputError(fmt::format("the sums are missing; give {}", Option::budget));
   const Campaign& limits = options.campaign;
   return sweep_over(network, options,
                     {BudgetGrid::list(limits.provider_budget), BudgetGrid::list(limits.user_budget), sums},

@@ -6,13 +6,14 @@
 #include <vector>
 
 #include "amphib/error.hpp"
+#include "options/option.hpp"
 #include "support/notify.hpp"
 
 namespace amphib {
 
 /// A file of which no id is known is the wrong file. One with a few strangers may be for a larger network.
-inline void check_strangers(const std::vector<std::string>& unknown, std::size_t known,
-                            std::string_view option, const Notify& notify) {
+inline void check_strangers(const std::vector<std::string>& unknown, std::size_t known, Option option,
+                            const Notify& notify) {
   if (unknown.empty()) return;
   if (known == 0) {
     throw InputError(

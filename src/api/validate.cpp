@@ -6,6 +6,7 @@
 
 #include "amphib/evaluate.hpp"
 #include "amphib/solve.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 namespace {
@@ -17,47 +18,48 @@ void require(bool holds, fmt::format_string<Values...> otherwise, Values&&... va
 
 bool is_share(double value) { return value > 0 && value < 1; }
 
-void check_budget(std::optional<double> budget, const std::vector<IdValue>& costs, std::string_view side) {
+void check_budget(std::optional<double> budget, const std::vector<IdValue>& costs, const LayerOptions& side) {
   for (const auto& [id, cost] : costs) {
     require(std::isfinite(cost) && cost >= 0, "the cost of {} '{}' is {}; a cost must be a number from 0 up",
-            side, id, cost);
+            side.noun, id, cost);
   }
   if (!budget) return;
-  require(std::isfinite(*budget) && *budget > 0, "--{}s must be above 0, not {}", side, *budget);
+  require(std::isfinite(*budget) && *budget > 0, "{} must be above 0, not {}", side.budget, *budget);
   require(!costs.empty() || *budget == std::floor(*budget),
-          "--{0}s must be a whole number, not {1}, unless --{0}-costs makes it a sum of costs", side,
-          *budget);
+          "{} must be a whole number, not {}, unless {} makes it a sum of costs", side.budget, *budget,
+          side.costs);
 }
 
 void check_disjoint(const std::vector<std::string>& included, const std::vector<std::string>& excluded,
-                    std::string_view side) {
+                    const LayerOptions& side) {
   const std::unordered_set<std::string_view> wanted(included.begin(), included.end());
   for (const std::string& id : excluded) {
-    require(!wanted.contains(id),
-            "{0} '{1}' is in both --include-{0}s and --exclude-{0}s; remove it from one", side, id);
+    require(!wanted.contains(id), "{} '{}' is in both {} and {}; remove it from one", side.noun, id,
+            side.include, side.exclude);
   }
 }
 
 template <class Options>
 void check_shared(const Options& options) {
   const Campaign& campaign = options.campaign;
-  check_budget(campaign.provider_budget, campaign.provider_costs, "provider");
-  check_budget(campaign.user_budget, campaign.user_costs, "user");
+  check_budget(campaign.provider_budget, campaign.provider_costs, kProviderOptions);
+  check_budget(campaign.user_budget, campaign.user_costs, kUserOptions);
   if (const auto sum = campaign.budget)
-    require(std::isfinite(*sum) && *sum > 0, "--budget must be above 0, not {}", *sum);
-  check_disjoint(campaign.include.providers, campaign.exclude.providers, "provider");
-  check_disjoint(campaign.include.users, campaign.exclude.users, "user");
+    require(std::isfinite(*sum) && *sum > 0, "{} must be above 0, not {}", Option::budget, *sum);
+  check_disjoint(campaign.include.providers, campaign.exclude.providers, kProviderOptions);
+  check_disjoint(campaign.include.users, campaign.exclude.users, kUserOptions);
   for (const auto& [id, value] : campaign.audience) {
     require(std::isfinite(value) && value >= 0,
             "the audience value of user '{}' is {}; it must be a number from 0 up", id, value);
   }
-  require(is_share(options.delta), "--delta must be above 0 and below 1, not {}", options.delta);
+  require(is_share(options.delta), "{} must be above 0 and below 1, not {}", Option::delta, options.delta);
   if (const auto ratio = options.target_ratio) {
-    require(is_share(*ratio), "--target-ratio must be above 0 and below 1, such as 0.95, not {}", *ratio);
+    require(is_share(*ratio), "{} must be above 0 and below 1, such as 0.95, not {}", Option::target_ratio,
+            *ratio);
   }
   if (const auto seconds = options.limits.seconds)
-    require(*seconds > 0, "--time-limit must be above 0, not {}", *seconds);
-  require(options.limits.memory_bytes != 0, "--memory-limit must be above 0");
+    require(*seconds > 0, "{} must be above 0, not {}", Option::time_limit, *seconds);
+  require(options.limits.memory_bytes != 0, "{} must be above 0", Option::memory_limit);
 }
 
 }  // namespace
@@ -66,43 +68,48 @@ void validate(const SolveOptions& options) {
   const Campaign& campaign = options.campaign;
   check_shared(options);
   require(campaign.user_budget || campaign.budget || options.reach,
-          "the user budget is missing; give --users, one --budget for both layers, or a target to --reach");
+          "the user budget is missing; give {}, one {} for both layers, or a target to {}", Option::users,
+          Option::budget, Option::reach);
   if (const auto& reach = options.reach) {
-    require(std::isfinite(reach->amount) && reach->amount > 0, "--reach must be above 0");
-    require(!reach->is_share || reach->amount <= 1, "--reach must be at most 100%, not {:g}%",
+    require(std::isfinite(reach->amount) && reach->amount > 0, "{} must be above 0", Option::reach);
+    require(!reach->is_share || reach->amount <= 1, "{} must be at most 100%, not {:g}%", Option::reach,
             100 * reach->amount);
   }
   require(options.epsilon > 0 && options.epsilon < 1 - 1 / std::numbers::e,
-          "--epsilon must be above 0 and below 1 - 1/e = 0.632, not {}", options.epsilon);
-  require(options.alpha >= 1, "--alpha must be at least 1, not {}", options.alpha);
-  require(options.checkpoint_seconds >= 0, "--checkpoint-interval must be at least 0, not {}",
+          "{} must be above 0 and below 1 - 1/e = 0.632, not {}", Option::epsilon, options.epsilon);
+  require(options.alpha >= 1, "{} must be at least 1, not {}", Option::alpha, options.alpha);
+  require(options.checkpoint_seconds >= 0, "{} must be at least 0, not {}", Option::checkpoint_interval,
           options.checkpoint_seconds);
   if (options.algorithm == Algorithm::certified) return;
 
-  require(!options.reach, "--reach needs --algorithm certified");
+  require(!options.reach, "{} needs {}", Option::reach, Setting{Option::algorithm, "certified"});
   require(!campaign.budget,
-          "the paper's algorithms need a count for each layer; give --providers and --users in place of "
-          "--budget, or use --algorithm certified");
+          "the paper's algorithms need a count for each layer; give {} and {} in place of {}, or use {}",
+          Option::providers, Option::users, Option::budget, Setting{Option::algorithm, "certified"});
   require(campaign.provider_costs.empty() && campaign.user_costs.empty(),
-          "the paper's algorithms count providers and users, and take no costs; use --algorithm certified");
-  require(!options.target_ratio, "--target-ratio needs --algorithm certified");
-  require(!options.warm_start, "--warm-start needs --algorithm certified");
+          "the paper's algorithms count providers and users, and take no costs; use {}",
+          Setting{Option::algorithm, "certified"});
+  require(!options.target_ratio, "{} needs {}", Option::target_ratio,
+          Setting{Option::algorithm, "certified"});
+  require(!options.warm_start, "{} needs {}", Option::warm_start, Setting{Option::algorithm, "certified"});
   require(options.algorithm != Algorithm::sdg || campaign.activation != Activation::max,
-          "SDG adds up a user's links, so its ratio does not hold under --activation max; use --algorithm "
-          "certified");
+          "SDG adds up a user's links, so its ratio does not hold under {}; use {}",
+          Setting{Option::activation, "max"}, Setting{Option::algorithm, "certified"});
   if (options.algorithm == Algorithm::aim && campaign.provider_budget) {
-    require(options.alpha <= *campaign.provider_budget, "--alpha {} is above --providers {}; lower it",
-            options.alpha, *campaign.provider_budget);
+    require(options.alpha <= *campaign.provider_budget, "{} is above {}; lower it",
+            Setting{Option::alpha, options.alpha}, Setting{Option::providers, *campaign.provider_budget});
   }
 }
 
 void validate(const EvaluateOptions& options) {
   check_shared(options);
-  require(is_share(options.relative_error), "--relative-error must be above 0 and below 1, not {}",
+  require(is_share(options.relative_error), "{} must be above 0 and below 1, not {}", Option::relative_error,
           options.relative_error);
-  require(options.certify || !options.target_ratio, "--target-ratio needs --certify");
+  require(options.certify || !options.target_ratio, "{} needs {}", Option::target_ratio,
+          Setting{Option::certify, true});
   require(!options.certify || options.method == Method::reverse,
-          "--certify needs --method reverse: the interval of a forward simulation is approximate");
+          "{} needs {}: the interval of a forward simulation is approximate", Setting{Option::certify, true},
+          Setting{Option::method, "reverse"});
 }
 
 }  // namespace amphib

@@ -1,1 +1,1 @@
-amphib_module(certified amphib_explain)
+amphib_module(certified amphib_heuristics)

@@ -1,7 +1,7 @@
 #include "certified/round.hpp"
 
-#include "explain/baselines.hpp"
-#include "paper/influence_bound.hpp"
+#include "heuristics/baselines.hpp"
+#include "heuristics/influence_bound.hpp"
 
 namespace amphib {
 namespace {

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "certified/search_sets.hpp"
-#include "explain/comparisons.hpp"
+#include "heuristics/comparisons.hpp"
 #include "support/fields.hpp"
 
 namespace amphib {

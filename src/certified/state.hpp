@@ -9,7 +9,7 @@
 #include "certified/bound/tree.hpp"
 #include "coverage/estimate.hpp"
 #include "coverage/pilot.hpp"
-#include "explain/comparisons.hpp"
+#include "heuristics/comparisons.hpp"
 
 namespace amphib {
 

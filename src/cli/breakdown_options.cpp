@@ -2,7 +2,7 @@
 
 #include "amphib/error.hpp"
 #include "cluster/messages.hpp"
-#include "io/segments.hpp"
+#include "formats/segments.hpp"
 #include "report/per_user.hpp"
 #include "support/fields.hpp"
 

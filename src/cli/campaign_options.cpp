@@ -2,7 +2,7 @@
 
 #include "amphib/error.hpp"
 #include "cluster/messages.hpp"
-#include "io/id_lists.hpp"
+#include "formats/id_lists.hpp"
 #include "report/plan_file.hpp"
 #include "support/fields.hpp"
 

@@ -10,7 +10,7 @@
 #include "amphib/error.hpp"
 #include "cli/help.hpp"
 #include "cli/manual.hpp"
-#include "io/text/words.hpp"
+#include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {

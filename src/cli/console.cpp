@@ -13,6 +13,7 @@
 
 #include "amphib/error.hpp"
 #include "report/numbers.hpp"
+#include "support/spelling.hpp"
 
 namespace amphib::cli {
 namespace {
@@ -60,7 +61,7 @@ std::string bar_line(const Progress& progress, double seconds) {
 // Messages quote the user's files, whose bytes must not reach a terminal as commands.
 std::string without_controls(const std::string& text) {
   std::string safe;
-  for (const char c : text) {
+  for (const char c : spelled(text, Spelling::flags)) {
     const auto byte = static_cast<unsigned char>(c);
     const bool is_control = (byte < 0x20 && c != '\n' && c != '\t') || byte == 0x7f;
     safe += is_control ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
@@ -75,8 +76,9 @@ void write_to_stderr(const std::string& text) { std::fwrite(text.data(), 1, text
 Console::Console(bool speaks, const Stopwatch& since_start)
     : speaks_(speaks), on_terminal_(stderr_is_terminal()), since_start_(since_start) {}
 
-void Console::print(std::string_view text) {
+void Console::print(std::string_view message) {
   if (!speaks_) return;
+  const std::string text = spelled(message, Spelling::flags);
   erase_bar();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));

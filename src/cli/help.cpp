@@ -9,7 +9,7 @@
 #include <sstream>
 #include <utility>
 
-#include "io/text/words.hpp"
+#include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "cluster/job.hpp"
 #include "cluster/launcher.hpp"
 #include "cluster/signals.hpp"
-#include "io/atomic_file.hpp"
+#include "files/atomic_file.hpp"
 #include "support/stopwatch.hpp"
 
 namespace amphib::cli {

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "cli/values.hpp"
-#include "support/names.hpp"
+#include "options/names.hpp"
+#include "options/values.hpp"
 
 namespace amphib::cli {
 
@@ -63,7 +63,7 @@ class Syntax {
         std::move(names), "", [&target, value](const std::string&) { target = value; }, std::move(help));
   }
 
-  /// For any type that cli/values.hpp parses: text, numbers such as 1e6, and optionals of them.
+  /// For any type that options/values.hpp parses: text, numbers such as 1e6, and optionals of them.
   template <class T>
   Option& option(const std::string& names, const std::string& value_name, T& target,
                  const std::string& help) {
@@ -71,7 +71,7 @@ class Syntax {
         names, value_name, [&target](const std::string& text) { parse(text, target); }, help);
   }
 
-  /// For an enumeration of support/names.hpp. The present value is shown as the default.
+  /// For an enumeration of options/names.hpp. The present value is shown as the default.
   template <class Enum>
   Option& choice(const std::string& names, Enum& target, const std::string& help) {
     const auto known = names_of(target);

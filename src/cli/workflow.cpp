@@ -8,7 +8,7 @@
 #include "cluster/failure.hpp"
 #include "cluster/signals.hpp"
 #include "control/run_control.hpp"
-#include "io/atomic_file.hpp"
+#include "files/atomic_file.hpp"
 #include "network/layouts.hpp"
 #include "report/json.hpp"
 #include "report/per_user.hpp"

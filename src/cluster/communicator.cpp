@@ -16,6 +16,8 @@
 #include "cluster/cores.hpp"
 #include "cluster/failure.hpp"
 #include "cluster/mpi_check.hpp"
+#include "options/option.hpp"
+#include "support/notify.hpp"
 #include "support/stopwatch.hpp"
 
 namespace amphib {
@@ -163,7 +165,7 @@ Communicator::Communicator(std::shared_ptr<Group> group, int threads) : threads_
 }
 
 Communicator::Communicator(const Context& context) {
-  if (context.threads < 0) throw InputError("--threads must be at least 1");
+  if (context.threads < 0) throw InputError(fmt::format("{} must be at least 1", Option::threads));
   if (context.communicator != MPI_COMM_NULL) {
     int started = 0;
     check_mpi(MPI_Initialized(&started), "MPI_Initialized");
@@ -173,7 +175,7 @@ Communicator::Communicator(const Context& context) {
   const int share = share_of_cores(host());
   threads_ = context.threads > 0 ? context.threads : std::max(1, share);
   if (!kMpiYields) set_yielding(any(threads_ > share));
-  on_notice_ = context.on_notice;
+  on_notice_ = spelling_for(context.on_notice, context.spelling);
 }
 
 Communicator Communicator::host() const { return {group_ ? group_->host : nullptr, threads_}; }

@@ -3,6 +3,7 @@
 #include <new>
 
 #include "amphib/error.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 
@@ -11,11 +12,14 @@ Failure Failure::of(const std::function<void()>& work) {
     work();
     return {};
   } catch (const InputError& error) {
-    return {Kind::input, error.what()};
+    return {Kind::input, error.message()};
   } catch (const Interrupted& error) {
-    return {Kind::interrupted, error.what()};
+    return {Kind::interrupted, error.message()};
+  } catch (const Error& error) {
+    return {Kind::run, error.message()};
   } catch (const std::bad_alloc&) {
-    return {Kind::run, "out of memory: set --memory-limit below what this job may use, or give it more"};
+    return {Kind::run, fmt::format("out of memory: set {} below what this job may use, or give it more",
+                                   Option::memory_limit)};
   } catch (const std::exception& error) {
     return {Kind::run, error.what()};
   }

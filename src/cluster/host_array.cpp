@@ -10,6 +10,7 @@
 #include <cstdlib>
 
 #include "cluster/open_file.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 namespace {
@@ -90,9 +91,10 @@ HostBlock allocate_on_host(const Communicator& ranks, std::size_t bytes) {
 
   static std::atomic<bool> told = false;
   if (ranks.any(worth_sharing && !block.memory) && !told.exchange(true)) {
-    ranks.notice(
+    ranks.notice(fmt::format(
         "shared memory is too small or unavailable, so each rank holds its own copy of the network; "
-        "one rank per host with --threads needs less memory. Under Apptainer, --sharens lets ranks share");
+        "one rank per host with {} needs less memory. Under Apptainer, --sharens lets ranks share",
+        Option::threads));
   }
   ranks.agree([&] {
     if (!block.memory) block = private_block(ranks, bytes);

@@ -3,16 +3,17 @@
 #include <fmt/format.h>
 
 #include "coverage/shortlist.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 
 double ratio_of(double lower_spread, double optimum_bound) {
   if (lower_spread <= optimum_bound) return optimum_bound > 0 ? lower_spread / optimum_bound : 0;
-  throw RunError(fmt::format(
-      "the samples contradict each other: the plan reaches at least {:g}, but no plan more than {:g}. "
-      "That happens with a chance below --delta; lower it or change --seed, and report it if it happens "
-      "again",
-      lower_spread, optimum_bound));
+  throw RunError(
+      fmt::format("the samples contradict each other: the plan reaches at least {:g}, but no plan more than "
+                  "{:g}. That happens with a chance below {}; lower it or change {}, and report it if it "
+                  "happens again",
+                  lower_spread, optimum_bound, Option::delta, Option::seed));
 }
 
 Solution choose_users(const Instance& instance, const RRSetPool& pool, Providers providers, Bound bound) {

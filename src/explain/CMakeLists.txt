@@ -1,1 +1,1 @@
-amphib_module(explain amphib_paper)
+amphib_module(explain amphib_certified)

@@ -1,1 +1,1 @@
-amphib_module(learn amphib_io)
+amphib_module(learn amphib_text amphib_builder)

@@ -6,9 +6,10 @@
 #include <optional>
 #include <tuple>
 
-#include "io/text/line_reader.hpp"
+#include "options/option.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
+#include "text/line_reader.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -36,9 +37,8 @@ void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable&
   if (draft.rows.empty()) {
     throw InputError(
         fmt::format("{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
-                    "files, or name "
-                    "the columns with --action-columns",
-                    draft.origin, example, excerpt(users.id(0))));
+                    "files, or name the columns with {}",
+                    draft.origin, example, excerpt(users.id(0)), Option::action_columns));
   }
   notify(fmt::format("{}: the network lacks {} of its users, such as {}; left out their {} of {} rows",
                      draft.origin, std::ranges::count(known, std::optional<UserId>()), example, dropped,

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "amphib/learn.hpp"
-#include "network/id_pool.hpp"
+#include "builder/id_pool.hpp"
 #include "network/id_table.hpp"
 #include "network/ids.hpp"
 #include "support/buffer.hpp"

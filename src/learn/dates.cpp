@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "io/text/words.hpp"
+#include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {

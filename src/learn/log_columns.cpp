@@ -8,9 +8,10 @@
 #include <vector>
 
 #include "amphib/error.hpp"
-#include "io/text/words.hpp"
 #include "learn/action_log.hpp"
 #include "learn/dates.hpp"
+#include "options/option.hpp"
+#include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -26,7 +27,7 @@ const Names kTimeNames = {"timestamp", "datetime", "date", "time", "createdat",
                           "created",   "ts",       "day",  "step", "when"};
 const Names kProviderNames = {"provider", "channel", "via", "referrer"};
 
-constexpr std::string_view kOption = "--action-columns";
+constexpr Option kOption = Option::action_columns;
 
 std::vector<std::string> split(const std::string& choice) {
   std::vector<std::string> words;

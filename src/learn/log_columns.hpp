@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "io/table.hpp"
+#include "text/table.hpp"
 
 namespace amphib::learning {
 

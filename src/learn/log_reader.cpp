@@ -5,12 +5,13 @@
 #include <cmath>
 #include <utility>
 
-#include "io/table.hpp"
-#include "io/text/encoding.hpp"
-#include "io/text/limits.hpp"
-#include "io/text/words.hpp"
 #include "learn/dates.hpp"
 #include "learn/log_columns.hpp"
+#include "options/option.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
+#include "text/table.hpp"
+#include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -21,7 +22,7 @@ DateOrder date_order_named(const std::string& name) {
   if (name.empty()) return DateOrder::unknown;
   if (lowercase(name) == "dmy") return DateOrder::day_first;
   if (lowercase(name) == "mdy") return DateOrder::month_first;
-  throw InputError(fmt::format("--date-order must be dmy or mdy, not '{}'", name));
+  throw InputError(fmt::format("{} must be dmy or mdy, not '{}'", Option::date_order, name));
 }
 
 /// 20240131 is a date only in a year that a log may have, as it is a number too.
@@ -82,19 +83,19 @@ class TimeReader {
     if (order_ == DateOrder::unknown) {
       lines.fail_at(
           first_waiting_.first,
-          fmt::format("{} may have the day or the month first, and no date shows which. Say so with "
-                      "--date-order dmy or --date-order mdy",
-                      excerpt(first_waiting_.second)));
+          fmt::format("{} may have the day or the month first, and no date shows which. Say so with {} or {}",
+                      excerpt(first_waiting_.second), Setting{Option::date_order, "dmy"},
+                      Setting{Option::date_order, "mdy"}));
     }
     for (const auto& [row, day_first] : waiting_) rows[row].time = day_first;
   }
 
  private:
   [[noreturn]] void refuse(std::string_view text, std::string_view expected) const {
-    table_.fail(fmt::format(
-        "{} in column {} is not {}. Write times as numbers or as 2024-01-31 14:05, or name the columns with "
-        "--action-columns",
-        excerpt(text), columns_.time + 1, expected));
+    table_.fail(
+        fmt::format("{} in column {} is not {}. Write times as numbers or as 2024-01-31 14:05, or name the "
+                    "columns with {}",
+                    excerpt(text), columns_.time + 1, expected, Option::action_columns));
   }
 
   const TableReader& table_;

@@ -6,7 +6,8 @@
 #include <optional>
 
 #include "amphib/error.hpp"
-#include "io/text/words.hpp"
+#include "options/option.hpp"
+#include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -31,10 +32,10 @@ Window::Window(const std::string& text) {
   const std::optional<double> number = parse_number(text.substr(0, end_of_number));
   const std::optional<double> scale = unit.empty() ? 1 : seconds_in(unit);
   if (!number || !scale || *number <= 0) {
-    throw InputError(
-        fmt::format("--window must be a time such as 90m, 12h, 30d or 2w, or a positive number in the log's "
-                    "own unit, not '{}'",
-                    text));
+    throw InputError(fmt::format(
+        "{} must be a time such as 90m, 12h, 30d or 2w, or a positive number in the log's own unit, "
+        "not '{}'",
+        Option::window, text));
   }
   length_ = *number * *scale;
   is_in_seconds_ = !unit.empty();
@@ -43,15 +44,16 @@ Window::Window(const std::string& text) {
 double Window::length_in(const ActionLog& log, const Notify& notify) const {
   if (std::isinf(length_)) return length_;
   if (log.has_dates && !is_in_seconds_) {
-    throw InputError(fmt::format("the log has dates, so --window needs a unit, as in {0}d or {0}h", length_));
+    throw InputError(
+        fmt::format("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length_, Option::window));
   }
   if (log.has_dates || !is_in_seconds_) return length_;
 
   if (log.typical_time < kLeastUnixTime) {
-    notify(
-        fmt::format("times such as {} were taken for seconds; if they count steps, or days as in a "
-                    "spreadsheet, give --window in that unit, as a plain number",
-                    log.typical_time));
+    notify(fmt::format(
+        "times such as {} were taken for seconds; if they count steps, or days as in a spreadsheet, "
+        "give {} in that unit, as a plain number",
+        log.typical_time, Option::window));
   }
   // From 1973 to 5138, a Unix time shows by its size whether it counts seconds, milliseconds or less.
   double ticks_per_second = 1;

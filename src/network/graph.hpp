@@ -6,8 +6,8 @@
 
 #include "network/arc_slices.hpp"
 #include "network/ids.hpp"
+#include "options/names.hpp"
 #include "support/buffer.hpp"
-#include "support/names.hpp"
 #include "support/parallel.hpp"
 
 namespace amphib {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cluster/mailboxes.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 
@@ -26,7 +27,8 @@ void check_ranks(const Communicator& ranks, const Graph& graph) {
 
 void check_whole(const Graph& graph, std::string_view task) {
   if (graph.slices)
-    throw InputError(fmt::format("cannot {} a partitioned network; open it with --layout replicated", task));
+    throw InputError(fmt::format("cannot {} a partitioned network; open it with {}", task,
+                                 Setting{Option::layout, "replicated"}));
 }
 
 Graph slice_of(const Graph& graph, int rank, int ranks) {

@@ -1,1 +1,1 @@
-amphib_module(paper amphib_coverage)
+amphib_module(paper amphib_heuristics)

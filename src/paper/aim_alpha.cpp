@@ -1,6 +1,6 @@
 #include "paper/aim_alpha.hpp"
 
-#include "paper/find_providers.hpp"
+#include "heuristics/find_providers.hpp"
 
 namespace amphib {
 namespace {

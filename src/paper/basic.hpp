@@ -8,8 +8,8 @@
 #include <functional>
 #include <map>
 
+#include "heuristics/influence_bound.hpp"
 #include "paper/find_users.hpp"
-#include "paper/influence_bound.hpp"
 #include "paper/subsets.hpp"
 #include "support/fields.hpp"
 

@@ -1,6 +1,6 @@
 #include "paper/find_users.hpp"
 
-#include "paper/influence_bound.hpp"
+#include "heuristics/influence_bound.hpp"
 
 namespace amphib {
 

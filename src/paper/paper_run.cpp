@@ -4,7 +4,7 @@
 
 #include "coverage/estimate.hpp"
 #include "coverage/pilot.hpp"
-#include "paper/find_providers.hpp"
+#include "heuristics/find_providers.hpp"
 
 namespace amphib {
 namespace {

@@ -7,6 +7,7 @@
 
 #include "amphib/error.hpp"
 #include "coverage/tail_bounds.hpp"
+#include "options/option.hpp"
 #include "paper/subsets.hpp"
 
 namespace amphib {
@@ -65,10 +66,10 @@ struct SumRange {
   const std::string points = log10_points < 9 ? fmt::format("{:.0f}", std::pow(10, log10_points))
                                               : fmt::format("1e{:.0f}", std::floor(log10_points));
   throw InputError(fmt::format(
-      "the links have rank {}{}, so SDG's net would have {}{} points, where it takes up to {:.0f} points and "
-      "rank {}; use the default, --algorithm certified, which takes any links",
+      "the links have rank {}{}, so SDG's net would have {}{} points, where it takes up to {:.0f} "
+      "points and rank {}; use the default, {}, which takes any links",
       bound, factors.rank(), factors.is_whole && log10_points >= 9 ? "over " : bound, points, kMostPoints,
-      LinkFactors::kHighestRank));
+      LinkFactors::kHighestRank, Setting{Option::algorithm, "certified"}));
 }
 
 std::vector<Providers> full_sets(const Instance& instance, const Providers& open, std::size_t budget) {
@@ -84,7 +85,9 @@ std::vector<Providers> full_sets(const Instance& instance, const Providers& open
 
 ProviderNet::ProviderNet(const Instance& instance, double epsilon) : instance_(instance) {
   if (!instance.layer.exists())
-    throw InputError("--algorithm sdg needs a provider layer; give --links, or use --algorithm certified");
+    throw InputError(fmt::format("{} needs a provider layer; give {}, or use {}",
+                                 Setting{Option::algorithm, "sdg"}, Option::links,
+                                 Setting{Option::algorithm, "certified"}));
   const Providers open = instance.open_providers();
   const std::size_t budget = instance.providers.most_affordable(open, instance.providers.budget());
   factors_ = factor_links(instance, budget + instance.providers.included.size(), kMisfitShare * epsilon);

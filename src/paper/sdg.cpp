@@ -8,8 +8,8 @@
 
 #include <cmath>
 
+#include "heuristics/find_providers.hpp"
 #include "paper/audience_rows.hpp"
-#include "paper/find_providers.hpp"
 
 namespace amphib {
 namespace {

@@ -29,7 +29,8 @@ class Call {
                        const std::lock_guard lock(mutex_);
                        progress_ = progress;
                      },
-                 .stop_requested = &stop_} {}
+                 .stop_requested = &stop_,
+                 .spelling = Spelling::keywords} {}
 
   const Context& context() const { return context_; }
   void stop() { stop_ = true; }

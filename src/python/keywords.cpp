@@ -4,9 +4,9 @@
 #include <type_traits>
 
 #include "amphib/error.hpp"
-#include "cli/values.hpp"
 #include "network/layouts.hpp"
-#include "support/names.hpp"
+#include "options/names.hpp"
+#include "options/values.hpp"
 
 namespace amphib::python {
 namespace {
@@ -15,12 +15,12 @@ template <class T>
 T parsed(const std::string& text) {
   T value{};
   if constexpr (std::is_same_v<T, bool>) {
-    value = cli::parse_choice(text, {"false", "true"}) == 1;
+    value = parse_choice(text, {"false", "true"}) == 1;
   } else if constexpr (std::is_enum_v<T>) {
     const auto names = names_of(value);
-    value = static_cast<T>(cli::parse_choice(text, {names.begin(), names.end()}));
+    value = static_cast<T>(parse_choice(text, {names.begin(), names.end()}));
   } else {
-    cli::parse(text, value);
+    parse(text, value);
   }
   return value;
 }
@@ -125,8 +125,8 @@ void take_shared(Reader& reader, Options& options) {
   reader.take("delta", options.delta);
   reader.take("seed", options.seed);
   reader.take("explain", options.explain);
-  reader.take("time_limit", options.limits.seconds, cli::parse_duration);
-  reader.take("memory_limit", options.limits.memory_bytes, cli::parse_memory_limit);
+  reader.take("time_limit", options.limits.seconds, parse_duration);
+  reader.take("memory_limit", options.limits.memory_bytes, parse_memory_limit);
 }
 
 SolveOptions take_solve(Reader& reader) {
@@ -140,7 +140,7 @@ SolveOptions take_solve(Reader& reader) {
   reader.take("sample_rule", options.sample_rule);
   reader.take("pruning", options.pruning);
   reader.take("checkpoint", options.checkpoint_directory);
-  reader.take("checkpoint_interval", options.checkpoint_seconds, cli::parse_duration);
+  reader.take("checkpoint_interval", options.checkpoint_seconds, parse_duration);
   reader.finish();
   return options;
 }
@@ -151,7 +151,7 @@ NetworkRequest network_request(Keywords keywords) {
   Reader reader(std::move(keywords));
   NetworkRequest request = take_network(reader);
   reader.take("layout", request.load.layout);
-  reader.take("memory_limit", request.load.memory_bytes, cli::parse_memory_limit);
+  reader.take("memory_limit", request.load.memory_bytes, parse_memory_limit);
   reader.finish();
   return request;
 }
@@ -159,7 +159,7 @@ NetworkRequest network_request(Keywords keywords) {
 PrepareRequest prepare_request(Keywords keywords) {
   Reader reader(std::move(keywords));
   PrepareRequest request{take_network(reader)};
-  reader.take("memory_limit", request.options.memory_bytes, cli::parse_memory_limit);
+  reader.take("memory_limit", request.options.memory_bytes, parse_memory_limit);
   reader.take("scratch", request.options.scratch);
   reader.take("output", request.output);
   reader.finish();

@@ -13,7 +13,7 @@
 #include "amphib/options.hpp"
 #include "amphib/prepare.hpp"
 #include "amphib/sample.hpp"
-#include "cli/sweep_budgets.hpp"
+#include "api/sweep_budgets.hpp"
 
 namespace amphib::python {
 
@@ -40,7 +40,7 @@ struct PrepareRequest {
 
 struct SweepRequest {
   SolveOptions options;
-  cli::SweepBudgets budgets;
+  SweepBudgets budgets;
 };
 
 struct EvaluateRequest {

@@ -51,7 +51,7 @@ nb::object lenient_text(const std::string& text) {
 void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
   const auto raise = [](const char* name, const Error& error) {
     PyErr_SetObject(nb::module_::import_("amphib._errors").attr(name).ptr(),
-                    lenient_text(error.what()).ptr());
+                    lenient_text(error.text(Spelling::keywords)).ptr());
   };
   try {
     std::rethrow_exception(thrown);
@@ -116,7 +116,7 @@ auto learn_from(const Call& call, const Network& network, const Keywords& keywor
   const Learnt learnt = file.path.empty() ? learn(network, rows ? actions_of(*rows) : std::vector<Action>(),
                                                   options, call.context())
                                           : learn(network, file, options, call.context());
-  return std::tuple(learnt.network, json_text(learnt), summary_text(learnt));
+  return std::tuple(learnt.network, json_text(learnt), summary_text(learnt, Spelling::keywords));
 }
 
 auto tuples_of(std::vector<Row> rows) {
@@ -201,7 +201,8 @@ nb::class_<Answer> bind_answer(nb::module_& module, const char* name) {
              if (rules.arc_probability == "trivalency" || rules.link_probability == "uniform")
                answer.run.probabilities.seed = rules.seed;
            })
-      .def("summary", [](const Answer& answer) { return lenient_text(summary_text(answer)); })
+      .def("summary",
+           [](const Answer& answer) { return lenient_text(summary_text(answer, Spelling::keywords)); })
       .def("content", [](const Answer& answer, const std::string& file_name) {
         std::string content;
         {
@@ -247,7 +248,7 @@ void bind_solvers(nb::module_& module) {
       "forecast",
       [](const Call& call, const Network& network, const Keywords& keywords) {
         const Forecast expected = forecast(network, solve_request(keywords), call.context());
-        return std::pair(json_text(expected), summary_text(expected));
+        return std::pair(json_text(expected), summary_text(expected, Spelling::keywords));
       },
       WithoutGil());
   module.def("learn", &learn_from, nb::arg("call"), nb::arg("network"), nb::arg("keywords"),

@@ -4,9 +4,9 @@
 
 #include <charconv>
 
-#include "io/formula_guard.hpp"
 #include "report/text.hpp"
 #include "report/wording.hpp"
+#include "text/formula_guard.hpp"
 
 namespace amphib::report {
 namespace {

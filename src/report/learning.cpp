@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "options/option.hpp"
 #include "report/document.hpp"
 #include "report/numbers.hpp"
 #include "report/wording.hpp"
@@ -42,8 +43,10 @@ std::string held_out_lines(const HeldOut& test) {
   const std::string constant = amount(test.best_constant);
   const std::array<Rival, 4> rivals{
       {{"learnt", test.learnt, ""},
-       {"weighted cascade", test.weighted_cascade, "--arc-probability wc predicts as well"},
-       {"constant " + constant, test.constant, "--arc-probability " + constant + " predicts as well"},
+       {"weighted cascade", test.weighted_cascade,
+        fmt::format("{} predicts as well", Setting{Option::arc_probability, "wc"})},
+       {"constant " + constant, test.constant,
+        fmt::format("{} predicts as well", Setting{Option::arc_probability, constant})},
        {"no influence", test.no_influence, "this log shows no influence"}}};
   std::string lines =
       line("Held out", fmt::format("{}, with {} and {}", count(test.items, "item"),

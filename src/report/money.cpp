@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "io/text/words.hpp"
 #include "report/numbers.hpp"
 #include "report/wording.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "options/option.hpp"
 #include "report/document.hpp"
 #include "report/numbers.hpp"
 #include "report/text.hpp"
@@ -28,8 +29,8 @@ std::string weight_words(const NetworkStatistics& network) {
   std::string kind =
       network.weights == ArcWeights::constant ? mean + " on every arc" : "one for each arc, mean " + mean;
   if (network.largest_incoming_total <= 1 + kRoundingOfTotals) return kind;
-  return fmt::format("{}; up to {} into one user, too much for --model lt", kind,
-                     amount(network.largest_incoming_total));
+  return fmt::format("{}; up to {} into one user, too much for {}", kind,
+                     amount(network.largest_incoming_total), Setting{Option::model, "lt"});
 }
 
 std::string graph_lines(const NetworkStatistics& network) {

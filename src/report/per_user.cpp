@@ -5,11 +5,12 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
-#include "io/atomic_file.hpp"
-#include "io/text/words.hpp"
+#include "files/atomic_file.hpp"
 #include "network/layouts.hpp"
+#include "options/option.hpp"
 #include "report/csv.hpp"
 #include "report/text.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {
@@ -49,7 +50,8 @@ class Output {
 
 std::vector<bool> seeds_among(const IdTable& users, const Result& result) {
   if (result.per_user.size() != users.size())
-    throw InputError("the result has no chance for each user of this network; ask for it with --per-user");
+    throw InputError(fmt::format("the result has no chance for each user of this network; ask for it with {}",
+                                 Option::per_user));
   std::vector<bool> is_seed(users.size());
   for (const std::string& id : result.plan.users) {
     if (const auto user = users.find(id)) is_seed[*user] = true;

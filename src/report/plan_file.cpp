@@ -7,14 +7,15 @@
 #include <map>
 
 #include "amphib/error.hpp"
-#include "io/id_lists.hpp"
-#include "io/result_hdf5.hpp"
-#include "io/text/limits.hpp"
-#include "io/text/line_reader.hpp"
-#include "io/text/words.hpp"
+#include "formats/id_lists.hpp"
+#include "options/names.hpp"
+#include "options/option.hpp"
 #include "report/document.hpp"
 #include "report/wording.hpp"
-#include "support/names.hpp"
+#include "store/result_hdf5.hpp"
+#include "text/limits.hpp"
+#include "text/line_reader.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {
@@ -73,8 +74,10 @@ const Document& cell_for(const Campaign& campaign, const Document& cells, const 
   }
   if (matches.size() == 1) return *matches.front();
   const bool has_sums = cells.is_array() && !cells.empty() && cells.front().contains("budget");
-  throw InputError(fmt::format("{} is a sweep of {} plans; choose one by giving {}", path, cells.size(),
-                               has_sums ? "its --budget" : "its budgets with --providers and --users"));
+  throw InputError(
+      fmt::format("{} is a sweep of {} plans; choose one by giving {}", path, cells.size(),
+                  has_sums ? fmt::format("its {}", Option::budget)
+                           : fmt::format("its budgets with {} and {}", Option::providers, Option::users)));
 }
 
 Plan plan_in(const Document& file, const Campaign& campaign, const std::string& path, Recorded& recorded) {
@@ -131,19 +134,20 @@ void tell_of_differences(const Recorded& recorded, const Campaign& campaign, con
                     "figures that compare",
                     path, then->second, campaign.steps ? "a deadline of " + steps : "no deadline"));
   } else if (then == recorded.end() && campaign.steps) {
-    notify(fmt::format(
-        "{} was made without a deadline, but this run has --steps {}, so their figures do not compare", path,
-        steps));
+    notify(fmt::format("{} was made without a deadline, but this run has {}, so their figures do not compare",
+                       path, Setting{Option::steps, steps}));
   }
   const bool had_audience = recorded.contains("audience") && lowercase(recorded.at("audience")) == "true";
   if (had_audience && campaign.audience.empty()) {
-    notify(
-        path +
-        " was made with --audience, but this run counts every user; give it again for figures that compare");
+    notify(path +
+           fmt::format(
+               " was made with {}, but this run counts every user; give it again for figures that compare",
+               Option::audience));
   } else if (!had_audience && !campaign.audience.empty()) {
     notify(path +
-           " was made to reach every user, but this run counts only --audience, so their figures do not "
-           "compare");
+           fmt::format(
+               " was made to reach every user, but this run counts only {}, so their figures do not compare",
+               Option::audience));
   }
 }
 

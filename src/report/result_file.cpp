@@ -3,13 +3,13 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
-#include "io/atomic_file.hpp"
-#include "io/result_hdf5.hpp"
-#include "io/text/words.hpp"
+#include "files/atomic_file.hpp"
 #include "report/csv.hpp"
 #include "report/document.hpp"
 #include "report/html/page.hpp"
 #include "report/json.hpp"
+#include "store/result_hdf5.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {

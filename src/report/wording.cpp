@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "options/option.hpp"
 #include "report/numbers.hpp"
 
 namespace amphib::report {
@@ -70,9 +71,11 @@ std::string guarantee_words(const Result& result) {
   }
   if (parameter(result, "algorithm") == "aim0") return "aim0 gives none; the default algorithm does";
   if (parameter(result, "method") == "forward")
-    return "a simulation gives none; --method reverse --certify does";
+    return fmt::format("a simulation gives none; {} {} does", Setting{Option::method, "reverse"},
+                       Setting{Option::certify, true});
   if (!result.run.complete) return "the run ended before it had one";
-  return "not asked for; --certify compares the plan with the best possible";
+  return fmt::format("not asked for; {} compares the plan with the best possible",
+                     Setting{Option::certify, true});
 }
 
 std::string gap_words(const Result& result) {
@@ -84,13 +87,13 @@ std::string gap_words(const Result& result) {
   const std::string cause =
       is_chance ? "chance in the samples" : "other plans that the bound could not rule out";
   const std::string& limit = result.run.stopped_by;
-  const char* cure =
+  const std::string cure =
       limit == "memory"                      ? "more memory would close it"
       : limit == "samples"                   ? "no number of them would close it, as no plan reaches one user"
       : limit == "time" || limit == "signal" ? "more time would close it"
-      : is_chance
-          ? "a higher --target-ratio draws more"
-          : "--target-ratio with --time-limit branches further, and --exclude-providers leaves less to try";
+      : is_chance                            ? fmt::format("a higher {} draws more", Option::target_ratio)
+                  : fmt::format("{} with {} branches further, and {} leaves less to try",
+                                Option::target_ratio, Option::time_limit, Option::exclude_providers);
   return fmt::format("{} is {}; {}", percent(std::max(gap.sampling, gap.relaxation), Rounding::down), cause,
                      cure);
 }

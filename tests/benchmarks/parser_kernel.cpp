@@ -4,7 +4,7 @@
 
 #include <iterator>
 
-#include "io/network_text.hpp"
+#include "formats/network_text.hpp"
 #include "support/random.hpp"
 
 namespace amphib {

@@ -7,8 +7,8 @@
 
 #include "api/run.hpp"
 #include "data_prep/generator.hpp"
+#include "options/names.hpp"
 #include "paper/find_users.hpp"
-#include "support/names.hpp"
 
 namespace amphib {
 namespace {

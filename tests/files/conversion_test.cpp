@@ -7,9 +7,9 @@
 
 #include "amphib/error.hpp"
 #include "amphib/prepare.hpp"
+#include "api/network_conversion.hpp"
+#include "builder/scratch_file.hpp"
 #include "cluster/failure.hpp"
-#include "io/network_conversion.hpp"
-#include "io/scratch_file.hpp"
 #include "scratch.hpp"
 #include "world.hpp"
 

@@ -9,9 +9,9 @@
 #include <thread>
 
 #include "amphib/error.hpp"
+#include "files/atomic_file.hpp"
 #include "files/scratch.hpp"
-#include "io/atomic_file.hpp"
-#include "io/checkpoint_store.hpp"
+#include "store/checkpoint_store.hpp"
 #include "support/hash.hpp"
 
 namespace amphib::testing {

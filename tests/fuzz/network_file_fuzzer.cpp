@@ -7,10 +7,10 @@
 #include <sstream>
 #include <vector>
 
-#include "io/network_file/layout.hpp"
-#include "network/builder.hpp"
+#include "builder/builder.hpp"
 #include "scratch.hpp"
 #include "soundness.hpp"
+#include "store/network_file/layout.hpp"
 
 namespace amphib::testing {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <stdexcept>
 
-#include "io/text/encoding.hpp"
 #include "network/network_data.hpp"
+#include "text/encoding.hpp"
 
 namespace amphib::testing {
 

@@ -11,9 +11,9 @@
 #include <sstream>
 
 #include "amphib/error.hpp"
-#include "io/id_lists.hpp"
-#include "io/network_text.hpp"
-#include "io/segments.hpp"
+#include "formats/id_lists.hpp"
+#include "formats/network_text.hpp"
+#include "formats/segments.hpp"
 #include "scratch.hpp"
 #include "soundness.hpp"
 

@@ -7,7 +7,7 @@
 #include <random>
 
 #include "amphib/error.hpp"
-#include "io/id_lists.hpp"
+#include "formats/id_lists.hpp"
 #include "report/csv.hpp"
 #include "report/html/page.hpp"
 #include "report/numbers.hpp"

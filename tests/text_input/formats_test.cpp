@@ -6,12 +6,12 @@
 #include <sstream>
 
 #include "amphib/error.hpp"
-#include "io/id_lists.hpp"
-#include "io/network_text.hpp"
-#include "io/table.hpp"
-#include "io/text/encoding.hpp"
-#include "io/text/limits.hpp"
+#include "formats/id_lists.hpp"
+#include "formats/network_text.hpp"
 #include "reading.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
+#include "text/table.hpp"
 
 namespace amphib::testing {
 namespace {

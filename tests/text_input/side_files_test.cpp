@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "amphib/error.hpp"
-#include "io/id_lists.hpp"
-#include "io/segments.hpp"
+#include "formats/id_lists.hpp"
+#include "formats/segments.hpp"
 #include "reading.hpp"
 
 namespace amphib::testing {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "certified/reach/budget_search.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 namespace {
@@ -127,9 +128,11 @@ CheapestPlan find_cheapest_plan(const SetSource& source, ErrorBudget& errors, co
   Answer answer = answer_of(state.standing, instance, 1 - errors.delta());
   const Cost least = search.least_cost(state.trials);
   if (best.lower >= job.target && best.spent < least) {
-    throw RunError(
-        "the samples contradict each other: a plan reaches the target for less than any plan can. That "
-        "happens with a chance below --delta; lower it or change --seed, and report it if it happens again");
+    throw RunError(fmt::format(
+        "the samples contradict each other: a plan reaches the target for less than any plan can. "
+        "That happens with a chance below {}; lower it or change {}, and report it if it happens "
+        "again",
+        Option::delta, Option::seed));
   }
   if (answer.guarantee && least <= job.widest.sum)
     answer.guarantee->least_cost = in_decimals(instance.included_price() + instance.users.money(least));

@@ -5,9 +5,9 @@
 #include "cli/commands/all.hpp"
 #include "cli/input_options.hpp"
 #include "cli/workflow.hpp"
-#include "io/atomic_file.hpp"
-#include "io/text/words.hpp"
+#include "files/atomic_file.hpp"
 #include "report/network_info.hpp"
+#include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {

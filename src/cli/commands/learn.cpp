@@ -9,11 +9,11 @@
 #include "cli/input_options.hpp"
 #include "cli/workflow.hpp"
 #include "data_prep/link_writer.hpp"
-#include "io/network_file/writer.hpp"
-#include "io/text/words.hpp"
 #include "learn/network_rows.hpp"
 #include "report/learning.hpp"
 #include "report/summary.hpp"
+#include "store/network_file/writer.hpp"
+#include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "cli/workflow.hpp"
 #include "data_prep/checkins.hpp"
 #include "data_prep/link_writer.hpp"
-#include "io/atomic_file.hpp"
+#include "files/atomic_file.hpp"
 #include "report/numbers.hpp"
 
 namespace amphib::cli {

@@ -5,7 +5,7 @@
 #include "cli/workflow.hpp"
 #include "data_prep/link_writer.hpp"
 #include "data_prep/random_layer.hpp"
-#include "io/atomic_file.hpp"
+#include "files/atomic_file.hpp"
 #include "network/network_data.hpp"
 #include "report/numbers.hpp"
 

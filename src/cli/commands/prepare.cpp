@@ -5,10 +5,10 @@
 #include "amphib/error.hpp"
 #include "cli/commands/all.hpp"
 #include "cli/input_options.hpp"
-#include "cli/values.hpp"
 #include "cli/workflow.hpp"
-#include "io/network_file/writer.hpp"
+#include "options/values.hpp"
 #include "report/wording.hpp"
+#include "store/network_file/writer.hpp"
 
 namespace amphib::cli {
 namespace {

@@ -1,6 +1,6 @@
+#include "api/sweep_budgets.hpp"
 #include "cli/commands/all.hpp"
 #include "cli/effort_options.hpp"
-#include "cli/sweep_budgets.hpp"
 #include "cli/workflow.hpp"
 
 namespace amphib::cli {

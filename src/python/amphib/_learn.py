@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core, _display
-from ._errors import InputError, in_keywords, optional_module
+from ._errors import InputError, optional_module
 from ._ids import Ids, is_instance, is_missing, is_path, path_text
 from ._keywords import is_number, scalar_text
 from ._network import Network, check_network
@@ -170,6 +170,6 @@ def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Le
     keywords = _core.Keywords(scalars, {}, {})
     native, text, summary = runner.run(
         lambda call: _core.learn(call, network._native, keywords, rows[0] if rows else None))
-    learnt = Learnt(text, in_keywords(summary), {})
+    learnt = Learnt(text, summary, {})
     learnt._fields["network"] = network._changed(native, {**network._ids, "providers": providers})
     return learnt

@@ -6,6 +6,7 @@
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 #include "report/wording.hpp"
+#include "support/spelling.hpp"
 
 namespace amphib::report::html {
 namespace {
@@ -15,7 +16,8 @@ std::string assemble(const std::string& kind, const Result& result, const std::s
                            budget_html + changes_section(result) + providers_section(result) +
                            links_section(result) + users_section(result) + baselines_section(result) +
                            reproduce_section(result);
-  return fmt::format(R"(<!DOCTYPE html>
+  return fmt::format(
+      R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -40,10 +42,9 @@ estimates, which the guarantee does not cover. Made by Amphib {version}.</footer
 </body>
 </html>
 )",
-                     fmt::arg("version", AMPHIB_VERSION), fmt::arg("format_version", format_version),
-                     fmt::arg("kind", kind),
-                     fmt::arg("plan", escape(plan_words(result.plan, result.network))),
-                     fmt::arg("style", style_sheet), fmt::arg("body", body), fmt::arg("script", script));
+      fmt::arg("version", AMPHIB_VERSION), fmt::arg("format_version", format_version), fmt::arg("kind", kind),
+      fmt::arg("plan", escape(plan_words(result.plan, result.network))), fmt::arg("style", style_sheet),
+      fmt::arg("body", spelled(body, Spelling::flags)), fmt::arg("script", script));
 }
 
 }  // namespace

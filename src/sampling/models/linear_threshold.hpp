@@ -10,6 +10,7 @@
 #include "amphib/error.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
+#include "options/option.hpp"
 #include "sampling/models/uneven_arcs.hpp"
 #include "support/parallel.hpp"
 
@@ -99,9 +100,8 @@ struct LinearThreshold {
       const double weight = weight_into(network.graph, id_at<UserId>(user));
       if (weight <= 1 + kRounding) continue;
       throw InputError(fmt::format(
-          "the LT weights into user '{}' sum to {:.6g}, above 1; use --arc-probability normalized or wc, "
-          "or --model ic",
-          network.users.id(user), weight));
+          "the LT weights into user '{}' sum to {:.6g}, above 1; use {} or wc, or {}", network.users.id(user),
+          weight, Setting{Option::arc_probability, "normalized"}, Setting{Option::model, "ic"}));
     }
   }
 };

@@ -1,0 +1,1 @@
+amphib_module(builder amphib_network amphib_files)

@@ -1,0 +1,1 @@
+amphib_module(files amphib_options)

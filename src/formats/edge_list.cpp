@@ -1,0 +1,290 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "amphib/error.hpp"
+#include "formats/edge_columns.hpp"
+#include "formats/edge_events.hpp"
+#include "formats/list_cells.hpp"
+#include "formats/plain_rows.hpp"
+#include "formats/readers.hpp"
+#include "options/option.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace amphib {
+namespace {
+
+/// What the comments above the rows state.
+struct Preamble {
+  bool undirected = false;
+  bool directed = false;
+  bool bipartite = false;
+  bool dynamic = false;
+  std::optional<std::uint64_t> rows;
+  std::optional<std::uint64_t> nodes;
+};
+
+/// KONECT starts "% sym unweighted", then "% rows nodes nodes". SNAP has "# Undirected graph: ..." and
+/// "# Nodes: 7 Edges: 9"; it calls many files directed that are not, so that word counts for nothing.
+Preamble read_preamble(const std::vector<std::string>& comments) {
+  Preamble preamble;
+  for (std::size_t i = 0; i < comments.size(); ++i) {
+    const std::string comment = lowercase(comments[i]);
+    std::string_view rest = comment;
+    const std::string_view first = take_word(rest);
+    const std::string_view second = take_word(rest);
+    if (i == 0 && is_one_of(first, {"sym", "asym", "bip"})) {
+      preamble = {first == "sym", first == "asym", first == "bip", second == "dynamic"};
+      if (comments.size() == 1) break;
+      preamble.rows = parse_count(take_word(rest = comments[1]));
+      preamble.nodes = parse_count(take_word(rest));
+    } else if (first == "undirected" &&
+               (second.empty() || second.starts_with("graph") || second == "network")) {
+      preamble.undirected = true;
+    } else if (first == "nodes:" && take_word(rest) == "edges:") {
+      preamble.rows = parse_count(take_word(rest));
+      preamble.nodes = parse_count(second);
+    }
+  }
+  return preamble;
+}
+
+std::optional<double> value_of_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
+  const std::string_view text = columns.value ? table[*columns.value] : "";
+  if (text.empty() || text == "#" || (text.starts_with('#') && table.layout().delimiter == kBlanks))
+    return std::nullopt;
+  return text.starts_with('{') ? value_in_attributes(table.lines().line(), table.lines(), sink)
+                               : table.number(*columns.value);
+}
+
+/// A delimiter inside an unquoted id or number shifts the columns after it.
+void check_width(const TableReader& table, const EdgeColumns& columns) {
+  const TableLayout& layout = table.layout();
+  if (table.size() == layout.width || table.size() == 1 || table[2].starts_with('{') ||
+      table[2].starts_with('#'))
+    return;
+  const bool wider = table.size() > layout.width;
+  const bool text_ids = !is_number(table[columns.from]) || !is_number(table[columns.to]);
+  if (layout.delimiter == kBlanks && text_ids && (wider || layout.header.empty()) &&
+      !(std::min(table.size(), layout.width) == 2 && columns.value)) {
+    table.fail(
+        fmt::format("the row has {} columns where others have {}. Put ids with spaces in double quotes, or "
+                    "separate the columns with tabs",
+                    table.size(), layout.width));
+  }
+  const bool split_number = columns.value == layout.width - 1 && parse_count(table[*columns.value]) &&
+                            parse_count(table[layout.width]);
+  if (layout.delimiter == ',' && wider &&
+      (split_number || (text_ids && !layout.header.empty() && layout.width > 2))) {
+    table.fail(
+        fmt::format("the row has {} columns where {} are expected. Put a field that holds a comma in double "
+                    "quotes, and write decimals with a point",
+                    table.size(), layout.width));
+  }
+}
+
+bool is_undirected(const TableReader& table, std::size_t column) {
+  const std::string type = lowercase(table[column]);
+  if (!is_one_of(type, {"", "directed", "undirected", "mutual"})) {
+    table.fail(fmt::format("the type {} is not known; write Directed or Undirected", excerpt(table[column])));
+  }
+  return type == "undirected" || type == "mutual";
+}
+
+void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
+  const KeyPair pair{sink.from.pool.key(table.id(columns.from)), sink.to.pool.key(table.id(columns.to))};
+  check_width(table, columns);
+  sink.rows.add(pair, value_of_row(table, columns, sink), table.line(),
+                columns.type && is_undirected(table, *columns.type));
+}
+
+std::optional<PlainRowShape> plain_shape(const TableLayout& layout, const EdgeColumns& columns) {
+  if (std::max(columns.from, columns.to) > 1 || columns.value.value_or(2) != 2 || columns.type ||
+      layout.has_numpy_floats)
+    return std::nullopt;
+  if (!is_one_of({&layout.delimiter, 1}, {" ", "\t", ",", ";", "|"})) return std::nullopt;
+  const bool has_value = columns.value && layout.width > 2;
+  if (has_value && layout.point_may_group_digits) return std::nullopt;
+  const std::size_t used = has_value ? 3 : 2;
+  return PlainRowShape{.delimiter = layout.delimiter,
+                       .swapped = columns.from == 1,
+                       .has_value = has_value,
+                       .more_columns = layout.width > used,
+                       .text_ids = layout.width == used,  // otherwise check_width must see each row
+                       .first_heading = layout.header.empty() ? std::string_view() : layout.header[0]};
+}
+
+void read_rows(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
+  if (const std::optional<ListColumn> list = find_list_column(table, columns, sink)) {
+    while (table.next()) {
+      check_width(table, columns);
+      add_list_row(table, columns, *list, value_of_row(table, columns, sink), sink);
+    }
+    return;
+  }
+  const std::optional<PlainRowShape> shape = plain_shape(table.layout(), columns);
+  for (std::uint64_t resume = 0;;) {
+    if (shape && table.lines().position() >= resume) resume = take_plain_rows(table.lines(), *shape, sink);
+    if (!table.next()) return;
+    add_row(table, columns, sink);
+  }
+}
+
+template <class Test>
+bool any_key(RowList& rows, const Test& test) {
+  return rows.any([&](std::span<const KeyPair> pairs) {
+    return std::ranges::any_of(pairs, [&](KeyPair pair) { return test(pair.from) || test(pair.to); });
+  });
+}
+
+/// A first row of two integers. It is an arc, or else the "n m" with which the benchmarks of influence
+/// maximization start; only the other rows can tell.
+struct FirstRow {
+  std::uint64_t nodes;
+  std::uint64_t rows;
+  std::uint64_t line;
+
+  /// Ids run from 0 to n - 1 or from 1 to n.
+  bool bounds_the_ids(RowList& others) const {
+    const auto is_beyond = [&](IdKey key) { return key > nodes || key >= kFirstPooledKey; };
+    return !others.empty() && !any_key(others, is_beyond) &&
+           !(any_key(others, [](IdKey key) { return key == 0; }) &&
+             any_key(others, [&](IdKey key) { return key == nodes; }));
+  }
+
+  bool states_the_size(TableReader& table, RowList& others) const {
+    if (!bounds_the_ids(others)) return false;
+    const LineReader& lines = table.lines();
+    const std::uint64_t found = others.size();
+    const bool met =
+        rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
+    constexpr std::string_view kCure = "If it is an arc, put the header 'source target' above it";
+    const bool rows_is_no_id = rows > found && !any_key(others, [&](IdKey key) { return key == rows; });
+    if (nodes > kMaxStatedNodes && (met || (rows_is_no_id && rows > kMaxStatedNodes))) {
+      lines.fail_at(line, fmt::format("the line states {} nodes, more than the limit of {}. {}", nodes,
+                                      kMaxStatedNodes, kCure));
+    }
+    if (met) {
+      lines.notice(fmt::format("took line {} as the numbers of nodes and rows. {}", line, kCure));
+    } else if (table.layout().width > 2 && rows > found) {
+      lines.fail_at(line, fmt::format("the line states {} rows but the file has {}, so it may be truncated; "
+                                      "fetch it again or remove the line",
+                                      rows, found));
+    } else if (rows_is_no_id && (found > 1 || nodes > kMaxStatedNodes)) {
+      lines.notice(
+          fmt::format("line {} was read as an arc. If it states {} nodes and {} rows, remove it, and check "
+                      "whether the file is truncated: it has {} rows",
+                      line, nodes, rows, found));
+    }
+    return met;
+  }
+};
+
+/// Above ids that are text, a header in words that we do not know looks like any row, except that its
+/// "ids" never come again.
+void warn_of_unknown_header(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
+  const std::vector<TextRow>& sample = table.layout().sample;
+  if (!table.header().empty() || sample.size() < 4 || sample[0].size() <= std::max(columns.from, columns.to))
+    return;
+  if (std::any_of(sample[0].begin(), sample[0].end(), is_number)) return;
+  const KeyPair first{sink.from.pool.key(sample[0][columns.from]), sink.to.pool.key(sample[0][columns.to])};
+  int rows = 0;
+  const auto is_second_use = [&](KeyPair pair) {
+    const bool crossed = sink.is_graph() && (pair.from == first.to || pair.to == first.from);
+    return (crossed || pair.from == first.from || pair.to == first.to) && ++rows > 1;
+  };
+  if (sink.rows.any(
+          [&](std::span<const KeyPair> pairs) { return std::ranges::any_of(pairs, is_second_use); }))
+    return;
+  table.lines().notice(fmt::format(
+      "the first row, {} and {}, has ids that no other row has. If it is a header, give those names to {}",
+      excerpt(sample[0][columns.from]), excerpt(sample[0][columns.to]), sink.columns_option()));
+}
+
+std::optional<FirstRow> take_first_row(TableReader& table, const EdgeColumns& columns,
+                                       const LayerSink& sink) {
+  const std::vector<TextRow>& sample = table.layout().sample;
+  if (!sink.is_graph() || !table.header().empty() || sample.empty()) return std::nullopt;
+  // The line is often typed by hand, with a space, above rows with another delimiter.
+  TextRow words = sample[0];
+  if (std::string_view rest = sample[0][0]; words.size() == 1) {
+    for (words.clear(); !trimmed(rest).empty() && words.size() <= 2;) words.emplace_back(take_word(rest));
+  }
+  if (words.size() != 2) return std::nullopt;
+  const auto nodes = as_plain_number(words[0]);
+  const auto rows = as_plain_number(words[1]);
+  if (!nodes || !rows || std::max(columns.from, columns.to) > 1 || !table.next()) return std::nullopt;
+  return FirstRow{*nodes, *rows, table.line()};
+}
+
+/// A first line of one integer cannot be an arc. It must count the nodes or the rows.
+struct LoneCount {
+  std::uint64_t count;
+  std::uint64_t line;
+
+  void check(TableReader& table, LayerSink& sink) const {
+    const auto is_beyond = [&](IdKey key) {
+      return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count);
+    };
+    if (count != sink.rows.size() && any_key(sink.rows, is_beyond)) {
+      table.lines().fail_at(
+          line,
+          fmt::format(
+              "the lone number {} counts neither the nodes nor the {} rows, so the file may be truncated; "
+              "fetch it again or remove the line",
+              count, sink.rows.size()));
+    }
+    table.lines().notice(
+        fmt::format("took line {} as the number of {}", line, count == sink.rows.size() ? "rows" : "nodes"));
+  }
+};
+
+std::optional<LoneCount> take_lone_count(TableReader& table) {
+  const std::vector<TextRow>& sample = table.layout().sample;
+  if (!table.header().empty() || sample.size() < 2 || sample[0].size() != 1 || sample[1].size() < 2)
+    return std::nullopt;
+  const std::optional<std::uint64_t> count = as_plain_number(sample[0][0]);
+  return count && table.next() ? std::optional(LoneCount{*count, table.line()}) : std::nullopt;
+}
+
+}  // namespace
+
+void read_edge_list(LineReader lines, LayerSink& sink) {
+  TableReader table(std::move(lines), hints_for(sink));
+  const Preamble preamble = read_preamble(table.layout().comments);
+  if (preamble.bipartite && sink.is_graph()) {
+    throw InputError(
+        table.name() +
+        fmt::format(" is bipartite ('bip'), so its columns number different things; give it as {}",
+                    Option::links));
+  }
+  if (preamble.nodes > kMaxStatedNodes) {
+    throw InputError(
+        fmt::format("{}: a comment states {} nodes, more than the limit of {}; correct or remove it",
+                    table.name(), *preamble.nodes, kMaxStatedNodes));
+  }
+  const EdgeColumns columns = choose_edge_columns(table, sink);
+  const auto count = take_lone_count(table);
+  const auto first =
+      preamble.rows || count || preamble.dynamic ? std::nullopt : take_first_row(table, columns, sink);
+  preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink)
+                   : read_rows(table, columns, sink);
+  if (count) count->check(table, sink);
+  if (first && !first->states_the_size(table, sink.rows)) {
+    sink.add(std::to_string(first->nodes), std::to_string(first->rows), std::nullopt, table.lines(),
+             first->line);
+  }
+
+  warn_of_unknown_header(table, columns, sink);
+  if (preamble.undirected) sink.rows.make_undirected();
+  if (preamble.directed && sink.is_graph()) sink.rows.orientation_is_stated = true;
+  const std::uint64_t found = sink.rows.size();
+  if (preamble.rows && !preamble.dynamic && *preamble.rows > found && *preamble.rows != 2 * found) {
+    table.lines().notice(fmt::format(
+        "the comments state {} rows but the file has {}. It may be truncated; if so, fetch it again",
+        *preamble.rows, found));
+  }
+}
+
+}  // namespace amphib

@@ -1,0 +1,154 @@
+#include "formats/network_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "amphib/error.hpp"
+#include "builder/probability_rule.hpp"
+#include "formats/detection.hpp"
+#include "formats/node_labels.hpp"
+#include "formats/readers.hpp"
+#include "formats/shared_reading.hpp"
+#include "options/option.hpp"
+#include "text/lists.hpp"
+#include "text/table.hpp"
+#include "text/words.hpp"
+
+namespace amphib {
+namespace {
+
+void read_layer(LineReader lines, const Format* format, LayerSink& sink) {
+  sink.rows.restart(lines.name());
+  sink.format_was_named = format != nullptr;
+  if (format == nullptr) format = &detect_format(lines, sink);
+  if (format->read != read_edge_list && format->read != read_json) check_choice_of_ends(format->name, sink);
+  format->read(std::move(lines), sink);
+  if (sink.sharing != nullptr) sink.sharing->close(sink);
+  if (sink.rows.empty() && sink.nodes.empty()) {
+    throw InputError(sink.rows.origin() + " has no rows; check that it is the right file");
+  }
+}
+
+void check_paths(const NetworkFiles& files) {
+  if (files.graph.empty())
+    throw InputError(fmt::format("no graph was given; name its file with {}", Option::graph));
+  if (files.links.empty() && !files.provider_names.empty()) {
+    throw InputError(fmt::format("there are names for providers but no providers; name their file with {}",
+                                 Option::links));
+  }
+  const auto paths = {files.graph, files.links, files.user_names, files.provider_names};
+  if (std::count(paths.begin(), paths.end(), "-") > 1) {
+    throw InputError("only one file can come from standard input; use named pipes (mkfifo) for the others");
+  }
+}
+
+std::size_t name_column(const TableReader& table, std::size_t id_column, std::size_t otherwise) {
+  for (const std::string_view word : {"name", "label", "title"}) {
+    for (std::size_t column = 0; column < table.header().size(); ++column) {
+      if (column != id_column && lowercase(table.header()[column]).ends_with(word)) return column;
+    }
+  }
+  return otherwise;
+}
+
+}  // namespace
+
+NameList read_names(LineReader lines, const std::function<void(std::uint64_t)>& claim) {
+  TableReader table(std::move(lines));
+  const std::vector<std::size_t> first = table.data_columns(2);
+  std::size_t id = first[0];
+  for (std::size_t column = table.header().size(); column-- > 0;) {
+    if (lowercase(table.header()[column]).ends_with("id")) id = column;
+  }
+  const std::size_t name = name_column(table, id, first[id == first[1] ? 0 : 1]);
+  const bool takes_rest =
+      table.layout().delimiter == kBlanks && name > id && name + 1 >= table.header().size();
+
+  NameList names;
+  std::uint64_t text_bytes = 0;
+  while (table.next()) {
+    // The list is there twice while it grows, and the names are while their table does.
+    constexpr std::size_t kRowsPerClaim = 256;
+    if (names.size() % kRowsPerClaim == 0) claim(2 * names.size() * sizeof(names[0]) + 3 * text_bytes);
+    text_bytes += table.lines().line().size();
+    names.emplace_back(table.id(id), table[name]);
+    for (std::size_t column = name + 1; takes_rest && column < table.size(); ++column) {
+      names.back().second.append(" ").append(table[column]);
+    }
+  }
+  if (names.empty())
+    throw InputError(table.name() + " has no rows of an id and a name; check that it is the right file");
+  return names;
+}
+
+namespace {
+
+void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules, int threads,
+                SharedReading* sharing, const Notify& notify, const OpenBytes& open) {
+  // Mistakes in the options show before any file is read, which may take minutes.
+  check_paths(files);
+  LayerSink graph{draft.arcs,
+                  draft.users,
+                  draft.users,
+                  split_list(files.graph_columns, ','),
+                  ProbabilityRule::for_arcs(rules.arc_probability).reads_values(),
+                  rules.reverse,
+                  threads};
+  LayerSink links{draft.links,
+                  draft.providers,
+                  draft.users,
+                  split_list(files.link_columns, ','),
+                  ProbabilityRule::for_links(rules.link_probability).reads_values(),
+                  false,
+                  threads};
+  graph.guesses_rule = rules.arc_probability.empty();
+  links.guesses_rule = rules.link_probability.empty();
+  for (LayerSink* sink : {&graph, &links}) {
+    if (sharing != nullptr) sharing->equip(*sink);
+  }
+  check_repeats(rules);
+  const auto chosen = [](const std::string& name, const LayerSink& sink) {
+    return name.empty() || name == "auto" ? nullptr : &format_named(name, sink);
+  };
+  const Format* graph_format = chosen(files.graph_format, graph);
+  const Format* link_format = chosen(files.link_format, links);
+  const auto lines_of = [&](const std::string& path, std::string_view part) {
+    return LineReader(open(path), notify, part);
+  };
+
+  read_layer(lines_of(files.graph, "edges"), graph_format, graph);
+  if (!files.links.empty()) {
+    read_layer(lines_of(files.links, "links"), link_format, links);
+    settle_labels(links, nullptr, notify);
+  }
+  settle_labels(graph, &draft.links, notify);
+  graph.nodes.insert(graph.nodes.end(), draft.users.declared.begin(), draft.users.declared.end());
+  draft.users.claim_declared(graph.nodes.size() * sizeof(IdKey));
+  draft.users.declared = std::move(graph.nodes);
+
+  const auto add_names = [&](const std::string& path, std::string_view part, DraftIds& ids) {
+    if (path.empty()) return;
+    NameList names = read_names(lines_of(path, part), ids.claim_names);
+    names.insert(names.begin(), std::move_iterator(ids.names.begin()), std::move_iterator(ids.names.end()));
+    ids.names = std::move(names);
+  };
+  add_names(files.user_names, "nodes", draft.users);
+  add_names(files.provider_names, "providers", draft.providers);
+}
+
+}  // namespace
+
+NetworkDraft read_draft(const NetworkFiles& files, const NetworkRules& rules, int threads,
+                        const Notify& notify, const OpenBytes& open) {
+  NetworkDraft draft;
+  read_files(draft, files, rules, threads, nullptr, notify, open);
+  return draft;
+}
+
+void read_into(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules,
+               SharedReading& sharing, const Notify& notify) {
+  read_files(draft, files, rules, 1, &sharing, notify, open_bytes);
+}
+
+}  // namespace amphib

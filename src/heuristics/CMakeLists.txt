@@ -1,0 +1,1 @@
+amphib_module(heuristics amphib_coverage)

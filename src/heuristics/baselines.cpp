@@ -1,0 +1,162 @@
+#include "heuristics/baselines.hpp"
+
+#include <array>
+
+#include "coverage/gain_queue.hpp"
+#include "coverage/shortlist.hpp"
+#include "heuristics/find_providers.hpp"
+#include "problem/ranked_ids.hpp"
+#include "support/vector_code.hpp"
+
+namespace amphib {
+namespace {
+
+using Ranked = GainQueue::Entry;  // its candidate is a user
+
+Providers largest_providers(const Instance& instance) {
+  Providers order = instance.open_providers();
+  std::ranges::stable_sort(order, std::greater<>(), [&](ProviderId provider) {
+    return instance.providers.yield(provider, static_cast<double>(instance.layer.audiences[provider].size()));
+  });
+  return instance.fill(instance.providers.included, order);
+}
+
+// Users by the low bits of their ids, so that it stays in cache on any network.
+class UserSieve {
+ public:
+  explicit UserSieve(std::size_t users) : words_(std::min(kWords, users / 32 + 1)) {}
+
+  void insert(UserId user) { words_[word_of(user)] |= 1U << index_of(user) % 32; }
+  std::uint32_t may_contain(UserId user) const { return words_[word_of(user)] >> index_of(user) % 32 & 1; }
+
+ private:
+  static constexpr std::size_t kWords = 1 << 17;
+  static std::size_t word_of(UserId user) { return index_of(user) / 32 % kWords; }
+
+  std::vector<std::uint32_t> words_;
+};
+
+// The graph is stored by target, so this is a pass over some arcs. A counter for each user would miss the
+// cache on every arc. The sieve stops most arcs first, and the misses of the rest overlap.
+AMPHIB_FOR_EACH_CPU void count_out_arcs(std::span<const UserId> sources, const UserSieve& sieve,
+                                        const RankedUsers& users, std::uint32_t* degrees) {
+  constexpr std::size_t kAhead = 32;
+  std::array<UserId, 4096> hits{};
+  std::array<std::uint32_t, 4096> places{};
+  for (std::size_t first = 0; first < sources.size(); first += hits.size() - kAhead) {
+    std::size_t passed = 0;
+    for (const UserId source :
+         sources.subspan(first, std::min(hits.size() - kAhead, sources.size() - first))) {
+      hits[passed] = source;
+      passed += sieve.may_contain(source);
+    }
+    std::size_t found = 0;
+    for (std::size_t i = 0; i < passed; ++i) {
+      users.prefetch(hits[i + kAhead]);
+      places[found] = users.place_of(hits[i]);
+      found += users.contains(hits[i]) ? 1 : 0;
+    }
+    for (std::size_t i = 0; i < found; ++i) {
+      __builtin_prefetch(degrees + places[i + kAhead]);
+      ++degrees[places[i]];
+    }
+  }
+}
+
+Buffer<std::uint32_t> out_degrees(const SetSource& source, const Seeds& users, int threads) {
+  const Graph& graph = source.diffusion.graph;
+  RankedUsers ranked(graph.user_count());
+  UserSieve sieve(graph.user_count());
+  for (const Seed& seed : users) {
+    ranked.insert(seed.user);
+    sieve.insert(seed.user);
+  }
+  ranked.seal();
+
+  const Range own = own_users(source.ranks(), graph);
+  const Range mine{graph.offsets[own.begin] - graph.first_arc(), graph.offsets[own.end] - graph.first_arc()};
+  std::vector<Buffer<std::uint32_t>> degrees(threads);
+  parallel_for(threads, degrees.size(), [&](std::size_t part, int /*thread*/) {
+    const Range arcs = share_of(mine.size(), part, degrees.size());
+    degrees[part].assign(users.size(), 0);
+    count_out_arcs(graph.sources.subspan(mine.begin + arcs.begin, arcs.size()), sieve, ranked,
+                   degrees[part].data());
+  });
+  for (const auto& other : std::span(degrees).subspan(1))
+    std::ranges::transform(other, degrees[0], degrees[0].begin(), std::plus<>());
+  source.ranks().sum(degrees[0]);
+  return std::move(degrees[0]);
+}
+
+// Keeps the best, up to and with the first that does not fit.
+void keep_affordable(std::vector<Ranked>& ranked, const BudgetConstraint<UserId>& users) {
+  std::make_heap(ranked.begin(), ranked.end());
+  std::vector<Ranked> best;
+  for (Cost spent = 0; !ranked.empty() && spent <= users.budget(); ranked.pop_back()) {
+    std::pop_heap(ranked.begin(), ranked.end());
+    spent += users.cost(UserId{best.emplace_back(ranked.back()).candidate});
+  }
+  ranked = std::move(best);
+}
+
+}  // namespace
+
+Solution largest_plan(const SetSource& source, const Instance& instance) {
+  const RunControl::Phase phase(source.control, "baselines");
+  const Providers providers = largest_providers(instance.halved());
+  const BudgetConstraint<UserId> users = instance.users_beside(providers);
+
+  // As many users at a time as memory allows, and each time one pass over the arcs.
+  constexpr std::size_t kRankedAtOnce = 1 << 16;
+  const int threads = std::min(4, source.ranks().threads());
+  const std::size_t room = std::max<std::size_t>(1 << 16, source.pool_bytes / 32);
+  std::size_t reached = instance.layer.exists() ? 0 : instance.user_count();  // at most
+  for (const ProviderId provider : providers) reached += instance.layer.audiences[provider].size();
+  const std::size_t stretch = reached <= room ? instance.user_count() : room;
+  std::vector<Ranked> ranked;
+  double least = 0;
+  for (std::size_t first = 0; first < instance.user_count(); first += stretch) {
+    const Seeds audience =
+        instance.audience(providers, {first, std::min(instance.user_count(), first + stretch)});
+    const Buffer<std::uint32_t> degrees = out_degrees(source, audience, threads);
+    for (std::size_t i = 0, kept = ranked.size(); i < audience.size(); ++i) {
+      const double yield = users.yield(audience[i].user, degrees[i] + 1.0);
+      if (yield > least && users.is_open(audience[i].user))
+        ranked.push_back({yield, static_cast<std::uint32_t>(audience[i].user), 0});
+      if (ranked.size() < 2 * kept + kRankedAtOnce) continue;
+      const std::size_t before = ranked.size();
+      keep_affordable(ranked, users);
+      kept = ranked.size();
+      if (kept < before) least = ranked.back().key;
+    }
+  }
+  keep_affordable(ranked, users);
+
+  std::vector<UserId> chosen = users.included;
+  for (const Ranked& entry : ranked) chosen.push_back(UserId{entry.candidate});
+  if (users.spent_on(chosen) > users.budget()) chosen.pop_back();
+  return {providers, {instance.activate(providers, chosen)}};
+}
+
+Solution users_first_plan(const Instance& instance, const RRSetPool& pool) {
+  const SetSource& source = pool.source();
+  const RunControl::Phase phase(source.control, "baselines");
+  const auto linked = [&](Range among) {
+    Seeds found;
+    for (std::size_t index = among.begin; index < among.end; ++index) {
+      const auto user = id_at<UserId>(index);
+      if (pool.sets().counts[index] > 0 && (source.seedable == nullptr || source.seedable->contains(user)))
+        found.push_back({user, 1});
+    }
+    return found;
+  };
+  Coverage coverage(pool.sets());
+  const std::vector<UserId> users = users_of(
+      select_among(coverage, linked, instance.halved().users, Bound::unwanted, &source.control).seeds);
+  source.control.drop_if_stopped();
+  const Providers providers =
+      find_providers(instance.split(instance.sum - instance.users.spent_on(users)), pool, users);
+  return {providers, {instance.activate(providers, users)}};
+}
+
+}  // namespace amphib

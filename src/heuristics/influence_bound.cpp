@@ -1,0 +1,140 @@
+#include "heuristics/influence_bound.hpp"
+
+#include <numeric>
+
+namespace amphib {
+namespace {
+
+constexpr std::size_t kRefinedAtOnce = 16;
+
+// For each provider, the sum of its users' gains. It ignores overlap and the budget, but needs no rows.
+std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& sets,
+                                  const Providers& providers) {
+  constexpr double kUnit = 1 << 16;  // whole multiples add up the same in any order
+  const auto& counts = sets.counts;
+  const ProviderLayer& layer = instance.layer;
+  std::vector<std::uint64_t> sums(layer.provider_count());
+  const Range mine = share_of(counts.size(), sets.ranks.rank(), sets.ranks.size());
+  for (std::size_t user = mine.begin; user < mine.end; ++user) {
+    if (counts[user] == 0) continue;
+    const double scale = kUnit * counts[user];
+    for (const auto [provider, probability] : layer.subscriptions[id_at<UserId>(user)]) {
+      sums[index_of(provider)] += static_cast<std::int64_t>(scale * probability) + 1;
+    }
+  }
+  sets.ranks.sum(sums);
+  std::vector<double> values;
+  values.reserve(providers.size());
+  for (const ProviderId provider : providers)
+    values.push_back(static_cast<double>(sums[index_of(provider)]) / kUnit);
+  return values;
+}
+
+// The bounds that InfluenceUB defines. `coverage` is clear.
+std::vector<double> refined_bounds(const Instance& instance, Coverage& coverage, const Providers& providers,
+                                   Pruning pruning) {
+  const SetFamily& sets = coverage.family();
+  std::vector<double> lone(providers.size());
+  std::vector<double> alone(providers.size(), HUGE_VAL);
+  std::vector<double> bounds = coverage.joint_gains(providers.size(), [&](std::size_t i, Seeds& group) {
+    group = instance.audience({providers[i]}, sets.counts);
+    lone[i] = sets.lone(group);
+    // Where the whole audience fits the budget, the sum of its gains cannot be the lesser bound.
+    if (pruning == Pruning::tight && std::ssize(group) > instance.users.budget())
+      alone[i] = best_users_alone(instance, group, sets.counts);
+  });
+  for (std::size_t i = 0; i < bounds.size(); ++i) bounds[i] = std::min(bounds[i] + lone[i], alone[i]);
+  return bounds;
+}
+
+constexpr double kRelativeRounding = 1 + 1e-5;  // activations are single precision
+
+std::vector<std::size_t> descending(const std::vector<double>& values) {
+  std::vector<std::size_t> places(values.size());
+  std::iota(places.begin(), places.end(), 0);
+  std::stable_sort(places.begin(), places.end(),
+                   [&](std::size_t a, std::size_t b) { return values[a] > values[b]; });
+  return places;
+}
+
+}  // namespace
+
+double rounded_off(const RRSetPool& pool) { return 2 * pool.work() / pool.sets().unit(); }
+
+double upper_spread(const RRSetPool& pool, double covered, double log_inverse_delta) {
+  const HoeffdingBound tail{pool.terms(), log_inverse_delta + std::log(PoolSizes::kCount)};
+  return pool.source().diffusion.roots.total() *
+         tail.upper_mean(covered * kRelativeRounding + rounded_off(pool));
+}
+
+InfluenceBound::InfluenceBound(const Instance& instance, const RRSetPool& pool, Pruning pruning,
+                               double log_inverse_delta)
+    : total_(pool.source().diffusion.roots.total()),
+      unseen_(pool.sets().large + rounded_off(pool)),
+      pruning_(pruning),
+      tail_{pool.terms(), log_inverse_delta + std::log(2 * PoolSizes::kCount)},
+      paper_slack_(std::sqrt(log_inverse_delta / (2 * std::min(tail_.terms, paper_sets(instance))))) {}
+
+double InfluenceBound::spread(double covered) const {
+  const double sum = covered * kRelativeRounding + unseen_;
+  return total_ * (pruning_ == Pruning::paper ? sum / tail_.terms + paper_slack_ : tail_.upper_mean(sum));
+}
+
+double InfluenceBound::most_covered_below(double threshold) const {
+  const double sum = pruning_ == Pruning::paper ? (threshold / total_ - paper_slack_) * tail_.terms
+                                                : tail_.largest_sum_below(threshold / total_);
+  return (sum - unseen_) / kRelativeRounding;
+}
+
+double best_users_alone(const Instance& instance, const Seeds& audience,
+                        std::span<const std::uint32_t> counts) {
+  if (instance.users.has_costs()) return HUGE_VAL;
+  std::vector<double> gains;
+  gains.reserve(audience.size());
+  for (const Seed& seed : audience) gains.push_back(double{seed.activation} * counts[index_of(seed.user)]);
+  const auto last = gains.begin() + std::min(instance.users.budget() + std::ssize(instance.users.included),
+                                             std::ssize(gains));
+  std::nth_element(gains.begin(), last, gains.end(), std::greater<>());
+  return std::accumulate(gains.begin(), last, 0.0);
+}
+
+ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning,
+                               std::size_t most_spare) {
+  if (!instance.layer.exists()) return {};
+  const RunControl::Phase phase(pool.source().control, "ranking");
+  ProviderRanking ranking{instance.open_providers()};
+  ranking.covered = sums_of_gains(instance, pool.sets(), ranking.order);
+  Coverage coverage(pool.sets());
+  ranking.included_covered = coverage.reset_to(instance.audience(instance.providers.included));
+  coverage.clear();
+
+  // The rough sums are bounds already. They are kept for providers too weak to matter either way.
+  const std::vector<std::size_t> rough = descending(ranking.covered);
+  const std::size_t wanted = instance.providers.most_affordable(ranking.order, instance.providers.budget());
+  std::vector<double> refined;
+  while (refined.size() < rough.size()) {
+    const bool settled = refined.size() > wanted && refined[wanted] >= ranking.covered[rough[refined.size()]];
+    if (settled && pruning == Pruning::tight) break;
+    const auto next = std::span(rough).subspan(refined.size());
+    const auto batch = next.first(std::min(next.size(), kRefinedAtOnce + refined.size() / 2));
+    if (refined.size() > wanted && refined.size() - wanted > most_spare) {
+      for (const std::size_t place : next) ranking.covered[place] = 0;
+      break;
+    }
+    Providers providers;
+    for (const std::size_t place : batch) providers.push_back(ranking.order[place]);
+    const std::vector<double> bounds = refined_bounds(instance, coverage, providers, pruning);
+    for (std::size_t i = 0; i < batch.size(); ++i) refined.push_back(ranking.covered[batch[i]] = bounds[i]);
+    std::sort(refined.begin(), refined.end(), std::greater<>());
+  }
+
+  const ProviderRanking unsorted = ranking;
+  std::size_t next = 0;
+  for (const std::size_t place : descending(unsorted.covered)) {
+    ranking.order[next] = unsorted.order[place];
+    ranking.covered[next++] = unsorted.covered[place];
+  }
+  return ranking;
+}
+
+}  // namespace amphib

@@ -1,0 +1,1 @@
+amphib_module(options COLD amphib_support)

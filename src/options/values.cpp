@@ -1,0 +1,166 @@
+#include "options/values.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+#include <charconv>
+#include <cmath>
+#include <limits>
+#include <string_view>
+
+#include "amphib/error.hpp"
+
+namespace amphib {
+namespace {
+
+constexpr std::size_t longest_range = 1000;
+
+[[noreturn]] void reject(const std::string& text, const std::string& expected) {
+  throw InputError(fmt::format("expected {}, not '{}'", expected, text));
+}
+
+template <class Number>
+std::optional<Number> to_number(std::string_view text) {
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> parts(1);
+  for (const char c : text) {
+    if (c == separator) {
+      parts.emplace_back();
+    } else if (c != ' ') {
+      parts.back() += c;
+    }
+  }
+  return parts;
+}
+
+// Splits "1.5GiB" into the number and "gib".
+std::pair<std::optional<double>, std::string> number_and_unit(const std::string& text) {
+  const std::size_t unit = text.find_last_of("0123456789.") + 1;
+  return {to_number<double>(text.substr(0, unit)), boost::to_lower_copy(text.substr(unit))};
+}
+
+}  // namespace
+
+void parse(const std::string& text, std::string& value) {
+  if (text.empty()) throw InputError("the value is empty");
+  value = text;
+}
+
+void parse(const std::string& text, double& value) {
+  const auto number = to_number<double>(text);
+  if (!number) reject(text, "a number such as 0.5 or 1e3");
+  value = *number;
+}
+
+void parse(const std::string& text, std::uint64_t& value) {
+  if (const auto exact = to_number<std::uint64_t>(text)) {
+    value = *exact;
+    return;
+  }
+  const auto number = to_number<double>(text);
+  if (!number || *number < 0 || *number >= 0x1p64 || *number != std::floor(*number)) {
+    reject(text, "a whole number such as 20 or 1e6");
+  }
+  value = static_cast<std::uint64_t>(*number);
+}
+
+void parse(const std::string& text, int& value) {
+  std::uint64_t wide = 0;
+  parse(text, wide);
+  if (wide > std::numeric_limits<int>::max()) reject(text, "a number below 2^31");
+  value = static_cast<int>(wide);
+}
+
+void parse(const std::string& text, std::uint32_t& value) {
+  int whole = 0;
+  parse(text, whole);
+  value = static_cast<std::uint32_t>(whole);
+}
+
+void parse(const std::string& text, Reach& reach) {
+  const auto [number, unit] = number_and_unit(text);
+  if (!number || (!unit.empty() && unit != "%"))
+    reject(text, "a number such as 5000, or a share such as 20%");
+  reach = {unit.empty() ? *number : *number / 100, !unit.empty()};
+}
+
+void parse(const std::string& text, std::vector<double>& values) {
+  for (const std::string& item : split(text, ',')) {
+    std::vector<double> numbers;
+    for (const std::string& part : split(item, ':')) {
+      const auto number = to_number<double>(part);
+      if (!number) reject(text, "a list such as 1,5,10 or a range such as 200:1000:200");
+      numbers.push_back(*number);
+    }
+    if (numbers.size() == 1) {
+      values.push_back(numbers[0]);
+      continue;
+    }
+    const double step = numbers.size() == 3 ? numbers[2] : 1;
+    const double steps = (numbers[1] - numbers[0]) / step + 1e-9;  // 0.1:0.3:0.1 includes 0.3
+    if (numbers.size() > 3 || step <= 0 || steps < 0 || steps >= longest_range) {
+      reject(item, fmt::format("a rising range FIRST:LAST:STEP of at most {} values", longest_range));
+    }
+    for (int i = 0; i <= static_cast<int>(steps); ++i) {
+      values.push_back(
+          std::stod(fmt::format("{:.15g}", numbers[0] + i * step)));  // 0.3, not 0.30000000000000004
+    }
+  }
+}
+
+std::uint64_t parse_size(const std::string& text) {
+  const auto [number, unit] = number_and_unit(text);
+  double scale = 1;
+  for (const std::string prefix : {"", "k", "m", "g", "t"}) {
+    const bool matches = unit == prefix || unit == prefix + "b" || unit == prefix + "ib";
+    if (matches && number && *number * scale >= 1 && *number * scale < 0x1p63) {
+      return static_cast<std::uint64_t>(*number * scale);
+    }
+    scale *= 1024;
+  }
+  reject(text, "a size such as 512M or 12G");
+}
+
+std::uint64_t parse_memory_limit(const std::string& text) {
+  constexpr std::uint64_t least_bytes = 1 << 20;
+  const std::uint64_t bytes = parse_size(text);
+  if (bytes >= least_bytes) return bytes;
+  if (!number_and_unit(text).second.empty()) reject(text, "1M or more");
+  throw InputError(fmt::format("{0} without a unit means {0} bytes; write {0}M or {0}G", text));
+}
+
+double parse_duration(const std::string& text) {
+  const auto [number, unit] = number_and_unit(text);
+  if (number && (unit.empty() || unit == "s")) return *number;
+  if (number && (unit == "m" || unit == "min")) return *number * 60;
+  if (number && unit == "h") return *number * 3600;
+
+  const std::vector<std::string> parts = split(text, ':');
+  double seconds = 0;
+  for (const std::string& part : parts) {
+    const auto count = to_number<unsigned>(part);
+    if (!count || parts.size() != 3) reject(text, "seconds, or a time such as 15m, 2h or 1:30:00");
+    seconds = seconds * 60 + *count;
+  }
+  return seconds;
+}
+
+std::size_t parse_choice(const std::string& text, const std::vector<std::string>& words) {
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (words[i] == boost::to_lower_copy(text)) return i;
+  }
+  reject(text, "one of " + join(words, ", "));
+}
+
+std::string join(const std::vector<std::string>& words, const std::string& separator) {
+  return fmt::format("{}", fmt::join(words, separator));
+}
+
+}  // namespace amphib

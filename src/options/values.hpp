@@ -1,0 +1,41 @@
+// Option values from text. Each parser throws an InputError that says what it expected.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "amphib/options.hpp"
+
+namespace amphib {
+
+void parse(const std::string& text, std::string& value);
+/// Any finite number.
+void parse(const std::string& text, double& value);
+/// Whole numbers, also as 1e6 or 2.5e3.
+void parse(const std::string& text, std::uint64_t& value);
+void parse(const std::string& text, int& value);
+void parse(const std::string& text, std::uint32_t& value);
+/// Appends numbers and ranges: "1,5,10" or "200:1000:200" (first, last, step).
+void parse(const std::string& text, std::vector<double>& values);
+/// "5000", or a share such as "20%".
+void parse(const std::string& text, Reach& reach);
+
+template <class T>
+void parse(const std::string& text, std::optional<T>& value) {
+  parse(text, value.emplace());
+}
+
+/// Bytes from "12G", "512MiB" or "1.5t". As in Slurm, K is 1024.
+std::uint64_t parse_size(const std::string& text);
+/// The same, but a size that no program could run in is taken for a slip.
+std::uint64_t parse_memory_limit(const std::string& text);
+/// Seconds from "90", "90s", "15m", "2h" or "1:30:00".
+double parse_duration(const std::string& text);
+/// The position of `text` in `words`, in any case.
+std::size_t parse_choice(const std::string& text, const std::vector<std::string>& words);
+
+std::string join(const std::vector<std::string>& words, const std::string& separator);
+
+}  // namespace amphib

@@ -1,0 +1,201 @@
+#include "text/json.hpp"
+
+#include <fmt/format.h>
+
+#include <iterator>
+#include <nlohmann/json.hpp>
+
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
+
+namespace amphib {
+namespace {
+
+constexpr std::string_view kWhiteSpace = " \t\r\n";
+
+/// The bytes of a file one by one, with the line that they are on. JSON is often one long line, so the
+/// limit applies to what lies between two events.
+class ByteCursor {
+ public:
+  explicit ByteCursor(LineReader& lines) : lines_(lines) { refill(); }
+
+  bool ended() const { return block_.empty(); }
+  char byte() const { return block_.front(); }
+  std::uint64_t line() const { return line_; }
+  void note_event() { since_event_ = 0; }
+
+  void advance() {
+    if (byte() == '\n') ++line_;
+    block_.remove_prefix(1);
+    if (block_.empty()) refill();
+  }
+
+ private:
+  void refill() {
+    if (since_event_ > kMaxLineBytes) {
+      lines_.fail_at(line_,
+                     fmt::format("a string or number is longer than the limit of {} MiB; check the file",
+                                 kMaxLineBytes >> 20));
+    }
+    block_ = lines_.peek(std::size_t{1} << 16);
+    lines_.skip(block_.size(), 0);
+    since_event_ += block_.size();
+  }
+
+  LineReader& lines_;
+  std::string_view block_;
+  std::uint64_t line_ = 1;
+  std::size_t since_event_ = 0;
+};
+
+struct ByteIterator {
+  using iterator_category = std::input_iterator_tag;
+  using value_type = char;
+  using difference_type = std::ptrdiff_t;
+  using pointer = const char*;
+  using reference = char;
+
+  ByteCursor* cursor = nullptr;  ///< null for the end
+
+  bool ended() const { return cursor == nullptr || cursor->ended(); }
+  char operator*() const { return cursor->byte(); }
+  ByteIterator& operator++() {
+    cursor->advance();
+    return *this;
+  }
+  bool operator==(const ByteIterator& other) const { return ended() == other.ended(); }
+};
+
+class TreeBuilder : public nlohmann::json::json_sax_t {
+ public:
+  explicit TreeBuilder(LineReader& lines) : lines_(lines), cursor_(lines) {}
+
+  JsonTree read() {
+    enter(JsonKind::array);
+    do {
+      nlohmann::json::sax_parse(ByteIterator{&cursor_}, ByteIterator{}, this,
+                                nlohmann::json::input_format_t::json, /*strict=*/false);
+      while (!cursor_.ended() && kWhiteSpace.find(cursor_.byte()) != std::string_view::npos)
+        cursor_.advance();
+    } while (!cursor_.ended());
+    leave();
+    return std::move(tree_);
+  }
+
+  bool null() override { return add(JsonKind::null, ""); }
+  bool boolean(bool value) override { return add(JsonKind::boolean, value ? "true" : "false"); }
+  bool binary(binary_t& /*value*/) override { return null(); }
+  bool number_integer(number_integer_t value) override {
+    return add(JsonKind::number, std::to_string(value));
+  }
+  bool number_unsigned(number_unsigned_t value) override {
+    return add(JsonKind::number, std::to_string(value));
+  }
+  bool number_float(number_float_t /*value*/, const string_t& text) override {
+    return add(JsonKind::number, text);
+  }
+  bool string(string_t& text) override { return add(JsonKind::string, text); }
+  bool key(string_t& text) override { return append(JsonKind::string, text); }
+  bool start_object(std::size_t /*size*/) override { return enter(JsonKind::object); }
+  bool start_array(std::size_t /*size*/) override { return enter(JsonKind::array); }
+  bool end_object() override { return leave(); }
+  bool end_array() override { return leave(); }
+
+  bool parse_error(std::size_t /*position*/, const std::string& token,
+                   const nlohmann::json::exception& /*error*/) override {
+    const std::uint64_t line = cursor_.line();
+    if (cursor_.ended()) lines_.fail_at(line, "the JSON is not valid at its end; the file may be truncated");
+    std::string near = token.substr(token.size() - std::min<std::size_t>(token.size(), 200));
+    // The library spells a line break as <U+000A>.
+    for (std::size_t at = 0; (at = near.find("<U+00", at)) != std::string::npos;)
+      near.erase(at + 1, 7)[at] = ' ';
+    lines_.fail_at(line, fmt::format("the JSON is not valid near {}; correct it{}", excerpt(near),
+                                     is_utf8(token) ? "" : ", and save it as UTF-8"));
+  }
+
+ private:
+  bool append(JsonKind kind, std::string_view text) {
+    cursor_.note_event();
+    tree_.nodes.push_back({tree_.texts.size(), static_cast<std::uint32_t>(text.size()),
+                           static_cast<std::uint32_t>(cursor_.line())});
+    tree_.kinds.push_back(kind);
+    tree_.texts += text;
+    return true;
+  }
+
+  bool add(JsonKind kind, std::string_view text) {
+    if (!open_.empty()) ++tree_.nodes[open_.back()].size;
+    return append(kind, text);
+  }
+
+  bool enter(JsonKind kind) {
+    if (open_.size() > kMaxNesting) {
+      lines_.fail_at(
+          cursor_.line(),
+          fmt::format("the JSON is nested deeper than the limit of {}; check the file", kMaxNesting));
+    }
+    add(kind, "");
+    open_.push_back(tree_.nodes.size() - 1);
+    return true;
+  }
+
+  bool leave() {
+    tree_.nodes[open_.back()].at = tree_.nodes.size();
+    open_.pop_back();
+    return true;
+  }
+
+  LineReader& lines_;
+  ByteCursor cursor_;
+  JsonTree tree_;
+  std::vector<std::size_t> open_;
+};
+
+}  // namespace
+
+std::string_view Json::text() const {
+  return is_container() ? std::string_view() : std::string_view(tree_->texts).substr(node().at, node().size);
+}
+
+Json Json::front() const { return {*tree_, index_ + (is(JsonKind::object) ? 2 : 1), is(JsonKind::object)}; }
+
+std::vector<Json> Json::items() const {
+  const bool keyed = is(JsonKind::object);
+  std::vector<Json> found;
+  found.reserve(size());
+  for (std::size_t next = index_ + 1; found.size() < size();) {
+    const Json& item = found.emplace_back(*tree_, next + (keyed ? 1 : 0), keyed);
+    next = item.is_container() ? item.node().at : item.index_ + 1;
+  }
+  return found;
+}
+
+std::optional<Json> Json::find(std::initializer_list<std::string_view> keys) const {
+  if (!is(JsonKind::object)) return std::nullopt;
+  const std::vector<Json> members = items();
+  for (const std::string_view wanted : keys) {
+    for (const Json& member : members) {
+      if (member.key().size() == wanted.size() && lowercase(member.key()) == lowercase(wanted)) return member;
+    }
+  }
+  return std::nullopt;
+}
+
+bool starts_as_json(LineReader& lines) {
+  std::string start(lines.peek(4096));
+  std::erase_if(start, [](char byte) { return kWhiteSpace.find(byte) != std::string_view::npos; });
+  for (const std::string_view mark : {"{\"", "{}", "[[", "[{"}) {
+    if (start.starts_with(mark)) return true;
+  }
+  return start == "{";
+}
+
+JsonTree parse_json(LineReader& lines) { return TreeBuilder(lines).read(); }
+
+Json root_of(const JsonTree& tree) {
+  const Json all(tree, 0);
+  return all.size() == 1 ? all.front() : all;
+}
+
+}  // namespace amphib

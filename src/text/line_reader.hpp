@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "support/buffer.hpp"
+#include "support/notify.hpp"
+#include "text/bytes.hpp"
+
+namespace amphib {
+
+/// The one way in which text enters Amphib: unpacked, as UTF-8, in lines that may end in LF, CRLF or CR,
+/// through a buffer of bounded size. A view lasts until the next call that reads.
+class LineReader {
+ public:
+  explicit LineReader(const std::string& path, Notify notify = ignore_notice);
+  /// `part` is what to look for if the bytes are an archive or a workbook; see `Wanted`.
+  LineReader(Bytes bytes, Notify notify, std::string_view part = "");
+
+  /// Moves to the next line. One that is not valid UTF-8 is taken as Windows-1252, with a notice.
+  bool next();
+  /// Makes `next` give the current line again.
+  void put_back();
+  std::string_view line() const { return line_; }
+  /// The line break after it, if any.
+  std::string_view ending() const { return ending_; }
+  /// Counts from 1.
+  std::uint64_t number() const { return number_; }
+  /// How many bytes have been passed.
+  std::uint64_t position() const { return dropped_ + start_; }
+
+  /// The bytes ahead as they are, at most `count`, without moving.
+  std::string_view peek(std::size_t count);
+  /// The same, cut after the last line break unless there is none or the file ends there.
+  std::string_view peek_lines(std::size_t count);
+  /// Moves past bytes that hold that many lines, and were peeked or lie in `rest_of_file`.
+  void skip(std::size_t bytes, std::uint64_t lines);
+  /// Where the bytes ahead lie in the file `name()`, if they are stored there as they are and not all
+  /// buffered.
+  std::optional<Range> rest_of_file() const;
+  /// A silent reader of the first lines ahead, to look at them before deciding how to read them.
+  LineReader preview();
+  /// A reader of text that was made out of this one's, whose notices go the same way.
+  LineReader reader_of(Bytes bytes) const { return {std::move(bytes), notify_}; }
+  const TableForm& form() const { return form_; }
+
+  const std::string& name() const { return name_; }
+  /// Both put the file's name before the message, and `fail` the line too. It throws InputError.
+  void notice(std::string_view message) const;
+  [[noreturn]] void fail(std::string_view message) const { fail_at(number_, message); }
+  [[noreturn]] void fail_at(std::uint64_t line, std::string_view message) const;
+
+ private:
+  LineReader(const LineReader& file, std::string_view ahead);
+  std::string_view ahead() const { return {buffer_.data() + start_, end_ - start_}; }
+  void fill(std::size_t count);
+  void clean_line();
+
+  Bytes bytes_;  // null once all is in the buffer
+  std::string name_;
+  TableForm form_;
+  Notify notify_ = ignore_notice;
+  Buffer<char> buffer_;
+  std::size_t line_start_ = 0;
+  std::size_t start_ = 0;
+  std::size_t end_ = 0;
+  std::uint64_t dropped_ = 0;
+  std::uint64_t number_ = 0;
+  std::string_view line_;
+  std::string_view ending_;
+  std::string converted_;
+  bool told_of_code_page_ = false;
+};
+
+/// Text from a file as a message shows it: in quotes, on one line, and cut if it is long.
+std::string excerpt(std::string_view text);
+
+}  // namespace amphib

@@ -1,0 +1,358 @@
+#include "text/table_layout.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "amphib/error.hpp"
+#include "text/fields.hpp"
+#include "text/words.hpp"
+
+namespace amphib {
+namespace {
+
+constexpr std::size_t kSampleRows = 200;
+constexpr std::size_t kMostTitleRows = 10;
+constexpr std::size_t kMostComments = 100;
+constexpr std::size_t kLongestComment = 1024;
+
+std::string_view field(const TextRow& row, std::size_t column) {
+  return column < row.size() ? std::string_view(row[column]) : std::string_view();
+}
+
+struct Sample {
+  std::vector<TextRow> rows;
+  std::vector<std::uint64_t> first_lines;
+};
+
+Sample take_sample(LineReader lines, char delimiter, std::size_t count = kSampleRows,
+                   std::size_t most_columns = kMaxColumns) {
+  Sample sample;
+  Fields fields;
+  try {
+    while (sample.rows.size() < count && lines.next()) {
+      if (is_comment(lines.line())) continue;
+      const std::uint64_t first_line = lines.number();
+      fields.split(lines, delimiter, most_columns);
+      if (fields.empty()) continue;
+      sample.rows.push_back(fields.strings());
+      sample.first_lines.push_back(first_line);
+    }
+  } catch (const InputError&) {
+    // The preview may end inside a quoted field. A real fault is met again when its row is read.
+  }
+  return sample;
+}
+
+std::size_t median_width(const std::vector<TextRow>& rows) {
+  std::vector<std::size_t> widths(rows.size());
+  std::transform(rows.begin(), rows.end(), widths.begin(), [](const TextRow& row) { return row.size(); });
+  std::sort(widths.begin(), widths.end());
+  return widths.empty() ? 0 : widths[widths.size() / 2];
+}
+
+/// The first rows with a letter in place of each quoted field, whatever the delimiter turns out to be.
+std::vector<std::string> rows_outside_quotes(LineReader lines) {
+  std::vector<std::string> rows;
+  bool quoted = false;
+  while (rows.size() <= kSampleRows && lines.next()) {
+    if (!quoted && (is_comment(lines.line()) || trimmed(lines.line()).empty())) continue;
+    if (!quoted) rows.emplace_back();
+    char before = ' ';
+    for (const char byte : lines.line()) {
+      if (byte == '"' && (quoted || std::string_view("\" \t;,|").find(before) != std::string_view::npos)) {
+        quoted = !quoted;
+        rows.back() += 'q';
+      } else if (!quoted) {
+        rows.back() += byte;
+      }
+      before = byte;
+    }
+  }
+  return rows;
+}
+
+/// As in MovieLens, "1::Toy Story (1995)::Comedy", and not as in "std::map,std::pair" or "fe80::1 fe80::2".
+bool has_double_colons(std::string_view row) {
+  const std::size_t at = row.find("::");
+  if (at == std::string_view::npos || row.find_first_of("\t;,|:") < at) return false;
+  const std::string_view rest = row.substr(at + 2);
+  const std::string_view second = rest.substr(0, rest.find("::"));
+  return is_number(row.substr(0, at))
+             ? !starts_with_two_numbers(second)
+             : second.find_first_of("\t;,| ") == std::string_view::npos && !contains(row.substr(0, at), " ");
+}
+
+/// The line of the rule under the header of a Markdown table, or 0.
+std::uint64_t markdown_rule_line(LineReader lines) {
+  for (std::size_t count = 0; count <= 2 * kMostTitleRows && lines.next(); ++count) {
+    if (count > 0 && is_markdown_rule(lines.line())) return lines.number();
+  }
+  return 0;
+}
+
+/// The delimiter that splits most rows, unless it leaves something like "1 2" or "1;2" where an id should be.
+char choose_delimiter(LineReader& lines, const TableHints& hints) {
+  constexpr std::string_view kByPreference = "\t;,|";
+  const std::vector<std::string> rows = rows_outside_quotes(lines.preview());
+  const auto with_colons = static_cast<std::size_t>(std::ranges::count_if(rows, has_double_colons));
+  if (!hints.single_column && 3 * with_colons > 2 * rows.size()) return kDoubleColon;
+  char best = hints.single_column ? '\t' : kBlanks;
+  std::size_t best_rows = 0;
+  for (std::size_t i = 0; i < kByPreference.size(); ++i) {
+    const char delimiter = kByPreference[i];
+    const std::size_t split = std::count_if(rows.begin(), rows.end(), [&](std::string_view row) {
+      const std::size_t end = row.find(delimiter);
+      if (end == std::string_view::npos || trimmed(row.substr(end + 1)).empty()) return false;
+      const std::string_view first = trimmed(row.substr(0, end));
+      const std::string_view second = row.substr(end + 1, row.find(delimiter, end + 1) - end - 1);
+      // The comma of "ann $1,250" is within the price.
+      const Price price = split_price(first.substr(first.rfind(' ') + 1));
+      if (delimiter == ',' && contains(first, " ") && !price.currency.empty() && parse_count(price.amount))
+        return false;
+      return first.find_first_of(kByPreference.substr(0, i)) == std::string_view::npos &&
+             !starts_with_two_numbers(first) && !(is_number(first) && starts_with_two_numbers(second));
+    });
+    if (split > best_rows && 2 * split + 1 >= rows.size()) {
+      best = delimiter;
+      best_rows = split;
+    }
+  }
+  // A table whose second column is empty: the delimiter must not become part of each id.
+  for (const char delimiter : {';', ','}) {
+    const std::size_t ended = std::count_if(
+        rows.begin(), rows.end(), [&](std::string_view row) { return trimmed(row).ends_with(delimiter); });
+    if (best_rows == 0 && ended > 0 && ended + 1 >= rows.size()) return delimiter;
+  }
+  return best;
+}
+
+struct Preface {
+  std::vector<std::string> comments;
+  std::string last_comment;  ///< as it was written
+  std::uint64_t last_comment_line = 0;
+  std::optional<char> delimiter;  ///< from a line "sep=;", which files for Excel may have
+};
+
+Preface read_preface(LineReader& lines) {
+  Preface preface;
+  while (lines.next()) {
+    const std::string_view line = trimmed(lines.line());
+    if (is_comment(line)) {
+      if (preface.comments.size() == kMostComments) preface.comments.pop_back();
+      const std::string_view text = trimmed(line.substr(std::min(line.size(), line.find_first_not_of("#%"))));
+      preface.comments.emplace_back(text.size() <= kLongestComment ? text : "");
+      preface.last_comment = line;
+      preface.last_comment_line = lines.number();
+    } else if (lines.line().size() == 5 && lines.line().starts_with("sep=")) {
+      preface.delimiter = lines.line().back();
+    } else if (!line.empty()) {
+      lines.put_back();
+      break;
+    }
+  }
+  return preface;
+}
+
+class HeaderSearch {
+ public:
+  HeaderSearch(const std::vector<TextRow>& rows, const TableHints& hints) : rows_(rows), hints_(hints) {}
+
+  bool is_known(std::string_view name) const {
+    return !name.empty() && (is_hinted(name) || is_usual_heading(name));
+  }
+
+  /// The row whose fields are column names that we know, or that the caller does.
+  std::optional<std::size_t> by_names() const {
+    for (std::size_t at = 0; at < std::min(rows_.size(), kMostTitleRows + 1); ++at) {
+      const TextRow& row = rows_[at];
+      if (!may_be_header(at)) continue;
+      const auto hinted = std::count_if(row.begin(), row.end(), [&](auto& name) { return is_hinted(name); });
+      const auto known =
+          std::count_if(row.begin(), row.end(), [&](auto& name) { return is_fresh_name(name, at); });
+      const bool one_is_enough = at == 0 && (row.size() == 1 || (hints_.single_column && hinted == 1));
+      if (hinted >= 2 || known >= 2 || (known == 1 && one_is_enough)) return at;
+    }
+    return std::nullopt;
+  }
+
+  /// The last row of words above a column of numbers.
+  std::optional<std::size_t> by_types() const {
+    for (std::size_t column = 0; column < rows_.back().size(); ++column) {
+      const auto holds_number = [&](const TextRow& row) { return is_amount(field(row, column)); };
+      const auto first = std::find_if(rows_.begin(), rows_.end(), holds_number);
+      const std::size_t above = first - rows_.begin();
+      if (above == 0 || above > kMostTitleRows || first == rows_.end()) continue;
+      const TextRow& row = rows_[above - 1];
+      const auto fits = [&](const TextRow& below) { return holds_number(below) || below == row; };
+      if (10 * std::count_if(first, rows_.end(), fits) < 9 * (rows_.end() - first)) continue;
+      const bool ids_recur = recurs(field(row, 0), above - 1) || recurs(field(row, 1), above - 1);
+      if (!field(row, column).empty() && may_be_header(above - 1) && !ids_recur && !hints_.single_column) {
+        return above - 1;
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// pandas names columns 0, 1, ... when they have no names, and its index not at all.
+  bool starts_with_index_header() const {
+    return rows_.size() > 1 && rows_[0][0].empty() && !rows_[1][0].empty() &&
+           (!is_number(field(rows_[0], 1)) ||
+            (field(rows_[0], 1) == "0" && rows_[0].size() == rows_[1].size()));
+  }
+
+ private:
+  bool is_hinted(std::string_view name) const {
+    return std::any_of(hints_.headings.begin(), hints_.headings.end(),
+                       [&](const std::string& heading) { return lowercase(heading) == lowercase(name); });
+  }
+
+  /// A header holds no number, and what stands above it is a title: narrower than the table, or prose.
+  bool may_be_header(std::size_t at) const {
+    const TextRow& row = rows_[at];
+    const std::size_t width = rows_[std::min(at + 1, rows_.size() - 1)].size();
+    const auto is_title = [&](const TextRow& above) {
+      const bool ids_are_numbers = is_number(field(rows_.back(), 0)) && is_number(field(rows_.back(), 1));
+      return !is_number(above[0]) &&
+             (above.size() != row.size() || ids_are_numbers || !recurs_below(above, at));
+    };
+    return std::none_of(row.begin(), row.end(), is_number) && (row.size() > 1 || width == 1) &&
+           std::all_of(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(at), is_title);
+  }
+
+  bool recurs_below(const TextRow& row, std::size_t at) const {
+    return recurs(field(row, 0), at) || recurs(field(row, 1), at);
+  }
+
+  /// Whether `text` is also a field of a row below `at`, other than a copy of that row.
+  bool recurs(std::string_view text, std::size_t at) const {
+    return !text.empty() &&
+           std::any_of(rows_.begin() + static_cast<std::ptrdiff_t>(at) + 1, rows_.end(), [&](auto& row) {
+             return row != rows_[at] && std::find(row.begin(), row.end(), text) != row.end();
+           });
+  }
+
+  /// "user1" names a column, unless the rows below hold the likes of "user2".
+  bool is_fresh_name(const std::string& name, std::size_t at) const {
+    if (!is_known(name)) return false;
+    if (!is_digit(name.back()) || at + 1 == rows_.size()) return !is_digit(name.back());
+    const TextRow& below = rows_[at + 1];
+    return !recurs(name, at) && std::none_of(below.begin(), below.end(), [&](const std::string& text) {
+      return heading_word(text) == heading_word(name);
+    });
+  }
+
+  const std::vector<TextRow>& rows_;
+  const TableHints& hints_;
+};
+
+/// SNAP and NumPy write the header as the last comment.
+TextRow header_in_comment(const TableLayout& layout, const HeaderSearch& search) {
+  if (layout.comments.empty() || layout.sample.empty()) return {};
+  std::string comment = layout.comments.back();
+  std::replace(comment.begin(), comment.end(), layout.delimiter, ' ');
+  TextRow names;
+  for (std::string_view rest = comment; !trimmed(rest).empty();) names.emplace_back(take_word(rest));
+  const auto known =
+      std::count_if(names.begin(), names.end(), [&](auto& name) { return search.is_known(name); });
+  return known >= 2 && names.size() == layout.sample.front().size() ? names : TextRow{};
+}
+
+/// Semicolons suggest decimal commas and other delimiters decimal points, unless the numbers show otherwise.
+void settle_decimal_marks(TableLayout& layout) {
+  const auto shows = [&](char mark) {
+    const auto has_decimals = [&](const std::string& cell) {
+      const std::string_view text = split_price(cell).amount;
+      return text.find(mark) != std::string::npos && is_number(text) && !may_group_digits(text, mark);
+    };
+    return std::any_of(layout.sample.begin(), layout.sample.end(),
+                       [&](const TextRow& row) { return std::any_of(row.begin(), row.end(), has_decimals); });
+  };
+  const bool has_commas = !shows('.') && (layout.delimiter == ';' || shows(','));
+  layout.comma_may_group_digits = !has_commas;
+  layout.point_may_group_digits = has_commas;
+}
+
+}  // namespace
+
+std::vector<TextRow> first_rows(LineReader lines, char delimiter, std::size_t count,
+                                std::size_t most_columns) {
+  return take_sample(std::move(lines), delimiter, count, most_columns).rows;
+}
+
+bool counts_rows(const std::vector<TextRow>& sample, std::size_t column) {
+  const std::size_t first = !sample.empty() && field(sample[0], column) == "1" ? 1 : 0;
+  for (std::size_t row = 0; row < sample.size(); ++row) {
+    if (parse_count(field(sample[row], column)) != first + row) return false;
+  }
+  return !sample.empty();
+}
+
+bool tell_if_row_like(const LineReader& lines, std::string_view comment, std::uint64_t line,
+                      const TableLayout& layout) {
+  comment = trimmed(comment);
+  if (comment.size() < 2 || is_blank(comment[1]) || comment[1] == comment[0]) return false;
+  if (std::count(comment.begin(), comment.end(), layout.delimiter) + 1 != std::ptrdiff_t(layout.width))
+    return false;
+  lines.notice(fmt::format(
+      "line {} and any like it were skipped as comments: {}. Put an id that starts with {} in double quotes",
+      line, excerpt(comment), comment[0]));
+  return true;
+}
+
+TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
+  TableLayout layout;
+  const Preface preface = read_preface(lines);
+  layout.comments = preface.comments;
+  const std::optional<char> stated = lines.form().delimiter ? lines.form().delimiter : preface.delimiter;
+  const std::uint64_t rule_line = stated ? 0 : markdown_rule_line(lines.preview());
+  layout.delimiter = stated ? *stated : rule_line != 0 ? kMarkdown : choose_delimiter(lines, hints);
+  const Sample sample = take_sample(lines.preview(), layout.delimiter);
+  const std::vector<TextRow>& rows = sample.rows;
+  if (rows.empty()) return layout;
+
+  const HeaderSearch search(rows, hints);
+  std::optional<std::size_t> header = lines.form().has_header ? 0 : search.by_names();
+  if (sample.first_lines[0] < rule_line)
+    header = std::ranges::lower_bound(sample.first_lines, rule_line) - sample.first_lines.begin() - 1;
+  if (!header && search.starts_with_index_header()) header = 0;
+  if (!header) {
+    header = search.by_types();
+    if (header && std::none_of(rows[*header].begin(), rows[*header].end(),
+                               [&](auto& name) { return search.is_known(name); })) {
+      lines.notice(fmt::format("took line {} as a header: {}", sample.first_lines[*header],
+                               excerpt(fmt::to_string(fmt::join(rows[*header], " ")))));
+    }
+  }
+  std::size_t first_row = header ? *header + 1 : 0;
+  if (!header && !hints.single_column && rows.size() > 1 && rows[0].size() == 1 && rows[1].size() > 1 &&
+      rows[0][0].find_first_not_of("0123456789 \t,;.") != std::string::npos) {
+    lines.notice(fmt::format("took line {} as a title: {}", sample.first_lines[0], excerpt(rows[0][0])));
+    first_row = 1;
+  }
+  layout.sample.assign(rows.begin() + static_cast<std::ptrdiff_t>(first_row), rows.end());
+  layout.header = header ? rows[*header] : header_in_comment(layout, search);
+
+  // R writes row names under no heading.
+  const auto has_one_more = [&](const TextRow& row) { return row.size() == layout.header.size() + 1; };
+  if (header && layout.sample.size() > 1 && counts_rows(layout.sample, 0) && layout.delimiter != ',' &&
+      std::all_of(layout.sample.begin(), layout.sample.end(), has_one_more)) {
+    layout.header.insert(layout.header.begin(), "");
+  }
+
+  settle_decimal_marks(layout);
+  layout.has_numpy_floats = !layout.sample.empty() && is_numpy_float(layout.sample[0][0]);
+  layout.width = layout.header.empty() ? median_width(layout.sample) : layout.header.size();
+  if (layout.header.empty())
+    layout.told_of_comment = tell_if_row_like(lines, preface.last_comment, preface.last_comment_line, layout);
+
+  Fields passed;
+  while (first_row > 0 && lines.number() < sample.first_lines[first_row - 1] && lines.next()) {
+    if (!is_comment(lines.line())) passed.split(lines, layout.delimiter);
+  }
+  return layout;
+}
+
+}  // namespace amphib

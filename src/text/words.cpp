@@ -1,0 +1,141 @@
+#include "text/words.hpp"
+
+#include <fast_float/fast_float.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace amphib {
+
+std::string_view trimmed(std::string_view text) {
+  const auto is_visible_ascii = [](char byte) { return byte > ' ' && byte <= '~'; };
+  while (!text.empty() && !(is_visible_ascii(text.front()) && is_visible_ascii(text.back()))) {
+    const std::size_t before = text.size();
+    for (const std::string_view space : {" ", "\t", "\u00A0", "\u200B", "\u202F", "\u3000"}) {
+      while (text.starts_with(space)) text.remove_prefix(space.size());
+      while (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+    if (text.size() == before) break;
+  }
+  return text;
+}
+
+std::string_view trimmed_front(std::string_view text) {
+  return {std::find_if_not(text.begin(), text.end(), is_blank), text.end()};
+}
+
+std::string lowercase(std::string_view text) {
+  std::string lower(text);
+  for (char& byte : lower) {
+    if (byte >= 'A' && byte <= 'Z') byte = static_cast<char>(byte - 'A' + 'a');
+  }
+  return lower;
+}
+
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+bool is_comment(std::string_view line) {
+  const auto* first = std::find_if_not(line.begin(), line.end(), is_blank);
+  return first != line.end() &&
+         (*first == '#' || *first == '%' || std::string_view(first, line.end()).starts_with("```"));
+}
+
+std::string_view take_word(std::string_view& text) {
+  const auto* begin = std::find_if_not(text.begin(), text.end(), is_blank);
+  const auto* end = std::find_if(begin, text.end(), is_blank);
+  text = {end, text.end()};
+  return {begin, end};
+}
+
+std::string_view take_quoted_word(std::string_view& text) {
+  text = trimmed_front(text);
+  const std::size_t close = text.starts_with('"') ? text.find('"', 1) : std::string_view::npos;
+  if (close == std::string_view::npos) return take_word(text);
+  const std::string_view word = text.substr(1, close - 1);
+  text.remove_prefix(close + 1);
+  return word;
+}
+
+std::optional<std::uint64_t> parse_count(std::string_view text) {
+  std::uint64_t count = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), count);
+  if (error != std::errc() || end != text.end()) return std::nullopt;
+  return count;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  const bool percent = text.ends_with('%');
+  if (percent) text = trimmed(text.substr(0, text.size() - 1));
+  constexpr std::string_view kMinusSign = "\u2212";
+  const bool negated = text.starts_with(kMinusSign);
+  if (negated || text.starts_with('+')) {
+    text.remove_prefix(negated ? kMinusSign.size() : 1);
+    if (text.starts_with('-')) return std::nullopt;
+  }
+  const char point = text.find(',') == std::string_view::npos ? '.' : ',';
+  double number = 0;
+  const auto [end, error] = fast_float::from_chars_advanced(
+      text.begin(), text.end(), number, fast_float::parse_options(fast_float::chars_format::general, point));
+  if (error != std::errc() || end != text.end()) return std::nullopt;
+  if (negated) number = -number;
+  return percent ? number / 100 : number;
+}
+
+bool starts_with_two_numbers(std::string_view text) {
+  const std::string_view first = take_word(text);
+  return is_number(first) && is_number(take_word(text));
+}
+
+bool may_group_digits(std::string_view number, char mark) {
+  const std::size_t at = number.find(mark);
+  return at >= 1 && at <= 3 && number.size() == at + 4 && is_digit(number.front()) && number.front() != '0' &&
+         parse_count(number.substr(at + 1)).has_value();
+}
+
+std::optional<double> parse_grouped_number(std::string_view text) {
+  const std::size_t lead = text.find_first_not_of("0123456789");
+  if (lead < 1 || lead > 3 || text.front() == '0') return std::nullopt;
+  for (const std::string_view mark : {",", ".", "'", " ", "\u00A0", "\u202F"}) {
+    std::string digits(text.substr(0, lead));
+    std::string_view rest = text.substr(lead);
+    for (; rest.starts_with(mark) && rest.size() >= mark.size() + 3; rest.remove_prefix(mark.size() + 3)) {
+      digits += rest.substr(mark.size(), 3);
+    }
+    const bool decimals_follow = rest.starts_with('.') || rest.starts_with(',');
+    if (digits.size() == lead || !std::all_of(digits.begin(), digits.end(), is_digit)) continue;
+    if (rest.empty() || (decimals_follow && !rest.starts_with(mark)))
+      return parse_number(digits.append(rest));
+  }
+  return std::nullopt;
+}
+
+Price split_price(std::string_view text) {
+  if (text.empty() || (is_digit(text.front()) && is_digit(text.back()))) return {text};
+  for (const std::string_view sign :
+       {"US$", "R$",  "A$",  "C$",  "$",   "€",   "£",   "¥",   "₹",   "₩",   "₽", "₺",   "₪",   "zł", "kr",
+        "USD", "EUR", "GBP", "JPY", "CNY", "INR", "CHF", "CAD", "AUD", "BRL", "SEK", "NOK", "DKK", "PLN"}) {
+    if (text.starts_with(sign)) return {trimmed(text.substr(sign.size())), sign};
+    if (text.ends_with(sign)) return {trimmed(text.substr(0, text.size() - sign.size())), sign};
+  }
+  return {text};
+}
+
+bool is_amount(std::string_view text) {
+  const std::string_view amount = split_price(text).amount;
+  return is_number(amount) || parse_grouped_number(amount);
+}
+
+std::string number_text(double number) {
+  const bool is_whole = std::abs(number) <= 0x1p53 && number == std::floor(number);
+  return is_whole ? std::to_string(static_cast<std::int64_t>(number)) : fmt::to_string(number);
+}
+
+std::string number_text(float number) {
+  return number == std::floor(number) ? number_text(static_cast<double>(number)) : fmt::to_string(number);
+}
+
+}  // namespace amphib

@@ -1,1 +1,0 @@
-amphib_tests(cli LINK amphib_cli)

@@ -1,0 +1,1 @@
+amphib_tests(options LINK amphib_options)
