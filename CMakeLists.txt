@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(Amphib VERSION 0.1.0 DESCRIPTION "Two-layer influence maximization" LANGUAGES C CXX)
+project(Amphib VERSION 0.2.0 DESCRIPTION "Two-layer influence maximization" LANGUAGES C CXX)
 
 option(AMPHIB_TESTS "Build the tests" OFF)
 option(AMPHIB_WERROR "Treat warnings as errors" OFF)
@@ -30,8 +30,8 @@ find_package(nlohmann_json REQUIRED)
 # What every target of this project compiles with. Fused multiply-add stays off because it would
 # make results depend on the CPU.
 add_library(amphib_settings INTERFACE)
-target_include_directories(amphib_settings INTERFACE include src)
-target_compile_definitions(amphib_settings INTERFACE AMPHIB_VERSION="${PROJECT_VERSION}")
+target_include_directories(amphib_settings INTERFACE include src ${PROJECT_BINARY_DIR}/generated)
+configure_file(src/support/version.hpp.in generated/support/version.hpp @ONLY)
 target_compile_options(amphib_settings INTERFACE
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
   -ffp-contract=off -fno-semantic-interposition $<$<BOOL:${AMPHIB_WERROR}>:-Werror>)

@@ -18,8 +18,6 @@ set -u
 # Load the modules that Amphib was built with here.
 
 program=${AMPHIB:-amphib}
-# AMPHIB_LAUNCHER may hold the command too, unless it is one of the program's own three words.
-[[ ${AMPHIB_LAUNCHER:-auto} =~ ^(auto|mpi|none)$ ]] || : "${AMPHIB_MPIRUN:=$AMPHIB_LAUNCHER}"
 launcher=${AMPHIB_MPIRUN:-srun --mpi=pmix --kill-on-bad-exit}
 checkpoint=${AMPHIB_CHECKPOINT:-amphib-$SLURM_JOB_ID.checkpoint}
 most_restarts=${AMPHIB_RESTARTS:-20}

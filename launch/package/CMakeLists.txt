@@ -26,7 +26,8 @@ add_custom_target(amphib_manual ALL DEPENDS amphib.1 amphib.bash)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Amphib)
 set(doc_folder ${CMAKE_INSTALL_DATADIR}/doc/amphib)
 set(built ${CMAKE_CURRENT_BINARY_DIR})
-write_basic_package_version_file(AmphibConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# Source written for an earlier minor version still compiles; the soname keeps the binaries apart.
+write_basic_package_version_file(AmphibConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 
 install(TARGETS amphib_program)
 install(TARGETS amphib_library EXPORT AmphibTargets)

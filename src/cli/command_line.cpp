@@ -10,6 +10,7 @@
 #include "amphib/error.hpp"
 #include "cli/help.hpp"
 #include "cli/manual.hpp"
+#include "support/version.hpp"
 #include "text/words.hpp"
 
 namespace amphib::cli {

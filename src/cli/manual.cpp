@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "cli/help.hpp"
+#include "support/version.hpp"
 
 namespace amphib::cli {
 namespace {

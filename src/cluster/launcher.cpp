@@ -44,17 +44,11 @@ std::optional<std::uint64_t> number_in(const char* name) {
   return error == std::errc() && end == text.data() + text.size() ? std::optional(number) : std::nullopt;
 }
 
-// Job scripts may keep the command that starts the ranks in the same variable, which the ranks inherit.
-bool is_a_command(std::string_view text) {
-  return text.find_first_of(" /") != std::string_view::npos || text.ends_with("run") ||
-         text.starts_with("mpirun") || text.starts_with("mpiexec");
-}
-
 Choice choice() {
   const std::string_view text = text_in("AMPHIB_LAUNCHER");
-  if (text == "none" || number_in("AMPHIB_ALONE").value_or(0) != 0) return Choice::none;
+  if (text == "none") return Choice::none;
   if (text == "mpi") return Choice::mpi;
-  return text.empty() || text == "auto" || is_a_command(text) ? Choice::automatic : Choice::unknown;
+  return text.empty() || text == "auto" ? Choice::automatic : Choice::unknown;
 }
 
 // Without a count the first copy cannot know of the others, so it falls to the second to speak.

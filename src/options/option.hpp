@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 
@@ -101,7 +102,7 @@ enum class Option {
 /// An option with a value. A switch that is on has the value `true`.
 struct Setting {
   template <class Value>
-  Setting(Option id, const Value& shown) : option(id), value(fmt::to_string(shown)) {}
+  Setting(Option id, const Value& shown) : option(id), value(fmt::format("{}", shown)) {}
 
   Option option;
   std::string value;
@@ -125,10 +126,13 @@ std::string mention(const Setting& setting);
 
 }  // namespace amphib
 
+// fmt's formatter of strings, or its format_to, would be compiled again in each file that names an option.
 template <class Mentioned>
 requires std::is_same_v<Mentioned, amphib::Option> || std::is_same_v<Mentioned, amphib::Setting>
-struct fmt::formatter<Mentioned> : fmt::formatter<std::string_view> {
+struct fmt::formatter<Mentioned> {
+  constexpr auto parse(fmt::format_parse_context& context) { return context.begin(); }
   auto format(const Mentioned& option, fmt::format_context& context) const {
-    return fmt::formatter<std::string_view>::format(amphib::mention(option), context);
+    const std::string text = amphib::mention(option);
+    return std::copy(text.begin(), text.end(), context.out());
   }
 };

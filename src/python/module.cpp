@@ -20,6 +20,7 @@
 #include "amphib/solve.hpp"
 #include "python/call.hpp"
 #include "python/keywords.hpp"
+#include "support/version.hpp"
 
 namespace amphib::python {
 namespace {

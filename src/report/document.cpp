@@ -1,6 +1,7 @@
 #include "report/document.hpp"
 
 #include "report/wording.hpp"
+#include "support/version.hpp"
 
 namespace amphib::report {
 namespace {

@@ -10,6 +10,7 @@
 #include "options/option.hpp"
 #include "report/csv.hpp"
 #include "report/text.hpp"
+#include "support/version.hpp"
 #include "text/words.hpp"
 
 namespace amphib::report {

@@ -119,7 +119,7 @@ def test_the_pbs_template_stops_in_time_and_submits_itself(amphib, root):
     template = root / "launch" / "cluster" / "solve.pbs"
     env = {"PATH": f"{amphib.folder}:{os.environ['PATH']}", "PBS_O_WORKDIR": str(amphib.folder),
            "PBS_JOBID": "7.server", "AMPHIB": amphib.command()[0], "AMPHIB_OPTIONS": " ".join(ENDLESS[1:]),
-           "AMPHIB_LAUNCHER": f"{root}/launch/mpirun.sh -n 2", "AMPHIB_WORKING_TIME": "4s"}
+           "AMPHIB_MPIRUN": f"{root}/launch/mpirun.sh -n 2", "AMPHIB_WORKING_TIME": "4s"}
     with Running(amphib, command=[template], env=env) as job:
         assert job.end() == 75, job.output()
     assert (amphib.folder / "submitted").read_text() == f"{template} amphib-7.server.checkpoint 19\n"

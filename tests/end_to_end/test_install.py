@@ -35,6 +35,12 @@ def test_another_project_solves_on_sub_communicators(prefix, tmp_path):
     assert [float(line.split()[-1]) for line in lines] == pytest.approx([1.7, 1.8], rel=0.02)
 
 
+def test_the_soname_is_that_of_this_minor_version(prefix):
+    library, = prefix.glob("lib*/libamphib.so")
+    major, minor, _ = output_of(PROGRAM, "--version").split()[1].split(".")
+    assert f"soname: [libamphib.so.{major}.{minor}]" in output_of("readelf", "--dynamic", library)
+
+
 @pytest.mark.skipif(not shutil.which("man"), reason="man is not installed")
 def test_the_man_page_formats_without_a_warning(prefix):
     done = subprocess.run(["man", "--warnings", "-l", prefix / "share/man/man1/amphib.1"],

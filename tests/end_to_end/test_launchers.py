@@ -40,9 +40,8 @@ def test_copies_that_are_no_mpi_job_refuse_and_one_says_why(amphib):
     srun_task(0, 1),
     {"SLURM_NTASKS": "4", "SLURM_PROCID": "0"},
     {**srun_task(0, 4), **PTY},
-    {**srun_task(3, 4), "AMPHIB_ALONE": "1"},
     {**srun_task(3, 4), "AMPHIB_LAUNCHER": "none"},
-], ids=["one task", "a batch script", "an interactive shell", "alone", "none"])
+], ids=["one task", "a batch script", "an interactive shell", "none"])
 def test_a_lone_process_may_run_without_mpi(amphib, env):
     assert amphib.run(*SMALL, env=env).stdout.startswith("Wrote out.h5")
 
@@ -71,8 +70,6 @@ def test_hydra_with_a_port_gives_one_job(amphib, town):
 @pytest.mark.parametrize("env, starts_mpi", [
     ({}, False),
     ({"AMPHIB_LAUNCHER": "auto"}, False),
-    ({"AMPHIB_LAUNCHER": "srun"}, False),
-    ({"AMPHIB_LAUNCHER": "mpirun --bind-to none"}, False),
     ({"AMPHIB_LAUNCHER": "mpi"}, True),
     ({"PALS_RANKID": "0"}, True),
     ({"ALPS_APP_PE": "0"}, True),
@@ -87,8 +84,8 @@ def test_mpi_starts_when_a_launcher_or_the_user_asks(amphib, env, starts_mpi):
 
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_an_unknown_choice_of_launcher_is_one_error(amphib, ranks):
-    message = amphib.error(*SMALL, ranks=ranks, env={"AMPHIB_LAUNCHER": "pmix"})
-    assert "auto, mpi or none, not 'pmix'" in message
+    message = amphib.error(*SMALL, ranks=ranks, env={"AMPHIB_LAUNCHER": "srun"})
+    assert "auto, mpi or none, not 'srun'" in message
 
 
 def test_help_leaves_a_rank_free_to_start_mpi_later(amphib):

@@ -3,7 +3,7 @@
 #   rattler-build build --recipe launch/package/conda --channel conda-forge --output-dir build-conda
 package:
   name: amphib
-  version: 0.1.0
+  version: 0.2.0
 
 source:
   path: ../../..

@@ -7,6 +7,7 @@
 #include "report/html/sections.hpp"
 #include "report/wording.hpp"
 #include "support/spelling.hpp"
+#include "support/version.hpp"
 
 namespace amphib::report::html {
 namespace {

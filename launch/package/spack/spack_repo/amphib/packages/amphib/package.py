@@ -1,7 +1,7 @@
 """Amphib for Spack 1.0 and later. From the top of the source tree:
 
     spack repo add launch/package/spack/spack_repo/amphib
-    spack dev-build amphib@0.1.0
+    spack dev-build amphib@0.2.0
 """
 
 from spack.package import depends_on, requires, variant, version
@@ -14,7 +14,7 @@ class Amphib(CMakePackage):  # type: ignore[misc]
 
     has_code = False  # nothing to fetch: dev-build takes the tree that it is run in
 
-    version("0.1.0")
+    version("0.2.0")
 
     variant("parquet", default=False, description="Read Parquet files, with Apache Arrow")
 
