@@ -28,7 +28,7 @@ struct RowColumns {
   IdColumn to;
   const double* values = nullptr;         ///< none, or one for each row; NaN for a row that has none
   bool values_are_probabilities = false;  ///< even if all are 1; one outside [0, 1] is then an error
-  bool orientation_is_stated = false;     ///< no notice will doubt which end is which
+  bool orientation_is_stated = true;      ///< otherwise, rows that leave it in doubt are an error
 };
 
 struct NetworkColumns {

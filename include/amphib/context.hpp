@@ -33,6 +33,11 @@ struct Context {
   const std::atomic<bool>* stop_requested = nullptr;
   /// Of the options that notices name.
   Spelling spelling = Spelling::names;
+  /// Of the text files that are not UTF-8 and have no byte-order mark, by iconv's name for it.
+  std::string encoding;
+  /// If set, a question about a network that leaves its users and rows as they are goes here, on rank 0, and
+  /// is no error. The network is then fit to be described, not to be solved.
+  std::function<void(const std::string&)> on_question;
 };
 
 }  // namespace amphib

@@ -21,10 +21,12 @@ struct NetworkSize {
 struct NetworkRules {
   bool undirected = false;       ///< each row is two arcs
   bool reverse = false;          ///< rows mean "u follows v"
-  std::string arc_probability;   ///< wc, file, normalized, trivalency or a number
+  std::string arc_probability;   ///< wc, file, normalized, capped, trivalency or a number
   std::string link_probability;  ///< file, uniform, scaled or a number
   std::uint64_t seed = 1;        ///< for trivalency and uniform
-  bool sum_repeats = false;      ///< under normalized and scaled, repeated rows add up their values
+  bool sum_repeats = false;      ///< under capped, repeated rows add up, as under normalized and scaled
+  bool directed = false;         ///< each row is one arc, from its first id to its second
+  bool allow_truncated = false;  ///< a file may have fewer rows than it states
 };
 
 /// Text files to read. Only `graph` is required; formats and columns are detected when empty.
