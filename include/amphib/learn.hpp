@@ -8,6 +8,7 @@
 #include "amphib/context.hpp"
 #include "amphib/error.hpp"
 #include "amphib/network.hpp"
+#include "amphib/options.hpp"
 
 namespace amphib {
 
@@ -31,12 +32,13 @@ struct LearnOptions {
   /// unit. Empty: any delay.
   std::string window;
   std::uint64_t seed = 1;  ///< picks the items that are held out
+  std::optional<UnknownIds> unknown_ids;
 };
 
 /// What became of the log's rows.
 struct LogSummary {
   std::uint64_t rows = 0;
-  std::uint64_t unknown_user_rows = 0;  ///< left out, as the network lacks their user
+  std::uint64_t unknown_user_rows = 0;  ///< left out, as they name no user or the network lacks them
   std::uint64_t repeated_rows = 0;      ///< a user and an item again; the earliest counts
   std::uint64_t adoptions = 0;          ///< the other rows
   std::uint64_t items = 0;

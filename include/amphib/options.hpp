@@ -38,6 +38,15 @@ struct IdValue {
   double value = 0;
 };
 
+/// What an id is that a list of prices leaves out.
+struct Unpriced {
+  std::optional<double> cost;  ///< none: it is not for sale
+};
+
+/// What becomes of the ids in a list or a table that the network lacks. By default those of a ban or a
+/// contract are an error, and others are left out and counted unless they are most of their table.
+enum class UnknownIds { error, ignore };
+
 /// What a plan is worth and which plans are allowed.
 struct Campaign {
   Model model = Model::independent_cascade;
@@ -47,7 +56,7 @@ struct Campaign {
   std::optional<double> user_budget;
   Plan include;
   Plan exclude;
-  /// Ids that are not listed cost 1.
+  /// Empty: each costs 1. Otherwise `unpriced` must say what an id is that could be bought and is not listed.
   std::vector<IdValue> provider_costs;
   std::vector<IdValue> user_costs;
   /// The value of reaching each user; those not listed are worth 0. Empty: everyone is worth 1.
@@ -56,6 +65,8 @@ struct Campaign {
   std::optional<double> budget;
   /// A deadline: only users reached within this many steps of a seed count. Seeds are step 0.
   std::optional<std::uint32_t> steps;
+  std::optional<Unpriced> unpriced;
+  std::optional<UnknownIds> unknown_ids;
 };
 
 /// A spread to reach.

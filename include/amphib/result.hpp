@@ -36,7 +36,7 @@ struct Guarantee {
   std::optional<double> least_cost;
 };
 
-/// What a plan spends. An id without a cost costs 1.
+/// What a plan spends. Where a layer has no prices, each id costs 1.
 struct PlanCost {
   double providers = 0;
   double users = 0;
@@ -49,6 +49,7 @@ struct SegmentReach {
   double reached = 0;  ///< expected, out of `size`
   double lower = 0;
   double upper = 0;
+  std::uint64_t unknown = 0;  ///< members that are not in the network, and so not in `size`
 };
 
 /// One of several plans that were tried on the same samples.
@@ -175,6 +176,8 @@ struct Result {
   /// Each user's chance of being reached, in the order of `user_ids(network)`. On rank 0 only.
   std::vector<float> per_user;
   std::vector<Comparison> comparison;
+  /// How many ids the network lacks, for each option that names any: "audience", "user_costs", ...
+  std::vector<std::pair<std::string, std::uint64_t>> unknown_ids;
 };
 
 /// One result for each pair of budgets: provider budgets ascending, user budgets ascending in each.

@@ -97,7 +97,7 @@ std::string interval_lines(Line line, double value, double lower, double upper) 
 
 std::string reach_lines(const Result& result) {
   std::string text;
-  for (const auto& [name, size, reached, lower, upper] : result.segments)
+  for (const auto& [name, size, reached, lower, upper, unknown] : result.segments)
     text += interval_lines({.kind = "segment", .id = name, .audience = size}, reached, lower, upper);
   for (const auto& [solution, estimate, difference, lower, upper] : result.comparison) {
     text += Line{.kind = "comparison", .id = solution, .value = field(estimate)}.text();
