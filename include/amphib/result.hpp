@@ -59,6 +59,9 @@ struct Comparison {
   double difference = 0;  ///< from the first plan
   double lower = 0;       ///< of the difference
   double upper = 0;
+  double cost = 0;
+  bool allowed = true;  ///< whether it keeps the campaign's budgets, contracts and bans
+  std::string why_not;
 };
 
 /// `contribution` is the spread lost if this provider alone is dropped. For a runner-up it is the
@@ -152,9 +155,20 @@ struct RunInfo {
   std::string command;                ///< the command line, where there was one
   ProbabilityRules probabilities;     ///< filled by whoever loaded the network, as the program does
   std::string layout = "replicated";  ///< or "partitioned"
+  std::string folder;                 ///< the one that the campaign's relative paths start from
+  std::string version;                ///< of the release that made a stored result; empty for this one
 };
 
 using Parameter = std::variant<bool, std::uint64_t, double, std::string>;
+
+/// One option behind a result: a value, or else a table or a network.
+struct CampaignOption {
+  std::string name;  ///< as in a campaign file, with _ for -
+  std::optional<Parameter> value;
+  std::string path;        ///< empty if it came from memory
+  std::string checksum;    ///< empty if it came from memory or a pipe
+  std::uint64_t rows = 0;  ///< of a table
+};
 
 /// The same on every rank.
 struct Result {
@@ -176,6 +190,10 @@ struct Result {
   /// Each user's chance of being reached, in the order of `user_ids(network)`. On rank 0 only.
   std::vector<float> per_user;
   std::vector<Comparison> comparison;
+  /// Every option that decides the answer. Whoever read files adds their paths, as the program does.
+  std::vector<CampaignOption> campaign;
+  /// Those about the input and the answer. Those about the machine and checkpoints are left out.
+  std::vector<std::string> notices;
   /// How many ids the network lacks, for each option that names any: "audience", "user_costs", ...
   std::vector<std::pair<std::string, std::uint64_t>> unknown_ids;
 };
@@ -190,6 +208,8 @@ struct Sweep {
   };
   std::vector<Cell> cells;
   RunInfo run;
+  std::vector<CampaignOption> campaign;  ///< with lists of budgets
+  std::vector<std::string> notices;
 };
 
 /// What a solve would need, judged from a small sample.

@@ -13,6 +13,7 @@ namespace amphib {
 /// Each has its record in options/table.cpp.
 enum class Option {
   campaign,
+  without,
   title,
   currency,
   providers,

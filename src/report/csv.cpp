@@ -99,9 +99,9 @@ std::string reach_lines(const Result& result) {
   std::string text;
   for (const auto& [name, size, reached, lower, upper, unknown] : result.segments)
     text += interval_lines({.kind = "segment", .id = name, .audience = size}, reached, lower, upper);
-  for (const auto& [solution, estimate, difference, lower, upper] : result.comparison) {
-    text += Line{.kind = "comparison", .id = solution, .value = field(estimate)}.text();
-    text += interval_lines({.kind = "difference", .id = solution}, difference, lower, upper);
+  for (const Comparison& row : result.comparison) {
+    text += Line{.kind = "comparison", .id = row.solution, .value = field(row.estimate)}.text();
+    text += interval_lines({.kind = "difference", .id = row.solution}, row.difference, row.lower, row.upper);
   }
   return text;
 }
