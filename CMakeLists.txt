@@ -14,6 +14,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # make need not finish one static library to begin the next
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
@@ -43,7 +44,7 @@ target_link_libraries(amphib_settings INTERFACE fmt::fmt OpenMP::OpenMP_CXX)
 # A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
 target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)
 
-# Parsing these once nearly halves the build. .ci/newer compiles without them, so no include goes missing.
+# Parsing these once nearly halves the build.
 set(common_headers <algorithm> <array> <atomic> <bit> <charconv> <chrono> <cmath> <filesystem> <functional> <map>
   <memory> <numeric> <optional> <queue> <set> <span> <sstream> <string> <unordered_map> <unordered_set> <variant>
   <vector> <fmt/format.h> <fmt/ranges.h>)

@@ -1,9 +1,12 @@
 find_package(GTest REQUIRED)
 
+# The tests' own code is slow to optimize and to instrument, and gains little from either.
+set(test_options $<IF:$<CONFIG:Debug>,-fno-sanitize=all,-O1>)
+
 add_library(amphib_test_main STATIC main.cpp)
 target_include_directories(amphib_test_main PUBLIC .)
 target_link_libraries(amphib_test_main PUBLIC amphib_cluster GTest::gtest GTest::gmock)
-target_compile_options(amphib_test_main PRIVATE -O1)
+target_compile_options(amphib_test_main PRIVATE ${test_options})
 target_precompile_headers(amphib_test_main PRIVATE ${common_headers} <gmock/gmock.h> <gtest/gtest.h>)
 
 # Makes one program of the calling folder's sources, and deals its tests into SHARDS that run side by side.
@@ -13,7 +16,7 @@ function(amphib_tests name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(${name}_tests ${sources})
   target_link_libraries(${name}_tests PRIVATE amphib_test_main ${arg_LINK})
-  target_compile_options(${name}_tests PRIVATE -O1 -fPIC)  # as the precompiled headers are
+  target_compile_options(${name}_tests PRIVATE ${test_options} -fPIC)  # as the precompiled headers are
   target_precompile_headers(${name}_tests REUSE_FROM amphib_test_main)
   if(NOT arg_SHARDS)
     set(arg_SHARDS 1)
