@@ -18,6 +18,7 @@ set -u
 # Load the modules that Amphib was built with here.
 
 program=${AMPHIB:-amphib}
+# Where Slurm has no PMIx, set this to `mpirun --bind-to none`.
 launcher=${AMPHIB_MPIRUN:-srun --mpi=pmix --kill-on-bad-exit}
 checkpoint=${AMPHIB_CHECKPOINT:-amphib-$SLURM_JOB_ID.checkpoint}
 most_restarts=${AMPHIB_RESTARTS:-20}

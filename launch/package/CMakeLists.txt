@@ -36,7 +36,7 @@ install(EXPORT AmphibTargets NAMESPACE Amphib:: DESTINATION ${config_folder})
 install(FILES AmphibConfig.cmake ${built}/AmphibConfigVersion.cmake DESTINATION ${config_folder})
 install(FILES ${built}/amphib.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${built}/amphib.bash RENAME amphib DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
-install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${doc_folder})
+install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CHANGELOG.md DESTINATION ${doc_folder})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${doc_folder} PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
