@@ -9,8 +9,14 @@ target_link_libraries(amphib_test_main PUBLIC amphib_cluster GTest::gtest GTest:
 target_compile_options(amphib_test_main PRIVATE ${test_options})
 target_precompile_headers(amphib_test_main PRIVATE ${common_headers} <gmock/gmock.h> <gtest/gtest.h>)
 
-# Makes one program of the calling folder's sources, and deals its tests into SHARDS that run side by side.
-# Suites whose names start with "Mpi" run again on each number of RANKS. Several ranks need the cores to themselves.
+set(AMPHIB_SKIPPED_TESTS "" CACHE STRING "Unit tests to leave out, as in --gtest_filter")
+# Tests run side by side, and may have more ranks and threads than there are cores, so none may spin.
+set(without_spinning OMP_WAIT_POLICY=passive OMPI_MCA_mpi_yield_when_idle=1)
+set(mpi_suites Mpi*:*/Mpi*)
+
+# Makes one program of the calling folder's sources, and deals its tests into SHARDS. Suites whose names start
+# with "Mpi" run on each number of RANKS, and with the rest if that does not include 1.
+# ctest starts with the highest COST: the tests that need several cores, then the long ones.
 function(amphib_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "SHARDS" "LINK;RANKS")
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
@@ -21,19 +27,23 @@ function(amphib_tests name)
   if(NOT arg_SHARDS)
     set(arg_SHARDS 1)
   endif()
+  set(left_out ${AMPHIB_SKIPPED_TESTS})
+  if(1 IN_LIST arg_RANKS)
+    string(APPEND left_out :${mpi_suites})
+  endif()
   math(EXPR last "${arg_SHARDS} - 1")
   foreach(shard RANGE ${last})
-    add_test(NAME ${name}_${shard} COMMAND ${name}_tests WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-    set_tests_properties(${name}_${shard} PROPERTIES TIMEOUT 1200 LABELS unit
-      ENVIRONMENT "GTEST_TOTAL_SHARDS=${arg_SHARDS};GTEST_SHARD_INDEX=${shard}")
+    add_test(NAME ${name}_${shard} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+      COMMAND ${name}_tests --gtest_filter=*-${left_out})
+    set_tests_properties(${name}_${shard} PROPERTIES TIMEOUT 1200 LABELS unit COST ${arg_SHARDS}
+      ENVIRONMENT "GTEST_TOTAL_SHARDS=${arg_SHARDS};GTEST_SHARD_INDEX=${shard};${without_spinning}")
   endforeach()
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${name}_on_${ranks}_ranks WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
       COMMAND ${PROJECT_SOURCE_DIR}/launch/mpirun.sh -n ${ranks} $<TARGET_FILE:${name}_tests>
-              --gtest_filter=Mpi*:*/Mpi*)
-    # The ranks' threads may outnumber the cores, so they must not spin.
-    set_tests_properties(${name}_on_${ranks}_ranks PROPERTIES TIMEOUT 300 LABELS ranks${ranks} RUN_SERIAL ON
-      ENVIRONMENT "OMP_WAIT_POLICY=passive;OMPI_MCA_mpi_yield_when_idle=1")
+              --gtest_filter=${mpi_suites}-${AMPHIB_SKIPPED_TESTS})
+    set_tests_properties(${name}_on_${ranks}_ranks PROPERTIES TIMEOUT 300 LABELS ranks${ranks}
+      PROCESSORS ${ranks} COST ${ranks}0 ENVIRONMENT "${without_spinning}")
   endforeach()
 endfunction()
 

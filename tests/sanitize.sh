@@ -1,16 +1,26 @@
 #!/usr/bin/env bash
 # Builds with the address and undefined-behaviour sanitizers, and runs the unit and 2-rank tests.
-# Arguments go to CMake.
+# Usage: sanitize.sh [--build-only | CMAKE ARGUMENTS], such as -DAMPHIB_SKIPPED_TESTS='Certified.*'
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source launch/packages.sh
+folder=${AMPHIB_SANITIZE_FOLDER:-build-sanitize}
 
-install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-cmake --preset sanitize --log-level=WARNING "$@"
-cmake --build --preset sanitize --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+build() {
+  cmake --preset sanitize -B "$folder" --log-level=WARNING -DAMPHIB_SKIPPED_TESTS= "$@"
+  cmake --build "$folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+}
+run_tests() {
+  ctest --test-dir "$folder" --output-on-failure --no-tests=error --parallel "$(nproc)" --label-regex "^$1\$"
+}
 
+set_up tests
+if [[ ${1:-} == --build-only ]]; then
+  build
+  exit
+fi
+build "$@"
 export UBSAN_OPTIONS=print_stacktrace=1
-ctest --test-dir build-sanitize --output-on-failure --no-tests=error --label-regex '^unit$'
+run_tests unit
 # Open MPI leaks from plugins that it has unloaded by the time of the report, so no suppression can name them.
-export ASAN_OPTIONS=detect_leaks=0
-ctest --test-dir build-sanitize --output-on-failure --no-tests=error --label-regex '^ranks2$'
+ASAN_OPTIONS=detect_leaks=0 run_tests ranks2

@@ -167,9 +167,7 @@ Bytes open_bytes(const std::string& path) {
     const char* cause = std::strerror(errno);
     // mpirun closes the descriptors that a shell's <(...) passes to it.
     const char* cure =
-        path.starts_with("/dev/fd/")
-            ? "Under mpirun, pipe into standard input and give '-', or use a named pipe (mkfifo)"
-            : "Check the path";
+        path.starts_with("/dev/fd/") ? "Under mpirun, use a named pipe (mkfifo)" : "Check the path";
     throw InputError(fmt::format("cannot open {}: {}. {}", path, cause, cure));
   }
   Bytes bytes = std::make_unique<FileBytes>(file, descriptor, true);

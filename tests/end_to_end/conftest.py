@@ -34,6 +34,7 @@ class Amphib:
 
     def run(self, *arguments, ranks=None, code=0, timeout=120, env=None, stdin=""):
         """Returns the finished process, having checked its exit code unless `code` is None."""
+        assert ranks is None or len(stdin) < 4096, "mpirun may crash on a long input; use a named pipe"
         command = self.command(*arguments, ranks=ranks)
         with subprocess.Popen(command, cwd=self.folder, env={**os.environ, **(env or {})},
                               stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,

@@ -10,7 +10,7 @@ import pytest
 
 from conftest import PROGRAM, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def shell(script, folder):
@@ -24,16 +24,25 @@ def shell(script, folder):
     return done.stdout
 
 
+def lasting_lines(output):
+    """Without the seconds and threads, which depend on the machine."""
+    return re.sub(r"(?m)^Time +.* on (\d+ ranks?) of \d+ threads?$", r"Time on \1", output).splitlines()
+
+
 def run_page(page, folder, skipped):
-    """Runs each sh block. Where a text block follows, the lines printed must begin as its lines do."""
+    """Runs each sh block, which must print the text after it. AMPHIB_REWRITE_MANUAL=1 updates that."""
     text = page.read_text(encoding="utf-8")
     blocks = re.findall(r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.DOTALL)
-    assert blocks
+    assert any(shown for _, shown in blocks)
     for script, shown in blocks:
         printed = shell(re.sub(rf"^({skipped}).*\n", "", script, flags=re.MULTILINE), folder)
-        if shown:
-            assert [line.split()[:1] for line in printed.splitlines()] == [
-                line.split()[:1] for line in shown.splitlines()], script
+        printed = printed.replace(str(folder / "demo"), "build/demo")
+        if shown and os.environ.get("AMPHIB_REWRITE_MANUAL"):
+            before = f"{script}```\n\n```text\n"
+            text = text.replace(before + shown, before + printed)
+            page.write_text(text, encoding="utf-8")
+        elif shown:
+            assert lasting_lines(printed) == lasting_lines(shown), script
 
 
 def test_the_readme(amphib, town):
@@ -64,7 +73,20 @@ def test_the_reference_lists_every_option(amphib):
         assert [option for option in options.split() if not re.search(rf"{option}[ `]", reference)] == []
 
 
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    def exists(name, anchor):
+        target = page.parent / name if name else page
+        return target.exists() and (not anchor or anchor in anchors_of(target))
+
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose_of(page))
+    assert [link for link in links if not exists(*link)] == []

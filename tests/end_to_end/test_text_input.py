@@ -7,7 +7,6 @@ import threading
 
 import pytest
 
-from conftest import IS_HYDRA
 
 GRAPH = "ann bob 0.5\nbob cy 0.25\ncy ann 1\nbob ann 0.125\n"
 LINKS = "news ann 0.5\nnews bob 1\nblog cy 0.75\n"
@@ -33,10 +32,10 @@ def test_pipes_give_the_network_of_the_files(amphib, ranks):
     expected = fingerprint(amphib, "--graph", "graph.txt", "--links", "links.txt")
     piped = feed(amphib.folder / "graph", graph.encode())
     assert fingerprint(amphib, "--graph", piped, "--links", "-", ranks=ranks, stdin=LINKS) == expected
-    if ranks and IS_HYDRA:
-        pytest.skip("MPICH's mpirun ends any job that leaves 64 KiB of standard input unread")
     links = feed(amphib.folder / "links", gzip.compress(LINKS.encode()))
-    assert fingerprint(amphib, "--graph", "-", "--links", links, ranks=ranks, stdin=graph) == expected
+    # Neither Open MPI's mpirun nor MPICH's forwards a long standard input reliably.
+    source, stdin = ("graph.txt", "") if ranks else ("-", graph)
+    assert fingerprint(amphib, "--graph", source, "--links", links, ranks=ranks, stdin=stdin) == expected
 
 
 @pytest.mark.parametrize("ranks", [None, 2, 3])
