@@ -67,9 +67,9 @@ Campaign CampaignOptions::read(const Session& session, std::optional<double> pro
     return read_for_all(session, path, [&](const std::string& file) { return read_ids(file, side, notice); });
   };
   const auto values = [&](const std::string& path, Side side, const char* meaning, const std::string& columns,
-                          const char* option) {
+                          ::amphib::Option option) {
     if (path.empty() && !columns.empty())
-      throw InputError(std::string(option) + " is given without its file");
+      throw InputError(mention(option) + " is given without its file");
     return read_for_all(session, path, [&](const std::string& file) {
       return read_id_values(file, side, meaning, notice, columns, option);
     });
@@ -81,9 +81,9 @@ Campaign CampaignOptions::read(const Session& session, std::optional<double> pro
           .include = {ids(include_providers_, Side::providers), ids(include_users_, Side::users)},
           .exclude = {ids(exclude_providers_, Side::providers), ids(exclude_users_, Side::users)},
           .provider_costs = values(provider_costs_, Side::providers, "cost", provider_cost_columns_,
-                                   "--provider-cost-columns"),
-          .user_costs = values(user_costs_, Side::users, "cost", user_cost_columns_, "--user-cost-columns"),
-          .audience = values(audience_, Side::users, "value", audience_columns_, "--audience-columns"),
+                                   ::amphib::Option::provider_cost_columns),
+          .user_costs = values(user_costs_, Side::users, "cost", user_cost_columns_, ::amphib::Option::user_cost_columns),
+          .audience = values(audience_, Side::users, "value", audience_columns_, ::amphib::Option::audience_columns),
           .steps = steps_};
 }
 

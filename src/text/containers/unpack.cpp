@@ -101,11 +101,9 @@ constexpr std::array kForeign{
     Foreign{{"RDX2\n"}, ".rda", kRWorkspace},
     Foreign{{"RDX3\n"}, ".rdata", kRWorkspace},
     Foreign{{"%PDF-"}, "", "a PDF document. Copy its table into a CSV file"},
-    Foreign{
-        {"\x89HDF"},
-        "",
-        fmt::format("an HDF5 file, not text. Give a network file alone, without {}; export any other as CSV",
-                    Option::graph)},
+    Foreign{{"\x89HDF"},
+            "",
+            "an HDF5 file, not text. Give a network file alone, without {1}; export any other as CSV"},
     Foreign{{"version https://git-lfs"}, "", "a Git LFS pointer, not the data. Fetch it with 'git lfs pull'"},
 };
 
@@ -121,7 +119,8 @@ void refuse_if_foreign(ByteStream& bytes) {
   const auto* kind = std::ranges::find_if(kForeign, starts_so);
   if (kind == kForeign.end()) kind = std::ranges::find_if(kForeign, is_named_so);
   if (kind != kForeign.end())
-    throw InputError(bytes.name() + " is " + fmt::format(fmt::runtime(kind->advice), bytes.name()));
+    throw InputError(bytes.name() + " is " +
+                     fmt::format(fmt::runtime(kind->advice), bytes.name(), Option::graph));
 }
 
 }  // namespace
