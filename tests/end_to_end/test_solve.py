@@ -107,7 +107,7 @@ def test_an_output_never_replaces_an_input(amphib):
     "solve --providers 3 --users 10 --algorithm aim0",
     "solve --providers 3 --users 10 --algorithm aim --alpha 2 --model lt --no-explain",
     "evaluate --solution mine.txt --target-ratio 0.1 --no-explain",
-    "evaluate --solution mine.txt --method forward --no-explain",
+    "evaluate --solution mine.txt --method forward --relative-error 0.03 --no-explain",
     "sweep --providers 1,3 --users 5,10 --target-ratio 0.7 --no-explain",
 ])
 def test_ranks_and_threads_do_not_change_the_result(amphib, town, command):
