@@ -10,7 +10,7 @@ SDG = "--providers 5 --users 10 --algorithm sdg --no-explain".split()
 @pytest.mark.parametrize("rank", [1, 2, 3])
 def test_a_generated_layer_has_its_rank(amphib, rank):
     amphib.run(*GENERATE, "--links", 3000, "--rank", rank, "-o", "network.h5")
-    result = amphib.json("solve", "network.h5", *SDG)
+    result = amphib.json("solve", "network.h5", "--providers", 2, *SDG[2:])  # five make ten times the points
     assert result["network"]["links"] == 3000
     assert result["parameters"]["link_rank"] == rank
     assert result["run"]["subsets_solved"] == result["parameters"]["net_points"]
