@@ -29,6 +29,8 @@ struct RowColumns {
   const double* values = nullptr;         ///< none, or one for each row; NaN for a row that has none
   bool values_are_probabilities = false;  ///< even if all are 1; one outside [0, 1] is then an error
   bool orientation_is_stated = true;      ///< otherwise, rows that leave it in doubt are an error
+  /// In place of all the above: the rows as CSV with a header, which is read as a file would be.
+  std::string table;
 };
 
 struct NetworkColumns {

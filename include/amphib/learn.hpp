@@ -25,6 +25,8 @@ struct ActionFile {
   std::string path;
   std::string columns;     ///< by header name or position from 1, with commas between; detected when empty
   std::string date_order;  ///< "dmy" or "mdy", for a log in which no date shows what 01/02/2024 means
+  /// The log as CSV with a header, if it is in memory. `path` is then what messages call it.
+  std::string table;
 };
 
 struct LearnOptions {
