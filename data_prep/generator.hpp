@@ -7,15 +7,9 @@
 
 #include "amphib/context.hpp"
 #include "amphib/network.hpp"
+#include "options/request.hpp"
 
 namespace amphib::data_prep {
-
-struct GeneratorOptions {
-  NetworkSize size;       ///< met exactly; no providers and no links means no provider layer
-  double exponent = 2.1;  ///< of the degrees' and the audiences' power law
-  std::uint64_t seed = 1;
-  std::optional<std::uint64_t> rank;  ///< of the links; see LowRankLinks
-};
 
 /// Throws InputError for sizes that no network has.
 void validate(const GeneratorOptions& options);

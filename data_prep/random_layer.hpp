@@ -5,16 +5,9 @@
 #include <string>
 
 #include "network/id_table.hpp"
+#include "options/request.hpp"
 
 namespace amphib::data_prep {
-
-/// The defaults are those of the paper's Enron and Slashdot layers.
-struct RandomLayerOptions {
-  std::uint64_t providers = 20;
-  std::uint64_t links = 50000;
-  std::uint64_t seed = 1;
-  std::optional<std::uint64_t> rank;  ///< of the links; see LowRankLinks
-};
 
 /// Throws InputError for options that no graph could make valid.
 void validate(const RandomLayerOptions& options);

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "amphib/error.hpp"
-#include "data_prep/link_writer.hpp"
 #include "network/id_table.hpp"
 #include "options/option.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -40,7 +40,7 @@ LayerSize write_links(Visits visits, const VisitFilter& filter, const std::strin
   const auto users = rank_ids(visits.users, visits.all, &Visit::user);
   std::sort(visits.all.begin(), visits.all.end());
 
-  LinkWriter table(path, "weight");
+  CsvWriter table(path, {"provider", "user", "weight"});
   LayerSize size;
   std::vector<bool> is_linked(users.size());
   std::vector<std::pair<std::uint32_t, std::uint64_t>> audience;  // users and their visits
@@ -53,7 +53,7 @@ LayerSize write_links(Visits visits, const VisitFilter& filter, const std::strin
     std::erase_if(audience, [&](const auto& member) { return member.second < filter.least_visits; });
     if (audience.empty() || audience.size() < filter.least_users) continue;
     for (const auto& [user, count] : audience) {
-      table.add(places[place], users[user], fmt::to_string(count));
+      table.add({places[place], users[user], fmt::to_string(count)});
       is_linked[user] = true;
     }
     ++size.providers;

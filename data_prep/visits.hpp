@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "builder/id_pool.hpp"
+#include "options/request.hpp"
 #include "support/buffer.hpp"
 
 namespace amphib::data_prep {
@@ -29,11 +30,6 @@ struct Visits {
   IdPool places;
   IdPool users;
   Buffer<Visit> all;
-};
-
-struct VisitFilter {
-  std::uint64_t least_visits = 1;  ///< for a link
-  std::uint64_t least_users = 1;   ///< linked, for a provider
 };
 
 struct LayerSize {

@@ -17,6 +17,8 @@ dependencies:
   - hdf5=*=nompi*
   - xxhash
   - cli11
+  - tomlplusplus
+  - help2man
   - fmt>=11
   - nlohmann_json
   - fast_float

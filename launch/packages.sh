@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
   openmpi-bin libopenmpi-dev openssh-client
   libboost-mpi-dev libboost-serialization-dev
   libhdf5-dev libxxhash-dev
-  libcli11-dev libfmt-dev nlohmann-json3-dev
+  help2man libcli11-dev libtomlplusplus-dev libfmt-dev nlohmann-json3-dev
   libfast-float-dev libexpat1-dev zlib1g-dev libbz2-dev libzstd-dev libarchive-dev libutf8proc-dev
 )
 TEST_PACKAGES=(

@@ -18,10 +18,17 @@ set_target_properties(amphib_library amphib_program PROPERTIES INSTALL_RPATH_USE
 
 # In a build that a launcher started, any task but the first would print nothing.
 set(amphib_alone ${CMAKE_COMMAND} -E env AMPHIB_LAUNCHER=none $<TARGET_FILE:amphib_program>)
-add_custom_command(OUTPUT amphib.1 amphib.bash DEPENDS amphib_program
-  COMMAND ${amphib_alone} --man-page > amphib.1
-  COMMAND ${amphib_alone} --bash-completion > amphib.bash)
-add_custom_target(amphib_manual ALL DEPENDS amphib.1 amphib.bash)
+add_custom_command(OUTPUT amphib.bash DEPENDS amphib_program COMMAND ${amphib_alone} --bash-completion > amphib.bash)
+add_custom_target(amphib_completion ALL DEPENDS amphib.bash)
+
+find_program(HELP2MAN help2man)
+if(HELP2MAN)
+  add_custom_command(OUTPUT amphib.1 DEPENDS amphib_program VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E env AMPHIB_LAUNCHER=none COLUMNS=100 ${HELP2MAN} --no-info --help-option=--help-all
+            "--name=two-layer influence maximization with a guarantee" --output=amphib.1 $<TARGET_FILE:amphib_program>)
+  add_custom_target(amphib_man_page ALL DEPENDS amphib.1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/amphib.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Amphib)
 set(doc_folder ${CMAKE_INSTALL_DATADIR}/doc/amphib)
@@ -34,7 +41,6 @@ install(TARGETS amphib_library EXPORT AmphibTargets)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/amphib TYPE INCLUDE)
 install(EXPORT AmphibTargets NAMESPACE Amphib:: DESTINATION ${config_folder})
 install(FILES AmphibConfig.cmake ${built}/AmphibConfigVersion.cmake DESTINATION ${config_folder})
-install(FILES ${built}/amphib.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${built}/amphib.bash RENAME amphib DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CHANGELOG.md DESTINATION ${doc_folder})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${doc_folder} PATTERN __pycache__ EXCLUDE)

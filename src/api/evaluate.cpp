@@ -33,54 +33,58 @@ Seeds seeds_of(const Run& run, const Plan& plan, const std::string& where) {
   return seeds;
 }
 
-// A ratio to the optimum means something only for a plan that is itself allowed.
 template <class Id>
-void check_allowed(const Offer<Id>& offer, const IdTable& ids, std::vector<Id> chosen, double budget,
-                   const LayerOptions& side) {
+std::string breach_of(const Offer<Id>& offer, const IdTable& ids, std::vector<Id> chosen,
+                      std::optional<double> budget, const LayerOptions& side) {
   std::sort(chosen.begin(), chosen.end());
   for (const Id id : chosen) {
-    if (!offer.is_settled(id) || offer.is_included(id)) continue;
-    throw InputError(fmt::format("the plan holds {} '{}', which {} rules out", side.noun,
-                                 ids.id(index_of(id)), side.exclude));
+    if (offer.is_settled(id) && !offer.is_included(id))
+      return fmt::format("holds {} '{}', which {} rules out", side.noun, ids.id(index_of(id)), side.exclude);
   }
   for (const Id id : offer.included) {
-    if (std::binary_search(chosen.begin(), chosen.end(), id)) continue;
-    throw InputError(fmt::format("the plan lacks {} '{}', which {} requires", side.noun, ids.id(index_of(id)),
-                                 side.include));
+    if (!std::binary_search(chosen.begin(), chosen.end(), id))
+      return fmt::format("lacks {} '{}', which {} requires", side.noun, ids.id(index_of(id)), side.include);
   }
-  if (!BudgetConstraint<Id>(offer, budget).allows(chosen)) {
-    throw InputError(
-        fmt::format("the plan spends {:g} on {}s, more than {}; raise that budget or leave it out",
-                    offer.total_price(chosen), side.noun, Setting{side.budget, budget}));
-  }
+  if (!budget || BudgetConstraint<Id>(offer, *budget).allows(chosen)) return "";
+  return fmt::format("spends {:g} on {}s, more than {}", offer.total_price(chosen), side.noun,
+                     Setting{side.budget, *budget});
 }
 
-// Without a sum, budgets that are not given are what the plan spends. Without --certify, constraints are set
-// aside.
+/// Why the campaign does not allow the plan; empty if it does.
+std::string breach_of(const Run& run, const KnownPlan& plan, const Budgets& budgets) {
+  const Offers& offers = run.offers;
+  for (const std::string& breach :
+       {breach_of(offers.providers, run.network.providers, plan.providers, budgets.providers,
+                  kProviderOptions),
+        breach_of(offers.users, run.network.users, plan.users, budgets.users, kUserOptions)}) {
+    if (!breach.empty()) return breach;
+  }
+  if (!budgets.sum) return "";
+  const double cost = offers.cost_of(plan.providers, plan.users).total;
+  if (instance_of(offers, budgets).allows(plan.providers, plan.users)) return "";
+  return fmt::format("costs {}, more than {}", cost, Setting{Option::budget, *budgets.sum});
+}
+
+// Without a sum, budgets that are not given are what the plan spends. A ratio to the optimum means something
+// only for a plan that is allowed; one that is not is explained without the campaign's budgets and
+// constraints.
 Instance settle_budgets(const Run& run, const KnownPlan& plan, EvaluateOptions& options) {
   Offers offers = run.offers;
   Campaign& campaign = options.campaign;
-  if (!options.certify) {
-    campaign.provider_budget = campaign.user_budget = campaign.budget = std::nullopt;
+  if (const std::string breach = breach_of(run, plan, Budgets::of(campaign)); !breach.empty()) {
+    if (options.certify)
+      throw InputError(fmt::format("the plan {}, so it has no guarantee; change that option", breach));
+    run.notify("the plan " + breach);
+    Budgets().apply_to(campaign);
     offers.providers = {.count = offers.providers.count, .prices = offers.providers.prices};
     offers.users = {.count = offers.users.count, .prices = offers.users.prices};
   }
   const PlanCost cost = offers.cost_of(plan.providers, plan.users);
-  const double provider_budget = campaign.provider_budget.value_or(cost.providers);
-  const double user_budget = campaign.user_budget.value_or(cost.users);
-  check_allowed(offers.providers, run.network.providers, plan.providers, provider_budget, kProviderOptions);
-  check_allowed(offers.users, run.network.users, plan.users, user_budget, kUserOptions);
   if (!campaign.budget) {
-    if (offers.layer.exists()) campaign.provider_budget = provider_budget;
-    campaign.user_budget = user_budget;
+    if (offers.layer.exists()) campaign.provider_budget = campaign.provider_budget.value_or(cost.providers);
+    campaign.user_budget = campaign.user_budget.value_or(cost.users);
   }
-  Instance instance =
-      instance_of(offers, Budgets::of(campaign), options.certify ? run.notify : ignore_notice);
-  if (campaign.budget && !instance.allows(plan.providers, plan.users)) {
-    throw InputError(fmt::format("the plan costs {}, more than {}; raise that or leave it out", cost.total,
-                                 Setting{Option::budget, *campaign.budget}));
-  }
-  return instance;
+  return instance_of(offers, Budgets::of(campaign), options.certify ? run.notify : ignore_notice);
 }
 
 // A plan alone has no rows.
@@ -132,8 +136,15 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   const Instance instance = settle_budgets(run, known, settled);
 
   Differences measured = measure(run, seeds, options);
-  for (std::size_t plan = 0; plan < measured.rows.size(); ++plan)
-    measured.rows[plan].solution = plans[plan].name;
+  for (std::size_t plan = 0; plan < measured.rows.size(); ++plan) {
+    Comparison& row = measured.rows[plan];
+    const KnownPlan rival = look_up(run.network, plans[plan].plan);
+    row.solution = plans[plan].name;
+    row.cost = run.offers.cost_of(rival.providers, rival.users).total;
+    const std::string breach = breach_of(run, rival, Budgets::of(options.campaign));
+    row.allowed = breach.empty();
+    if (!row.allowed) row.why_not = spelled("it " + breach, context.spelling);
+  }
   Answer answer{{known.providers, {seeds[0]}}};
   answer.spread = measured.first;
   if (options.method == Method::reverse) notice_wide_interval(run, answer.spread, options.relative_error);
@@ -151,12 +162,13 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
     findings = {false, solver->state(0).comparisons, solver->state(0).standing.optimum_by_share};
   }
 
-  Result result = run.result_of(answer, parameters_of(settled));
+  Result result = run.result_of(answer, settled);
+  result.campaign = campaign_of(options);
   result.comparison = std::move(measured.rows);
   if (options.explain)
     explain(run, instance, solver ? &solver->pool() : nullptr, answer.solution, findings, result);
   breakdown.add_to(result, options.relative_error);
-  result.run = run.control.finish();
+  run.finish(result);
   return result;
 }
 

@@ -1,15 +1,18 @@
 #include "amphib/files.hpp"
 
+#include "api/parameters.hpp"
 #include "files/atomic_file.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/segments.hpp"
 #include "options/option.hpp"
+#include "options/values.hpp"
 #include "report/json.hpp"
 #include "report/learning.hpp"
 #include "report/per_user.hpp"
-#include "report/plan_file.hpp"
 #include "report/result_file.hpp"
+#include "report/stored_result.hpp"
 #include "report/summary.hpp"
+#include "report/wording.hpp"
 
 namespace amphib {
 namespace {
@@ -47,7 +50,18 @@ std::string json_text(const Forecast& forecast) { return report::json(forecast);
 std::string json_text(const Learnt& learnt) { return report::json(learnt); }
 
 Plan load_plan(const std::string& path, const Campaign& campaign, const Context& context) {
-  return report::read_plan_checked(path, campaign, notices_of(context));
+  const Notify notify = notices_of(context);
+  const Result made = report::one_plan(report::read_result(path, notify), campaign, path);
+  const auto now = parameters_of(SolveOptions{campaign});
+  for (const Option option : {Option::model, Option::activation, Option::steps, Option::audience}) {
+    const auto found = std::ranges::find(now, name_of(option), [](const auto& entry) { return entry.first; });
+    const std::string here = found == now.end() ? "none" : to_text(found->second);
+    const std::string there = report::parameter(made, name_of(option)).value_or("none");
+    if (report::is_result(made) && there != here)
+      notify(
+          fmt::format("{} was made with {}, and this campaign has {}", path, Setting{option, there}, here));
+  }
+  return made.plan;
 }
 
 std::vector<std::string> load_ids(const std::string& path, IdKind kind, const Context& context) {

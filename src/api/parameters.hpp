@@ -2,15 +2,17 @@
 #pragma once
 
 #include "amphib/result.hpp"
+#include "options/record.hpp"
 #include "problem/budget_grid.hpp"
 #include "store/checkpoint_store.hpp"
 
 namespace amphib {
 
-using Parameters = std::vector<std::pair<std::string, Parameter>>;
+std::vector<std::pair<std::string, Parameter>> parameters_of(const Holder& options);
 
-Parameters parameters_of(const SolveOptions& options);
-Parameters parameters_of(const EvaluateOptions& options);
+/// Without checksums.
+std::vector<CampaignOption> campaign_of(const Holder& options);
+std::vector<CampaignOption> campaign_of(SolveOptions options, const BudgetGrid& grid);
 
 /// Limits are left out: a run may be resumed with more time or memory.
 RunIdentity identity_of(const SolveOptions& options, std::uint64_t network_fingerprint,

@@ -38,7 +38,7 @@ Result solve_for_reach(Run& run, const SolveOptions& options, const Reach& reach
       find_cheapest_plan(run.source, run.errors, job, run.open_checkpoints(options, given));
   run.control.flush();
 
-  Result result = run.result_of(answer, parameters_of(options));
+  Result result = run.result_of(answer, options);
   result.parameters.emplace_back("reach", target);
   notice_plan(run, instance, answer.solution, {}, "");
   notice_miss(run, result, target);

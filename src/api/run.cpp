@@ -24,7 +24,10 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Limits& limits, 
     : network(chosen.data()),
       ranks(context),
       control(ranks, context, limits.seconds, injected.clock),
-      notify([this](const std::string& message) { ranks.notice(message); }),
+      notify([this, spelling = context.spelling](const std::string& message) {
+        notices_.push_back(spelled(message, spelling));
+        ranks.notice(message);
+      }),
       memory(plan_memory(ranks, network, limits)),
       diffusion_(ranks, network, campaign.model, roots_of(network, campaign, notify), campaign.steps),
       seedable_(linked_users(ranks, network)),
@@ -46,8 +49,11 @@ std::optional<SavedState> Run::open_checkpoints(const SolveOptions& options, con
   const RunControl::Phase phase(control, "checkpoint");
   const RunIdentity identity = identity_of(options, fingerprint(ranks, network), grid);
   std::string saved;
-  ranks.on_coordinator(
-      [&] { saved = store_.emplace(options.checkpoint_directory, identity).load(notify).value_or(""); });
+  ranks.on_coordinator([&] {
+    saved = store_.emplace(options.checkpoint_directory, identity)
+                .load([&](const std::string& message) { ranks.notice(message); })
+                .value_or("");
+  });
   ranks.broadcast_resized(saved);
   control.save_with(
       [this](const std::string& state) {
@@ -56,20 +62,21 @@ std::optional<SavedState> Run::open_checkpoints(const SolveOptions& options, con
       options.checkpoint_seconds);
   if (saved.empty()) return std::nullopt;
   control.info().resumed = true;
-  notify("resuming from the checkpoint in " + options.checkpoint_directory);
+  ranks.notice("resuming from the checkpoint in " + options.checkpoint_directory);
   return SavedState(saved);
 }
 
-Result Run::result_of(const Answer& answer, Parameters parameters) const {
+Result Run::result_of(const Answer& answer, const Holder& options) const {
   const std::vector<UserId> users = users_of(answer.solution.users.seeds);
   const Plan plan = ids_of(network, answer.solution.providers, users);
   return {.plan = plan,
           .spread = answer.spread,
           .guarantee = answer.guarantee,
           .network = network.size(),
-          .parameters = std::move(parameters),
+          .parameters = parameters_of(options),
           .names = {network.providers.names_of(plan.providers), network.users.names_of(plan.users)},
-          .cost = offers.cost_of(answer.solution.providers, users)};
+          .cost = offers.cost_of(answer.solution.providers, users),
+          .campaign = campaign_of(options)};
 }
 
 }  // namespace amphib

@@ -22,12 +22,22 @@ class Run {
   /// Saves progress from now on, if the options ask for that. Returns the state to resume from, if any.
   std::optional<SavedState> open_checkpoints(const SolveOptions& options, const BudgetGrid& grid);
   /// Everything but the explanation and the run's own figures.
-  Result result_of(const Answer& answer, Parameters parameters) const;
+  Result result_of(const Answer& answer, const Holder& options) const;
+  /// Adds the notices and those figures.
+  template <class Finished>
+  void finish(Finished& answer) {
+    answer.notices = notices_;
+    answer.run = control.finish();
+  }
 
+ private:
+  std::vector<std::string> notices_;
+
+ public:
   const NetworkData& network;
   const Communicator ranks;
   RunControl control;
-  const Notify notify;
+  const Notify notify;  ///< for notices that belong in the result
   const MemoryPlan memory;
 
  private:

@@ -40,7 +40,7 @@ Result solve_by_paper(Run& run, const SolveOptions& options, const BudgetGrid& g
   PaperRun paper(run.source, instance, options, run.errors, saved);
   const Answer answer = algorithm(paper);
   run.control.flush();
-  Result result = run.result_of(answer, parameters_of(options));
+  Result result = run.result_of(answer, options);
   notice_plan(run, instance, answer.solution, grid[0], "");
   if (options.explain)
     explain(run, instance, &paper.pool(), answer.solution, {.chosen_on_pool = true}, result);
@@ -77,7 +77,7 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
     const Instance instance = job.instance_of(cell);
     const Answer answer = solver.answer(cell, instance);
     grid[cell].apply_to(options.campaign);
-    Result& result = results.emplace_back(run.result_of(answer, parameters_of(options)));
+    Result& result = results.emplace_back(run.result_of(answer, options));
     const std::string where = grid.size() > 1 ? name_of(grid[cell]) : "";
     notice_plan(run, instance, answer.solution, grid[cell], where);
     notice_shortfall(run, answer.guarantee, options.target_ratio, where);
@@ -128,7 +128,8 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
   Run run(network, options, context, injected);
   std::vector<Result> results = solve_cells(run, options, grid, injected.auditor);
   add_changes(run, options, results.front());
-  Sweep all{{}, run.control.finish()};
+  Sweep all{.campaign = campaign_of(options, grid)};
+  run.finish(all);
   for (std::size_t cell = grid.size(); cell-- > 0;) {
     // A layer without a limit of its own may take the whole sum.
     const auto [providers, users, sum] = grid[cell];
@@ -150,7 +151,7 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
                                 : std::move(solve_cells(run, options, grid, injected.auditor).front());
   add_changes(run, options, result);
   breakdown.add_to(result, EvaluateOptions().relative_error);
-  result.run = run.control.finish();
+  run.finish(result);
   return result;
 }
 

@@ -1,12 +1,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <numbers>
 #include <unordered_set>
 
 #include "amphib/evaluate.hpp"
 #include "amphib/solve.hpp"
-#include "options/option.hpp"
+#include "options/record.hpp"
 
 namespace amphib {
 namespace {
@@ -16,15 +15,13 @@ void require(bool holds, fmt::format_string<Values...> otherwise, Values&&... va
   if (!holds) throw InputError(fmt::format(otherwise, std::forward<Values>(values)...));
 }
 
-bool is_share(double value) { return value > 0 && value < 1; }
-
 void check_budget(std::optional<double> budget, const std::vector<IdValue>& costs, const LayerOptions& side) {
   for (const auto& [id, cost] : costs) {
     require(std::isfinite(cost) && cost >= 0, "the cost of {} '{}' is {}; a cost must be a number from 0 up",
             side.noun, id, cost);
   }
   if (!budget) return;
-  require(std::isfinite(*budget) && *budget > 0, "{} must be above 0, not {}", side.budget, *budget);
+
   require(!costs.empty() || *budget == std::floor(*budget),
           "{} must be a whole number, not {}, unless {} makes it a sum of costs", side.budget, *budget,
           side.costs);
@@ -42,24 +39,15 @@ void check_disjoint(const std::vector<std::string>& included, const std::vector<
 template <class Options>
 void check_shared(const Options& options) {
   const Campaign& campaign = options.campaign;
+  check_bounds(options);
   check_budget(campaign.provider_budget, campaign.provider_costs, kProviderOptions);
   check_budget(campaign.user_budget, campaign.user_costs, kUserOptions);
-  if (const auto sum = campaign.budget)
-    require(std::isfinite(*sum) && *sum > 0, "{} must be above 0, not {}", Option::budget, *sum);
   check_disjoint(campaign.include.providers, campaign.exclude.providers, kProviderOptions);
   check_disjoint(campaign.include.users, campaign.exclude.users, kUserOptions);
   for (const auto& [id, value] : campaign.audience) {
     require(std::isfinite(value) && value >= 0,
             "the audience value of user '{}' is {}; it must be a number from 0 up", id, value);
   }
-  require(is_share(options.delta), "{} must be above 0 and below 1, not {}", Option::delta, options.delta);
-  if (const auto ratio = options.target_ratio) {
-    require(is_share(*ratio), "{} must be above 0 and below 1, such as 0.95, not {}", Option::target_ratio,
-            *ratio);
-  }
-  if (const auto seconds = options.limits.seconds)
-    require(*seconds > 0, "{} must be above 0, not {}", Option::time_limit, *seconds);
-  require(options.limits.memory_bytes != 0, "{} must be above 0", Option::memory_limit);
 }
 
 }  // namespace
@@ -75,11 +63,6 @@ void validate(const SolveOptions& options) {
     require(!reach->is_share || reach->amount <= 1, "{} must be at most 100%, not {:g}%", Option::reach,
             100 * reach->amount);
   }
-  require(options.epsilon > 0 && options.epsilon < 1 - 1 / std::numbers::e,
-          "{} must be above 0 and below 1 - 1/e = 0.632, not {}", Option::epsilon, options.epsilon);
-  require(options.alpha >= 1, "{} must be at least 1, not {}", Option::alpha, options.alpha);
-  require(options.checkpoint_seconds >= 0, "{} must be at least 0, not {}", Option::checkpoint_interval,
-          options.checkpoint_seconds);
   if (options.algorithm == Algorithm::certified) return;
 
   require(!options.reach, "{} needs {}", Option::reach, Setting{Option::algorithm, "certified"});
@@ -103,8 +86,6 @@ void validate(const SolveOptions& options) {
 
 void validate(const EvaluateOptions& options) {
   check_shared(options);
-  require(is_share(options.relative_error), "{} must be above 0 and below 1, not {}", Option::relative_error,
-          options.relative_error);
   require(options.certify || !options.target_ratio, "{} needs {}", Option::target_ratio,
           Setting{Option::certify, true});
   require(!options.certify || options.method == Method::reverse,

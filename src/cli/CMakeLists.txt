@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 # Nothing here is hot, and CLI11 is slow to optimize.
-amphib_module(cli COLD amphib_api amphib_data_prep amphib_report)
+amphib_module(cli COLD amphib_api)
 target_link_libraries(amphib_cli PRIVATE CLI11::CLI11)
 
 add_executable(amphib_program ../main.cpp)

@@ -5,147 +5,171 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <numeric>
+#include <boost/algorithm/string/case_conv.hpp>
 
 #include "amphib/error.hpp"
-#include "cli/help.hpp"
-#include "cli/manual.hpp"
+#include "cli/completion.hpp"
+#include "cli/wrapping.hpp"
+#include "options/record.hpp"
+#include "options/suggestions.hpp"
 #include "support/version.hpp"
 #include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {
 
-Syntax syntax_of(Command& command, CommonOptions& common) {
-  Syntax syntax;
-  command.describe(syntax);
-  syntax.heading("General");
-  const auto store_threads = [&common](const std::string& text) {
-    parse(text, common.threads);
-    if (common.threads < 1 || common.threads > 4096) throw InputError("expected 1 to 4096, not " + text);
-  };
-  syntax.custom("--threads", "N", store_threads, "Threads in each rank (default: the cores it was given)");
-  syntax.flag("-q,--quiet", common.quiet, "No progress and no notices");
-  syntax.custom("-h,--help", "", nullptr, "Show this help");
-  return syntax;
+class WrappingFormatter : public CLI::Formatter {
+ public:
+  std::string make_description(const CLI::App* app) const override {
+    return paragraph(app->get_description()) + '\n';
+  }
+  std::string make_usage(const CLI::App* app, std::string /*name*/) const override {
+    if (!app->get_parent()) return "Usage: [mpirun -n RANKS] amphib COMMAND [OPTIONS]\n";
+    std::string usage = "Usage: amphib " + app->get_name();
+    for (const CLI::Option* option : app->get_options()) {
+      if (option->get_positional()) usage += " [" + option->get_name(true) + "]";
+    }
+    return usage + " [OPTIONS]\n";
+  }
+  std::string make_positionals(const CLI::App* /*app*/) const override { return ""; }  // they have flags too
+  std::string make_option(const CLI::Option* option, bool /*is_positional*/) const override {
+    const std::string letter = option->get_snames().empty() ? "" : "-" + option->get_snames()[0] + ", ";
+    const std::string value =
+        option->get_type_size() == 0 || option->get_type_name().empty() ? "" : " " + option->get_type_name();
+    return entry(letter + "--" + option->get_lnames()[0] + value, option->get_description(), 30);
+  }
+  std::string make_subcommand(const CLI::App* command) const override {
+    const std::string& description = command->get_description();
+    return entry(command->get_name(), description.substr(0, description.find('.')), 18);
+  }
+};
+
+CLI::Option* declare(CLI::App& command, const Record& record) {
+  std::string names = (record.letter != 0 ? fmt::format("-{},", record.letter) : "") + record.flag();
+  if (record.is(Trait::positional)) names += "," + boost::to_upper_copy(std::string(record.name));
+  CLI::Option* option = record.is_switch()
+                            ? command.add_flag(names)->disable_flag_override()
+                            : command.add_option(names)->type_name(record.value_name())->expected(1);
+  return option->description(record.description() + (record.is(Trait::required) ? " (required)" : ""))
+      ->group(std::string(record.heading))
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 
-std::size_t edit_distance(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+/// Options are declared only for a command that is named, which keeps the start short.
+class Parser {
+ public:
+  Parser()
+      : app_(
+            "Picks the content providers and seed users that spread a message furthest through a social "
+            "network, "
+            "and proves how close that is to the best possible.",
+            "amphib") {
+    app_.formatter(std::make_shared<WrappingFormatter>())->allow_extras()->set_help_flag();
+    for (const Subcommand& command : subcommands()) {
+      app_.add_subcommand(std::string(name_of(command.id)),
+                          fmt::format("{}. {}", command.summary, command.description))
+          ->group("Commands");
     }
   }
-  return row.back();
-}
 
-// What other influence maximizers call the number of seeds. --seeds is a letter from --seed, which is not it.
-bool means_users(const std::string& option) {
-  return option.starts_with("-k") || is_one_of(option, {"--k", "--seeds", "--num-seeds", "--seed-size",
-                                                        "--seedsize", "--seed-set-size", "--seed-users"});
-}
-
-// A guess at what was meant, or else `otherwise`.
-std::string cure_for(const std::string& typed, const std::vector<std::string>& known,
-                     const std::string& otherwise) {
-  if (means_users(typed) && std::ranges::count(known, "--users") > 0)
-    return "did you mean --users, the number of seed users?";
-  const auto distance = [&](const std::string& word) {
-    return typed.size() > 3 && word.starts_with(typed) ? 1 : edit_distance(typed, word);
-  };
-  const auto nearest = std::min_element(
-      known.begin(), known.end(), [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
-  if (nearest == known.end() || distance(*nearest) > 2) return otherwise;
-  return fmt::format("did you mean {}?", *nearest);
-}
-
-CLI::Option* declare(CLI::App& app, const Option& option) {
-  if (option.is_flag()) return app.add_flag(option.names)->disable_flag_override();
-  CLI::Option* declared = app.add_option(option.names)->type_name(option.value_name)->expected(1);
-  return declared->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-}
-
-void store(const Option& option, const std::vector<std::string>& values) {
-  if (values.empty() && option.is_required) {
-    throw InputError(fmt::format("{} is required. {}", option.long_name(), option.help));
+  std::string help() const {
+    std::vector<Example> examples;
+    for (const Subcommand& command : subcommands()) examples.push_back(command.examples.front());
+    return app_.help() + '\n' + examples_text(examples) + '\n' +
+           paragraph(
+               "'amphib COMMAND --help' lists a command's options. Also: --help-all, --version, "
+               "--bash-completion. "
+               "The exit code is 0 when done, 1 if the run failed, 2 for bad options or input, and 75 if a "
+               "signal stopped a run that can resume.");
   }
-  if (values.size() > 1 && !option.is_repeatable && !option.is_flag()) {
-    throw InputError(fmt::format("{} is given {} times; give it once", option.long_name(), values.size()));
+
+  std::string help(const Subcommand& command) {
+    return declared(command).help() + '\n' + examples_text(command.examples);
   }
-  try {
-    for (const std::string& value : values) {
-      if (value.starts_with("--")) throw InputError("a value is missing before " + value);
-      option.store(value);
+
+  Request parse(const Subcommand& command, const std::vector<std::string>& arguments) {
+    const std::string see_help = fmt::format("see 'amphib {} --help'", name_of(command.id));
+    const CLI::App& parsed = declared(command);
+    try {
+      app_.require_subcommand(1)->parse(std::vector(arguments.rbegin(), arguments.rend()));
+    } catch (const CLI::ParseError& error) {
+      throw InputError(fmt::format("{}; {}", error.what(), see_help));
     }
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", option.long_name(), error.what()));
+    for (const std::string& extra : app_.remaining(true)) {
+      if (extra != "--") refuse(command.id, extra, see_help);
+    }
+    Request request(command.id);
+    for (const Record* record : records_for(command.id)) {
+      const std::string flag = record->flag();
+      for (const std::string& value : parsed.get_option(flag)->results()) {
+        if (value.starts_with("--"))
+          throw InputError(fmt::format("{}: a value is missing before {}", flag, value));
+        request.set(record->id, record->is_switch() ? fmt::to_string(!flag.starts_with("--no-")) : value);
+      }
+    }
+    return request;
   }
-}
 
-void store_options(const Syntax& syntax, const std::vector<std::string>& arguments) {
-  const std::string see_help = fmt::format("see 'amphib {} --help'", syntax.name);
-  CLI::App app;
-  app.set_help_flag();
-  app.allow_extras();
-  std::vector<CLI::Option*> parsed;
-  std::vector<std::string> names;
-  for (const Option& option : syntax.options()) {
-    parsed.push_back(declare(app, option));
-    names.push_back(option.long_name());
+ private:
+  CLI::App& declared(const Subcommand& command) {
+    CLI::App& app = *app_.get_subcommand(std::string(name_of(command.id)));
+    for (const Record* record : records_for(command.id)) declare(app, *record);
+    return app;
   }
-  try {
-    app.parse(std::vector(arguments.rbegin(), arguments.rend() - 1));
-  } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}; {}", error.what(), see_help));
-  }
-  for (const std::string& extra : app.remaining()) {
-    if (extra == "--") continue;
+
+  [[noreturn]] static void refuse(Command command, const std::string& extra, const std::string& see_help) {
     if (!extra.starts_with('-'))
       throw InputError(fmt::format("unexpected argument '{}'; {}", extra, see_help));
-    const std::string name = extra.substr(0, extra.find('='));
-    throw InputError(
-        fmt::format("{} has no option {}; {}", syntax.name, name, cure_for(name, names, see_help)));
+    const std::string typed = extra.substr(0, extra.find('='));
+    std::vector<std::string> flags;
+    for (const Record* record : records_for(command)) flags.push_back(record->flag());
+    // What other influence maximizers call the number of seeds. --seeds is a letter from --seed, which is not
+    // it.
+    const bool means_users =
+        find_record(command, Option::users) &&
+        (typed.starts_with("-k") || is_one_of(typed, {"--k", "--seeds", "--num-seeds", "--seed-size",
+                                                      "--seedsize", "--seed-set-size", "--seed-users"}));
+    const std::optional<std::string> near =
+        means_users ? "--users, the number of seed users" : nearest_word(typed, flags);
+    throw InputError(fmt::format("{} has no option {}; {}", name_of(command), typed,
+                                 near ? "did you mean " + *near + "?" : see_help));
   }
-  for (std::size_t i = 0; i < parsed.size(); ++i) store(syntax.options()[i], parsed[i]->results());
+
+  CLI::App app_;
+};
+
+/// help2man makes a section of each starred line.
+std::string whole_help(Parser& parser) {
+  std::string text = parser.help();
+  for (const Subcommand& command : subcommands())
+    text += fmt::format("\n*amphib {}*\n{}", name_of(command.id), parser.help(command));
+  return text;
 }
 
 bool asks_for_help(const std::string& argument) { return argument == "-h" || argument == "--help"; }
 
 }  // namespace
 
-Request parse_command_line(const std::vector<std::string>& arguments) {
+CommandLine parse_command_line(const std::vector<std::string>& arguments) {
   if (arguments.empty()) throw InputError("no command given; see 'amphib --help'");
-  Request request;
-  std::vector<std::unique_ptr<Command>> commands = all_commands();
-  std::vector<Syntax> syntaxes;
-  std::vector<std::string> names;
-  for (const auto& command : commands) {
-    syntaxes.push_back(syntax_of(*command, request.common));
-    names.push_back(syntaxes.back().name);
-  }
-
   const bool help_on_command = arguments[0] == "help" && arguments.size() > 1;
   const std::string& first = arguments[help_on_command ? 1 : 0];
+  Parser parser;
   if (first == "--version") return {.text = "amphib " AMPHIB_VERSION "\n"};
-  if (first == "--man-page") return {.text = man_page(syntaxes)};
-  if (first == "--bash-completion") return {.text = bash_completion(syntaxes)};
-  if (first == "help" || asks_for_help(first)) return {.text = program_help(syntaxes)};
+  if (first == "--bash-completion") return {.text = bash_completion()};
+  if (first == "--help-all") return {.text = whole_help(parser)};
+  if (first == "help" || asks_for_help(first)) return {.text = parser.help()};
 
-  const std::size_t chosen = std::find(names.begin(), names.end(), first) - names.begin();
-  if (chosen == names.size()) {
-    throw InputError(
-        fmt::format("'{}' is not a command; {}", first, cure_for(first, names, "see 'amphib --help'")));
+  std::vector<std::string> names;
+  for (const Subcommand& command : subcommands()) {
+    if (names.emplace_back(name_of(command.id)) != first) continue;
+    if (help_on_command || std::ranges::any_of(arguments, asks_for_help))
+      return {.text = parser.help(command)};
+    return {&command, parser.parse(command, arguments)};
   }
-  if (help_on_command || std::any_of(arguments.begin(), arguments.end(), asks_for_help)) {
-    return {.text = command_help(syntaxes[chosen])};
-  }
-  store_options(syntaxes[chosen], arguments);
-  request.command = std::move(commands[chosen]);
-  return request;
+  const std::optional<std::string> near = nearest_word(first, names);
+  throw InputError(fmt::format("'{}' is not a command; {}", first,
+                               near ? "did you mean " + *near + "?" : "see 'amphib --help'"));
 }
 
 std::string shell_command(const std::vector<std::string>& arguments) {

@@ -1,28 +1,22 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "cli/command.hpp"
+#include "cli/commands.hpp"
 
 namespace amphib::cli {
 
-/// The options that every command takes.
-struct CommonOptions {
-  int threads = 0;
-  bool quiet = false;
-};
-
-/// What the user asked for: a command with its options stored or, without one, a text to print.
-struct Request {
-  std::unique_ptr<Command> command;
-  CommonOptions common;
+/// A command with its request or, without one, a text to print.
+struct CommandLine {
+  const Subcommand* command = nullptr;
+  std::optional<Request> request;
   std::string text;
 };
 
 /// Throws InputError for anything that is not a valid command line.
-Request parse_command_line(const std::vector<std::string>& arguments);
+CommandLine parse_command_line(const std::vector<std::string>& arguments);
 
 /// `amphib ARGUMENTS`, quoted so that a shell runs it again.
 std::string shell_command(const std::vector<std::string>& arguments);

@@ -13,6 +13,7 @@
 
 #include "amphib/error.hpp"
 #include "report/numbers.hpp"
+#include "report/text.hpp"
 #include "support/spelling.hpp"
 
 namespace amphib::cli {
@@ -58,15 +59,9 @@ std::string bar_line(const Progress& progress, double seconds) {
                      standing_of(progress));
 }
 
-// Messages quote the user's files, whose bytes must not reach a terminal as commands.
-std::string without_controls(const std::string& text) {
-  std::string safe;
-  for (const char c : spelled(text, Spelling::flags)) {
-    const auto byte = static_cast<unsigned char>(c);
-    const bool is_control = (byte < 0x20 && c != '\n' && c != '\t') || byte == 0x7f;
-    safe += is_control ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
-  }
-  return safe;
+// All that is said may quote the user's files, whose bytes must not reach a terminal as commands.
+std::string for_terminal(std::string_view message) {
+  return report::printable(spelled(message, Spelling::flags), "\n\t");
 }
 
 void write_to_stderr(const std::string& text) { std::fwrite(text.data(), 1, text.size(), stderr); }
@@ -78,7 +73,7 @@ Console::Console(bool speaks, const Stopwatch& since_start)
 
 void Console::print(std::string_view message) {
   if (!speaks_) return;
-  const std::string text = spelled(message, Spelling::flags);
+  const std::string text = for_terminal(message);
   erase_bar();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
@@ -86,7 +81,7 @@ void Console::print(std::string_view message) {
 }
 
 void Console::notice(const std::string& message) {
-  if (speaks_ && !quiet_) write_line("notice: " + message);
+  if (!quiet_) alert("notice", message);
 }
 
 void Console::progress(const Progress& progress) {
@@ -99,7 +94,7 @@ void Console::progress(const Progress& progress) {
   last_phase_ = progress.phase;
 
   if (!on_terminal_) return write_line(log_line(progress));
-  const std::string bar = without_controls(bar_line(progress, now));
+  const std::string bar = for_terminal(bar_line(progress, now));
   write_to_stderr("\r" + bar.substr(0, terminal_columns() - 1) + "\033[K");
   bar_is_drawn_ = true;
 }
@@ -107,7 +102,7 @@ void Console::progress(const Progress& progress) {
 void Console::alert(const std::string& label, const std::string& message) {
   if (!speaks_) return;
   erase_bar();
-  write_to_stderr(fmt::format("amphib: {}: {}\n", label, without_controls(message)));
+  write_to_stderr(fmt::format("amphib: {}: {}\n", label, for_terminal(message)));
 }
 
 void Console::write_line(const std::string& line) {
@@ -116,7 +111,7 @@ void Console::write_line(const std::string& line) {
   std::tm local{};
   localtime_r(&now, &local);
   const std::string stamp = on_terminal_ ? "" : fmt::format("[{:%F %T}] ", local);
-  write_to_stderr(stamp + without_controls(line) + "\n");
+  write_to_stderr(stamp + for_terminal(line) + "\n");
 }
 
 void Console::erase_bar() {

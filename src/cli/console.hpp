@@ -25,7 +25,7 @@ class Console {
   void notice(const std::string& message);
   /// May be called as often as the caller likes.
   void progress(const Progress& progress);
-  /// Says why the program ends, even when quiet.
+  /// Is said even when quiet.
   void alert(const std::string& label, const std::string& message);
 
  private:

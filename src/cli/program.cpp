@@ -40,27 +40,39 @@ int print_without_mpi(const std::string& text, const Stopwatch& since_start) {
   return report(failure, failure.happened(), since_start);
 }
 
+void run(const Subcommand& command, Request& request, const Job& job, const Stopwatch& since_start,
+         const std::string& command_line) {
+  Console console(job.is_first(), since_start);
+  console.set_quiet(request.quiet);
+  Context context = job.context();
+  context.stop_requested = &signals::stop_requested();
+  context.spelling = Spelling::flags;
+  context.on_notice = [&](const std::string& message) { console.notice(message); };
+  context.on_progress = [&](const Progress& progress) { console.progress(progress); };
+
+  Origin origin;
+  settle(request, context, origin);
+  console.set_quiet(request.quiet);  // a campaign file may ask for it
+  if (request.has(Option::checkpoint)) signals::mark_resumable(job.is_first());
+  const Session session(context, console, since_start, command_line);
+  session.ranks().check_binding();
+  command.run(request, origin, session);
+}
+
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments) {
   const Stopwatch since_start;
   signals::install(discard_drafts);
-  Request request;
-  const Failure mistake = Failure::of([&] { request = parse_command_line(arguments); });
-  if (!mistake.happened() && !request.command) return print_without_mpi(request.text, since_start);
+  CommandLine line;
+  const Failure mistake = Failure::of([&] { line = parse_command_line(arguments); });
+  if (!mistake.happened() && !line.command) return print_without_mpi(line.text, since_start);
 
   const Job job;
   const Job::Verdict verdict = job.conclude(Failure::of([&] {
     job.check_launch();
     mistake.throw_if_happened();
-    Console console(job.is_first(), since_start);
-    console.set_quiet(request.common.quiet);
-    Context context = job.context();
-    context.threads = request.common.threads;
-    context.stop_requested = &signals::stop_requested();
-    Session session(context, console, since_start, shell_command(arguments));
-    session.ranks().check_binding();
-    request.command->run(session);
+    if (line.request) run(*line.command, *line.request, job, since_start, shell_command(arguments));
   }));
 
   const int code = report(verdict.failure, verdict.is_mine_to_report, since_start);

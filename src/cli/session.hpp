@@ -1,7 +1,7 @@
 #pragma once
 
+#include <functional>
 #include <string>
-#include <string_view>
 
 #include "amphib/context.hpp"
 #include "cli/console.hpp"
@@ -16,17 +16,15 @@ class Session {
   /// Collective.
   Session(Context context, Console& console, const Stopwatch& since_start, std::string command_line);
 
-  /// For calls into the library. Its notices and progress go to the console.
+  /// For calls into the library.
   const Context& context() const { return context_; }
   const Communicator& ranks() const { return ranks_; }
   /// Since the process started.
   double seconds() const { return since_start_.seconds(); }
   const std::string& command_line() const { return command_line_; }
 
-  /// Writes rank 0's `text` to standard output. Collective.
-  void print(std::string_view text) const;
-  void notice(const std::string& message) const { console_.notice(message); }
-  void progress(const Progress& progress) const { console_.progress(progress); }
+  /// Writes the text that rank 0 makes to standard output. Collective.
+  void print(const std::function<std::string()>& text) const;
 
  private:
   Console& console_;

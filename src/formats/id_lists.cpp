@@ -71,8 +71,7 @@ std::optional<std::size_t> kind_column(const TableReader& table) {
   lines.fail(fmt::format("{} is no kind of row in a plan; write provider or user", excerpt(kind)));
 }
 
-Plan read_kind_rows(TableReader& table, std::size_t kind,
-                    std::map<std::string, std::string>* parameters = nullptr) {
+Plan read_kind_rows(TableReader& table, std::size_t kind) {
   const std::size_t id = table.find_column({"id"}).value_or(0);
   const std::optional<std::size_t> value = table.find_column({"value"});
   // A CSV result has further kinds of rows. In a plan typed by hand, another kind is a slip.
@@ -84,8 +83,6 @@ Plan read_kind_rows(TableReader& table, std::size_t kind,
       ids_of(plan, *side).push_back(without_formula_guard(table[id].empty() ? table.id(id) : table[id]));
     } else if (table[kind] == "result" && table[id] == "format_version") {
       if (value && table.number(*value) > 1) table.fail("a later release wrote this result; upgrade Amphib");
-    } else if (table[kind] == "parameter" && is_result && parameters != nullptr) {
-      parameters->emplace(table[id], table[*value]);
     } else if (!is_result) {
       fail_kind(table.lines(), table[kind]);
     }
@@ -305,13 +302,13 @@ std::vector<IdValue> read_id_values(const std::string& path, Side side, const st
   return entries;
 }
 
-Plan read_plan_table(LineReader lines, std::map<std::string, std::string>* parameters) {
+Plan read_plan_table(LineReader lines) {
   if (const std::optional<char> delimiter = delimiter_of_bare_rows(lines.preview())) {
     return without_repeats(read_bare_rows(lines, *delimiter));
   }
   TableReader table(std::move(lines), hints(true));
   if (const std::optional<std::size_t> kind = kind_column(table))
-    return without_repeats(read_kind_rows(table, *kind, parameters));
+    return without_repeats(read_kind_rows(table, *kind));
   if (table.find_column({"user_budget"})) {
     throw InputError(table.name() +
                      " is the table of a sweep, which holds no ids; use the sweep's JSON or HDF5 file");

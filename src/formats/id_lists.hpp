@@ -1,7 +1,6 @@
 // The small tables that describe a campaign: lists of ids, costs, audiences and plans. Not collective.
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,7 +29,7 @@ std::vector<IdValue> read_id_values(const std::string& path, Side side, const st
 std::optional<std::vector<std::string>> read_printed_list(LineReader& lines);
 
 /// Rows of `provider ID` and `user ID`, with or without the header `kind id`; or the columns `provider`
-/// and `user` side by side; or one column of users. The parameters of a CSV result go to `parameters`.
-Plan read_plan_table(LineReader lines, std::map<std::string, std::string>* parameters = nullptr);
+/// and `user` side by side; or one column of users.
+Plan read_plan_table(LineReader lines);
 
 }  // namespace amphib

@@ -9,8 +9,6 @@
 
 namespace amphib {
 
-constexpr std::array<std::string_view, 3> names_of(Layout) { return {"auto", "replicated", "partitioned"}; }
-
 inline Layout layout_of(const Graph& graph) {
   return graph.slices ? Layout::partitioned : Layout::replicated;
 }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <string_view>
 
+#include "amphib/layout.hpp"
 #include "amphib/options.hpp"
 
 namespace amphib {
@@ -16,6 +17,8 @@ constexpr std::array<std::string_view, 4> names_of(Algorithm) { return {"certifi
 constexpr std::array<std::string_view, 4> names_of(SampleRule) { return {"ssa", "imm", "opim", "dssa"}; }
 constexpr std::array<std::string_view, 2> names_of(Pruning) { return {"tight", "paper"}; }
 constexpr std::array<std::string_view, 2> names_of(Method) { return {"reverse", "forward"}; }
+constexpr std::array<std::string_view, 2> names_of(UnknownIds) { return {"error", "ignore"}; }
+constexpr std::array<std::string_view, 3> names_of(Layout) { return {"auto", "replicated", "partitioned"}; }
 
 template <class Enum>
 constexpr std::string_view name_of(Enum value) {

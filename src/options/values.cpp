@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <array>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <charconv>
 #include <cmath>
@@ -48,9 +49,11 @@ std::pair<std::optional<double>, std::string> number_and_unit(const std::string&
 
 }  // namespace
 
-void parse(const std::string& text, std::string& value) {
-  if (text.empty()) throw InputError("the value is empty");
-  value = text;
+void parse(const std::string& text, std::string& value) { value = text; }
+
+void parse(const std::string& text, bool& value) {
+  constexpr std::array<std::string_view, 2> words = {"false", "true"};
+  value = parse_choice(text, words) == 1;
 }
 
 void parse(const std::string& text, double& value) {
@@ -89,6 +92,12 @@ void parse(const std::string& text, Reach& reach) {
   if (!number || (!unit.empty() && unit != "%"))
     reject(text, "a number such as 5000, or a share such as 20%");
   reach = {unit.empty() ? *number : *number / 100, !unit.empty()};
+}
+
+void parse(const std::string& text, Unpriced& unpriced) {
+  unpriced.cost = to_number<double>(text);
+  if (unpriced.cost ? *unpriced.cost < 0 : boost::to_lower_copy(text) != "exclude")
+    reject(text, "exclude, or a cost from 0 up");
 }
 
 void parse(const std::string& text, std::vector<double>& values) {
@@ -152,15 +161,27 @@ double parse_duration(const std::string& text) {
   return seconds;
 }
 
-std::size_t parse_choice(const std::string& text, const std::vector<std::string>& words) {
+std::size_t parse_choice(const std::string& text, std::span<const std::string_view> words) {
   for (std::size_t i = 0; i < words.size(); ++i) {
     if (words[i] == boost::to_lower_copy(text)) return i;
   }
-  reject(text, "one of " + join(words, ", "));
+  reject(text, fmt::format("one of {}", fmt::join(words, ", ")));
 }
 
-std::string join(const std::vector<std::string>& words, const std::string& separator) {
-  return fmt::format("{}", fmt::join(words, separator));
+Parameter number_parameter(double number) {
+  if (number == std::floor(number) && number >= 0 && number < 0x1p53)
+    return static_cast<std::uint64_t>(number);
+  return number;
+}
+
+std::optional<double> number_in(const Parameter& value) {
+  if (const auto* whole = std::get_if<std::uint64_t>(&value)) return static_cast<double>(*whole);
+  if (const auto* number = std::get_if<double>(&value)) return *number;
+  return std::nullopt;
+}
+
+std::string to_text(const Parameter& value) {
+  return std::visit([](const auto& held) { return fmt::to_string(held); }, value);
 }
 
 }  // namespace amphib

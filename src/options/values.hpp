@@ -3,14 +3,18 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "amphib/options.hpp"
+#include "amphib/result.hpp"
 
 namespace amphib {
 
 void parse(const std::string& text, std::string& value);
+/// "true" or "false".
+void parse(const std::string& text, bool& value);
 /// Any finite number.
 void parse(const std::string& text, double& value);
 /// Whole numbers, also as 1e6 or 2.5e3.
@@ -21,6 +25,9 @@ void parse(const std::string& text, std::uint32_t& value);
 void parse(const std::string& text, std::vector<double>& values);
 /// "5000", or a share such as "20%".
 void parse(const std::string& text, Reach& reach);
+
+/// "exclude", or a cost.
+void parse(const std::string& text, Unpriced& unpriced);
 
 template <class T>
 void parse(const std::string& text, std::optional<T>& value) {
@@ -34,8 +41,12 @@ std::uint64_t parse_memory_limit(const std::string& text);
 /// Seconds from "90", "90s", "15m", "2h" or "1:30:00".
 double parse_duration(const std::string& text);
 /// The position of `text` in `words`, in any case.
-std::size_t parse_choice(const std::string& text, const std::vector<std::string>& words);
+std::size_t parse_choice(const std::string& text, std::span<const std::string_view> words);
 
-std::string join(const std::vector<std::string>& words, const std::string& separator);
+/// A whole number is kept as one, so that it is written without a point.
+Parameter number_parameter(double number);
+std::optional<double> number_in(const Parameter& value);
+/// Text that parses to the same value.
+std::string to_text(const Parameter& value);
 
 }  // namespace amphib

@@ -24,3 +24,7 @@ endforeach()
 # pyproject.toml installs this component alone, and `cmake --install` leaves it out.
 install(TARGETS amphib_python DESTINATION amphib COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS amphib_program DESTINATION amphib/bin COMPONENT python EXCLUDE_FROM_ALL)
+
+add_custom_target(generated DEPENDS amphib_python VERBATIM
+  COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python ${Python_EXECUTABLE} -B -c
+          "import runpy; runpy.run_path('${CMAKE_CURRENT_SOURCE_DIR}/generate.py', run_name='__main__')")

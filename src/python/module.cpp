@@ -9,17 +9,20 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <pthread.h>
 #include <array>
+#include <mutex>
 
 #include "amphib/columns.hpp"
 #include "amphib/evaluate.hpp"
 #include "amphib/files.hpp"
-#include "amphib/prepare.hpp"
-#include "amphib/probabilities.hpp"
 #include "amphib/sample.hpp"
 #include "amphib/solve.hpp"
+#include "api/making.hpp"
+#include "options/record.hpp"
+#include "options/values.hpp"
 #include "python/call.hpp"
-#include "python/keywords.hpp"
+#include "python/requests.hpp"
 #include "support/version.hpp"
 
 namespace amphib::python {
@@ -32,15 +35,17 @@ using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 using Numbers = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::device::cpu>;
 using Values = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Column = std::pair<Numbers, std::vector<std::string>>;
-using Rows = std::tuple<Column, Column, std::optional<Values>, bool, bool>;
+using LayerRows = std::tuple<Column, Column, std::optional<Values>, bool, bool>;
 using Actions = std::tuple<Column, Column, Values, std::optional<Column>>;
 using Names = std::vector<std::pair<std::string, std::string>>;
 
-/// Most builds of HDF5 are not safe for two threads at once.
+/// Most builds of HDF5 are not safe for two threads at once. A fork waits for it too, or the child would
+/// inherit it locked.
+std::mutex hdf5_mutex;
+
 template <class Work>
 auto with_hdf5(const Work& work) {
-  static std::mutex hdf5;
-  const std::lock_guard lock(hdf5);
+  const std::lock_guard lock(hdf5_mutex);
   return work();
 }
 
@@ -77,7 +82,7 @@ IdColumn column_of(const Column& column) {
   return {numbers.data(), numbers.shape(0), numbers.stride(0), labels};
 }
 
-std::optional<RowColumns> columns_of(const std::optional<Rows>& rows) {
+std::optional<RowColumns> columns_of(const std::optional<LayerRows>& rows) {
   if (!rows) return std::nullopt;
   const auto& [from, to, values, are_probabilities, is_oriented] = *rows;
   if (values && values->shape(0) != from.first.shape(0)) throw InputError("the columns differ in length");
@@ -85,17 +90,22 @@ std::optional<RowColumns> columns_of(const std::optional<Rows>& rows) {
                     is_oriented};
 }
 
-Network build(const Call& call, const Keywords& keywords, const std::optional<Rows>& arcs,
-              const std::optional<Rows>& links, const std::optional<Column>& users, const Names& user_names,
-              const Names& provider_names) {
-  const auto [files, rules, load] = network_request(keywords);
-  const Network whole =
-      !arcs && !links && user_names.empty() && provider_names.empty()
-          ? Network::read(files, rules, call.context())
-          : network_from_columns({columns_of(arcs), columns_of(links), users ? column_of(*users) : IdColumn(),
-                                  user_names, provider_names, files},
-                                 rules, call.context());
-  return load.layout == Layout::partitioned ? partitioned(whole, call.context()) : whole;
+Source build(const Call& call, const Keywords& keywords, const std::optional<LayerRows>& arcs,
+             const std::optional<LayerRows>& links, const std::optional<Column>& users,
+             const Names& user_names, const Names& provider_names, bool is_in_memory) {
+  if (!is_in_memory) return with_hdf5([&] { return read_source(keywords, call.context(), nullptr); });
+  return read_source(keywords, call.context(),
+                     [&](const Request& request, const NetworkRules& rules, const Context& context) {
+                       return network_from_columns(
+                           {columns_of(arcs), columns_of(links), users ? column_of(*users) : IdColumn(),
+                            user_names, provider_names, request.files},
+                           rules, context);
+                     });
+}
+
+/// A plan or a campaign may be an HDF5 file.
+Settled settled(Command command, const Call& call, const Keywords& keywords, const Source* source = nullptr) {
+  return with_hdf5([&] { return Settled(command, keywords, call.context(), source); });
 }
 
 std::vector<Action> actions_of(const Actions& columns) {
@@ -111,13 +121,17 @@ std::vector<Action> actions_of(const Actions& columns) {
   return actions;
 }
 
-auto learn_from(const Call& call, const Network& network, const Keywords& keywords,
+auto learn_from(const Call& call, const Source& source, const Keywords& keywords,
                 const std::optional<Actions>& rows) {
-  const auto [options, file] = learn_request(keywords);
-  const Learnt learnt = file.path.empty() ? learn(network, rows ? actions_of(*rows) : std::vector<Action>(),
-                                                  options, call.context())
-                                          : learn(network, file, options, call.context());
-  return std::tuple(learnt.network, json_text(learnt), summary_text(learnt, Spelling::keywords));
+  const auto [request, context, origin, network] = settled(Command::learn, call, keywords);
+  const Learnt learnt =
+      request.actions.path.empty()
+          ? learn(source.network, rows ? actions_of(*rows) : std::vector<Action>(), request.learn, context)
+          : learn(source.network, request.actions, request.learn, context);
+  // Its probabilities are the point of it, so no plan's rules replace them.
+  return std::tuple(
+      described(learnt.network, {{"without", "arc-probability,link-probability,undirected,reverse"}}),
+      json_text(learnt), summary_text(learnt, Spelling::keywords));
 }
 
 auto tuples_of(std::vector<Row> rows) {
@@ -130,11 +144,39 @@ auto tuples_of(std::vector<Row> rows) {
 auto tuple_of(NetworkSize size) { return std::tuple(size.users, size.arcs, size.providers, size.links); }
 
 auto prepare_file(const Call& call, const Keywords& keywords) {
-  const PrepareRequest request = prepare_request(keywords);
-  return tuple_of(with_hdf5([&] {
-    return prepare(request.network.files, request.output, request.network.rules, request.options,
-                   call.context());
-  }));
+  const Settled ready = settled(Command::prepare, call, keywords);
+  return tuple_of(with_hdf5([&] { return prepare(ready.request, ready.context); }));
+}
+
+/// A dict for each record, in the order of the table.
+nb::list option_records() {
+  constexpr std::array kinds = {"text", "toggle", "whole", "number", "numbers", "choice", "measure"};
+  constexpr std::array tables = {"", "ids", "values", "segments", "plan"};
+  nb::list records;
+  for (const Record& record : all_records()) {
+    std::vector<std::string> commands;
+    for (auto command = Command::solve; command <= Command::sample;
+         command = Command(static_cast<unsigned>(command) << 1)) {
+      if (is_among(command, record.commands)) commands.emplace_back(name_of(command));
+    }
+    nb::dict entry;
+    entry["keyword"] = record.key();
+    entry["flag"] = (record.letter != 0 ? std::string{'-', record.letter, ',', ' '} : "") + record.flag();
+    entry["value"] = record.value_name();
+    entry["kind"] = record.rows ? tables[record.rows(SolveOptions()).index()]
+                                : kinds[static_cast<int>(record.field.kind)];
+    entry["side"] = record.is(Trait::providers) ? "providers" : "users";
+    entry["commands"] = commands;
+    entry["heading"] = std::string(record.heading);
+    entry["help"] = spelled(record.description(), Spelling::flags);
+    entry["python_help"] = spelled(record.description(), Spelling::keywords);
+    entry["is_keyword"] = !record.is(Trait::no_keyword);
+    entry["is_of_network"] = record.is(Trait::network);
+    entry["is_for_text"] = record.is(Trait::text_network);
+    entry["travels_with_plan"] = record.travels == Travels::with_plan;
+    records.append(entry);
+  }
+  return records;
 }
 
 void bind_call(nb::module_& module) {
@@ -152,8 +194,9 @@ void bind_call(nb::module_& module) {
         return std::tuple(now.phase, now.fraction, now.spread, now.ratio);
       });
   nb::class_<Keywords>(module, "Keywords")
-      .def(nb::init<decltype(Keywords::scalars), decltype(Keywords::id_lists),
-                    decltype(Keywords::id_values)>());
+      .def(nb::init<decltype(Keywords::settings), decltype(Keywords::tables), decltype(Keywords::documents),
+                    Texts, bool>());
+  module.def("option_records", &option_records);
   module.def("mpi_library", [] {
     std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> version{};
     int length = 0;
@@ -163,45 +206,45 @@ void bind_call(nb::module_& module) {
 }
 
 void bind_network(nb::module_& module) {
-  nb::class_<Network>(module, "Network")
-      .def("size", [](const Network& network) { return tuple_of(network.size()); })
-      .def("user_ids", &user_ids, WithoutGil())
-      .def("provider_ids", &provider_ids, WithoutGil())
+  nb::class_<Source>(module, "Network")
+      .def("size", [](const Source& source) { return tuple_of(source.network.size()); })
       .def(
-          "arcs", [](const Network& network) { return tuples_of(arcs_of(network)); }, WithoutGil())
+          "user_ids", [](const Source& source) { return user_ids(source.network); }, WithoutGil())
       .def(
-          "links", [](const Network& network) { return tuples_of(links_of(network)); }, WithoutGil())
+          "provider_ids", [](const Source& source) { return provider_ids(source.network); }, WithoutGil())
+      .def(
+          "arcs", [](const Source& source) { return tuples_of(arcs_of(source.network)); }, WithoutGil())
+      .def(
+          "links", [](const Source& source) { return tuples_of(links_of(source.network)); }, WithoutGil())
+      .def("rules",
+           [](const Source& source) {
+             std::map<std::string, std::string> rules;
+             for (const auto& [option, text] : source.settings) {
+               if (const Record* record = find_record(Command::network, option); !record->is_path())
+                 rules[record->key()] = text;
+             }
+             return rules;
+           })
+      .def("described",
+           [](const Source& source, const std::map<std::string, std::string>& rules) {
+             return described(source.network, rules);
+           })
       .def(
           "save",
-          [](const Network& network, const Call& call, const std::string& path) {
-            with_hdf5([&] { network.save(path, call.context()); });
+          [](const Source& source, const Call& call, const std::string& path) {
+            with_hdf5([&] { source.network.save(path, call.context()); });
           },
           WithoutGil());
-  module.def(
-      "open",
-      [](const Call& call, const Keywords& keywords, const std::string& path) {
-        const NetworkRequest request = network_request(keywords);
-        const Network stored = with_hdf5([&] { return open_network(path, request.load, call.context()); });
-        return with_probabilities(stored, request.rules, call.context());
-      },
-      WithoutGil());
   module.def("prepare", &prepare_file, WithoutGil());
   module.def("build", &build, nb::arg("call"), nb::arg("keywords"), nb::arg("arcs").none(),
              nb::arg("links").none(), nb::arg("users").none(), nb::arg("user_names"),
-             nb::arg("provider_names"), WithoutGil());
+             nb::arg("provider_names"), nb::arg("is_in_memory"), WithoutGil());
 }
 
 template <class Answer>
 nb::class_<Answer> bind_answer(nb::module_& module, const char* name) {
   return nb::class_<Answer>(module, name)
-      .def("set_origin",
-           [](Answer& answer, const std::string& command, const Keywords& network_keywords) {
-             const NetworkRules rules = network_request(network_keywords).rules;
-             answer.run.command = command;
-             answer.run.probabilities = {rules.arc_probability, rules.link_probability};
-             if (rules.arc_probability == "trivalency" || rules.link_probability == "uniform")
-               answer.run.probabilities.seed = rules.seed;
-           })
+      .def("set_command", [](Answer& answer, const std::string& command) { answer.run.command = command; })
       .def("summary",
            [](const Answer& answer) { return lenient_text(summary_text(answer, Spelling::keywords)); })
       .def("content", [](const Answer& answer, const std::string& file_name) {
@@ -215,57 +258,59 @@ nb::class_<Answer> bind_answer(nb::module_& module, const char* name) {
       });
 }
 
+/// Binds `name(call, network, keywords)`, which gives what `work` makes of the settled request.
+template <class Work>
+void bind_command(nb::module_& module, const char* name, Command command, Work work) {
+  module.def(
+      name,
+      [=](const Call& call, const Source& source, const Keywords& keywords) {
+        const Settled ready = settled(command, call, keywords, &source);
+        auto answer = work(ready.network.value_or(source.network), ready.request, ready.context);
+        if constexpr (requires { ready.origin.add_to(answer); }) ready.origin.add_to(answer);
+        return answer;
+      },
+      WithoutGil());
+}
+
 void bind_solvers(nb::module_& module) {
   bind_answer<Result>(module, "Result")
       .def("per_user", [](const Result& result) { return to_numpy(result.per_user); })
       .def(
           "save_per_user",
-          [](const Result& result, const Call& call, const Network& network, const std::string& path) {
-            save_per_user(network, result, path, call.context());
+          [](const Result& result, const Call& call, const Source& source, const std::string& path) {
+            save_per_user(source.network, result, path, call.context());
           },
           WithoutGil());
   bind_answer<Sweep>(module, "Sweep");
-  module.def(
-      "solve",
-      [](const Call& call, const Network& network, const Keywords& keywords) {
-        return solve(network, solve_request(keywords), call.context());
-      },
-      WithoutGil());
-  module.def(
-      "sweep",
-      [](const Call& call, const Network& network, const Keywords& keywords) {
-        const auto [options, budgets] = sweep_request(keywords);
-        return budgets.run(network, options, call.context());
-      },
-      WithoutGil());
-  module.def(
-      "evaluate",
-      [](const Call& call, const Network& network, const Keywords& keywords) {
-        const auto [options, plans] = evaluate_request(keywords);
-        return compare(network, plans, options, call.context());
-      },
-      WithoutGil());
-  module.def(
-      "forecast",
-      [](const Call& call, const Network& network, const Keywords& keywords) {
-        const Forecast expected = forecast(network, solve_request(keywords), call.context());
-        return std::pair(json_text(expected), summary_text(expected, Spelling::keywords));
-      },
-      WithoutGil());
-  module.def("learn", &learn_from, nb::arg("call"), nb::arg("network"), nb::arg("keywords"),
-             nb::arg("actions").none(), WithoutGil());
-  module.def("sample", [](const Call& call, const Network& network, const Keywords& keywords) {
-    RRSets sets;
-    {
-      const nb::gil_scoped_release released;
-      const auto [options, count] = sample_request(keywords);
-      sets = sample(network, count, options, call.context());
-    }
+  nb::class_<RRSets>(module, "Sets").def("take", [](RRSets& sets) {
     return std::pair(to_numpy(std::move(sets.offsets)), to_numpy(std::move(sets.members)));
   });
+  bind_command(module, "solve", Command::solve,
+               [](const Network& network, const Request& request, const Context& context) {
+                 return solve(network, request.solve, context);
+               });
+  bind_command(module, "sweep", Command::sweep,
+               [](const Network& network, const Request& request, const Context& context) {
+                 return sweep(network, request, context);
+               });
+  bind_command(module, "evaluate", Command::evaluate,
+               [](const Network& network, const Request& request, const Context& context) {
+                 return compare(network, request.plans, request.evaluate, context);
+               });
+  bind_command(module, "forecast", Command::solve,
+               [](const Network& network, const Request& request, const Context& context) {
+                 const Forecast expected = forecast(network, request.solve, context);
+                 return std::pair(json_text(expected), summary_text(expected, Spelling::keywords));
+               });
+  bind_command(module, "sample", Command::sample,
+               [](const Network& network, const Request& request, const Context& context) {
+                 const Campaign& campaign = request.solve.campaign;
+                 return sample(network, request.sample_count,
+                               {campaign.model, campaign.audience, request.seed(), campaign.steps}, context);
+               });
+  module.def("learn", &learn_from, nb::arg("call"), nb::arg("network"), nb::arg("keywords"),
+             nb::arg("actions").none(), WithoutGil());
 }
-
-IdKind kind_of(const std::string& side) { return side == "providers" ? IdKind::provider : IdKind::user; }
 
 void bind_files(nb::module_& module) {
   module.def("write_file", [](const std::string& path, const nb::bytes& content) {
@@ -273,40 +318,6 @@ void bind_files(nb::module_& module) {
     const nb::gil_scoped_release released;
     write_file(path, bytes);
   });
-  module.def(
-      "load_plan",
-      [](const Call& call, const std::string& path, const Keywords& keywords) {
-        const Campaign campaign = solve_request(keywords).campaign;
-        const Plan plan = with_hdf5([&] { return load_plan(path, campaign, call.context()); });
-        return std::pair(plan.providers, plan.users);
-      },
-      WithoutGil());
-  module.def(
-      "load_ids",
-      [](const Call& call, const std::string& path, const std::string& side) {
-        return load_ids(path, kind_of(side), call.context());
-      },
-      WithoutGil());
-  module.def(
-      "load_segments",
-      [](const Call& call, const std::string& path, const std::string& columns) {
-        Names members;
-        for (auto& [user, segment] : load_segments(path, call.context(), columns))
-          members.emplace_back(std::move(user), std::move(segment));
-        return members;
-      },
-      WithoutGil());
-  module.def(
-      "load_id_values",
-      [](const Call& call, const std::string& path, const std::string& side, const std::string& meaning,
-         const std::string& columns) {
-        IdValues values;
-        for (auto& [id, value] : load_id_values(path, kind_of(side), meaning, call.context(), columns)) {
-          values.emplace_back(std::move(id), value);
-        }
-        return values;
-      },
-      WithoutGil());
 }
 
 }  // namespace
@@ -315,6 +326,7 @@ void bind_files(nb::module_& module) {
 NB_MODULE(_core, module) {
   using namespace amphib::python;
   nb::set_leak_warnings(false);  // a call that Ctrl-C left behind may hold objects at exit
+  pthread_atfork([] { hdf5_mutex.lock(); }, [] { hdf5_mutex.unlock(); }, [] { hdf5_mutex.unlock(); });
   nb::register_exception_translator(translate_error);
   module.attr("version") = AMPHIB_VERSION;
   bind_call(module);

@@ -2,14 +2,18 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 
+#include "options/values.hpp"
 #include "report/text.hpp"
 #include "report/wording.hpp"
-#include "text/formula_guard.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib::report {
 namespace {
+
+std::string text_field(std::string_view text) { return csv_field(valid_utf8(text)); }
 
 std::string field(const std::optional<double>& value) { return value ? fmt::to_string(*value) : ""; }
 
@@ -97,12 +101,50 @@ std::string interval_lines(Line line, double value, double lower, double upper) 
 
 std::string reach_lines(const Result& result) {
   std::string text;
-  for (const auto& [name, size, reached, lower, upper, unknown] : result.segments)
-    text += interval_lines({.kind = "segment", .id = name, .audience = size}, reached, lower, upper);
+  for (const SegmentReach& row : result.segments) {
+    text += interval_lines({.kind = "segment", .id = row.name, .audience = row.size}, row.reached, row.lower,
+                           row.upper);
+    if (row.unknown > 0)
+      text += Line{.kind = "segment_unknown", .id = row.name, .value = fmt::to_string(row.unknown)}.text();
+  }
   for (const Comparison& row : result.comparison) {
-    text += Line{.kind = "comparison", .id = row.solution, .value = field(row.estimate)}.text();
+    text += Line{.kind = "comparison",
+                 .id = row.solution,
+                 .name = row.why_not,
+                 .cost = row.cost,
+                 .value = field(row.estimate)}
+                .text();
     text += interval_lines({.kind = "difference", .id = row.solution}, row.difference, row.lower, row.upper);
   }
+  return text;
+}
+
+std::string input_lines(const Result& result) {
+  std::string text;
+  const auto add = [&](const char* kind, const std::string& id, const Parameter& value) {
+    text += Line{.kind = kind, .id = id, .value = to_text(value)}.text();
+  };
+  const NetworkSize& size = result.network;
+  for (const auto& [name, count] : {std::pair("users", size.users),
+                                    {"arcs", size.arcs},
+                                    {"providers", size.providers},
+                                    {"links", size.links}})
+    add("network", name, count);
+  for (const auto& [name, value] : result.parameters) add("parameter", name, value);
+  for (const CampaignOption& option : result.campaign) {
+    if (option.value) {
+      add("campaign", option.name, *option.value);
+    } else {
+      text += Line{.kind = "campaign_file",
+                   .id = option.name,
+                   .name = option.checksum,
+                   .audience = static_cast<double>(option.rows),
+                   .value = option.path}
+                  .text();
+    }
+  }
+  for (const auto& [name, count] : result.unknown_ids) add("unknown_ids", name, count);
+  for (const std::string& notice : result.notices) text += Line{.kind = "notice", .name = notice}.text();
   return text;
 }
 
@@ -125,14 +167,6 @@ std::vector<std::pair<std::string, std::string>> figures(const Result& result, c
 
 }  // namespace
 
-std::string text_field(std::string_view text) {
-  std::string safe = with_formula_guard(valid_utf8(text));
-  if (safe.find_first_of(",;|\"\r\n\t #%") == std::string::npos) return safe;
-  std::string quoted = "\"";
-  for (const char c : safe) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
-
 std::string csv(const Result& result) {
   std::string text = Line::header;
   text += result.explanation ? explained_lines(*result.explanation) : id_lines("", result.plan, result.names);
@@ -140,15 +174,13 @@ std::string csv(const Result& result) {
     text += id_lines("added_", changes->added) + id_lines("removed_", changes->removed) +
             id_lines("missing_", changes->missing);
   }
-  text += reach_lines(result);
-  for (const auto& [name, value] : figures(result, result.run)) {
-    text += Line{.kind = "result", .id = name, .value = value}.text();
-  }
+  text += reach_lines(result) + input_lines(result);
+  auto last = figures(result, result.run);
   if (result.guarantee && result.guarantee->least_cost)
-    text += Line{.kind = "result", .id = "least_cost", .value = field(result.guarantee->least_cost)}.text();
-  for (const auto& [name, value] : result.parameters) {
-    text += Line{.kind = "parameter", .id = name, .value = to_text(value)}.text();
-  }
+    last.emplace_back("least_cost", field(result.guarantee->least_cost));
+  // A reader takes the version for the sign that the file is whole.
+  std::ranges::stable_partition(last, [](const auto& figure) { return figure.first != "format_version"; });
+  for (const auto& [name, value] : last) text += Line{.kind = "result", .id = name, .value = value}.text();
   return text;
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "amphib/result.hpp"
+#include "text/line_reader.hpp"
 
 namespace amphib::report {
 
@@ -11,8 +12,8 @@ std::string csv(const Result& result);
 /// One row for each pair of budgets.
 std::string csv(const Sweep& sweep);
 
-/// Guarded against formulas, and quoted by RFC 4180, also where a reader might trim the text or take it for a
-/// comment.
-std::string text_field(std::string_view text);
+/// Whether the first line has the columns of a result, or of a plan with its prices.
+bool is_csv_result(LineReader lines);
+Result read_csv_result(LineReader lines);
 
 }  // namespace amphib::report

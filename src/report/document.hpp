@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "amphib/result.hpp"
+#include "report/stored_result.hpp"
 
 namespace amphib::report {
 
@@ -12,5 +13,8 @@ using Document = nlohmann::ordered_json;
 Document document(const Result& result);
 Document document(const Sweep& sweep);
 Document document(const Forecast& forecast);
+
+/// The way back. Throws Document::exception for a field of the wrong type.
+StoredResult result_in(const Document& tree);
 
 }  // namespace amphib::report

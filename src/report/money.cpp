@@ -1,8 +1,10 @@
 #include "report/money.hpp"
 
 #include <fmt/format.h>
+#include <cctype>
 
 #include "report/numbers.hpp"
+#include "report/text.hpp"
 #include "report/wording.hpp"
 #include "text/words.hpp"
 
@@ -13,21 +15,27 @@ std::optional<double> number(const Result& result, std::string_view name) {
   return parse_number(parameter(result, name).value_or(""));
 }
 
-std::string spent_of(double cost, std::optional<double> budget) {
-  return price(cost) + (budget ? " of " + price(*budget) : "");
+std::string spent_of(const Result& result, double cost, std::optional<double> budget) {
+  return money(result, price(cost)) + (budget ? " of " + money(result, price(*budget)) : "");
 }
 
 }  // namespace
 
+std::string money(const Result& result, const std::string& digits) {
+  const std::string currency = printable(campaign_text(result, Option::currency));
+  const bool is_word = !currency.empty() && std::isalpha(static_cast<unsigned char>(currency.back())) != 0;
+  return is_word ? digits + ' ' + currency : currency + digits;
+}
+
 std::string cost_words(const Result& result) {
   const bool is_one_sum = parameter(result, "budget") || parameter(result, "reach");
-  const std::string total = spent_of(result.cost.total, number(result, "budget"));
+  const std::string total = spent_of(result, result.cost.total, number(result, "budget"));
   if (is_one_sum && result.network.providers == 0) return total + " for seed users";
   std::string words;
   const auto add = [&](const std::string& kind, const char* side, double cost) {
     if (!is_one_sum && !parameter(result, kind + "_costs")) return;
     words += fmt::format("{}{} for {}", words.empty() ? "" : ", and ",
-                         spent_of(cost, number(result, kind + "_budget")), side);
+                         spent_of(result, cost, number(result, kind + "_budget")), side);
   };
   add("provider", "providers", result.cost.providers);
   add("user", "seed users", result.cost.users);
@@ -42,8 +50,8 @@ std::string target_words(const Result& result) {
     return fmt::format("{} is out of reach: no allowed plan reaches more than {}", price(*target),
                        amount(result.guarantee->optimum_upper_bound.value_or(0), Rounding::up));
   }
-  const std::string proof =
-      fmt::format("no plan that costs less than {} reaches it", amount(*least, Rounding::down));
+  const std::string proof = fmt::format("no plan that costs less than {} reaches it",
+                                        money(result, amount(*least, Rounding::down)));
   return fmt::format("{} is {}; {}", price(*target), result.spread.lower >= *target ? "met" : "not proved",
                      proof);
 }

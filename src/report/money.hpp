@@ -7,6 +7,9 @@
 
 namespace amphib::report {
 
+/// "€1,250" or "1,250 USD", in the campaign's currency if it has one.
+std::string money(const Result& result, const std::string& digits);
+
 /// "4,998 of 5,000 in all: 1,200 for providers, and 3,798 for seed users". Empty where budgets are mere
 /// counts.
 std::string cost_words(const Result& result);

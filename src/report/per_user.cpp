@@ -2,16 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
-
 #include "amphib/error.hpp"
 #include "files/atomic_file.hpp"
+#include "files/endings.hpp"
 #include "network/layouts.hpp"
 #include "options/option.hpp"
-#include "report/csv.hpp"
 #include "report/text.hpp"
 #include "support/version.hpp"
-#include "text/words.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib::report {
 namespace {
@@ -19,13 +17,13 @@ namespace {
 enum class Format { csv, gexf };
 
 Format format_of(const std::string& path) {
-  const std::string ending = lowercase(std::filesystem::path(path).extension().string());
+  const std::string ending = ending_of(path);
   if (ending == ".csv") return Format::csv;
   if (ending == ".gexf") return Format::gexf;
   throw InputError("'" + path + "' names no format for each user's chance; end it in .csv or .gexf");
 }
 
-// These files are as large as the network, so they leave in pieces.
+// The file is as large as the network, so it leaves in pieces.
 class Output {
  public:
   explicit Output(const std::string& path) : file_(path) {}
@@ -60,13 +58,13 @@ std::vector<bool> seeds_among(const IdTable& users, const Result& result) {
   return is_seed;
 }
 
-void print_table(Output& out, const IdTable& users, const Result& result) {
+void write_table(const std::string& path, const IdTable& users, const Result& result) {
   const std::vector<bool> is_seed = seeds_among(users, result);
-  out.print("user,name,chance,seed\n");
-  for (std::size_t user = 0; user < users.size(); ++user) {
-    out.print("{},{},{},{:d}\n", text_field(users.id(user)), text_field(users.name(user)),
-              result.per_user[user], bool{is_seed[user]});
-  }
+  CsvWriter table(path, {"user", "name", "chance", "seed"});
+  for (std::size_t user = 0; user < users.size(); ++user)
+    table.add({users.id(user), valid_utf8(users.name(user)), fmt::to_string(result.per_user[user]),
+               is_seed[user] ? "1" : "0"});
+  table.commit();
 }
 
 void print_nodes(Output& out, const IdTable& users, const Result& result) {
@@ -118,11 +116,7 @@ void check_per_user_name(const std::string& path) { format_of(path); }
 void write_per_user(const std::string& path, const NetworkData& network, const Result& result,
                     const Communicator& ranks) {
   if (format_of(path) == Format::gexf) return write_gexf(path, network, result, ranks);
-  ranks.on_coordinator([&] {
-    Output out(path);
-    print_table(out, network.users, result);
-    out.commit();
-  });
+  ranks.on_coordinator([&] { write_table(path, network.users, result); });
 }
 
 }  // namespace amphib::report

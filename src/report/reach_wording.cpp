@@ -20,7 +20,9 @@ std::string interval_words(const Comparison& row) {
   return with_sign(row.lower, Rounding::down) + " to " + with_sign(row.upper, Rounding::up);
 }
 
-std::string verdict_words(const Comparison& row) {
+std::string verdict_words(const Comparison& row, const Comparison& first) {
+  if (!row.allowed) return "not allowed";
+  if (!first.allowed) return "allowed";
   if (row.lower > 0) return "better";
   return row.upper < 0 ? "worse" : "too close to call";
 }

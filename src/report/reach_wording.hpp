@@ -12,7 +12,7 @@ std::string difference_words(const Comparison& row);
 /// "+9.8 to +15.2"
 std::string interval_words(const Comparison& row);
 /// "better", "worse" or "too close to call", as the interval proves.
-std::string verdict_words(const Comparison& row);
+std::string verdict_words(const Comparison& row, const Comparison& first);
 
 /// "41.2%"; empty for a segment that is worth nothing.
 std::string share_words(const SegmentReach& segment);

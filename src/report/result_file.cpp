@@ -1,15 +1,13 @@
 #include "report/result_file.hpp"
 
-#include <filesystem>
-
 #include "amphib/error.hpp"
 #include "files/atomic_file.hpp"
+#include "files/endings.hpp"
 #include "report/csv.hpp"
 #include "report/document.hpp"
 #include "report/html/page.hpp"
 #include "report/json.hpp"
 #include "store/result_hdf5.hpp"
-#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {
@@ -17,11 +15,11 @@ namespace {
 enum class Format { json, csv, hdf5, html };
 
 Format format_of(const std::string& path) {
-  const std::string ending = lowercase(std::filesystem::path(path).extension().string());
+  const std::string ending = ending_of(path);
   if (ending == ".json") return Format::json;
   if (ending == ".csv") return Format::csv;
-  if (ending == ".h5" || ending == ".hdf5") return Format::hdf5;
-  if (ending == ".html" || ending == ".htm") return Format::html;
+  if (ending == ".h5") return Format::hdf5;
+  if (ending == ".html") return Format::html;
   throw InputError("'" + path +
                    "' names no format; end it in .json, .csv, .h5 or .html, or give - for JSON on "
                    "standard output");

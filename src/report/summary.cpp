@@ -153,21 +153,23 @@ std::string segment_lines(const std::vector<SegmentReach>& segments) {
   return named_lines("Segments", rows) + (more == 0 ? "" : line("", "and " + count(more, "more segment")));
 }
 
-std::string comparison_lines(const std::vector<Comparison>& plans) {
+std::string comparison_lines(const Result& result) {
   std::vector<std::pair<std::string, std::string>> rows;
-  for (const Comparison& plan : plans) {
-    std::string words = amount(plan.estimate);
-    if (!rows.empty())
-      words +=
-          fmt::format(", {}: {} ({})", verdict_words(plan), difference_words(plan), interval_words(plan));
+  for (const Comparison& plan : result.comparison) {
+    std::string words =
+        fmt::format("{} at a cost of {}", amount(plan.estimate), money(result, price(plan.cost)));
+    if (!rows.empty() || !plan.allowed) words += ", " + verdict_words(plan, result.comparison.front());
+    if (!rows.empty()) words += fmt::format(": {} ({})", difference_words(plan), interval_words(plan));
     rows.emplace_back(plan.solution, words);
+    if (!plan.allowed) rows.emplace_back("", printable(plan.why_not));
   }
   return named_lines("Plans", rows);
 }
 
 std::string run_lines(const NetworkSize& network, const RunInfo& run) {
   return "\n" + (run.complete ? "" : line("Incomplete", stop_words(run))) +
-         line("Network", network_words(network)) + line("Time", run_words(run));
+         (network.users == 0 ? "" : line("Network", network_words(network))) +
+         (run.seconds.total == 0 ? "" : line("Time", run_words(run)));
 }
 
 }  // namespace
@@ -180,8 +182,7 @@ std::string summary(const Result& result) {
          (gap_words(result).empty() ? "" : line("Gap", gap_words(result))) + cost_line(result) +
          baseline_line(result) + "\n" + plan_lines(result) +
          (result.changes ? changes_line(*result.changes, result.network) : "") +
-         segment_lines(result.segments) + comparison_lines(result.comparison) +
-         run_lines(result.network, result.run);
+         segment_lines(result.segments) + comparison_lines(result) + run_lines(result.network, result.run);
 }
 
 std::string summary(const Sweep& sweep) {

@@ -5,19 +5,21 @@
 #include <map>
 
 #include "options/option.hpp"
+#include "options/values.hpp"
 #include "report/numbers.hpp"
 
 namespace amphib::report {
-
-std::string to_text(const Parameter& value) {
-  return std::visit([](const auto& held) { return fmt::to_string(held); }, value);
-}
 
 std::optional<std::string> parameter(const Result& result, std::string_view name) {
   for (const auto& [key, value] : result.parameters) {
     if (key == name) return to_text(value);
   }
   return std::nullopt;
+}
+
+std::string campaign_text(const Result& result, Option option) {
+  const auto found = std::ranges::find(result.campaign, name_of(option), &CampaignOption::name);
+  return found != result.campaign.end() && found->value ? to_text(*found->value) : "";
 }
 
 bool has_audience(const Result& result) { return parameter(result, "audience").value_or("false") != "false"; }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "amphib/result.hpp"
+#include "options/option.hpp"
 
 namespace amphib::report {
 
@@ -16,7 +17,8 @@ inline constexpr int format_version = 1;
 
 /// The parameter of this name as text, if the result has it.
 std::optional<std::string> parameter(const Result& result, std::string_view name);
-std::string to_text(const Parameter& value);
+/// The title or the currency; empty if there is none.
+std::string campaign_text(const Result& result, Option option);
 
 /// A provider's or user's display name, or else its id.
 template <class Detail>

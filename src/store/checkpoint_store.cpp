@@ -131,12 +131,18 @@ void CheckpointStore::check_identity(const RunIdentity& saved) const {
     std::string here = kUnset;
   };
   std::map<std::string, Values> by_name;
-  for (const auto& [name, value] : saved) by_name[name].there = value.empty() ? kUnset : value;
-  for (const auto& [name, value] : identity_) by_name[name].here = value.empty() ? kUnset : value;
+  const auto shown = [](const std::string& value) {
+    return value.empty() || value == "none" ? kUnset : value;
+  };
+  for (const auto& [name, value] : saved) by_name[name].there = shown(value);
+  for (const auto& [name, value] : identity_) by_name[name].here = shown(value);
   std::vector<std::string> differences;
   for (const auto& [name, values] : by_name) {
     if (values.there == values.here) continue;
-    differences.push_back(fmt::format("{} is {} there and {} here", name, values.there, values.here));
+    const std::size_t dashes = name.find_first_not_of('-');  // an option's key looks like its flag
+    differences.push_back(fmt::format("{} is {} there and {} here",
+                                      dashes == 2 ? option_mark(name.substr(dashes)) : name, values.there,
+                                      values.here));
   }
   if (differences.empty()) return;
   throw InputError(fmt::format(

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -15,6 +16,7 @@ using Tree = nlohmann::ordered_json;
 using hdf5::check;
 using hdf5::Handle;
 
+constexpr int kMostDepth = 6;
 constexpr const char* format_name = "amphib result";
 
 template <class T>
@@ -29,6 +31,10 @@ void write_table(hid_t group, const Tree& rows) {
   for (const auto& column : rows.front().items()) {
     if (column.value().is_string()) {
       write_column<std::string>(group, column.key(), rows, "");
+    } else if (column.value().is_boolean()) {
+      std::vector<std::uint8_t> flags;
+      for (const Tree& row : rows) flags.push_back(row[column.key()] == true ? 1 : 0);
+      hdf5::write_dataset(group, column.key(), flags);
     } else if (column.value().is_number_integer()) {
       write_column<std::uint64_t>(group, column.key(), rows, 0);
     } else {
@@ -44,6 +50,10 @@ void write_scalar(hid_t group, const std::string& name, const Tree& value) {
   if (value.is_boolean()) hdf5::write_attribute(group, name, std::uint64_t{value.get<bool>()});
 }
 
+bool is_list_of_texts(std::string_view name) {
+  return name == "providers" || name == "users" || name == "notices";
+}
+
 // Goes by names, not by content, so that an empty list has the same layout as a full one.
 void write_members(hid_t group, const Tree& node, bool holds_tables) {
   for (const auto& member : node.items()) {
@@ -53,7 +63,7 @@ void write_members(hid_t group, const Tree& node, bool holds_tables) {
       write_scalar(group, name, value);
     } else if (value.is_object() || name == "cells") {
       write_members(hdf5::create_group(group, name), value, name == "explanation");
-    } else if (!holds_tables && (name == "providers" || name == "users")) {
+    } else if (!holds_tables && is_list_of_texts(name)) {
       hdf5::write_dataset(group, name, value.get<std::vector<std::string>>());
     } else {
       write_table(hdf5::create_group(group, name), value);
@@ -61,43 +71,79 @@ void write_members(hid_t group, const Tree& node, bool holds_tables) {
   }
 }
 
-std::vector<std::string> read_ids(hid_t group, const std::string& name) {
-  const Handle dataset(H5Dopen2(group, name.c_str(), H5P_DEFAULT));
-  const Handle type(H5Dget_type(dataset));
-  const Handle space(H5Dget_space(dataset));
+/// The values of a dataset or an attribute. `read` takes the type in memory and where they go.
+template <class Read>
+Tree read_values(hid_t type, hid_t space, std::size_t stored_bytes, Read read) {
   const auto count = static_cast<std::size_t>(check(H5Sget_simple_extent_npoints(space)));
-  if (count == 0) return {};
-  if (H5Tis_variable_str(type) <= 0 || count > H5Dget_storage_size(dataset)) {
-    throw hdf5::Failed(name + " is not a list of variable-length strings");
-  }
+  if (count > stored_bytes) throw hdf5::Failed("a list is longer than its data");
+  const auto numbers = [&]<class T>(T /*kind*/) {
+    std::vector<T> values(count);
+    if (count > 0) check(read(hdf5::native_type<T>(), values.data()));
+    Tree list = Tree::array();
+    for (const T value : values)
+      list.push_back(std::isnan(static_cast<double>(value)) ? Tree() : Tree(value));
+    return list;
+  };
+  if (H5Tget_class(type) == H5T_INTEGER) return numbers(std::uint64_t{});
+  if (H5Tis_variable_str(type) <= 0) return numbers(0.0);
   std::vector<char*> texts(count);
-  check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, texts.data()));
-  std::vector<std::string> ids;
-  ids.reserve(count);
+  if (count > 0) check(read(type, texts.data()));
+  Tree list = Tree::array();
   for (char* text : texts) {
-    ids.emplace_back(text == nullptr ? "" : text);
+    list.push_back(text == nullptr ? "" : text);
     H5free_memory(text);
   }
-  return ids;
+  return list;
 }
 
-Tree read_plans(hid_t group) {
+Tree read_attributes(hid_t group) {
+  std::vector<std::string> names;
+  const auto note = [](hid_t, const char* name, const H5A_info_t*, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  check(H5Aiterate2(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names));
   Tree node = Tree::object();
-  for (const char* name : {"format_version", "provider_budget", "user_budget"}) {
-    if (const std::optional<double> number = hdf5::read_number_attribute(group, name)) node[name] = *number;
+  for (const std::string& name : names) {
+    if (const auto text = hdf5::read_text_attribute(group, name)) {
+      node[name] = *text;
+    } else if (hdf5::read_number_attribute(group, name)) {
+      const Handle attribute(H5Aopen(group, name.c_str(), H5P_DEFAULT));
+      node[name] = read_values(Handle(H5Aget_type(attribute)), Handle(H5Aget_space(attribute)), 1,
+                               [&](hid_t type, void* to) { return H5Aread(attribute, type, to); })[0];
+    }
   }
-  for (const char* name : {"providers", "users"}) {
-    if (hdf5::exists(group, name)) node[name] = read_ids(group, name);
-  }
-  if (!hdf5::exists(group, "parameters")) return node;
-  const Handle parameters(H5Gopen2(group, "parameters", H5P_DEFAULT));
-  for (const char* name : {"model", "activation"}) {
-    if (const auto word = hdf5::read_text_attribute(parameters, name)) node["parameters"][name] = *word;
-  }
-  if (const auto steps = hdf5::read_number_attribute(parameters, "steps"))
-    node["parameters"]["steps"] = fmt::to_string(*steps);
-  node["parameters"]["audience"] = hdf5::read_number_attribute(parameters, "audience").value_or(0) != 0;
   return node;
+}
+
+Tree read_group(hid_t group, int depth_left) {
+  if (depth_left == 0) throw hdf5::Failed("its groups nest too deeply");
+  Tree node = read_attributes(group);
+  Tree rows = Tree::array();
+  H5G_info_t info;
+  check(H5Gget_info(group, &info));
+  for (hsize_t place = 0; place < info.nlinks; ++place) {
+    std::array<char, 256> letters{};
+    check(H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, place, letters.data(), letters.size(),
+                             H5P_DEFAULT));
+    const std::string name = letters.data();
+    if (!hdf5::exists(group, name)) continue;
+    const Handle member(H5Oopen(group, name.c_str(), H5P_DEFAULT));
+    if (H5Iget_type(member) == H5I_GROUP) node[name] = read_group(member, depth_left - 1);
+    if (H5Iget_type(member) != H5I_DATASET) continue;
+    Tree values = read_values(
+        Handle(H5Dget_type(member)), Handle(H5Dget_space(member)), H5Dget_storage_size(member),
+        [&](hid_t type, void* to) { return H5Dread(member, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to); });
+    if (is_list_of_texts(name)) {
+      node[name] = std::move(values);
+    } else {
+      for (std::size_t row = 0; row < values.size(); ++row) rows[row][name] = std::move(values[row]);
+    }
+  }
+  if (!node.contains("0")) return rows.empty() || depth_left == kMostDepth ? node : rows;
+  for (std::size_t cell = 0; node.contains(std::to_string(cell)); ++cell)
+    rows.push_back(std::move(node[std::to_string(cell)]));
+  return rows;
 }
 
 }  // namespace
@@ -115,12 +161,7 @@ Tree read_result_hdf5(const std::string& path) {
     if (hdf5::read_text_attribute(file, "format") != format_name) {
       throw InputError(path + " is an HDF5 file, but not a result of amphib solve, evaluate or sweep");
     }
-    Tree result = read_plans(file);
-    for (std::string cell = "cells/0"; hdf5::exists(file, cell);
-         cell = fmt::format("cells/{}", result["cells"].size())) {
-      result["cells"].push_back(read_plans(Handle(H5Gopen2(file, cell.c_str(), H5P_DEFAULT))));
-    }
-    return result;
+    return read_group(file, kMostDepth);
   } catch (const hdf5::Failed& failure) {
     throw InputError(fmt::format("{} is a damaged result ({}); copy or make it again", path, failure.what()));
   }

@@ -10,7 +10,7 @@ namespace amphib {
 /// dataset, and a table a group with a dataset for each column. Text must be valid UTF-8.
 std::string result_hdf5_image(const nlohmann::ordered_json& result);
 
-/// The parts of such a file that say which plans it holds and what they were made for, as in the JSON result.
+/// The way back. Booleans come as numbers, an empty table as an empty object, and keys in another order.
 nlohmann::ordered_json read_result_hdf5(const std::string& path);
 
 }  // namespace amphib

@@ -32,6 +32,7 @@ requirements:
     - hdf5 * nompi*
     - xxhash
     - cli11
+    - tomlplusplus
     - fmt
     - nlohmann_json
     - fast_float

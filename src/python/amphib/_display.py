@@ -95,13 +95,15 @@ def _incomplete(run: Any) -> str:
 
 def _reach_tables(result: Any) -> str:
     plans = [(row.solution, _amount(row.estimate),
-              f"{_amount(row.difference)} ({_amount(row.lower)} to {_amount(row.upper)})" if place else "")
+              f"{_amount(row.difference)} ({_amount(row.lower)} to {_amount(row.upper)})" if place else "",
+              f"{row.cost:,.12g}" if "cost" in row else "",
+              f"not allowed: {row.why_not}" if row.get("why_not") else "")
              for place, row in enumerate(result.get("comparison", []))]
     segments = [(row.name, _amount(row.reached), _amount(row.size))
                 for row in sorted(result.get("segments", []), key=lambda row: -float(row.reached))]
     if len(segments) > MOST_ROWS:
         segments[MOST_ROWS - 1:] = [("…", "…", "…")]
-    return ((_table(plans, ["Plan", "Reach", "Difference"]) if plans else "")
+    return ((_table(plans, ["Plan", "Reach", "Difference", "Cost", ""]) if plans else "")
             + (_table(segments, ["Segment", "Reached", "Of"]) if segments else ""))
 
 

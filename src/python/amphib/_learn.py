@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from . import _core, _display
 from ._errors import InputError, optional_module
 from ._ids import Ids, is_instance, is_missing, is_path, path_text
-from ._keywords import is_number, scalar_text
+from ._keywords import Converter, Keywords, is_number
 from ._network import Network, check_network
-from ._options import LearnOptions, Path, takes
+from ._options import LearnOptions, Path
 from ._results import Document, Record
+from ._signatures import takes
 from ._tables import (Column, Table, as_table, chosen_columns, column_list, find, id_column, listed,
                       number_column)
 
@@ -134,7 +135,7 @@ class Learnt(Document):
         return _display.learnt_html(self)
 
 
-@takes(LearnOptions)
+@takes("learn")
 def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Learnt:
     """Fits the arcs' probabilities to a log of who did what and when, and the links' if it names providers.
 
@@ -143,33 +144,27 @@ def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Le
     Args:
         actions: Rows of `user, item, time[, provider]`: a path, a pandas frame, an array or a list. Times are
             numbers or dates. A provider may be missing.
-        action_columns: Those columns, by name or by position from 1. By default they are detected.
-        window: The longest delay that counts as influence: "30d", a timedelta, or a number in the log's unit.
-        date_order: "dmy" or "mdy", for a file in which no date shows what 01/02/2024 means.
-        seed: Picks the items that are held out.
-        threads, progress, quiet: As in `solve`.
     """
     check_network(network)
     runner = network._runner(options)
     rows: list[Actions] = []  # on rank 0 alone
 
-    def convert() -> tuple[dict[str, str], Ids]:
-        given: dict[str, Any] = {"window": options.get("window"), "seed": options.get("seed")}
-        choice = column_list(options.get("action_columns") or [], "action_columns")
+    def convert() -> tuple[Keywords, Ids]:
+        converter = Converter(network, "learn")
+        converter.add_all(options)
         providers = copy.copy(network._ids["providers"])
         if is_path(actions):
-            given.update(actions=path_text(actions, "actions"), date_order=options.get("date_order"),
-                         action_columns=",".join(map(str, choice)) or None)
+            converter.add_text("actions", path_text(actions, "actions"))
         else:
+            converter.keywords.documents["actions"] = ""
+            choice = column_list(options.get("action_columns") or [], "action_columns")
             users = copy.copy(network._ids["users"])  # the log's strangers must not join the network's
-            rows.append(_read_actions(actions, choice, given["window"], users, providers))
-        texts = {name: scalar_text(value, name) for name, value in given.items() if value is not None}
-        return texts, providers
+            rows.append(_read_actions(actions, choice, options.get("window"), users, providers))
+        return converter.keywords, providers
 
-    scalars, providers = network._ranks.from_first(convert)
-    keywords = _core.Keywords(scalars, {}, {})
+    keywords, providers = network._ranks.from_first(convert)
     native, text, summary = runner.run(
-        lambda call: _core.learn(call, network._native, keywords, rows[0] if rows else None))
+        lambda call: _core.learn(call, network._native, keywords.native(), rows[0] if rows else None))
     learnt = Learnt(text, summary, {})
     learnt._fields["network"] = network._changed(native, {**network._ids, "providers": providers})
     return learnt

@@ -13,18 +13,18 @@ from . import _core
 from ._calls import Runner
 from ._errors import InputError
 from ._ids import Ids, checked_text, is_path, path_text
-from ._keywords import is_keyed, is_number, scalar_text
-from ._options import NetworkOptions, Path, Running, fields, takes
+from ._keywords import Converter, Keywords, is_keyed, is_number, scalar_text
+from ._options import NetworkOptions, Path
 from ._ranks import Ranks
 from ._results import PICKLE_VERSION, Record, check_pickle_version
 from ._rows import Layer, Request, read_layer
+from ._signatures import RUNNING, records, takes
 from ._tables import column_list
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _RULES_ON_VALUES = {"file", "normalized", "scaled"}
-_RULE_KEYWORDS = ("arc_probability", "link_probability", "seed", "network_seed")
 _RULES = _RULES_ON_VALUES | {"wc", "trivalency", "uniform"}
 
 
@@ -46,33 +46,34 @@ class _Source:
 
     def __init__(self, runner: Runner) -> None:
         self.runner = runner
-        self.ids = {"providers": Ids(), "users": Ids()}
-        self.network_file = ""
-        self.scalars: dict[str, str] = {}
+        self._ids = {"providers": Ids(), "users": Ids()}
+        self.keywords = Keywords()
+        self.is_in_memory = False
         self.layers: dict[str, Layer] = {}
         self.names: dict[str, list[tuple[str, str]]] = {"providers": [], "users": []}
 
-    def read(self, graph: Any, links: Any, options: Mapping[str, Any]) -> tuple[str, dict[str, str], Any]:
+    def read(self, graph: Any, links: Any, options: Mapping[str, Any],
+             command: str = "network") -> tuple[Keywords, bool, dict[str, Ids]]:
         """Returns what the other ranks need."""
         given = {keyword: value for keyword, value in {"links": links, **options}.items()
-                 if value is not None and keyword not in fields(Running)
-                 and (value is not False or keyword not in ("undirected", "reverse"))}
+                 if value is not None and value is not False and keyword not in RUNNING}
         if _is_network_file(graph):
-            self.network_file = path_text(graph, "graph")
-            self.scalars = {keyword: scalar_text(given.pop(keyword), keyword)
-                            for keyword in (*_RULE_KEYWORDS, "layout", "memory_limit") if keyword in given}
-            if given:
-                raise InputError(f"{next(iter(given))} cannot change the network file '{self.network_file}'; "
-                                 "make the network from its sources again")
-            return self.network_file, self.scalars, self.ids
-        self._read_layer("graph", graph, "users", ("arc", "graph"), given)
-        if links is not None:
+            self.keywords.settings.append(("network", path_text(graph, "graph")))
+            for keyword in given:
+                if records(command).get(keyword, {}).get("is_for_text", True):
+                    raise InputError(f"{keyword} cannot change the network file '{graph}'; make the network "
+                                     "from its sources again")
+        elif graph is not None or "campaign" not in given:
+            self._read_layer("graph", graph, "users", ("arc", "graph"), given)
+        if "links" in given:
             self._read_layer("links", given.pop("links"), "providers", ("link", "link"), given)
         for side, keyword in (("users", "user_names"), ("providers", "provider_names")):
             if keyword in given and not is_path(given[keyword]):
                 self._read_names(side, keyword, given.pop(keyword))
-        self.scalars.update((keyword, scalar_text(value, keyword)) for keyword, value in given.items())
-        return self.network_file, self.scalars, self.ids
+        converter = Converter(self, command)
+        converter.keywords = self.keywords
+        converter.add_all(given)
+        return self.keywords, bool(self.layers or any(self.names.values())), self._ids
 
     def _read_layer(self, keyword: str, data: Any, side: str, prefixes: tuple[str, str],
                     given: dict[str, Any]) -> None:
@@ -89,13 +90,13 @@ class _Source:
             if value_name is not None:
                 raise InputError(f"{value_keyword}: {value_name!r} is not a rule. To name a column of a "
                                  f"file, give it third in {columns_keyword}")
-            self.scalars[keyword] = path_text(data, keyword)
+            self.keywords.settings.append((keyword, path_text(data, keyword)))
             if columns:
                 given[columns_keyword] = ",".join(map(str, columns))
             return
         if format_keyword in given:
             raise InputError(f"{format_keyword} is for files, and {keyword} is not a path")
-        layer = read_layer(data, Request(keyword, self.ids[side], self.ids["users"], columns, value_name,
+        layer = read_layer(data, Request(keyword, self._ids[side], self._ids["users"], columns, value_name,
                                          value_keyword, rule in _RULES_ON_VALUES, self.runner.notify))
         if layer.undirected:
             given["undirected"] = True
@@ -104,16 +105,14 @@ class _Source:
     def _read_names(self, side: str, keyword: str, names: Any) -> None:
         if not is_keyed(names):
             raise InputError(f"{keyword} takes a dict, a Series or a path, not a {type(names).__name__}")
-        self.names[side] = [(self.ids[side].text(id, keyword), checked_text(str(name), keyword))
+        self.names[side] = [(self._ids[side].text(id, keyword), checked_text(str(name), keyword))
                             for id, name in names.items()]
 
     def build(self, call: _core.Call) -> _core.Network:
-        keywords = _core.Keywords(self.scalars, {}, {})
-        if self.network_file:
-            return _core.open(call, keywords, self.network_file)
         arcs, links = self.layers.get("graph"), self.layers.get("links")
-        return _core.build(call, keywords, arcs.rows if arcs else None, links.rows if links else None,
-                           arcs.nodes if arcs else None, self.names["users"], self.names["providers"])
+        return _core.build(call, self.keywords.native(), arcs.rows if arcs else None,
+                           links.rows if links else None, arcs.nodes if arcs else None, self.names["users"],
+                           self.names["providers"], self.is_in_memory)
 
 
 class Network:
@@ -122,36 +121,25 @@ class Network:
     Args:
         graph: Who influences whom. The path of a network file or of a text file; a NetworkX or igraph graph;
             a pandas frame, NumPy array or list with rows of `source, target[, value]`; a square SciPy sparse
-            array; or a dict of lists. An undirected graph has arcs both ways.
+            array; or a dict of lists. An undirected graph has arcs both ways. It may be left out if
+            `campaign` names it.
         links: Which provider reaches which user, in any of those forms. Rows are `provider, user[, value]`.
         comm: An mpi4py communicator. Its ranks then share every call on this network, and all must make it.
             The arguments of rank 0 count, so the others may pass None for the graph.
-        arc_probability: "wc" (1 / in-degree), "file" (the values), "normalized", "trivalency", a number, or
-            the name of an edge attribute or column. By default the values if probabilities, else "wc".
-        link_probability: "file", "uniform", "scaled", a number, or a name. By default the values, else 1.
-        arc_values, link_values: The attribute or column that "normalized" or "scaled" takes as weights.
-        graph_columns, link_columns: The two ends and perhaps the value, by name or by position from 1.
-        undirected: Each row of the graph is two arcs.
-        reverse: Rows of the graph mean "source follows target".
-        sum_repeats: With "normalized" or "scaled", repeated rows add up their values.
-        graph_format, link_format: Override the detected format of a file.
-        user_names, provider_names: Names to show in results: a dict, a Series or a path.
-        seed, network_seed: Two names for the seed of "trivalency" and "uniform".
-        layout: With `comm`, "partitioned" gives each rank a slice of the arcs, and "replicated" gives each
-            host all of them. "auto", the default, divides a network file only if a host cannot hold it.
-        memory_limit: What "auto" takes a host to have, such as "12G".
-        threads, progress, quiet: As in `solve`.
     """
 
-    @takes(NetworkOptions)
-    def __init__(self, graph: Any, links: Any = None, *, comm: Any = None,
+    @takes("network")
+    def __init__(self, graph: Any = None, links: Any = None, *, comm: Any = None,
                  **options: Unpack[NetworkOptions]) -> None:
+        """Reads or builds the network.
+
+        A probability rule may also be the name of an edge attribute or a column, and names may be a dict or
+        a Series. `seed` is another name for `network_seed`.
+        """
         self._ranks = Ranks(comm)
         source = _Source(self._runner(options))
-        source.network_file, source.scalars, source.ids = self._ranks.from_first(
+        source.keywords, source.is_in_memory, self._ids = self._ranks.from_first(
             lambda: source.read(graph, links, options))
-        self._ids = source.ids
-        self._rules = {keyword: text for keyword, text in source.scalars.items() if keyword in _RULE_KEYWORDS}
         self._native = source.runner.run(source.build)
 
     @property
@@ -184,20 +172,20 @@ class Network:
             path = pathlib.Path(folder, "network.h5")
             self.save(path)
             return {"version": PICKLE_VERSION, "file": path.read_bytes(), "ids": self._ids,
-                    "rules": self._rules}
+                    "rules": self._native.rules()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_pickle_version(state)
-        self._ranks, self._ids, self._rules = Ranks(), state["ids"], state["rules"]
+        self._ranks, self._ids = Ranks(), state["ids"]
         with tempfile.TemporaryDirectory() as folder:
             path = pathlib.Path(folder, "network.h5")
             path.write_bytes(state["file"])
-            self._native = Runner().run(lambda call: _core.open(call, _core.Keywords({}, {}, {}), str(path)))
+            self._native = Network(path)._native.described(state["rules"])
 
     def _changed(self, native: _core.Network, ids: dict[str, Ids]) -> Network:
         """Another network on the same ranks."""
         other = object.__new__(Network)
-        other._ranks, other._native, other._ids, other._rules = self._ranks, native, ids, {}
+        other._ranks, other._native, other._ids = self._ranks, native, ids
         return other
 
     def _runner(self, options: Mapping[str, Any]) -> Runner:
@@ -205,7 +193,8 @@ class Network:
                       bool(options.get("quiet")))
 
 
-def check_network(network: object) -> None:
+def check_network(network: object) -> Network:
     if not isinstance(network, Network):
         raise InputError(f"network must be an amphib.Network, not a {type(network).__name__}; "
                          "pass it to amphib.Network first")
+    return network

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _core, _display
 from ._errors import InputError, optional_module
 from ._ids import Ids, path_text
+from ._keywords import Keywords
 from ._options import Path
 
 PICKLE_VERSION = 1
@@ -30,6 +31,8 @@ def check_pickle_version(state: Mapping[str, Any]) -> None:
 
 class Record(Mapping[str, Any]):
     """A read-only dict whose keys are also attributes, except where a dict's method has the name: "items"."""
+
+    _kept: Any  # of a result or a cell: the tables in memory that it was made with
 
     def __init__(self, fields: dict[str, Any]) -> None:
         self._fields = fields
@@ -56,7 +59,7 @@ class Record(Mapping[str, Any]):
 
 
 def _records(node: Any, ids: Mapping[str, Ids], name: str = "") -> Any:
-    if name == "names":  # of providers and users, but not their ids
+    if name in ("names", "campaign", "unknown_ids") and isinstance(node, dict):  # their keys name no ids
         return Record(node)
     if isinstance(node, dict):
         return Record({key: _records(item, ids, name if key == "id" else key) for key, item in node.items()})
@@ -122,11 +125,14 @@ class _Answer(Document):
 
     def __getstate__(self) -> dict[str, Any]:
         files = {ending: zlib.compress(self._content(ending), 1) for ending in sorted(set(_ENDINGS.values()))}
-        return {**super().__getstate__(), "files": files}
+        kept = getattr(self, "_kept", Keywords())
+        return {**super().__getstate__(), "files": files, "kept": (kept.tables, kept.documents)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         self._files, self._writes = state["files"], True
+        tables, documents = state.get("kept", ({}, {}))
+        self._kept = Keywords(tables=tables, documents=documents)
 
 
 class Spread(Record):
@@ -191,7 +197,7 @@ class Result(_Answer):
         tables = {side: [{"id": id} for id in self[side]] for side in ("providers", "users")}
         for fields in (self, self.get("explanation", {})):
             tables.update((name, rows) for name, rows in fields.items()
-                          if isinstance(rows, list) and all(isinstance(row, Record) for row in rows))
+                          if isinstance(rows, list) and name != "notices" and all(isinstance(row, Record) for row in rows))
         if table is None:
             return _frame([{"kind": kind, **row} for kind in ("provider", "user")
                            for row in tables[kind + "s"]])

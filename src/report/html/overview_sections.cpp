@@ -3,11 +3,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
+#include "options/values.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 #include "report/money.hpp"
 #include "report/numbers.hpp"
+#include "report/stored_result.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {
@@ -39,10 +42,10 @@ std::string cost_card(const Result& result) {
                             prices_providers == parameter(result, "user_costs").has_value();
   const PlanCost& cost = result.cost;
   return card("Cost",
-              price(is_one_money       ? cost.total
-                    : prices_providers ? cost.providers
-                                       : cost.users),
-              "It spends " + words + "." + (target.empty() ? "" : " The target of " + target + "."));
+              money(result, price(is_one_money       ? cost.total
+                                  : prices_providers ? cost.providers
+                                                     : cost.users)),
+              escape("It spends " + words + "." + (target.empty() ? "" : " The target of " + target + ".")));
 }
 
 std::string ceiling_card(const Result& result) {
@@ -81,14 +84,21 @@ std::string answer_section(const Result& result) {
   }
   return fmt::format(
       "<section id='answer'>\n<h1>{} {} <em>{}</em></h1>\n"
-      "<p class='lead'>On average, in a network of {}, under the {} model. {}</p>\n"
+      "<p class='lead'>On average, {}under the {} model. {}</p>\n"
       "{}<div class='cards'>\n{}{}{}{}{}</div></section>\n",
       plan_words(result.plan, result.network), is_singular ? "reaches" : "reach", reach_words(result),
-      count(result.network.users, "user"), model_words(result),
-      escape(probability_words(result.run.probabilities)),
+      result.network.users == 0 ? "" : "in a network of " + count(result.network.users, "user") + ", ",
+      model_words(result), escape(probability_words(result.run.probabilities)),
       result.run.complete ? "" : "<p class='warning'>" + escape(stop_words(result.run)) + "</p>\n",
       card("Expected reach", amount(result.spread.estimate), range), guarantee_card(result),
       ceiling_card(result), advantage_card(result), cost_card(result));
+}
+
+std::string notices_section(const Result& result) {
+  std::string items;
+  for (const std::string& notice : result.notices) items += "<li>" + escape(notice) + "</li>\n";
+  return section("notices", "Notices", "What Amphib said about the input and the answer.",
+                 items.empty() ? "" : "<ul>\n" + items + "</ul>\n");
 }
 
 std::string baselines_section(const Result& result) {
@@ -113,11 +123,13 @@ std::string baselines_section(const Result& result) {
 std::string reproduce_section(const Result& result) {
   const RunInfo& run = result.run;
   std::string facts;
-  for (const auto& [name, value] : result.parameters) {
-    std::string words = name;
-    std::replace(words.begin(), words.end(), '_', ' ');
-    facts += fact(words, to_text(value));
+  for (CampaignOption option : campaign_in(result)) {
+    std::ranges::replace(option.name, '_', ' ');
+    const std::string file = std::filesystem::path(option.path).filename();
+    facts += fact(option.name, option.value ? to_text(*option.value) : file.empty() ? "given" : file);
   }
+  if (run.rr_sets == 0 && run.command.empty())
+    return section("reproduce", "Made with", "The options behind this result.", "<dl>" + facts + "</dl>\n");
   return section(
       "reproduce", "Reproduce it",
       run.complete ? "This command gives the same answer on any number of ranks and threads."

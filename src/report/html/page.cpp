@@ -13,10 +13,11 @@ namespace amphib::report::html {
 namespace {
 
 std::string assemble(const std::string& kind, const Result& result, const std::string& budget_html) {
+  const std::string title = campaign_text(result, Option::title);
   const std::string body = answer_section(result) + comparison_section(result) + segments_section(result) +
                            budget_html + changes_section(result) + providers_section(result) +
                            links_section(result) + users_section(result) + baselines_section(result) +
-                           reproduce_section(result);
+                           notices_section(result) + reproduce_section(result);
   return fmt::format(
       R"(<!DOCTYPE html>
 <html lang="en">
@@ -28,12 +29,12 @@ std::string assemble(const std::string& kind, const Result& result, const std::s
 <meta name="generator" content="Amphib {version}">
 <meta name="format-version" content="{format_version}">
 <link rel="icon" href="data:,">
-<title>{kind}: {plan}</title>
+<title>{title}: {plan}</title>
 <style>
 {style}</style>
 </head>
 <body>
-<header><b>Amphib</b> {kind}</header>
+<header><b>Amphib</b> {title}</header>
 <main>
 {body}</main>
 <footer>The figures hold for the network, probabilities and model given. Contributions and comparisons are
@@ -43,7 +44,8 @@ estimates, which the guarantee does not cover. Made by Amphib {version}.</footer
 </body>
 </html>
 )",
-      fmt::arg("version", AMPHIB_VERSION), fmt::arg("format_version", format_version), fmt::arg("kind", kind),
+      fmt::arg("version", AMPHIB_VERSION), fmt::arg("format_version", format_version),
+      fmt::arg("title", title.empty() ? kind : escape(title)),
       fmt::arg("plan", escape(plan_words(result.plan, result.network))), fmt::arg("style", style_sheet),
       fmt::arg("body", spelled(body, Spelling::flags)), fmt::arg("script", script));
 }
@@ -58,6 +60,8 @@ std::string page(const Result& result) {
 std::string page(const Sweep& sweep) {
   Result largest = sweep.cells.back().result;
   largest.run = sweep.run;
+  largest.campaign = sweep.campaign;
+  largest.notices = sweep.notices;
   return assemble("Budget sweep", largest, budget_section(sweep));
 }
 

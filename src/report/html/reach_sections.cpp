@@ -5,6 +5,7 @@
 
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
+#include "report/money.hpp"
 #include "report/numbers.hpp"
 #include "report/reach_wording.hpp"
 #include "report/wording.hpp"
@@ -57,17 +58,21 @@ std::string comparison_section(const Result& result) {
                     bar_cell(plan.estimate, largest, amount(plan.estimate), is_first),
                     is_first ? Cell() : number_cell(plan.difference, difference_words(plan)),
                     is_first ? Cell() : number_cell(plan.lower, interval_words(plan)),
-                    text_cell(is_first ? "this plan" : verdict_words(plan))});
+                    number_cell(plan.cost, money(result, price(plan.cost))),
+                    text_cell(!plan.allowed ? "not allowed: " + plan.why_not
+                              : is_first    ? "this plan"
+                                            : verdict_words(plan, result.comparison.front()))});
   }
   return section(
       "comparison", "Compared with other plans",
       "All were tried on the same samples. Differences are from the first, which the rest of this page "
-      "describes. A plan is called better or worse only if its interval leaves out 0.",
+      "describes. A plan is called better or worse only if both are allowed and its interval leaves out 0.",
       table("sentences",
             {{"Plan"},
              {"Reach", Kind::bar},
              {"Difference", Kind::number},
              {"Interval", Kind::detail},
+             {"Cost", Kind::number},
              {"Verdict"}},
             rows));
 }

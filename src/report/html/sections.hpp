@@ -17,6 +17,7 @@ std::string providers_section(const Result& result);
 std::string links_section(const Result& result);
 std::string users_section(const Result& result);
 std::string baselines_section(const Result& result);
+std::string notices_section(const Result& result);
 std::string reproduce_section(const Result& result);
 
 }  // namespace amphib::report::html

@@ -38,6 +38,8 @@ class Amphib(CMakePackage):  # type: ignore[misc]
     depends_on("arrow +parquet +snappy +zstd", when="+parquet")
 
     depends_on("cli11@2.1:", type="build")
+    depends_on("help2man", type="build")
+    depends_on("tomlplusplus@3.3:", type="build")
     depends_on("fast-float", type="build")
     depends_on("nlohmann-json@3.11:", type="build")
 

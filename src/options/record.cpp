@@ -1,0 +1,163 @@
+#include "options/record.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "amphib/error.hpp"
+#include "options/values.hpp"
+#include "support/spelling.hpp"
+
+namespace amphib {
+namespace {
+
+// In the order of their bits.
+constexpr std::array<std::string_view, 12> kCommandNames = {
+    "solve",   "evaluate", "sweep",         "report",      "info",    "learn",
+    "prepare", "generate", "link-checkins", "link-random", "network", "sample"};
+
+template <class Matches>
+const Record* first_record(Matches matches) {
+  const auto found = std::ranges::find_if(all_records(), matches);
+  return found == all_records().end() ? nullptr : &*found;
+}
+
+bool is_named(const Record& record, std::string_view name) {
+  return std::ranges::equal(record.name, name, [](char a, char b) { return a == (b == '_' ? '-' : b); });
+}
+
+void check_bounds(const Record& record, const Holder& holder) {
+  const std::optional<Parameter> value = record.bounds.words.empty() ? std::nullopt : record.value_in(holder);
+  const std::optional<double> number = value ? number_in(*value) : std::nullopt;
+  if (!number || (*number > record.bounds.above && *number < record.bounds.below)) return;
+  throw InputError(fmt::format("{} must be {}, not {}", record.id, record.bounds.words, *number));
+}
+
+std::optional<Parameter> default_of(const Record& record) {
+  const unsigned commands = static_cast<unsigned>(record.commands);
+  return record.value_in(Request(static_cast<Command>(1U << std::countr_zero(commands))));
+}
+
+}  // namespace
+
+std::string_view name_of(Command command) {
+  return kCommandNames[std::countr_zero(static_cast<unsigned>(command))];
+}
+
+Command command_named(std::string_view name) {
+  return static_cast<Command>(1U << parse_choice(std::string(name), kCommandNames));
+}
+
+std::string_view name_of(Option option) {
+  return first_record([&](const Record& record) { return record.id == option; })->name;
+}
+
+std::string mention(Option option) { return option_mark(name_of(option)); }
+std::string mention(const Setting& setting) { return option_mark(name_of(setting.option), setting.value); }
+
+Holder::Holder(const Request& whole) : request(const_cast<Request*>(&whole)) {
+  if (whole.command == Command::evaluate) {
+    evaluate = &request->evaluate;
+  } else {
+    solve = &request->solve;
+  }
+}
+
+std::optional<Parameter> Record::value_in(const Holder& holder) const {
+  if (!field.value) {
+    return holder.request && holder.request->has(id) ? std::optional<Parameter>(holder.request->text(id))
+                                                     : std::nullopt;
+  }
+  const std::optional<Parameter> held = field.value(holder);
+  return held == Parameter(false) ? std::nullopt : held;
+}
+
+std::optional<std::size_t> Record::rows_in(const Holder& holder) const {
+  const auto count = []<class Held>(Held held) -> std::optional<std::size_t> {
+    if constexpr (std::is_same_v<Held, std::optional<Plan>*>) {
+      if (*held) return (*held)->providers.size() + (*held)->users.size();
+    } else if constexpr (std::is_pointer_v<Held>) {
+      if (!held->empty()) return held->size();
+    }
+    return std::nullopt;
+  };
+  return rows ? std::visit(count, rows(holder)) : std::nullopt;
+}
+
+bool Record::has_effect_in(const Holder& holder) const {
+  const Algorithm algorithm = holder.solve ? holder.solve->algorithm : Algorithm::certified;
+  return algorithms.empty() || std::ranges::count(algorithms, algorithm) > 0;
+}
+
+std::string Record::key() const { return spelled(option_mark(name), Spelling::keywords); }
+
+std::string Record::flag() const {
+  const bool turns_off = is_switch() && default_of(*this);
+  return fmt::format("--{}{}", turns_off ? "no-" : "", name);
+}
+
+std::string Record::value_name() const {
+  return value.empty() ? fmt::to_string(fmt::join(field.words, "|")) : std::string(value);
+}
+
+std::string Record::description() const {
+  const std::optional<Parameter> usual = is_switch() ? std::nullopt : default_of(*this);
+  if (!usual || usual == Parameter(std::uint64_t{0})) return help;
+  return fmt::format("{} (default: {})", help, to_text(*usual));
+}
+
+std::vector<const Record*> records_for(Command command) {
+  std::vector<const Record*> records;
+  for (const Record& record : all_records()) {
+    if (is_among(command, record.commands)) records.push_back(&record);
+  }
+  return records;
+}
+
+const Record* find_record(Command command, Option option) {
+  return first_record(
+      [&](const Record& record) { return record.id == option && is_among(command, record.commands); });
+}
+
+const Record* find_record(Command command, std::string_view name) {
+  return first_record(
+      [&](const Record& record) { return is_among(command, record.commands) && is_named(record, name); });
+}
+
+const Record* find_record(std::string_view name) {
+  return first_record([&](const Record& record) { return is_named(record, name); });
+}
+
+void check_bounds(const Holder& holder) {
+  for (const Record* record : records_for(holder.command())) check_bounds(*record, holder);
+}
+
+void Request::set(Option option, const std::string& text) {
+  const Record* record = find_record(command, option);
+  if (!record) throw InputError(fmt::format("{} has no option {}", name_of(command), option));
+  if (has(option) && !record->is(Trait::repeatable) && !record->is_switch())
+    throw InputError(fmt::format("{} is given twice; give it once", option));
+  try {
+    if (text.empty()) throw InputError("the value is empty");
+    if (record->field.store) record->field.store(*this, text);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", option, error.message()));
+  }
+  given_[option].push_back(text);
+  check_bounds(*record, *this);
+}
+
+std::vector<std::string> Request::texts(Option option) const {
+  return has(option) ? given_.at(option) : std::vector<std::string>();
+}
+
+NetworkRules Request::network_rules() const {
+  NetworkRules seeded = rules;
+  seeded.seed = network_seed.value_or(seed());
+  return seeded;
+}
+
+}  // namespace amphib

@@ -1,0 +1,30 @@
+// The one way in which Amphib writes a cell of a table.
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+#include "files/atomic_file.hpp"
+
+namespace amphib {
+
+/// Guarded against being run as a formula, and quoted where a reader might split, trim or skip it.
+std::string csv_field(std::string_view text);
+
+/// Writes a table whole or not at all: with commas if its name ends in .csv, else with tabs.
+class CsvWriter {
+ public:
+  /// "-" is standard output.
+  CsvWriter(const std::string& path, std::initializer_list<std::string_view> header);
+
+  void add(std::initializer_list<std::string_view> cells);
+  void commit();
+
+ private:
+  AtomicFile file_;
+  char delimiter_;
+  std::string pending_;
+};
+
+}  // namespace amphib
