@@ -16,7 +16,7 @@ inline bool needs_formula_guard(std::string_view text) {
 }
 
 inline std::string with_formula_guard(std::string_view text) {
-  return (needs_formula_guard(text) ? "'" : "") + std::string(text);
+  return std::string(needs_formula_guard(text) ? "'" : "").append(text);
 }
 
 inline std::string without_formula_guard(std::string_view text) {

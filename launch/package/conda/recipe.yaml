@@ -24,6 +24,7 @@ requirements:
     - ${{ stdlib('c') }}
     - cmake >=3.21
     - make
+    - help2man
   host:
     - ${{ mpi }}
     - libboost-devel
