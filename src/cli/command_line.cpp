@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "amphib/error.hpp"
 #include "cli/completion.hpp"
@@ -44,6 +45,8 @@ class WrappingFormatter : public CLI::Formatter {
   }
 };
 
+std::string help_of(const CLI::App& app) { return boost::replace_all_copy(app.help(), "\n\n\n", "\n\n"); }
+
 CLI::Option* declare(CLI::App& command, const Record& record) {
   std::string names = (record.letter != 0 ? fmt::format("-{},", record.letter) : "") + record.flag();
   if (record.is(Trait::positional)) names += "," + boost::to_upper_copy(std::string(record.name));
@@ -75,7 +78,7 @@ class Parser {
   std::string help() const {
     std::vector<Example> examples;
     for (const Subcommand& command : subcommands()) examples.push_back(command.examples.front());
-    return app_.help() + '\n' + examples_text(examples) + '\n' +
+    return help_of(app_) + examples_text(examples) + '\n' +
            paragraph(
                "'amphib COMMAND --help' lists a command's options. Also: --help-all, --version, "
                "--bash-completion. "
@@ -84,7 +87,7 @@ class Parser {
   }
 
   std::string help(const Subcommand& command) {
-    return declared(command).help() + '\n' + examples_text(command.examples);
+    return help_of(declared(command)) + examples_text(command.examples);
   }
 
   Request parse(const Subcommand& command, const std::vector<std::string>& arguments) {

@@ -81,7 +81,9 @@ void Console::print(std::string_view message) {
 }
 
 void Console::notice(const std::string& message) {
-  if (!quiet_) alert("notice", message);
+  if (!speaks_ || quiet_) return;
+  erase_bar();
+  write_to_stderr("notice: " + for_terminal(message) + "\n");
 }
 
 void Console::progress(const Progress& progress) {

@@ -8,8 +8,8 @@
 
 namespace amphib::cli {
 
-/// All that the program says. Answers go to standard output. Progress and notices go to standard
-/// error: as a bar on a terminal, as timestamped lines in a log.
+/// All that the program says. Answers go to standard output. Notices and progress go to standard error,
+/// the latter as a bar on a terminal and as timestamped lines in a log.
 class Console {
  public:
   /// Only rank 0 `speaks`; on other ranks every member does nothing.
@@ -25,7 +25,7 @@ class Console {
   void notice(const std::string& message);
   /// May be called as often as the caller likes.
   void progress(const Progress& progress);
-  /// Is said even when quiet.
+  /// Says why the program ends, even when quiet.
   void alert(const std::string& label, const std::string& message);
 
  private:

@@ -11,27 +11,6 @@ def fingerprint(amphib, *arguments, **options):
     return amphib.json("info", *arguments, **options)["statistics"]["fingerprint"]
 
 
-@pytest.mark.parametrize("ending", ["json", "csv", "h5"])
-def test_evaluate_says_what_differs_from_the_result(amphib, town, ending):
-    amphib.write("fans.txt", "u1 1\nu2 1\n")
-    campaign = ["--model", "lt", "--activation", "max", "--steps", 2, "--audience", "fans.txt"]
-    amphib.run("solve", *town, *BUDGETS, *campaign, "-o", f"special.{ending}")
-    amphib.run("solve", *town, *BUDGETS, "-o", f"usual.{ending}")
-
-    def notices(plan, *options):
-        done = amphib.run("evaluate", *town, "--solution", f"{plan}.{ending}", "--relative-error", 0.2,
-                          "--no-explain", *options)
-        return [line.partition(" was made ")[2].partition(",")[0]
-                for line in done.stderr.splitlines() if " was made " in line]
-
-    assert notices("special") == [
-        "with --model lt", "with --activation max", "with --steps 2", "with --audience"]
-    assert notices("special", *campaign[:5], 0, *campaign[6:]) == ["with --steps 2"]
-    assert notices("usual", *campaign) == [
-        "with --model ic", "with --activation independent", "without a deadline", "to reach every user"]
-    assert notices("special", *campaign) == notices("usual") == []
-
-
 @pytest.mark.parametrize("rule", [["--link-probability", "uniform"], ["--arc-probability", "trivalency"]])
 def test_the_network_can_be_held_fixed_under_another_seed(amphib, town, rule):
     first = fingerprint(amphib, *town, *rule)

@@ -31,5 +31,8 @@ def test_the_rest_of_the_result_is_about_the_first_plan(amphib, two_hubs):
         result = amphib.json(*two_hubs, *options)
         assert result["users"] == ["ann"] and result["spread"]["estimate"] == pytest.approx(5, rel=0.01)
         assert [row["solution"] for row in result["comparison"]] == ["ann.txt", "bob.txt"]
-        assert result["guarantee"] is None or result["guarantee"]["ratio"] <= 5 / 11
+        if options == ["--certify"]:  # bob reaches 11
+            assert 0.93 * 5 / 11 <= result["guarantee"]["ratio"] <= 5 / 11
+        else:
+            assert result["guarantee"] is None
     assert "comparison" not in amphib.json(*two_hubs[:4])

@@ -21,7 +21,8 @@ def test_ranks_that_fail_while_others_wait_for_them_end_the_job(amphib, failing)
 def test_a_signal_during_a_write_leaves_the_earlier_file(amphib, number):
     earlier = amphib.write("out.h5", "earlier")
     with Running(amphib, *LARGE) as job:
-        job.until(lambda: unnamed_bytes(job.process.pid, amphib.folder) > 1 << 20, "a draft")
+        job.until(lambda: unnamed_bytes(job.process.pid, amphib.folder) > 1 << 20
+                  and not drafts_in(amphib.folder), "a draft without a name")
         job.process.send_signal(number)
         assert job.end() == -number
     assert earlier.read_text() == "earlier" and not drafts_in(amphib.folder)

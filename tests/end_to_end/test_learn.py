@@ -155,7 +155,6 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a x 1\nb x 2\n", "--action-columns 1,2", "three or four"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),
     ("a,x,2024-01-30\nb,x,2024-01-31\n", "--window 30", "needs a unit"),
-    ("a x 1\nb x 2\n", "--link-output links.tsv", "names no provider"),
     ("a x 1\nb x 2\n", "-o log.txt", "would replace an input"),
 ])
 def test_a_mistake_is_named_and_nothing_is_written(amphib, text, options, message):
@@ -163,6 +162,13 @@ def test_a_mistake_is_named_and_nothing_is_written(amphib, text, options, messag
     amphib.write("log.txt", text)
     assert message in amphib.error(*LEARN, "log.txt", "-o", "n.h5", *options.split())
     assert sorted(path.name for path in amphib.folder.iterdir()) == ["graph.txt", "log.txt"]
+
+
+def test_an_output_that_fails_costs_no_other(amphib):
+    amphib.write("graph.txt", "a b\n")
+    amphib.write("log.txt", "a x 1\nb x 2\n")
+    done = amphib.run(*LEARN, "log.txt", "--link-output", "links.tsv", "-o", "n.h5", code=2)
+    assert "names no provider" in done.stderr and "Wrote       n.h5\n" in done.stdout
 
 
 @pytest.mark.parametrize("graph, name, counts", [

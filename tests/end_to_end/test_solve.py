@@ -37,7 +37,8 @@ def test_figure_1_without_providers_gives_alice(amphib, figure1):
 def test_a_budget_above_what_exists_returns_what_there_is(amphib, figure1):
     done = amphib.run("solve", *figure1, "--providers", 5, "--users", 9, "-o", "-")
     assert json.loads(done.stdout)["users"] == ["Bob"]
-    assert re.search(r"^\[\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\] notice: .*budget", done.stderr, re.MULTILINE)
+    said = re.findall(r"^notice: (.*)", done.stderr, re.MULTILINE)
+    assert "budget" in said[-1] and said == json.loads(done.stdout)["notices"]
     assert amphib.run("solve", *figure1, "--providers", 5, "--users", 9, "--quiet").stderr == ""
 
 

@@ -32,9 +32,10 @@ def pytest_configure(config):
 
 
 def answer(result):
-    """All of a JSON result that must not differ between two runs of a job."""
+    """All of a JSON result that must not differ between two runs of a job, wherever its input came from."""
     document = result if isinstance(result, dict) else result.to_dict()
-    return {name: value for name, value in document.items() if name != "run"}
+    return {name: list(map(answer, value)) if name == "cells" else value for name, value in document.items()
+            if name not in ("run", "campaign", "notices")}
 
 
 def flags(keywords):

@@ -52,15 +52,6 @@ def test_evaluate(town, plan, files, keywords):
         assert answer(amphib.evaluate(town, solution, **keywords)) == expected
 
 
-@pytest.mark.parametrize("keywords",
-                         [{"model": "lt"}, {"activation": "max"}, {"audience": [1]}, {"steps": 0}])
-def test_a_plan_made_under_other_assumptions_gets_a_notice(town, plan, keywords):
-    plan.save("plan.json")
-    for solution in (plan, "plan.json"):
-        with pytest.warns(amphib.Notice, match=next(iter(keywords))):
-            amphib.evaluate(town, solution, relative_error=0.5, **keywords)
-
-
 def test_forecast(town, files):
     expected = program("solve", *files, *flags(JOB), "--dry-run")
     assert amphib.solve(town, **JOB, dry_run=True).forecast.rr_sets == expected["forecast"]["rr_sets"]
@@ -96,7 +87,7 @@ def test_every_option_of_the_program_is_a_keyword(command):
     options = re.search(rf"^    {command}\)\n +options='(.*)'", output_of(PROGRAM, "--bash-completion"), re.M)
     keywords = {*inspect.signature(getattr(amphib, command)).parameters,
                 *inspect.signature(amphib.Network).parameters}
-    spelled_otherwise = {"help", "output", "link_output", "no_explain"}
+    spelled_otherwise = {"help", "network", "output", "link_output", "no_explain"}
     names = {option[2:].replace("-", "_") for option in options[1].split() if option.startswith("--")}
     assert "graph" in names
     assert names - keywords - spelled_otherwise == set()

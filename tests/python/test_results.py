@@ -30,7 +30,8 @@ def test_files_are_the_programs(plan, files):
     output_of(PROGRAM, "solve", *files, *flags(JOB), "-o", "program.csv")
     plan.save("plan.csv")
     plan.save(Path("plan.JSON"))
-    assert Path("plan.csv").read_text() == Path("program.csv").read_text()
+    assert Path("plan.csv").read_text().splitlines() == [
+        line for line in Path("program.csv").read_text().splitlines() if not line.startswith("campaign_file,")]
     assert json.loads(Path("plan.JSON").read_text()) == plan.to_dict()
 
 

@@ -54,7 +54,7 @@ def test_compare(town, files, plan):
     ({"segments": {1: None}}, "segments puts no user in a segment"),
     ({"segments": {"nobody": "north"}}, "no id in segments is in the network"),
     ({"per_user": "users.txt"}, "end it in .csv or .gexf"),
-    ({"per_user": "nowhere/users.csv"}, "is missing or cannot be written"),
+    ({"per_user": "nowhere/users.csv"}, "there is no folder nowhere"),
     ({"solutions": [[1]]}, "two plans or more"),
     ({"solutions": {"providers": [0], "users": [1]}}, "two plans or more"),
     ({"solutions": [[1], ["nobody"]]}, "solutions[1]: the plan names user 'nobody'"),

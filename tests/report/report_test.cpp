@@ -11,8 +11,8 @@
 #include "report/csv.hpp"
 #include "report/html/page.hpp"
 #include "report/numbers.hpp"
-#include "report/plan_file.hpp"
 #include "report/result_file.hpp"
+#include "report/stored_result.hpp"
 #include "report/summary.hpp"
 #include "report/text.hpp"
 
@@ -80,6 +80,10 @@ TEST(Results, TheSummaryWrapsProvidersAndCountsTheRest) {
   EXPECT_THAT(summary(result), HasSubstr(name('h') + " and 18 more\nSeed users  none\n"));
 }
 
+Plan read_plan(const std::string& path, const Campaign& campaign = {}) {
+  return one_plan(read_result(path, ignore_notice), campaign, path).plan;
+}
+
 class Files : public testing::Test {
  protected:
   Files() { std::filesystem::create_directory(folder_); }
@@ -90,7 +94,7 @@ class Files : public testing::Test {
     std::ofstream(path("file")) << content;
     return path("file");
   }
-  Plan plan_of(const std::string& content) const { return read_plan(holding(content), {}, ignore_notice); }
+  Plan plan_of(const std::string& content) const { return read_plan(holding(content)); }
 
  private:
   std::filesystem::path folder_ = testing::TempDir() + "amphib-report-" + std::to_string(getpid());
@@ -111,7 +115,7 @@ TEST_F(Files, RandomIdsComeBackFromEveryFormat) {
     }
     for (const char* name : {"plan.csv", "plan.json", "plan.h5"}) {
       write_result(path(name), trial % 2 == 0 ? explained(plan) : Result{.plan = plan});
-      const Plan back = read_plan(path(name), {}, ignore_notice);
+      const Plan back = read_plan(path(name));
       ASSERT_EQ(back.providers, plan.providers) << name;
       ASSERT_EQ(back.users, plan.users) << name;
     }
@@ -150,8 +154,8 @@ TEST_F(Files, BudgetsPickAPlanOfASweep) {
   const Sweep sweep = {{{1, 5, {.plan = {{"a"}, {"x"}}}}, {2, 5, {.plan = {{"a", "b"}, {"y"}}}}}};
   for (const char* name : {"sweep.json", "sweep.h5"}) {
     write_result(path(name), sweep);
-    EXPECT_THAT(read_plan(path(name), {.provider_budget = 2}, ignore_notice).users, ElementsAre("y"));
-    EXPECT_THROW(read_plan(path(name), {.user_budget = 5}, ignore_notice), InputError);
+    EXPECT_THAT(read_plan(path(name), {.provider_budget = 2}).users, ElementsAre("y"));
+    EXPECT_THROW(read_plan(path(name), {.user_budget = 5}), InputError);
   }
 }
 

@@ -4,10 +4,12 @@ A new thread for each call also makes fork safe: OpenMP's workers belong to the 
 end with it, so a child process inherits none to wait for.
 """
 
+import atexit
 import numbers
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -23,6 +25,17 @@ SECONDS_BEFORE_BAR = 1.0
 SECONDS_TO_STOP = 0.5  # after which the engine is left to reach its next safe point unwatched
 BAR_CELLS = 20
 MOST_THREADS = 4096  # OpenMP ends the process if it cannot start as many as it is asked for
+
+_running: weakref.WeakKeyDictionary[threading.Thread, _core.Call] = weakref.WeakKeyDictionary()
+
+
+@atexit.register
+def _end_calls() -> None:
+    """A call that Ctrl-C left behind would abort the process if it came back while Python shuts down."""
+    for thread, call in list(_running.items()):
+        call.stop()
+        if thread.is_alive():
+            thread.join()
 
 
 class ProgressBar:
@@ -88,6 +101,7 @@ class Runner:
                 done.set()
 
         thread = threading.Thread(target=engine, name="amphib", daemon=True)
+        _running[thread] = call
         try:
             thread.start()
             self._watch(call, done)

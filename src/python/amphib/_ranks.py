@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -18,6 +19,7 @@ class Ranks:
     def __init__(self, comm: Any = None) -> None:
         self._comm = comm
         self._process = os.getpid()
+        self._thread = threading.get_ident()
         self.alone = comm is None
         self.is_first = True
         if self.alone:
@@ -42,6 +44,9 @@ class Ranks:
         if os.getpid() != self._process:
             raise InputError("this network has comm, and MPI does not survive fork; for multiprocessing, "
                              "make the network without comm")
+        if threading.get_ident() != self._thread:
+            raise InputError("this network has comm, whose ranks must make their calls in one order; use it "
+                             "from the thread that made it, or give each thread a network on comm.Dup()")
         mpi = sys.modules["mpi4py.MPI"]
         if not mpi.Is_initialized() or mpi.Is_finalized():
             raise InputError("comm cannot be used before MPI.Init or after MPI.Finalize")
