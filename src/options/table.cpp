@@ -44,7 +44,7 @@ Section campaign_files() { return {"Campaign file", {
   {.id = Option::title, .name = "title", .value = "TEXT", .commands = kPlanning | report, .travels = with_plan,
    .help = "The heading of the HTML report"},
   {.id = Option::currency, .name = "currency", .value = "TEXT", .commands = kPlanning | report,
-   .travels = with_plan, .help = "Shown beside costs, such as € or USD"},
+   .travels = with_plan, .help = "Shown beside costs, such as $ or EUR"},
 }}; }
 
 Section evaluation() { return {"Plan", {
@@ -279,7 +279,7 @@ Section algorithms() {
   return {"Algorithm", {
   {.id = Option::algorithm, .name = "algorithm", .field = field(AT(algorithm)), .commands = solve,
    .traits = T::in_checkpoint, .travels = with_campaign, .parameter = "algorithm",
-   .help = "Search with a certificate, the paper's AIM-α or AIM-∅, or SDG for links of low rank"},
+   .help = "Search with a certificate, the paper's AIM-alpha or AIM-0, or SDG for links of low rank"},
   {.id = Option::warm_start, .name = "warm-start", .value = "FILE", .rows = rows(AT(warm_start)), .commands = solve,
    .traits = kTable, .travels = with_campaign, .parameter = "warm_start",
    .help = "certified: start from the providers of this earlier plan, and list what changed"},
