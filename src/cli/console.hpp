@@ -21,7 +21,7 @@ class Console {
   void set_quiet(bool quiet) { quiet_ = quiet; }
 
   /// Writes to standard output. Throws RunError if that fails.
-  void print(std::string_view text);
+  void print(std::string_view message);
   void notice(const std::string& message);
   /// May be called as often as the caller likes.
   void progress(const Progress& progress);

@@ -4,6 +4,7 @@ The build target `generated` runs this, and a test checks that both are up to da
 """
 
 import itertools
+from operator import itemgetter
 from pathlib import Path
 
 from amphib import _core
@@ -12,9 +13,9 @@ from amphib._signatures import Record, records
 ROOT = Path(__file__).resolve().parents[2]
 PYTHON_ONLY = {"network", "sample"}
 TYPES = {
-    "text": "str | float | datetime.timedelta", "measure": "str | float | datetime.timedelta", "toggle": "bool",
-    "whole": "int", "number": "float", "numbers": "Iterable[float] | float | str", "ids": "Table",
-    "values": "Table", "segments": "Table", "plan": "Plan",
+    "text": "str | float | datetime.timedelta", "measure": "str | float | datetime.timedelta",
+    "toggle": "bool", "whole": "int", "number": "float", "numbers": "Iterable[float] | float | str",
+    "ids": "Table", "values": "Table", "segments": "Table", "plan": "Plan",
 }
 TYPES_BY_VALUE = {"FILE": "Path", "DIR": "Path", "LIST": "str | int | Iterable[str | int]", "TEXT": "str"}
 TYPES_BY_KEYWORD = {"campaign": "Plan", "per_user": "Path | bool", "user_names": "Table",
@@ -35,8 +36,9 @@ REFERENCE_HEAD = """# Options
 
 <!-- Generated from src/options/table.cpp. -->
 
-In a [campaign file](commands.md#campaigns) an option is a key without its dashes, and in Python a keyword with `_` for `-`.
-Counts may be written as `1e6`. `--network`, `--result` and `--checkins` may be left out before their file.
+In a [campaign file](commands.md#campaigns) an option is a key without its dashes, and in Python a keyword
+with `_` for `-`. Counts may be written as `1e6`. `--network`, `--result` and `--checkins` may be left out
+before their file.
 """
 
 
@@ -70,7 +72,7 @@ def keyword_types() -> str:
 def reference() -> str:
     every = {command for record in _core.option_records() for command in record["commands"]} - PYTHON_ONLY
     text = REFERENCE_HEAD
-    for heading, section in itertools.groupby(_core.option_records(), lambda record: record["heading"]):
+    for heading, section in itertools.groupby(_core.option_records(), itemgetter("heading")):
         text += f"\n## {heading}\n\n| Option | Meaning | Commands |\n|---|---|---|\n"
         for record in section:
             commands = [command for command in record["commands"] if command in every]

@@ -36,7 +36,7 @@ class Cells {
     return static_cast<std::uint64_t>(std::clamp(number(name), 0.0, 0x1p63));
   }
   Parameter value() const {
-    const std::string cell = text("value");
+    std::string cell = text("value");
     if (is_one_of(lowercase(cell), {"true", "false"})) return lowercase(cell) == "true";
     const auto parses = [&](auto& number) {
       const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), number);

@@ -33,14 +33,13 @@ std::string valid_utf8(std::string_view text) {
 std::string printable(std::string_view text, std::string_view kept) {
   std::string shown;
   for_each_character(text, [&](utf::code_point code, std::string_view bytes) {
-    if (kept.find(bytes) != std::string_view::npos) {
+    const bool is_control = code < 0x20 || (code >= 0x7f && code < 0xa0);
+    if (!is_control || kept.find(bytes) != std::string_view::npos) {
       shown += bytes;
     } else if (code == '\n' || code == '\r' || code == '\t') {
       shown += code == '\n' ? "\\n" : code == '\r' ? "\\r" : "\\t";
-    } else if (code < 0x20 || (code >= 0x7f && code < 0xa0)) {
-      shown += code < 0x20 ? fmt::format("\\x{:02x}", code) : fmt::format("\\u{:04x}", code);
     } else {
-      shown += bytes;
+      shown += code < 0x20 ? fmt::format("\\x{:02x}", code) : fmt::format("\\u{:04x}", code);
     }
   });
   return shown;

@@ -44,13 +44,15 @@ def test_a_stored_plan_asks_for_tables_that_were_in_memory(network):
 
 def test_a_rival_gets_its_cost_and_is_not_allowed(network):
     ours = amphib.solve(network, **{**PRICED, "budget": 200})
-    rows = amphib.compare(network, {"ours": ours, "theirs": {"providers": ["radio"], "users": [1]}}).comparison
-    assert [(row.solution, row.cost, row.allowed) for row in rows] == [("ours", 101, True), ("theirs", 501, False)]
+    both = amphib.compare(network, {"ours": ours, "theirs": {"providers": ["radio"], "users": [1]}})
+    assert [(row.solution, row.cost, row.allowed) for row in both.comparison] == [
+        ("ours", 101, True), ("theirs", 501, False)]
 
 
 def test_plans_pass_between_the_program_and_python():
     graph = write_rows("arcs.txt", ARCS)
-    Path("job.toml").write_text(f'graph = "{graph}"\nundirected = true\narc-probability = 1\nusers = 1\nsteps = 2')
+    Path("job.toml").write_text(
+        f'graph = "{graph}"\nundirected = true\narc-probability = 1\nusers = 1\nsteps = 2')
     plan = amphib.solve(campaign="job.toml")
     assert (plan.users, reach(plan)) == (["3"], 5)
     plan.save("plan.json")
@@ -65,7 +67,7 @@ def test_pickles_of_version_1_open():
     stored = pickle.loads((Path(__file__).parent / "version_1.pickle").read_bytes())
     network, plan = stored["network"], stored["plan"]
     assert (plan.providers, plan.users, list(plan.per_user)) == (["blog"], [7], [0, 0, 0, 0, 1, 1, 1])
-    assert reach(amphib.evaluate(network, {**plan, "providers": ["radio"], "users": [1]})) == 2  # its deadline
+    assert reach(amphib.evaluate(network, {**plan, "providers": ["radio"], "users": [1]})) == 2
     assert reach(amphib.evaluate(network, stored["sweep"].cells[0])) == 4
     assert stored["forecast"].forecast.rr_sets > 0 and stored["learnt"].network.size.arcs == 5
     plan.save("plan.h5")

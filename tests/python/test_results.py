@@ -31,7 +31,7 @@ def test_files_are_the_programs(plan, files):
     plan.save("plan.csv")
     plan.save(Path("plan.JSON"))
     assert Path("plan.csv").read_text().splitlines() == [
-        line for line in Path("program.csv").read_text().splitlines() if not line.startswith("campaign_file,")]
+        row for row in Path("program.csv").read_text().splitlines() if not row.startswith("campaign_file")]
     assert json.loads(Path("plan.JSON").read_text()) == plan.to_dict()
 
 

@@ -31,7 +31,8 @@ class _Run:
                  solutions: Sequence[tuple[Any, Plan]] = (), count: object = None) -> None:
         campaign = given.get("campaign") or (solutions[0][1] if solutions else None)
         if network is None and campaign is not None:
-            network = Network(None, campaign=campaign, quiet=bool(given.get("quiet")))
+            network = Network(None, campaign=campaign, without=given.get("without"),
+                              encoding=given.get("encoding"), quiet=given.get("quiet"))
         self.network, self._given = check_network(network), given
 
         def convert() -> Keywords:
@@ -56,7 +57,7 @@ class _Run:
 
         words = "".join(f", {keyword}={shown(value)}" for keyword, value in self._given.items())
         native.set_command(f"amphib.{call}{words})")
-        answer = kind(native, self.network._ids, self.network._ranks.is_first)
+        answer: Answer = kind(native, self.network._ids, self.network._ranks.is_first)
         if answer.run.stopped_by == "signal":  # Ctrl-C reached another rank
             raise KeyboardInterrupt
         starts = {name: text for name, text in self._keywords.documents.items() if name == "warm_start"}

@@ -137,7 +137,7 @@ class Converter:
         first = next((plan for _, plan in solutions
                       if is_path(plan) or (isinstance(plan, Mapping) and "parameters" in plan)), None)
         if "campaign" not in self.keywords.documents:
-            self.inherit_tables(first, lambda record: record["travels_with_plan"])
+            self.inherit_tables(first, lambda record: bool(record["travels_with_plan"]))
 
     def inherit_tables(self, result: Any, travels: Callable[[Record], bool]) -> None:
         """A result records only the size of a table in memory, so its object keeps the table."""

@@ -37,7 +37,7 @@ def prepare(graph: Path | None, links: Path | None = None, *, output: Path, comm
     runner = Runner(ranks, options.get("threads"), options.get("progress"), bool(options.get("quiet")))
 
     def convert() -> Keywords:
-        names = {keyword: options.get(keyword) for keyword in ("user_names", "provider_names")}
+        names: dict[str, Any] = {name: options.get(name) for name in ("user_names", "provider_names")}
         for keyword, value in {"graph": graph, "links": links, **names}.items():
             if not is_path(value) and (value is not None or keyword == "graph"):
                 raise InputError(f"{keyword} must be the path of a text file; for data in memory, use "

@@ -197,7 +197,8 @@ class Result(_Answer):
         tables = {side: [{"id": id} for id in self[side]] for side in ("providers", "users")}
         for fields in (self, self.get("explanation", {})):
             tables.update((name, rows) for name, rows in fields.items()
-                          if isinstance(rows, list) and name != "notices" and all(isinstance(row, Record) for row in rows))
+                          if isinstance(rows, list) and name != "notices"
+                          and all(isinstance(row, Record) for row in rows))
         if table is None:
             return _frame([{"kind": kind, **row} for kind in ("provider", "user")
                            for row in tables[kind + "s"]])
