@@ -33,7 +33,7 @@ struct LearnOptions {
   /// The longest delay that counts as influence: a time such as "30d" or "12h", or a number in the log's own
   /// unit. Empty: any delay.
   std::string window;
-  std::uint64_t seed = 1;  ///< picks the items that are held out
+  std::uint64_t seed = 1;  ///< picks the items that are held out, and the placebos
   std::optional<UnknownIds> unknown_ids;
 };
 
@@ -56,6 +56,29 @@ struct PredictionScore {
   double auc = 0;       ///< the chance that an adopter is ranked above a user who did not adopt
 };
 
+enum class PlaceboKind {
+  rewired_graph,   ///< the same degrees, but other ties
+  shuffled_times,  ///< each item's times, dealt out again among its adopters
+};
+
+/// The same model, fitted and tested on data from which the influence has been removed.
+struct Placebo {
+  PlaceboKind kind = PlaceboKind::rewired_graph;
+  double gain = 0;            ///< as HeldOut::gain
+  double standard_error = 0;  ///< of the difference between the two gains
+  double mean_arc_probability = 0;
+  bool is_beaten = false;  ///< whether HeldOut::gain is higher by two standard errors
+};
+
+/// A plan is made on each half of the items, and tried on the probabilities fitted to the other half. The
+/// figures are means of the two.
+struct CarryOver {
+  std::uint64_t seed_users = 0;
+  double reach = 0;
+  double own_reach = 0;  ///< of the plan that was made on that other half
+  double share = 0;      ///< the first over the second
+};
+
 /// A test on items that the fit did not see. An exposure is a user and an item that an in-neighbour adopted
 /// first.
 struct HeldOut {
@@ -67,8 +90,15 @@ struct HeldOut {
   PredictionScore constant;
   PredictionScore no_influence;
   double best_constant = 0;
-  /// Whether the learnt log loss is below each of the other three by two standard errors.
+  /// Whether the learnt probabilities beat the simple rules, and both the ties and the order matter.
   bool learnt_is_better = false;
+  /// Whether the learnt log loss is below each of the other three by two standard errors.
+  bool beats_simple_rules = false;
+  bool ties_matter = false;    ///< the fit beats no influence and every rewired graph
+  bool order_matters = false;  ///< the fit beats no influence and the shuffled times
+  double gain = 0;             ///< the log loss saved against no influence, in nats over all exposures
+  std::vector<Placebo> placebos;
+  CarryOver carry_over;
 };
 
 /// The same on every rank.
@@ -82,13 +112,16 @@ struct Learnt {
   double mean_arc_probability = 0;
   double read_seconds = 0;
   double fit_seconds = 0;  ///< everything after reading, the held-out test included
+  /// The share of the fitted influence that a rewired graph finds too. The probabilities are without it.
+  double placebo_share = 0;
 };
 
 /// Throws InputError for options that no log could make valid. `learn` checks this too.
 void validate(const LearnOptions& options);
 
 /// Fits independent cascade probabilities to a log; the arcs' present ones play no part. The answer depends
-/// on neither the order of the rows, nor ranks and threads. Rank 0 does the work.
+/// on neither the order of the rows, nor ranks and threads. Rank 0 reads the log, and the ranks divide its
+/// items.
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options = {},
              const Context& context = {});
 /// The same, from the actions that rank 0 passes.

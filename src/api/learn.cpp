@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
-#include "learn/held_out.hpp"
+#include "learn/influence.hpp"
 #include "learn/link_fit.hpp"
 #include "learn/log_reader.hpp"
 #include "learn/network_rows.hpp"
@@ -20,16 +19,7 @@ namespace {
 
 using namespace learning;
 
-/// All of a Learnt but its network, in a form that can be broadcast.
-struct Findings {
-  LogSummary log;
-  std::optional<HeldOut> held_out;
-  double mean_arc_probability = 0;
-  double read_seconds = 0;
-  double fit_seconds = 0;
-};
-
-LogSummary summarize(const ActionLog& log, const Evidence& evidence) {
+LogSummary summarize(const ActionLog& log) {
   LogSummary summary;
   summary.rows = log.rows;
   summary.unknown_user_rows = log.unknown_user_rows;
@@ -37,11 +27,14 @@ LogSummary summarize(const ActionLog& log, const Evidence& evidence) {
   summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.adoptions;
   summary.items = log.item_count;
   summary.through_providers = std::ranges::count_if(log.adoptions, &Adoption::through_provider);
-  summary.after_neighbours = evidence.followed_count;
-  summary.tied = evidence.tied_count;
-  summary.arcs_tried =
-      std::ranges::count_if(evidence.all.trials, [](std::uint32_t trials) { return trials > 0; });
   return summary;
+}
+
+void add_evidence(const Evidence& evidence, const Tally& all, LogSummary& summary) {
+  summary.after_neighbours = all.followed_count;
+  for (const EvidenceBlock& block : evidence.blocks) summary.tied += block.tied_count;
+  summary.tied = evidence.ranks.sum(summary.tied);
+  summary.arcs_tried = std::ranges::count_if(all.trials, [](std::uint32_t trials) { return trials > 0; });
 }
 
 void check_evidence(const LogSummary& log, const Notify& notify) {
@@ -72,56 +65,53 @@ void check_evidence(const LogSummary& log, const Notify& notify) {
   }
 }
 
-Findings fit(LogDraft draft, const LearnOptions& options, const Context& context, int threads,
-             const Notify& notify, NetworkData& network) {
-  const auto begin = [&](const char* phase) {
-    if (context.on_progress) context.on_progress({phase});
-  };
-  Graph& graph = network.graph;
-  begin("counting trials");
-  const ActionLog log = build_log(std::move(draft), network.users, options.seed, threads, notify);
-  const double window = Window(options.window).length_in(log, notify);
-  const Evidence evidence = gather_evidence(graph, log, window, first_training_item(log), threads);
-  Findings findings{summarize(log, evidence)};
-  check_evidence(findings.log, notify);
-
-  begin("fitting");
-  CascadeModel model = fit_arcs(graph, evidence, evidence.training, ArcFamily::free, nullptr, threads);
-  if (evidence.training.first_item != evidence.all.first_item) {
-    begin("testing");
-    findings.held_out = test_on_held_out(graph, log, window, evidence, model, threads);
-    model = fit_arcs(graph, evidence, evidence.all, ArcFamily::free, &model, threads);
-  }
-  findings.mean_arc_probability =
-      std::accumulate(model.probabilities.begin(), model.probabilities.end(), 0.0) /
-      static_cast<double>(model.probabilities.size());
-  graph = {graph.offsets, graph.sources, ArcWeights::per_arc, 0, std::move(model.probabilities)};
-  if (!log.referrals.empty()) fit_links(log, network);
-  return findings;
-}
-
 template <class ReadLog>
 Learnt learn_and_share(const Network& network, const LearnOptions& options, const Context& context,
                        const ReadLog& read) {
-  check_whole(network.data().graph, "learn on");
+  const Graph& graph = network.data().graph;
+  check_whole(graph, "learn on");
   validate(options);
   const Communicator ranks(context);
   const Notify notify = [&](const std::string& message) { ranks.notice(message); };
+  const auto begin = [&](const char* phase) {
+    ranks.on_coordinator([&] {
+      if (context.on_progress) context.on_progress({phase});
+    });
+  };
+
   auto fitted = std::make_shared<NetworkData>(network.data());
-  Findings found;
+  LogSummary summary;
+  Timeline timeline;
+  const Stopwatch clock;
+  double read_seconds = 0;
+  begin("reading the log");
   ranks.on_coordinator([&] {
-    if (context.on_progress) context.on_progress({"reading the log"});
-    const Stopwatch clock;
     LogDraft draft = read(notify);
-    const double read_seconds = clock.seconds();
-    found = fit(std::move(draft), options, context, ranks.threads(), notify, *fitted);
-    found.read_seconds = read_seconds;
-    found.fit_seconds = clock.seconds() - read_seconds;
+    read_seconds = clock.seconds();
+    const ActionLog log = build_log(std::move(draft), fitted->users, options.seed, ranks.threads(), notify);
+    summary = summarize(log);
+    timeline = build_timeline(log, Window(options.window).length_in(log, notify), ranks.threads());
+    if (!log.referrals.empty()) fit_links(log, *fitted);
   });
+  summary = ranks.broadcast_value(summary);
+  share_timeline(ranks, timeline);
+
+  begin("counting trials");
+  Evidence evidence(ranks, graph, timeline);
+  const Tally all = evidence.tally(evidence.split.all);
+  add_evidence(evidence, all, summary);
+  ranks.on_coordinator([&] { check_evidence(summary, notify); });
+
+  Influence found = fit_influence(std::move(evidence), all, options.seed, begin);
+  fitted->graph = {graph.offsets, graph.sources, ArcWeights::per_arc, 0, std::move(found.probabilities)};
   share_from_coordinator(ranks, *fitted);
-  found = ranks.broadcast_value(found);
-  return {Network(std::move(fitted)), found.log,          found.held_out,
-          found.mean_arc_probability, found.read_seconds, found.fit_seconds};
+  return {Network(std::move(fitted)),
+          summary,
+          std::move(found.held_out),
+          found.mean_probability,
+          ranks.broadcast_value(read_seconds),
+          ranks.broadcast_value(clock.seconds() - read_seconds),
+          found.placebo_share};
 }
 
 }  // namespace

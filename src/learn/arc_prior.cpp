@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 #include "learn/arc_fit.hpp"
@@ -10,6 +11,7 @@
 namespace amphib::learning {
 namespace {
 
+constexpr std::size_t kUsersPerTask = 256;
 constexpr int kExponentSteps = 50;
 /// Half a success in one trial more keeps the scale strictly between 0 and 1 (Jeffreys's prior).
 constexpr double kUnseenSuccesses = 0.5;
@@ -66,7 +68,7 @@ struct ArcTrials {
 
   TrialGroup of(std::uint64_t arc, double rate) const {
     const double trials = tally.trials[arc];
-    return {trials, credits[arc].sum, credits[arc].squares, trials * rate};
+    return {trials, from_units(credits[arc][0]), from_units(credits[arc][1]), trials * rate};
   }
 
   /// Calls visit(target, arc).
@@ -98,7 +100,7 @@ Buffer<float> fit_targets(const ArcTrials& arcs) {
   return rates;
 }
 
-Buffer<float> fit_influence(const ArcTrials& arcs, std::span<const float> target_rates) {
+Buffer<float> fit_sources(const ArcTrials& arcs, std::span<const float> target_rates) {
   Groups sources(arcs.graph.user_count());
   arcs.for_each_into({0, sources.size()}, [&](std::size_t user, std::uint64_t arc) {
     sources[index_of(arcs.graph.sources[arc])].add(arcs.of(arc, target_rates[user]));
@@ -108,32 +110,39 @@ Buffer<float> fit_influence(const ArcTrials& arcs, std::span<const float> target
 
 }  // namespace
 
-void shrink_towards_prior(const Graph& graph, const Evidence& evidence, const Tally& tally,
-                          std::span<const Credit> credits, std::span<float> probabilities, int threads) {
+double shrink_towards_prior(const Graph& graph, const Tally& tally, std::span<const Credit> credits,
+                            std::span<float> probabilities, int threads) {
   const ArcTrials arcs{graph, tally, credits};
   const Buffer<float> target_rates = fit_targets(arcs);
-  const Buffer<float> influence = fit_influence(arcs, target_rates);
+  const Buffer<float> influence = fit_sources(arcs, target_rates);
+  const auto prior_of = [&](std::size_t user, std::uint64_t arc) {
+    return std::min(target_rates[user] * influence[index_of(graph.sources[arc])], CascadeModel::kSurest);
+  };
 
-  std::vector<Scatter> scatters(evidence.blocks.size());
-  parallel_for(threads, scatters.size(), [&](std::size_t block, int) {
+  std::vector<Scatter> scatters(graph.user_count() / kUsersPerTask + 1);
+  parallel_ranges(threads, graph.user_count(), kUsersPerTask, [&](Range users, int) {
     Scatter scatter;
-    arcs.for_each_into(evidence.blocks[block].users, [&](std::size_t user, std::uint64_t arc) {
-      probabilities[arc] =
-          std::min(target_rates[user] * influence[index_of(graph.sources[arc])], CascadeModel::kSurest);
-      scatter.add(arcs.of(arc, probabilities[arc]));
-    });
-    scatters[block] = scatter;
+    arcs.for_each_into(
+        users, [&](std::size_t user, std::uint64_t arc) { scatter.add(arcs.of(arc, prior_of(user, arc))); });
+    scatters[users.begin / kUsersPerTask] = scatter;
   });
   Scatter scatter;
   for (const Scatter& part : scatters) scatter.add(part);
   const double prior_successes = scatter.prior_successes();
 
-  parallel_for(threads, scatters.size(), [&](std::size_t block, int) {
-    arcs.for_each_into(evidence.blocks[block].users, [&](std::size_t, std::uint64_t arc) {
-      const double posterior = shrunk_probability(arcs.of(arc, 0), probabilities[arc], prior_successes);
-      probabilities[arc] = std::min(static_cast<float>(posterior), CascadeModel::kSurest);
+  std::vector<double> movements(scatters.size());
+  parallel_ranges(threads, graph.user_count(), kUsersPerTask, [&](Range users, int) {
+    double moved = 0;
+    arcs.for_each_into(users, [&](std::size_t user, std::uint64_t arc) {
+      const TrialGroup group = arcs.of(arc, 0);
+      const float posterior =
+          std::min(static_cast<float>(shrunk_probability(group, prior_of(user, arc), prior_successes)),
+                   CascadeModel::kSurest);
+      moved += group.trials * std::abs(posterior - std::exchange(probabilities[arc], posterior));
     });
+    movements[users.begin / kUsersPerTask] = moved;
   });
+  return std::accumulate(movements.begin(), movements.end(), 0.0);
 }
 
 }  // namespace amphib::learning

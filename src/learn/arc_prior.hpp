@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "learn/evidence.hpp"
@@ -7,11 +8,9 @@
 
 namespace amphib::learning {
 
-/// The adoptions that the E step puts down to one arc.
-struct Credit {
-  float sum = 0;
-  float squares = 0;
-};
+/// The shares of adoptions that the E step puts down to one arc: their sum, and the sum of their squares.
+/// Both count in kUnit.
+using Credit = std::array<std::uint64_t, 2>;
 
 /// The M step for arcs that each have their own probability. Most arcs have few trials or none, so each is
 /// shrunk towards a prior that the same credits decide:
@@ -19,7 +18,8 @@ struct Credit {
 ///     scale × in-degree(v)^−exponent × susceptibility(v) × influence(u)
 ///
 /// The exponent lies between 0 (a constant) and 1 (weighted cascade). The two factors are shrunk towards 1.
-void shrink_towards_prior(const Graph& graph, const Evidence& evidence, const Tally& tally,
-                          std::span<const Credit> credits, std::span<float> probabilities, int threads);
+/// Returns how far the arcs' expected successes moved in all.
+double shrink_towards_prior(const Graph& graph, const Tally& tally, std::span<const Credit> credits,
+                            std::span<float> probabilities, int threads);
 
 }  // namespace amphib::learning

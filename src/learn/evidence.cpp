@@ -1,174 +1,150 @@
 #include "learn/evidence.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
+
+#include "cluster/round_robin.hpp"
 
 namespace amphib::learning {
 namespace {
 
-constexpr std::size_t kUsersPerBlock = 256;
-constexpr std::size_t kItemsPerTask = 256;
-constexpr double kUnseenAdoptions = 0.5;
+constexpr std::size_t kAdoptionsPerBlock = 2048;
+constexpr std::size_t kFewestItems = 10;
+constexpr std::size_t kItemsForOneHeldOut = 5;
+/// Beyond so many held-out adoptions and items, more would only cost time.
+constexpr std::size_t kPlentyOfAdoptions = 200'000;
+constexpr std::size_t kPlentyOfItems = 100;
 
-/// The time in which in-neighbours could have caused an adoption.
-struct Period {
-  double after = std::numeric_limits<double>::infinity();
-  double until = -std::numeric_limits<double>::infinity();
-};
-
-/// Compares each user of one block with their in-neighbours.
-class BlockGatherer {
- public:
-  BlockGatherer(const Graph& graph, const ActionLog& log, double window, Evidence& evidence)
-      : graph_(graph), log_(log), window_(window), all_(evidence.all), training_(evidence.training) {}
-
-  /// Appends the user's evidence to `block`, all but the popularity, which needs every user's.
-  void add(UserId user, EvidenceBlock& block, std::span<std::uint8_t> is_spontaneous) {
-    const std::span<const Adoption> mine = log_.of(user);
-    states_.assign(mine.size(), {});
-    suspicions_.clear();
-    const std::uint64_t first_arc = graph_.offsets[index_of(user)];
-    for (std::uint32_t arc = 0; arc < graph_.in_degree(user); ++arc) compare(first_arc, arc, mine);
-
-    std::uint32_t followed = 0;
-    std::size_t end = block.suspects.size();
-    for (std::size_t at = 0; at < mine.size(); ++at) {
-      State& state = states_[at];
-      if (state.suspect_count > 0) {
-        ++followed;
-        block.followed.push_back({mine[at].item, 0, state.suspect_count});
-        periods.push_back(state.period);
-        state.next_place = end;
-        end += state.suspect_count;
-      } else if (!mine[at].through_provider) {
-        is_spontaneous[log_.offsets[index_of(user)] + at] = 1;
-        ++all_.spontaneous[index_of(user)];
-        training_.spontaneous[index_of(user)] += mine[at].item >= training_.first_item;
-        tied_count += state.is_tied;
-      }
+/// No block straddles two of the split's ranges.
+std::vector<Range> cut_into_blocks(const Timeline& timeline, const ItemSplit& split) {
+  std::vector<Range> blocks;
+  for (std::size_t begin = 0, end = 1; end <= split.all.end; ++end) {
+    if (timeline.item_offsets[end] - timeline.item_offsets[begin] >= kAdoptionsPerBlock ||
+        end == split.held_out.end || end == split.first_half.end || end == split.all.end) {
+      blocks.push_back({std::exchange(begin, end), end});
     }
-    block.followed_counts.push_back(followed);
-    block.suspects.resize(end);
-    for (const auto& [at, arc] : suspicions_) block.suspects[states_[at].next_place++] = arc;
+  }
+  return blocks;
+}
+
+/// Compares each adopter of an item with their in-neighbours.
+class Gatherer {
+ public:
+  Gatherer(const Graph& graph, const Timeline& timeline) : graph_(graph), view_(timeline) {}
+
+  void add(std::size_t item, EvidenceBlock& block) {
+    view_.load(item);
+    const std::size_t first_followed = block.followed.size();
+    before_.clear();
+    std::uint32_t unexposed = 0;
+    for (const Event& event : view_.events()) {
+      before_.push_back({unexposed, static_cast<std::uint32_t>(block.followed.size())});
+      unexposed += compare(event, block);
+    }
+    before_.push_back({unexposed, static_cast<std::uint32_t>(block.followed.size())});
+    for (Followed& followed : std::span(block.followed).subspan(first_followed)) {
+      followed.unexposed = before_[followed.end].unexposed - before_[followed.begin].unexposed;
+      followed.begin = before_[followed.begin].followed;
+      followed.end = before_[followed.end].followed;
+    }
   }
 
-  std::vector<Period> periods;  ///< beside the block's followed adoptions
-  std::uint64_t tied_count = 0;
-
  private:
-  struct State {
-    Period period;
-    std::size_t next_place = 0;
-    std::uint32_t suspect_count = 0;
-    bool is_tied = false;
+  struct Counts {
+    std::uint32_t unexposed;
+    std::uint32_t followed;
   };
 
-  void compare(std::uint64_t first_arc, std::uint32_t arc, std::span<const Adoption> mine) {
-    const std::span<const Adoption> theirs = log_.of(graph_.sources[first_arc + arc]);
-    auto trials = static_cast<std::uint32_t>(theirs.size());
-    auto training_trials = static_cast<std::uint32_t>(
-        theirs.end() - std::ranges::lower_bound(theirs, training_.first_item, {}, &Adoption::item));
-    for_each_shared_item(theirs, mine, [&](std::size_t their_place, std::size_t at) {
-      const Adoption& source = theirs[their_place];
-      State& state = states_[at];
-      switch (trial_between(source, mine[at], window_)) {
-        case Trial::none:
-          --trials;
-          training_trials -= source.item >= training_.first_item;
-          state.is_tied |= source.time == mine[at].time;
-          break;
-        case Trial::may_have_succeeded:
-          ++state.suspect_count;
-          state.period = {std::min(state.period.after, source.time),
-                          std::max(state.period.until, source.time + window_)};
-          suspicions_.emplace_back(static_cast<std::uint32_t>(at), arc);
-          break;
-        case Trial::failed:
-          break;
+  /// Returns whether the adoption has no cause in the log. A followed one gets its period as places.
+  bool compare(const Event& event, EvidenceBlock& block) const {
+    std::uint32_t suspect_count = 0;
+    Place first = kNoPlace;
+    Place last = 0;
+    bool is_tied = false;
+    view_.for_each_adopting_neighbour(graph_, event.user, [&](std::uint64_t arc, Place place) {
+      const Event& source = view_.events()[place];
+      const Trial trial = trial_between(source, event);
+      if (trial == Trial::none) {
+        block.untried.push_back(arc);
+        is_tied |= source.tick == event.tick;
+      } else if (trial == Trial::may_have_succeeded) {
+        block.suspects.push_back(arc);
+        ++suspect_count;
+        first = std::min(first, place);
+        last = std::max(last, place);
       }
     });
-    all_.trials[first_arc + arc] = trials;
-    training_.trials[first_arc + arc] = training_trials;
+    if (suspect_count == 0) {
+      block.tied_count += is_tied && !event.through_provider;
+      return !event.through_provider;
+    }
+    const Period period = view_.period(first, last);
+    block.followed.push_back(
+        {event.user, suspect_count, view_.presence(event.user, period), 0, period.begin, period.end});
+    return false;
   }
 
   const Graph& graph_;
-  const ActionLog& log_;
-  double window_;
-  Tally& all_;
-  Tally& training_;
-  std::vector<State> states_;                                        // beside the user's adoptions
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> suspicions_;  // an adoption and an arc
+  ItemView view_;
+  std::vector<Counts> before_;  // each place
 };
-
-Tally empty_tally(const Graph& graph, ItemId first_item) {
-  return {first_item, Buffer<std::uint32_t>(graph.sources.size()),
-          Buffer<std::uint32_t>(graph.user_count(), 0)};
-}
 
 }  // namespace
 
-Popularity::Popularity(const ActionLog& log, std::span<const std::uint8_t> is_spontaneous, int threads)
-    : offsets_(log.item_count + 2, 0) {
-  for (std::size_t at = 0; at < log.adoptions.size(); ++at) {
-    offsets_[index_of(log.adoptions[at].item) + 2] += is_spontaneous[at];
-  }
-  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  times_.resize(offsets_.back());
-  for (std::size_t at = 0; at < log.adoptions.size(); ++at) {
-    if (is_spontaneous[at] != 0)
-      times_[offsets_[index_of(log.adoptions[at].item) + 1]++] = log.adoptions[at].time;
-  }
-  offsets_.pop_back();
-  parallel_ranges(threads, log.item_count, kItemsPerTask, [&](Range items, int) {
-    for (std::size_t item = items.begin; item < items.end; ++item) {
-      std::sort(times_.data() + offsets_[item], times_.data() + offsets_[item + 1]);
+ItemSplit::ItemSplit(const Timeline& timeline) {
+  const std::size_t items = timeline.item_count();
+  const std::size_t plenty = std::max(kPlentyOfAdoptions * items / timeline.events.size(), kPlentyOfItems);
+  all = {0, items};
+  held_out = {0, items < kFewestItems ? 0 : std::min(items / kItemsForOneHeldOut, plenty)};
+  training = {held_out.end, items};
+  first_half = {0, items / 2};
+  second_half = {items / 2, items};
+}
+
+Evidence::Evidence(const Communicator& all_ranks, const Graph& ties, const Timeline& log)
+    : ranks(all_ranks), graph(ties), timeline(log), split(log) {
+  ranks.agree([&] {
+    for (const Range items : own_items(ranks, cut_into_blocks(timeline, split))) blocks.push_back({items});
+    std::vector gatherers(ranks.threads(), Gatherer(graph, timeline));
+    parallel_for(ranks.threads(), blocks.size(), [&](std::size_t at, int thread) {
+      EvidenceBlock& block = blocks[at];
+      for (std::size_t item = block.items.begin; item < block.items.end; ++item)
+        gatherers[thread].add(item, block);
+      block.followed.shrink_to_fit();
+      block.suspects.shrink_to_fit();
+    });
+  });
+}
+
+Tally Evidence::tally(Range items) const {
+  Tally tally{items};
+  ranks.agree([&] {
+    tally.trials.assign(graph.arc_count(), 0);
+    tally.adoptions.assign(graph.user_count(), 0);
+    tally.unreferred.assign(graph.user_count(), 0);
+  });
+  const int threads = ranks.threads();
+  for_each_block(items, [&](const EvidenceBlock& block, std::size_t, int) {
+    for (const std::uint64_t arc : block.untried) add_to(tally.trials[arc], 1, threads);
+    std::int64_t later = 0;
+    for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
+      const std::span<const Event> events = timeline.of_item(item);
+      for (const Event& event : events) {
+        add_to(tally.adoptions[index_of(event.user)], 1, threads);
+        add_to(tally.unreferred[index_of(event.user)], !event.through_provider, threads);
+        later += event.tick > events.front().tick;
+      }
     }
+    add_to(tally.later_count, later, threads);
+    add_to(tally.followed_count, std::ssize(block.followed), threads);
   });
-}
-
-float Popularity::between(ItemId item, double after, double until) const {
-  const double* end = times_.data() + offsets_[index_of(item) + 1];
-  const double* first = std::upper_bound(times_.data() + offsets_[index_of(item)], end, after);
-  return static_cast<float>(static_cast<double>(std::upper_bound(first, end, until) - first) +
-                            kUnseenAdoptions);
-}
-
-double Popularity::total_from(ItemId first) const {
-  return static_cast<double>(offsets_.back() - offsets_[index_of(first)]) +
-         kUnseenAdoptions * static_cast<double>(offsets_.size() - 1 - index_of(first));
-}
-
-Evidence gather_evidence(const Graph& graph, const ActionLog& log, double window, ItemId first_training_item,
-                         int threads) {
-  Evidence evidence;
-  evidence.all = empty_tally(graph, ItemId{0});
-  evidence.training = empty_tally(graph, first_training_item);
-  evidence.blocks.resize((graph.user_count() + kUsersPerBlock - 1) / kUsersPerBlock);
-  Buffer<std::uint8_t> is_spontaneous(log.adoptions.size(), 0);
-  std::vector<std::vector<Period>> periods(evidence.blocks.size());
-  std::atomic<std::uint64_t> tied_count = 0;
-  parallel_ranges(threads, graph.user_count(), kUsersPerBlock, [&](Range users, int) {
-    EvidenceBlock& block = evidence.blocks[users.begin / kUsersPerBlock];
-    block.users = users;
-    BlockGatherer gatherer(graph, log, window, evidence);
-    for (std::size_t user = users.begin; user < users.end; ++user)
-      gatherer.add(id_at<UserId>(user), block, is_spontaneous);
-    periods[users.begin / kUsersPerBlock] = std::move(gatherer.periods);
-    tied_count += gatherer.tied_count;
-  });
-  evidence.tied_count = tied_count;
-
-  evidence.popularity = Popularity(log, is_spontaneous, threads);
-  parallel_for(threads, evidence.blocks.size(), [&](std::size_t block, int) {
-    auto period = periods[block].begin();
-    for (Followed& followed : evidence.blocks[block].followed) {
-      followed.popularity = evidence.popularity.between(followed.item, period->after, period->until);
-      ++period;
-    }
-  });
-  for (const EvidenceBlock& block : evidence.blocks) evidence.followed_count += block.followed.size();
-  return evidence;
+  for (auto* counts : {&tally.trials, &tally.adoptions, &tally.unreferred}) ranks.sum(std::span(*counts));
+  for (auto* count : {&tally.later_count, &tally.followed_count}) *count = ranks.sum(*count);
+  for (std::uint64_t arc = 0; arc < tally.trials.size(); ++arc) {
+    tally.trials[arc] = tally.adoptions[index_of(graph.sources[arc])] - tally.trials[arc];
+    tally.trial_count += tally.trials[arc];
+  }
+  return tally;
 }
 
 }  // namespace amphib::learning

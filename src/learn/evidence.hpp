@@ -1,14 +1,17 @@
 // What a log says about each arc. An arc u→v has a trial on an item that u adopted while v had not. The trial
 // may have succeeded if v then adopted within the window, and otherwise it failed. Adoptions at one time say
 // nothing of who moved whom, and one that names a provider has its cause, so neither is a trial.
+//
+// Blocks of items are dealt round the ranks. Whatever is summed over blocks is an integer, so the sums depend
+// on neither ranks nor threads.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "learn/action_log.hpp"
-#include "network/graph.hpp"
+#include "learn/item_view.hpp"
 #include "support/parallel.hpp"
 
 namespace amphib::learning {
@@ -16,64 +19,94 @@ namespace amphib::learning {
 enum class Trial { none, failed, may_have_succeeded };
 
 /// Of the arc from one adopter of an item to another.
-inline Trial trial_between(const Adoption& source, const Adoption& target, double window) {
-  if (target.time <= source.time) return Trial::none;
-  if (target.time - source.time > window) return Trial::failed;
+inline Trial trial_between(const Event& source, const Event& target) {
+  if (target.tick <= source.tick) return Trial::none;
+  if (target.tick > source.deadline) return Trial::failed;
   return target.through_provider ? Trial::none : Trial::may_have_succeeded;
 }
 
-/// When each item was adopted with no neighbour or provider to explain it. That measures how much the item
-/// was in the air, which would otherwise pass for influence.
-class Popularity {
- public:
-  Popularity() = default;
-  /// `is_spontaneous` is beside `log.adoptions`.
-  Popularity(const ActionLog& log, std::span<const std::uint8_t> is_spontaneous, int threads);
+/// Sums of fractions count in this unit.
+constexpr double kUnit = 0x1p-28;
+inline std::int64_t in_units(double value) { return static_cast<std::int64_t>(value * (1 / kUnit)); }
+inline double from_units(std::uint64_t units) {
+  return static_cast<double>(static_cast<std::int64_t>(units)) * kUnit;
+}
 
-  /// Spontaneous adoptions in (after, until], and half a one more, since seeing none rules nothing out.
-  float between(ItemId item, double after, double until) const;
-  /// The same over all time, summed over the items from `first` on.
-  double total_from(ItemId first) const;
+/// Adds to a sum that all `threads` add to.
+template <class Sum>
+void add_to(Sum& sum, std::int64_t amount, int threads) {
+  if (threads == 1) {
+    sum += static_cast<Sum>(amount);
+  } else {
+    std::atomic_ref(sum).fetch_add(static_cast<Sum>(amount), std::memory_order_relaxed);
+  }
+}
 
- private:
-  Buffer<std::uint64_t> offsets_;
-  Buffer<double> times_;
+/// Items are in a random order, so any run of them is a fair sample.
+struct ItemSplit {
+  explicit ItemSplit(const Timeline& timeline);
+
+  Range all;
+  Range held_out;  ///< a fifth, or fewer where that is plenty, and none of a tiny log
+  Range training;
+  Range first_half;
+  Range second_half;
 };
 
-/// An adoption that in-neighbours may have caused.
+/// An adoption that in-neighbours may have caused: its suspects. The rest is about the period in which they
+/// could act.
 struct Followed {
-  ItemId item;
-  float popularity;  ///< while those neighbours could act
+  UserId user;
   std::uint32_t suspect_count;
+  float presence;
+  std::uint32_t unexposed;  ///< the item's adoptions that have neither a suspect nor a provider
+  std::uint32_t begin;      ///< those that have suspects, this one among them, as positions in the block
+  std::uint32_t end;
 };
 
-/// The evidence on the arcs into a run of users: one task for a thread.
+/// The evidence from a run of items: one task for a thread.
 struct EvidenceBlock {
-  Range users;
-  std::vector<std::uint32_t> followed_counts;  ///< for each user
-  std::vector<Followed> followed;
-  /// For each followed adoption in turn, the arcs that may have caused it, counted from the user's first.
-  std::vector<std::uint32_t> suspects;
-};
-
-/// The counts over the items from `first_item` on.
-struct Tally {
-  ItemId first_item{};
-  Buffer<std::uint32_t> trials;       ///< for each arc
-  Buffer<std::uint32_t> spontaneous;  ///< for each user
-};
-
-struct Evidence {
-  std::vector<EvidenceBlock> blocks;
-  Popularity popularity;
-  Tally all;
-  Tally training;  ///< without the items that are held out
-  std::uint64_t followed_count = 0;
+  Range items;
+  std::vector<Followed> followed;       ///< by item, and then by time
+  std::vector<std::uint64_t> suspects;  ///< the arcs, for each followed adoption in turn
+  std::vector<std::uint64_t> untried;   ///< an arc for each adoption by its source that gave it no trial
   std::uint64_t tied_count = 0;
 };
 
-/// The items before `first_training_item` are held out.
-Evidence gather_evidence(const Graph& graph, const ActionLog& log, double window, ItemId first_training_item,
-                         int threads);
+/// The counts over some items, on all ranks.
+struct Tally {
+  Range items;
+  Buffer<std::uint32_t> trials;      ///< for each arc
+  Buffer<std::uint32_t> adoptions;   ///< for each user
+  Buffer<std::uint32_t> unreferred;  ///< those that name no provider
+  std::uint64_t trial_count = 0;
+  std::uint64_t later_count = 0;  ///< adoptions after the first time of their item
+  std::uint64_t followed_count = 0;
+};
+
+/// Every member function is collective.
+struct Evidence {
+  Evidence(const Communicator& all_ranks, const Graph& ties, const Timeline& log);
+
+  /// `items` is one of the split's ranges, here and below.
+  Tally tally(Range items) const;
+
+  /// Calls visit(block, its position, thread) for each of this rank's blocks among the items.
+  template <class Visit>
+  void for_each_block(Range items, Visit&& visit) const {
+    ranks.agree([&] {
+      parallel_for(ranks.threads(), blocks.size(), [&](std::size_t at, int thread) {
+        if (items.begin <= blocks[at].items.begin && blocks[at].items.end <= items.end)
+          visit(blocks[at], at, thread);
+      });
+    });
+  }
+
+  const Communicator& ranks;
+  const Graph& graph;
+  const Timeline& timeline;
+  ItemSplit split;
+  std::vector<EvidenceBlock> blocks;  ///< this rank's
+};
 
 }  // namespace amphib::learning

@@ -1,43 +1,56 @@
 #include "learn/held_out.hpp"
 
-#include <array>
 #include <cmath>
-#include <limits>
+#include <functional>
 #include <numeric>
-#include <vector>
+
+#include "support/random.hpp"
 
 namespace amphib::learning {
 namespace {
 
-constexpr std::size_t kFewestItems = 10;
-constexpr std::size_t kItemsForOneHeldOut = 5;
-/// Beyond so many held-out adoptions and items, more would only cost time.
-constexpr double kPlentyOfAdoptions = 200'000;
-constexpr std::size_t kPlentyOfItems = 100;
-/// The exposures of one item are not independent, so standard errors come from batches of whole items.
-constexpr std::size_t kBatches = 32;
-constexpr double kStandardErrors = 2;
 /// For the AUC, chances are ranked by their logarithm, to this precision and down to e^−32.
 constexpr std::size_t kRanksPerNat = 256;
 constexpr std::size_t kRanks = 32 * kRanksPerNat;
+constexpr std::size_t kMostFollowersToCount = 256;
 
-enum Rival : std::size_t { kLearnt, kWeightedCascade, kConstant, kNoInfluence, kRivals };
-template <class T>
-using ForRivals = std::array<T, kRivals>;
-using Losses = ForRivals<std::array<double, kBatches>>;
+/// Calls visit(follower, place of the source) for the trials of users who never adopted the item. It takes a
+/// random run of users, so as to make about `most` calls for each adopter, and returns how many each stands
+/// for.
+template <class Visit>
+std::size_t sample_trials(const ItemView& view, const Followers& followers, std::size_t item,
+                          std::size_t most, Visit&& visit) {
+  const std::span<const Event> events = view.events();
+  std::size_t trials = 0;
+  for (const Event& event : events) trials += followers.of(event.user).size();
+  const std::size_t parts = 1 + trials / (most * events.size() + 1);
+  const Range users = share_of(followers.offsets.size() - 1, to_below(draw(0, item), parts), parts);
+  for (Place source = 0; source < events.size(); ++source) {
+    const std::span<const Follower> all = followers.of(events[source].user);
+    for (auto next = std::ranges::lower_bound(all, id_at<UserId>(users.begin), {}, &Follower::user);
+         next != all.end() && index_of(next->user) < users.end; ++next) {
+      if (view.place_of(next->user) == kNoPlace) visit(*next, source);
+    }
+  }
+  return parts;
+}
 
-/// Counts of exposures by the rank of their chance, the likeliest first.
-struct Ranking {
+/// What one model has scored so far.
+struct Record {
+  Loss loss;
+  /// Counts of exposures by the rank of their chance, the likeliest first.
   std::vector<std::uint64_t> followed = std::vector<std::uint64_t>(kRanks);
   std::vector<std::uint64_t> stayed = std::vector<std::uint64_t>(kRanks);
 
-  void add(const Ranking& more) {
+  void add(const Record& more) {
+    loss += more.loss;
     for (std::size_t rank = 0; rank < kRanks; ++rank) {
       followed[rank] += more.followed[rank];
       stayed[rank] += more.stayed[rank];
     }
   }
 
+  /// Chance, if all exposures ended alike.
   double auc() const {
     double followers = 0;
     double others = 0;
@@ -48,156 +61,214 @@ struct Ranking {
       followers += static_cast<double>(followed[rank]);
       others += static_cast<double>(stayed[rank]);
     }
-    return pairs_in_order / (followers * others);
+    return followers * others > 0 ? pairs_in_order / (followers * others) : 0.5;
   }
 };
 
 /// One thread's share of the scoring.
 class Scorer {
  public:
-  Scorer(const Graph& graph, const ActionLog& log, double window, const Evidence& evidence,
-         const ForRivals<const CascadeModel*>& models)
-      : graph_(graph),
-        log_(log),
-        window_(window),
-        popularity_(evidence.popularity),
+  Scorer(const Evidence& evidence, const Followers& followers, const std::vector<const CascadeModel*>& models,
+         std::size_t most_followers)
+      : records(models.size()),
+        graph_(evidence.graph),
+        followers_(followers),
         models_(models),
-        states_(index_of(evidence.training.first_item)) {}
+        most_followers_(most_followers),
+        view_(evidence.timeline),
+        slots_(graph_.user_count(), kNoPlace),
+        own_shares_(models.size()),
+        alone_before_(models.size()) {}
 
-  void score(std::size_t user, Losses& losses) {
-    for (const Adoption& adoption : held_out_of(id_at<UserId>(user))) touch(adoption.item).own = &adoption;
-    for (std::uint64_t arc = graph_.offsets[user]; arc < graph_.offsets[user + 1]; ++arc) {
-      for (const Adoption& source : held_out_of(graph_.sources[arc])) expose(arc, source);
+  void score(const EvidenceBlock& block) {
+    for (std::size_t model = 0; model < models_.size(); ++model)
+      own_shares_[model] = own_shares_of(block, *models_[model]);
+    next_followed_ = 0;
+    for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
+      view_.load(item);
+      expose_adopters();
+      score_exposures(item, 1);
+      const std::size_t weight = sample_trials(
+          view_, followers_, item, most_followers_,
+          [&](Follower follower, Place source) { expose(follower.user, arc_to(graph_, follower), source); });
+      score_exposures(item, weight);
     }
-    for (const ItemId item : touched_) {
-      const State state = std::exchange(states_[index_of(item)], {});
-      if (state.first > state.last) continue;
-      const float popularity = popularity_.between(item, state.first, state.last + window_);
-      for (std::size_t rival = 0; rival < kRivals; ++rival) {
-        const double own_chance = models_[rival]->spontaneous_chance(user, popularity);
-        const double chance =
-            std::min<double>(own_chance + (1 - own_chance) * state.chances[rival], CascadeModel::kSurest);
-        const double surprise = -std::log(chance);
-        losses[rival][index_of(item) % kBatches] += state.followed ? surprise : -std::log1p(-chance);
-        const std::size_t rank = std::min(static_cast<std::size_t>(surprise * kRanksPerNat), kRanks - 1);
-        ++(state.followed ? rankings[rival].followed : rankings[rival].stayed)[rank];
-      }
-    }
-    touched_.clear();
   }
 
-  ForRivals<Ranking> rankings;
+  std::vector<Record> records;  ///< beside the models
 
  private:
-  /// Of one item, for the user at hand.
-  struct State {
-    const Adoption* own = nullptr;
-    double first = std::numeric_limits<double>::infinity();  // the times of the first and the last trial
-    double last = -std::numeric_limits<double>::infinity();
-    ForRivals<double> chances{};  // that some trial succeeds
-    bool followed = false;
-    bool is_touched = false;
+  struct Exposure {
+    UserId user;
+    Place first;  // the sources of the first and the last trial
+    Place last;
+    bool followed;
   };
 
-  std::span<const Adoption> held_out_of(UserId user) const {
-    const std::span<const Adoption> all = log_.of(user);
-    return {all.begin(), std::ranges::lower_bound(all, id_at<ItemId>(states_.size()), {}, &Adoption::item)};
-  }
-
-  State& touch(ItemId item) {
-    State& state = states_[index_of(item)];
-    if (!std::exchange(state.is_touched, true)) touched_.push_back(item);
-    return state;
-  }
-
-  void expose(std::uint64_t arc, const Adoption& source) {
-    State& state = touch(source.item);
-    const Trial trial = state.own != nullptr ? trial_between(source, *state.own, window_) : Trial::failed;
-    if (trial == Trial::none) return;
-    state.followed |= trial == Trial::may_have_succeeded;
-    state.first = std::min(state.first, source.time);
-    state.last = std::max(state.last, source.time);
-    for (std::size_t rival = 0; rival < kRivals; ++rival) {
-      state.chances[rival] += (1 - state.chances[rival]) * models_[rival]->probabilities[arc];
+  Exposure& expose(UserId user, std::uint64_t arc, Place source) {
+    Place& slot = slots_[index_of(user)];
+    if (slot == kNoPlace) {
+      slot = static_cast<Place>(exposures_.size());
+      exposures_.push_back({user, source, source, false});
+      chances_.resize(chances_.size() + models_.size(), 0);
     }
+    for (std::size_t model = 0; model < models_.size(); ++model) {
+      float& chance = chances_[slot * models_.size() + model];
+      chance += (1 - chance) * models_[model]->probability(arc);
+    }
+    Exposure& exposure = exposures_[slot];
+    exposure.first = std::min(exposure.first, source);
+    exposure.last = std::max(exposure.last, source);
+    return exposure;
+  }
+
+  /// Also counts those who adopted alone.
+  void expose_adopters() {
+    for (std::vector<double>& before : alone_before_) before.assign(1, 0);
+    for (const Event& event : view_.events()) {
+      bool followed = false;
+      view_.for_each_adopting_neighbour(graph_, event.user, [&](std::uint64_t arc, Place source) {
+        const Trial trial = trial_between(view_.events()[source], event);
+        followed |= trial == Trial::may_have_succeeded;
+        if (trial != Trial::none) expose(event.user, arc, source).followed = followed;
+      });
+      for (std::size_t model = 0; model < models_.size(); ++model) {
+        const double alone = followed ? own_shares_[model][next_followed_] : !event.through_provider;
+        alone_before_[model].push_back(alone_before_[model].back() + alone);
+      }
+      next_followed_ += followed;
+    }
+  }
+
+  void score_exposures(std::size_t item, std::size_t weight) {
+    const float* by_arcs = chances_.data();
+    for (const auto& [user, first, last, followed] : exposures_) {
+      slots_[index_of(user)] = kNoPlace;
+      const Period period = view_.period(first, last);
+      const float presence = view_.presence(user, period);
+      const Place own = view_.place_of(user);
+      for (std::size_t model = 0; model < models_.size(); ++model) {
+        const std::vector<double>& before = alone_before_[model];
+        const double others = before[period.end] - before[period.begin] -
+                              (period.holds(own) ? before[own + 1] - before[own] : 0);
+        const float own_chance = models_[model]->own_chance(user, presence, others);
+        const float chance = std::min(own_chance + (1 - own_chance) * *by_arcs++, CascadeModel::kSurest);
+        const float surprise = -std::log(chance);
+        Record& record = records[model];
+        record.loss.add(item, user,
+                        static_cast<double>(weight) * (followed ? surprise : -std::log(1.0 - chance)));
+        const std::size_t rank = std::min(static_cast<std::size_t>(surprise * kRanksPerNat), kRanks - 1);
+        (followed ? record.followed : record.stayed)[rank] += weight;
+      }
+    }
+    exposures_.clear();
+    chances_.clear();
   }
 
   const Graph& graph_;
-  const ActionLog& log_;
-  double window_;
-  const Popularity& popularity_;
-  ForRivals<const CascadeModel*> models_;
-  std::vector<State> states_;
-  std::vector<ItemId> touched_;
+  const Followers& followers_;
+  const std::vector<const CascadeModel*>& models_;
+  std::size_t most_followers_;
+  ItemView view_;
+  std::vector<Place> slots_;  // for each user, the position of their exposure
+  std::vector<Exposure> exposures_;
+  std::vector<float> chances_;                     // for each exposure and model, that some trial succeeds
+  std::vector<std::vector<float>> own_shares_;     // for each model, beside the block's followed adoptions
+  std::vector<std::vector<double>> alone_before_;  // for each model and place
+  std::size_t next_followed_ = 0;
 };
 
-double sum(const auto& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+std::uint64_t sum(std::span<const std::uint64_t> values) {
+  return std::accumulate(values.begin(), values.end(), std::uint64_t{0});
+}
 
-bool is_clearly_lower(std::span<const double> losses, std::span<const double> others) {
-  const auto batches = static_cast<double>(losses.size());
-  const double mean_gain = (sum(others) - sum(losses)) / batches;
+double standard_error_of_sum(std::span<const std::uint64_t> batches) {
+  const auto count = static_cast<double>(batches.size());
+  const double mean = from_units(sum(batches)) / count;
   double squares = 0;
-  for (std::size_t batch = 0; batch < losses.size(); ++batch)
-    squares += std::pow(others[batch] - losses[batch] - mean_gain, 2);
-  return mean_gain > kStandardErrors * std::sqrt(squares / (batches - 1) / batches);
+  for (const std::uint64_t batch : batches) squares += std::pow(from_units(batch) - mean, 2);
+  return std::sqrt(squares * count / (count - 1));
 }
 
 }  // namespace
 
-ItemId first_training_item(const ActionLog& log) {
-  if (log.item_count < kFewestItems) return ItemId{0};
-  const auto plenty = static_cast<std::size_t>(kPlentyOfAdoptions * static_cast<double>(log.item_count) /
-                                               static_cast<double>(log.adoptions.size()));
-  return id_at<ItemId>(std::min(log.item_count / kItemsForOneHeldOut, std::max(plenty, kPlentyOfItems)));
+void Loss::add(std::size_t item, UserId user, double nats) {
+  batches_[item % kBatches] += in_units(nats);
+  batches_[kBatches + index_of(user) % kBatches] += in_units(nats);
 }
 
-std::optional<HeldOut> test_on_held_out(const Graph& graph, const ActionLog& log, double window,
-                                        const Evidence& evidence, const CascadeModel& learnt, int threads) {
-  const auto fit = [&](ArcFamily family) {
-    return fit_arcs(graph, evidence, evidence.training, family, nullptr, threads);
-  };
-  const CascadeModel weighted_cascade = fit(ArcFamily::weighted_cascade);
-  const CascadeModel constant = fit(ArcFamily::constant);
-  const CascadeModel no_influence = fit(ArcFamily::none);
+Loss& Loss::operator+=(const Loss& more) {
+  std::ranges::transform(batches_, more.batches_, batches_.begin(), std::plus());
+  return *this;
+}
 
-  std::vector scorers(
-      threads, Scorer(graph, log, window, evidence, {&learnt, &weighted_cascade, &constant, &no_influence}));
-  std::vector<Losses> by_block(evidence.blocks.size());
-  parallel_for(threads, by_block.size(), [&](std::size_t block, int thread) {
-    const Range users = evidence.blocks[block].users;
-    for (std::size_t user = users.begin; user < users.end; ++user)
-      scorers[thread].score(user, by_block[block]);
+Loss Loss::operator-(const Loss& other) const {
+  Loss difference;
+  std::ranges::transform(batches_, other.batches_, difference.batches_.begin(), std::minus());
+  return difference;
+}
+
+double Loss::total() const { return from_units(sum(std::span(batches_).first(kBatches))); }
+
+double Loss::error_over_items(std::size_t items) const {
+  return standard_error_of_sum(std::span(batches_).first(std::min(items, kBatches)));
+}
+
+double Loss::error_over_users() const { return standard_error_of_sum(std::span(batches_).last(kBatches)); }
+
+std::uint64_t count_exposures(const Evidence& evidence, const Followers& followers) {
+  const int threads = evidence.ranks.threads();
+  std::vector views(threads, ItemView(evidence.timeline));
+  std::vector last_items(threads, std::vector(evidence.graph.user_count(), evidence.split.all.end));
+  std::uint64_t exposures = 0;
+  evidence.for_each_block(evidence.split.held_out, [&](const EvidenceBlock& block, std::size_t, int thread) {
+    ItemView& view = views[thread];
+    for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
+      view.load(item);
+      std::int64_t adopters = 0;
+      for (const Event& event : view.events()) {
+        bool had_trial = false;
+        view.for_each_adopting_neighbour(evidence.graph, event.user, [&](std::uint64_t, Place source) {
+          had_trial |= trial_between(view.events()[source], event) != Trial::none;
+        });
+        adopters += had_trial;
+      }
+      std::int64_t others = 0;
+      const std::size_t weight =
+          sample_trials(view, followers, item, kMostFollowersToCount, [&](Follower follower, Place) {
+            others += std::exchange(last_items[thread][index_of(follower.user)], item) != item;
+          });
+      add_to(exposures, adopters + others * static_cast<std::int64_t>(weight), threads);
+    }
+  });
+  return evidence.ranks.sum(exposures);
+}
+
+Scores score_on_held_out(const Evidence& evidence, const Followers& followers,
+                         const std::vector<const CascadeModel*>& models, std::size_t sample_size) {
+  const Communicator& ranks = evidence.ranks;
+  const std::size_t most_followers =
+      1 + sample_size / (1 + evidence.timeline.item_offsets[evidence.split.held_out.end]);
+  std::vector<Scorer> scorers;
+  ranks.agree([&] {
+    for (int thread = 0; thread < ranks.threads(); ++thread)
+      scorers.emplace_back(evidence, followers, models, most_followers);
+  });
+  evidence.for_each_block(evidence.split.held_out, [&](const EvidenceBlock& block, std::size_t, int thread) {
+    scorers[thread].score(block);
   });
 
-  Losses losses{};
-  ForRivals<Ranking> rankings;
-  for (std::size_t rival = 0; rival < kRivals; ++rival) {
-    for (const Scorer& scorer : scorers) rankings[rival].add(scorer.rankings[rival]);
-    for (const Losses& part : by_block) {
-      for (std::size_t batch = 0; batch < kBatches; ++batch) losses[rival][batch] += part[rival][batch];
-    }
+  Scores scores;
+  for (std::size_t model = 0; model < models.size(); ++model) {
+    Record record;
+    for (const Scorer& scorer : scorers) record.add(scorer.records[model]);
+    record.loss.sum_over(ranks);
+    ranks.sum(std::span(record.followed));
+    ranks.sum(std::span(record.stayed));
+    scores.adoptions = sum(record.followed);
+    scores.of_models.push_back({record.loss, record.auc()});
   }
-
-  HeldOut test;
-  test.items = index_of(evidence.training.first_item);
-  test.adoptions = static_cast<std::uint64_t>(sum(rankings[kLearnt].followed));
-  test.exposures = test.adoptions + static_cast<std::uint64_t>(sum(rankings[kLearnt].stayed));
-  if (test.adoptions == 0 || test.adoptions == test.exposures) return std::nullopt;
-  const auto score_of = [&](Rival rival) {
-    return PredictionScore{sum(losses[rival]) / static_cast<double>(test.exposures), rankings[rival].auc()};
-  };
-  test.learnt = score_of(kLearnt);
-  test.weighted_cascade = score_of(kWeightedCascade);
-  test.constant = score_of(kConstant);
-  test.no_influence = score_of(kNoInfluence);
-  test.best_constant = constant.probabilities.front();
-  const auto batches_of = [&](Rival rival) {
-    return std::span(losses[rival]).first(std::min<std::size_t>(test.items, kBatches));
-  };
-  test.learnt_is_better = std::ranges::all_of(
-      std::array{kWeightedCascade, kConstant, kNoInfluence},
-      [&](Rival rival) { return is_clearly_lower(batches_of(kLearnt), batches_of(rival)); });
-  return test;
+  return scores;
 }
 
 }  // namespace amphib::learning

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <limits>
 
 #include "options/option.hpp"
 #include "report/document.hpp"
@@ -34,20 +36,35 @@ std::string log_lines(const LogSummary& log) {
                                       count(log.unknown_user_rows, "row")));
 }
 
+/// What the real fit and the best placebo of a kind save of the log loss of no influence.
+std::string gains(const HeldOut& test, PlaceboKind kind) {
+  double best = std::numeric_limits<double>::lowest();
+  for (const Placebo& placebo : test.placebos) {
+    if (placebo.kind == kind) best = std::max(best, placebo.gain);
+  }
+  const auto nats = [](double gain) {
+    return (gain <= -0.5 ? "−" : "") + amount(std::round(std::abs(gain)));
+  };
+  return fmt::format("the fit gains {} nats over no influence, and {} {}", nats(test.gain), nats(best),
+                     kind == PlaceboKind::rewired_graph ? "on a rewired graph" : "with shuffled times");
+}
+
+std::string carry_over_words(const CarryOver& plan) {
+  return fmt::format(
+      "{} carries over: {} picked on half the items reach {} on the rest, and {} if picked there",
+      percent(plan.share), count(plan.seed_users, "seed user"), amount(plan.reach), amount(plan.own_reach));
+}
+
 std::string held_out_lines(const HeldOut& test) {
   struct Rival {
     std::string name;
     PredictionScore score;
-    std::string advice;
   };
   const std::string constant = amount(test.best_constant);
-  const std::array<Rival, 4> rivals{
-      {{"learnt", test.learnt, ""},
-       {"weighted cascade", test.weighted_cascade,
-        fmt::format("{} predicts as well", Setting{Option::arc_probability, "wc"})},
-       {"constant " + constant, test.constant,
-        fmt::format("{} predicts as well", Setting{Option::arc_probability, constant})},
-       {"no influence", test.no_influence, "this log shows no influence"}}};
+  const std::array<Rival, 4> rivals{{{"learnt", test.learnt},
+                                     {"weighted cascade", test.weighted_cascade},
+                                     {"constant " + constant, test.constant},
+                                     {"no influence", test.no_influence}}};
   std::string lines =
       line("Held out", fmt::format("{}, with {} and {}", count(test.items, "item"),
                                    count(test.exposures, "exposure"), count(test.adoptions, "adoption")));
@@ -56,13 +73,29 @@ std::string held_out_lines(const HeldOut& test) {
     lines +=
         line("", fmt::format("{:<20}{:>10.5f}{:>8.3f}", rival.name, rival.score.log_loss, rival.score.auc));
   }
+  lines += line("Ties", (test.ties_matter ? "matter: " : "not shown to matter: ") +
+                            gains(test, PlaceboKind::rewired_graph));
+  lines += line("Order", (test.order_matters ? "matters: " : "not shown to matter: ") +
+                             gains(test, PlaceboKind::shuffled_times));
+  lines += line("A plan", carry_over_words(test.carry_over));
+
+  if (!test.ties_matter)
+    return lines + line("Verdict", "the held-out items show no influence beyond the noise");
+  if (!test.order_matters) {
+    return lines +
+           line("Verdict", "neighbours adopt the same items, but shared taste would explain that as well");
+  }
   const Rival& best = *std::min_element(rivals.begin() + 1, rivals.end(), [](const Rival& a, const Rival& b) {
     return a.score.log_loss < b.score.log_loss;
   });
-  if (!test.learnt_is_better)
-    return lines + line("Verdict", "no better than a simple rule, within the noise: " + best.advice);
+  if (!test.beats_simple_rules) {
+    const bool is_constant = test.constant.log_loss < test.weighted_cascade.log_loss;
+    return lines +
+           line("Verdict", fmt::format("influence, but no better than a simple rule: {} predicts as well",
+                                       Setting{Option::arc_probability, is_constant ? constant : "wc"}));
+  }
   return lines +
-         line("Verdict", fmt::format("better than every simple rule: {} less log loss than {}",
+         line("Verdict", fmt::format("better than every simple rule and placebo: {} less log loss than {}",
                                      percent(1 - test.learnt.log_loss / best.score.log_loss), best.name));
 }
 
@@ -70,6 +103,16 @@ Document document(const HeldOut& test) {
   const auto scored = [](const PredictionScore& score) {
     return Document{{"log_loss", score.log_loss}, {"auc", score.auc}};
   };
+  Document placebos = Document::array();
+  for (const Placebo& placebo : test.placebos) {
+    placebos.push_back(
+        {{"kind", placebo.kind == PlaceboKind::rewired_graph ? "rewired_graph" : "shuffled_times"},
+         {"gain", placebo.gain},
+         {"standard_error", placebo.standard_error},
+         {"mean_arc_probability", placebo.mean_arc_probability},
+         {"is_beaten", placebo.is_beaten}});
+  }
+  const CarryOver& plan = test.carry_over;
   return {{"items", test.items},
           {"exposures", test.exposures},
           {"adoptions", test.adoptions},
@@ -78,7 +121,17 @@ Document document(const HeldOut& test) {
           {"constant", scored(test.constant)},
           {"no_influence", scored(test.no_influence)},
           {"best_constant", test.best_constant},
-          {"learnt_is_better", test.learnt_is_better}};
+          {"gain", test.gain},
+          {"placebos", placebos},
+          {"beats_simple_rules", test.beats_simple_rules},
+          {"ties_matter", test.ties_matter},
+          {"order_matters", test.order_matters},
+          {"learnt_is_better", test.learnt_is_better},
+          {"carry_over",
+           {{"seed_users", plan.seed_users},
+            {"reach", plan.reach},
+            {"own_reach", plan.own_reach},
+            {"share", plan.share}}}};
 }
 
 }  // namespace
@@ -88,6 +141,8 @@ std::string summary(const Learnt& learnt) {
   return line("Network", network_words(size)) + log_lines(learnt.log) +
          line("Arcs", fmt::format("mean probability {}; {} had a trial", amount(learnt.mean_arc_probability),
                                   share(learnt.log.arcs_tried, size.arcs))) +
+         line("Removed",
+              percent(learnt.placebo_share) + " of the fitted influence, which a rewired graph finds too") +
          (learnt.held_out ? held_out_lines(*learnt.held_out)
                           : line("Verdict", "untested: the log is too small to hold items out"));
 }
@@ -110,6 +165,7 @@ std::string json(const Learnt& learnt) {
         {"tied", log.tied},
         {"arcs_tried", log.arcs_tried}}},
       {"mean_arc_probability", learnt.mean_arc_probability},
+      {"placebo_share", learnt.placebo_share},
       {"held_out", learnt.held_out ? document(*learnt.held_out) : Document()},
       {"run", {{"seconds", {{"read", learnt.read_seconds}, {"fit", learnt.fit_seconds}}}}}};
   return tree.dump(2) + "\n";

@@ -43,7 +43,7 @@ def write_rows(file, rows):
 
 
 def learning(folder, options):
-    """Fits simulated logs of 2.5, 5 and 10 million actions, on one thread."""
+    """Fits simulated logs of 2.5, 5 and 10 million actions, with their placebos, on one thread."""
     draw = numpy.random.default_rng(1)
     graph = planted_graph(draw)
     with (folder / "graph.tsv").open("w") as file:

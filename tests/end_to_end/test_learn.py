@@ -60,7 +60,7 @@ def arcs_from(amphib, *arguments, **options):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_a_plan_on_learnt_probabilities_reaches_95_percent_of_one_on_the_true(amphib, seed):
+def test_a_plan_on_learnt_probabilities_reaches_97_percent_of_one_on_the_true(amphib, seed):
     simulate(amphib, seed, 1000, 2000)
     findings = amphib.json(*LEARN, "log.txt", "-o", "learnt.h5")
     assert findings["held_out"]["learnt_is_better"]
@@ -71,7 +71,7 @@ def test_a_plan_on_learnt_probabilities_reaches_95_percent_of_one_on_the_true(am
                            "--seed", 2)["spread"]["estimate"]
 
     best = true_reach("--graph", "true.txt")
-    assert true_reach("learnt.h5") >= 0.95 * best
+    assert true_reach("learnt.h5") >= 0.97 * best
     assert true_reach("--graph", "graph.txt") < 0.9 * best  # so the log was needed
 
 
@@ -175,8 +175,18 @@ def test_an_output_that_fails_costs_no_other(amphib):
     ("logs/ciao/graph.tsv.gz", "ciao", {"rows": 36065}),
     ("raw/hetrec-lastfm/user_friends.dat", "lastfm", {"rows": 71064, "repeated_rows": 0}),
 ])
-def test_real_logs_are_predicted_better_than_by_simple_rules(amphib, data, graph, name, counts):
+def test_in_real_logs_the_ties_matter_but_the_order_is_not_shown_to(amphib, data, graph, name, counts):
     findings = amphib.json("learn", "--graph", data / graph, "--actions",
                            data / "logs" / name / "actions.tsv.gz")
     assert counts.items() <= findings["log"].items()
-    assert findings["held_out"]["learnt_is_better"]
+    test = findings["held_out"]
+    assert test["ties_matter"] and not test["order_matters"] and not test["learnt_is_better"]
+
+
+def test_a_real_log_shows_no_influence_among_strangers(amphib, data):
+    rows = (data / "raw/hetrec-lastfm/user_friends.dat").read_text().splitlines()[1:]
+    users = sorted({user for row in rows for user in row.split()})
+    other = dict(zip(users, random.Random(1).sample(users, len(users))))
+    amphib.write("graph.txt", table([other[user] for user in row.split()] for row in rows))
+    findings = amphib.json(*LEARN, data / "logs/lastfm/actions.tsv.gz")
+    assert not findings["held_out"]["ties_matter"] and findings["mean_arc_probability"] < 0.0002

@@ -1,16 +1,23 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <map>
+#include <numeric>
 #include <random>
+#include <set>
 
+#include "amphib/files.hpp"
 #include "amphib/learn.hpp"
+#include "learn/carry_over.hpp"
+#include "network/network_data.hpp"
 #include "support/random.hpp"
 #include "world.hpp"
 
 namespace amphib {
 namespace {
 
+using ::testing::FieldsAre;
 using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 using Probabilities = std::map<std::string, double>;
@@ -48,23 +55,152 @@ TEST(Learn, CreditIsSharedBetweenCausesThatActTogether) {
   EXPECT_NEAR(learnt.at("b>c"), 0.1, 0.02);
 }
 
-TEST(Learn, AdoptingAloneIsNotTakenForInfluence) {
-  RandomSequence random(2);
-  std::vector<Row> arcs;
-  std::vector<Action> actions;
-  constexpr int kUsers = 200;
-  for (int user = 0; user < kUsers; ++user) {
-    for (const int step : {1, 2, 3})
-      arcs.push_back({std::to_string(user), std::to_string((user + step) % kUsers)});
-    for (int item = 0; item < 1000; ++item) {
-      if (random.unit() < 0.1) actions.push_back({std::to_string(user), std::to_string(item), random.unit()});
+/// A town whose users act in a few sittings, some of them far more than others, on items that come and go.
+class Town {
+ public:
+  static constexpr int kUsers = 150;
+  static constexpr int kItems = 600;
+
+  /// Ties join users of one of five circles.
+  explicit Town(std::uint64_t seed) : random_(seed), followers_(kUsers), times_(kItems) {
+    for (int user = 0; user < kUsers; ++user) {
+      for (int circle_place = 0; circle_place < kUsers / 5; ++circle_place) {
+        const int source = 5 * circle_place + user % 5;
+        if (source == user || random_.unit() > 0.15) continue;
+        arcs_.push_back({std::to_string(source), std::to_string(user)});
+        followers_[source].push_back(user);
+      }
     }
   }
-  const Learnt learnt = learn(Network::from_rows(arcs), actions);
-  // Counting who followed whom would give 0.05.
-  EXPECT_LT(learnt.mean_arc_probability, 0.015);
-  ASSERT_TRUE(learnt.held_out);
-  EXPECT_FALSE(learnt.held_out.value_or(HeldOut()).learnt_is_better);
+
+  /// With `taste`, each circle keeps to its own items.
+  Town& adopt_alone(bool taste) {
+    for (int user = 0; user < kUsers; ++user) {
+      const double activity = 0.03 + 0.3 * std::pow(random_.unit(), 3);
+      for (int sitting = 0; sitting < 3; ++sitting) {
+        const int day = static_cast<int>(random_.below(kItems));
+        for (int item = std::max(day - 60, 0); item < std::min(day + 60, kItems); ++item) {
+          const double liking = !taste ? 1 : item % 5 == user % 5 ? 3 : 0;
+          if (random_.unit() < activity * liking) times_[item].try_emplace(user, day + random_.unit());
+        }
+      }
+    }
+    return *this;
+  }
+
+  /// A few more users start each item. Every tenth user moves each follower with probability 0.5, and the
+  /// others with 0.05.
+  Town& spread() {
+    for (std::map<int, double>& times : times_) {
+      std::set<std::pair<double, int>> waiting;
+      for (const auto& [user, time] : std::exchange(times, {})) waiting.emplace(time, user);
+      for (int start = 0; start < 8; ++start) waiting.emplace(kItems * random_.unit(), random_.below(kUsers));
+      while (!waiting.empty()) {
+        const auto [time, user] = waiting.extract(waiting.begin()).value();
+        if (!times.try_emplace(user, time).second) continue;
+        for (const int follower : followers_[user]) {
+          if (random_.unit() < (user % 10 == 0 ? 0.5 : 0.05))
+            waiting.emplace(time + random_.unit(), follower);
+        }
+      }
+    }
+    return *this;
+  }
+
+  Network network(const Context& context = {}) const { return Network::from_rows(arcs_, {}, {}, context); }
+  std::vector<Action> actions() const {
+    std::vector<Action> actions;
+    for (int item = 0; item < kItems; ++item) {
+      for (const auto& [user, time] : times_[item])
+        actions.push_back({std::to_string(user), std::to_string(item), time});
+    }
+    return actions;
+  }
+  Learnt learnt() const { return learn(network(), actions()); }
+
+ private:
+  RandomSequence random_;
+  std::vector<Row> arcs_;
+  std::vector<std::vector<int>> followers_;
+  std::vector<std::map<int, double>> times_;  // for each item, by user
+};
+
+TEST(Learn, SittingsTrendsAndBusyUsersAreNotTakenForInfluence) {
+  for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+    const Learnt learnt = Town(seed).adopt_alone(false).learnt();
+    // Counting who followed whom would give 0.05.
+    EXPECT_LT(learnt.mean_arc_probability, 0.002);
+    EXPECT_FALSE(learnt.held_out.value().ties_matter);
+    EXPECT_FALSE(learnt.held_out.value().learnt_is_better);
+  }
+}
+
+TEST(Learn, UnderSharedTasteTheTiesMatterAndTheOrderDoesNot) {
+  const HeldOut test = Town(1).adopt_alone(true).learnt().held_out.value();
+  EXPECT_TRUE(test.ties_matter);
+  EXPECT_FALSE(test.order_matters);
+  EXPECT_FALSE(test.learnt_is_better);
+}
+
+TEST(Learn, InfluenceIsFoundAmongSittings) {
+  const Learnt learnt = Town(1).adopt_alone(false).spread().learnt();
+  std::vector<double> by_kind[2];
+  for (const Row& arc : arcs_of(learnt.network)) by_kind[std::stoi(arc.from) % 10 == 0].push_back(*arc.value);
+  const auto mean = [](const std::vector<double>& values) {
+    return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+  };
+  EXPECT_NEAR(mean(by_kind[0]), 0.05, 0.015);
+  EXPECT_NEAR(mean(by_kind[1]), 0.5, 0.08);
+  EXPECT_LT(learnt.placebo_share, 0.1);
+  EXPECT_TRUE(learnt.held_out.value().learnt_is_better);
+  EXPECT_NEAR(learnt.held_out.value().carry_over.share, 0.95, 0.07);
+}
+
+TEST(Learn, ARewiredGraphKeepsTheDegreesAndNoneOfTheTies) {
+  const Network network = Town(1).network();
+  const Graph& real = network.data().graph;
+  const Graph rewired = learning::rewire(real, 1);
+  const learning::Followers before = learning::followers_in(real);
+  const learning::Followers after = learning::followers_in(rewired);
+  EXPECT_GE(rewired.arc_count(), real.arc_count() - 2);  // the last user may find no source left
+  for (std::size_t at = 0; at < real.user_count(); ++at) {
+    const auto user = id_at<UserId>(at);
+    EXPECT_LE(rewired.in_degree(user), real.in_degree(user));
+    EXPECT_LE(after.of(user).size(), before.of(user).size());
+    std::set<UserId> followers = {user};
+    for (const learning::Followers* side : {&before, &after}) {
+      for (const learning::Follower follower : side->of(user))
+        EXPECT_TRUE(followers.insert(follower.user).second);
+    }
+  }
+}
+
+TEST(Learn, APlanCarriesOverAsFarAsTheHalvesAgree) {
+  std::vector<Row> arcs;
+  for (const char* target : {"c", "d", "e"}) arcs.insert(arcs.end(), {{"a", target}, {"b", target}});
+  const Network network = Network::from_rows(arcs);
+  const Graph& graph = network.data().graph;
+  const std::vector<float> from_a = {1, 0, 1, 0, 1, 0};
+  const std::vector<float> from_b = {0, 1, 0, 1, 0, 1};
+  const auto measure = [&](const std::vector<float>& second) {
+    return learning::measure_carry_over(graph, learning::followers_in(graph), from_a, second, 100, 1);
+  };
+  EXPECT_THAT(measure(from_a), FieldsAre(/*seed_users=*/1, /*reach=*/4, /*own_reach=*/4, /*share=*/1));
+  EXPECT_THAT(measure(from_b), FieldsAre(1, 1, 4, 0.25));
+}
+
+TEST(Learn, TheExposuresOfAMuchFollowedUserAreSampledFairly) {
+  constexpr int kFollowers = 2000;
+  std::vector<Row> arcs;
+  std::vector<Action> actions;
+  for (int user = 0; user < kFollowers; ++user) arcs.push_back({"hub", std::to_string(user)});
+  for (int item = 0; item < 500; ++item) {
+    actions.push_back({"hub", std::to_string(item), 0});
+    actions.push_back({std::to_string(item), std::to_string(item), 1});
+  }
+  const HeldOut test = learn(Network::from_rows(arcs), actions).held_out.value();
+  EXPECT_EQ(test.adoptions, 100);
+  EXPECT_NEAR(static_cast<double>(test.exposures), 100 * kFollowers, kFollowers);
 }
 
 TEST(Learn, TiesRepeatsStrangersAndLateComersAreCounted) {
@@ -73,10 +209,10 @@ TEST(Learn, TiesRepeatsStrangersAndLateComersAreCounted) {
                                        {"c", "late", 4},     {"c", "first", 1},    {"b", "first", 2},
                                        {"z", "unknown", 1}};
   const LogSummary log = learn(fork(), actions, {.window = "2"}).log;
-  EXPECT_THAT(log, ::testing::FieldsAre(/*rows=*/10, /*unknown_user_rows=*/1, /*repeated_rows=*/1,
-                                        /*adoptions=*/8, /*items=*/4,
-                                        /*through_providers=*/0, /*after_neighbours=*/1, /*tied=*/1,
-                                        /*arcs_tried=*/1));
+  EXPECT_THAT(log, FieldsAre(/*rows=*/10, /*unknown_user_rows=*/1, /*repeated_rows=*/1,
+                             /*adoptions=*/8, /*items=*/4,
+                             /*through_providers=*/0, /*after_neighbours=*/1, /*tied=*/1,
+                             /*arcs_tried=*/1));
   EXPECT_EQ(learn(fork(), actions).log.after_neighbours, 2);
 }
 
@@ -108,19 +244,21 @@ TEST(Learn, WithoutProvidersInTheLogTheLinksStay) {
             (Probabilities{{"radio>a", 0.25}}));
 }
 
-TEST(MpiLearn, RanksAndTheOrderOfRowsChangeNothing) {
-  std::vector<Action> actions = two_causes(0.6, 0.1, 500);
-  actions.push_back({"a", "sent", 0, "mail"});
-  const Learnt alone = learn(fork(), actions);
+TEST(MpiLearn, RanksThreadsAndTheOrderOfRowsChangeNothing) {
+  const Town town = Town(1).adopt_alone(false).spread();
+  std::vector<Action> actions = town.actions();
+  actions.push_back({"1", "sent", 0, "mail"});
+  Learnt alone = learn(town.network(), actions, {}, {.threads = 1});
   std::shuffle(actions.begin(), actions.end(), std::mt19937(1));
   if (!testing::world().is_coordinator()) actions.clear();
-  const Context context = testing::world_context();
-  const Learnt together = learn(fork(context), actions, {}, context);
+  Context context = testing::world_context();
+  context.threads = 2;
+  Learnt together = learn(town.network(context), actions, {}, context);
   EXPECT_EQ(by_ends(arcs_of(together.network)), by_ends(arcs_of(alone.network)));
   EXPECT_EQ(by_ends(links_of(together.network)), by_ends(links_of(alone.network)));
   ASSERT_TRUE(alone.held_out);
-  EXPECT_EQ(together.held_out.value_or(HeldOut()).learnt.log_loss,
-            alone.held_out.value_or(HeldOut()).learnt.log_loss);
+  for (Learnt* learnt : {&alone, &together}) learnt->read_seconds = learnt->fit_seconds = 0;
+  EXPECT_EQ(json_text(together), json_text(alone));
 }
 
 TEST(MpiLearn, ALogThatTeachesNothingIsAnErrorOnEveryRank) {

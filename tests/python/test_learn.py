@@ -69,7 +69,9 @@ def test_the_learnt_network_is_the_programs_with_our_ids(graph, command):
     expected = answer(amphib.solve(amphib.Network("program.h5"), **JOB))
     for network in (learnt.network, amphib.Network("ours.h5")):
         assert answer(amphib.solve(network, **JOB)) == expected
-    assert len(ElementTree.fromstring(learnt._repr_html_()).findall("table/tr")) == 5
+    page = ElementTree.fromstring(learnt._repr_html_())
+    assert len(page.findall("table/tr")) == 5
+    assert [word.text for word in page.findall("p/b")] == ["Held out", "Ties", "Order", "A plan", "Verdict"]
 
 
 def test_two_ranks(command):

@@ -152,11 +152,10 @@ def sweep_html(sweep: Any) -> str:
 
 
 def learnt_html(learnt: Any) -> str:
-    test = learnt.held_out
-    if not test:
-        return "<div><p>Untested: the log is too small to hold items out.</p></div>"
+    """The scores, and the sentences that follow them in the summary."""
     rows = [(name.replace("_", " "), f"{score['log_loss']:.5f}", f"{score['auc']:.3f}")
-            for name, score in test.items() if isinstance(score, Mapping)]
-    verdict = "better than every simple rule" if test.learnt_is_better else "no better than a simple rule"
-    return (f"<div>{_table(rows, ['Probabilities', 'Log loss', 'AUC'])}"
-            f"<p>On {test['items']:,} held-out items, the learnt ones are {verdict}.</p></div>")
+            for name, score in (learnt.held_out or {}).items() if isinstance(score, Mapping) and "auc" in score]
+    findings = [line.split("  ", 1) for line in repr(learnt).splitlines()
+                if line.startswith(("Held out", "Ties", "Order", "A plan", "Verdict"))]
+    return ("<div>" + (_table(rows, ["Probabilities", "Log loss", "AUC"]) if rows else "")
+            + "".join(f"<p><b>{heading}</b> {_escaped(text.strip())}</p>" for heading, text in findings) + "</div>")

@@ -100,8 +100,9 @@ class Learnt(Document):
 
     Attributes:
         network: The network with those probabilities, ready for `solve`.
-        held_out: How well they and simpler rules predict items that the fit did not see, and whether
-            `learnt_is_better`. None if the log is too small to test on.
+        held_out: How well they, simpler rules and `placebos` predict items that the fit did not see:
+            whether `ties_matter`, `order_matters` and `learnt_is_better`, and a plan's `carry_over`. None
+            if the log is too small to test on.
         log: What became of the log's rows.
     """
 
