@@ -22,15 +22,10 @@ using Json = nlohmann::json;
 // Published maps overshoot the date line and the poles a little; projected ones, by thousands.
 constexpr double kFarthestDegree = 361;
 
-Json parse_file(const std::string& path, const Notify& notify) {
-  const Bytes bytes = narrowed(unpacked(open_bytes(path)));
-  std::string text;
-  std::string block(std::size_t{1} << 16, '\0');
-  while (const std::size_t count = bytes->read(block)) text.append(block, 0, count);
-  if (!is_utf8(text)) {
-    notify(fmt::format("{} is not UTF-8, and was read as Windows-1252", path));
-    text = from_windows_1252(text);
-  }
+Json parse_file(const std::string& path, const std::string& encoding) {
+  const Array<char> bytes = as_utf8(unpacked(open_bytes(path)), encoding)->ByteStream::whole();
+  const std::string_view text(bytes.data(), bytes.size());
+  if (!is_utf8(text)) throw InputError(fmt::format("{} is not UTF-8. {}", path, encoding_advice()));
   try {
     return Json::parse(text);
   } catch (const Json::exception& error) {
@@ -111,8 +106,10 @@ std::string name_of(const Json& feature, const std::string& property) {
 
 }  // namespace
 
-std::vector<Region> read_regions(const std::string& path, const std::string& property, const Notify& notify) {
-  Json document = parse_file(path, notify);
+std::vector<Region> read_regions(const std::string& path, const std::string& property,
+                                 const TextOptions& text) {
+  const Notify& notify = text.notify;
+  Json document = parse_file(path, text.encoding);
   if (member(document, "type") == "Topology") {
     throw InputError(fmt::format("{} is TopoJSON; convert it to GeoJSON first, as with topo2geo", path));
   }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "support/notify.hpp"
+#include "text/line_reader.hpp"
 
 namespace amphib::data_prep {
 
@@ -29,6 +29,7 @@ struct Region {
 
 /// The features of a GeoJSON file (RFC 7946) that have an area, named by `property`. If that is empty, by the
 /// property "name" or else by their ids. Features with one name are one region. Throws InputError.
-std::vector<Region> read_regions(const std::string& path, const std::string& property, const Notify& notify);
+std::vector<Region> read_regions(const std::string& path, const std::string& property,
+                                 const TextOptions& text);
 
 }  // namespace amphib::data_prep

@@ -27,5 +27,6 @@ dependencies:
   - bzip2
   - zstd
   - libarchive
+  - liblzf
   - libutf8proc
   - libparquet

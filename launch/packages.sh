@@ -9,6 +9,7 @@ BUILD_PACKAGES=(
   libhdf5-dev libxxhash-dev
   help2man libcli11-dev libtomlplusplus-dev libfmt-dev nlohmann-json3-dev
   libfast-float-dev libexpat1-dev zlib1g-dev libbz2-dev libzstd-dev libarchive-dev libutf8proc-dev
+  liblzf-dev
 )
 TEST_PACKAGES=(
   libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev time

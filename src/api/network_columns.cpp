@@ -10,7 +10,7 @@
 #include "builder/probability_rule.hpp"
 #include "formats/network_text.hpp"
 #include "options/option.hpp"
-#include "text/encoding.hpp"
+#include "support/utf8.hpp"
 #include "text/limits.hpp"
 
 namespace amphib {

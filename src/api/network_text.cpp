@@ -6,7 +6,7 @@
 #include "amphib/network.hpp"
 #include "api/network_building.hpp"
 #include "builder/builder.hpp"
-#include "text/encoding.hpp"
+#include "support/utf8.hpp"
 #include "text/limits.hpp"
 
 namespace amphib {
@@ -16,8 +16,11 @@ Network build_and_share(const NetworkRules& rules, const Context& context,
   const Communicator ranks(context);
   const Notify notify = [&](const std::string& message) { ranks.notice(message); };
   auto network = std::make_shared<NetworkData>();
-  ranks.on_coordinator(
-      [&] { *network = build_network(make_draft(ranks.threads(), notify), rules, ranks.threads(), notify); });
+  ranks.on_coordinator([&] {
+    *network =
+        build_network(make_draft(ranks.threads(), notify), rules, ranks.threads(), notify,
+                      context.on_question ? spelling_for(context.on_question, context.spelling) : nullptr);
+  });
   share_from_coordinator(ranks, *network);
   return Network(std::move(network));
 }
@@ -38,7 +41,7 @@ void check_ids(const Row& row, const RowList& list) {
 Network Network::read(const NetworkFiles& files, const NetworkRules& rules, const Context& context) {
   return build_and_share(rules, context, [&](int threads, const Notify& notify) {
     if (context.on_progress) context.on_progress({"reading"});
-    return read_draft(files, rules, threads, notify);
+    return read_draft(files, rules, threads, {notify, context.encoding});
   });
 }
 
@@ -54,6 +57,7 @@ Network Network::from_rows(const std::vector<Row>& arcs, const std::vector<Row>&
       check_ids(link, draft.links);
       draft.add_link(link.from, link.to, link.value);
     }
+    draft.arcs.orientation_is_stated = draft.links.orientation_is_stated = true;
     return draft;
   });
 }

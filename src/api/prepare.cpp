@@ -6,10 +6,13 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
-#include "api/network_conversion.hpp"
+#include "api/network_building.hpp"
+#include "builder/builder.hpp"
 #include "builder/scratch_file.hpp"
 #include "cluster/memory.hpp"
 #include "files/descriptor.hpp"
+#include "formats/network_text.hpp"
+#include "formats/shared_reading.hpp"
 #include "options/option.hpp"
 #include "store/network_file/writer.hpp"
 #include "support/host_name.hpp"
@@ -78,6 +81,38 @@ void check_output(const NetworkFiles& files, const std::string& path) {
 
 }  // namespace
 
+NetworkSize convert_network(const Communicator& ranks, const NetworkFiles& files, const NetworkRules& rules,
+                            const std::string& path, Scratch& scratch, const Context& context) {
+  const Notify notify = [&](const std::string& message) { ranks.notice(message); };
+  const auto report = [&](const Progress& progress) {
+    if (context.on_progress) context.on_progress(progress);
+  };
+  NetworkDraft draft;
+  draft.keep_within(scratch);
+  SharedReading sharing(ranks, draft);
+  sharing.run([&] {
+    report({"reading"});
+    read_into(draft, files, rules, sharing, {notify, context.encoding});
+    report({"sorting"});
+  });
+
+  std::optional<network_file::Writer> file;
+  double written = 0;
+  const auto write = [&](const NetworkData& slice, NetworkSize size) {
+    if (file) {
+      file->append(slice);
+    } else {
+      file.emplace(path, slice, size, ranks.threads());
+    }
+    written += static_cast<double>(slice.graph.sources.size() + slice.layer.audiences.links.size() +
+                                   slice.layer.subscriptions.links.size());
+    report({"writing", written / static_cast<double>(size.arcs + 2 * size.links + 1)});
+  };
+  const NetworkSize size = build_slices(ranks, draft, rules, write, notify);
+  ranks.on_coordinator([&] { file->commit(); });
+  return size;
+}
+
 NetworkSize prepare(const NetworkFiles& files, const std::string& path, const NetworkRules& rules,
                     const PrepareOptions& options, const Context& context) {
   const Communicator ranks(context);
@@ -90,9 +125,7 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
     if (context.stop_requested != nullptr && *context.stop_requested)
       throw Interrupted("stopped before " + path + " was written");
   };
-  const NetworkSize size = convert_network(ranks, files, rules, path, scratch, [&](const Progress& progress) {
-    if (context.on_progress) context.on_progress(progress);
-  });
+  const NetworkSize size = convert_network(ranks, files, rules, path, scratch, context);
 
   if (const std::uint64_t taken = peak_memory_bytes() - peak_before;
       taken > options.memory_bytes.value_or(taken)) {

@@ -1,196 +1,209 @@
+// All ranks sort. Rank 0 gives the slices their probabilities, and hands them on.
 #include "builder/builder.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <unordered_map>
+#include <optional>
 
 #include "amphib/error.hpp"
-#include "builder/adjacency.hpp"
-#include "builder/id_spelling.hpp"
 #include "builder/plausibility.hpp"
+#include "builder/sorted_rows.hpp"
 #include "builder/weighting.hpp"
 
 namespace amphib {
 namespace {
 
-using Kind = ProbabilityRule::Kind;
+class Builder {
+ public:
+  Builder(const Communicator& ranks, NetworkDraft& draft, const TakeSlice& take, const Notify& notify,
+          const Notify& on_question)
+      : ranks_(ranks),
+        draft_(draft),
+        scratch_(draft.scratch != nullptr ? *draft.scratch : unlimited_),
+        take_(take),
+        notify_(notify),
+        on_question_(on_question) {}
 
-std::string ids_of(std::string_view kind) { return fmt::format("the ids of the {}", kind); }
+  NetworkSize build(const NetworkRules& rules) {
+    settle_rules(rules);
+    ids_.users = number_users(ranks_, draft_, notify_);
+    size_.users = ranks_.broadcast_value(ids_.users.size());
+    check_direction(ranks_, draft_.arcs, questions_);
+    // Only links may raise another, and sorting may take long.
+    if (ranks_.broadcast_value(draft_.links.empty() || draft_.links.orientation_is_stated)) ask_questions();
 
-std::uint64_t bytes_of(const StringTable& strings) {
-  return strings.offsets.size_bytes() + strings.bytes.size_bytes();
-}
-
-void unite_keys(const Communicator& ranks, std::vector<KeyPair> united, Keys& keys) {
-  ranks.broadcast_resized(united);
-  if (united.empty()) return;
-  ranks.agree([&] {
-    std::unordered_map<IdKey, IdKey> replacements;
-    for (const auto [from, to] : united) replacements[from] = to;
-    keys.replace(ranks.threads(), [&](IdKey key) {
-      const auto found = replacements.find(key);
-      return found == replacements.end() ? key : found->second;
+    ranks_.on_coordinator([&] {
+      const std::uint64_t draws =
+          std::max(weighting_bytes(arc_rule_, size_.users), weighting_bytes(link_rule_, size_.users));
+      scratch_.claim("a few bytes for each user", draws + size_.users / 4);
+      if (!draft_.links.empty()) roles_.emplace(size_.users);
     });
-  });
-}
+    is_one_slice_ = ranks_.size() == 1 && scratch_.written_bytes() == 0 &&
+                    bytes_as_one_slice() <= scratch_.unclaimed_bytes();
+    arc_rule_.reads_values() ? build_with<Link<UserId>>() : build_with<UserId>();
+    ask_questions();
+    return size_;
+  }
 
-IdTable make_table(const Communicator& ranks, DraftIds ids, std::vector<KeyColumns> columns,
-                   std::string_view kind, Scratch* home, const Notify& notify) {
-  Scratch unlimited;
-  Scratch& scratch = home != nullptr ? *home : unlimited;
-  Keys keys{std::move(columns), std::move(ids.declared)};
-  std::vector<KeyPair> united;
-  ranks.on_coordinator([&] { united = unite_normal_forms(ids.pool, kind, notify); });
-  unite_keys(ranks, std::move(united), keys);
-  IdTable table = number_ids(ranks, std::move(ids.pool), std::move(keys), scratch, ids_of(kind));
-
-  ranks.on_coordinator([&] {
-    ids.claim_declared(0);
-    check_id_spellings(table, kind, notify);
-    const std::uint64_t held = table.numbers.size_bytes() + bytes_of(table.texts);
-    if (!ids.names.empty()) scratch.claim(ids_of(kind), held + kBytesToNameAnId * table.size());
-    const std::size_t named = attach_names(table, ids.names);
-    if (!ids.names.empty() && 2 * named < std::min(table.size(), ids.names.size())) {
-      notify(fmt::format(
-          "only {} of the {} {} got a display name; check that the names are listed by the same ids", named,
-          table.size(), kind));
+ private:
+  /// Decides the rules for probabilities, and turns the rows as the user asks.
+  void settle_rules(const NetworkRules& rules) {
+    RowList& arcs = draft_.arcs;
+    ranks_.on_coordinator([&] {
+      check_rules(rules);
+      arc_rule_ = settle_arc_rule(rules, arcs, notify_, questions_);
+      link_rule_ = settle_link_rule(rules, draft_.links, notify_, questions_);
+    });
+    arc_rule_ = ranks_.broadcast_value(arc_rule_);
+    link_rule_ = ranks_.broadcast_value(link_rule_);
+    seed_ = rules.seed;
+    for (RowList* rows : {&arcs, &draft_.links}) {
+      const RowList::Changes changes = ranks_.broadcast_value(rows->changes());
+      rows->adds_repeats = ranks_.broadcast_value(rows->adds_repeats);
+      ranks_.agree([&] { rows->repeat(changes); });
     }
-    ids.names = NameList();
-  });
-  ranks.agree([&] {
-    ids.claim_names(bytes_of(table.names));
-    scratch.claim(ids_of(kind), table.numbers.size_bytes() + bytes_of(table.texts));
-    if (home != nullptr) return_free_memory();
-  });
-  return table;
-}
+    ranks_.agree([&] {
+      if (rules.reverse) arcs.swap_columns();
+      if (rules.undirected) arcs.make_undirected();
+    });
+    arcs.orientation_is_stated = ranks_.any(arcs.orientation_is_stated || arcs.has_undirected_rows()) ||
+                                 rules.directed || rules.reverse;
+  }
 
-template <class Entry>
-Graph build_graph(RowList& arcs, const IdTable& users, const LayerRules& rules, int threads,
-                  const Notify& notify) {
-  const bool doubled = !arcs.has_directed_rows();
-  Adjacency<Entry> grouped = group_rows<Entry>(arcs, Layer::social, users.size(), threads);
-  report_dropped_rows(arcs, grouped.dropped, doubled, users, users, notify);
-  if (!arcs.orientation_is_stated && !grouped.entries.empty() && !has_reciprocal_arc(grouped, threads))
-    report_no_reciprocity(arcs, notify);
-  return ArcWeighting(rules.arcs, users, rules.seed, threads).graph(std::move(grouped));
-}
+  void ask_questions() {
+    ranks_.on_coordinator([&] {
+      const Questions questions = std::exchange(questions_, {});
+      if (on_question_) {
+        std::ranges::for_each(questions, on_question_);
+      } else if (!questions.empty()) {
+        throw InputError(fmt::format("{}", fmt::join(questions, "\n")));
+      }
+    });
+  }
 
-template <class Entry>
-void set_links(NetworkData& network, Adjacency<Entry> links, const LayerRules& rules, int threads) {
-  LinkWeighting weighting(rules.links, network.users, network.providers, rules.seed, threads);
-  if (weighting.needs_survey()) weighting.survey(links);
-  network.layer.audiences = weighting.audiences(std::move(links));
-  network.layer.subscriptions = transpose(network.layer.audiences, network.users.size());
-}
+  /// The peak beside the ids, less the rows that it starts with.
+  std::uint64_t bytes_as_one_slice() const {
+    const std::uint64_t arcs = draft_.arcs.size() * (draft_.arcs.has_undirected_rows() ? 2 : 1);
+    return arcs * (arc_rule_.reads_values() ? 20 : 12) + 24 * draft_.links.size() + 24 * size_.users;
+  }
 
-template <class Entry>
-void build_links(NetworkData& network, RowList& links, const LayerRules& rules, int threads,
-                 const Notify& notify) {
-  Adjacency<Entry> grouped = group_rows<Entry>(links, Layer::provider, network.providers.size(), threads);
-  report_dropped_rows(links, grouped.dropped, false, network.providers, network.users, notify);
-  set_links(network, std::move(grouped), rules, threads);
+  template <class Entry>
+  SortedRows<Entry> sorted(RowList& rows, Layer layer, std::size_t owners) const {
+    return {ranks_, scratch_, rows, layer, owners, is_one_slice_};
+  }
 
-  UserRoles roles(network.users.size());
-  roles.note_arcs(network.graph, 0);
-  roles.note_links(network.layer.audiences.links);
-  roles.check_links_fit_graph(network, links, notify);
-}
+  template <class Arc>
+  void build_with() {
+    const bool doubled = !ranks_.any(draft_.arcs.has_directed_rows());
+    SortedRows<Arc> arcs = sorted<Arc>(draft_.arcs, Layer::social, size_.users);
+    size_.arcs = arcs.size();
+    ranks_.on_coordinator(
+        [&] { report_dropped_rows(draft_.arcs, arcs.dropped(), doubled, ids_.users, ids_.users, notify_); });
+    if (!ranks_.any(!draft_.links.empty())) return hand_on_graph(arcs);
+    link_rule_.reads_values() ? build_with<Link<UserId>>(arcs) : build_with<UserId>(arcs);
+  }
+
+  template <class Entry, class Arc>
+  void build_with(SortedRows<Arc>& arcs) {
+    ids_.providers = number_providers(ranks_, draft_, notify_);
+    size_.providers = ranks_.broadcast_value(ids_.providers.size());
+    SortedRows<Entry> links = sorted<Entry>(draft_.links, Layer::provider, size_.providers);
+    size_.links = links.size();
+    ranks_.on_coordinator([&] {
+      report_dropped_rows(draft_.links, links.dropped(), false, ids_.providers, ids_.users, notify_);
+    });
+    hand_on_graph(arcs);
+    hand_on_links(links);
+    ranks_.on_coordinator([&] { roles_->check_links_fit_graph(ids_, draft_.links, notify_, questions_); });
+  }
+
+  template <class Arc>
+  void hand_on_graph(SortedRows<Arc>& arcs) {
+    std::optional<ArcWeighting> weighting;
+    ranks_.on_coordinator([&] {
+      ids_.graph = weighting.emplace(arc_rule_, ids_.users, seed_, ranks_.threads()).empty_graph();
+      take_(ids_, size_);
+    });
+    arcs.collect(true, [&](Adjacency<Arc> slice) {
+      const std::size_t first_target = slice.first_owner;
+      const Graph graph = weighting->graph(std::move(slice));
+      if (roles_) roles_->note_arcs(graph, first_target);
+      take_({.graph = graph}, size_);
+    });
+  }
+
+  template <class Entry>
+  void hand_on_links(SortedRows<Entry>& links) {
+    std::optional<LinkWeighting> weighting;
+    ranks_.on_coordinator(
+        [&] { weighting.emplace(link_rule_, ids_.users, ids_.providers, seed_, ranks_.threads()); });
+    if (ranks_.any(weighting && weighting->needs_survey()))
+      links.collect(false, [&](const Adjacency<Entry>& slice) { weighting->survey(slice); });
+
+    RowList by_user(draft_.links.origin());
+    by_user.store_in(scratch_);
+    links.collect(true, [&](Adjacency<Entry> slice) {
+      const std::size_t first_provider = slice.first_owner;
+      ProviderLayer layer{weighting->audiences(std::move(slice))};
+      roles_->note_links(layer.audiences.links);
+      if (is_one_slice_) layer.subscriptions = transpose(layer.audiences, size_.users);
+      for (std::size_t i = 0; !is_one_slice_ && i < layer.audiences.size(); ++i) {
+        for (const Link<UserId> link : layer.audiences[id_at<ProviderId>(i)])
+          by_user.add({static_cast<IdKey>(link.to), static_cast<IdKey>(first_provider + i)}, link.probability,
+                      1);
+      }
+      take_({.layer = layer}, size_);
+    });
+    weighting.reset();
+    if (is_one_slice_) return;
+    sorted<Link<UserId>>(by_user, Layer::provider, size_.users)
+        .collect(true, [&](Adjacency<Link<UserId>> slice) {
+          Buffer<Link<ProviderId>> providers(slice.entries.size());
+          std::ranges::transform(slice.entries, providers.begin(), [](Link<UserId> link) {
+            return Link<ProviderId>{id_at<ProviderId>(index_of(link.to)), link.probability};
+          });
+          take_({.layer = {.subscriptions = {std::move(slice.offsets), std::move(providers)}}}, size_);
+        });
+  }
+
+  const Communicator& ranks_;
+  NetworkDraft& draft_;
+  Scratch unlimited_;
+  Scratch& scratch_;
+  const TakeSlice& take_;
+  const Notify& notify_;
+  const Notify& on_question_;
+  ProbabilityRule arc_rule_;
+  ProbabilityRule link_rule_;
+  std::uint64_t seed_ = 0;
+  bool is_one_slice_ = false;
+  NetworkSize size_;
+
+  // On rank 0.
+  NetworkData ids_;
+  std::optional<UserRoles> roles_;
+  Questions questions_;
+};
 
 }  // namespace
 
-void NetworkDraft::keep_within(Scratch& home) {
-  scratch = &home;
-  arcs.store_in(home);
-  links.store_in(home);
-  const auto claim = [&home](const std::string& what) {
-    return [&home, what](std::uint64_t bytes) { home.claim(what, bytes); };
+NetworkSize build_slices(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules,
+                         const TakeSlice& take, const Notify& notify, const Notify& on_question) {
+  return Builder(ranks, draft, take, notify, on_question).build(rules);
+}
+
+NetworkData build_network(NetworkDraft draft, const NetworkRules& rules, int threads, const Notify& notify,
+                          const Notify& on_question) {
+  NetworkData network;
+  const auto take = [&](const NetworkData& slice, NetworkSize /*size*/) {
+    if (slice.users.size() > 0) network = slice;
+    if (slice.graph.user_count() > 0) network.graph = slice.graph;
+    if (slice.layer.exists()) network.layer = slice.layer;
   };
-  for (const auto& [ids, kind] : {std::pair{&users, "users"}, {&providers, "providers"}}) {
-    ids->pool.claim = claim(ids_of(kind));
-    ids->claim_declared = claim(fmt::format("the {} that the file lists", kind));
-    ids->claim_names = claim(fmt::format("the names of the {}", kind));
-  }
-}
-
-LayerRules settle_rules(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules,
-                        const Notify& notify) {
-  RowList& arcs = draft.arcs;
-  RowList& links = draft.links;
-  LayerRules settled{.seed = rules.seed};
-  ranks.on_coordinator([&] {
-    check_repeats(rules);
-    settle_repeats(ProbabilityRule::for_arcs(rules.arc_probability), rules.sum_repeats, arcs);
-    settle_repeats(ProbabilityRule::for_links(rules.link_probability), rules.sum_repeats, links);
-    settled.links = settle_link_rule(ProbabilityRule::for_links(rules.link_probability), links, notify);
-    settled.arcs = settle_arc_rule(ProbabilityRule::for_arcs(rules.arc_probability), arcs, notify);
-  });
-  for (RowList* rows : {&arcs, &links}) {
-    const RowList::Changes changes = ranks.broadcast_value(rows->changes());
-    rows->adds_repeats = ranks.broadcast_value(rows->adds_repeats);
-    ranks.agree([&] { rows->repeat(changes); });
-  }
-  ranks.agree([&] {
-    if (rules.reverse) arcs.swap_columns();
-    if (rules.undirected) arcs.make_undirected();
-  });
-  arcs.orientation_is_stated = ranks.broadcast_value(arcs.orientation_is_stated) || rules.reverse;
-  return ranks.broadcast_value(settled);
-}
-
-IdTable number_users(const Communicator& ranks, NetworkDraft& draft, const Notify& notify) {
-  IdTable users =
-      make_table(ranks, std::move(draft.users), {{&draft.arcs, true, true}, {&draft.links, false, true}},
-                 "users", draft.scratch, notify);
-  if (!ranks.any(users.size() > 0))
-    throw InputError("the network is empty: it needs at least one arc or link");
-  return users;
-}
-
-IdTable number_providers(const Communicator& ranks, NetworkDraft& draft, const Notify& notify) {
-  return make_table(ranks, std::move(draft.providers), {{&draft.links, true, false}}, "providers",
-                    draft.scratch, notify);
-}
-
-NetworkData build_layers(NetworkDraft draft, IdTable users, const LayerRules& rules, int threads,
-                         const Notify& notify) {
-  NetworkData network{.users = std::move(users)};
-  network.graph = rules.arcs.reads_values()
-                      ? build_graph<Link<UserId>>(draft.arcs, network.users, rules, threads, notify)
-                      : build_graph<UserId>(draft.arcs, network.users, rules, threads, notify);
-  if (draft.links.empty()) return network;
-
-  network.providers = number_providers(Communicator(threads), draft, notify);
-  rules.links.reads_values() ? build_links<Link<UserId>>(network, draft.links, rules, threads, notify)
-                             : build_links<UserId>(network, draft.links, rules, threads, notify);
+  build_slices(Communicator(threads), draft, rules, take, notify, on_question);
   return network;
-}
-
-NetworkData build_network(NetworkDraft draft, const NetworkRules& rules, int threads, const Notify& notify) {
-  const Communicator alone(threads);
-  const LayerRules settled = settle_rules(alone, draft, rules, notify);
-  IdTable users = number_users(alone, draft, notify);
-  return build_layers(std::move(draft), std::move(users), settled, threads, notify);
-}
-
-void replace_arc_probabilities(NetworkData& network, const NetworkRules& rules, int threads) {
-  const auto rule = ProbabilityRule::for_arcs(rules.arc_probability);
-  if (rule.kind == Kind::from_data || rule.kind == Kind::file) return;
-  const bool keeps_hashes = !network.graph.slices;
-  network.graph =
-      ArcWeighting(rule, network.users, rules.seed, threads, keeps_hashes).reweighted(network.graph);
-}
-
-void replace_link_probabilities(NetworkData& network, const NetworkRules& rules, int threads) {
-  const LayerRules asked{.links = ProbabilityRule::for_links(rules.link_probability), .seed = rules.seed};
-  if (!network.layer.exists() || asked.links.kind == Kind::from_data || asked.links.kind == Kind::file)
-    return;
-  const LinkTable<ProviderId, UserId>& audiences = network.layer.audiences;
-  set_links(network,
-            Adjacency<Link<UserId>>{{audiences.offsets.begin(), audiences.offsets.end()},
-                                    {audiences.links.begin(), audiences.links.end()}},
-            asked, threads);
 }
 
 }  // namespace amphib

@@ -3,13 +3,44 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
+#include <bit>
+#include <mutex>
+#include <unordered_set>
 
 #include "options/option.hpp"
-#include "support/parallel.hpp"
 
 namespace amphib {
 namespace {
+
+/// Fewer rows are written by hand, and are taken as they stand.
+constexpr std::uint64_t kLeastRowsToDoubt = 20;
+constexpr std::uint64_t kMostArcsPerReturnedArc = 20;
+constexpr std::uint64_t kSampledArcs = 8192;
+
+/// The distinct arcs, ascending, of about one pair of users in `step`. A pair comes with both its arcs or
+/// with neither, whichever ranks hold them. Collective.
+Buffer<std::uint64_t> sample_arcs(const Communicator& ranks, RowList& rows, std::uint64_t step) {
+  constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+  std::vector<std::uint64_t> mine;
+  ranks.agree([&] {
+    std::unordered_set<std::uint64_t> seen;
+    std::mutex mutex;
+    rows.read_pairs(ranks.threads(), [&](std::span<const KeyPair> pairs) {
+      const std::uint64_t bound = UINT64_MAX / step;
+      for (const KeyPair pair : pairs) {
+        const auto arc = std::bit_cast<std::uint64_t>(pair);
+        if (std::min(arc, std::rotl(arc, 32)) * kGoldenRatio > bound || pair.from == pair.to) continue;
+        const std::scoped_lock lock(mutex);
+        seen.insert(arc);
+      }
+    });
+    mine.assign(seen.begin(), seen.end());
+  });
+  Buffer<std::uint64_t> all = ranks.concatenate<std::uint64_t>(mine);
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  return all;
+}
 
 std::string counted(std::uint64_t count, std::string_view thing) {
   return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
@@ -41,47 +72,33 @@ void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled,
   if (dropped.repeats > 0 && rows.adds_repeats) {
     notify(fmt::format("{}: added {} to the weights", rows.origin(), repeats));
   } else if (dropped.repeats > 0) {
-    what += (what.empty() ? "" : " and ") + repeats +
-            fmt::format(" ({} makes weights of repeats)", Setting{Option::sum_repeats, true});
+    what += (what.empty() ? "" : " and ") + repeats;
   }
   if (!what.empty()) notify(fmt::format("{}: dropped {}", rows.origin(), what));
   if (dropped.conflicts > 0) {
     notify(fmt::format(
-        "{}: {} had different values, such as '{}' to '{}'. The largest value of each pair was kept; "
-        "to add them up as weights, give {}",
+        "{}: {} had different values, such as '{}' to '{}'. The largest value of each pair was kept, "
+        "since only a rule for weights adds them up",
         rows.origin(), counted(dropped.conflicts, "repeated row"), from.id(dropped.first_conflict.from),
-        to.id(dropped.first_conflict.to), Setting{Option::sum_repeats, true}));
+        to.id(dropped.first_conflict.to)));
   }
 }
 
-template <class Entry>
-bool has_reciprocal_arc(const Adjacency<Entry>& arcs, int threads) {
-  const std::size_t first = arcs.first_owner;
-  const auto sources_of = [&](std::size_t target) {
-    return std::span(arcs.entries.data() + arcs.offsets[target - first],
-                     arcs.entries.data() + arcs.offsets[target - first + 1]);
-  };
-  const auto index = [](Entry entry) { return index_of(user_of(entry)); };
-  std::atomic<bool> found = false;
-  parallel_ranges(threads, arcs.offsets.size() - 1, 4096, [&](Range targets, int) {
-    for (std::size_t target = first + targets.begin; target < first + targets.end && !found; ++target) {
-      for (const Entry entry : sources_of(target)) {
-        const std::size_t source = index(entry);
-        if (source > target) break;  // a pair shows at its higher end
-        if (source >= first && std::ranges::binary_search(sources_of(source), target, {}, index))
-          found = true;
-      }
-    }
-  });
-  return found;
-}
-
-template bool has_reciprocal_arc(const Adjacency<UserId>&, int);
-template bool has_reciprocal_arc(const Adjacency<Link<UserId>>&, int);
-
-void report_no_reciprocity(const RowList& arcs, const Notify& notify) {
-  notify(fmt::format("{}: no arc has a reciprocal one. If each row is an undirected edge, add {}",
-                     arcs.origin(), Setting{Option::undirected, true}));
+void check_direction(const Communicator& ranks, RowList& arcs, Questions& questions) {
+  const std::uint64_t rows = ranks.broadcast_value(arcs.size());
+  if (arcs.orientation_is_stated || rows < kLeastRowsToDoubt) return;
+  std::uint64_t step = rows / kSampledArcs + 1;
+  Buffer<std::uint64_t> sample = sample_arcs(ranks, arcs, step);
+  while (step > 1 && sample.size() < kSampledArcs / 4)
+    sample = sample_arcs(ranks, arcs, step = step / 4 + 1);  // repeats
+  const std::uint64_t returned = std::ranges::count_if(
+      sample, [&](std::uint64_t arc) { return std::ranges::binary_search(sample, std::rotl(arc, 32)); });
+  if (!ranks.is_coordinator() || kMostArcsPerReturnedArc * returned >= sample.size()) return;
+  questions.push_back(fmt::format(
+      "{} does not state a direction, and under 1 in {} of its {} rows has its reverse. Add {} if a row is a "
+      "mutual tie, {} if its first id influences its second, or {} if its first id follows its second",
+      arcs.origin(), kMostArcsPerReturnedArc, rows, Setting{Option::undirected, true},
+      Setting{Option::directed, true}, Setting{Option::reverse, true}));
 }
 
 void UserRoles::note_arcs(const Graph& slice, std::size_t first_target) {
@@ -96,8 +113,8 @@ void UserRoles::note_links(std::span<const Link<UserId>> links) {
   for (const Link<UserId>& link : links) has_link_[index_of(link.to)] = true;
 }
 
-void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList& links,
-                                      const Notify& notify) const {
+void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList& links, const Notify& notify,
+                                      Questions& questions) const {
   if (!has_arcs_) return;
   Overlap users;
   std::size_t stranger = 0;
@@ -114,12 +131,14 @@ void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList&
   }
 
   if (look_swapped(providers, users)) {
-    notify(fmt::format(
-        "{}: the columns look swapped. They give {} and {}, and {} of those providers are users of "
-        "the graph. Rows are read as 'provider user'; for 'user provider', add {} (or 2,1,3 with "
-        "values)",
+    std::string doubt = fmt::format(
+        "{}: the columns look swapped. They give {} and {}, and {} of those providers are users of the "
+        "graph. "
+        "Add {} if rows are 'user provider', or {} if they are 'provider user'",
         links.origin(), counted(providers.ids, "provider"), counted(users.ids, "user"), providers.in_graph,
-        Setting{Option::link_columns, "2,1"}));
+        Setting{Option::link_columns, links.values().any() ? "2,1,3" : "2,1"},
+        Setting{Option::link_columns, links.values().any() ? "1,2,3" : "1,2"});
+    links.size() < kLeastRowsToDoubt ? notify(doubt) : questions.push_back(std::move(doubt));
   } else if (users.share() < 0.5) {
     notify(fmt::format(
         "{}: {} of its {} are missing from the graph, such as '{}', and influence nobody. Check that "

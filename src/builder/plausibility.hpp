@@ -1,9 +1,10 @@
-// Notices about networks that are valid but are probably not what the user meant.
+// Notices and questions about networks that are valid but are probably not what the user meant.
 #pragma once
 
 #include <vector>
 
 #include "builder/adjacency.hpp"
+#include "builder/probability_rule.hpp"
 #include "network/network_data.hpp"
 #include "support/notify.hpp"
 
@@ -13,12 +14,9 @@ namespace amphib {
 void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled, const IdTable& from,
                          const IdTable& to, const Notify& notify);
 
-/// Whether two of these owners have arcs to each other.
-template <class Entry>
-bool has_reciprocal_arc(const Adjacency<Entry>& arcs, int threads);
-
-/// A graph in which no arc is returned may be an undirected one with each edge listed once.
-void report_no_reciprocity(const RowList& arcs, const Notify& notify);
+/// Rows that state no direction, and of which few have their reverse, may be friendships that are listed
+/// once. The keys are positions. Collective.
+void check_direction(const Communicator& ranks, RowList& arcs, Questions& questions);
 
 /// Who has an arc and who has a link, noted slice by slice.
 class UserRoles {
@@ -28,7 +26,8 @@ class UserRoles {
   void note_links(std::span<const Link<UserId>> links);
 
   /// Looks for link columns that are swapped, and for links whose users are not those of the graph.
-  void check_links_fit_graph(const NetworkData& network, const RowList& links, const Notify& notify) const;
+  void check_links_fit_graph(const NetworkData& network, const RowList& links, const Notify& notify,
+                             Questions& questions) const;
 
  private:
   std::vector<bool> has_arc_;

@@ -20,9 +20,19 @@ struct Wording {
   Option option;
   std::string_view without_values;
   std::string_view for_weights;
+  std::string_view by_default;
+  ProbabilityRule default_rule;
 };
-constexpr Wording kArcs{Option::arc_probability, "wc, trivalency or a number", "normalized"};
-constexpr Wording kLinks{Option::link_probability, "uniform or a number", "scaled"};
+constexpr Wording kArcs{Option::arc_probability,
+                        "wc, trivalency or a number",
+                        "normalized",
+                        "arcs get 1/in-degree (wc)",
+                        {Kind::weighted_cascade}};
+constexpr Wording kLinks{Option::link_probability,
+                         "uniform or a number",
+                         "scaled",
+                         "links get probability 1",
+                         {Kind::constant, 1}};
 
 ProbabilityRule parse(std::string_view text, const Wording& wording,
                       std::initializer_list<std::pair<std::string_view, Kind>> names) {
@@ -33,64 +43,61 @@ ProbabilityRule parse(std::string_view text, const Wording& wording,
   double number = -1;
   const bool whole = std::from_chars(text.begin(), text.end(), number).ptr == text.end();
   if (whole && number >= 0 && number <= 1) return {Kind::constant, number};
-  throw InputError(fmt::format("{} must be file, {}, {} from 0 to 1, not '{}'", wording.option,
-                               wording.for_weights, wording.without_values, text));
+  std::string choices;
+  for (const auto& [name, kind] : names) choices.append(name).append(", ");
+  throw InputError(
+      fmt::format("{} must be {}or a number from 0 to 1, not '{}'", wording.option, choices, text));
 }
 
-bool all_ones(const ValueFacts& values) { return values.least == 1 && values.greatest == 1; }
-
-bool are_zeros_and_ones(const ValueFacts& values) {
-  return values.any() && values.outside_unit.line == 0 && !values.has_fractions;
-}
-
-bool hold_probabilities(const RowList& rows) {
+/// Why these values cannot serve under that kind of rule; empty if they can.
+std::string objection(Kind kind, const RowList& rows, const Wording& wording) {
   const ValueFacts& values = rows.values();
-  return rows.values_are_probabilities ||
-         (values.any() && values.outside_unit.line == 0 && !all_ones(values) &&
-          !(rows.values_may_be_labels && are_zeros_and_ones(values)));
-}
-
-[[noreturn]] void refuse_as_probabilities(const RowList& rows, const Wording& wording) {
-  const auto [line, value] = rows.values().outside_unit;
-  throw InputError(fmt::format(
-      "{}: the value {} is not a probability from 0 to 1. Correct it, or choose with {}: {} takes the "
-      "values as weights; {} ignores them",
-      rows.place(line), value, wording.option, wording.for_weights, wording.without_values));
-}
-
-void check_values(Kind kind, const RowList& rows, const Wording& wording, const Notify& notify) {
-  const ValueFacts& values = rows.values();
+  const std::string choices = fmt::format("{}: {} takes the values as weights; {} ignores them",
+                                          wording.option, wording.for_weights, wording.without_values);
   if (values.missing.line != 0) {
-    throw InputError(fmt::format("{}: the row has no value{}. Give every row one, or set {} to {}",
-                                 rows.place(values.missing.line), values.any() ? ", though others have" : "",
-                                 wording.option, wording.without_values));
+    return fmt::format("{}: the row has no value{}. Give every row one, or set {} to {}",
+                       rows.place(values.missing.line), values.any() ? ", though others have" : "",
+                       wording.option, wording.without_values);
   }
-  if (kind == Kind::file && values.outside_unit.line != 0) refuse_as_probabilities(rows, wording);
+  if ((kind == Kind::file || kind == Kind::from_data) && values.outside_unit.line != 0) {
+    return fmt::format("{}: the value {} is not a probability from 0 to 1. Correct it, or choose with {}",
+                       rows.place(values.outside_unit.line), values.outside_unit.value, choices);
+  }
   if (values.negative.line != 0) {
-    throw InputError(fmt::format("{}: the weight {} is negative. Correct it, or set {} to {}",
-                                 rows.place(values.negative.line), values.negative.value, wording.option,
-                                 wording.without_values));
+    return fmt::format("{}: the weight {} is negative. Correct it, or set {} to {}",
+                       rows.place(values.negative.line), values.negative.value, wording.option,
+                       wording.without_values);
   }
-  if (kind == Kind::file && !rows.values_are_probabilities && are_zeros_and_ones(values) &&
-      values.least < values.greatest) {
-    notify(fmt::format(
-        "{}: the values are all 0 or 1 and were taken as probabilities; if they are labels, set {} to {}",
-        rows.origin(), wording.option, wording.without_values));
+  // Under either reading, a link of 1 gets probability 1 and one of 0 passes nothing.
+  const bool may_be_flags =
+      !values.has_fractions && (wording.option == Option::arc_probability || values.greatest == 0);
+  if (kind == Kind::from_data && !rows.values_are_probabilities && may_be_flags) {
+    return fmt::format(
+        "{}: the values are all 0{}, like flags. If they are probabilities, add {}; or choose with {}",
+        rows.origin(), values.greatest == 0 ? "" : " or 1", Setting{wording.option, "file"}, choices);
   }
-  if (values.greatest == 0) {
-    notify(fmt::format(
-        "{}: every value is 0, so these rows pass on no influence; to ignore the values, set {} to {}",
-        rows.origin(), wording.option, wording.without_values));
-  }
+  return "";
 }
 
-std::string why_values_are_unused(const RowList& rows) {
+ProbabilityRule settle(ProbabilityRule asked, bool sum_repeats, RowList& rows, const Wording& wording,
+                       const Notify& notify, Questions& questions) {
+  if (rows.empty()) return wording.default_rule;
+  if (!asked.reads_values()) return asked;
   const ValueFacts& values = rows.values();
-  if (!values.any()) return rows.origin() + " has no probabilities";
-  if (all_ones(values)) return rows.origin() + " has only ones for values";
-  if (are_zeros_and_ones(values)) return rows.origin() + " has only 0 and 1 for values, like a label";
-  return fmt::format("{} has {}, which is not a probability", rows.place(values.outside_unit.line),
-                     values.outside_unit.value);
+  const bool only_ones = values.least == 1 && values.greatest == 1;
+  if (asked.kind == Kind::from_data && !rows.values_are_probabilities && (!values.any() || only_ones)) {
+    notify(fmt::format("{} has {}, so {}; {} chooses another rule", rows.origin(),
+                       only_ones ? "only ones for values" : "no probabilities", wording.by_default,
+                       wording.option));
+    return wording.default_rule;
+  }
+  if (asked.reads_weights() && !values.any()) rows.count_rows();
+  if (std::string question = objection(asked.kind, rows, wording); !question.empty()) {
+    questions.push_back(std::move(question));
+    return wording.default_rule;
+  }
+  rows.adds_repeats = asked.reads_weights() || (asked.kind == Kind::capped && sum_repeats);
+  return asked.kind == Kind::from_data ? ProbabilityRule{Kind::file} : asked;
 }
 
 }  // namespace
@@ -100,6 +107,7 @@ ProbabilityRule ProbabilityRule::for_arcs(const std::string& option) {
                {{"wc", Kind::weighted_cascade},
                 {"file", Kind::file},
                 {"normalized", Kind::normalized},
+                {"capped", Kind::capped},
                 {"trivalency", Kind::trivalency}});
 }
 
@@ -107,44 +115,29 @@ ProbabilityRule ProbabilityRule::for_links(const std::string& option) {
   return parse(option, kLinks, {{"file", Kind::file}, {"uniform", Kind::uniform}, {"scaled", Kind::scaled}});
 }
 
-void check_repeats(const NetworkRules& rules) {
-  if (!rules.sum_repeats || ProbabilityRule::for_arcs(rules.arc_probability).reads_weights() ||
-      ProbabilityRule::for_links(rules.link_probability).reads_weights())
+void check_rules(const NetworkRules& rules) {
+  const auto arcs = ProbabilityRule::for_arcs(rules.arc_probability);
+  const auto links = ProbabilityRule::for_links(rules.link_probability);
+  if (rules.directed && rules.undirected)
+    throw InputError(fmt::format("give {} or {}, not both", Setting{Option::directed, true},
+                                 Setting{Option::undirected, true}));
+  if (!rules.sum_repeats || arcs.reads_weights() || arcs.kind == Kind::capped || links.reads_weights())
     return;
-  throw InputError(fmt::format("{} makes weights, so it needs {} or {}", Setting{Option::sum_repeats, true},
-                               Setting{Option::arc_probability, "normalized"},
-                               Setting{Option::link_probability, "scaled"}));
+  throw InputError(
+      fmt::format("{} makes weights, so it needs {}, {} or {}", Setting{Option::sum_repeats, true},
+                  Setting{Option::arc_probability, "normalized"}, Setting{Option::arc_probability, "capped"},
+                  Setting{Option::link_probability, "scaled"}));
 }
 
-void settle_repeats(ProbabilityRule asked, bool sum_repeats, RowList& rows) {
-  if (!asked.reads_weights()) return;
-  if (!rows.values().any()) rows.count_rows();
-  if (sum_repeats) rows.adds_repeats = true;
+ProbabilityRule settle_arc_rule(const NetworkRules& rules, RowList& arcs, const Notify& notify,
+                                Questions& questions) {
+  return settle(ProbabilityRule::for_arcs(rules.arc_probability), rules.sum_repeats, arcs, kArcs, notify,
+                questions);
 }
 
-ProbabilityRule settle_arc_rule(ProbabilityRule asked, const RowList& arcs, const Notify& notify) {
-  if (arcs.empty()) return {Kind::weighted_cascade};
-  if (asked.kind == Kind::from_data && !hold_probabilities(arcs)) {
-    notify(why_values_are_unused(arcs) +
-           fmt::format(", so arcs get 1/in-degree (wc); {} chooses another rule", Option::arc_probability));
-    return {Kind::weighted_cascade};
-  }
-  if (asked.kind == Kind::from_data) asked.kind = Kind::file;
-  if (asked.reads_values()) check_values(asked.kind, arcs, kArcs, notify);
-  return asked;
-}
-
-ProbabilityRule settle_link_rule(ProbabilityRule asked, const RowList& links, const Notify& notify) {
-  if (links.empty()) return {Kind::constant, 1};
-  if (asked.kind == Kind::from_data && !hold_probabilities(links)) {
-    if (links.values().outside_unit.line != 0) refuse_as_probabilities(links, kLinks);
-    notify(why_values_are_unused(links) +
-           fmt::format(", so links get probability 1; {} chooses another rule", Option::link_probability));
-    return {Kind::constant, 1};
-  }
-  if (asked.kind == Kind::from_data) asked.kind = Kind::file;
-  if (asked.reads_values()) check_values(asked.kind, links, kLinks, notify);
-  return asked;
+ProbabilityRule settle_link_rule(const NetworkRules& rules, RowList& links, const Notify& notify,
+                                 Questions& questions) {
+  return settle(ProbabilityRule::for_links(rules.link_probability), false, links, kLinks, notify, questions);
 }
 
 }  // namespace amphib

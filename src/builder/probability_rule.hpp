@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "amphib/network.hpp"
 #include "builder/row_list.hpp"
@@ -8,31 +9,44 @@
 
 namespace amphib {
 
-/// What --arc-probability or --link-probability asks for.
+/// What the input leaves in doubt. Each names its cause and the option that settles it.
+using Questions = std::vector<std::string>;
+
+/// How the arcs or the links get their probabilities.
 struct ProbabilityRule {
-  enum class Kind { from_data, constant, file, weighted_cascade, normalized, trivalency, uniform, scaled };
+  enum class Kind {
+    from_data,
+    constant,
+    file,
+    weighted_cascade,
+    normalized,
+    capped,
+    trivalency,
+    uniform,
+    scaled
+  };
 
   /// These throw InputError, naming the choices.
   static ProbabilityRule for_arcs(const std::string& option);
   static ProbabilityRule for_links(const std::string& option);
 
   bool reads_values() const {
-    return kind == Kind::from_data || kind == Kind::file || kind == Kind::normalized || kind == Kind::scaled;
+    return kind == Kind::from_data || kind == Kind::file || kind == Kind::capped || reads_weights();
   }
-
   bool reads_weights() const { return kind == Kind::normalized || kind == Kind::scaled; }
 
   Kind kind = Kind::from_data;
   double constant = 0;
 };
 
-/// Throws InputError if repeats are to be added up and no rule takes weights.
-void check_repeats(const NetworkRules& rules);
-/// Under a rule for weights, rows without values are counted, and repeats are added up on request.
-void settle_repeats(ProbabilityRule asked, bool sum_repeats, RowList& rows);
+/// Throws InputError if a rule is unknown, or if two contradict each other.
+void check_rules(const NetworkRules& rules);
 
-/// The rule to apply to these rows, never `from_data`. Throws InputError at the first row that breaks it.
-ProbabilityRule settle_arc_rule(ProbabilityRule asked, const RowList& arcs, const Notify& notify);
-ProbabilityRule settle_link_rule(ProbabilityRule asked, const RowList& links, const Notify& notify);
+/// The rule to apply to these rows, never `from_data`. Under a rule for weights, repeats are to be added up,
+/// and rows without values are counted. If the values do not fit, it is a rule that ignores them.
+ProbabilityRule settle_arc_rule(const NetworkRules& rules, RowList& arcs, const Notify& notify,
+                                Questions& questions);
+ProbabilityRule settle_link_rule(const NetworkRules& rules, RowList& links, const Notify& notify,
+                                 Questions& questions);
 
 }  // namespace amphib

@@ -84,12 +84,21 @@ class RowCursor {
 
 template <class Entry>
 SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowList& rows, Layer layer,
-                              std::size_t owners, const Inspect& inspect)
+                              std::size_t owners, bool one_slice)
     : ranks_(ranks),
       scratch_(scratch),
       layer_(layer),
-      cuts_(cut_into_slices(ranks, rows, layer, owners, scratch.budget().work / kWorkPerEntry<Entry>)),
+      cuts_(one_slice
+                ? Slices{OwnerRanges({0, owners})}
+                : cut_into_slices(ranks, rows, layer, owners, scratch.budget().work / kWorkPerEntry<Entry>)),
       slices_(cuts_.owners.size()) {
+  if (one_slice) {
+    Adjacency<Entry> sorted = group_rows<Entry>(rows, layer, owners, ranks.threads());
+    dropped_ = sorted.dropped;
+    size_ = sorted.entries.size();
+    keep(0, std::move(sorted));
+    return;
+  }
   choose_keepers(rows.origin());
   for (Range pass = next_pass(0); pass.size() > 0; pass = next_pass(pass.end)) {
     std::vector<RowList> buckets = distribute(rows, pass);
@@ -97,7 +106,7 @@ SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowLi
       for (std::size_t slice = pass.begin; slice < pass.end; ++slice) {
         if (slices_[slice].keeper != ranks.rank()) continue;
         return_free_memory();
-        sort(slice, buckets[slice - pass.begin], inspect);
+        sort(slice, buckets[slice - pass.begin]);
       }
       return_free_memory();
     });
@@ -189,16 +198,19 @@ std::vector<RowList> SortedRows<Entry>::distribute(RowList& rows, Range pass) {
 
 // A bucket's rows lead from their owner, as links do.
 template <class Entry>
-void SortedRows<Entry>::sort(std::size_t slice, RowList& bucket, const Inspect& inspect) {
+void SortedRows<Entry>::sort(std::size_t slice, RowList& bucket) {
   ensure(bucket.size() == cuts_.entries[slice], "a slice gets all the rows that were counted");
   const Range owners = cuts_.owners[slice];
   Adjacency<Entry> sorted = group_rows<Entry>(bucket, Layer::provider, owners.size(), ranks_.threads());
   bucket.restart("");
-  sorted.first_owner = owners.begin;
-  if (inspect) inspect(sorted);
   KeyPair& conflict = sorted.dropped.first_conflict;
   conflict.from += static_cast<IdKey>(owners.begin);
   if (layer_ == Layer::social) std::swap(conflict.from, conflict.to);
+  keep(slice, std::move(sorted));
+}
+
+template <class Entry>
+void SortedRows<Entry>::keep(std::size_t slice, Adjacency<Entry> sorted) {
   slices_[slice] = {ranks_.rank(),
                     {scratch_, std::move(sorted.offsets)},
                     {scratch_, std::move(sorted.entries)},

@@ -1,4 +1,4 @@
-// `group_rows` for a layer that is spread over ranks or does not fit in memory: a distribution sort. The
+// `group_rows` for a layer that may be spread over ranks or not fit in memory: a distribution sort. The
 // owners are cut into slices that each fit a rank's working memory, every row is sent to the rank that keeps
 // its slice, and that rank sorts one slice at a time. Whatever waits is stored in the rank's own Scratch.
 #pragma once
@@ -16,12 +16,10 @@ namespace amphib {
 template <class Entry>
 class SortedRows {
  public:
-  /// Sees each slice on the rank that has just sorted it.
-  using Inspect = std::function<void(const Adjacency<Entry>&)>;
-
-  /// The keys of `rows` are positions. Frees the rows. Collective.
+  /// The keys of `rows` are positions. Frees the rows. With `one_slice`, a lone rank sorts them all at once.
+  /// Collective.
   SortedRows(const Communicator& ranks, Scratch& scratch, RowList& rows, Layer layer, std::size_t owners,
-             const Inspect& inspect = nullptr);
+             bool one_slice);
 
   /// How many entries there are on all ranks.
   std::uint64_t size() const { return size_; }
@@ -41,7 +39,8 @@ class SortedRows {
   void choose_keepers(const std::string& origin);
   Range next_pass(std::size_t first) const;
   std::vector<RowList> distribute(RowList& rows, Range pass);
-  void sort(std::size_t slice, RowList& bucket, const Inspect& inspect);
+  void sort(std::size_t slice, RowList& bucket);
+  void keep(std::size_t slice, Adjacency<Entry> sorted);
 
   const Communicator& ranks_;
   Scratch& scratch_;

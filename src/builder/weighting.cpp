@@ -66,7 +66,7 @@ Graph ArcWeighting::graph(Adjacency<Link<UserId>> arcs) const {
       probabilities[arc] = arcs.entries[arc].probability;
     }
   });
-  if (rule_.kind == Kind::normalized) normalize(arcs.offsets, probabilities);
+  normalize(arcs.offsets, probabilities);
   return {std::move(arcs.offsets), std::move(sources), ArcWeights::per_arc, 0, std::move(probabilities)};
 }
 
@@ -94,16 +94,18 @@ Graph ArcWeighting::reweighted(const Graph& graph) const {
       values[arc] =
           static_cast<float>(graph.probability(id_at<UserId>(held.begin + target), offsets[0] + arc));
   });
-  if (rule_.kind == Kind::normalized) normalize(offsets, values);
+  normalize(offsets, values);
   weighted.probabilities = std::move(values);
   return weighted;
 }
 
 void ArcWeighting::normalize(std::span<const std::uint64_t> offsets, std::span<float> values) const {
+  if (rule_.kind != Kind::normalized && rule_.kind != Kind::capped) return;
+  const double most_unscaled = rule_.kind == Kind::capped ? 1 : 0;
   for_each_owner(offsets, threads_, [&](std::size_t, Range arcs) {
     const std::span<float> row = values.subspan(arcs.begin, arcs.size());
     const double total = std::accumulate(row.begin(), row.end(), 0.0);
-    for (float& value : row) value = static_cast<float>(value / (total > 0 ? total : 1));
+    for (float& value : row) value = static_cast<float>(value / (total > most_unscaled ? total : 1));
   });
 }
 

@@ -86,15 +86,6 @@ constexpr std::array kLookalikes{
               "quotes)"},
 };
 
-std::string_view canonical_name(std::string_view name) {
-  if (is_one_of(name, {"csv", "tsv", "text", "delimited", "snap", "konect", "edgelist", "edge-list", "ncol"}))
-    return "edges";
-  if (is_one_of(name, {"matrix-market", "matrixmarket", "mm"})) return "mtx";
-  if (is_one_of(name, {"adjlist", "circles"})) return "adjacency";
-  if (is_one_of(name, {"jsonl", "node-link"})) return "json";
-  return name == "graphviz" ? "dot" : name == "ucinet" ? "dl" : name;
-}
-
 bool serves(const Format& format, const LayerSink& sink) {
   return format.layers == both || format.layers == (sink.is_graph() ? graph : links);
 }
@@ -112,10 +103,11 @@ std::size_t first_wide_line(const Evidence& file) {
 }  // namespace
 
 const Format& format_named(std::string_view name, const LayerSink& sink) {
+  const std::string wanted = lowercase(name) == "konect" ? "edges" : lowercase(name);
   std::string choices;
   for (const Format& format : kFormats) {
     if (!serves(format, sink)) continue;
-    if (format.name == canonical_name(lowercase(name))) return format;
+    if (format.name == wanted) return format;
     choices += fmt::format("{}{}", choices.empty() ? "" : ", ", format.name);
   }
   throw InputError(fmt::format("{} must be one of {}, not {}", sink.format_option(), choices, excerpt(name)));

@@ -48,11 +48,12 @@ void read_dimacs(LineReader lines, LayerSink& sink) {
              words[0] == "e");
   }
   // Some files count each edge at both ends, and others list it at both.
-  const std::uint64_t found = sink.rows.size();
+  const std::uint64_t found = sink.rows.size() + sink.zero_rows;
   if (found != edges && 2 * found != edges && found != 2 * edges) {
-    lines.fail_at(header_line, fmt::format("the DIMACS header states {} edges but the file has {}. It may be "
-                                           "truncated; fetch it again or correct the header",
-                                           edges, found));
+    const std::string finding =
+        fmt::format("the DIMACS header states {} edges but the file has {}", edges, found);
+    if (found > edges) lines.fail_at(header_line, finding + "; correct the header");
+    sink.note_truncation(lines, header_line, finding);
   }
   sink.add_numbered_nodes(nodes, lines, header_line);
   sink.rows.orientation_is_stated = true;

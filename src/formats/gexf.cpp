@@ -41,8 +41,10 @@ class GexfReader : public XmlReader {
     } else if (tag == "node") {
       sink_.add_node(attributes["id"], attributes["label"], lines_, line());
     } else if (tag == "edge") {
+      // NetworkX writes any attribute called "type" here.
+      const std::string type = lowercase(attributes["type"]);
       edge_ = {line(), std::string(attributes["source"]), std::string(attributes["target"]),
-               attributes["type"].empty() ? undirected_ : attributes["type"] != "directed", defaults_};
+               type != "directed" && (undirected_ || type == "undirected" || type == "mutual"), defaults_};
       if (!attributes["weight"].empty()) edge_.values["weight"] = attributes["weight"];
     } else if (tag == "attvalue" && parent(2) == "edge") {
       const std::string id(attributes[attributes["for"].empty() ? "id" : "for"]);

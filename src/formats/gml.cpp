@@ -1,41 +1,16 @@
 // GML: pairs of a key and a value, where a value is a word, a string, or more pairs in brackets.
 #include <fmt/format.h>
 
-#include <charconv>
 #include <functional>
 #include <utility>
 
 #include "formats/readers.hpp"
-#include "text/encoding.hpp"
+#include "text/entities.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
 namespace {
-
-/// The character of an entity such as "amp", "#233" or "#xE9"; 0 if it is none that we know.
-char32_t entity_character(std::string_view name) {
-  for (const std::string_view known : {"&amp", "\"quot", "'apos", "<lt", ">gt"}) {
-    if (name == known.substr(1)) return known.front();
-  }
-  if (!name.starts_with('#')) return 0;
-  const bool hexadecimal = name.starts_with("#x");
-  std::uint32_t code = 0;
-  const auto [end, error] =
-      std::from_chars(name.begin() + (hexadecimal ? 2 : 1), name.end(), code, hexadecimal ? 16 : 10);
-  return error == std::errc() && end == name.end() && is_character(code) ? code : 0;
-}
-
-std::string without_entities(std::string_view text) {
-  std::string plain;
-  while (!text.empty()) {
-    const std::size_t end = text.starts_with('&') ? text.substr(0, 12).find(';') : std::string_view::npos;
-    const char32_t character = end == std::string_view::npos ? 0 : entity_character(text.substr(1, end - 1));
-    character != 0 ? append_utf8(plain, character) : plain.push_back(text.front());
-    text.remove_prefix(character != 0 ? end + 1 : 1);
-  }
-  return plain;
-}
 
 struct Token {
   enum class Kind { end, open, close, text };
@@ -113,7 +88,7 @@ class GmlReader {
       if (key == "target") target = value.text;
       if (sink_.value_rank(key) > best_rank) {
         best_rank = sink_.value_rank(key);
-        number = edge_value(value.text, lines_, lines_.number());
+        number = sink_.value_in(value.text, lines_, lines_.number());
         sink_.rows.values_are_probabilities = names_probability(key);
       }
       return false;

@@ -87,9 +87,8 @@ class GraphmlReader : public XmlReader {
     if (parent() != "graph" || tag == "graph") return;
     if (tag == "node") return sink_.add_node(element.first, element.content, lines_, element.line);
     if (element.content.empty() && fallback_.rank == value_rank_) element.content = fallback_.content;
-    const auto value = element.content.empty()
-                           ? std::nullopt
-                           : std::optional(edge_value(element.content, lines_, element.line));
+    const auto value =
+        element.content.empty() ? std::nullopt : sink_.value_in(element.content, lines_, element.line);
     sink_.add(element.first, element.second, value, lines_, element.line, element.undirected);
   }
 

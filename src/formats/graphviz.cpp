@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "formats/readers.hpp"
+#include "text/headings.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
@@ -116,7 +117,13 @@ class GraphvizReader {
   }
 
  private:
-  using Attributes = std::map<std::string, std::string>;
+  /// Those that matter. The defaults are copied for each edge, so their size is fixed.
+  struct Attributes {
+    std::optional<double> value;
+    int value_rank = 0;
+    std::string direction;
+    std::string label;  ///< of nodes only
+  };
   using Ids = std::vector<std::string>;
 
   bool is(std::string_view text) const {
@@ -149,11 +156,21 @@ class GraphvizReader {
     return id;
   }
 
-  Attributes read_attributes(Attributes attributes) {
+  Attributes read_attributes(Attributes attributes, bool of_edges) {
+    bool is_named = false;
     while (accept("[")) {
       while (!accept("]")) {
-        std::string& value = attributes[take_id()];
-        if (accept("=")) value = take_id();
+        const std::string name = take_id();
+        const std::string text = accept("=") ? take_id() : "";
+        if (!of_edges && (name == "name" || (name == "label" && !is_named))) attributes.label = text;
+        is_named = is_named || name == "name";
+        if (name == "dir") attributes.direction = text.substr(0, 8);
+        if (const int rank = sink_.value_rank(name);
+            of_edges && !text.empty() && rank >= std::max(1, attributes.value_rank)) {
+          attributes.value = sink_.value_in(text, lines_, lines_.number());
+          attributes.value_rank = rank;
+          sink_.rows.values_are_probabilities = names_probability(name);
+        }
         if (!accept(",")) accept(";");
       }
     }
@@ -168,9 +185,9 @@ class GraphvizReader {
     Ids members;
     while (!accept("}")) {
       if (accept("edge")) {
-        defaults = read_attributes(std::move(defaults));
+        defaults = read_attributes(std::move(defaults), true);
       } else if (accept("node") || accept("graph")) {
-        read_attributes({});
+        read_attributes({}, false);
       } else if (!accept(";")) {
         for (Ids& end : read_statement(defaults, depth)) {
           if (depth > 1) std::ranges::move(end, std::back_inserter(members));
@@ -200,9 +217,9 @@ class GraphvizReader {
       return {};
     }
     while (accept(directed_ ? "->" : "--")) ends.push_back(read_end(defaults, depth));
-    Attributes attributes = read_attributes(ends.size() > 1 ? defaults : Attributes());
+    const Attributes attributes = read_attributes(defaults, ends.size() > 1);
     if (ends.size() == 1) {
-      const std::string& label = attributes[attributes.contains("name") ? "name" : "label"];
+      const std::string& label = attributes.label;
       for (const std::string& id : ends[0]) {
         // Some writers leave a node named "\n" behind.
         if (std::string* held = id == "\\n" ? nullptr : &labels_[id];
@@ -214,16 +231,17 @@ class GraphvizReader {
     return ends;
   }
 
-  void add_edges(const Ids& sources, const Ids& targets, Attributes& attributes) {
-    BestValue value(sink_);
-    for (const auto& [name, text] : attributes) value.offer(name, text);
-    const std::string& direction = attributes["dir"];
-    const bool undirected = !directed_ || direction == "both" || direction == "none";
+  void add_edges(const Ids& tails, const Ids& heads, const Attributes& attributes) {
+    const std::string& direction = attributes.direction;
+    const bool undirected = direction == "both" || direction == "none" ||
+                            (!directed_ && !is_one_of(direction, {"forward", "back"}));
+    const Ids& sources = direction == "back" ? heads : tails;
+    const Ids& targets = direction == "back" ? tails : heads;
     check_expansion(lines_.name(), lines_.position(),
                     sizeof(KeyPair) * (sink_.rows.size() + sources.size() * targets.size()));
     for (const std::string& source : sources) {
       for (const std::string& target : targets)
-        sink_.add(source, target, value.number(lines_, lines_.number()), lines_, lines_.number(), undirected);
+        sink_.add(source, target, attributes.value, lines_, lines_.number(), undirected);
     }
   }
 

@@ -269,7 +269,7 @@ void read_multiline_list(LineReader lines, LayerSink& sink) {
     waiting = *degree;
     sink.add_node(source, "", lines, lines.number());
   }
-  if (waiting > 0) lines.fail("the last node lacks some of its neighbours; the file may be truncated");
+  if (waiting > 0) sink.note_truncation(lines, lines.number(), "the last node lacks some of its neighbours");
 }
 
 }  // namespace amphib

@@ -242,7 +242,8 @@ std::optional<std::vector<std::string>> read_printed_list(LineReader& lines) {
   if (!is_one_of(before, {"", "c", "array", "tensor"})) return std::nullopt;
 
   const std::string_view whole = lines.peek(kMaxLineBytes);
-  std::string text = is_utf8(whole) ? std::string(whole) : from_windows_1252(whole);
+  if (!is_utf8(whole)) return std::nullopt;  // reading its lines names the first that is not
+  std::string text(whole);
   std::ranges::replace_if(
       text, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
   std::optional<std::vector<std::string>> ids = contains(text, "\":") ? std::nullopt : parse_list(text);

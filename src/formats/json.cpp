@@ -41,8 +41,8 @@ class NodeLinkReader {
   bool read(Json root) {
     const std::optional<Json> inner = root.find({"elements", "graph"});
     const Json graph = inner && inner->find({"nodes"}) ? *inner : root;
-    const std::optional<Json> nodes = graph.find({"nodes", "vertices"});
-    const std::optional<Json> edges = graph.find({"links", "edges", "arcs", "adjacency"});
+    const std::optional<Json> nodes = graph.find({"nodes", "vertices", "elements"});
+    const std::optional<Json> edges = graph.find({"links", "edges", "arcs", "connections", "adjacency"});
     if (!nodes || !edges || !edges->is(JsonKind::array) ||
         (edges->size() > 0 && !edges->front().is_container()))
       return false;
@@ -118,8 +118,15 @@ class NodeLinkReader {
       const auto value = is_row && edge.size() == 3 && !last.is_container()
                              ? parse_number(last.text())
                              : value_of(is_row ? last : edge, lines_, sink_);
-      const bool undirected = edge.find({"undirected"}).value_or(edge).text() == "true" ||
-                              edge.find({"directed"}).value_or(edge).text() == "false";
+      const auto word = [&](std::string_view key) {
+        return lowercase(edge.find({key}).value_or(edge).text());
+      };
+      const std::string type = word(edge.find({"direction"}) ? "direction" : "type");
+      const bool undirected = word("undirected") == "true" || word("directed") == "false" ||
+                              type == "undirected" || type == "mutual";
+      // Node-link files have "source" and "target" whether they are directed or not.
+      if (sink_.is_graph() && (type == "directed" || word("directed") == "true" || source.key() == "from"))
+        sink_.rows.orientation_is_stated = true;
       sink_.add(id(source), id(target), value, lines_, edge.line(), undirected);
     }
   }

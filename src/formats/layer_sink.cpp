@@ -16,8 +16,28 @@ void LayerSink::add(std::string_view first, std::string_view second, std::option
   check_id(first, lines, line);
   check_id(second, lines, line);
   if (ends_are_swapped()) std::swap(first, second);
-  rows.add({from.pool.key(first), to.pool.key(second)}, wants_values ? value : std::nullopt, line,
-           undirected);
+  add({from.pool.key(first), to.pool.key(second)}, value, line, undirected);
+}
+
+void LayerSink::add(KeyPair pair, std::optional<double> value, std::uint64_t line, bool undirected) {
+  if (wants_values || value != 0.0)
+    return rows.add(pair, wants_values ? value : std::nullopt, line, undirected);
+  ++zero_rows;
+  if (is_graph()) nodes.push_back(pair.from);
+  nodes.push_back(pair.to);
+}
+
+void LayerSink::note_truncation(const LineReader& lines, std::uint64_t line, std::string_view finding) const {
+  if (allows_truncation) return lines.notice(fmt::format("{}; took the rows that are there", finding));
+  lines.fail_at(
+      line,
+      fmt::format("{}, so it may be truncated. Fetch it again, or add {} to take the rows that are there",
+                  finding, Setting{Option::allow_truncated, true}));
+}
+
+std::optional<double> LayerSink::value_in(std::string_view text, const LineReader& lines,
+                                          std::uint64_t line) const {
+  return wants_values ? edge_value(text, lines, line) : parse_number(text);
 }
 
 void LayerSink::add_node(std::string_view id, std::string_view label, const LineReader& lines,
@@ -42,7 +62,6 @@ void LayerSink::add_numbered_nodes(std::uint64_t count, const LineReader& lines,
 }
 
 int LayerSink::value_rank(std::string_view name) const {
-  if (!wants_values) return 0;
   if (columns.size() == 3 && !parse_count(columns[2]))
     return lowercase(name) == lowercase(columns[2]) ? 1 : 0;
   if (names_probability(name)) return 3;
@@ -64,7 +83,7 @@ void BestValue::offer(std::string_view name, std::string_view text) {
 }
 
 std::optional<double> BestValue::number(const LineReader& lines, std::uint64_t line) const {
-  return rank_ == 0 ? std::nullopt : std::optional(edge_value(text_, lines, line));
+  return rank_ == 0 ? std::nullopt : sink_.value_in(text_, lines, line);
 }
 
 std::optional<double> value_in_attributes(std::string_view text, const LineReader& lines, LayerSink& sink) {

@@ -293,6 +293,7 @@ void read_matrix(LineReader lines, LayerSink& sink) {
   for (const TextRow* labels : {&side, &top}) {
     for (const std::string& label : *labels) sink.add_node(label, "", lines, lines.number());
   }
+  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
 }
 
 }  // namespace amphib

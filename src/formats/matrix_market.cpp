@@ -65,37 +65,40 @@ Header read_header(LineReader& lines) {
   return header;
 }
 
-void read_entry(const LineReader& lines, const Header& header, LayerSink& sink) {
+/// Returns whether the line is a stored zero, which is no arc.
+bool read_entry(const LineReader& lines, const Header& header, LayerSink& sink) {
   std::string_view rest = trimmed(lines.line());
-  if (rest.empty() || is_comment(rest)) return;
+  if (rest.empty() || is_comment(rest)) return false;
   const std::uint64_t row = node_number(take_word(rest), header.rows, lines, header.first);
   const std::uint64_t column = node_number(take_word(rest), header.columns, lines, header.first);
   const std::string_view word = take_word(rest);
   if (word.empty() && header.has_values) lines.fail("the entry has no value; the file may be truncated");
-  const bool has_value = sink.wants_values && !word.empty();
-  sink.add(std::to_string(row), std::to_string(column),
-           has_value ? std::optional(edge_value(word, lines, lines.number())) : std::nullopt, lines,
-           lines.number());
+  const std::optional<double> value =
+      word.empty() ? std::nullopt : sink.value_in(word, lines, lines.number());
+  if (value != 0.0) sink.add(std::to_string(row), std::to_string(column), value, lines, lines.number());
+  return value == 0.0;
 }
 
 void read_entries(LineReader& lines, const Header& header, LayerSink& sink) {
-  const PlainRowShape shape{kBlanks,
-                            sink.ends_are_swapped(),
-                            header.has_values,
-                            false,
-                            {header.first, static_cast<IdKey>(header.rows + header.first - 1)},
-                            {header.first, static_cast<IdKey>(header.columns + header.first - 1)}};
+  const PlainRowShape shape{.delimiter = kBlanks,
+                            .swapped = sink.ends_are_swapped(),
+                            .has_value = header.has_values,
+                            .first = {header.first, static_cast<IdKey>(header.rows + header.first - 1)},
+                            .second = {header.first, static_cast<IdKey>(header.columns + header.first - 1)},
+                            .keeps_values = sink.wants_values,
+                            .takes_zeros = false};
+  std::uint64_t zeros = 0;
   for (std::uint64_t resume = 0;;) {
     if (lines.position() >= resume) resume = take_plain_rows(lines, shape, sink);
     if (!lines.next()) break;
-    read_entry(lines, header, sink);
+    const bool is_cut = lines.ending().empty() && sink.rows.size() + zeros + 1 < header.entries;
+    if (!is_cut && read_entry(lines, header, sink)) ++zeros;
   }
-  if (sink.rows.size() != header.entries) {
-    lines.fail_at(header.line,
-                  fmt::format("the header states {} entries but the file has {}. It may be truncated; "
-                              "fetch it again or correct the header",
-                              header.entries, sink.rows.size()));
-  }
+  const std::uint64_t found = sink.rows.size() + zeros;
+  const std::string finding =
+      fmt::format("the header states {} entries but the file has {}", header.entries, found);
+  if (found > header.entries) lines.fail_at(header.line, finding + "; correct the header");
+  if (found < header.entries) sink.note_truncation(lines, header.line, finding);
 }
 
 /// A symmetric one leaves out what lies above the diagonal.
@@ -115,7 +118,7 @@ void read_array(LineReader& lines, const Header& header, LayerSink& sink) {
     }
   }
   if (column <= header.columns)
-    lines.fail("the matrix has fewer values than its header states; the file may be truncated");
+    sink.note_truncation(lines, lines.number(), "the matrix has fewer values than its header states");
 }
 
 }  // namespace

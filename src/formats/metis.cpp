@@ -41,21 +41,22 @@ Header read_header(LineReader& lines) {
         fmt::format("expected the METIS header 'nodes edges [format [constraints]]'; correct it, or check {}",
                     Option::graph_format));
   }
-  return {nodes, *edges, *format / 100 + *format / 10 % 10 * *constraints, *format % 10 == 1, lines.number()};
+  const std::uint64_t node_weights = *format / 10 % 10 * std::max<std::uint64_t>(*constraints, 1);
+  return {nodes, *edges, *format / 100 + node_weights, *format % 10 == 1, lines.number()};
 }
 
 /// Each edge is listed at both ends and taken from the lower one; this checks that the two lists agree.
-struct Balance {
-  std::uint64_t mentions = 0;
+struct Mentions {
+  std::uint64_t count = 0;
   std::uint64_t checksum = 0;
 
   void note(std::uint64_t node, std::uint64_t neighbour) {
-    ++mentions;
+    ++count;
     checksum += draw(mix(node), neighbour) - draw(mix(neighbour), node);
   }
 };
 
-void read_node(const LineReader& lines, const Header& header, std::uint64_t node, Balance& balance,
+void read_node(const LineReader& lines, const Header& header, std::uint64_t node, Mentions& mentions,
                LayerSink& sink) {
   std::string_view rest = trimmed(lines.line());
   for (std::uint64_t i = 0; i < header.leading_words && !rest.empty(); ++i) take_word(rest);
@@ -63,9 +64,9 @@ void read_node(const LineReader& lines, const Header& header, std::uint64_t node
     const std::uint64_t neighbour = node_number(take_word(rest), header.nodes, lines);
     const auto value =
         header.has_values ? std::optional(edge_value(take_word(rest), lines, lines.number())) : std::nullopt;
-    balance.note(node, neighbour);
+    mentions.note(node, neighbour);
     if (neighbour < node) continue;
-    sink.rows.add({static_cast<IdKey>(node), static_cast<IdKey>(neighbour)}, value, lines.number(), true);
+    sink.add({static_cast<IdKey>(node), static_cast<IdKey>(neighbour)}, value, lines.number(), true);
   }
 }
 
@@ -129,12 +130,12 @@ bool is_metis(const Evidence& file) {
 
 void read_metis(LineReader lines, LayerSink& sink) {
   const Header header = read_header(lines);
-  Balance balance;
+  Mentions mentions;
   std::uint64_t node = 0;
   while (lines.next()) {
     if (is_comment(lines.line())) continue;
     if (node < header.nodes) {
-      read_node(lines, header, ++node, balance, sink);
+      read_node(lines, header, ++node, mentions, sink);
     } else if (!trimmed(lines.line()).empty()) {
       lines.fail(
           fmt::format("the METIS header states {} nodes, but there are more lines; correct it, or check {}",
@@ -142,14 +143,14 @@ void read_metis(LineReader lines, LayerSink& sink) {
     }
   }
   // Editors drop empty lines at the end, so it is the edges that must add up.
-  if (balance.mentions / 2 != header.edges) {
-    lines.fail_at(
-        header.line,
-        fmt::format("the METIS header states {} nodes and {} edges, but the file has {} and {}. It may be "
-                    "truncated; fetch it again, or check {}",
-                    header.nodes, header.edges, node, balance.mentions / 2, Option::graph_format));
-  }
-  if (balance.checksum != 0) {
+  if (mentions.count / 2 != header.edges) {
+    const std::string finding =
+        fmt::format("the METIS header states {} nodes and {} edges, but the file has {} and {}", header.nodes,
+                    header.edges, node, mentions.count / 2);
+    if (mentions.count / 2 > header.edges)
+      lines.fail_at(header.line, fmt::format("{}; correct it, or check {}", finding, Option::graph_format));
+    sink.note_truncation(lines, header.line, finding);
+  } else if (mentions.checksum != 0) {
     lines.fail_at(header.line,
                   "METIS lists each edge at both its ends, and this file does not. An empty line counts as a "
                   "node; look for one too many or too few");

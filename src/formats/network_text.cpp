@@ -18,16 +18,22 @@
 namespace amphib {
 namespace {
 
-void read_layer(LineReader lines, const Format* format, LayerSink& sink) {
+void read_layer(LineReader lines, const Format* format, LayerSink& sink, const Notify& notify) {
+  const bool ends_were_chosen = sink.columns.size() >= 2;
   sink.rows.restart(lines.name());
   sink.format_was_named = format != nullptr;
   if (format == nullptr) format = &detect_format(lines, sink);
   if (format->read != read_edge_list && format->read != read_json) check_choice_of_ends(format->name, sink);
   format->read(std::move(lines), sink);
   if (sink.sharing != nullptr) sink.sharing->close(sink);
-  if (sink.rows.empty() && sink.nodes.empty()) {
-    throw InputError(sink.rows.origin() + " has no rows; check that it is the right file");
+  if (sink.rows.empty() && (sink.nodes.empty() || !sink.is_graph())) {
+    throw InputError(fmt::format("{} has no rows{}; check that it is the right file", sink.rows.origin(),
+                                 sink.zero_rows > 0 ? " but those of value 0" : ""));
   }
+  if (sink.zero_rows > 0)
+    notify(fmt::format("{}: left out the rows of value 0, which pass nothing on ({} in all)",
+                       sink.rows.origin(), sink.zero_rows));
+  if (ends_were_chosen) sink.rows.orientation_is_stated = true;
 }
 
 void check_paths(const NetworkFiles& files) {
@@ -85,7 +91,8 @@ NameList read_names(LineReader lines, const std::function<void(std::uint64_t)>& 
 namespace {
 
 void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules, int threads,
-                SharedReading* sharing, const Notify& notify, const OpenBytes& open) {
+                SharedReading* sharing, const TextOptions& text, const OpenBytes& open) {
+  const Notify& notify = text.notify;
   // Mistakes in the options show before any file is read, which may take minutes.
   check_paths(files);
   LayerSink graph{draft.arcs,
@@ -105,22 +112,29 @@ void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRul
   graph.guesses_rule = rules.arc_probability.empty();
   links.guesses_rule = rules.link_probability.empty();
   for (LayerSink* sink : {&graph, &links}) {
+    sink->allows_truncation = rules.allow_truncated;
     if (sharing != nullptr) sharing->equip(*sink);
   }
-  check_repeats(rules);
+  check_rules(rules);
   const auto chosen = [](const std::string& name, const LayerSink& sink) {
     return name.empty() || name == "auto" ? nullptr : &format_named(name, sink);
   };
   const Format* graph_format = chosen(files.graph_format, graph);
   const Format* link_format = chosen(files.link_format, links);
   const auto lines_of = [&](const std::string& path, std::string_view part) {
-    return LineReader(open(path), notify, part);
+    return LineReader(open(path), text, part);
   };
 
-  read_layer(lines_of(files.graph, "edges"), graph_format, graph);
+  read_layer(lines_of(files.graph, "edges"), graph_format, graph, notify);
+  if (rules.directed && draft.arcs.has_undirected_rows()) {
+    notify(fmt::format(
+        "{} says that rows are undirected, so they were read so; {} is for rows that state no direction",
+        draft.arcs.origin(), Setting{Option::directed, true}));
+  }
   if (!files.links.empty()) {
-    read_layer(lines_of(files.links, "links"), link_format, links);
+    read_layer(lines_of(files.links, "links"), link_format, links, notify);
     settle_labels(links, nullptr, notify);
+    draft.users.declared.insert(draft.users.declared.end(), links.nodes.begin(), links.nodes.end());
   }
   settle_labels(graph, &draft.links, notify);
   graph.nodes.insert(graph.nodes.end(), draft.users.declared.begin(), draft.users.declared.end());
@@ -140,15 +154,15 @@ void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRul
 }  // namespace
 
 NetworkDraft read_draft(const NetworkFiles& files, const NetworkRules& rules, int threads,
-                        const Notify& notify, const OpenBytes& open) {
+                        const TextOptions& text, const OpenBytes& open) {
   NetworkDraft draft;
-  read_files(draft, files, rules, threads, nullptr, notify, open);
+  read_files(draft, files, rules, threads, nullptr, text, open);
   return draft;
 }
 
 void read_into(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules,
-               SharedReading& sharing, const Notify& notify) {
-  read_files(draft, files, rules, 1, &sharing, notify, open_bytes);
+               SharedReading& sharing, const TextOptions& text) {
+  read_files(draft, files, rules, 1, &sharing, text, open_bytes);
 }
 
 }  // namespace amphib

@@ -4,8 +4,7 @@
 #include <string>
 
 #include "amphib/network.hpp"
-#include "builder/builder.hpp"
-#include "support/notify.hpp"
+#include "builder/draft.hpp"
 #include "text/line_reader.hpp"
 
 namespace amphib {
@@ -14,12 +13,12 @@ using OpenBytes = std::function<Bytes(const std::string& path)>;
 
 /// Reads the text files of a network. More rows may be added before `build_network`. Not collective.
 NetworkDraft read_draft(const NetworkFiles& files, const NetworkRules& rules, int threads,
-                        const Notify& notify, const OpenBytes& open = open_bytes);
+                        const TextOptions& text, const OpenBytes& open = open_bytes);
 
 class SharedReading;
 /// The same for rank 0 to call within `sharing.run`.
 void read_into(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules,
-               SharedReading& sharing, const Notify& notify);
+               SharedReading& sharing, const TextOptions& text);
 
 /// Rows of an id and its display name. `claim` is told ahead of time how much memory they need.
 NameList read_names(

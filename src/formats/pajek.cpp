@@ -3,6 +3,7 @@
 
 #include "formats/readers.hpp"
 #include "options/option.hpp"
+#include "text/entities.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
@@ -85,7 +86,8 @@ class PajekReader {
     }
     const std::uint64_t first = take_node();
     if (section_ == Section::vertices) {
-      sink_.add_node(std::to_string(first), take_quoted_word(rest_), lines_, lines_.number());
+      sink_.add_node(std::to_string(first), without_entities(take_quoted_word(rest_)), lines_,
+                     lines_.number());
     } else if (section_ == Section::pairs) {
       const std::uint64_t second = take_node();
       const std::string_view word = take_word(rest_);
@@ -111,8 +113,8 @@ class PajekReader {
 
   void check_matrix_is_whole() const {
     if (section_ != Section::matrix || cells_ == matrix_cells()) return;
-    lines_.fail(fmt::format("the matrix ends after {} of its {} cells; the file may be truncated", cells_,
-                            matrix_cells()));
+    sink_.note_truncation(lines_, lines_.number(),
+                          fmt::format("the matrix ends after {} of its {} cells", cells_, matrix_cells()));
   }
 
   std::uint64_t take_node() { return node_number(take_word(rest_), nodes_, lines_); }

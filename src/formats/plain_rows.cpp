@@ -95,7 +95,8 @@ class RowScanner {
   bool decimal(double& value) {
     const auto [end, error] = fast_float::from_chars(at_, end_, value);
     at_ = end;
-    return error == std::errc() && std::abs(value) <= std::numeric_limits<float>::max();
+    return error == std::errc() && std::abs(value) <= std::numeric_limits<float>::max() &&
+           (shape_.takes_zeros || value != 0);
   }
 
   bool separator() {
@@ -124,7 +125,8 @@ class Piece {
   /// Changes nothing but itself, so that pieces can be parsed at once.
   void parse(std::string_view text, const PlainRowShape& shape, const LayerSink& sink) {
     pairs_.resize(text.size() / kShortestRowBytes + 1);
-    values_.resize(shape.has_value ? pairs_.size() : 0);
+    const bool has_value = shape.has_value && shape.keeps_values;
+    values_.resize(has_value ? pairs_.size() : 0);
     wanted_from_.clear();
     wanted_to_.clear();
 
@@ -147,12 +149,12 @@ class Piece {
         place_key(shape.swapped ? second : first, pairs_[count].from, wanted_from_);
         place_key(shape.swapped ? first : second, pairs_[count].to, wanted_to_);
       }
-      if (shape.has_value) values_[count] = static_cast<float>(value);
-      facts.note(shape.has_value ? std::optional(value) : std::nullopt, lines + 1);
+      if (has_value) values_[count] = static_cast<float>(value);
+      facts.note(has_value ? std::optional(value) : std::nullopt, lines + 1);
       ++count;
     }
     pairs_.resize(count);
-    if (shape.has_value) values_.resize(count);
+    if (has_value) values_.resize(count);
     wanted_from_.resize(sink.from.pool.look_up(wanted_from_).size());
     wanted_to_.resize(sink.to.pool.look_up(wanted_to_).size());
     bytes_ = done - text.data();

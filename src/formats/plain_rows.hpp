@@ -25,6 +25,8 @@ struct PlainRowShape {
   KeyRange second;
   bool text_ids = false;           ///< are taken too, not small integers alone
   std::string_view first_heading;  ///< a row that starts with it may be the header again
+  bool keeps_values = true;
+  bool takes_zeros = true;  ///< otherwise a row of value 0 is left to the caller
 };
 
 /// Takes rows from `lines` until one is not plain or the file ends. Returns the position up to which the

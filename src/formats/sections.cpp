@@ -176,6 +176,10 @@ void read_leda(LineReader lines, LayerSink& sink) {
     sink.add_node(std::to_string(node), leda_content(line), lines, lines.number());
   }
   for (std::uint64_t edges = stated_nodes(leda_line(lines), lines); edges > 0; --edges) {
+    if (lines.peek(1).empty()) {
+      sink.note_truncation(lines, lines.number(), "the LEDA graph has fewer edges than it states");
+      break;
+    }
     line = leda_line(lines);
     const std::uint64_t source = node_number(take_word(line), nodes, lines);
     const std::uint64_t target = node_number(take_word(line), nodes, lines);

@@ -37,7 +37,7 @@ class UcinetReader {
       }
     }
     if (format_ == "fullmatrix" && row_ != nodes_)
-      lines_.fail("the UCINET matrix ends too soon; the file may be truncated");
+      sink_.note_truncation(lines_, lines_.number(), "the UCINET matrix ends too soon");
     for (const std::string& label : labels_) sink_.add_node(label, "", lines_, header_line_);
     if (labels_.empty() && !embedded_) sink_.add_numbered_nodes(nodes_, lines_, header_line_);
   }
@@ -146,6 +146,9 @@ bool is_ucinet(const Evidence& file) {
          (file.starts_with({"dl"}) && contains(file.squeezed, "data:"));
 }
 
-void read_ucinet(LineReader lines, LayerSink& sink) { UcinetReader(lines, sink).read(); }
+void read_ucinet(LineReader lines, LayerSink& sink) {
+  UcinetReader(lines, sink).read();
+  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
+}
 
 }  // namespace amphib

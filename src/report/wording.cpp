@@ -107,6 +107,7 @@ std::string probability_words(const ProbabilityRules& rules) {
       {"file", "as given in the input"},
       {"stored", "as stored in the network file"},
       {"normalized", "each value over its target’s total (normalized)"},
+      {"capped", "as given, but scaled down where those into a user sum past 1 (capped)"},
       {"scaled", "each value over its user’s largest (scaled)"},
       {"trivalency", "drawn from 0.1, 0.01 and 0.001 (trivalency) " + seed},
       {"uniform", "drawn from 0 to 1 (uniform) " + seed}};

@@ -10,5 +10,9 @@ if(EXISTS "${hdf5_archive}")
   endif()
 endif()
 
-amphib_module(store amphib_builder amphib_text ${hdf5_for_programs} HDF5::HDF5)
-target_link_libraries(amphib_store PRIVATE nlohmann_json::nlohmann_json)
+find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
+find_library(LZF_LIBRARY lzf REQUIRED)
+
+amphib_module(store amphib_builder ${hdf5_for_programs} HDF5::HDF5)
+target_include_directories(amphib_store SYSTEM PRIVATE ${LZF_INCLUDE_DIR})
+target_link_libraries(amphib_store PRIVATE ${LZF_LIBRARY} nlohmann_json::nlohmann_json)

@@ -1,138 +1,118 @@
-// Written out because iconv loads its converters at run time, which slim containers leave out.
 #include "text/encoding.hpp"
+
+#include <fmt/format.h>
+#include <iconv.h>
 
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <optional>
+#include <cerrno>
+#include <utility>
 
 #include "amphib/error.hpp"
+#include "options/option.hpp"
 
 namespace amphib {
 namespace {
 
 using namespace std::string_view_literals;
 
-struct WideForm {
-  std::size_t unit_bytes;
-  bool big_endian;
-};
+constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
 
-std::optional<WideForm> wide_form(std::string_view head) {
-  if (head.starts_with("\xFF\xFE\0\0"sv)) return WideForm{4, false};
-  if (head.starts_with("\0\0\xFE\xFF"sv)) return WideForm{4, true};
-  if (head.starts_with("\xFF\xFE")) return WideForm{2, false};
-  if (head.starts_with("\xFE\xFF")) return WideForm{2, true};
+/// Wide encodings show by their zero bytes, and ISO 2022 by its escapes.
+bool has_controls(std::string_view text) { return text.find_first_of("\0\x1B"sv) != std::string_view::npos; }
 
-  // Without a mark, the zero halves of digits and delimiters give UTF-16 away.
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
-  const auto [few, many] = std::minmax(zeros[0], zeros[1]);
-  if (many > head.size() / 4 && few <= many / 8) return WideForm{2, zeros[0] > zeros[1]};
-  return std::nullopt;
-}
-
-class WideDecoder : public ByteStream {
+/// One option serves all the files of a run, so a file that turns out to be UTF-8 passes as it is.
+class Decoder : public GeneratedBytes {
  public:
-  WideDecoder(Bytes wide, WideForm units) : ByteStream(wide->name()), wide_(std::move(wide)), form_(units) {}
+  Decoder(Bytes source, std::string encoding)
+      : GeneratedBytes(source->name(), 0),
+        source_(std::move(source)),
+        encoding_(std::move(encoding)),
+        converter_(iconv_open("UTF-8", encoding_.c_str())) {
+    if (reinterpret_cast<std::intptr_t>(converter_) != -1) return;
+    throw InputError(fmt::format("{}: the encoding '{}' is not known; 'iconv --list' prints the names for {}",
+                                 name(), encoding_, Option::encoding));
+  }
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder() override { iconv_close(converter_); }
+
+  std::uint64_t stored_bytes() const override { return source_->stored_bytes(); }
 
  private:
-  std::size_t produce(std::span<char> into) override {
-    if (given_ == decoded_.size()) decode_more();
-    const std::size_t count = decoded_.copy(into.data(), into.size(), given_);
-    given_ += count;
-    return count;
-  }
-
-  void decode_more() {
-    decoded_.clear();
-    given_ = 0;
-    std::array<char, 4096> block{};
-    const std::size_t size = wide_->read(block);
-    if (size % form_.unit_bytes != 0) fail();
-    for (std::size_t at = 0; at < size; at += form_.unit_bytes) {
-      char32_t unit = 0;
-      for (std::size_t i = 0; i < form_.unit_bytes; ++i) {
-        unit = unit << 8 |
-               static_cast<unsigned char>(block[at + (form_.big_endian ? i : form_.unit_bytes - 1 - i)]);
-      }
-      take(unit);
+  bool generate(std::string& text) override {
+    const std::size_t held = pending_.size();
+    pending_.resize(held + kBlockBytes);
+    pending_.resize(held + source_->read(std::span(pending_).subspan(held)));
+    const std::string_view ahead = source_->peek(kBlockBytes);
+    if (!converts_ &&
+        (has_controls(pending_) || std::ranges::any_of(pending_, [](char byte) { return byte & 0x80; }))) {
+      const std::string sample = pending_ + std::string(ahead);
+      converts_ =
+          has_controls(sample) || !is_utf8(ahead.size() == kBlockBytes ? whole_characters(sample) : sample);
     }
-    if (size < block.size() && first_half_ != 0) fail();
-  }
-
-  void take(char32_t unit) {
-    if (first_half_ != 0) {
-      if (!is_surrogate(unit) || unit < 0xDC00) fail();
-      unit = 0x10000 + ((first_half_ - 0xD800) << 10) + (unit - 0xDC00);
-      first_half_ = 0;
-    } else if (is_surrogate(unit) && unit < 0xDC00) {
-      first_half_ = unit;
-      return;
+    const int error = converts_ == true ? convert(text, ahead.empty()) : (text.swap(pending_), 0);
+    lines_ += std::ranges::count(text, '\n');
+    if (error == EILSEQ || (error == EINVAL && ahead.empty())) {
+      throw InputError(
+          fmt::format("{}, line {}: the text is not valid {}, so it is damaged or truncated, or {}", name(),
+                      lines_, encoding_, fmt::format("needs another {}", Option::encoding)));
     }
-    if (!is_character(unit)) fail();
-    append_utf8(decoded_, unit);
+    return !ahead.empty() || !pending_.empty();
   }
 
-  [[noreturn]] void fail() const {
-    throw InputError(name() + " starts as UTF-" + std::to_string(8 * form_.unit_bytes) +
-                     " but is damaged or truncated; save it again, best as UTF-8");
+  /// Returns iconv's error, if any. What it has not taken stays pending.
+  int convert(std::string& text, bool is_last) {
+    text.resize(4 * pending_.size() + 16);
+    char* in = pending_.data();
+    char* out = text.data();
+    std::size_t in_left = pending_.size();
+    std::size_t out_left = text.size();
+    const int error = iconv(converter_, &in, &in_left, &out, &out_left) == SIZE_MAX ? errno : 0;
+    if (is_last && error == 0)
+      iconv(converter_, nullptr, nullptr, &out, &out_left);  // a letter may await its accent
+    pending_.erase(0, pending_.size() - in_left);
+    text.resize(text.size() - out_left);
+    return error;
   }
 
-  Bytes wide_;
-  WideForm form_;
-  std::string decoded_;
-  std::size_t given_ = 0;
-  char32_t first_half_ = 0;  // of a surrogate pair
+  Bytes source_;
+  std::string encoding_;
+  iconv_t converter_;
+  std::optional<bool> converts_;  // open while all is ASCII
+  std::string pending_;
+  std::uint64_t lines_ = 1;
 };
+
+/// Empty for UTF-8.
+std::string declared_in_xml(std::string_view head) {
+  head = head.substr(0, head.starts_with("<?xml") ? head.find("?>") : 0);
+  head.remove_prefix(std::min(head.size(), head.find_first_of("\"'", head.find("encoding"))));
+  if (head.empty()) return "";
+  std::string name(head.substr(1, head.find(head[0], 1) - 1));
+  std::erase_if(name, [](unsigned char byte) { return byte < '-' || byte > 'z' || byte == '/'; });
+  return name == "UTF-8" || name == "utf-8" ? "" : name;
+}
 
 }  // namespace
 
-Bytes narrowed(Bytes bytes) {
-  if (const auto form = wide_form(bytes->peek(512)))
-    bytes = std::make_unique<WideDecoder>(std::move(bytes), *form);
-  std::array<char, kByteOrderMark.size()> mark{};
-  if (bytes->peek(mark.size()) == kByteOrderMark) bytes->read(mark);
-  return bytes;
+Bytes as_utf8(Bytes bytes, const std::string& encoding) {
+  const std::string_view head = bytes->peek(512);
+  if (head.starts_with(kByteOrderMark)) {
+    std::array<char, kByteOrderMark.size()> mark{};
+    bytes->read(mark);
+    return bytes;
+  }
+  std::string name = declared_in_xml(head);
+  if (head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF")) name = "UTF-16";
+  if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0\xFE\xFF"sv)) name = "UTF-32";
+  if (name.empty()) name = encoding;
+  return name.empty() ? std::move(bytes) : std::make_unique<Decoder>(std::move(bytes), name);
 }
 
-bool is_utf8(std::string_view text) {
-  constexpr std::array<char32_t, 5> kLeastOfLength{0, 0, 0x80, 0x800, 0x10000};
-  for (std::size_t at = 0; at < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[at++]);
-    const std::size_t length = std::countl_one(lead);
-    if (length == 0) continue;
-    if (length == 1 || length > 4 || text.size() - at < length - 1) return false;
-    char32_t code_point = lead & (0x7F >> length);
-    for (std::size_t i = 1; i < length; ++i, ++at) {
-      if ((text[at] & 0xC0) != 0x80) return false;
-      code_point = code_point << 6 | (text[at] & 0x3F);
-    }
-    if (code_point < kLeastOfLength[length] || !is_character(code_point)) return false;
-  }
-  return true;
-}
-
-std::string from_windows_1252(std::string_view text) {
-  // The characters of the bytes 0x80 to 0x9F; every other byte is its own code point.
-  constexpr std::u16string_view kSpecial = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
-  static_assert(kSpecial.size() == 32);
-  std::string converted;
-  for (const char byte : text) {
-    const char32_t code = static_cast<unsigned char>(byte);
-    append_utf8(converted, code >= 0x80 && code < 0xA0 ? char32_t{kSpecial[code - 0x80]} : code);
-  }
-  return converted;
-}
-
-void append_utf8(std::string& text, char32_t code_point) {
-  if (code_point < 0x80) {
-    text += static_cast<char>(code_point);
-    return;
-  }
-  const int tail = code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xFF80 >> tail | code_point >> 6 * tail);
-  for (int i = tail - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code_point >> 6 * i & 0x3F));
+std::string encoding_advice() {
+  return fmt::format("Name its encoding, as in {}, or save it as UTF-8",
+                     Setting{Option::encoding, "windows-1252"});
 }
 
 }  // namespace amphib

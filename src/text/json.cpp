@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iterator>
 #include <nlohmann/json.hpp>
 
@@ -111,7 +112,7 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
     for (std::size_t at = 0; (at = near.find("<U+00", at)) != std::string::npos;)
       near.erase(at + 1, 7)[at] = ' ';
     lines_.fail_at(line, fmt::format("the JSON is not valid near {}; correct it{}", excerpt(near),
-                                     is_utf8(token) ? "" : ", and save it as UTF-8"));
+                                     is_utf8(token) ? "" : ". It is not UTF-8. " + encoding_advice()));
   }
 
  private:
@@ -175,6 +176,8 @@ std::optional<Json> Json::find(std::initializer_list<std::string_view> keys) con
   if (!is(JsonKind::object)) return std::nullopt;
   const std::vector<Json> members = items();
   for (const std::string_view wanted : keys) {
+    if (const auto exact = std::ranges::find(members, wanted, &Json::key); exact != members.end())
+      return *exact;
     for (const Json& member : members) {
       if (member.key().size() == wanted.size() && lowercase(member.key()) == lowercase(wanted)) return member;
     }

@@ -46,7 +46,7 @@ class Json {
   std::vector<Json> items() const;
   /// The first item of a container that has any.
   Json front() const;
-  /// The member with the first of these keys that an object has, in any case.
+  /// The member with the first of these keys that an object has, in this case or else in any.
   std::optional<Json> find(std::initializer_list<std::string_view> keys) const;
 
  private:

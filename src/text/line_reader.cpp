@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "amphib/error.hpp"
+#include "options/option.hpp"
 #include "text/containers/unpack.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
@@ -22,15 +23,15 @@ bool is_printable_ascii(char byte) { return (byte >= ' ' && byte <= '~') || byte
 
 }  // namespace
 
-LineReader::LineReader(const std::string& path, Notify notify)
-    : LineReader(open_bytes(path), std::move(notify)) {}
+LineReader::LineReader(const std::string& path, const TextOptions& options)
+    : LineReader(open_bytes(path), options) {}
 
-LineReader::LineReader(Bytes bytes, Notify notify, std::string_view part)
-    : bytes_(unpacked(std::move(bytes), {part, notify})),
+LineReader::LineReader(Bytes bytes, const TextOptions& options, std::string_view part)
+    : bytes_(unpacked(std::move(bytes), {part, options.notify})),
       name_(bytes_->name()),
       form_(bytes_->form),
-      notify_(std::move(notify)) {
-  bytes_ = narrowed(std::move(bytes_));
+      notify_(options.notify) {
+  bytes_ = as_utf8(std::move(bytes_), options.encoding);
 }
 
 LineReader::LineReader(const LineReader& file, std::string_view ahead)
@@ -87,18 +88,11 @@ bool LineReader::next() {
 
 void LineReader::clean_line() {
   if (line_.find('\0') != std::string_view::npos)
-    fail("there is a zero byte, so the file is damaged or is not text");
+    fail(fmt::format("there is a zero byte, so the file is damaged, is not text, or needs the likes of {}",
+                     Setting{Option::encoding, "utf-16le"}));
   if (line_.starts_with(kByteOrderMark)) line_.remove_prefix(kByteOrderMark.size());  // files were joined
   if (line_.ends_with('\x1A')) line_.remove_suffix(1);                                // DOS's end of file
-  if (is_utf8(line_)) return;
-  converted_ = from_windows_1252(line_);
-  line_ = converted_;
-  if (!std::exchange(told_of_code_page_, true)) {
-    notice(
-        fmt::format("line {} is not UTF-8 and was read as Windows-1252: {}. If that looks wrong, save the "
-                    "file as UTF-8",
-                    number_, excerpt(line_)));
-  }
+  if (!is_utf8(line_)) fail(fmt::format("the text is not UTF-8: {}. {}", excerpt(line_), encoding_advice()));
 }
 
 void LineReader::put_back() {
@@ -116,7 +110,7 @@ std::string_view LineReader::peek_lines(std::size_t count) {
   if (text.size() < count) return text;
   if (text.ends_with('\r')) text.remove_suffix(1);  // it may be half a CRLF
   const std::size_t last_break = text.find_last_of("\r\n");
-  return last_break == std::string_view::npos ? text : text.substr(0, last_break + 1);
+  return last_break == std::string_view::npos ? whole_characters(text) : text.substr(0, last_break + 1);
 }
 
 void LineReader::skip(std::size_t bytes, std::uint64_t lines) {
@@ -158,7 +152,9 @@ std::string excerpt(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
   while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // inside a character
   std::string shown(text.substr(0, length));
-  if (!is_utf8(shown)) shown = from_windows_1252(shown);
+  if (!is_utf8(shown))
+    std::ranges::replace_if(
+        shown, [](unsigned char byte) { return byte >= 0x80; }, '?');
   std::replace_if(
       shown.begin(), shown.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
   return fmt::format("'{}{}'", shown, length < text.size() ? "..." : "");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -10,15 +11,25 @@
 
 namespace amphib {
 
+/// What holds for all the text files of a call.
+struct TextOptions {
+  template <std::convertible_to<Notify> Callback>
+  TextOptions(Callback on_notice, std::string other_encoding = "")
+      : notify(std::move(on_notice)), encoding(std::move(other_encoding)) {}
+
+  Notify notify;
+  std::string encoding;  ///< of those that are not UTF-8; see `as_utf8`
+};
+
 /// The one way in which text enters Amphib: unpacked, as UTF-8, in lines that may end in LF, CRLF or CR,
 /// through a buffer of bounded size. A view lasts until the next call that reads.
 class LineReader {
  public:
-  explicit LineReader(const std::string& path, Notify notify = ignore_notice);
+  explicit LineReader(const std::string& path, const TextOptions& options = ignore_notice);
   /// `part` is what to look for if the bytes are an archive or a workbook; see `Wanted`.
-  LineReader(Bytes bytes, Notify notify, std::string_view part = "");
+  LineReader(Bytes bytes, const TextOptions& options, std::string_view part = "");
 
-  /// Moves to the next line. One that is not valid UTF-8 is taken as Windows-1252, with a notice.
+  /// Moves to the next line. Throws InputError if it is not UTF-8.
   bool next();
   /// Makes `next` give the current line again.
   void put_back();
@@ -69,8 +80,6 @@ class LineReader {
   std::uint64_t number_ = 0;
   std::string_view line_;
   std::string_view ending_;
-  std::string converted_;
-  bool told_of_code_page_ = false;
 };
 
 /// Text from a file as a message shows it: in quotes, on one line, and cut if it is long.

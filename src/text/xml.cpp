@@ -4,9 +4,8 @@
 #include <fmt/format.h>
 
 #include "amphib/error.hpp"
-#include "text/encoding.hpp"
+#include "options/option.hpp"
 #include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -75,7 +74,8 @@ void XmlReader::feed(std::string_view text) {
   if (failure_) std::rethrow_exception(failure_);
   if (status != XML_STATUS_OK) {
     fail(fmt::format("the XML is not well formed ({}); {}", XML_ErrorString(XML_GetErrorCode(parser_.get())),
-                     text.empty() ? "the file may be truncated" : "correct it, or export it again as UTF-8"));
+                     text.empty() ? "the file may be truncated"
+                                  : fmt::format("correct it, or give its {}", Option::encoding)));
   }
   bytes_since_tag_ += text.size();
   if (bytes_since_tag_ > kMaxLineBytes) {
@@ -85,14 +85,11 @@ void XmlReader::feed(std::string_view text) {
 }
 
 void XmlReader::feed_all(LineReader& lines) {
-  const std::string head = lowercase(lines.peek(200));
-  const std::string_view declaration = std::string_view(head).substr(0, head.find('>'));
-  const bool single_bytes = contains(declaration, "8859-1") || contains(declaration, "1252");
   for (bool last = false; !last;) {
     const std::string_view text = lines.peek(kFeedBytes);
     lines.skip(text.size(), 0);
     last = text.empty();
-    single_bytes ? feed(from_windows_1252(text)) : feed(text);
+    feed(text);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <iterator>
 
+#include "builder/builder.hpp"
 #include "formats/network_text.hpp"
 #include "support/random.hpp"
 

@@ -7,7 +7,7 @@
 
 #include "amphib/error.hpp"
 #include "amphib/prepare.hpp"
-#include "api/network_conversion.hpp"
+#include "api/network_building.hpp"
 #include "builder/scratch_file.hpp"
 #include "cluster/failure.hpp"
 #include "scratch.hpp"
@@ -90,9 +90,8 @@ class MpiConversion : public ::testing::Test {
         scratch.claim("ballast", scratch.unclaimed_bytes());
         scratch.claim("ballast", 0);
       };
-      convert_network(Communicator(context), files, rules, path, scratch, [&](const Progress& progress) {
-        if (progress.phase == "reading") steps_ = 0;
-      });
+      steps_ = 0;
+      convert_network(Communicator(context), files, rules, path, scratch, context);
       written_bytes_ = scratch.written_bytes();
     });
   }

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include "amphib/error.hpp"
+#include "builder/builder.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/network_text.hpp"
 #include "formats/segments.hpp"

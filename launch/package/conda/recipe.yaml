@@ -42,6 +42,7 @@ requirements:
     - bzip2
     - zstd
     - libarchive
+    - liblzf
     - libutf8proc
     - libparquet
     - libarrow

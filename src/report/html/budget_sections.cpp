@@ -23,12 +23,12 @@ std::string reach_title(const Result& result) {
   return has_audience(result) ? "Audience value reached" : "Users reached";
 }
 
-Cell gain_cell(double gain) { return number_cell(gain, (gain > 0 ? "+" : "") + amount(gain)); }
+TableCell gain_cell(double gain) { return number_cell(gain, (gain > 0 ? "+" : "") + amount(gain)); }
 
-Cell price_cell(double money) { return number_cell(money, price(money)); }
+TableCell price_cell(double money) { return number_cell(money, price(money)); }
 
 /// What each unit of `raised` adds on the way to the next plan that has more of it and as much of `held`.
-Cell next_unit_cell(const Sweep& sweep, const Sweep::Cell& from, Budget raised, Budget held) {
+TableCell next_unit_cell(const Sweep& sweep, const Sweep::Cell& from, Budget raised, Budget held) {
   const auto next = std::ranges::find_if(sweep.cells, [&](const Sweep::Cell& cell) {
     return cell.*raised > from.*raised && cell.*held == from.*held;
   });
@@ -41,7 +41,7 @@ std::string sweep_table(const Sweep& sweep) {
   constexpr Budget providers = &Sweep::Cell::provider_budget;
   constexpr Budget users = &Sweep::Cell::user_budget;
   const Sweep::Cell& largest = sweep.cells.back();
-  std::vector<std::vector<Cell>> rows;
+  std::vector<std::vector<TableCell>> rows;
   const bool has_sums = largest.budget.has_value();
   const bool has_providers = largest.result.network.providers > 0;
   for (const Sweep::Cell& cell : sweep.cells) {

@@ -34,27 +34,27 @@ std::string section(const std::string& id, const std::string& title, const std::
 }
 
 // <bdi> keeps a right-to-left name from reordering what stands around it.
-Cell text_cell(std::string_view text) { return {"<bdi>" + escape(text) + "</bdi>"}; }
+TableCell text_cell(std::string_view text) { return {"<bdi>" + escape(text) + "</bdi>"}; }
 
-Cell name_cell(std::string_view id, std::string_view name) {
+TableCell name_cell(std::string_view id, std::string_view name) {
   if (name.empty()) return text_cell(id);
   return {fmt::format("{} <small>{}</small>", text_cell(name).html, text_cell(id).html)};
 }
 
-Cell number_cell(double value, const std::string& shown) {
+TableCell number_cell(double value, const std::string& shown) {
   return {escape(shown), fmt::format("{:.9g}", value)};
 }
 
-Cell bar_cell(double value, double largest, const std::string& shown, bool stands_out) {
+TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out) {
   const double share = largest > 0 ? std::clamp(value / largest, 0.0, 1.0) : 0;
-  Cell cell = number_cell(value, shown);
+  TableCell cell = number_cell(value, shown);
   cell.html = fmt::format("<div><span>{}</span><span><i{} style='width:{:.1f}%'></i></span></div>", cell.html,
                           stands_out ? "" : " class='muted'", 100 * share);
   return cell;
 }
 
 std::string table(const std::string& classes, const std::vector<Column>& columns,
-                  const std::vector<std::vector<Cell>>& rows) {
+                  const std::vector<std::vector<TableCell>>& rows) {
   if (rows.empty()) return "";
   std::string html = fmt::format("<div class='table {}'><table>\n<thead><tr>", classes);
   for (const Column& column : columns) {
@@ -62,7 +62,7 @@ std::string table(const std::string& classes, const std::vector<Column>& columns
       html += fmt::format("<th class='{}'>{}</th>", class_of(column), escape(column.title));
   }
   html += "</tr></thead>\n<tbody>\n";
-  for (const std::vector<Cell>& row : rows) {
+  for (const std::vector<TableCell>& row : rows) {
     html += "<tr>";
     for (std::size_t i = 0; i < columns.size(); ++i) {
       if (!columns[i].is_shown) continue;

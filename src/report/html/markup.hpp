@@ -14,17 +14,17 @@ std::string escape(std::string_view text);
 std::string section(const std::string& id, const std::string& title, const std::string& lead_html,
                     const std::string& body_html);
 
-struct Cell {
+struct TableCell {
   std::string html;
   std::string sort_key;  ///< empty: sort by the text
 };
 
-Cell text_cell(std::string_view text);
+TableCell text_cell(std::string_view text);
 /// A display name with the id beside it, or the id alone.
-Cell name_cell(std::string_view id, std::string_view name);
-Cell number_cell(double value, const std::string& shown);
+TableCell name_cell(std::string_view id, std::string_view name);
+TableCell number_cell(double value, const std::string& shown);
 /// A number, and a bar whose length is its share of `largest`.
-Cell bar_cell(double value, double largest, const std::string& shown, bool stands_out = true);
+TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out = true);
 
 struct Column {
   /// Narrow screens leave out `detail` columns.
@@ -36,6 +36,6 @@ struct Column {
 };
 
 std::string table(const std::string& classes, const std::vector<Column>& columns,
-                  const std::vector<std::vector<Cell>>& rows);
+                  const std::vector<std::vector<TableCell>>& rows);
 
 }  // namespace amphib::report::html

@@ -107,7 +107,8 @@ std::string baselines_section(const Result& result) {
   double largest = ours;
   for (const Baseline& baseline : result.explanation->baselines) largest = std::max(largest, baseline.spread);
 
-  std::vector<std::vector<Cell>> rows = {{{"<b>This plan</b>"}, bar_cell(ours, largest, amount(ours)), {}}};
+  std::vector<std::vector<TableCell>> rows = {
+      {{"<b>This plan</b>"}, bar_cell(ours, largest, amount(ours)), {}}};
   for (const Baseline& baseline : result.explanation->baselines) {
     rows.push_back({text_cell(baseline.description),
                     bar_cell(baseline.spread, largest, amount(baseline.spread), false),

@@ -24,7 +24,7 @@ bool has_costs(const std::vector<Detail>& details) {
   return std::any_of(details.begin(), details.end(), [](const Detail& detail) { return detail.cost != 1; });
 }
 
-Cell count_cell(std::uint64_t number) {
+TableCell count_cell(std::uint64_t number) {
   return number_cell(static_cast<double>(number), amount(static_cast<double>(number)));
 }
 
@@ -58,7 +58,7 @@ std::string id_list(const std::vector<std::string>& ids, const Names& names = {}
 }
 
 std::string provider_table(const std::vector<ProviderDetail>& providers, double largest, bool in_plan) {
-  std::vector<std::vector<Cell>> rows;
+  std::vector<std::vector<TableCell>> rows;
   for (const ProviderDetail& provider : by_contribution(providers)) {
     rows.push_back(
         {name_cell(provider.id, provider.name),
@@ -81,7 +81,7 @@ std::string user_table(const Explanation& explanation, bool has_providers) {
   std::vector<UserDetail> users = by_contribution(explanation.users);
   users.resize(std::min(users.size(), most_rows));
 
-  std::vector<std::vector<Cell>> rows;
+  std::vector<std::vector<TableCell>> rows;
   for (const UserDetail& user : users) {
     const double largest = users.front().contribution;
     rows.push_back({name_cell(user.id, user.name),

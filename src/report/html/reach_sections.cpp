@@ -21,7 +21,7 @@ constexpr std::size_t most_segments = 200;
 
 std::string segments_section(const Result& result) {
   const std::vector<SegmentReach> shown = by_reach(result.segments, most_segments);
-  std::vector<std::vector<Cell>> rows;
+  std::vector<std::vector<TableCell>> rows;
   for (const SegmentReach& segment : shown) {
     const std::string interval =
         amount(segment.lower, Rounding::down) + " to " + amount(segment.upper, Rounding::up);
@@ -51,13 +51,13 @@ std::string segments_section(const Result& result) {
 std::string comparison_section(const Result& result) {
   double largest = 0;
   for (const Comparison& plan : result.comparison) largest = std::max(largest, plan.estimate);
-  std::vector<std::vector<Cell>> rows;
+  std::vector<std::vector<TableCell>> rows;
   for (const Comparison& plan : result.comparison) {
     const bool is_first = rows.empty();
     rows.push_back({text_cell(plan.solution),
                     bar_cell(plan.estimate, largest, amount(plan.estimate), is_first),
-                    is_first ? Cell() : number_cell(plan.difference, difference_words(plan)),
-                    is_first ? Cell() : number_cell(plan.lower, interval_words(plan)),
+                    is_first ? TableCell() : number_cell(plan.difference, difference_words(plan)),
+                    is_first ? TableCell() : number_cell(plan.lower, interval_words(plan)),
                     number_cell(plan.cost, money(result, price(plan.cost))),
                     text_cell(!plan.allowed ? "not allowed: " + plan.why_not
                               : is_first    ? "this plan"

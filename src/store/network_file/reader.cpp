@@ -18,7 +18,7 @@
 #include "store/network_file/row_check.hpp"
 #include "store/network_file/source.hpp"
 #include "support/host_name.hpp"
-#include "text/encoding.hpp"
+#include "support/utf8.hpp"
 
 namespace amphib::network_file {
 namespace {

@@ -57,7 +57,7 @@ Writer::Writer(const std::string& path, const NetworkData& network, int threads)
     : Writer(path, network, network.size(), threads) {}
 
 Writer::Writer(const std::string& path, const NetworkData& network, NetworkSize size, int threads)
-    : file_(checked(path)) {
+    : file_(checked(path)), threads_(threads) {
   file_.reserve(kMetadataBytes);  // HDF5 copes badly with a full disk, so we meet it first
   try {
     const std::uint64_t bytes = lay_out(network, size);
@@ -66,12 +66,35 @@ Writer::Writer(const std::string& path, const NetworkData& network, NetworkSize 
   } catch (const hdf5::Failed& failure) {
     throw RunError(fmt::format("cannot write {}: {}", path, failure.what()));
   }
-  for_each_dataset(network, [&](const std::string& name, const auto& array) {
-    const auto bytes = std::as_bytes(std::span(array.data(), array.size()));
-    parallel_ranges(threads, bytes.size(), kPieceBytes, [&](Range piece, int) {
-      write(name, piece.begin, bytes.subspan(piece.begin, piece.size()));
+  append(network);
+}
+
+template <class T>
+void Writer::write(const Dataset& dataset, std::uint64_t first, std::span<const T> values) const {
+  file_.write_at(dataset.bytes.begin + first * sizeof(T), std::as_bytes(values));
+}
+
+void Writer::append(const NetworkData& slice) {
+  for_each_dataset(slice, [&]<class T>(const std::string& name, Array<T> array) {
+    if (array.empty()) return;
+    Dataset& dataset = datasets_.at(name);
+    if constexpr (std::is_same_v<T, std::uint64_t>) {
+      if (dataset.appended > 0) {  // only offsets come in several slices
+        Buffer<T> moved(array.begin() + 1, array.end());
+        for (T& offset : moved) offset += dataset.last_offset;
+        array = std::move(moved);
+      }
+      dataset.last_offset = array.back();
+    }
+    parallel_ranges(threads_, array.size(), kPieceBytes / sizeof(T), [&](Range piece, int) {
+      write<T>(dataset, dataset.appended + piece.begin, array.subspan(piece.begin, piece.size()));
     });
+    dataset.appended += array.size();
   });
+}
+
+void Writer::write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const {
+  if (!sources.empty()) write(datasets_.at("graph/sources"), first_arc, sources);
 }
 
 // Returns the size of the file.
@@ -87,7 +110,7 @@ std::uint64_t Writer::lay_out(const NetworkData& network, NetworkSize size) {
     if (count == 0) return;
     const std::uint64_t start =
         H5Dget_offset(hdf5::create_dataset(file, name, type_of<T>(), count, settings));
-    extents_[name] = {start, start + count * sizeof(T)};
+    datasets_[name].bytes = {start, start + count * sizeof(T)};
   });
   file.close();
   return std::filesystem::file_size(file_.draft_path());
@@ -96,8 +119,8 @@ std::uint64_t Writer::lay_out(const NetworkData& network, NetworkSize size) {
 // What lies between the datasets.
 std::vector<Range> Writer::metadata(std::uint64_t file_size) const {
   std::vector<Range> taken;
-  taken.reserve(extents_.size());
-  for (const auto& [name, extent] : extents_) taken.push_back(extent);
+  taken.reserve(datasets_.size());
+  for (const auto& [name, dataset] : datasets_) taken.push_back(dataset.bytes);
   std::ranges::sort(taken, {}, &Range::begin);
   std::vector<Range> gaps{{0, file_size}};
   for (const Range extent : taken) {

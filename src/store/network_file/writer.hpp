@@ -20,25 +20,30 @@ class Writer {
   /// Writes all that `network` holds. Its `graph.sources` may be left empty and passed to `write_sources` in
   /// pieces, so that the arcs are never all in memory.
   Writer(const std::string& path, const NetworkData& network, int threads);
-  /// The same for a network of that `size`, of which any array of arcs or links may be left to `write`.
+  /// The same for a network of that `size`, whose arcs and links may be left to `append`.
   Writer(const std::string& path, const NetworkData& network, NetworkSize size, int threads);
 
-  /// Part of a dataset of layout.hpp. Threads may call these at once.
-  template <class T>
-  void write(const std::string& name, std::uint64_t first, std::span<const T> values) const {
-    if (!values.empty()) file_.write_at(extents_.at(name).begin + first * sizeof(T), std::as_bytes(values));
-  }
-  void write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const {
-    write("graph/sources", first_arc, sources);
-  }
+  /// The next rows of some tables, with offsets from 0.
+  void append(const NetworkData& slice);
+  /// Threads may call it at once.
+  void write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const;
   void commit() { file_.commit(); }
 
  private:
+  struct Dataset {
+    Range bytes;
+    std::uint64_t appended = 0;
+    std::uint64_t last_offset = 0;
+  };
+
   std::uint64_t lay_out(const NetworkData& network, NetworkSize size);
   std::vector<Range> metadata(std::uint64_t file_size) const;
+  template <class T>
+  void write(const Dataset& dataset, std::uint64_t first, std::span<const T> values) const;
 
   AtomicFile file_;
-  std::map<std::string, Range> extents_;  // of each dataset, in bytes
+  int threads_;
+  std::map<std::string, Dataset> datasets_;
 };
 
 }  // namespace amphib::network_file

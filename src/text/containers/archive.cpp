@@ -23,6 +23,12 @@ namespace {
 constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
 constexpr std::size_t kPartsShown = 12;
 
+/// A zip archive's paths are in code page 437, unless they are UTF-8.
+std::string decoded_path(std::string_view path) {
+  const Array<char> text = as_utf8(bytes_in_memory("a path", path), "CP437")->ByteStream::whole();
+  return {text.begin(), text.end()};
+}
+
 /// One pass over an archive. Its bytes are those of the current entry.
 class Pass : public ByteStream {
  public:
@@ -62,7 +68,7 @@ class Pass : public ByteStream {
       stated_size_ =
           archive_entry_size_is_set(entry) != 0 ? std::optional(archive_entry_size(entry)) : std::nullopt;
       encrypted_ = archive_entry_is_encrypted(entry) != 0;
-      const std::string path = is_utf8(spelled) ? spelled : from_windows_1252(spelled);
+      const std::string path = is_utf8(spelled) ? spelled : decoded_path(spelled);
       return path.substr(path.starts_with("./") ? 2 : 0);
     }
   }
@@ -165,18 +171,21 @@ Archive::Archive(Bytes packed, Kind kind) : source_(packed->reopen()), kind_(kin
     source_ = bytes_in_memory(packed->name(), std::move(held), stored_);
   }
   Pass pass(name(), source_->reopen(), format_of(kind));
-  while (std::optional<std::string> file = pass.next()) files_.push_back(std::move(*file));
+  while (const std::optional<std::string> file = pass.next()) {
+    if (++copies_[*file] == 1) files_.push_back(*file);
+  }
   if (kind == Kind::zip) return;
   pass.read_to_end();
   stored_ = pass.stored_bytes();
 }
 
-bool Archive::has(std::string_view file) const { return std::ranges::find(files_, file) != files_.end(); }
+bool Archive::has(std::string_view file) const { return copies_.contains(file); }
 
 Bytes Archive::open(const std::string& file) const {
   auto pass = std::make_unique<Pass>(name() + '/' + file, source_->reopen(), format_of(kind_));
+  std::size_t seen = 0;
   while (const std::optional<std::string> path = pass->next()) {
-    if (path != file) continue;
+    if (path != file || ++seen < copies_.at(file)) continue;
     pass->check_entry(stored_);
     return pass;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,7 @@ class Archive {
   std::uint64_t stored_bytes() const { return stored_; }
   const std::vector<std::string>& files() const { return files_; }
   bool has(std::string_view file) const;
-  /// The stream may outlive the archive.
+  /// Its last copy, if it was added again. The stream may outlive the archive.
   Bytes open(const std::string& file) const;
 
  private:
@@ -25,6 +26,7 @@ class Archive {
   Kind kind_;
   std::uint64_t stored_ = 0;
   std::vector<std::string> files_;
+  std::map<std::string, std::size_t, std::less<>> copies_;
 };
 
 /// Which of the files or sheets of `owner` to read: the one that the path names, the only one, or the only

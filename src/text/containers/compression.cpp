@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <algorithm>
 #include <new>
@@ -74,6 +75,9 @@ struct Zstd : Codec {
 
   Zstd() {
     if (stream == nullptr) throw std::bad_alloc();
+    // For `zstd --long`. Of a window, only as much takes memory as is filled.
+    ZSTD_DCtx_setParameter(stream, ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
   ~Zstd() { ZSTD_freeDStream(stream); }
 
@@ -84,6 +88,7 @@ struct Zstd : Codec {
     in = in.subspan(source.pos);
     out = out.subspan(target.pos);
     if (code == 0) return Step::finished;
+    if (ZSTD_getErrorCode(code) == ZSTD_error_memory_allocation) throw std::bad_alloc();
     return ZSTD_isError(code) != 0 ? Step::damaged : Step::going;
   }
 };

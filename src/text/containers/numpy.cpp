@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "amphib/error.hpp"
+#include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
-#include "text/encoding.hpp"
 #include "text/fields.hpp"
 #include "text/lists.hpp"
 
@@ -144,37 +145,59 @@ class ArrayText : public GeneratedBytes {
   std::size_t next_ = 0;
 };
 
-/// CSR and CSC hold, for each row or column, where its entries start; COO holds both ends of each.
 class SparseText : public GeneratedBytes {
  public:
-  SparseText(const Archive& zip, const std::string& layout)
-      : GeneratedBytes(zip.name(), zip.stored_bytes()),
-        layout_(layout),
-        shape_(*zip.open("shape.npy")),
-        values_(*zip.open("data.npy")),
-        major_(*zip.open(layout == "coo" ? "row.npy" : "indptr.npy")),
-        minor_(*zip.open(layout == "coo" ? "col.npy" : "indices.npy")) {}
-
- private:
-  bool generate(std::string& text) override {
-    if (next_ == 0) {
-      text = fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n",
-                         shape_.count(0), shape_.count(1), values_.rows);
+  /// CSR and CSC hold, for each row or column, where its entries start; COO holds both ends of each.
+  SparseText(const Archive& zip, const std::string& layout) : GeneratedBytes(zip.name(), zip.stored_bytes()) {
+    const NumpyArray shape(*zip.open("shape.npy"));
+    const NumpyArray values(*zip.open("data.npy"));
+    const NumpyArray major(*zip.open(layout == "coo" ? "row.npy" : "indptr.npy"));
+    const NumpyArray minor(*zip.open(layout == "coo" ? "col.npy" : "indices.npy"));
+    for (std::uint64_t i = 0, owner = 0; i < values.rows; ++i) {
+      if (layout == "coo") owner = major.count(i);
+      while (layout != "coo" && major.count(owner + 1) <= i) ++owner;
+      const std::optional<double> value = parse_number(values.text(i));
+      if (!value) values.fail("holds a value that is not a number; save it again");
+      entries_.push_back({{owner, minor.count(i)}, *value});
+      if (layout == "csc") std::swap(entries_.back().place.first, entries_.back().place.second);
     }
-    for (const std::size_t end = std::min(values_.rows, next_ + kCellsPerPiece); next_ < end; ++next_) {
-      if (layout_ == "coo") owner_ = major_.count(next_);
-      while (layout_ != "coo" && major_.count(owner_ + 1) <= next_) ++owner_;
-      std::pair<std::uint64_t, std::uint64_t> ends{owner_, minor_.count(next_)};
-      if (layout_ == "csc") std::swap(ends.first, ends.second);
-      text += fmt::format("{} {} {}\n", ends.first, ends.second, values_.text(next_));
-    }
-    return next_ < values_.rows;
+    add_up_duplicates();
+    header_ = fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n",
+                          shape.count(0), shape.count(1), entries_.size());
   }
 
-  std::string layout_;
-  NumpyArray shape_, values_, major_, minor_;
+ private:
+  struct Entry {
+    std::pair<std::uint64_t, std::uint64_t> place;
+    double value;
+  };
+
+  /// As SciPy does.
+  void add_up_duplicates() {
+    std::ranges::sort(entries_, {}, &Entry::place);
+    std::size_t kept = 0;
+    for (const Entry entry : entries_) {
+      if (kept > 0 && entries_[kept - 1].place == entry.place) {
+        entries_[kept - 1].value += entry.value;
+      } else {
+        entries_[kept++] = entry;
+      }
+    }
+    entries_.resize(kept);
+  }
+
+  bool generate(std::string& text) override {
+    text = std::exchange(header_, "");
+    for (const std::size_t end = std::min(entries_.size(), next_ + kCellsPerPiece); next_ < end; ++next_) {
+      const auto& [place, value] = entries_[next_];
+      text += fmt::format("{} {} {}\n", place.first, place.second, value);
+    }
+    return next_ < entries_.size();
+  }
+
+  std::string header_;
+  std::vector<Entry> entries_;
   std::size_t next_ = 0;
-  std::uint64_t owner_ = 0;
 };
 
 }  // namespace

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <charconv>
 #include <chrono>
 #include <cmath>
 #include <map>
 
 #include "amphib/error.hpp"
+#include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
 #include "text/fields.hpp"
 #include "text/xml.hpp"
@@ -18,12 +20,30 @@ namespace {
 constexpr std::uint64_t kMostRows = std::uint64_t{1} << 20;  // Excel's own limits
 constexpr std::size_t kLongestCell = 4 * 32767;
 
-/// Feeds the next block. It is small, because each few bytes of a sheet may stand for a long string.
-bool feed_block(XmlReader& reader, ByteStream& bytes) {
+/// Feeds the next block and returns its size. It is small, because each few bytes of a sheet may stand for a
+/// long string.
+std::size_t feed_block(XmlReader& reader, ByteStream& bytes) {
   std::array<char, 8192> block{};
   const std::size_t size = bytes.read(block);
   reader.feed({block.data(), size});
-  return size > 0;
+  return size;
+}
+
+/// What XML cannot hold is written like _x000D_.
+std::string unescaped(std::string_view text) {
+  constexpr std::size_t kEscapeBytes = 7;
+  std::string plain;
+  for (std::size_t at = 0;
+       (at = text.find("_x")) != std::string_view::npos && at + kEscapeBytes <= text.size();) {
+    const char* const last = &text[at + kEscapeBytes - 1];
+    std::uint32_t code = 0;
+    const bool is_escape =
+        std::from_chars(&text[at + 2], last, code, 16).ptr == last && *last == '_' && is_character(code);
+    plain += text.substr(0, at);
+    append_utf8(plain, is_escape ? code : '_');
+    text.remove_prefix(at + (is_escape ? kEscapeBytes : 1));
+  }
+  return plain.append(text);
 }
 
 /// All that is needed from the parts of a workbook other than its sheets.
@@ -36,6 +56,7 @@ struct Book {
   std::string strings;  ///< end to end
   std::vector<std::size_t> string_starts{0};
   bool counts_from_1904 = false;
+  bool awaits_calculation = false;  ///< its writer has put 0 for the result of each formula
 };
 
 /// Whether a number format has a code for years, days or hours outside its quotes and brackets.
@@ -66,17 +87,22 @@ class BookReader : public XmlReader {
       book_.names_and_relations.emplace_back(attributes["name"], attributes["id"]);
     } else if (tag == "workbookPr") {
       book_.counts_from_1904 = book_.counts_from_1904 || is_one_of(attributes["date1904"], {"1", "true"});
+    } else if (tag == "calcPr") {
+      book_.awaits_calculation = is_one_of(attributes["fullCalcOnLoad"], {"1", "true"});
     } else if (tag == "numFmt" && parent() == "numFmts") {
       book_.format_is_date[std::string(attributes["numFmtId"])] = shows_date(attributes["formatCode"]);
     } else if (tag == "xf" && parent() == "cellXfs") {
       const std::string format(attributes["numFmtId"]);
       const std::uint64_t built_in = parse_count(format).value_or(0);
-      book_.style_is_date.push_back((built_in >= 14 && built_in <= 22) || book_.format_is_date[format]);
+      const bool is_east_asian_date =
+          (built_in >= 27 && built_in <= 36) || (built_in >= 50 && built_in <= 58);
+      book_.style_is_date.push_back((built_in >= 14 && built_in <= 22) || is_east_asian_date ||
+                                    book_.format_is_date[format]);
     }
   }
 
   void close(std::string_view tag, std::string_view text) override {
-    if (tag == "t" && parent() != "rPh") book_.strings += text;  // rPh says how to pronounce it
+    if (tag == "t" && parent() != "rPh") book_.strings += unescaped(text);  // rPh says how to pronounce it
     if (tag == "si") book_.string_starts.push_back(book_.strings.size());
   }
 
@@ -90,11 +116,12 @@ Book read_book(const Archive& zip) {
     if (!zip.has(part)) continue;
     const Bytes bytes = zip.open(part);
     BookReader reader(bytes->name(), book);
-    while (feed_block(reader, *bytes)) continue;
+    while (feed_block(reader, *bytes) > 0) continue;
   }
   return book;
 }
 
+/// Less than a day is a time of the clock.
 std::string iso_date(double days, bool from_1904) {
   using namespace std::chrono;
   const sys_days origin = from_1904 ? sys_days(1904y / 1 / 1) : sys_days(1899y / 12 / 30);
@@ -102,11 +129,12 @@ std::string iso_date(double days, bool from_1904) {
   const sys_days day = floor<std::chrono::days>(time);
   const year_month_day date(day);
   const hh_mm_ss clock(time - day);
-  std::string text =
+  std::string day_text =
       fmt::format("{:04}-{:02}-{:02}", int(date.year()), unsigned(date.month()), unsigned(date.day()));
-  if (time == day) return text;
-  return fmt::format("{} {:02}:{:02}:{:02}", text, clock.hours().count(), clock.minutes().count(),
-                     clock.seconds().count());
+  std::string clock_text = fmt::format("{:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
+                                       clock.seconds().count());
+  if (days < 1) return clock_text;
+  return time == day ? day_text : day_text + ' ' + clock_text;
 }
 
 class SheetText : public GeneratedBytes, private XmlReader {
@@ -120,19 +148,20 @@ class SheetText : public GeneratedBytes, private XmlReader {
     form.delimiter = ',';
   }
 
-  /// Reads up to the first cell with content, and keeps none of the text.
-  bool has_cells() {
-    for (std::string text; !has_cells_ && generate(text);) text.clear();
+  /// Reads up to the first cell with content, and adds the bytes of the sheet that this takes to `expanded`.
+  bool has_cells(std::uint64_t& expanded) {
+    for (std::size_t size = 1; !has_cells_ && size > 0; expanded += size) size = feed_block(*this, *sheet_);
     return has_cells_;
   }
 
  private:
   bool generate(std::string& text) override {
     text_ = &text;
-    return feed_block(*this, *sheet_);
+    return feed_block(*this, *sheet_) > 0;
   }
 
   void open(std::string_view tag, XmlAttributes attributes) override {
+    if (text_ == nullptr) return;
     if (tag == "row") {
       const std::uint64_t row = parse_count(attributes["r"]).value_or(row_ + 1);
       if (row <= row_ || row > kMostRows)
@@ -153,16 +182,19 @@ class SheetText : public GeneratedBytes, private XmlReader {
       type_ = attributes["t"];
       style_ = parse_count(attributes["s"]).value_or(0);
       content_.clear();
-      lacks_result_ = false;
+      is_formula_ = false;
     }
   }
 
   void close(std::string_view tag, std::string_view text) override {
-    if (tag == "v" || (tag == "t" && parent() != "rPh")) content_ += text;
-    if (tag == "f") lacks_result_ = type_ != "str";
+    const bool is_content = tag == "v" || (tag == "t" && parent() != "rPh");
+    has_cells_ = has_cells_ || (is_content && !text.empty()) || tag == "f";
+    if (text_ == nullptr) return;
+    if (is_content) content_ += text;
+    if (tag == "f") is_formula_ = true;
     if (tag == "row") *text_ += '\n';
     if (tag != "c") return;
-    if (content_.empty() && lacks_result_)
+    if (is_formula_ && type_ != "str" && (content_.empty() || (book_->awaits_calculation && content_ == "0")))
       fail(fmt::format("a formula in row {} has no stored result; open the workbook and save it", row_));
     if (content_.empty()) return;
     const std::string cell = cell_text();
@@ -171,12 +203,9 @@ class SheetText : public GeneratedBytes, private XmlReader {
     text_->append(column_ - 1 - commas_, ',');
     commas_ = column_ - 1;
     append_field(*text_, trimmed(cell));
-    has_cells_ = true;
   }
 
   std::string cell_text() const {
-    if (type_ == "e")
-      fail(fmt::format("row {} holds the error {}; correct the cell", row_, excerpt(content_)));
     if (type_ == "b") return content_ == "0" ? "false" : "true";
     if (type_ == "s") {
       const std::vector<std::size_t>& starts = book_->string_starts;
@@ -186,7 +215,7 @@ class SheetText : public GeneratedBytes, private XmlReader {
       return book_->strings.substr(starts[index], starts[index + 1] - starts[index]);
     }
     const std::optional<double> number = is_one_of(type_, {"", "n"}) ? parse_number(content_) : std::nullopt;
-    if (!number) return content_;
+    if (!number) return unescaped(content_);  // an error, such as #N/A, is refused where it is used
     constexpr double kDaysTo9999 = 2958466;
     if (style_ < book_->style_is_date.size() && book_->style_is_date[style_] && *number >= 0 &&
         *number < kDaysTo9999)
@@ -196,14 +225,14 @@ class SheetText : public GeneratedBytes, private XmlReader {
 
   Bytes sheet_;
   std::shared_ptr<const Book> book_;
-  std::string* text_ = nullptr;
+  std::string* text_ = nullptr;  // null while `has_cells` reads
   std::uint64_t row_ = 0;
   std::size_t column_ = 0;  // from 1
   std::size_t commas_ = 0;
   std::string type_;
   std::uint64_t style_ = 0;
   std::string content_;
-  bool lacks_result_ = false;
+  bool is_formula_ = false;
   bool has_cells_ = false;
 };
 
@@ -217,10 +246,13 @@ Bytes open_workbook(const Archive& zip, const std::string& sheet, const Wanted& 
   }
   std::vector<std::string> names;
   std::vector<std::string> parts;
+  std::uint64_t expanded = 0;
   for (const auto& [name, relation] : book->names_and_relations) {
     const auto part = book->part_of_relation.find(relation);
     if (part == book->part_of_relation.end()) continue;
-    if (sheet.empty() && !SheetText(zip, zip.name() + '/' + name, part->second, book).has_cells()) continue;
+    check_expansion(zip.name(), zip.stored_bytes(), expanded);
+    if (sheet.empty() && !SheetText(zip, zip.name() + '/' + name, part->second, book).has_cells(expanded))
+      continue;
     names.push_back(name);
     parts.push_back(part->second);
   }

@@ -34,6 +34,8 @@ class Amphib(CMakePackage):  # type: ignore[misc]
     depends_on("bzip2")
     depends_on("zstd")
     depends_on("libarchive")
+    depends_on("iconv")
+    depends_on("liblzf")
     depends_on("utf8proc +shared")
     depends_on("arrow +parquet +snappy +zstd", when="+parquet")
 
