@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <fstream>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "store/hdf5.hpp"
+#include "support/hash.hpp"
 
 namespace amphib {
 namespace {
@@ -18,6 +21,23 @@ using hdf5::Handle;
 
 constexpr int kMostDepth = 6;
 constexpr const char* format_name = "amphib result";
+
+// HDF5 has no checksum on its strings, and crashes on damaged ones. So a checksum of the whole file follows
+// its end, where it is verified before HDF5 sees a byte. HDF5 ignores it, and drops it when it changes the
+// file.
+constexpr std::string_view kChecksumMark = "\namphib xxh3 ";
+
+std::string checksum_line(std::string_view image) {
+  return fmt::format("{}{:016x}\n", kChecksumMark, hash_bytes(std::as_bytes(std::span(image))));
+}
+
+void verify_checksum(const std::string& path) {
+  const std::string file = (std::ostringstream() << std::ifstream(path, std::ios::binary).rdbuf()).str();
+  const std::size_t end = file.size() - std::min(file.size(), checksum_line("").size());
+  const std::string_view line = std::string_view(file).substr(end);
+  if (line.starts_with(kChecksumMark) && line != checksum_line({file.data(), end}))
+    throw hdf5::Failed("it does not match its checksum");
+}
 
 template <class T>
 void write_column(hid_t group, const std::string& name, const Tree& rows, const T& missing) {
@@ -152,11 +172,13 @@ std::string result_hdf5_image(const Tree& result) {
   const Handle file = hdf5::create_in_memory();
   hdf5::write_attribute(file, "format", std::string(format_name));
   write_members(file, result, false);
-  return hdf5::image_of(file);
+  const std::string image = hdf5::image_of(file);
+  return image + checksum_line(image);
 }
 
 Tree read_result_hdf5(const std::string& path) {
   try {
+    verify_checksum(path);
     const Handle file = hdf5::open_file(path);
     if (hdf5::read_text_attribute(file, "format") != format_name) {
       throw InputError(path + " is an HDF5 file, but not a result of amphib solve, evaluate or sweep");

@@ -114,6 +114,15 @@ def test_a_file_rewritten_with_chunks_and_other_types_is_the_same_network(amphib
     assert amphib.json("info", generated, ranks=ranks, timeout=30) == expected
 
 
+def test_a_file_changed_on_purpose_loads_without_its_checksums(amphib, small):
+    with h5py.File(small, "r+") as file:
+        sources = file["graph/sources"]
+        assert file["checksums"][sources.attrs["checksum"]] == sources[:] @ (2 * np.arange(4) + 1)
+        file["graph/probabilities"][:] = 0.5
+        del file["checksums"]
+    assert amphib.json("info", small)["statistics"]["mean_arc_probability"] == 0.5
+
+
 DAMAGE = {
     "graph/offsets[2] is out of order": put("graph/offsets", 1, 3),
     "graph/offsets does not run from 0 to 4": put("graph/offsets", 3, 5),
@@ -127,6 +136,7 @@ DAMAGE = {
     "providers/numbers[1] is out of order": put("providers/numbers", 1, 3),
     "users/texts[2] is not UTF-8": put("users/texts/bytes", 8, 255),
     "users/texts[1] is empty or out of order": put("users/texts/offsets", 1, 3),
+    "graph/probabilities does not match its checksum": put("graph/probabilities", 1, 0.75),
     "graph/probabilities is missing": lambda file: file.pop("graph/probabilities"),
     "audiences/offsets is missing": lambda file: file.pop("audiences"),
     "graph/sources has 4 values where": attribute("arcs", 10**12),
@@ -136,7 +146,7 @@ DAMAGE = {
     "arc_probability is not a number": attribute("arc_weights", "constant"),
     "has network format 2, and this Amphib reads up to format 1": attribute("format_version", 2),
     "holds no Amphib network": lambda file: file.attrs.pop("format"),
-    "of the right type": lambda file: replace(file, "graph/sources", [2.0, 0.0, 0.0, 1.0]),
+    "graph/sources must be a one-dimensional array of integers": lambda file: replace(file, "graph/sources", [2.0, 0.0, 0.0, 1.0]),
     "a value out of range": lambda file: replace(file, "graph/sources", [2, -1, 0, 1]),
     "more than the file can hold": lambda file: replace(
         file, "graph/sources", None, shape=(10**12,), dtype="u4", chunks=(8,), compression="gzip"),

@@ -14,6 +14,7 @@
 #include "cluster/failure.hpp"
 #include "cluster/host_array.hpp"
 #include "network/fingerprint.hpp"
+#include "store/network_file/checksum.hpp"
 #include "store/network_file/layout.hpp"
 #include "store/network_file/row_check.hpp"
 #include "store/network_file/source.hpp"
@@ -32,21 +33,29 @@ class Reader {
   Reader(const Communicator& ranks, const Source& source)
       : ranks_(ranks), source_(source), threads_(source.reads_in_parallel() ? ranks.threads() : 1) {}
 
-  NetworkData network(Layout layout) const {
+  NetworkData network(Layout layout) {
     const NetworkSize& size = source_.size();
     NetworkData network{graph(layout), {}, ids("users"), ids("providers")};
-    if (size.providers == 0) return network;
-
-    std::atomic<std::uint64_t> by_provider = 0;
-    std::atomic<std::uint64_t> by_user = 0;
-    network.layer = {links<ProviderId, UserId>("audiences", size.users, by_provider),
-                     links<UserId, ProviderId>("subscriptions", size.providers, by_user)};
-    if (ranks_.sum(by_provider - by_user) != 0) source_.fail_damaged("audiences and subscriptions differ");
+    if (size.providers > 0) network.layer = layer();
+    // Last, since a rule that is broken also shows where.
+    ranks_.agree([&] {
+      if (!changed_.empty()) source_.fail_changed(changed_);
+    });
     return network;
   }
 
  private:
-  Graph graph(Layout layout) const {
+  ProviderLayer layer() {
+    const NetworkSize& size = source_.size();
+    std::atomic<std::uint64_t> by_provider = 0;
+    std::atomic<std::uint64_t> by_user = 0;
+    ProviderLayer both{links<ProviderId, UserId>("audiences", size.users, by_provider),
+                       links<UserId, ProviderId>("subscriptions", size.providers, by_user)};
+    if (ranks_.sum(by_provider - by_user) != 0) source_.fail_damaged("audiences and subscriptions differ");
+    return both;
+  }
+
+  Graph graph(Layout layout) {
     Graph graph{offsets("graph/offsets", source_.size().arcs), {}, source_.weights(), source_.constant()};
     std::optional<Range> slice;
     if (layout == Layout::partitioned) {
@@ -60,15 +69,14 @@ class Reader {
   }
 
   template <class From, class To>
-  LinkTable<From, To> links(const std::string& group, std::uint64_t bound,
-                            std::atomic<std::uint64_t>& sum) const {
+  LinkTable<From, To> links(const std::string& group, std::uint64_t bound, std::atomic<std::uint64_t>& sum) {
     LinkTable<From, To> table{offsets(group + "/offsets", source_.size().links)};
     table.links = rows<Link<To>>(group + "/links", table.offsets, bound,
                                  [&](auto links, auto owners) { sum += sum_of_link_hashes(links, owners); });
     return table;
   }
 
-  IdTable ids(const std::string& group) const {
+  IdTable ids(const std::string& group) {
     IdTable table{ascending(group + "/numbers", std::less<>()), strings(group + "/texts"),
                   strings(group + "/names")};
     check_each(group + "/texts", table.texts.size(), "is empty or out of order",
@@ -76,14 +84,14 @@ class Reader {
     return table;
   }
 
-  StringTable strings(const std::string& group) const {
+  StringTable strings(const std::string& group) {
     StringTable table{offsets(group + "/offsets", source_.length(group + "/bytes")),
                       values<char>(group + "/bytes", "", [](char) { return true; })};
     check_each(group, table.size(), "is not UTF-8", [&](std::size_t i) { return is_utf8(table[i]); });
     return table;
   }
 
-  Array<std::uint64_t> offsets(const std::string& name, std::uint64_t entries) const {
+  Array<std::uint64_t> offsets(const std::string& name, std::uint64_t entries) {
     Array<std::uint64_t> array = ascending(name, std::less_equal<>());
     if (!array.empty() && ranks_.any(array.front() != 0 || array.back() != entries)) {
       source_.fail_damaged(fmt::format("{} does not run from 0 to {}", name, entries));
@@ -92,9 +100,9 @@ class Reader {
   }
 
   template <class InOrder>
-  Array<std::uint64_t> ascending(const std::string& name, InOrder in_order) const {
+  Array<std::uint64_t> ascending(const std::string& name, InOrder in_order) {
     return fill<std::uint64_t>(name, {}, [&](std::span<std::uint64_t> all, Range piece, int) {
-      source_.read(name, piece.begin, all.subspan(piece.begin, piece.size()));
+      read_values(name, piece.begin, all.subspan(piece.begin, piece.size()));
       const auto descends = [&](std::size_t i) {
         return !in_order(all[piece.begin + i], all[piece.begin + i + 1]);
       };
@@ -109,10 +117,10 @@ class Reader {
 
   template <class T, class IsSound>
   Array<T> values(const std::string& name, const char* problem, const IsSound& is_sound,
-                  std::optional<Range> slice = {}) const {
+                  std::optional<Range> slice = {}) {
     return fill<T>(name, slice, [&](std::span<T> held, Range piece, int) {
       const std::span<T> read = held.subspan(piece.begin - slice.value_or(Range()).begin, piece.size());
-      source_.read(name, piece.begin, read);
+      read_values(name, piece.begin, read);
       if (const auto i = first_fault(read.size(), [&](std::size_t j) { return !is_sound(read[j]); }))
         fail_at(name, piece.begin + *i, problem);
     });
@@ -121,7 +129,7 @@ class Reader {
   // A piece takes the rows that start in it. Calls visit(entries, their rows) on each.
   template <class Entry, class Visit>
   Array<Entry> rows(const std::string& name, std::span<const std::uint64_t> offsets, std::uint64_t bound,
-                    const Visit& visit, std::optional<Range> slice = {}) const {
+                    const Visit& visit, std::optional<Range> slice = {}) {
     const auto first_row_from = [&](std::uint64_t entry) -> std::size_t {
       return std::lower_bound(offsets.begin(), offsets.end(), entry) - offsets.begin();
     };
@@ -131,7 +139,7 @@ class Reader {
       const auto owners = scratch[thread].of(offsets, rows);
       const std::span<Entry> read =
           held.subspan(offsets[rows.begin] - slice.value_or(Range()).begin, owners.size());
-      source_.read(name, offsets[rows.begin], read);
+      read_values(name, offsets[rows.begin], read);
       const std::span<const Entry> entries = read;
       if (const auto fault = find_row_fault(entries, owners, static_cast<std::uint32_t>(bound))) {
         source_.fail_damaged(fmt::format("row {} of {} {}", fault->row, name, fault->problem));
@@ -143,7 +151,7 @@ class Reader {
   // Makes the array for a dataset, or for this rank's own slice of it, and calls read_piece(array, piece,
   // thread) on this rank's pieces of it.
   template <class T, class ReadPiece>
-  Array<T> fill(const std::string& name, std::optional<Range> slice, const ReadPiece& read_piece) const {
+  Array<T> fill(const std::string& name, std::optional<Range> slice, const ReadPiece& read_piece) {
     if (source_.length(name) == 0) return {};
     const auto array =
         slice ? HostArray<T>::unshared(ranks_, slice->size()) : HostArray<T>(ranks_, source_.length(name));
@@ -156,7 +164,15 @@ class Reader {
         }
       });
     });
+    const std::uint64_t checksum = (slice ? ranks_ : array.sharers()).sum(checksum_.exchange(0));
+    if (changed_.empty() && source_.checksum(name).value_or(checksum) != checksum) changed_ = name;
     return array.finish();
+  }
+
+  template <class T>
+  void read_values(const std::string& name, std::uint64_t first, std::span<T> into) {
+    source_.read(name, first, into);
+    checksum_ += checksum_part<T>(into, first);
   }
 
   template <class IsSound>
@@ -182,6 +198,8 @@ class Reader {
   const Communicator& ranks_;
   const Source& source_;
   int threads_;
+  std::atomic<std::uint64_t> checksum_ = 0;  // of what this rank has read of the current dataset
+  std::string changed_;                      // the first dataset whose checksum is wrong
 };
 
 // Throws on all ranks if some have a `value` other than that of the first rank of their `group`.

@@ -10,6 +10,7 @@
 #include <limits>
 
 #include "options/option.hpp"
+#include "store/network_file/checksum.hpp"
 #include "store/network_file/filters.hpp"
 #include "store/network_file/layout.hpp"
 
@@ -56,8 +57,15 @@ Source::Source(std::string path) : path_(std::move(path)) {
     for_each_dataset(types, [&]<class T>(const std::string& name, const Array<T>&) {
       if (hdf5::exists(file_, name)) find_dataset(name, type_of<T>());
     });
+    read_checksums();
   } catch (const hdf5::Failed& failure) {
-    fail_damaged(failure.what());
+    // HDF5 verifies an object's checksum before it looks at the versions of its parts.
+    const std::string_view reason = failure.what();
+    if (reason.find("bad version number") == std::string_view::npos) fail_damaged(failure.what());
+    throw InputError(fmt::format(
+        "{} is in a later format of HDF5 than this build's HDF5 {}.{} reads ({}). Write it again, in h5py "
+        "without libver='latest'",
+        path_, H5_VERS_MAJOR, H5_VERS_MINOR, reason));
   }
   check_lengths();
 }
@@ -153,7 +161,12 @@ void Source::find_dataset(const std::string& name, Handle memory_type) {
   const Handle type(H5Dget_type(dataset.handle));
   const Handle space(H5Dget_space(dataset.handle));
   if (!is_convertible(type, dataset.memory_type) || H5Sget_simple_extent_ndims(space) != 1) {
-    fail_damaged(fmt::format("{} is not a one-dimensional array of the right type", name));
+    const H5T_class_t wanted = H5Tget_class(dataset.memory_type);
+    throw InputError(fmt::format("{}: {} must be a one-dimensional array of {}; write it again so", path_,
+                                 name,
+                                 wanted == H5T_INTEGER ? "integers"
+                                 : wanted == H5T_FLOAT ? "floats"
+                                                       : "records of an integer id and a float probability"));
   }
   dataset.length = check(H5Sget_simple_extent_npoints(space));
   if (dataset.length == 0) return;
@@ -167,6 +180,17 @@ void Source::find_dataset(const std::string& name, Handle memory_type) {
   const haddr_t start = H5Dget_offset(dataset.handle);
   if (start != HADDR_UNDEF && H5Tequal(type, dataset.memory_type) > 0) dataset.start = start;
   datasets_.emplace(name, std::move(dataset));
+}
+
+void Source::read_checksums() {
+  if (!hdf5::exists(file_, kChecksums)) return;
+  find_dataset(kChecksums, type_of<std::uint64_t>());
+  for (auto& [name, dataset] : datasets_) {
+    const double position = hdf5::read_number_attribute(dataset.handle, kChecksumAttribute).value_or(-1);
+    if (position >= 0 && position < static_cast<double>(length(kChecksums)))
+      read(kChecksums, static_cast<std::uint64_t>(position), std::span(&dataset.checksum.emplace(), 1));
+  }
+  datasets_.erase(kChecksums);
 }
 
 void Source::check_lengths() const {
@@ -232,6 +256,14 @@ void Source::read_bytes(const std::string& name, std::uint64_t first, std::uint6
   } catch (const hdf5::Failed& failure) {
     fail_damaged(fmt::format("{} cannot be read, or holds a value out of range ({})", name, failure.what()));
   }
+}
+
+void Source::fail_changed(const std::string& name) const {
+  throw InputError(
+      fmt::format("{} is damaged: {} does not match its checksum. Copy it again, or prepare it again; if you "
+                  "changed it on "
+                  "purpose, delete the dataset '{}'",
+                  path_, name, kChecksums));
 }
 
 void Source::fail_damaged(const std::string& fault) const {

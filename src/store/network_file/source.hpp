@@ -26,6 +26,9 @@ class Source {
   /// 0 for a dataset that is left out.
   std::uint64_t length(const std::string& name) const;
 
+  /// None if the file has none for it.
+  std::optional<std::uint64_t> checksum(const std::string& name) const { return datasets_.at(name).checksum; }
+
   /// The header and all lengths. Ranks that agree on it will make the same collective calls.
   std::string shape() const;
   /// Tells this file from others on the same host.
@@ -39,6 +42,7 @@ class Source {
   }
 
   [[noreturn]] void fail_damaged(const std::string& fault) const;
+  [[noreturn]] void fail_changed(const std::string& name) const;
 
  private:
   struct Dataset {
@@ -46,12 +50,14 @@ class Source {
     hdf5::Handle memory_type;
     std::uint64_t length = 0;
     std::optional<std::uint64_t> start;  // in bytes, if it lies in the file just as in memory
+    std::optional<std::uint64_t> checksum;
   };
 
   void open();
   void read_header();
   std::uint64_t read_count(const std::string& name) const;
   void find_dataset(const std::string& name, hdf5::Handle memory_type);
+  void read_checksums();
   void check_lengths() const;
   void read_bytes(const std::string& name, std::uint64_t first, std::uint64_t count,
                   std::span<std::byte> bytes) const;

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "amphib/error.hpp"
+#include "store/network_file/checksum.hpp"
 #include "store/network_file/layout.hpp"
 #include "support/parallel.hpp"
 
@@ -72,6 +73,7 @@ Writer::Writer(const std::string& path, const NetworkData& network, NetworkSize 
 template <class T>
 void Writer::write(const Dataset& dataset, std::uint64_t first, std::span<const T> values) const {
   file_.write_at(dataset.bytes.begin + first * sizeof(T), std::as_bytes(values));
+  dataset.checksum += checksum_part(values, first);
 }
 
 void Writer::append(const NetworkData& slice) {
@@ -97,6 +99,14 @@ void Writer::write_sources(std::uint64_t first_arc, std::span<const UserId> sour
   if (!sources.empty()) write(datasets_.at("graph/sources"), first_arc, sources);
 }
 
+void Writer::commit() {
+  std::vector<std::uint64_t> checksums;
+  checksums.reserve(datasets_.size());
+  for (const auto& [name, dataset] : datasets_) checksums.push_back(dataset.checksum);
+  file_.write_at(checksums_.begin, std::as_bytes(std::span(checksums)));
+  file_.commit();
+}
+
 // Returns the size of the file.
 std::uint64_t Writer::lay_out(const NetworkData& network, NetworkSize size) {
   hdf5::Handle file = hdf5::create_file(file_.draft_path());
@@ -105,21 +115,26 @@ std::uint64_t Writer::lay_out(const NetworkData& network, NetworkSize size) {
   const hdf5::Handle settings = hdf5::dataset_settings();
   hdf5::check(H5Pset_alloc_time(settings, H5D_ALLOC_TIME_EARLY));
   hdf5::check(H5Pset_fill_time(settings, H5D_FILL_TIME_NEVER));
+  const auto place = [&](const std::string& name, hid_t type, std::uint64_t count) {
+    const std::uint64_t start = H5Dget_offset(hdf5::create_dataset(file, name, type, count, settings));
+    return Range{start, start + count * H5Tget_size(type)};
+  };
   for_each_dataset(network, [&]<class T>(const std::string& name, const Array<T>& array) {
     const std::uint64_t count = lengths.contains(name) ? lengths.at(name) : array.size();
-    if (count == 0) return;
-    const std::uint64_t start =
-        H5Dget_offset(hdf5::create_dataset(file, name, type_of<T>(), count, settings));
-    datasets_[name].bytes = {start, start + count * sizeof(T)};
+    if (count > 0) datasets_[name].bytes = place(name, type_of<T>(), count);
   });
+  std::uint64_t position = 0;
+  for (const auto& [name, dataset] : datasets_)
+    hdf5::write_attribute(hdf5::Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), kChecksumAttribute,
+                          position++);
+  checksums_ = place(kChecksums, H5T_NATIVE_UINT64, datasets_.size());
   file.close();
   return std::filesystem::file_size(file_.draft_path());
 }
 
 // What lies between the datasets.
 std::vector<Range> Writer::metadata(std::uint64_t file_size) const {
-  std::vector<Range> taken;
-  taken.reserve(datasets_.size());
+  std::vector<Range> taken{checksums_};
   for (const auto& [name, dataset] : datasets_) taken.push_back(dataset.bytes);
   std::ranges::sort(taken, {}, &Range::begin);
   std::vector<Range> gaps{{0, file_size}};

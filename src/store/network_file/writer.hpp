@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <span>
@@ -27,13 +28,14 @@ class Writer {
   void append(const NetworkData& slice);
   /// Threads may call it at once.
   void write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const;
-  void commit() { file_.commit(); }
+  void commit();
 
  private:
   struct Dataset {
     Range bytes;
     std::uint64_t appended = 0;
     std::uint64_t last_offset = 0;
+    mutable std::atomic<std::uint64_t> checksum = 0;
   };
 
   std::uint64_t lay_out(const NetworkData& network, NetworkSize size);
@@ -44,6 +46,7 @@ class Writer {
   AtomicFile file_;
   int threads_;
   std::map<std::string, Dataset> datasets_;
+  Range checksums_;  // in bytes; they are in the order of `datasets_`
 };
 
 }  // namespace amphib::network_file
