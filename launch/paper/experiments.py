@@ -68,7 +68,8 @@ def open_network(path: Path, folder: Path) -> Network:
             if len(graphs) != 1 or len(links) != 1:
                 raise ValueError(f"{path} must hold one file named graph.* and one named links.*")
             prepared.parent.mkdir(exist_ok=True)
-            subprocess.run([AMPHIB, "prepare", "--graph", graphs[0], "--links", links[0], "-o", prepared],
+            subprocess.run([AMPHIB, "prepare", "--graph", graphs[0], "--directed", "--links", links[0],
+                            "-o", prepared],
                            check=True, stdout=subprocess.DEVNULL)
         path = prepared
     info = json.loads(subprocess.check_output([AMPHIB, "info", path, "-o", "-"]))

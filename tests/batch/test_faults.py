@@ -93,7 +93,7 @@ def test_a_full_disk_leaves_the_checkpoint_and_the_earlier_result(amphib, disk):
 @pytest.mark.parametrize("options", ["--scratch saved -o out.h5", "--scratch . -o saved/out.h5"])
 def test_a_full_disk_ends_prepare_and_is_left_empty(amphib, disk, options, ranks):
     amphib.write("graph.txt", "".join(f"{arc % 1999} {arc // 1999}\n" for arc in range(2_000_000)))
-    arguments = "--graph", "graph.txt", "--memory-limit", f"{28 * ranks}M"
+    arguments = "--graph", "graph.txt", "--directed", "--memory-limit", f"{28 * ranks}M"
     assert "No space left" in amphib.error("prepare", *arguments, *options.split(), ranks=ranks, code=1)
     assert not list(disk.iterdir()) and not list(amphib.folder.glob("*out.h5*"))
 

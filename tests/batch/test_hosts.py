@@ -75,7 +75,7 @@ def test_a_network_that_no_host_can_hold_is_divided(amphib, hosts):
 def test_only_the_first_host_needs_the_text_files(amphib, hosts):
     (amphib.folder / "empty").mkdir()
     amphib.write("graph.txt", "".join(f"{user // 10} {user}\n" for user in range(1, 300)))
-    command = "solve", "--graph", "graph.txt", "--users", 5
+    command = "solve", "--graph", "graph.txt", "--directed", "--users", 5
     amphib.write("local.sh", '[ "$(hostname)" = node1 ] || cd empty\nexec "$@"\n')
     hosts.run("sh", "local.sh", *amphib.command(*command, *SAVING, "-o", "result.json"))
     assert answer_of(amphib.folder / "result.json") == answer_of(amphib.json(*command))

@@ -34,8 +34,8 @@ def conversion(folder: Path, options: Namespace) -> None:
     runs = ("no limit", None, []), ("one rank", None, limit), ("two ranks", 2, limit)
     for name, ranks, arguments in runs:
         output = folder / ("limited.h5" if arguments else "whole.h5")
-        run = amphib("prepare", "--graph", folder / "graph.txt", "-o", output, *arguments, ranks=ranks,
-                     watch_memory=ranks is not None)
+        run = amphib("prepare", "--graph", folder / "graph.txt", "--directed", "-o", output, *arguments,
+                     ranks=ranks, watch_memory=ranks is not None)
         if not filecmp.cmp(output, folder / "whole.h5", shallow=False):
             raise SystemExit(f"{name}: the file differs")
         print(f"{name:10} {run.seconds:6.1f} s {run.memory / MIB:6.0f} MiB", flush=True)

@@ -85,7 +85,9 @@ def solve(network, providers, users, *arguments, **options):
 
 def prepare(folder, graph, links=None, *arguments):
     network = folder / f"{len(list(folder.iterdir()))}.h5"
-    amphib("prepare", "--graph", graph, *(["--links", links] if links else []), "-o", network, *arguments)
+    direction = [] if "--undirected" in arguments else ["--directed"]
+    amphib("prepare", "--graph", graph, *direction, *(["--links", links] if links else []), "-o", network,
+           *arguments)
     return network
 
 

@@ -92,7 +92,7 @@ class Contest:
     def subsim(self, program):
         ours, theirs = interleave(
             self.repeats,
-            lambda: amphib("prepare", "--graph", self.text, "-o", self.network),
+            lambda: amphib("prepare", "--graph", self.text, "--directed", "-o", self.network),
             lambda: self.run_peer(program, "-func=format", "-pdist=wc"),
         )
         report(

@@ -37,9 +37,10 @@ def loading(folder, options):
             file.write(("%d %d\n" * len(block)) % tuple(block.ravel().tolist()))
     ours, prepare, reading = harness.interleave(
         options.repeats,
-        lambda: timed(lambda: amphib.Network(arcs, quiet=True))[0],
-        lambda: harness.amphib("prepare", "--graph", folder / "arcs.txt", "-o", folder / "arcs.h5").seconds,
-        lambda: timed(lambda: amphib.Network(folder / "arcs.txt", quiet=True))[0])
+        lambda: timed(lambda: amphib.Network(arcs, directed=True, quiet=True))[0],
+        lambda: harness.amphib("prepare", "--graph", folder / "arcs.txt", "--directed",
+                               "-o", folder / "arcs.h5").seconds,
+        lambda: timed(lambda: amphib.Network(folder / "arcs.txt", directed=True, quiet=True))[0])
     harness.report(f"{options.arcs:,} arcs from NumPy, against prepare", "s", ours, prepare)
     harness.report("The same, against its reading alone", "s", ours, reading)
 

@@ -101,7 +101,7 @@ def town(amphib):
     """The input options for a seeded network of 300 users, u0 to u299, and 12 providers, p0 to p11."""
     draw = random.Random(1)
     arcs = {(int(300 * draw.random() ** 2), user) for user in range(300) for _ in range(4)}
-    amphib.write("town.txt", "".join(f"u{a} u{b}\n" for a, b in sorted(arcs) if a != b))
+    amphib.write("town.txt", "source target\n" + "".join(f"u{a} u{b}\n" for a, b in sorted(arcs) if a != b))
     amphib.write("town-links.txt", "".join(f"p{provider} u{user} {draw.uniform(0.05, 1):.3f}\n"
                                            for provider in range(12)
                                            for user in draw.sample(range(300), 20 + 5 * provider)))

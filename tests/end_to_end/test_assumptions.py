@@ -26,8 +26,8 @@ def test_the_network_can_be_held_fixed_under_another_seed(amphib, town, rule):
 @pytest.mark.parametrize("arcs, links, ranks", [("wc", "scaled", None), ("0.05", "0.5", 2),
                                                 ("trivalency", "uniform", 3), ("normalized", "file", 1)])
 def test_rules_replace_the_probabilities_of_a_network_file(amphib, town, arcs, links, ranks):
-    rows = (amphib.folder / "town.txt").read_text().splitlines()
-    amphib.write("town.txt", "".join(f"{row} {0.1 + len(row) / 20}\n" for row in rows))
+    rows = (amphib.folder / "town.txt").read_text().splitlines()[1:]
+    amphib.write("town.txt", "source target p\n" + "".join(f"{row} {0.1 + len(row) / 20}\n" for row in rows))
     amphib.run("prepare", *town, "-o", "town.h5")
     rules = ["--arc-probability", arcs, "--link-probability", links]
     replaced = fingerprint(amphib, "town.h5", *rules, ranks=ranks)
