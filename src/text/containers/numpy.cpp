@@ -176,7 +176,7 @@ class SparseText : public GeneratedBytes {
   void add_up_duplicates() {
     std::ranges::sort(entries_, {}, &Entry::place);
     std::size_t kept = 0;
-    for (const Entry entry : entries_) {
+    for (const Entry& entry : entries_) {
       if (kept > 0 && entries_[kept - 1].place == entry.place) {
         entries_[kept - 1].value += entry.value;
       } else {
