@@ -390,13 +390,36 @@ def test_an_archive_may_come_through_a_pipe_but_not_cut_short(amphib, ranks):
         assert "truncated" in amphib.error("info", "--graph", "-", stdin=text[:-40], ranks=ranks)
 
 
+def test_archives_and_matrices_hold_what_their_own_tools_would_give(amphib):
+    with tarfile.open(amphib.folder / "updated.tar", "w") as archive:
+        for rows in "old stale\n", "a b\n":
+            archive.add(amphib.write("rows.txt", rows), "rows.txt")
+    amphib.write("dos.zip", zipped({"Z?.txt": "a b\n", "other.txt": "c d\n"}).replace(b"Z?", b"Z\x81"))
+    for name in "updated.tar", "dos.zip/Zü.txt":
+        assert set(listing(amphib, "--graph", name).arcs) == {("a", "b")}
+    entries = scipy.sparse.coo_matrix(([0.25, 0.5, 0], ([0, 0, 1], [1, 1, 0])))
+    scipy.sparse.save_npz(amphib.folder / "entries.npz", entries)
+    assert listing(amphib, "--graph", "entries.npz").arcs == {("0", "1"): 0.75}
+
+
+def test_a_workbook_may_hold_errors_where_they_are_not_used(amphib):
+    book = openpyxl.Workbook()
+    book.active.append(["#DIV/0!", "=1+1"])
+    edges = book.create_sheet("Edges")
+    for row in ("source", "target", "note"), ("a_x0021_", "b", "#N/A"):
+        edges.append(row)
+    book.save(amphib.folder / "book.xlsx")
+    assert set(listing(amphib, "--graph", "book.xlsx").arcs) == {("a!", "b")}
+    edges.append(["b", "#REF!"])
+    book.save(amphib.folder / "book.xlsx")
+    assert "#REF!" in amphib.error("info", "--graph", "book.xlsx")
+
+
 def test_repeated_rows_become_weights(amphib):
     amphib.write("mail.txt", "a c\nb c\na c\na c\n")
-    assert "--sum-repeats" in amphib.run("info", "--graph", "mail.txt").stderr
     assert "--arc-probability normalized" in amphib.error("info", "--graph", "mail.txt", "--sum-repeats")
     amphib.write("minutes.txt", "a c 1\nb c 2\na c 5\n")
-    for file, options in (("mail.txt", []), ("mail.txt", ["--sum-repeats"]),
-                          ("minutes.txt", ["--sum-repeats"])):
+    for file, options in ("mail.txt", []), ("minutes.txt", []), ("minutes.txt", ["--sum-repeats"]):
         found = listing(amphib, "--graph", file, "--arc-probability", "normalized", *options)
         assert found.arcs == {("a", "c"): 0.75, ("b", "c"): 0.25}
     amphib.write("plays.txt", "p a\nq a\np a\n")

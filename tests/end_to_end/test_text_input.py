@@ -60,7 +60,8 @@ def test_every_form_gives_one_answer(amphib, root):
     answers = []
     for i, graph in enumerate(graphs):
         result = amphib.json("solve", "--graph", graph, "--links", links[i % len(links)], "--providers", 1,
-                             "--users", 2, "--link-probability", "uniform", "--algorithm", "aim0")
+                             "--users", 2, "--arc-probability", "wc", "--link-probability", "uniform",
+                             "--algorithm", "aim0")
         answers.append([result[part] for part in ("providers", "users", "spread", "network")])
         assert answers[-1] == answers[0], graph.name
     assert len(answers) > len(links) and len(answers[0][1]) == 2

@@ -1,1 +1,1 @@
-amphib_tests(files LINK amphib_api amphib_data_prep RANKS 1 2 3)
+amphib_tests(files LINK amphib_api amphib_data_prep nlohmann_json::nlohmann_json RANKS 1 2 3)

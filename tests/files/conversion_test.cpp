@@ -96,7 +96,10 @@ class MpiConversion : public ::testing::Test {
     });
   }
 
-  Outcome expect_same(const NetworkFiles& files, const NetworkRules& rules = {}) {
+  /// The rows are one-way, unless `leaves_direction_open`.
+  Outcome expect_same(const NetworkFiles& files, NetworkRules rules = {},
+                      bool leaves_direction_open = false) {
+    rules.directed = !rules.undirected && !leaves_direction_open;
     Outcome expected = outcome_of([&](const Context& context, const std::string& path) {
       Network::read(files, rules, context).save(path, context);
     });
@@ -139,7 +142,7 @@ TEST_F(MpiConversion, EveryFormat) {
   }
   for (const auto& links : sorted("links")) {
     SCOPED_TRACE(links);
-    EXPECT_EQ(expect_same({forms + "graph/tabs.tsv", links}).error, "");
+    EXPECT_EQ(expect_same({forms + "graph/tabs.tsv", links}, {.arc_probability = "wc"}).error, "");
   }
 }
 
@@ -158,6 +161,7 @@ TEST_F(MpiConversion, EveryRule) {
         .link_probability = "scaled",
         .sum_repeats = true}},
       {valued, {.arc_probability = "trivalency", .link_probability = "uniform", .seed = 7}},
+      {valued, {.arc_probability = "capped", .sum_repeats = true}},
       {bare, {}},
       {bare, {.undirected = true, .arc_probability = "0.1", .link_probability = "0.3"}},
       {bare, {.arc_probability = "normalized", .link_probability = "scaled"}},
@@ -235,9 +239,9 @@ TEST_F(MpiConversion, AQuotedFieldMayCrossShares) {
 TEST_F(MpiConversion, ReciprocityIsSeenAcrossSlices) {
   std::string ring;
   for (int user = 0; user < kRows; ++user) ring += fmt::format("{} {}\n", user, (user + 5000) % kRows);
-  expect_same_notice({write("ring", ring)}, "no arc has a reciprocal one");
-  EXPECT_THAT(expect_same({write("returned", ring + "5003 3\n")}).notices,
-              ::testing::Not(HasSubstr("reciprocal")));
+  EXPECT_THAT(expect_same({write("ring", ring)}, {}, true).error, HasSubstr("does not state a direction"));
+  for (int user = 0; user < kRows / 20; ++user) ring += fmt::format("{} {}\n", user + 5000, user);
+  EXPECT_EQ(expect_same({write("returned", ring)}, {}, true).error, "");
 }
 
 TEST_F(MpiConversion, WhatMustBeInMemoryIsNamed) {
@@ -245,7 +249,8 @@ TEST_F(MpiConversion, WhatMustBeInMemoryIsNamed) {
   for (int row = 0; row < 3 * kRows; ++row) star += fmt::format("{} 0\n", row % 100);
   expect_same_network({write("star", star)});
   budget_.room = 100 << 10;
-  EXPECT_THAT(converted({folder_ / "star"}, {}).error, HasSubstr("star that share one id must be in memory"));
+  EXPECT_THAT(converted({folder_ / "star"}, {.directed = true}).error,
+              HasSubstr("star that share one id must be in memory"));
   const auto spell = [](int id) { return fmt::format("u{}", id); };
   const Outcome outcome = converted({write("texts", rows(kRows, 9000, 9000, spell, false))}, {});
   EXPECT_THAT(outcome.error, HasSubstr("the ids of the users must be in memory and need at least 1 MiB"));
@@ -253,11 +258,12 @@ TEST_F(MpiConversion, WhatMustBeInMemoryIsNamed) {
 }
 
 TEST_F(MpiConversion, ADiskThatFillsOnOneRankStopsAllAndLeavesNothing) {
-  const NetworkFiles files{write("graph", plain_rows()), write("links", plain_rows())};
+  const NetworkFiles files{
+      .graph = write("graph", plain_rows()), .links = write("links", plain_rows()), .link_columns = "1,2"};
   int failures = 0;
   for (std::uint64_t bytes = 0; bytes < 2'000'000; bytes = 3 * bytes / 2 + 40'000) {
     disk_bytes_ = world().rank() == world().size() - 1 ? bytes : UINT64_MAX;
-    const Outcome outcome = converted(files, {});
+    const Outcome outcome = converted(files, {.directed = true});
     if (outcome.error.empty()) break;
     ++failures;
     EXPECT_EQ(outcome.error, "the disk is full");
@@ -275,7 +281,8 @@ TEST_F(MpiConversion, ThePublicCallChecksItsArgumentsAndStopsOnRequest) {
   };
   Context context = world_context();
   EXPECT_THAT(call("graph", {}, context), throws<InputError>("would replace its input"));
-  EXPECT_THAT(call("out.h5", {.scratch = folder_ / "absent"}, context), throws<InputError>("--scratch"));
+  EXPECT_THAT(call("out.h5", {.scratch = folder_ / "absent"}, context),
+              throws<InputError>("scratch: no file"));
   EXPECT_THAT(call("out.h5", {.memory_bytes = 1 << 20}, context), throws<RunError>("needs at least"));
   const std::atomic<bool> stop = world().rank() == world().size() - 1;
   context.stop_requested = &stop;

@@ -3,12 +3,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "amphib/error.hpp"
+#include "amphib/layout.hpp"
+#include "amphib/probabilities.hpp"
 #include "data_prep/generator.hpp"
 #include "files/scratch.hpp"
 #include "network/fingerprint.hpp"
 #include "network/statistics.hpp"
+#include "store/result_hdf5.hpp"
 #include "support/random.hpp"
 #include "world.hpp"
 
@@ -88,6 +92,38 @@ TEST(NetworkFile, RefusesAFileCutAnywhere) {
   }
 }
 
+/// Writes `sound` to `path` with one bit flipped.
+void write_flipped(std::string sound, RandomSequence& random, const std::string& path) {
+  const std::uint64_t bit = random.below(8 * sound.size());
+  world().on_coordinator([&] {
+    sound[bit / 8] = static_cast<char>(sound[bit / 8] ^ 1 << bit % 8);
+    std::ofstream(path, std::ios::binary) << sound;
+  });
+}
+
+TEST(MpiNetworkFile, AFlippedBitIsRefusedOrChangesNothingInEitherLayout) {
+  const Scratch folder(world());
+  world().on_coordinator([&] {
+    with_probabilities(generated(folder, {{200, 2000, 3, 100}}), {.arc_probability = "trivalency"})
+        .save(folder / "sound.h5");
+  });
+  const std::uint64_t expected = fingerprint(Communicator(), Network::open(folder / "sound.h5").data());
+  RandomSequence random(1);
+  int by_checksum = 0;
+  const int flips = world().size() == 1 ? 300 : 30;
+  for (int flip = 0; flip < flips; ++flip) {
+    write_flipped(content_of(folder / "sound.h5"), random, folder / "flipped.h5");
+    try {
+      const Layout layout = flip % 2 == 0 ? Layout::replicated : Layout::partitioned;
+      EXPECT_EQ(fingerprint(world(), open_network(folder / "flipped.h5", {layout}, world_context()).data()),
+                expected);
+    } catch (const InputError& error) {
+      by_checksum += error.message().find("does not match its checksum") != std::string::npos ? 1 : 0;
+    }
+  }
+  EXPECT_GT(by_checksum, flips / 15);
+}
+
 TEST(NetworkFile, VersionOneStaysReadable) {
   const Network network = Network::open("version_1.h5");
   const NetworkData& data = network.data();
@@ -98,6 +134,22 @@ TEST(NetworkFile, VersionOneStaysReadable) {
   EXPECT_EQ(data.graph.probability(UserId{2}, data.graph.offsets[2]), 0.25);
   EXPECT_EQ(data.layer.audiences[ProviderId{1}][0].probability, 0.75);
   EXPECT_EQ(fmt::format("{:016x}", fingerprint(Communicator(), data)), "8fa373825de6ead6");
+}
+
+TEST(MpiResultFile, AFlippedBitIsRefusedOrChangesNothing) {
+  const Scratch folder(world());
+  const std::string sound = result_hdf5_image({{"format_version", 1}, {"users", {"ann", "bob"}}});
+  RandomSequence random(1);
+  for (int flip = 0; flip < 300; ++flip) {
+    write_flipped(sound, random, folder / "flipped.h5");
+    world().on_coordinator([&] {
+      try {
+        EXPECT_EQ(read_result_hdf5(folder / "flipped.h5")["users"].dump(), R"(["ann","bob"])");
+      } catch (const InputError& error) {
+        EXPECT_THAT(error.what(), ::testing::HasSubstr("does not match its checksum"));
+      }
+    });
+  }
 }
 
 TEST(Fingerprint, ChangesWithAnyIdArcOrProbability) {

@@ -24,7 +24,7 @@ TEST(Forms, EveryGraphIsTheSameTwoTriangles) {
     const fs::path& file = entry.path();
     SCOPED_TRACE(file);
     ++forms;
-    const Listing network = listing_of(Network::read({file}));
+    const Listing network = listing_of(Network::read({file}, {.arc_probability = "wc"}));
     EXPECT_EQ(network.users, (Strings{"1", "2", "3", "4", "5", "6"}));
     EXPECT_EQ(network.arcs, arcs);
     if (file.string().find("unweighted") != std::string::npos) continue;
@@ -39,7 +39,7 @@ TEST(Forms, EveryLinkFileIsTheSameThreeProviders) {
     const fs::path& file = entry.path();
     SCOPED_TRACE(file);
     ++forms;
-    EXPECT_EQ(listing_of(Network::read({"forms/graph/tabs.tsv", file})).links,
+    EXPECT_EQ(listing_of(Network::read({"forms/graph/tabs.tsv", file}, {.arc_probability = "wc"})).links,
               (Strings{"1>1 1", "1>2 1", "1>3 1", "2>3 1", "2>4 1", "2>5 1", "2>6 1", "3>6 1"}));
   }
   EXPECT_GE(forms, 9);
@@ -94,7 +94,11 @@ TEST_F(RealFiles, FormatsLoadWithTheirCounts) {
                                              {"karate.gml", 34, 2 * 78},
                                              {"lesmis.graphml", 77, 2 * 254},
                                              {"dolphins.net", 62, 2 * 159}}) {
-    const Network network = load({"formats/" + known.file});
+    // Each needs at most one option.
+    const bool has_weights = known.file.starts_with("asoiaf") || known.file.starts_with("Ragusa") ||
+                             known.file.starts_with("foodweb") || known.file.starts_with("lesmis");
+    const Network network = load({"formats/" + known.file}, {.arc_probability = has_weights ? "wc" : "",
+                                                             .directed = known.file.ends_with(".edges")});
     EXPECT_EQ(counts(network), (Counts{known.users, known.arcs, 0, 0})) << known.file;
     EXPECT_EQ(network.data().graph.weights == ArcWeights::per_arc, known.file == "graph_ic.inf")
         << known.file;
@@ -117,12 +121,10 @@ TEST_F(RealFiles, SnapDownloads) {
 
 TEST_F(RealFiles, BlogCatalogNeedsTwoOptionsAndSaysSo) {
   NetworkFiles files{"raw/blogcatalog/edges.csv", "raw/blogcatalog/group-edges.csv"};
-  load(files);
-  EXPECT_THAT(notices_, HasSubstr("add --undirected"));
-  EXPECT_THAT(notices_, HasSubstr("add --link-columns 2,1"));
+  EXPECT_THAT([&] { load(files); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
+                                        HasSubstr("undirected"), HasSubstr("columns look swapped"))));
   files.link_columns = "2,1";
   EXPECT_EQ(counts(load(files, {.undirected = true})), (Counts{10312, 667966, 39, 14476}));
-  EXPECT_THAT(notices_, Not(HasSubstr(" add ")));
 }
 
 TEST_F(RealFiles, LastFmWithArtistNames) {

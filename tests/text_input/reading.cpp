@@ -53,7 +53,9 @@ Listing read(const Input& input) {
   files.links = input.links.empty() ? "" : links.path();
   std::string notices;
   const Context context{.threads = input.threads,
-                        .on_notice = [&](const std::string& notice) { notices += notice + "\n"; }};
+                        .on_notice = [&](const std::string& notice) { notices += notice + "\n"; },
+                        .spelling = Spelling::flags,
+                        .encoding = input.encoding};
   Listing listing = listing_of(Network::read(files, input.rules, context));
   listing.notices = notices;
   return listing;
@@ -63,7 +65,7 @@ std::string error_of(const Input& input) {
   try {
     read(input);
   } catch (const InputError& error) {
-    return error.what();
+    return error.text(Spelling::flags);
   }
   return "no error";
 }

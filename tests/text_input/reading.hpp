@@ -42,6 +42,7 @@ struct Input {
   NetworkFiles options;  ///< a `graph` or `links` here is the name to give that file
   NetworkRules rules;
   int threads = 1;
+  std::string encoding;
 };
 
 Listing read(const Input& input);

@@ -59,7 +59,7 @@ TEST(Rows, RepeatsWithDifferentValuesKeepTheLargest) {
 TEST(ArcProbability, DefaultsFollowTheValues) {
   EXPECT_EQ(read({"1 2 0.25\n2 3 1\n"}).arcs, (Strings{"1>2 0.25", "2>3 1"}));
   EXPECT_EQ(read({"source,target,probability\n1,2,1\n"}).arcs, Strings{"1>2 1"});
-  for (const char* graph : {"1 2\n", "1 2 1\n", "1 2 35\n"}) {
+  for (const char* graph : {"1 2\n", "1 2 1\n"}) {
     const Listing network = read({graph});
     EXPECT_EQ(network.arcs, Strings{"1>2"});
     EXPECT_THAT(network.notices, HasSubstr("--arc-probability"));
@@ -70,9 +70,34 @@ TEST(ArcProbability, FollowsTheOption) {
   const auto arcs = [](const char* rule) {
     return read({.graph = "1 3 1\n2 3 3\n3 1 0\n", .rules = {.arc_probability = rule}}).arcs;
   };
-  EXPECT_EQ(arcs("wc"), (Strings{"3>1", "1>3", "2>3"}));
-  EXPECT_EQ(arcs("0.1"), (Strings{"3>1 0.1", "1>3 0.1", "2>3 0.1"}));
+  EXPECT_EQ(arcs("wc"), (Strings{"1>3", "2>3"}));
+  EXPECT_EQ(arcs("0.1"), (Strings{"1>3 0.1", "2>3 0.1"}));
   EXPECT_EQ(arcs("normalized"), (Strings{"3>1 0", "1>3 0.25", "2>3 0.75"}));
+}
+
+TEST(ArcProbability, ValuesThatAreNoProbabilitiesAreAQuestion) {
+  EXPECT_THAT(error_of({"1 2 0.5\n2 3 1.01\n"}),
+              AllOf(HasSubstr("line 2: the value 1.01"), HasSubstr("--arc-probability")));
+  EXPECT_THAT(error_of({"1 2 0\n2 3 1\n"}), HasSubstr("--arc-probability file"));
+  EXPECT_EQ(read({"a b\n", "p a 0\nq a 1\n"}).links, (Strings{"p>a 0", "q>a 1"}));
+}
+
+TEST(ArcProbability, AnArcOfValueZeroLeavesOnlyItsUsers) {
+  const Listing network = read(
+      {.graph =
+           "graph [ directed 1 edge [ source 1 target 2 weight 0 ] edge [ source 2 target 3 weight 5 ] ]",
+       .rules = {.arc_probability = "wc"}});
+  EXPECT_EQ(network.users, (Strings{"1", "2", "3"}));
+  EXPECT_EQ(network.arcs, Strings{"2>3"});
+}
+
+TEST(ArcProbability, WeightsAddUpTheirRepeats) {
+  Input input{.graph = "a c 0.5\nb c 0.5\na c 1\nc a 0.25\n", .rules = {.arc_probability = "normalized"}};
+  EXPECT_EQ(read(input).arcs, (Strings{"c>a 1", "a>c 0.75", "b>c 0.25"}));
+  input.rules = {.arc_probability = "capped"};
+  EXPECT_EQ(read(input).arcs, (Strings{"c>a 0.25", "a>c 0.666667", "b>c 0.333333"}));
+  input.rules.sum_repeats = true;
+  EXPECT_EQ(read(input).arcs, (Strings{"c>a 0.25", "a>c 0.75", "b>c 0.25"}));
 }
 
 TEST(LinkProbability, FollowsTheOption) {
@@ -134,9 +159,96 @@ TEST(RandomProbabilities, DependOnTheSeedAndTheIdsAlone) {
   EXPECT_NE(listing(star(40), 1).links, listing(star(40), 2).links);
 }
 
-TEST(Traps, GraphWithoutReciprocalArcs) {
-  EXPECT_THAT(read({"1 2\n3 2\n"}).notices, HasSubstr("add --undirected"));
-  EXPECT_THAT(read({"1 2\n3 2\n2 3\n"}).notices, Not(HasSubstr("--undirected")));
+/// A path of that many arcs, of which the first few are returned.
+std::string path(int arcs, int returned = 0, const std::string& end = "\n") {
+  std::string text;
+  for (int i = 0; i < arcs; ++i) text += std::to_string(i) + ' ' + std::to_string(i + 1) + end;
+  for (int i = 0; i < returned; ++i) text += std::to_string(i + 1) + ' ' + std::to_string(i) + end;
+  return text;
+}
+
+TEST(Direction, IsAskedOfTwentyRowsOfWhichFewAreReturned) {
+  EXPECT_EQ(read({path(19)}).arcs.size(), 19);
+  EXPECT_THAT(error_of({path(20)}), AllOf(HasSubstr("--directed"), HasSubstr("--undirected")));
+  EXPECT_EQ(read({path(39, 1)}).arcs.size(), 40);
+  EXPECT_THAT(error_of({path(40, 1)}), HasSubstr("--directed"));
+  EXPECT_EQ(error_of({path(40000, 1400)}), "no error");
+  EXPECT_THAT(error_of({path(40000, 700)}), HasSubstr("--directed"));
+  std::string repeats;
+  for (int i = 0; i < 20000; ++i) repeats += "1 2\n2 3\n";
+  EXPECT_THAT(error_of({repeats}), HasSubstr("--directed"));
+  EXPECT_EQ(read({repeats + "2 1\n"}).arcs.size(), 3);
+}
+
+TEST(Direction, IsStatedByAnOptionOrByTheFile) {
+  EXPECT_EQ(read({.graph = path(20), .rules = {.directed = true}}).arcs.front(), "0>1");
+  EXPECT_EQ(read({.graph = path(20), .rules = {.reverse = true}}).arcs.front(), "1>0");
+  EXPECT_EQ(read({.graph = path(20), .options = {.graph_columns = "1,2"}}).arcs.size(), 20);
+  EXPECT_EQ(read({"% asym unweighted\n" + path(20)}).arcs.size(), 20);
+  EXPECT_EQ(read({.graph = "% sym unweighted\n" + path(20), .rules = {.directed = true}}).arcs.size(), 40);
+  EXPECT_THAT(error_of({.graph = path(2), .rules = {.undirected = true, .directed = true}}),
+              HasSubstr("not both"));
+}
+
+TEST(Questions, ComeInOneErrorOrGoToWhoeverListsThem) {
+  std::string links;
+  for (int user = 0; user < 20; ++user) links += std::to_string(user) + " 77\n";
+  const Input input{path(20, 0, " 35\n"), links};
+  EXPECT_THAT(error_of(input), AllOf(HasSubstr("--arc-probability"), HasSubstr("--undirected"),
+                                     HasSubstr("--link-columns 2,1")));
+  const ScratchFile graph(input.graph);
+  Strings asked;
+  const Context listing{.on_question = [&](const std::string& question) { asked.push_back(question); }};
+  EXPECT_EQ(Network::read({graph.path()}, {}, listing).size().arcs, 20);
+  EXPECT_EQ(asked.size(), 2);
+}
+
+TEST(Truncation, IsAnErrorUnlessAllowed) {
+  for (const char* text :
+       {"%%MatrixMarket matrix coordinate real symmetric\n3 3 4\n2 1 1\n3 ", "p edge 3 4\ne 1 2\n",
+        "*Vertices 2\n*Matrix\n0 1\n1\n", "dl n=2\ndata:\n0 1\n1\n"}) {
+    EXPECT_THAT(error_of({text}), HasSubstr("--allow-truncated")) << text;
+    EXPECT_EQ(read({.graph = text, .rules = {.allow_truncated = true}}).arcs, (Strings{"2>1", "1>2"}))
+        << text;
+  }
+}
+
+TEST(Encoding, IsAskedForAndLeavesUtf8Alone) {
+  using namespace std::string_literals;
+  EXPECT_THAT(error_of({"a,b\nZo\xEB,x\n"}), AllOf(HasSubstr("line 2"), HasSubstr("--encoding")));
+  EXPECT_EQ(read({.graph = "Zo\xEB,\x80\n", .links = "é,Zoë\n", .encoding = "cp1252"}).links,
+            Strings{"é>Zoë 1"});
+  EXPECT_EQ(read({.graph = "a\0,\0b\0"s, .encoding = "utf-16le"}).arcs, Strings{"a>b"});
+  EXPECT_THAT(error_of({.graph = "a,b\n\x81,c\n", .encoding = "cp1252"}),
+              HasSubstr("line 2: the text is not valid"));
+  EXPECT_THAT(error_of({.graph = "a,b\n", .encoding = "nonesuch"}), HasSubstr("iconv --list"));
+  std::string late =
+      "#" + std::string(70000, '-') + "\n";  // ASCII for a block, then characters across blocks
+  for (int row = 0; row < 40000; ++row) late += "\x93\xFA,x\n";
+  EXPECT_EQ(read({.graph = late, .rules = {.directed = true}, .encoding = "shift_jis"}).arcs,
+            Strings{"日>x"});
+  EXPECT_EQ(read({"<?xml version='1.0' encoding='iso-8859-15'?><graphml><graph edgedefault='directed'>"
+                  "<edge source='\xA4' target='b'/></graph></graphml>"})
+                .arcs,
+            Strings{"€>b"});
+}
+
+TEST(Formats, MeanWhatTheirWritersMean) {
+  for (
+      const char* text :
+      {"digraph { b -> a [dir=back] }", "graph { edge [dir=forward]; a -- b }",
+       R"({"directed": true, "nodes": [{"ID": 7, "id": "a"}], "edges": [{"Source": "x", "source": "a", "target": "b"}]})",
+       R"({"elements": [{"label": "a"}], "connections": [{"from": "a", "to": "b"}]})",
+       "<gexf><graph defaultedgetype='directed'><edge source='a' target='b' type='follows'/></graph></gexf>",
+       "*Vertices 2\n1 \"&#97;\"\n2 b\n*Arcs\n1 2\n"}) {
+    EXPECT_EQ(read({text}).arcs, Strings{"a>b"}) << text;
+  }
+  EXPECT_EQ(
+      read({R"({"nodes": [], "edges": [{"source": 1, "target": 2, "type": "Undirected"}]})"}).arcs.size(), 2);
+  EXPECT_EQ(read({"graph [ node [ id 1 label \"&iexcl;&eacute;&yuml;\" ] ]"}).users, Strings{"¡éÿ"});
+  EXPECT_EQ(read({"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0\n2 3 1\n"}).arcs,
+            Strings{"2>3"});
+  EXPECT_EQ(read({.graph = "2 1 010 0\n5 2\n6 1\n", .options = {.graph_format = "metis"}}).arcs.size(), 2);
 }
 
 TEST(Traps, SwappedLinkColumns) {
