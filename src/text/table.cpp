@@ -165,6 +165,9 @@ double TableReader::number(std::size_t column) const {
 
 void check_id(std::string_view id, const LineReader& lines, std::uint64_t line) {
   if (id.empty()) lines.fail_at(line, "an id is empty; fill it in");
+  if (id.front() == '#' &&
+      is_one_of(id, {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}))
+    lines.fail_at(line, fmt::format("the id {} is a spreadsheet's error; correct the cell", excerpt(id)));
   if (id.size() > kMaxIdBytes) {
     lines.fail_at(line, fmt::format("the id {} is longer than the limit of {} bytes; check the file's format",
                                     excerpt(id), kMaxIdBytes));
