@@ -127,7 +127,7 @@ ProbabilityRules rules_of(const Request& request, const NetworkData& network) {
   return rules;
 }
 
-Network load(const Request& request, const Context& context, const NetworkBuilder& build) {
+Network load(const Request& request, Context context, const NetworkBuilder& build) {
   NetworkRules rules = request.network_rules();
   const bool may_divide = find_record(request.command, Option::layout) != nullptr;
   if (request.has(Option::network)) {
@@ -139,6 +139,8 @@ Network load(const Request& request, const Context& context, const NetworkBuilde
                               rules, context);
   }
   if (!find_record(request.command, Option::arc_probability)) rules.arc_probability = "wc";  // any will do
+  if (request.command == Command::link_random)
+    context.on_question = ignore_notice;  // it needs the users alone
   const Network whole = build ? build(rules, context) : Network::read(request.files, rules, context);
   return request.layout == Layout::partitioned ? partitioned(whole, context) : whole;
 }

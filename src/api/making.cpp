@@ -56,7 +56,7 @@ NetworkSize link_checkins(const Request& request, const Context& context) {
             ? data_prep::read_visits_to_regions(
                   path, columns,
                   data_prep::read_regions(request.text(Option::regions),
-                                          request.text(Option::region_property), notify),
+                                          request.text(Option::region_property), {notify, context.encoding}),
                   ranks.threads(), notify)
             : data_prep::read_visits_to_venues(path, columns, notify);
     size = write_links(std::move(visits), request.visits, request.text(Option::output));

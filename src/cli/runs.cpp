@@ -132,10 +132,16 @@ void run_report(Request& request, Origin& /*origin*/, const Session& session) {
 }
 
 void run_info(Request& request, Origin& origin, const Session& session) {
-  const Network network = read_network(request, session.context(), origin);
+  std::vector<std::string> questions;
+  Context context = session.context();
+  context.on_question = [&](const std::string& question) {
+    questions.push_back(spelled(question, Spelling::flags));
+  };
+  const Network network = read_network(request, context, origin);
   NetworkStatistics statistics;
   session.ranks().on_coordinator(
       [&] { statistics = statistics_of(network.data(), session.ranks().threads()); });
+  statistics.questions = questions;
   conclude(request, session, statistics, [&](const Output& output) {
     session.ranks().on_coordinator([&] { write_atomically(output.path, report::json(statistics)); });
   });

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "network/network_data.hpp"
 
@@ -30,6 +31,8 @@ struct NetworkStatistics {
   Record audience;
   std::uint64_t linked_users = 0;
   double mean_link_probability = 0;
+
+  std::vector<std::string> questions;  ///< that its files leave open
 };
 
 /// Not collective.

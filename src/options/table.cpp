@@ -183,9 +183,9 @@ Section network_input() { return {"Network", {
    .help = "Overrides the detected format of the links"},
   {.id = Option::arc_probability, .name = "arc-probability", .value = "RULE",
    .field = field(AT(rules.arc_probability)), .commands = kPlanning | info | prepare | link_random | network,
-   .traits = T::network, .travels = with_plan, .suggested = "wc file normalized trivalency",
-   .help = "wc (1/in-degree), file, normalized (value over the target's total), trivalency, or a number "
-           "(default: file if it holds probabilities, else wc)"},
+   .traits = T::network, .travels = with_plan, .suggested = "wc file normalized capped trivalency",
+   .help = "wc (1/in-degree), file, normalized (value over the target's total), capped (the same, where "
+           "that total passes 1), trivalency, or a number (default: file for probabilities, wc without values)"},
   {.id = Option::link_probability, .name = "link-probability", .value = "RULE",
    .field = field(AT(rules.link_probability)), .commands = kReading, .traits = T::network, .travels = with_plan,
    .suggested = "file uniform scaled",
@@ -193,7 +193,7 @@ Section network_input() { return {"Network", {
            "(default: file if it holds probabilities, else 1)"},
   {.id = Option::sum_repeats, .name = "sum-repeats", .field = field(AT(rules.sum_repeats)), .commands = kReading,
    .traits = kText, .travels = with_plan,
-   .help = "With normalized or scaled: add up the values of repeated rows, rather than keep the largest"},
+   .help = "With capped: add up the values of repeated rows, as normalized and scaled always do"},
   {.id = Option::allow_truncated, .name = "allow-truncated", .field = field(AT(rules.allow_truncated)),
    .commands = kReading, .traits = kText, .travels = with_plan,
    .help = "Take the rows that are there, though a file states more"},

@@ -63,9 +63,11 @@ std::string layer_lines(const NetworkStatistics& network) {
 }  // namespace
 
 std::string summary(const NetworkStatistics& network) {
+  std::string questions;
+  for (const std::string& question : network.questions) questions += line("Question", question);
   return graph_lines(network) + layer_lines(network) +
          line("Memory", bytes(network.memory_bytes) + " on each host") +
-         line("Fingerprint", fmt::format("{:016x}", network.fingerprint));
+         line("Fingerprint", fmt::format("{:016x}", network.fingerprint)) + questions;
 }
 
 std::string json(const NetworkStatistics& network) {
@@ -86,7 +88,8 @@ std::string json(const NetworkStatistics& network) {
         {"linked_users", network.linked_users},
         {"mean_link_probability", network.mean_link_probability},
         {"memory_bytes", network.memory_bytes},
-        {"fingerprint", fmt::format("{:016x}", network.fingerprint)}}}};
+        {"fingerprint", fmt::format("{:016x}", network.fingerprint)}}},
+      {"questions", network.questions}};
   return tree.dump(2) + "\n";
 }
 

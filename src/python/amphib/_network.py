@@ -24,7 +24,7 @@ from ._tables import column_list
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_RULES_ON_VALUES = {"file", "normalized", "scaled"}
+_RULES_ON_VALUES = {"file", "normalized", "capped", "scaled"}
 _RULES = _RULES_ON_VALUES | {"wc", "trivalency", "uniform"}
 
 

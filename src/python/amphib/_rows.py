@@ -187,7 +187,7 @@ def _from_sparse(matrix: Any, request: Request) -> Layer:
     entries = merged.tocoo()
     rows = Rows(id_column(entries.row, request.sources, request.keyword),
                 id_column(entries.col, request.targets, request.keyword),
-                orientation_is_stated=not request.is_graph)
+                orientation_is_stated=True)
     if request.wants_values:
         rows = _with_values(rows, entries.data, "the array", request)
     return Layer(rows, Column(np.arange(matrix.shape[0], dtype=np.int64), []) if request.is_graph else None)
