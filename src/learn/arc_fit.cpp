@@ -165,11 +165,7 @@ CascadeModel fit_each_arc(const Evidence& evidence, const Tally& tally, CascadeM
   });
   for (int round = 0; round < kMostRounds; ++round) {
     const double credit = run_round(evidence, tally, model, credits);
-    double moved = 0;
-    evidence.ranks.agree([&] {
-      moved =
-          shrink_towards_prior(evidence.graph, tally, credits, model.probabilities, evidence.ranks.threads());
-    });
+    const double moved = shrink_towards_prior(evidence, tally, credits, model.probabilities);
     if (is_settled(moved, std::max(credit, rate_of_interest * static_cast<double>(tally.trial_count)), tally))
       break;
   }

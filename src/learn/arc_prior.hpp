@@ -4,7 +4,6 @@
 #include <span>
 
 #include "learn/evidence.hpp"
-#include "network/graph.hpp"
 
 namespace amphib::learning {
 
@@ -18,8 +17,8 @@ using Credit = std::array<std::uint64_t, 2>;
 ///     scale × in-degree(v)^−exponent × susceptibility(v) × influence(u)
 ///
 /// The exponent lies between 0 (a constant) and 1 (weighted cascade). The two factors are shrunk towards 1.
-/// Returns how far the arcs' expected successes moved in all.
-double shrink_towards_prior(const Graph& graph, const Tally& tally, std::span<const Credit> credits,
-                            std::span<float> probabilities, int threads);
+/// Returns how far the arcs' expected successes moved in all. Collective.
+double shrink_towards_prior(const Evidence& evidence, const Tally& tally, std::span<const Credit> credits,
+                            std::span<float> probabilities);
 
 }  // namespace amphib::learning

@@ -12,7 +12,7 @@ namespace {
 /// For the AUC, chances are ranked by their logarithm, to this precision and down to e^−32.
 constexpr std::size_t kRanksPerNat = 256;
 constexpr std::size_t kRanks = 32 * kRanksPerNat;
-constexpr std::size_t kMostFollowersToCount = 256;
+constexpr std::size_t kMostFollowersToCount = 1024;
 
 /// Calls visit(follower, place of the source) for the trials of users who never adopted the item. It takes a
 /// random run of users, so as to make about `most` calls for each adopter, and returns how many each stands

@@ -43,7 +43,7 @@ struct Scores {
 // Both of these are collective. One much followed user can expose everybody to every item. So that the time
 // stays linear in the log, a random part of the users who did not adopt an item may stand for them all.
 
-/// Exact, except on items whose adopters have hundreds of followers on average.
+/// Exact, except on items whose adopters have over a thousand followers on average.
 std::uint64_t count_exposures(const Evidence& evidence, const Followers& followers);
 
 /// Scores every exposed adopter, and about `sample_size` of the other exposures, or one for each adoption if

@@ -57,7 +57,7 @@ def learning(folder, options):
                     written += len(rows)
                 items += ITEMS_AT_ONCE
         runs = [amphib("learn", "--graph", folder / "graph.tsv", "--actions", folder / "log.tsv",
-                       "--directed", "--threads", 1, "-o", "-") for _ in range(options.repeats)]
+                       "--directed", "--directed", "--threads", 1, "-o", "-") for _ in range(options.repeats)]
         read, fit = (numpy.median([run.result["run"]["seconds"][part] for run in runs])
                      for part in ("read", "fit"))
         print(f"{written:>11,} actions: read in {read:.2f} s, fitted in {fit:.2f} s, {fit / read:.1f} times"
