@@ -61,8 +61,8 @@ void CertifiedSolver::perform(Step step, const Cell& cell, std::optional<Round>&
   }
   const Standing& standing = cell.state.standing;
   if (job_.judged_spread)
-    return control_.report_standing(*job_.judged_spread, ratio_of(*job_.judged_spread, standing.optimum));
-  control_.report_standing(standing.spread.estimate, standing.ratio());
+    return control_.report_bounds(*job_.judged_spread, ratio_of(*job_.judged_spread, standing.optimum));
+  control_.report_bounds(standing.spread.estimate, standing.ratio());
 }
 
 void CertifiedSolver::sample(const Cell& cell, std::optional<Round>& round) {

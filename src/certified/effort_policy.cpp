@@ -152,7 +152,7 @@ Step EffortPolicy::after_search(const RRSetPool& pool) {
 Step EffortPolicy::after_bound(const RRSetPool& pool, PoolKind kind) {
   if (goal_.pass == Pass::first_answers) return Step::none;
   if (goal_is_met() && (goal_.ratio_suffices || !state_.order.is_pilot())) return Step::none;
-  if (is_hopeless(pool, state_.standing.optimum)) {
+  if (is_negligible(pool, state_.standing.optimum)) {
     note(Limit::samples);
     return Step::none;
   }

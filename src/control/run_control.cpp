@@ -132,7 +132,7 @@ void RunControl::report(const std::string& phase, std::optional<double> fraction
   if (on_progress_ && ranks_.is_coordinator()) on_progress_(progress_);
 }
 
-void RunControl::report_standing(double spread, std::optional<double> ratio) {
+void RunControl::report_bounds(double spread, std::optional<double> ratio) {
   progress_.spread = spread;
   progress_.ratio = ratio;
   report(progress_.phase, progress_.fraction);

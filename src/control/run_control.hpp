@@ -92,7 +92,7 @@ class RunControl {
   bool lacked_memory() const { return lacked_memory_; }
 
   void report(const std::string& phase, std::optional<double> fraction = std::nullopt);
-  void report_standing(double spread, std::optional<double> ratio);
+  void report_bounds(double spread, std::optional<double> ratio);
 
   RunInfo& info() { return info_; }
   /// Collective. The info with times and memory filled in.

@@ -126,7 +126,7 @@ Estimate estimate_spread(const SetSource& source, const Seeds& seeds, ErrorBudge
 }
 
 Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                              double relative_error, const Thrift& thrift) {
+                              double relative_error, const WorkAllowance& allowance) {
   constexpr double kShareOfCap = 0.6;
   if (!can_activate(seeds)) return {};
   const double precision = 1e-4 / (relative_error * relative_error);
@@ -149,9 +149,9 @@ Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, Error
     return (share.log_inverse_delta + 0.5) * (2 * variance / (error * error) + 1.5 / error);
   };
   double needed = sets_for(relative_error * rate);
-  while (needed > sets_for(std::max(relative_error, thrift.loosest_error) * rate) &&
-         cap_for(pilot, share, needed, kShareOfCap).work > thrift.work) {
-    needed = std::max(needed / 1.1, sets_for(thrift.loosest_error * rate));
+  while (needed > sets_for(std::max(relative_error, allowance.loosest_error) * rate) &&
+         cap_for(pilot, share, needed, kShareOfCap).work > allowance.work) {
+    needed = std::max(needed / 1.1, sets_for(allowance.loosest_error * rate));
   }
   const double least = kLeastWork * std::min(1.0, precision) * pilot.covered.terms / pilot.work;
   return estimate_after(pilot, source, seeds, share, std::max(needed, least), most_work, kShareOfCap).spread;

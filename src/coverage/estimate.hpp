@@ -41,7 +41,7 @@ Estimate estimate_spread(const SetSource& source, const Seeds& seeds, ErrorBudge
                          double sets);
 
 /// Lets an interval grow wider than asked, up to a point, rather than take more than some work.
-struct Thrift {
+struct WorkAllowance {
   double work = HUGE_VAL;
   double loosest_error = 0;
 };
@@ -49,7 +49,7 @@ struct Thrift {
 /// From as many sets as a pilot says are needed for the interval to be within `relative_error`, up to a
 /// cap for spreads that are next to nothing.
 Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                              double relative_error, const Thrift& thrift = {});
+                              double relative_error, const WorkAllowance& allowance = {});
 
 /// From whole sets, and with no pilot, so that the trials show which sizes the seeds miss. `expected` is a
 /// guess at the terms that does not come from them.

@@ -42,6 +42,6 @@ Solution appraise_plan(const Instance& instance, const RRSetPool& pool, Provider
 double first_pool_size(const Instance& instance);
 
 /// Whether more sets are pointless: there are millions, and no plan under `optimum` reaches one user.
-bool is_hopeless(const RRSetPool& pool, double optimum);
+bool is_negligible(const RRSetPool& pool, double optimum);
 
 }  // namespace amphib

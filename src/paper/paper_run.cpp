@@ -127,7 +127,7 @@ Solution PaperRun::candidate(const std::function<Providers()>& choose) {
     } else if (!source_.control.attempt(find)) {
       return {};
     }
-    source_.control.report_standing(best_of(candidates).spread, std::nullopt);
+    source_.control.report_bounds(best_of(candidates).spread, std::nullopt);
     commit_state();
   }
   return candidates[next_candidate_++];

@@ -27,15 +27,15 @@ class LoneSets {
 
   /// The cell that decides a root, drawn in proportion to the value that is not lone. It is prefetched for
   /// `root_of`.
-  Shot aim(std::uint64_t bits) const {
+  DrawnArc draw_root(std::uint64_t bits) const {
     const std::size_t first = pick_from<std::uint32_t>(blocks_, bits) * kBlock;
     const std::size_t size = std::min(kBlock, cells_.size() - first);
     const std::uint64_t more = mix(bits);
-    const Shot shot{first + to_below(more, size), alias_coin(more, size), {}};
-    __builtin_prefetch(&cells_[shot.arc]);
-    return shot;
+    const DrawnArc drawn{first + to_below(more, size), alias_coin(more, size), {}};
+    __builtin_prefetch(&cells_[drawn.arc]);
+    return drawn;
   }
-  UserId root_of(const Shot& shot) const { return cells_[shot.arc].pick(shot.coin); }
+  UserId root_of(const DrawnArc& drawn) const { return cells_[drawn.arc].pick(drawn.coin); }
   void prefetch(UserId user) const { __builtin_prefetch(&shares_[index_of(user)]); }
   /// Maps a root's key onto the keys that are not counted as lone.
   std::uint64_t condition(UserId root, std::uint64_t key, bool none_is_low) const {

@@ -61,7 +61,7 @@ class RRSetPool {
   /// Of the sets drawn, with each finished large one counted for those that were cut.
   const SizeClasses& sizes() const { return tally_.sizes; }
   std::uint64_t finished_large() const { return tally_.heavy; }
-  /// Roots and balls on all ranks: the measure of a pool's cost that does not depend on the machine.
+  /// Roots and draws on all ranks: the measure of a pool's cost that does not depend on the machine.
   double work() const { return static_cast<double>(tally_.work); }
   double work_per_set() const { return work() / static_cast<double>(size_); }
   /// By this rank's clock.

@@ -8,7 +8,7 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kFrontier = 256;       // members expanded together: what they prefetch must fit L1
-constexpr std::size_t kBallsAtOnce = 768;    // and no more than about this many balls
+constexpr std::size_t kDrawsAtOnce = 768;    // and no more than about this many draws
 constexpr double kMembersPerBatch = 16'000;  // keeps the visited table in L2
 constexpr double kMostSetsPerBatch = 2048;
 constexpr std::uint64_t kRootCounter = std::uint64_t{1} << 32;  // past every user's counter
@@ -26,36 +26,36 @@ T* with_room(Buffer<T>& buffer, std::size_t count) {
 
 }  // namespace
 
-// A watcher hears of each ball of a set in order, and of each new member, and may close the set.
+// An observer hears of each draw of a set in order, and of each new member, and may close the set.
 
-// For sets that are kept. One that will be cut throws no more.
-struct Sampler::Keeper {
-  static std::uint32_t balls_within(std::uint32_t count, std::int64_t room_after) {
+// For sets that are kept. One that will be cut draws no more.
+struct Sampler::MemberCollector {
+  static std::uint32_t draws_within(std::uint32_t count, std::int64_t room_after) {
     return count & ~static_cast<std::uint32_t>(room_after >> 63);
   }
-  static void meet(Member /*member*/, bool /*is_new*/, std::int64_t /*balls*/) {}
-  static std::int64_t work(const Outcome& /*outcome*/, std::size_t /*slot*/, std::int64_t thrown) {
-    return thrown;
+  static void meet(Member /*member*/, bool /*is_new*/, std::int64_t /*draws*/) {}
+  static std::int64_t work(const Outcome& /*outcome*/, std::size_t /*slot*/, std::int64_t total) {
+    return total;
   }
 };
 
-// For trials of seeds. A set that will be cut still throws what it has room for, as that may find a seed.
-class Sampler::Trier {
+// For trials of seeds. A set that will be cut still draws what it has room for, as that may find a seed.
+class Sampler::SeedTester {
  public:
   /// `followed` is 0 for each slot.
-  Trier(Sampler& sampler, const SeedLookup& seeds, std::int64_t* followed)
+  SeedTester(Sampler& sampler, const SeedLookup& seeds, std::int64_t* followed)
       : sampler_(sampler), seeds_(seeds), followed_(followed) {}
 
-  static std::uint32_t balls_within(std::uint32_t count, std::int64_t room_after) {
+  static std::uint32_t draws_within(std::uint32_t count, std::int64_t room_after) {
     return static_cast<std::uint32_t>(
         std::max<std::int64_t>(0, count + std::min<std::int64_t>(0, room_after)));
   }
-  void meet(Member member, bool is_new, std::int64_t balls) const {
-    followed_[member.slot] += balls;
+  void meet(Member member, bool is_new, std::int64_t draws) const {
+    followed_[member.slot] += draws;
     if (seeds_.contains(member.user) && is_new) [[unlikely]]
       meet_seed(member, sampler_.outcomes_[member.slot]);
   }
-  std::int64_t work(const Outcome& outcome, std::size_t slot, std::int64_t /*thrown*/) const {
+  std::int64_t work(const Outcome& outcome, std::size_t slot, std::int64_t /*total*/) const {
     const std::int64_t followed = std::exchange(followed_[slot], 0);
     return outcome.miss > 0 ? followed : outcome.work;
   }
@@ -81,30 +81,30 @@ class Sampler::Trier {
 };
 
 template <class Visit>
-void Sampler::visit_watcher(Visit&& visit) {
-  seeds_ != nullptr ? visit(Trier(*this, *seeds_, followed_.data())) : visit(Keeper());
+void Sampler::visit_observer(Visit&& visit) {
+  seeds_ != nullptr ? visit(SeedTester(*this, *seeds_, followed_.data())) : visit(MemberCollector());
 }
 
-void Sampler::plant_roots(const Partition& partition) {
+void Sampler::draw_roots(const Partition& partition) {
   const Range batch = batch_;
   sets_.resize(batch.size());
   outcomes_.resize(batch.size());
   members_.resize(batch.size());
-  Shot* shots = with_room(shots_, batch.size());
+  DrawnArc* drawn_arcs = with_room(drawn_, batch.size());
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
     const std::uint64_t key = draw(partition.key, partition.number_of(batch.begin + slot));
     const bool may_be_cut =
         shortcuts_.cuts() && to_below(draw(key, kFinishCounter), shortcuts_.finish_one_in) != 0;
     outcomes_[slot] = {0, may_be_cut, false, 1};
     sets_[slot] = {key, first_room(outcomes_[slot])};
-    if (lone_ != nullptr) shots[slot] = lone_->aim(draw(key, kRootCounter));
+    if (lone_ != nullptr) drawn_arcs[slot] = lone_->draw_root(draw(key, kRootCounter));
   }
 
   visited_.start_batch(static_cast<std::uint32_t>(batch.size()));
   const Visited::View visited = visited_.with_room({}, batch.size());
   const std::uint64_t* offsets = diffusion_.graph.offsets.data();
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
-    const UserId root = lone_ != nullptr ? lone_->root_of(shots[slot])
+    const UserId root = lone_ != nullptr ? lone_->root_of(drawn_arcs[slot])
                                          : diffusion_.roots.pick(draw(sets_[slot].key, kRootCounter));
     members_[slot] = {root, slot};
     __builtin_prefetch(&offsets[index_of(root)]);
@@ -120,16 +120,16 @@ bool Sampler::start_step() {
   return queue_.size() > 0 && steps_++ != diffusion_.steps;
 }
 
-// How many balls the next members of the queue throw.
-template <class Watcher, class Arcs>
-std::size_t Sampler::throw_balls(const Arcs& arcs) {
+// How many arcs the next members of the queue draw.
+template <class Observer, class Arcs>
+std::size_t Sampler::count_draws(const Arcs& arcs) {
   const LoneSets* lone = steps_ == 1 ? lone_ : nullptr;
   std::size_t& head = queue_.begin;
   const std::size_t end = queue_.end;
   const std::uint64_t* offsets = diffusion_.graph.offsets.data();
   constexpr std::uint32_t kUsual = CountTable::kUnsettled;
-  Thrower* throwers = with_room(throwers_, kFrontier);
-  Ball* balls = with_room(balls_, kFrontier * kUsual);
+  FrontierUser* expanded = with_room(frontier_, kFrontier);
+  ArcDraw* draws = with_room(draws_, kFrontier * kUsual);
   OpenSet* sets = sets_.data();
   const Member* members = members_.data();
 
@@ -144,60 +144,60 @@ std::size_t Sampler::throw_balls(const Arcs& arcs) {
   }
   head += next;
 
-  std::size_t thrown = 0;
+  std::size_t total = 0;
   for (std::uint32_t i = 0; i < frontier; ++i) {
     const auto [user, slot] = members[first + open[i]];
     OpenSet& set = sets[slot];
     const InArcs row = InArcs::of(offsets, user);
     std::uint64_t key = draw(set.key, index_of(user));
     if (lone != nullptr) key = lone->condition(user, key, Arcs::kNoneIsLow);
-    throwers[i] = {row, key, slot};
-    std::uint32_t count = arcs.balls(row, key);
+    expanded[i] = {row, key, slot};
+    std::uint32_t count = arcs.draw_count(row, key);
     set.room -= count;
-    count = Watcher::balls_within(count, set.room);
+    count = Observer::draws_within(count, set.room);
     // Writing the usual few whatever the count avoids a branch.
-    for (std::uint32_t number = 0; number < kUsual; ++number) balls[thrown + number] = {i, number};
+    for (std::uint32_t number = 0; number < kUsual; ++number) draws[total + number] = {i, number};
     if (count > kUsual) [[unlikely]] {
-      balls = with_room(balls_, thrown + count + kFrontier * kUsual);
-      for (std::uint32_t number = kUsual; number < count; ++number) balls[thrown + number] = {i, number};
-      if (thrown + count > kBallsAtOnce) {
+      draws = with_room(draws_, total + count + kFrontier * kUsual);
+      for (std::uint32_t number = kUsual; number < count; ++number) draws[total + number] = {i, number};
+      if (total + count > kDrawsAtOnce) {
         head = first + open[i] + 1;
-        return thrown + count;
+        return total + count;
       }
     }
-    thrown += count;
+    total += count;
   }
-  return thrown;
+  return total;
 }
 
-template <class Arcs, class Watcher>
-void Sampler::follow_balls(const Arcs& arcs, std::size_t thrown, Watcher watcher) {
-  // Where they land.
-  const Ball* balls = balls_.data();
-  Shot* shots = with_room(shots_, thrown);
-  Member* arrivals = with_room(arrivals_, thrown);
-  for (std::size_t i = 0; i < thrown; ++i) {
-    shots[i] = aim(arcs, balls[i]);
-    arrivals[i].slot = throwers_[balls[i].thrower].slot;
-    arcs.prefetch(shots[i]);
+template <class Arcs, class Observer>
+void Sampler::follow_draws(const Arcs& arcs, std::size_t total, Observer observer) {
+  // Which arcs they pick.
+  const ArcDraw* draws = draws_.data();
+  DrawnArc* drawn_arcs = with_room(drawn_, total);
+  Member* arrivals = with_room(arrivals_, total);
+  for (std::size_t i = 0; i < total; ++i) {
+    drawn_arcs[i] = draw_arc(arcs, draws[i]);
+    arrivals[i].slot = frontier_[draws[i].from].slot;
+    arcs.prefetch(drawn_arcs[i]);
   }
-  arcs.settle({shots, thrown});
+  arcs.settle({drawn_arcs, total});
 
   // Who is there.
-  const Visited::View visited = visited_.with_room(members_, thrown);
-  for (std::size_t i = 0; i < thrown; ++i) {
-    arrivals[i].user = arcs.source(shots[i]);
+  const Visited::View visited = visited_.with_room(members_, total);
+  for (std::size_t i = 0; i < total; ++i) {
+    arrivals[i].user = arcs.source(drawn_arcs[i]);
     visited.prefetch(arrivals[i]);
   }
-  admit(thrown, visited, watcher, [&arcs, offsets = diffusion_.graph.offsets.data()](UserId user) {
+  admit(total, visited, observer, [&arcs, offsets = diffusion_.graph.offsets.data()](UserId user) {
     __builtin_prefetch(&offsets[index_of(user)]);
     arcs.prefetch(user);
   });
 }
 
 // Which of the arrivals are new.
-template <class Watcher, class Prefetch>
-void Sampler::admit(std::size_t arrived, Visited::View visited, Watcher watcher, Prefetch prefetch) {
+template <class Observer, class Prefetch>
+void Sampler::admit(std::size_t arrived, Visited::View visited, Observer observer, Prefetch prefetch) {
   const Member* arrivals = arrivals_.data();
   std::size_t size = members_.size();
   members_.resize(size + arrived);
@@ -207,7 +207,7 @@ void Sampler::admit(std::size_t arrived, Visited::View visited, Watcher watcher,
     members[size] = arrivals[i];
     const bool is_new = visited.insert(arrivals[i]);
     size += is_new ? 1 : 0;
-    watcher.meet(arrivals[i], is_new, 1);
+    observer.meet(arrivals[i], is_new, 1);
   }
   members_.resize(size);
 }
@@ -219,9 +219,9 @@ std::size_t Sampler::start_batch(const Partition& partition, Range range, const 
   if (seeds != nullptr) followed_.assign(batch_.size(), 0);
   steps_ = 0;
   queue_ = {};
-  plant_roots(partition);
-  visit_watcher([&](const auto& watcher) {
-    for (const Member root : members_) watcher.meet(root, true, 0);
+  draw_roots(partition);
+  visit_observer([&](const auto& observer) {
+    for (const Member root : members_) observer.meet(root, true, 0);
   });
   return batch_.end;
 }
@@ -232,12 +232,12 @@ Sampler::Batch Sampler::finish_batch() {
   mean_size_ = mean_size_ == 0 ? mean + 500 : mean_size_ + (mean - mean_size_) / 8;
 
   bool any_cut = false;
-  visit_watcher([&](const auto& watcher) {
+  visit_observer([&](const auto& observer) {
     for (std::size_t slot = 0; slot < batch_.size(); ++slot) {
       Outcome& outcome = outcomes_[slot];
       outcome.was_cut = (sets_[slot].room < 0) & (outcome.miss > 0);
       outcome.work =
-          watcher.work(outcome, slot, first_room(outcome) - std::max<std::int64_t>(0, sets_[slot].room));
+          observer.work(outcome, slot, first_room(outcome) - std::max<std::int64_t>(0, sets_[slot].room));
       any_cut |= outcome.was_cut;
     }
   });
@@ -255,10 +255,10 @@ Sampler::Batch Sampler::finish_batch() {
 void Sampler::run(const Partition& partition, Range range, const SeedLookup* seeds, const Consumer& consume) {
   while (range.size() > 0) {
     range.begin = start_batch(partition, range, seeds);
-    visit_watcher([&]<class Watcher>(const Watcher& watcher) {
+    visit_observer([&]<class Observer>(const Observer& observer) {
       visit_rule(diffusion_.rule, [&](const auto& arcs) {
         while (start_step()) {
-          while (queue_.size() > 0) follow_balls(arcs, throw_balls<Watcher>(arcs), watcher);
+          while (queue_.size() > 0) follow_draws(arcs, count_draws<Observer>(arcs), observer);
         }
       });
     });
@@ -269,21 +269,21 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
 bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
   if (!start_step()) return false;
   const ArcSlices& slices = diffusion_.graph.slices.value();
-  const auto post = [&]<class Arcs>(const Arcs& arcs, std::size_t thrown) {
+  const auto post = [&]<class Arcs>(const Arcs& arcs, std::size_t total) {
     const std::size_t first = asked_.size();
-    asked_.resize(first + thrown);
-    for (std::size_t i = 0; i < thrown; ++i) {
-      const Shot shot = aim(arcs, balls_[i]);
-      const std::uint32_t owner = slices.owner_of(shot.arc);
-      asked_[first + i] = {throwers_[balls_[i].thrower].slot, owner};
-      questions[owner]->push_back(static_cast<std::uint32_t>(shot.arc - slices.first_arc(owner)));
+    asked_.resize(first + total);
+    for (std::size_t i = 0; i < total; ++i) {
+      const DrawnArc drawn = draw_arc(arcs, draws_[i]);
+      const std::uint32_t owner = slices.owner_of(drawn.arc);
+      asked_[first + i] = {frontier_[draws_[i].from].slot, owner};
+      questions[owner]->push_back(static_cast<std::uint32_t>(drawn.arc - slices.first_arc(owner)));
       if constexpr (Arcs::kReadsUser) {
-        questions[owner]->push_back(shot.coin);
-        questions[owner]->push_back(static_cast<std::uint32_t>(shot.user));
+        questions[owner]->push_back(drawn.coin);
+        questions[owner]->push_back(static_cast<std::uint32_t>(drawn.user));
       }
     }
   };
-  visit_watcher([&]<class Watcher>(const Watcher& /*watcher*/) {
+  visit_observer([&]<class Observer>(const Observer& /*observer*/) {
     visit_rule(diffusion_.rule, [&](const auto& arcs) {
       while (queue_.size() > 0) {
         for (const Member member :
@@ -291,7 +291,7 @@ bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
           __builtin_prefetch(&diffusion_.graph.offsets[index_of(member.user)]);
           arcs.prefetch(member.user);
         }
-        post(arcs, throw_balls<Watcher>(arcs));
+        post(arcs, count_draws<Observer>(arcs));
       }
     });
   });
@@ -307,7 +307,7 @@ void Sampler::hear(std::span<const std::uint32_t*> answers) {
       arrivals[i] = {UserId{*answers[rest[i].owner]++}, rest[i].slot};
       visited.prefetch(arrivals[i]);
     }
-    visit_watcher([&](const auto& watcher) { admit(count, visited, watcher, [](UserId /*user*/) {}); });
+    visit_observer([&](const auto& observer) { admit(count, visited, observer, [](UserId /*user*/) {}); });
     rest = rest.subspan(count);
   }
   asked_.clear();

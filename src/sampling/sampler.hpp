@@ -34,7 +34,7 @@ class alignas(64) Sampler {
  public:
   /// How one set of a batch ended.
   struct Outcome {
-    std::int64_t work;  ///< of a cut set, the cap; with seeds, up to the ball that found an active seed
+    std::int64_t work;  ///< of a cut set, the cap; with seeds, up to the draw that found an active seed
     bool may_be_cut;
     bool was_cut;
     double miss;  ///< with seeds: its mean is the chance that no seed that was met is active
@@ -61,10 +61,10 @@ class alignas(64) Sampler {
 
   /// Takes the first sets of `range`, and returns where the rest begin.
   std::size_t start_batch(const Partition& partition, Range range, const SeedLookup* seeds);
-  /// Appends each ball of the next step to its owner's questions: the arc's place in the slice and, if the
-  /// rule reads them, the coin and the user. False if there is no such ball, which ends the batch.
+  /// Appends each draw of the next step to its owner's questions: the arc's place in the slice and, if the
+  /// rule reads them, the coin and the user. False if there is no such draw, which ends the batch.
   bool ask(std::span<Buffer<std::uint32_t>* const> questions);
-  /// Reads a user for each ball that is still unanswered from its owner's answers, and moves those on.
+  /// Reads a user for each draw that is still unanswered from its owner's answers, and moves those on.
   void hear(std::span<const std::uint32_t*> answers);
   Batch finish_batch();
 
@@ -81,18 +81,18 @@ class alignas(64) Sampler {
     std::uint64_t key;
     std::int64_t room;  // for more work; negative once the set is closed
   };
-  struct Thrower {
+  struct FrontierUser {
     InArcs row;
     std::uint64_t key;
     std::uint32_t slot;
   };
-  struct Ball {
-    std::uint32_t thrower;
+  struct ArcDraw {
+    std::uint32_t from;
     std::uint32_t number;
   };
 
-  struct Keeper;
-  class Trier;
+  struct MemberCollector;
+  class SeedTester;
 
   struct Asked {
     std::uint32_t slot;
@@ -100,20 +100,20 @@ class alignas(64) Sampler {
   };
 
   template <class Visit>
-  void visit_watcher(Visit&& visit);
-  void plant_roots(const Partition& partition);
+  void visit_observer(Visit&& visit);
+  void draw_roots(const Partition& partition);
   bool start_step();
-  template <class Watcher, class Arcs>
-  std::size_t throw_balls(const Arcs& arcs);
+  template <class Observer, class Arcs>
+  std::size_t count_draws(const Arcs& arcs);
   template <class Arcs>
-  Shot aim(const Arcs& arcs, const Ball& ball) const {
-    const Thrower& thrower = throwers_[ball.thrower];
-    return arcs.aim(thrower.row, ball.number, draw(thrower.key, ball.number));
+  DrawnArc draw_arc(const Arcs& arcs, const ArcDraw& arc_draw) const {
+    const FrontierUser& from = frontier_[arc_draw.from];
+    return arcs.draw_arc(from.row, arc_draw.number, draw(from.key, arc_draw.number));
   }
-  template <class Arcs, class Watcher>
-  void follow_balls(const Arcs& arcs, std::size_t thrown, Watcher watcher);
-  template <class Watcher, class Prefetch>
-  void admit(std::size_t arrived, Visited::View visited, Watcher watcher, Prefetch prefetch);
+  template <class Arcs, class Observer>
+  void follow_draws(const Arcs& arcs, std::size_t total, Observer observer);
+  template <class Observer, class Prefetch>
+  void admit(std::size_t arrived, Visited::View visited, Observer observer, Prefetch prefetch);
   std::int64_t first_room(const Outcome& outcome) const {
     return outcome.may_be_cut ? shortcuts_.cap : Shortcuts::kNoCap;
   }
@@ -124,16 +124,16 @@ class alignas(64) Sampler {
   const SeedLookup* seeds_ = nullptr;
   Range batch_;
   std::uint32_t steps_ = 0;  // begun
-  Range queue_;              // the members that have yet to throw in this step
+  Range queue_;              // the members that have yet to draw in this step
   std::vector<std::int64_t> followed_;
   Buffer<Asked> asked_;
   Buffer<OpenSet> sets_;
   Buffer<Outcome> outcomes_;
   Buffer<Member> members_;
   Visited visited_;
-  Buffer<Thrower> throwers_;
-  Buffer<Ball> balls_;
-  Buffer<Shot> shots_;
+  Buffer<FrontierUser> frontier_;
+  Buffer<ArcDraw> draws_;
+  Buffer<DrawnArc> drawn_;
   Buffer<Member> arrivals_;
   double mean_size_ = 0;
 };

@@ -8,7 +8,7 @@ namespace amphib {
 namespace {
 
 constexpr std::uint64_t kBytesUnderWay = std::uint64_t{24} << 20;  // for each thread
-constexpr std::size_t kShotsAtOnce = 128;  // what an owner prefetches for them must fit L1
+constexpr std::size_t kArcsAtOnce = 128;  // what an owner prefetches for them must fit L1
 
 }  // namespace
 
@@ -23,15 +23,15 @@ class Samplers::Exchange {
         boxes_(static_cast<std::size_t>(ranks.max(ranks.threads()))),
         questions_(ranks, boxes_),
         answers_(ranks, boxes_),
-        teams_(ranks.threads()) {}
+        shares_(ranks.threads()) {}
 
   void run(const Partition& partition, Range range, const SeedLookup* seeds, const Consumer& consume) {
-    for (std::size_t number = 0; number < teams_.size(); ++number) {
-      const Range part = share_of(range.size(), number, teams_.size());
-      teams_[number].left = {range.begin + part.begin, range.begin + part.end};
+    for (std::size_t number = 0; number < shares_.size(); ++number) {
+      const Range part = share_of(range.size(), number, shares_.size());
+      shares_[number].left = {range.begin + part.begin, range.begin + part.end};
     }
     const auto step = [&] {
-      parallel_for(ranks_.threads(), teams_.size(), [&](std::size_t number, int thread) {
+      parallel_for(ranks_.threads(), shares_.size(), [&](std::size_t number, int thread) {
         advance(number, partition, seeds, [&](const Sampler::Batch& batch) { consume(batch, thread); });
       });
     };
@@ -46,7 +46,7 @@ class Samplers::Exchange {
 
  private:
   // One thread's share of the sets, and its batches, the oldest first.
-  struct Team {
+  struct ThreadShare {
     Range left;
     std::deque<std::unique_ptr<Sampler>> busy;
     std::vector<std::unique_ptr<Sampler>> idle;
@@ -56,38 +56,38 @@ class Samplers::Exchange {
   // Younger batches wait while the older ones have grown beyond the room.
   void advance(std::size_t number, const Partition& partition, const SeedLookup* seeds,
                const Sampler::Consumer& consume) {
-    Team& team = teams_[number];
+    ThreadShare& share = shares_[number];
     std::vector<const std::uint32_t*> answers;
     std::vector<Mailboxes::Box*> questions;
     for (int owner = 0; owner < ranks_.size(); ++owner) {
       answers.push_back(answers_.in(answers_.number(owner, number)).data());
       questions.push_back(&questions_.out(questions_.number(owner, number)));
     }
-    for (const auto& sampler : team.busy) sampler->hear(answers);
+    for (const auto& sampler : share.busy) sampler->hear(answers);
 
     std::uint64_t bytes = 0;
     for (std::size_t i = 0; i == 0 || bytes < room_;) {
-      if (i == team.busy.size() && !start_batch(team, partition, seeds)) break;
-      Sampler& sampler = *team.busy[i];
+      if (i == share.busy.size() && !start_batch(share, partition, seeds)) break;
+      Sampler& sampler = *share.busy[i];
       if (sampler.ask(questions)) {
         bytes += sampler.bytes();
         ++i;
         continue;
       }
       consume(sampler.finish_batch());
-      team.mean_size = sampler.mean_size();
-      if (sampler.bytes() < room_ / 8) team.idle.push_back(std::move(team.busy[i]));
-      team.busy.erase(team.busy.begin() + static_cast<std::ptrdiff_t>(i));
+      share.mean_size = sampler.mean_size();
+      if (sampler.bytes() < room_ / 8) share.idle.push_back(std::move(share.busy[i]));
+      share.busy.erase(share.busy.begin() + static_cast<std::ptrdiff_t>(i));
     }
   }
 
-  bool start_batch(Team& team, const Partition& partition, const SeedLookup* seeds) const {
-    if (team.left.size() == 0) return false;
-    if (team.idle.empty()) team.idle.push_back(std::make_unique<Sampler>(diffusion_, shortcuts_));
-    Sampler& sampler = *team.busy.emplace_back(std::move(team.idle.back()));
-    team.idle.pop_back();
-    sampler.expect_size(team.mean_size);
-    team.left.begin = sampler.start_batch(partition, team.left, seeds);
+  bool start_batch(ThreadShare& share, const Partition& partition, const SeedLookup* seeds) const {
+    if (share.left.size() == 0) return false;
+    if (share.idle.empty()) share.idle.push_back(std::make_unique<Sampler>(diffusion_, shortcuts_));
+    Sampler& sampler = *share.busy.emplace_back(std::move(share.idle.back()));
+    share.idle.pop_back();
+    sampler.expect_size(share.mean_size);
+    share.left.begin = sampler.start_batch(partition, share.left, seeds);
     return true;
   }
 
@@ -96,21 +96,22 @@ class Samplers::Exchange {
     const std::uint64_t first = diffusion_.graph.first_arc();
     const std::uint32_t* word = questions.data();
     answers.resize(questions.size() / (Arcs::kReadsUser ? 3 : 1));
-    std::array<Shot, kShotsAtOnce> room{};
+    std::array<DrawnArc, kArcsAtOnce> room{};
     for (std::size_t done = 0; done < answers.size();) {
-      const auto shots = std::span(room).first(std::min(kShotsAtOnce, answers.size() - done));
-      for (Shot& shot : shots) {
-        shot.arc = first + *word++;
+      const auto drawn_arcs = std::span(room).first(std::min(kArcsAtOnce, answers.size() - done));
+      for (DrawnArc& drawn : drawn_arcs) {
+        drawn.arc = first + *word++;
         if constexpr (Arcs::kReadsUser) {
-          shot.coin = *word++;
-          shot.user = UserId{*word++};
-          arcs.prefetch(shot.user);
-          __builtin_prefetch(&diffusion_.graph.offsets[index_of(shot.user)]);
+          drawn.coin = *word++;
+          drawn.user = UserId{*word++};
+          arcs.prefetch(drawn.user);
+          __builtin_prefetch(&diffusion_.graph.offsets[index_of(drawn.user)]);
         }
-        arcs.prefetch(shot);
+        arcs.prefetch(drawn);
       }
-      arcs.settle(shots);
-      for (const Shot& shot : shots) answers[done++] = static_cast<std::uint32_t>(arcs.source(shot));
+      arcs.settle(drawn_arcs);
+      for (const DrawnArc& drawn : drawn_arcs)
+        answers[done++] = static_cast<std::uint32_t>(arcs.source(drawn));
     }
   }
 
@@ -121,7 +122,7 @@ class Samplers::Exchange {
   std::size_t boxes_;
   Mailboxes questions_;
   Mailboxes answers_;
-  std::vector<Team> teams_;
+  std::vector<ThreadShare> shares_;
 };
 
 Samplers::Samplers(const Communicator& ranks, const Diffusion& diffusion, Shortcuts shortcuts,

@@ -1,7 +1,7 @@
 // A rank's samplers, in either layout.
 //
 // Where the arcs are partitioned, a set stays with the rank that draws it. Many batches take a step together:
-// each ball goes to the owner of the arc on which it lands, who answers with that arc's source. A batch that
+// each draw goes to the owner of the arc that it picks, who answers with that arc's source. A batch that
 // ends makes room for a new one at once, so the last thin steps of one travel with the first of others.
 #pragma once
 

@@ -1,7 +1,7 @@
 // The two ways in which a sample leaves out sets that say little. docs/guarantees.md shows how the bounds
 // allow for both.
 //
-// A set's size is measured by its work: the balls that its members throw. That is known before the members
+// A set's size is measured by its work: the arcs that its members draw. That is known before the members
 // are, and does not depend on their order.
 #pragma once
 

@@ -21,7 +21,7 @@ TinyNetwork rows_of_many_lengths(const std::function<double(Dice&, int degree)>&
   return tiny;
 }
 
-// The share of all bits that lands on each arc. More bits never land further back, so bisection finds it.
+// The share of all bits that picks each arc. More bits never pick an earlier one, so bisection finds it.
 std::vector<double> shares_of(const UnevenArcs& arcs, const InArcs& row) {
   std::vector<double> shares;
   std::uint64_t first = 0;
@@ -29,14 +29,14 @@ std::vector<double> shares_of(const UnevenArcs& arcs, const InArcs& row) {
     std::uint64_t end = first;
     for (std::uint64_t beyond = std::uint64_t{1} << 48; end < beyond;) {
       const std::uint64_t middle = std::midpoint(end, beyond);
-      Shot shot = arcs.aim(row, 0, middle << 16);
-      arcs.settle({&shot, 1});
-      shot.arc <= arc ? end = middle + 1 : beyond = middle;
+      DrawnArc drawn = arcs.draw_arc(row, 0, middle << 16);
+      arcs.settle({&drawn, 1});
+      drawn.arc <= arc ? end = middle + 1 : beyond = middle;
     }
     shares.push_back(static_cast<double>(end - first) * 0x1p-48);
     first = end;
   }
-  EXPECT_EQ(first, std::uint64_t{1} << 48) << "a ball landed beyond its row";
+  EXPECT_EQ(first, std::uint64_t{1} << 48) << "a draw fell beyond its row";
   return shares;
 }
 
@@ -52,14 +52,14 @@ TEST(UnevenArcs, GiveEachArcItsProbabilityUnderIndependentCascade) {
   const IndependentCascade::Uneven arcs(Communicator(), graph);
   for (std::uint32_t user = 0; user < graph.user_count(); ++user) {
     const InArcs row = InArcs::of(graph.offsets.data(), UserId{user});
-    const double balls = -std::log(arcs.chance_of_none(row) + 1e-300);
+    const double draws = -std::log(arcs.chance_of_none(row) + 1e-300);
     double certain = 0;
     double rate = 0;
     for (const double probability : graph.probabilities.subspan(row.first, row.degree))
       probability < 1 ? rate -= std::log1p(-probability) : certain += 1;
     rate += certain * 63 * std::numbers::ln2;
     if (rate < 600) {
-      EXPECT_NEAR(balls, rate, 4e-7 * rate + 1e-15) << user;
+      EXPECT_NEAR(draws, rate, 4e-7 * rate + 1e-15) << user;
     }
     if (rate == 0) continue;
     ASSERT_LE(rate, row.degree) << "the row is dense";
@@ -88,7 +88,7 @@ TEST(UnevenArcs, GiveEachArcItsWeightUnderLinearThreshold) {
   }
 }
 
-TEST(UnevenArcs, LandOnTheSameArcsWhetherOrNotTheyKeepEachSum) {
+TEST(UnevenArcs, PickTheSameArcsWhetherOrNotTheyKeepEachSum) {
   const Network network =
       rows_of_many_lengths([](Dice& dice, int degree) {
         return dice.between(0, 4) == 0 ? 0 : std::pow(dice.unit(), degree % 2 == 0 ? 12 : 1);
@@ -98,10 +98,10 @@ TEST(UnevenArcs, LandOnTheSameArcsWhetherOrNotTheyKeepEachSum) {
   const UnevenArcs worked_out(Communicator(), graph, Weighing::rate, 0);
   for (std::uint32_t user = 3; user <= 11; ++user) {
     const InArcs row = InArcs::of(graph.offsets.data(), UserId{user});
-    for (std::uint32_t ball = 0; ball < 20'000; ++ball) {
-      const std::uint64_t bits = ball < 2 ? -std::uint64_t{ball} : draw(user, ball);
-      Shot one = kept.aim(row, ball % row.degree, bits);
-      Shot other = worked_out.aim(row, ball % row.degree, bits);
+    for (std::uint32_t arc_draw = 0; arc_draw < 20'000; ++arc_draw) {
+      const std::uint64_t bits = arc_draw < 2 ? -std::uint64_t{arc_draw} : draw(user, arc_draw);
+      DrawnArc one = kept.draw_arc(row, arc_draw % row.degree, bits);
+      DrawnArc other = worked_out.draw_arc(row, arc_draw % row.degree, bits);
       kept.settle({&one, 1});
       worked_out.settle({&other, 1});
       ASSERT_EQ(one.arc, other.arc) << user << ' ' << bits;

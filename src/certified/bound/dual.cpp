@@ -31,15 +31,16 @@ SetWeights first_weights(ThinnedSets thinned, const Scoring& scoring, const Seed
   return {sets, scoring, members_of(*sets, seeds)};
 }
 
-std::vector<Attention> first_attention(const ThinnedSets& sets) {
+std::vector<ActiveStatus> first_status(const ThinnedSets& sets) {
   const ProviderLayer& layer = sets.reduced.instance.layer;
   std::vector<std::uint32_t> links(layer.provider_count());
   for (const auto& link : layer.subscriptions.links) ++links[index_of(link.to)];
   sets.ranks.sum(links);
-  std::vector<Attention> attention(links.size());
-  std::ranges::transform(links, attention.begin(),
-                         [](std::uint32_t count) { return count > 0 ? Attention::awake : Attention::none; });
-  return attention;
+  std::vector<ActiveStatus> status(links.size());
+  std::ranges::transform(links, status.begin(), [](std::uint32_t count) {
+    return count > 0 ? ActiveStatus::active : ActiveStatus::none;
+  });
+  return status;
 }
 
 }  // namespace
@@ -52,10 +53,10 @@ class Dual::Descent {
   Descent(Dual& dual, const Restriction& restriction)
       : dual_(dual),
         sets_(dual.sets()),
-        lineup_(restriction, dual.attention_),
-        terms_(dual.weights_, restriction, lineup_, dual.users_, dual.least_unit_),
-        knapsack_(sets_.reduced.instance, restriction.taken, lineup_.all(), terms_.seeded_cost()),
-        shares_(knapsack_, lineup_.awake(), dual.shares_),
+        active_set_(restriction, dual.status_),
+        terms_(dual.weights_, restriction, active_set_, dual.users_, dual.least_unit_),
+        knapsack_(sets_.reduced.instance, restriction.taken, active_set_.all(), terms_.seeded_cost()),
+        shares_(knapsack_, active_set_.active(), dual.shares_),
         budget_(terms_.budget()) {}
 
   /// Lowers `best`. With `may_restart`, it ends at a full round that is well above those before it, and
@@ -80,17 +81,17 @@ class Dual::Descent {
         bound = evaluate(Scope::full, std::nullopt);
         is_full = true;
       }
-      if (bound.terms.size() == lineup_.awake().size())
+      if (bound.terms.size() == active_set_.active().size())
         shares_.move(bound.terms, bound.provider_price, bound.user_price, tuning::kProviderStep * width_);
       const double total = bound.total();
       if (is_full) {
-        put_to_sleep(bound);
+        update_active_set(bound);
         if (agreed(total < best.total())) best = beside_free(std::move(bound));
         if (agreed(best.total() <= cutoff)) break;
-        if (may_restart && !stop_is_due_ && agreed(total > (1 + tuning::kSurprise) * least_seen)) {
-          if (total > (1 + tuning::kShock) * least_seen) dual_.working_share_ = 0;
-          left = {std::max(tuning::kRoundsAfterSurprise, static_cast<int>((rounds - round) / stretch)),
-                  width_, effort.last_width};
+        if (may_restart && !stop_is_due_ && agreed(total > (1 + tuning::kRestartJump) * least_seen)) {
+          if (total > (1 + tuning::kFullRoundJump) * least_seen) dual_.working_share_ = 0;
+          left = {std::max(tuning::kRoundsAfterRestart, static_cast<int>((rounds - round) / stretch)), width_,
+                  effort.last_width};
           break;
         }
       }
@@ -115,7 +116,7 @@ class Dual::Descent {
     }
 
     dual_.shares_ = shares_.memory();
-    best.bought = lineup_.beside_free(shares_.bought());
+    best.bought = active_set_.beside_free(shares_.bought());
     best.doubtful_user = terms_.doubtful_user();
     dual_.work_ += terms_.take_work();
     return left;
@@ -129,18 +130,18 @@ class Dual::Descent {
   }
   void set_price(double price) { dual_.price_ = std::max(least_price_, price); }
 
-  // For the next descent. It also wakes.
-  void put_to_sleep(const DualBound& bound) {
+  // For the next descent.
+  void update_active_set(const DualBound& bound) {
     for (std::size_t i = 0; i < bound.terms.size(); ++i) {
       const bool is_bought = i < shares_.bought().size() && shares_.bought()[i] > 0;
-      const bool is_near = bound.terms[i] >= tuning::kWakingShare * bound.provider_price * knapsack_.cost(i);
-      dual_.attention_[index_of(lineup_.all()[i])] =
-          is_bought || is_near ? Attention::awake : Attention::asleep;
+      const bool is_near = bound.terms[i] >= tuning::kActiveShare * bound.provider_price * knapsack_.cost(i);
+      dual_.status_[index_of(active_set_.all()[i])] =
+          is_bought || is_near ? ActiveStatus::active : ActiveStatus::inactive;
     }
   }
 
   DualBound beside_free(DualBound bound) const {
-    bound.terms = lineup_.beside_free(bound.terms);
+    bound.terms = active_set_.beside_free(bound.terms);
     return bound;
   }
 
@@ -159,9 +160,10 @@ class Dual::Descent {
     set_price(dual_.price_ * drift.factor);
     // A step that moves the users' sums by much more than the corner's width flips them in and out of the
     // plan.
-    if (step && drift.unrest > 0)
-      dual_.pace_ = std::clamp(dual_.pace_ * std::clamp(tuning::kUnrest * width_ / drift.unrest, 0.5, 1.1),
-                               tuning::kSlowestPace, tuning::kFastestPace);
+    if (step && drift.mean_move > 0)
+      dual_.pace_ =
+          std::clamp(dual_.pace_ * std::clamp(tuning::kTargetDrift * width_ / drift.mean_move, 0.5, 1.1),
+                     tuning::kSlowestPace, tuning::kFastestPace);
 
     // Far from the budget, the price is searched for at once: the sets' weights would learn nothing from such
     // a plan.
@@ -215,7 +217,7 @@ class Dual::Descent {
 
   Dual& dual_;
   const ThinnedSets& sets_;
-  Lineup lineup_;
+  ActiveSet active_set_;
   UserTerms terms_;
   Knapsack knapsack_;
   ProviderShares shares_;
@@ -232,7 +234,7 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       weights_(first_weights(std::move(thinned), scoring, plan.users.seeds)),
       users_(sets().user_count()),
       shares_(ProviderShares::start_at(plan.providers)),
-      attention_(first_attention(sets())),
+      status_(first_status(sets())),
       price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /

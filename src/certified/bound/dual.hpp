@@ -53,7 +53,7 @@ class Dual {
   SetWeights weights_;
   std::vector<UserMultipliers> users_;
   ProviderShares::Memory shares_;
-  std::vector<Attention> attention_;  // by provider
+  std::vector<ActiveStatus> status_;  // by provider
   double price_;
   double least_unit_;
   double pace_ = 1;  // times the usual step of the sets' weights

@@ -39,16 +39,16 @@ float link_size(Activation rule, float probability) {
   return probability < 1 ? -std::log1p(-probability) : static_cast<float>(-std::log(kLeastMiss));
 }
 
-LinkTerms::LinkTerms(const ThinnedSets& sets, const Providers& taken, const Lineup& lineup)
+LinkTerms::LinkTerms(const ThinnedSets& sets, const Providers& taken, const ActiveSet& active_set)
     : instance_(sets.reduced.instance),
       sets_(sets),
       taken_(taken),
-      lineup_(lineup),
+      active_set_(active_set),
       budget_(instance_.providers.budget() - instance_.providers.spent_on(taken)),
       places_(instance_.layer.provider_count(), kNone),
       known_(instance_.user_count(), kNone) {
   for (const ProviderId provider : taken) places_[index_of(provider)] = kTaken;
-  for (std::uint32_t i = 0; i < lineup.all().size(); ++i) places_[index_of(lineup.all()[i])] = i;
+  for (std::uint32_t i = 0; i < active_set.all().size(); ++i) places_[index_of(active_set.all()[i])] = i;
 }
 
 std::vector<SetWeights::Member> LinkTerms::reachable() const {
@@ -65,8 +65,8 @@ std::vector<SetWeights::Member> LinkTerms::reachable() const {
   };
   add_links(taken_, instance_.rule, taken);
   add_links(
-      lineup_.all(),
-      instance_.providers.most_affordable(lineup_.all(), budget_) > 1 ? instance_.rule : Activation::max,
+      active_set_.all(),
+      instance_.providers.most_affordable(active_set_.all(), budget_) > 1 ? instance_.rule : Activation::max,
       free);
 
   std::vector<SetWeights::Member> users;
@@ -141,11 +141,11 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
 
   outlook.links.begin = links_.size();
   for (const Link<ProviderId>& link : links) {
-    if (places_[index_of(link.to)] < lineup_.awake().size())
+    if (places_[index_of(link.to)] < active_set_.active().size())
       links_.push_back(link_of(outlook, ceiling, link));
   }
   outlook.links.end = links_.size();
-  outlook.has_sleepers = outlook.links.size() < providers_.size();
+  outlook.has_inactive = outlook.links.size() < providers_.size();
   return outlook;
 }
 
@@ -184,7 +184,7 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
   const auto with_others_of = [&](const FreeLink& link) {
     return std::min(ray_of(link).slope * link.size, highest - constant);
   };
-  if (outlook.has_sleepers && sums.provider_terms.size() > bought.size()) {
+  if (outlook.has_inactive && sums.provider_terms.size() > bought.size()) {
     for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
       const std::uint32_t at = places_[index_of(any.to)];
       if (at >= kTaken || at < bought.size()) continue;

@@ -5,7 +5,7 @@
 // any providers sum to at least φ of what they give together.
 #pragma once
 
-#include "certified/bound/lineup.hpp"
+#include "certified/bound/active_set.hpp"
 #include "certified/bound/set_weights.hpp"
 #include "certified/bound/user_price.hpp"
 
@@ -20,7 +20,7 @@ class LinkTerms {
   struct Sums {
     double per_score = 1;  ///< units
     std::uint64_t constant = 0;
-    std::span<std::uint64_t> provider_terms;  ///< beside the lineup, or its providers that are awake
+    std::span<std::uint64_t> provider_terms;  ///< beside the active set, or its providers that are active
 
     /// Rounded up. A score below 0 gives 0.
     std::uint64_t units_of(double score) const {
@@ -34,13 +34,13 @@ class LinkTerms {
     float undecided = 0;  ///< the share that lies on φ's rounded corner
   };
 
-  LinkTerms(const ThinnedSets& sets, const Providers& taken, const Lineup& lineup);
+  LinkTerms(const ThinnedSets& sets, const Providers& taken, const ActiveSet& active_set);
 
   /// The users whom these plans can activate, ascending, with the levels that they might reach.
   std::vector<SetWeights::Member> reachable() const;
   std::size_t link_count(std::uint32_t user) { return outlook_of(user).links.size(); }
 
-  /// Adds a user to `sums`, when the providers that are awake are bought in the shares `bought`, and moves
+  /// Adds a user to `sums`, when the providers that are active are bought in the shares `bought`, and moves
   /// `level` towards its best value. That is γ, as a share of the way from φ with the taken providers to the
   /// highest φ.
   Use add(std::uint32_t user, const SetWeights::RunningSums& running, Surplus surplus,
@@ -54,16 +54,16 @@ class LinkTerms {
   struct FreeLink {
     Height height;  // with this link alone
     float size;
-    std::uint32_t provider;  // place in the lineup
+    std::uint32_t provider;  // place in the active set
     std::uint32_t corner;    // the first that it may have to answer for
   };
   struct Outlook {
     double base_activation = 0;
     Height base;
     Height top;
-    Range links;    // of the providers that are awake
+    Range links;    // of the providers that are active
     Range corners;  // none if at most one link can count
-    bool has_sleepers = false;
+    bool has_inactive = false;
     bool exclusive = false;  // at most one link can be bought
   };
 
@@ -74,9 +74,9 @@ class LinkTerms {
   const Instance& instance_;
   const ThinnedSets& sets_;
   const Providers& taken_;
-  const Lineup& lineup_;
+  const ActiveSet& active_set_;
   Cost budget_;
-  std::vector<std::uint32_t> places_;  // for each provider: its place in the lineup, or a mark
+  std::vector<std::uint32_t> places_;  // for each provider: its place in the active set, or a mark
   std::vector<std::uint32_t> known_;   // for each user: their place in outlooks_, once they have mattered
   std::vector<Outlook> outlooks_;
   std::vector<FreeLink> links_;

@@ -138,13 +138,13 @@ SetWeights::SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& s
       unit_(scoring.first_gain(1) / ScoreTable::kUnits),
       freshness_(sets_->user_count()),
       totals_(sets_->user_count()) {
-  const Range own = sets_->own_keepers();
+  const Range own = sets_->own_shares();
   sets_->ranks.agree([&] {
     for (const SetBlock& held : sets_->blocks) {
       Block& block = blocks_.emplace_back();
       block.weights.assign(held.starts.back(), ScoreTable::kUnits / 2);
-      for (std::size_t keeper = own.begin; keeper < own.end; ++keeper)
-        std::fill_n(block.weights.data() + held.starts[keeper], held.heavy[keeper],
+      for (std::size_t owner = own.begin; owner < own.end; ++owner)
+        std::fill_n(block.weights.data() + held.starts[owner], held.heavy[owner],
                     tables_->heavy.highest() / 2);
       block.loads.assign(held.starts[own.end] - held.starts[own.begin], 0);
       block.sums.resize(sets_->user_count());
@@ -199,7 +199,7 @@ void SetWeights::descend(std::span<const Member> plan, WeightStep step) {
   update_loads(number, plan);
 
   const SetBlock& held = sets_->blocks[number];
-  const Range own = sets_->own_keepers();
+  const Range own = sets_->own_shares();
   Block& block = blocks_[number];
   std::atomic<std::uint64_t> sum = 0;
   const auto descend_kind = [&](const ScoreTable& table, Range sets) {
@@ -209,10 +209,10 @@ void SetWeights::descend(std::span<const Member> plan, WeightStep step) {
                            &block.loads[first - held.starts[own.begin]], step);
     });
   };
-  for (std::size_t keeper = own.begin; keeper < own.end; ++keeper) {
-    const std::size_t first_light = held.starts[keeper] + held.heavy[keeper];
-    descend_kind(tables_->heavy, {held.starts[keeper], first_light});
-    descend_kind(tables_->light, {first_light, held.starts[keeper + 1]});
+  for (std::size_t owner = own.begin; owner < own.end; ++owner) {
+    const std::size_t first_light = held.starts[owner] + held.heavy[owner];
+    descend_kind(tables_->heavy, {held.starts[owner], first_light});
+    descend_kind(tables_->light, {first_light, held.starts[owner + 1]});
   }
   block.conjugates = sum;
   sets_->ranks.share_parts(std::span(block.weights), held.starts);

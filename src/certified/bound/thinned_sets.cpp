@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "certified/bound/link_terms.hpp"
-#include "certified/bound/thrown_coins.hpp"
+#include "certified/bound/member_coins.hpp"
 #include "certified/tuning.hpp"
 #include "cluster/host_sums.hpp"
 #include "cluster/round_robin.hpp"
@@ -57,7 +57,7 @@ class Thinner {
     pool_.source().control.drop_if_stopped();
     find_ceilings();
     const std::vector<UserId> admitted = users_;
-    ThrownCoins coins(pool_, open_, admitted, ceilings_, scoring_.strength);
+    MemberCoins coins(pool_, open_, admitted, ceilings_, scoring_.strength);
     std::vector<std::uint32_t> kept = drop_users_below_floor(coins);
     thinned_.blocks = coins.deliver(std::move(kept), block_count_);
     ranks_.agree([&] {
@@ -106,7 +106,7 @@ class Thinner {
   }
 
   void admit(const Selection& plan, double share_of_price) {
-    constexpr double kBytesPerMember = 16;  // as thrown, as sent, and as held
+    constexpr double kBytesPerMember = 16;  // as drawn, as sent, and as held
     // μ is paid on the whole budget, so it is never worth more than the plan's mean yield. The last seed's
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
@@ -133,8 +133,8 @@ class Thinner {
     ceilings_ = join_items(ranks_, ceilings);
   }
 
-  // With the coins thrown, more users are known to be below the floor. Returns the places that the rest had.
-  std::vector<std::uint32_t> drop_users_below_floor(const ThrownCoins& coins) {
+  // With the coins drawn, more users are known to be below the floor. Returns the places that the rest had.
+  std::vector<std::uint32_t> drop_users_below_floor(const MemberCoins& coins) {
     std::vector<std::uint32_t> kept;
     double set_work = 0;
     double user_work = 1;
@@ -167,7 +167,7 @@ class Thinner {
                     });
   }
 
-  void measure_cells(const ThrownCoins& coins) {
+  void measure_cells(const MemberCoins& coins) {
     const std::size_t cells = thinned_.user_count() * kLevels;
     thinned_.offsets.assign(thinned_.blocks.size() * cells + 1, 0);
     thinned_.alone.resize(cells);
@@ -177,14 +177,14 @@ class Thinner {
     std::partial_sum(thinned_.offsets.begin(), thinned_.offsets.end(), thinned_.offsets.begin());
   }
 
-  void measure_cells_of(std::size_t user, const ThrownCoins& coins) {
-    using ByKind = std::array<std::uint32_t, ThrownCoins::kKinds>;
+  void measure_cells_of(std::size_t user, const MemberCoins& coins) {
+    using ByKind = std::array<std::uint32_t, MemberCoins::kKinds>;
     const std::size_t places = thinned_.blocks.size() * kLevels;
     std::array<ByKind, kMostPlaces> counts;  // NOLINT(*-member-init): the part in use is cleared
     std::fill_n(counts.begin(), places, ByKind());
-    for (const ThrownCoins::Piece& piece : coins.pieces_of(user)) {
+    for (const MemberCoins::Piece& piece : coins.pieces_of(user)) {
       for (std::size_t i = 0; i < piece.words.size(); ++i)
-        ++counts[piece.places[i]][piece.words[i] % ThrownCoins::kKinds];
+        ++counts[piece.places[i]][piece.words[i] % MemberCoins::kKinds];
     }
 
     const double lone = lone_gain(place_among_all(ranks_, user));
@@ -198,7 +198,7 @@ class Thinner {
         const ByKind& some = counts[block * kLevels + level];
         std::ranges::transform(some, sums, sums.begin(), std::plus<>());
         thinned_.offsets[block * thinned_.alone.size() + cell + 1] =
-            some[ThrownCoins::kHeld] + some[ThrownCoins::kHeld + ThrownCoins::kHeavy];
+            some[MemberCoins::kHeld] + some[MemberCoins::kHeld + MemberCoins::kHeavy];
       }
       const auto [light, heavy, held_light, held_heavy] = sums;
       gain += gain_of(light + held_light, heavy + held_heavy);
@@ -212,7 +212,7 @@ class Thinner {
   }
 
   // A member of a set that is not held is written to a spare place, which saves a branch.
-  void fill_cells(const ThrownCoins& coins) {
+  void fill_cells(const MemberCoins& coins) {
     Buffer<std::uint32_t> sets(thinned_.offsets.back());
     for_each_own_user([&](std::size_t user) {
       std::array<std::uint32_t*, kMostPlaces + 1> next;  // NOLINT(*-member-init): the part in use is written
@@ -220,12 +220,12 @@ class Thinner {
       next.front() = &spare;
       for (std::size_t place = 0; place < thinned_.blocks.size() * kLevels; ++place)
         next[place + 1] = sets.data() + thinned_.cells_of(place / kLevels, user)[place % kLevels];
-      for (const ThrownCoins::Piece& piece : coins.pieces_of(user)) {
+      for (const MemberCoins::Piece& piece : coins.pieces_of(user)) {
         for (std::size_t i = 0; i < piece.words.size(); ++i) {
           const std::uint32_t word = piece.words[i];
-          const std::size_t is_held = word / ThrownCoins::kHeld % 2;
+          const std::size_t is_held = word / MemberCoins::kHeld % 2;
           std::uint32_t*& at = next[(piece.places[i] + 1) * is_held];
-          *at = word / ThrownCoins::kKinds;
+          *at = word / MemberCoins::kKinds;
           at += is_held;
         }
       }

@@ -1,4 +1,4 @@
-// A reduced instance's open sets with the coins thrown: for each user and level, a *cell*, the sets in which
+// A reduced instance's open sets with the coins drawn: for each user and level, a *cell*, the sets in which
 // the user's coin has that level.
 //
 // Only sets of two or more cells are held. The others are best left at their highest weight, so they are
@@ -18,12 +18,12 @@ namespace amphib {
 /// network, the sets that one of them decides, and its price, say little about the others.
 enum class Reduction { around_plan, light };
 
-/// The sets of a block are numbered from 0, keeper after keeper.
+/// The sets of a block are numbered from 0, owner after owner.
 struct SetBlock {
   static constexpr std::size_t kMost = 32;
 
-  std::vector<std::uint64_t> starts;  ///< of each keeper's sets; the last is their count
-  std::vector<std::uint32_t> heavy;   ///< how many of each keeper's first sets are heavy
+  std::vector<std::uint64_t> starts;  ///< of each owner's sets; the last is their count
+  std::vector<std::uint32_t> heavy;   ///< how many of each owner's first sets are heavy
 };
 
 /// The same on all ranks.
@@ -58,8 +58,8 @@ struct ThinnedSets {
   ThinnedTotals all;
 
   std::size_t user_count() const { return reduced.users.size(); }
-  /// The keepers whose part this rank plays: all of them, if it is alone.
-  Range own_keepers() const { return share_of(blocks.front().heavy.size(), ranks.rank(), ranks.size()); }
+  /// The owners whose part this rank plays: all of them, if it is alone.
+  Range own_shares() const { return share_of(blocks.front().heavy.size(), ranks.rank(), ranks.size()); }
   /// The offsets of a user's levels in a block, and of their end.
   const std::uint32_t* cells_of(std::size_t block, std::size_t user) const {
     return &offsets[(block * user_count() + user) * kLevels];

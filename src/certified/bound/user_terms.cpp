@@ -28,13 +28,13 @@ std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& re
 
 }  // namespace
 
-UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const Lineup& lineup,
+UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const ActiveSet& active_set,
                      std::vector<UserMultipliers>& multipliers, double least_unit)
-    : weights_(weights), sets_(weights.sets()), lineup_(lineup), multipliers_(multipliers) {
+    : weights_(weights), sets_(weights.sets()), active_set_(active_set), multipliers_(multipliers) {
   const std::size_t threads =
       std::min<std::size_t>(weights.threads(), 1 + sets_.user_count() / kFewestUsersForAThread);
   lanes_.reserve(threads);
-  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction.taken, lineup)});
+  while (lanes_.size() < threads) lanes_.push_back({LinkTerms(sets_, restriction.taken, active_set)});
   deal_candidates(restriction);
 
   // No term is above φ of all a user's sets, which is at most their potential and the corner's width.
@@ -166,7 +166,7 @@ void UserTerms::add(Lane& lane, std::size_t providers, Price price, std::span<co
 }
 
 UserTerms::Totals UserTerms::add(Scope scope, Price price, std::span<const float> bought, Learning learning) {
-  const std::size_t providers = (scope == Scope::full ? lineup_.all() : lineup_.awake()).size();
+  const std::size_t providers = (scope == Scope::full ? active_set_.all() : active_set_.active()).size();
   const auto sums = sum_over_lanes([&](Lane& lane) { add(lane, providers, price, bought, learning); });
   const auto rest = sums.subspan(providers);
   Totals totals{from_units(rest[0], per_score_), std::vector<double>(providers),

@@ -27,17 +27,17 @@ class UserTerms {
   enum class Learning { on, off };
   /// How the sums of the users near the price have moved since the last round.
   struct Drift {
-    double factor = 1;  ///< on average
-    double unrest = 0;  ///< the mean size of a move, as a share
+    double factor = 1;     ///< on average
+    double mean_move = 0;  ///< the mean size of a move, as a share
   };
   struct Totals {
     double constant = 0;
-    std::vector<double> provider_terms;  ///< beside the lineup, as far as the scope goes
+    std::vector<double> provider_terms;  ///< beside the active set, as far as the scope goes
     double spent = 0;                    ///< by the fractional plan's users
     double undecided = 0;                ///< the part of that on φ's rounded corner
   };
 
-  UserTerms(SetWeights& weights, const Restriction& restriction, const Lineup& lineup,
+  UserTerms(SetWeights& weights, const Restriction& restriction, const ActiveSet& active_set,
             std::vector<UserMultipliers>& multipliers, double least_unit);
 
   Cost seeded_cost() const { return seeded_cost_; }
@@ -81,7 +81,7 @@ class UserTerms {
 
   SetWeights& weights_;
   const ThinnedSets& sets_;
-  const Lineup& lineup_;
+  const ActiveSet& active_set_;
   std::vector<UserMultipliers>& multipliers_;
   std::vector<Lane> lanes_;            // one for each thread
   Buffer<SetWeights::Member> listed_;  // of all lanes

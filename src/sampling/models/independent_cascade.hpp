@@ -1,7 +1,7 @@
 // Independent cascade (Kempe, Kleinberg and Tardos, KDD 2003): each arc is live with its own probability.
 //
-// In reverse the number of balls is Poisson with mean -sum log(1 - p), and a ball picks an arc in proportion
-// to its term, which makes the arcs independent. Two balls on one arc are harmless, so positions need not be
+// In reverse the number of draws is Poisson with mean -sum log(1 - p), and a draw picks an arc in proportion
+// to its term, which makes the arcs independent. Two draws on one arc are harmless, so positions need not be
 // distinct as a binomial count would require.
 #pragma once
 
@@ -31,15 +31,15 @@ struct IndependentCascade {
           constant_rate_(rate_of(graph.constant)),
           by_degree_(std::clamp<std::size_t>(graph.user_count(), 2, kTabulatedDegrees)) {
       for (std::uint32_t degree = 0; degree < by_degree_.size(); ++degree) {
-        const double mean = degree == 0 ? 0 : mean_balls(degree);
+        const double mean = degree == 0 ? 0 : mean_draws(degree);
         by_degree_[degree] = CountTable::of_poisson(mean, std::exp(-mean));
       }
-      if (weighted_cascade_) by_degree_[1] = {{0, 1, 1, 1}};  // a certain arc needs exactly one ball
+      if (weighted_cascade_) by_degree_[1] = {{0, 1, 1, 1}};  // a certain arc needs exactly one draw
     }
-    std::uint32_t balls(const InArcs& row, std::uint64_t key) const {
+    std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
       const std::uint32_t count = row.degree < by_degree_.size() ? by_degree_[row.degree].count(to_unit(key))
                                                                  : CountTable::kUnsettled;
-      return count < CountTable::kUnsettled ? count : poisson(mean_balls(row.degree), key);
+      return count < CountTable::kUnsettled ? count : poisson(mean_draws(row.degree), key);
     }
     double chance_of_none(const InArcs& row) const {
       return row.degree < by_degree_.size() ? by_degree_[row.degree].below[0] : 0;
@@ -47,7 +47,7 @@ struct IndependentCascade {
 
    private:
     static constexpr std::size_t kTabulatedDegrees = std::size_t{1} << 16;
-    double mean_balls(std::uint32_t degree) const {
+    double mean_draws(std::uint32_t degree) const {
       return degree * (weighted_cascade_ ? rate_of(1.0 / degree) : constant_rate_);
     }
 
@@ -64,13 +64,15 @@ struct IndependentCascade {
     static constexpr double kLeastProbability = 0.4;
 
     explicit Dense(const Graph& graph) : EvenArcs(graph), probability_(graph.constant) {}
-    static std::uint32_t balls(const InArcs& row, std::uint64_t /*key*/) { return row.degree; }
+    static std::uint32_t draw_count(const InArcs& row, std::uint64_t /*key*/) { return row.degree; }
     static double chance_of_none(const InArcs& row) { return row.degree == 0 ? 1 : 0; }
-    Shot aim(const InArcs& row, std::uint32_t ball, std::uint64_t bits) const {
-      return {row.first + ball, to_unit(bits) < probability_, row.user};
+    DrawnArc draw_arc(const InArcs& row, std::uint32_t arc_draw, std::uint64_t bits) const {
+      return {row.first + arc_draw, to_unit(bits) < probability_, row.user};
     }
     // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method): rules are used by their own type
-    UserId source(const Shot& shot) const { return shot.coin != 0 ? EvenArcs::source(shot) : shot.user; }
+    UserId source(const DrawnArc& drawn) const {
+      return drawn.coin != 0 ? EvenArcs::source(drawn) : drawn.user;
+    }
 
    private:
     double probability_;
@@ -82,7 +84,7 @@ struct IndependentCascade {
     static constexpr bool kNoneIsLow = true;
 
     Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, Weighing::rate) {}
-    std::uint32_t balls(const InArcs& row, std::uint64_t key) const {
+    std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
       const Total& rates = total(row);
       if (rates.is_dense()) return row.degree;
       const std::uint32_t count = CountTable::of_poisson(rates.weight, rates.decay).count(to_unit(key));

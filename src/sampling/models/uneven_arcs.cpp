@@ -103,10 +103,10 @@ UnevenArcs::UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing w
   const bool keeps = graph.arc_count() <= most_arcs_to_keep;
   const auto sums =
       array_beside_arcs<std::uint32_t>(ranks, graph, keeps ? 1 : graph.sources.size() / kBlock + 2);
-  const auto cells = array_beside_arcs<Cell>(ranks, graph, keeps ? graph.sources.size() + 1 : 0);
+  const auto guides = array_beside_arcs<GuideEntry>(ranks, graph, keeps ? graph.sources.size() + 1 : 0);
   const HostSums<Total> totals(ranks, graph.user_count());
   // Each copy of the sums is built once, and the totals along with one copy of each.
-  const Communicator& sharers = keeps ? cells.sharers() : sums.sharers();
+  const Communicator& sharers = keeps ? guides.sharers() : sums.sharers();
   const bool writes_totals = graph.slices || sharers.broadcast_value(ranks.is_coordinator());
   const Range mine = own_users(sharers, graph);
   ranks.agree([&] {
@@ -114,23 +114,24 @@ UnevenArcs::UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing w
       Buffer<float> weights;
       for (std::size_t user = mine.begin + part.begin; user < mine.begin + part.end; ++user) {
         const Total row_total =
-            add_up_row(InArcs::of(offsets_, id_at<UserId>(user)), sums.values(), cells.values(), weights);
+            add_up_row(InArcs::of(offsets_, id_at<UserId>(user)), sums.values(), guides.values(), weights);
         if (writes_totals) totals.values()[user] = row_total;
       }
     });
   });
   totals_ = totals.finish();
   sums_ = sums.finish();
-  cells_ = cells.finish();
+  guides_ = guides.finish();
 }
 
-inline std::uint32_t UnevenArcs::point_of(const InArcs& row, std::uint32_t units, const Shot& shot) {
-  const double along = (static_cast<std::uint32_t>(shot.arc - row.first) + shot.coin * 0x1p-32) / row.degree;
+inline std::uint32_t UnevenArcs::point_of(const InArcs& row, std::uint32_t units, const DrawnArc& drawn) {
+  const double along =
+      (static_cast<std::uint32_t>(drawn.arc - row.first) + drawn.coin * 0x1p-32) / row.degree;
   return std::min(units - 1, static_cast<std::uint32_t>(along * units));
 }
 
 UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint32_t> sums,
-                                         std::span<Cell> cells, Buffer<float>& weights) const {
+                                         std::span<GuideEntry> guides, Buffer<float>& weights) const {
   weights.resize(row.degree + kBlock);
   weigh(weighing_, probabilities_, {row.first - first_arc_, row.first - first_arc_ + row.degree},
         weights.data());
@@ -142,60 +143,60 @@ UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint3
   const float per_weight = kUnitsPerRow / weight;
   std::uint32_t units = 0;
   for (std::uint64_t arc = row.first; arc < row.first + row.degree; ++arc) {
-    if (cells.empty() && arc % kBlock == 0) sums[arc / kBlock - first_block_] = units;
+    if (guides.empty() && arc % kBlock == 0) sums[arc / kBlock - first_block_] = units;
     units += units_of(weights[arc - row.first], per_weight);
-    if (!cells.empty()) cells[arc - first_arc_].end = units;
+    if (!guides.empty()) guides[arc - first_arc_].end = units;
   }
-  for (std::uint32_t place = 0, guide = 0; place < row.degree && !cells.empty(); ++place) {
-    Cell* own = &cells[row.first - first_arc_];
+  for (std::uint32_t place = 0, guide = 0; place < row.degree && !guides.empty(); ++place) {
+    GuideEntry* own = &guides[row.first - first_arc_];
     while (own[guide].end <= point_of(row, units, {row.first + place, 0, row.user})) ++guide;
     own[place].guide = guide;
   }
   return {std::exp(-double{weight}), weight, units};
 }
 
-// Leaves in the shot the row's first arc of the block, and the units from there to the point.
-void UnevenArcs::find_block(Shot& shot) const {
-  const InArcs row = InArcs::of(offsets_, shot.user);
+// Leaves in `drawn` the row's first arc of the block, and the units from there to the point.
+void UnevenArcs::find_block(DrawnArc& drawn) const {
+  const InArcs row = InArcs::of(offsets_, drawn.user);
   if (!total(row).is_dense()) {
-    const std::uint32_t point = point_of(row, total(row).units, shot);
+    const std::uint32_t point = point_of(row, total(row).units, drawn);
     std::uint64_t block = row.first / kBlock;
     for (std::uint64_t left = (row.first + row.degree - 1) / kBlock - block + 1; left > 1; left -= left / 2)
       block += sums_[block + left / 2 - first_block_] <= point ? left / 2 : 0;
     const bool is_within = block * kBlock > row.first;
-    shot.arc = is_within ? block * kBlock : row.first;
-    shot.coin = point - (is_within ? sums_[block - first_block_] : 0);
+    drawn.arc = is_within ? block * kBlock : row.first;
+    drawn.coin = point - (is_within ? sums_[block - first_block_] : 0);
   }
-  __builtin_prefetch(&probabilities_[shot.arc - first_arc_]);
+  __builtin_prefetch(&probabilities_[drawn.arc - first_arc_]);
 }
 
-inline void UnevenArcs::land(Shot& shot) const {
-  const InArcs row = InArcs::of(offsets_, shot.user);
+inline void UnevenArcs::find_arc(DrawnArc& drawn) const {
+  const InArcs row = InArcs::of(offsets_, drawn.user);
   if (total(row).is_dense()) {
-    shot.coin = shot.coin * 0x1p-32 < probabilities_[shot.arc - first_arc_] ? 1 : 0;
+    drawn.coin = drawn.coin * 0x1p-32 < probabilities_[drawn.arc - first_arc_] ? 1 : 0;
     return;
   }
-  if (cells_.empty()) {
-    const auto count = static_cast<std::uint32_t>(row.first + row.degree - shot.arc);
-    shot.arc += arcs_before(weighing_, probabilities_, shot.arc - first_arc_, count,
-                            kUnitsPerRow / total(row).weight, shot.coin);
+  if (guides_.empty()) {
+    const auto count = static_cast<std::uint32_t>(row.first + row.degree - drawn.arc);
+    drawn.arc += arcs_before(weighing_, probabilities_, drawn.arc - first_arc_, count,
+                             kUnitsPerRow / total(row).weight, drawn.coin);
   } else {
-    const std::uint32_t point = point_of(row, total(row).units, shot);
-    const Cell* own = &cells_[row.first - first_arc_];
-    std::uint32_t place = own[shot.arc - row.first].guide;
+    const std::uint32_t point = point_of(row, total(row).units, drawn);
+    const GuideEntry* own = &guides_[row.first - first_arc_];
+    std::uint32_t place = own[drawn.arc - row.first].guide;
     // The first steps take no branch. The row's last arc ends beyond every point.
     for (int step = 0; step < 3; ++step) place += own[place].end <= point ? 1 : 0;
     while (own[place].end <= point) ++place;
-    shot.arc = row.first + place;
+    drawn.arc = row.first + place;
   }
-  shot.coin = 1;
+  drawn.coin = 1;
 }
 
-void UnevenArcs::settle(std::span<Shot> shots) const {
-  for (Shot& shot : cells_.empty() ? shots : std::span<Shot>()) find_block(shot);
-  for (Shot& shot : shots) {
-    land(shot);
-    __builtin_prefetch(&sources_[shot.arc - first_arc_]);
+void UnevenArcs::settle(std::span<DrawnArc> drawn_arcs) const {
+  for (DrawnArc& drawn : guides_.empty() ? drawn_arcs : std::span<DrawnArc>()) find_block(drawn);
+  for (DrawnArc& drawn : drawn_arcs) {
+    find_arc(drawn);
+    __builtin_prefetch(&sources_[drawn.arc - first_arc_]);
   }
 }
 

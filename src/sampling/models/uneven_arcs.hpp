@@ -1,12 +1,12 @@
-// Balls that pick an arc by its weight, without a table that has an entry for each arc.
+// Draws that pick an arc by its weight, without a table that has an entry for each arc.
 //
-// A row's weights are laid end to end, and a ball is a point on that line. Only the running sum at every
-// sixteenth arc is stored. The rest is worked out from the probabilities when a ball lands among them.
-// A small network can afford to keep what is worked out, which lands each ball on the same arc sooner.
+// A row's weights are laid end to end, and a draw is a point on that line. Only the running sum at every
+// sixteenth arc is stored. The rest is worked out from the probabilities when a draw falls among them.
+// A small network can afford to keep what is worked out, which takes each draw to the same arc sooner.
 #pragma once
 
 #include "cluster/communicator.hpp"
-#include "sampling/models/balls.hpp"
+#include "sampling/models/arc_draws.hpp"
 
 namespace amphib {
 
@@ -24,7 +24,7 @@ class UnevenArcs {
   static constexpr double kBytesPerUser = 16;
   static constexpr std::uint64_t kMostArcsToKeep = 1 << 23;
   static double bytes_per_arc(std::uint64_t arcs) {
-    return arcs <= kMostArcsToKeep ? sizeof(Cell) : 4.0 / kBlock;
+    return arcs <= kMostArcsToKeep ? sizeof(GuideEntry) : 4.0 / kBlock;
   }
 
   /// The sums are held as the arcs are. Collective.
@@ -33,18 +33,18 @@ class UnevenArcs {
 
   void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user)]); }
   /// The arc and the coin are the point's whole and fractional part, on a line as long as the row.
-  Shot aim(const InArcs& row, std::uint32_t ball, std::uint64_t bits) const {
-    return {row.first + (total(row).is_dense() ? ball : to_below(bits, row.degree)),
+  DrawnArc draw_arc(const InArcs& row, std::uint32_t arc_draw, std::uint64_t bits) const {
+    return {row.first + (total(row).is_dense() ? arc_draw : to_below(bits, row.degree)),
             alias_coin(bits, row.degree), row.user};
   }
-  void prefetch(const Shot& shot) const {
-    cells_.empty() ? __builtin_prefetch(sums_.data() + (shot.arc / kBlock - first_block_))
-                   : __builtin_prefetch(&cells_[shot.arc - first_arc_]);
+  void prefetch(const DrawnArc& drawn) const {
+    guides_.empty() ? __builtin_prefetch(sums_.data() + (drawn.arc / kBlock - first_block_))
+                    : __builtin_prefetch(&guides_[drawn.arc - first_arc_]);
   }
-  /// Gives each shot the arc that it lands on, and a coin of 0 if it misses.
-  void settle(std::span<Shot> shots) const;
-  UserId source(const Shot& shot) const {
-    return shot.coin != 0 ? sources_[shot.arc - first_arc_] : shot.user;
+  /// Gives each draw the arc that it picks, and a coin of 0 if it misses.
+  void settle(std::span<DrawnArc> drawn_arcs) const;
+  UserId source(const DrawnArc& drawn) const {
+    return drawn.coin != 0 ? sources_[drawn.arc - first_arc_] : drawn.user;
   }
 
  protected:
@@ -53,22 +53,22 @@ class UnevenArcs {
     float weight;
     std::uint32_t units;  ///< the sum of the weights, each rounded to units of weight / 2^30
 
-    /// The weights are above 1 on average, so ball i goes to arc i, and hits with its probability.
+    /// The weights are above 1 on average, so draw i goes to arc i, and hits with its probability.
     bool is_dense() const { return decay < 0; }
   };
   const Total& total(const InArcs& row) const { return totals_[index_of(row.user)]; }
 
  private:
-  struct Cell {
+  struct GuideEntry {
     std::uint32_t end;    // the units up to and with this arc
-    std::uint32_t guide;  // the place in its row of the first arc that a shot aimed here can land on
+    std::uint32_t guide;  // the place in its row of the first arc that a draw from here can pick
   };
 
-  static std::uint32_t point_of(const InArcs& row, std::uint32_t units, const Shot& shot);
-  Total add_up_row(const InArcs& row, std::span<std::uint32_t> sums, std::span<Cell> cells,
+  static std::uint32_t point_of(const InArcs& row, std::uint32_t units, const DrawnArc& drawn);
+  Total add_up_row(const InArcs& row, std::span<std::uint32_t> sums, std::span<GuideEntry> guides,
                    Buffer<float>& weights) const;
-  void find_block(Shot& shot) const;
-  void land(Shot& shot) const;
+  void find_block(DrawnArc& drawn) const;
+  void find_arc(DrawnArc& drawn) const;
 
   Weighing weighing_;
   const std::uint64_t* offsets_;
@@ -78,7 +78,7 @@ class UnevenArcs {
   std::uint64_t first_block_;
   Array<Total> totals_;
   Array<std::uint32_t> sums_;  // for each block, the units before its first arc in that arc's row
-  Array<Cell> cells_;          // in their place, for each arc
+  Array<GuideEntry> guides_;   // in their place, for each arc
 };
 
 }  // namespace amphib

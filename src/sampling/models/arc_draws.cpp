@@ -1,4 +1,4 @@
-#include "sampling/models/balls.hpp"
+#include "sampling/models/arc_draws.hpp"
 
 #include <algorithm>
 #include <cmath>

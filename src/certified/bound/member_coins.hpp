@@ -8,7 +8,7 @@
 namespace amphib {
 
 /// The members of some users in open sets, but for those whose coin is above the user's ceiling.
-class ThrownCoins {
+class MemberCoins {
  public:
   /// A member's word is its set's number in the block, above these bits.
   enum Kind : std::uint32_t { kHeavy = 1, kHeld = 2, kKinds = 4 };
@@ -23,7 +23,7 @@ class ThrownCoins {
   };
 
   /// Collective.
-  ThrownCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
+  MemberCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
               std::span<const double> ceilings, double strength);
 
   /// On all ranks.

@@ -1,19 +1,19 @@
 // What the diffusion models are built from.
 //
-// In reverse, a model throws a number of balls at a user's in-arcs, and an arc is live if a ball lands on
+// In reverse, a model makes a number of draws among a user's in-arcs, and an arc is live if a draw picks
 // it. The cost then follows the live arcs, not the degree. A reverse rule has these members:
 //
-//   prefetch(user)          asks for what `balls` will read
-//   balls(row, key)         how many balls, from to_unit(key) alone where that is none
-//   chance_of_none(row)     at most the chance of no ball
-//   kNoneIsLow              whether those are the lowest keys, or else the highest
-//   aim(row, ball, bits)    where one lands
-//   prefetch(shot)          asks for what the next two will read
-//   settle(shots)           finishes the aim, where that takes a look at the arcs
-//   source(shot)            who that arc comes from, or the row's own user for a miss
-//   kReadsUser              whether those two need the shot's coin and user, or only its arc
+//   prefetch(user)              asks for what `draw_count` will read
+//   draw_count(row, key)        how many draws, from to_unit(key) alone where that is none
+//   chance_of_none(row)         at most the chance of no draw
+//   kNoneIsLow                  whether those are the lowest keys, or else the highest
+//   draw_arc(row, number, bits) which arc one picks
+//   prefetch(drawn)             asks for what the next two will read
+//   settle(drawn_arcs)          finishes the pick, where that takes a look at the arcs
+//   source(drawn)               who that arc comes from, or the row's own user for a miss
+//   kReadsUser                  whether those two need the draw's coin and user, or only its arc
 //
-// Only the three on shots read arcs. In the partitioned layout the arc's owner calls them.
+// Only the three on drawn arcs read arcs. In the partitioned layout the arc's owner calls them.
 #pragma once
 
 #include <array>
@@ -36,7 +36,7 @@ struct InArcs {
   }
 };
 
-struct Shot {
+struct DrawnArc {
   std::uint64_t arc;
   std::uint32_t coin;
   UserId user;
@@ -61,19 +61,19 @@ struct alignas(32) CountTable {
   std::array<double, 4> below;
 };
 
-/// For rules whose balls pick an arc uniformly.
+/// For rules whose draws pick an arc uniformly.
 class EvenArcs {
  public:
   static constexpr bool kReadsUser = false;
 
   explicit EvenArcs(const Graph& graph) : sources_(graph.sources.data()), first_arc_(graph.first_arc()) {}
   static void prefetch(UserId /*user*/) {}
-  static Shot aim(const InArcs& row, std::uint32_t /*ball*/, std::uint64_t bits) {
+  static DrawnArc draw_arc(const InArcs& row, std::uint32_t /*arc_draw*/, std::uint64_t bits) {
     return {row.first + to_below(bits, row.degree), 0, row.user};
   }
-  void prefetch(const Shot& shot) const { __builtin_prefetch(&sources_[shot.arc - first_arc_]); }
-  static void settle(std::span<Shot> /*shots*/) {}
-  UserId source(const Shot& shot) const { return sources_[shot.arc - first_arc_]; }
+  void prefetch(const DrawnArc& drawn) const { __builtin_prefetch(&sources_[drawn.arc - first_arc_]); }
+  static void settle(std::span<DrawnArc> /*drawn_arcs*/) {}
+  UserId source(const DrawnArc& drawn) const { return sources_[drawn.arc - first_arc_]; }
 
  private:
   const UserId* sources_;

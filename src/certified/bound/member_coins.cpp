@@ -1,4 +1,4 @@
-#include "certified/bound/thrown_coins.hpp"
+#include "certified/bound/member_coins.hpp"
 
 #include <cstring>
 
@@ -14,7 +14,7 @@ std::size_t words_for(std::size_t bytes) { return (bytes + 3) / 4; }
 }  // namespace
 
 // The blocks of this rank's held sets, and their numbers there.
-class ThrownCoins::Numbering {
+class MemberCoins::Numbering {
  public:
   Numbering(const RRSetPool& pool, const OpenSets& open, const SetMask& held, std::size_t block_count)
       : open_(open),
@@ -84,7 +84,7 @@ class ThrownCoins::Numbering {
   std::array<Count, SetBlock::kMost> shifts_{};
 };
 
-ThrownCoins::ThrownCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
+MemberCoins::MemberCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
                          std::span<const double> ceilings, double strength)
     : pool_(pool),
       ranks_(pool.sets().ranks),
@@ -107,7 +107,7 @@ ThrownCoins::ThrownCoins(const RRSetPool& pool, const OpenSets& open, std::span<
   ranks_.sum(std::span(reinterpret_cast<std::uint32_t*>(counts_.data()), 2 * counts_.size()));
 }
 
-std::size_t ThrownCoins::keep_below_ceiling(const Coins& coins, std::size_t user,
+std::size_t MemberCoins::keep_below_ceiling(const Coins& coins, std::size_t user,
                                             std::span<std::uint32_t> sets) {
   Buffer<std::uint8_t>& places = places_[user / OpenRows::kUsersPerTask];
   const std::size_t first = places.size();
@@ -128,7 +128,7 @@ std::size_t ThrownCoins::keep_below_ceiling(const Coins& coins, std::size_t user
   return kept;
 }
 
-std::vector<SetBlock> ThrownCoins::deliver(std::vector<std::uint32_t> kept, std::size_t block_count) {
+std::vector<SetBlock> MemberCoins::deliver(std::vector<std::uint32_t> kept, std::size_t block_count) {
   kept_ = std::move(kept);
   std::optional<Numbering> numbering;
   ranks_.agree([&] {
@@ -140,18 +140,18 @@ std::vector<SetBlock> ThrownCoins::deliver(std::vector<std::uint32_t> kept, std:
     for (const std::uint32_t user : std::span(kept_).subspan(task.begin, task.size()))
       numbering->apply(rows_[user], places_of(user));
   });
-  const auto for_each_rank = [&](void (ThrownCoins::*step)(std::size_t)) {
+  const auto for_each_rank = [&](void (MemberCoins::*step)(std::size_t)) {
     parallel_for(ranks_.threads(), ranks_.size(),
                  [&](std::size_t rank, int /*thread*/) { (this->*step)(rank); });
   };
-  boxes_.send([&] { for_each_rank(&ThrownCoins::pack); });
+  boxes_.send([&] { for_each_rank(&MemberCoins::pack); });
   boxes_.free_outgoing();
-  for_each_rank(&ThrownCoins::unpack);
+  for_each_rank(&MemberCoins::unpack);
   return blocks;
 }
 
 // For each of the owner's users: the number of members, their words, and their places.
-void ThrownCoins::pack(std::size_t owner) {
+void MemberCoins::pack(std::size_t owner) {
   if (std::cmp_equal(owner, ranks_.rank())) return;
   std::size_t words = 0;
   for (std::size_t i = owner; i < kept_.size(); i += ranks_.size())
@@ -169,7 +169,7 @@ void ThrownCoins::pack(std::size_t owner) {
   }
 }
 
-void ThrownCoins::unpack(std::size_t sender) {
+void MemberCoins::unpack(std::size_t sender) {
   const std::uint32_t* next = boxes_.in(sender).data();
   for (std::size_t own = 0; own * ranks_.size() < pieces_.size(); ++own) {
     Piece& piece = pieces_[own * ranks_.size() + sender];
