@@ -6,8 +6,8 @@
 #include <unordered_set>
 
 #include "amphib/error.hpp"
-#include "api/strangers.hpp"
 #include "options/option.hpp"
+#include "problem/strangers.hpp"
 
 namespace amphib {
 namespace {

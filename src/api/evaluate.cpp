@@ -2,13 +2,14 @@
 
 #include <fmt/format.h>
 
-#include "api/breakdown.hpp"
-#include "api/explanation.hpp"
+#include "api/run.hpp"
 #include "certified/certified.hpp"
 #include "coverage/estimate.hpp"
+#include "coverage/forward.hpp"
+#include "explain/breakdown.hpp"
 #include "explain/differences.hpp"
+#include "explain/explanation.hpp"
 #include "options/option.hpp"
-#include "sampling/forward.hpp"
 
 namespace amphib {
 namespace {
@@ -99,19 +100,22 @@ Differences measure(Run& run, std::span<const Seeds> plans, const EvaluateOption
         found.first = estimate_spread_within(run.source, plans[0], share, options.relative_error);
       return found;
     case Method::forward:
-      found.first = simulate_forward(run.source, plans[0], options.relative_error, options.delta);
+      // Beside other plans, the first has half of the share.
+      found.first = simulate_reach(run.source, plans[0],
+                                   {options.relative_error, share.log_inverse_delta + std::log(2)})
+                        .spread;
       return found;
   }
   unknown_case();
 }
 
-void notice_wide_interval(const Run& run, const Spread& spread, double relative_error) {
+void notice_wide_interval(const Run& run, const Spread& spread, const EvaluateOptions& options) {
+  const double relative_error = options.relative_error;
   const double half_width = (spread.upper - spread.lower) / 2;
   if (spread.estimate == 0 || half_width <= 2 * relative_error * spread.estimate) return;
-  run.notify(
-      fmt::format("sampling ended with a relative error of {:.2g}, not {:g}; for a plan that reaches few "
-                  "users, try {}",
-                  half_width / spread.estimate, relative_error, Setting{Option::method, "forward"}));
+  run.notify(fmt::format("sampling ended with a relative error of {:.2g}, not {:g}; try {}",
+                         half_width / spread.estimate, relative_error,
+                         Setting{Option::method, options.method == Method::reverse ? "forward" : "reverse"}));
 }
 
 }  // namespace
@@ -126,7 +130,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   validate(options);
   if (plans.empty()) throw InputError("there is no plan to compare; give at least one");
   Run run(network, options, context);
-  const BreakdownJob breakdown(run, options.breakdown);
+  const BreakdownJob breakdown(run.network, options.breakdown, run.notify);
   std::vector<Seeds> seeds;
   seeds.reserve(plans.size());
   for (const auto& [name, plan] : plans)
@@ -147,7 +151,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   }
   Answer answer{{known.providers, {seeds[0]}}};
   answer.spread = measured.first;
-  if (options.method == Method::reverse) notice_wide_interval(run, answer.spread, options.relative_error);
+  notice_wide_interval(run, answer.spread, options);
 
   // The result shows the given plan's interval and the bound on the optimum, which take half of δ each.
   std::optional<CertifiedSolver> solver;
@@ -155,19 +159,20 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   if (options.certify) {
     solver.emplace(run.source, run.errors,
                    CertifiedJob{1, [&](std::uint32_t /*cell*/) { return Instance(instance); },
-                                options.target_ratio, answer.spread.lower});
+                                options.target_ratio, answer});
     solver->solve();
-    const double optimum = solver->state(0).standing.optimum;
+    const double optimum = solver->state(0).certificate.optimum;
     answer.guarantee = {ratio_of(answer.spread.lower, optimum), 1 - options.delta, optimum};
-    findings = {false, solver->state(0).comparisons, solver->state(0).standing.optimum_by_share};
+    findings = {false, solver->state(0).comparisons, solver->state(0).certificate.optimum_by_share};
   }
 
   Result result = run.result_of(answer, settled);
   result.campaign = campaign_of(options);
   result.comparison = std::move(measured.rows);
   if (options.explain)
-    explain(run, instance, solver ? &solver->pool() : nullptr, answer.solution, findings, result);
-  breakdown.add_to(result, options.relative_error);
+    explain(run.network, run.source, instance, solver ? &solver->pool() : nullptr, answer.solution, findings,
+            result);
+  breakdown.add_to(result, run.source, seeds[0], options.relative_error, options.delta);
   run.finish(result);
   return result;
 }

@@ -31,7 +31,7 @@ Need certified_need(Run& run, const Instance& instance, const SolveOptions& opti
   const PilotFindings& found = solver.state(0).pilot;
   const double sets = solver.forecast_sets();
   const double as_pilot_sets =
-      sets * work_per_set(found.sizes, (found.has_target_pool() ? found.target : found.main).shortcuts) /
+      sets * work_per_set(found.sizes, (found.target.exists() ? found.target : found.main).shortcuts) /
       work_per_set(found.sizes, pilot.shortcuts());
   return {sets, pilot.bytes_at(as_pilot_sets), 0,
           run.control.seconds() + kCertifiedPerSampling * as_pilot_sets * pilot.seconds_per_set()};

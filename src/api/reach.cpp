@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "api/explanation.hpp"
 #include "api/notices.hpp"
 #include "certified/reach/cheapest_plan.hpp"
+#include "explain/explanation.hpp"
 #include "options/option.hpp"
 
 namespace amphib {
@@ -32,8 +32,16 @@ Result solve_for_reach(Run& run, const SolveOptions& options, const Reach& reach
   const BudgetGrid given(limits);
   limits.sum = limits.sum.value_or(HUGE_VAL);
   const Instance widest = instance_of(run.offers, limits, run.notify);
-  const ReachJob job{widest, target, options.target_ratio,
-                     look_up(run.network, options.warm_start.value_or(Plan())).providers, auditor};
+  // The values of an audience are added up in binary, which may leave their total just below a decimal
+  // target.
+  const ReachJob job{widest,
+                     limits.providers.value_or(HUGE_VAL),
+                     limits.users.value_or(HUGE_VAL),
+                     *limits.sum,
+                     target * (1 - 1e-9),
+                     options.target_ratio,
+                     look_up(run.network, options.warm_start.value_or(Plan())).providers,
+                     auditor};
   const auto [answer, instance, comparisons] =
       find_cheapest_plan(run.source, run.errors, job, run.open_checkpoints(options, given));
   run.control.flush();
@@ -41,9 +49,10 @@ Result solve_for_reach(Run& run, const SolveOptions& options, const Reach& reach
   Result result = run.result_of(answer, options);
   result.parameters.emplace_back("reach", target);
   notice_plan(run, instance, answer.solution, {}, "");
-  notice_miss(run, result, target);
+  notice_miss(run, result, job.target);
   notice_shortfall(run, answer.guarantee, options.target_ratio, "");
-  if (options.explain) explain(run, instance, nullptr, answer.solution, {false, comparisons}, result);
+  if (options.explain)
+    explain(run.network, run.source, instance, nullptr, answer.solution, {false, comparisons}, result);
   return result;
 }
 

@@ -4,11 +4,11 @@
 
 #include <unordered_set>
 
-#include "api/breakdown.hpp"
-#include "api/explanation.hpp"
 #include "api/notices.hpp"
 #include "api/reach.hpp"
 #include "certified/certified.hpp"
+#include "explain/breakdown.hpp"
+#include "explain/explanation.hpp"
 #include "options/option.hpp"
 #include "paper/aim_alpha.hpp"
 #include "paper/aim_zero.hpp"
@@ -43,7 +43,8 @@ Result solve_by_paper(Run& run, const SolveOptions& options, const BudgetGrid& g
   Result result = run.result_of(answer, options);
   notice_plan(run, instance, answer.solution, grid[0], "");
   if (options.explain)
-    explain(run, instance, &paper.pool(), answer.solution, {.chosen_on_pool = true}, result);
+    explain(run.network, run.source, instance, &paper.pool(), answer.solution, {.chosen_on_pool = true},
+            result);
   return result;
 }
 
@@ -73,9 +74,9 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
   run.control.flush();
 
   std::vector<Result> results;
-  for (std::uint32_t cell = 0; cell < job.cells; ++cell) {
+  for (std::uint32_t cell = 0; cell < solver.answered(); ++cell) {
     const Instance instance = job.instance_of(cell);
-    const Answer answer = solver.answer(cell, instance);
+    const Answer answer = answer_of(solver.state(cell).certificate, instance, 1 - options.delta);
     grid[cell].apply_to(options.campaign);
     Result& result = results.emplace_back(run.result_of(answer, options));
     const std::string where = grid.size() > 1 ? name_of(grid[cell]) : "";
@@ -84,16 +85,17 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
     if (cell > 0) continue;
     const CellState& state = solver.state(cell);
     if (options.explain)
-      explain(run, instance, &solver.pool(), answer.solution,
-              {true, state.comparisons, state.standing.optimum_by_share}, result);
+      explain(run.network, run.source, instance, &solver.pool(), answer.solution,
+              {true, state.comparisons, state.certificate.optimum_by_share}, result);
   }
   return results;
 }
 
 std::vector<Result> solve_cells(Run& run, const SolveOptions& options, const BudgetGrid& grid,
                                 const Auditor& auditor) {
-  for (std::size_t cell = 0; cell < grid.size(); ++cell)
-    instance_of(run.offers, grid[cell], cell == 0 ? run.notify : ignore_notice);
+  // The largest budgets get the notices, and the smallest must cover what is included.
+  instance_of(run.offers, grid[0], run.notify);
+  if (grid.size() > 1) instance_of(run.offers, grid[grid.size() - 1]);
   const std::optional<SavedState> saved = run.open_checkpoints(options, grid);
   switch (options.algorithm) {
     case Algorithm::certified:
@@ -128,9 +130,12 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
   Run run(network, options, context, injected);
   std::vector<Result> results = solve_cells(run, options, grid, injected.auditor);
   add_changes(run, options, results.front());
+  if (results.size() < grid.size())
+    run.notify(fmt::format("the sweep was stopped after the largest {} of its {} budgets", results.size(),
+                           grid.size()));
   Sweep all{.campaign = campaign_of(options, grid)};
   run.finish(all);
-  for (std::size_t cell = grid.size(); cell-- > 0;) {
+  for (std::size_t cell = results.size(); cell-- > 0;) {
     // A layer without a limit of its own may take the whole sum.
     const auto [providers, users, sum] = grid[cell];
     all.cells.push_back({providers.value_or(run.offers.layer.exists() ? sum.value_or(0) : 0),
@@ -145,12 +150,15 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
              const Injected& injected) {
   validate(options);
   Run run(network, options, context, injected);
-  const BreakdownJob breakdown(run, options.breakdown);
+  const BreakdownJob breakdown(run.network, options.breakdown, run.notify);
   const BudgetGrid grid(Budgets::of(options.campaign));
   Result result = options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
                                 : std::move(solve_cells(run, options, grid, injected.auditor).front());
   add_changes(run, options, result);
-  breakdown.add_to(result, EvaluateOptions().relative_error);
+  const KnownPlan plan = look_up(run.network, result.plan);
+  breakdown.add_to(result, run.source,
+                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users),
+                   EvaluateOptions().relative_error, options.delta);
   run.finish(result);
   return result;
 }

@@ -1,193 +1,248 @@
 #include "certified/certified.hpp"
 
-#include "certified/earlier_states.hpp"
-#include "coverage/pilot.hpp"
+#include "certified/steps/steps.hpp"
+#include "certified/stored.hpp"
 
 namespace amphib {
 
 void CertifiedSolver::solve(Pass last) {
-  for (; state_.pass <= last; state_.pass = Pass{static_cast<int>(state_.pass) + 1}, state_.cell = 0) {
-    if (state_.pass == Pass::target && !job_.target_ratio) continue;
-    for (; state_.cell < job_.cells; ++state_.cell) solve_cell(goal_of(state_.pass));
+  while (state_.pass <= last) {
+    if (state_.cell == job_.cells || (state_.pass == Pass::target && !job_.target_ratio)) {
+      state_.pass = Pass{static_cast<int>(state_.pass) + 1};
+      state_.cell = 0;
+    } else if (solve_cell()) {
+      ++state_.cell;
+    } else {
+      break;
+    }
   }
   commit_state();
-  mark_limits();
+  for (const CellState& cell : state_.cells) {
+    control_.info().branches += cell.branches;
+    if (cell.certificate.ratio() < job_.target_ratio.value_or(kDefaultRatio) && !cell.limits.empty())
+      control_.mark_incomplete(cell.limits.back());
+  }
 }
 
-void CertifiedSolver::solve_cell(const Goal& goal) {
+// False at a stop. That drops the step under way, except that a run's first answer is always finished: its
+// steps cut corners instead.
+bool CertifiedSolver::solve_cell() {
   CellState& state = state_.cells[state_.cell];
-  if (state.standing.is_certified() && control_.should_stop()) return;
+  const auto has_an_answer = [&] { return state_.cell > 0 || state.pilot.main.exists(); };
+  if (has_an_answer() && control_.should_stop()) return false;
   const Instance instance = job_.instance_of(state_.cell);
-  if (!instance.has_possible_seed()) return;
-  const double strength = strength_of(instance, control_.ranks());
-  EffortPolicy policy(instance, strength, errors_, goal, state);
-  const Cell cell{state_.cell, instance, strength, job_.wants_runners_up && state_.cell == 0,
-                  state,       policy,   errors_,  job_.auditor};
+  if (!instance.has_possible_seed()) return true;
+  const ProblemSummary problem = summarize(instance);
+  const Goal goal = goal_of(state_.pass);
+  const Steps::Given given{
+      state_.cell, instance,    problem.strength, job_.warm_start, job_.wants_runners_up && state_.cell == 0,
+      errors_,     job_.auditor};
+  const double seconds_kept = seconds_for_later_cells();
 
-  std::optional<Round> round;
-  for (Step step = Step::none; (step = policy.next(*pool_, state_.pool)) != Step::none; commit_state()) {
-    // A stop drops a step that has an answer behind it. Before the first answer, steps cut corners instead.
-    if (!state.standing.is_certified()) {
-      perform(step, cell, round);
-    } else if (!control_.attempt([&] { perform(step, cell, round); })) {
-      return;
+  std::optional<Steps> steps(std::in_place, given, state, *pool_);
+  while (true) {
+    const Step step = next_step(summarize(problem, state), goal, resources(seconds_kept), job_.tuning);
+    const auto perform = [&] {
+      if (const auto* sample = step.as<step::Sample>()) {
+        steps.reset();
+        if (!sample->order.is_pilot() && sample->order.pool != state_.pool)
+          start_pool(sample->order.pool, shared_shortcuts(sample->order.pool));
+        steps.emplace(given, state, *pool_);
+      }
+      Outcome outcome = std::visit(*steps, step.action);
+      state = apply(std::move(state), step, std::move(outcome));
+    };
+    if (step.as<step::Done>() != nullptr) {
+      perform();
+      return true;
     }
-    state.last = step;
-  }
-}
-
-void CertifiedSolver::perform(Step step, const Cell& cell, std::optional<Round>& round) {
-  const auto on_pool = [&]() -> Round& { return round ? *round : round.emplace(cell, *pool_); };
-  switch (step) {
-    case Step::sample:
-      return sample(cell, round);
-    case Step::select:
-      return on_pool().select();
-    case Step::search:
-      return on_pool().search();
-    case Step::validate:
-      return on_pool().validate();
-    case Step::bound:
-      on_pool().bound();
-      break;
-    case Step::branch:
-      on_pool().branch();
-      break;
-    case Step::revalidate:
-      on_pool().revalidate();
-      break;
-    case Step::none:
-      return;
-  }
-  const Standing& standing = cell.state.standing;
-  if (job_.judged_spread)
-    return control_.report_bounds(*job_.judged_spread, ratio_of(*job_.judged_spread, standing.optimum));
-  control_.report_bounds(standing.spread.estimate, standing.ratio());
-}
-
-void CertifiedSolver::sample(const Cell& cell, std::optional<Round>& round) {
-  CellState& state = cell.state;
-  round.reset();
-  if (state.last == Step::none && !job_.warm_start.empty())
-    state.starts.push_back(cell.instance.fill(cell.instance.providers.included, job_.warm_start));
-  if (const PoolKind kind = state.order.pool; kind != state_.pool && kind != PoolKind::pilot) {
-    // The cells share the pool, so it is cut no more than any of them allows.
-    Shortcuts shortcuts{0, UINT32_MAX};
-    for (const CellState& other : state_.cells) {
-      if (!other.standing.is_certified()) continue;
-      const Shortcuts& planned = other.pilot.plan_of(kind).shortcuts;
-      shortcuts.cap = std::max(shortcuts.cap, planned.cap);
-      shortcuts.finish_one_in = std::min(shortcuts.finish_one_in, planned.finish_one_in);
+    // Even a first answer can do without its search.
+    if (!has_an_answer() && (step.as<step::Search>() == nullptr || state.round.plan.users.covered == 0)) {
+      perform();
+    } else if (!control_.attempt(perform) && has_an_answer()) {
+      return false;
     }
-    start_pool(kind, shortcuts);
+    if (state.stage >= Stage::bounded) report(state.certificate);
+    commit_state();
   }
-
-  const std::uint64_t before = pool_->size();
-  const double trials = state.order.validates_on_pool ? cell.policy.forecast(*pool_).trials_per_set(true) *
-                                                            static_cast<double>(state.order.pool_size)
-                                                      : 0;
-  if (!pool_->grow_to(static_cast<double>(state.order.pool_size))) state.order.drafts_for = 0;
-  control_.drop_if_stopped();
-  state.order.pool_size = pool_->size();
-  state.validated_covered = 0;
-  if (state.order.validates_on_pool && pool_->size() > before)
-    round.emplace(cell, *pool_).validate_on_pool(before, state.pilot.trials.scaled_to(trials));
 }
 
 CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, CertifiedJob job,
                                  const std::optional<SavedState>& saved)
     : source_(source), control_(source.control), errors_(errors), job_(std::move(job)) {
-  if (saved && can_go_on_from(*saved, source.diffusion.graph)) {
-    resume(*saved);
+  if (saved) state_ = read_state(*saved, source.seed);
+  // Version 1 could hold false bounds, and version 3 validated a warm start on streams that it may have met.
+  if (saved && saved->version() > (job_.warm_start.empty() ? 1 : 3)) {
+    resume();
     return;
   }
-  if (saved) state_ = plans_of(*saved);
+  state_ = plans_of(state_);
   state_.cells.resize(job_.cells);
+  source_.seed = state_.seed = seed_apart_from_given_plans();
   constexpr double kLeastSaving = 1.5;
   start_pool(PoolKind::pilot,
-             shortcuts_for_first_pool(source, 2 * first_pool_size(job_.instance_of(0)), kLeastSaving));
+             shortcuts_for_first_pool(source_, 2 * first_pool_size(job_.instance_of(0)), kLeastSaving));
   if (!saved) commit_state();
 }
 
-void CertifiedSolver::resume(const SavedState& saved) {
-  state_ = saved.read<CertifiedState>();
+// A plan that the run is given may come from a run with the same seed, and must not meet the sets that it was
+// chosen or validated on.
+std::uint64_t CertifiedSolver::seed_apart_from_given_plans() const {
+  std::uint64_t seed = source_.seed;
+  const auto mix_in = [&](const Solution& plan) {
+    for (const ProviderId provider : plan.providers) seed = draw(seed, index_of(provider));
+    for (const Seed& user : plan.users.seeds) seed = draw(seed, ~index_of(user.user));
+  };
+  mix_in({job_.warm_start});
+  if (job_.judged) mix_in(job_.judged->solution);
+  for (const CellState& cell : state_.cells) std::ranges::for_each(cell.earlier_plans, mix_in);
+  return seed;
+}
+
+void CertifiedSolver::resume() {
+  source_.seed = state_.seed;
   source_.check_can_resume(state_.shortcuts);
   start_pool(state_.pool, state_.shortcuts);
   if (state_.pool_size == 0 || pool_->grow_to(static_cast<double>(state_.pool_size))) return;
 
   // The round that was under way has lost its pool. What was proved stands.
-  if (state_.pass > Pass::first_answers) state_.pass = Pass::done;
-  if (state_.cell < job_.cells && !state_.cells[state_.cell].standing.is_certified())
-    state_.cells[state_.cell].last = Step::none;
+  if (state_.pass > Pass::first_answers) {
+    state_.pass = Pass::done;
+  } else if (state_.cell < job_.cells && !state_.cells[state_.cell].certificate.exists()) {
+    state_.cells[state_.cell].stage = Stage::none;
+  }
 }
 
-// A warm start may come from a run with the same seed, and must not meet the sets that it was chosen on.
 void CertifiedSolver::start_pool(PoolKind kind, Shortcuts shortcuts) {
-  std::uint64_t part = kind == PoolKind::target ? 1 : 0;
-  for (const ProviderId provider : job_.warm_start) part = draw(part, index_of(provider));
+  const Stream stream = kind == PoolKind::pilot ? Stream::first_pool : Stream::second_pool;
   pool_.reset();
-  pool_ = std::make_unique<RRSetPool>(
-      source_, source_.key(kind == PoolKind::pilot ? Stream::first_pool : Stream::second_pool, part),
-      shortcuts);
+  pool_ =
+      std::make_unique<RRSetPool>(source_, source_.key(stream, kind == PoolKind::target ? 1 : 0), shortcuts);
   state_.pool = kind;
+}
+
+// The cells share the pool, so it is cut no more than any of them allows.
+Shortcuts CertifiedSolver::shared_shortcuts(PoolKind kind) const {
+  Shortcuts shortcuts{0, UINT32_MAX};
+  for (const CellState& cell : state_.cells) {
+    if (!cell.certificate.exists()) continue;
+    const Shortcuts& planned = cell.pilot.plan_of(kind).shortcuts;
+    shortcuts.cap = std::max(shortcuts.cap, planned.cap);
+    shortcuts.finish_one_in = std::min(shortcuts.finish_one_in, planned.finish_one_in);
+  }
+  return shortcuts;
 }
 
 // A target above the default is worked towards only from where the default ends, so it never gives less.
 Goal CertifiedSolver::goal_of(Pass pass) const {
   const double target = job_.target_ratio.value_or(job_.default_ratio);
-  Goal goal{pass, pass == Pass::target ? target : std::min(target, job_.default_ratio),
-            target < tuning::kDefaultRatio, job_.judged_spread};
-  goal.needed_spread = job_.needed_spread;
-  goal.final_ratio = target;
-  goal.share_of_patience = 1.0 / std::min(job_.cells, 4U);
-  if (pass == Pass::target && control_.has_time_limit()) {
-    const double cells_left = job_.cells - state_.cell;
-    goal.seconds_kept =
-        std::max(0.0, control_.ranks().min(control_.seconds_left())) * (cells_left - 1) / cells_left;
+  return {pass,
+          pass == Pass::target ? target : std::min(target, job_.default_ratio),
+          target,
+          job_.judged ? std::optional(job_.judged->spread.lower) : std::nullopt,
+          job_.needed_spread,
+          1.0 / std::min(job_.cells, 4U)};
+}
+
+ProblemSummary CertifiedSolver::summarize(const Instance& instance) const {
+  const Roots& roots = source_.diffusion.roots;
+  const Providers open = instance.open_providers();
+  return {errors_.delta(),
+          source_.network_size(),
+          roots.total(),
+          roots.mean(),
+          first_pool_size(instance),
+          strength_of(instance, control_.ranks()),
+          static_cast<double>(open.size()),
+          static_cast<double>(instance.providers.most_affordable(open, instance.providers.budget()))};
+}
+
+Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellState& cell) const {
+  const auto number = [](std::uint64_t count) { return static_cast<double>(count); };
+  const RoundState& round = cell.round;
+  const Certificate& proved = cell.certificate;
+  TreeSummary tree{
+      {}, round.tree.closed, number(round.tree.solved), round.tree.work, number(round.tree.bytes())};
+  std::ranges::transform(round.tree.open, std::back_inserter(tree.open), &Branch::bound);
+  return {.problem = problem,
+          .pool = {state_.pool, pool_->shortcuts(), number(pool_->size()), pool_->terms(),
+                   pool_->work_per_set(), pool_->largest_size()},
+          .stage = cell.stage,
+          .pilot = cell.pilot,
+          .spent = cell.spent,
+          .order = round.order,
+          .providers = number(round.plan.providers.size()),
+          .seeds = number(round.plan.users.seeds.size()),
+          .covered = round.plan.users.covered,
+          .validated_covered = round.validated_covered,
+          .root = round.root,
+          .tree = std::move(tree),
+          .plan_score = round.plan_score,
+          .cutoff = round.cutoff,
+          .next_review = round.next_review,
+          .spread = proved.spread,
+          .trials = proved.bets.covered.terms,
+          .optimum = proved.optimum,
+          .exact_optimum = proved.exact_optimum};
+}
+
+// Cells share the time for a target equally.
+double CertifiedSolver::seconds_for_later_cells() const {
+  if (state_.pass != Pass::target || !control_.has_time_limit()) return 0;
+  const double cells_left = job_.cells - state_.cell;
+  return std::max(0.0, control_.ranks().min(control_.seconds_left())) * (cells_left - 1) / cells_left;
+}
+
+// With a checkpoint, time is better spent on the round that a resumed run will finish.
+Resources CertifiedSolver::resources(double seconds_kept) const {
+  constexpr double kMostTreeBytes = 0x1p26;
+  Resources left{.stopped = control_.stopped(),
+                 .has_time_limit = control_.has_time_limit(),
+                 .affordable_sets = pool_->affordable_sets(),
+                 .tree_bytes = std::min(kMostTreeBytes, static_cast<double>(source_.pool_bytes) / 4)};
+  if (left.has_time_limit && !control_.saves() && pool_->size() > 0) {
+    left.seconds_left = control_.ranks().min(control_.seconds_left()) - seconds_kept;
+    left.seconds_per_set = control_.ranks().max(pool_->seconds_per_set());
   }
-  return goal;
+  return left;
+}
+
+void CertifiedSolver::report(const Certificate& certificate) const {
+  const Spread& spread = job_.judged ? job_.judged->spread : certificate.spread;
+  control_.report_bounds(spread.estimate, ratio_of(spread.lower, certificate.optimum));
 }
 
 void CertifiedSolver::commit_state() {
   state_.shortcuts = pool_->shortcuts();
   state_.pool_size = pool_->size();
-  control_.commit([&] { return job_.enclose ? job_.enclose(packed(state_)) : packed(state_); });
+  control_.commit([&] { return job_.enclose ? job_.enclose(packed_state(state_)) : packed_state(state_); });
 }
 
-void CertifiedSolver::mark_limits() {
-  for (const CellState& cell : state_.cells) {
-    control_.info().branches += cell.branches;
-    if (cell.standing.ratio() < job_.target_ratio.value_or(tuning::kDefaultRatio) && !cell.limits.empty())
-      control_.mark_incomplete(cell.limits.back());
-  }
+std::uint32_t CertifiedSolver::answered() const {
+  if (state_.pass > Pass::first_answers || state_.cell == job_.cells) return job_.cells;
+  return state_.cell + (state(state_.cell).certificate.exists() ? 1 : 0);
 }
 
-Answer CertifiedSolver::answer(std::uint32_t cell, const Instance& instance) const {
-  return answer_of(state_.cells[cell].standing, instance, 1 - errors_.delta());
-}
-
-Answer answer_of(const Standing& standing, const Instance& instance, double confidence) {
-  if (!standing.is_certified()) {
-    ensure(!instance.has_possible_seed(), "every cell has an answer");
+Answer answer_of(const Certificate& certificate, const Instance& instance, double confidence) {
+  if (!certificate.exists()) {
+    ensure(!instance.has_possible_seed(), "a cell that is reported has an answer");
     const Providers& included = instance.providers.included;
     return {
         {included, {instance.activate(included, instance.users.included)}}, {}, Guarantee{0, confidence, 0}};
   }
-  Solution plan = standing.plan;
+  Solution plan = certificate.plan;
   plan.providers = instance.without_idle(plan.providers, users_of(plan.users.seeds));
   ensure(instance.allows(plan.providers, users_of(plan.users.seeds)), "the plan is allowed");
-  const double sampling = 1 - standing.spread.lower / standing.exact_optimum;
-  return {std::move(plan), standing.spread,
-          Guarantee{standing.ratio(), confidence, standing.optimum, std::nullopt,
-                    Gap{sampling, 1 - standing.ratio() - sampling}}};
+  const double sampling = 1 - certificate.spread.lower / certificate.exact_optimum;
+  return {std::move(plan), certificate.spread,
+          Guarantee{certificate.ratio(), confidence, certificate.optimum, std::nullopt,
+                    Gap{sampling, 1 - certificate.ratio() - sampling}}};
 }
 
-double CertifiedSolver::forecast_sets() {
-  CellState& state = state_.cells.front();
-  if (!state.standing.is_certified()) return 0;
-  const Instance instance = job_.instance_of(0);
-  const Goal goal = goal_of(job_.target_ratio ? Pass::target : Pass::default_effort);
-  return EffortPolicy(instance, state.scoring.strength, errors_, goal, state).final_sets(*pool_);
+double CertifiedSolver::forecast_sets() const {
+  if (!state(0).certificate.exists()) return 0;
+  return final_sets(summarize(summarize(job_.instance_of(0)), state(0)),
+                    goal_of(job_.target_ratio ? Pass::target : Pass::default_effort), job_.tuning);
 }
 
 }  // namespace amphib

@@ -5,7 +5,8 @@
 // The last round may go on to branch. The cells of a sweep share the pools.
 #pragma once
 
-#include "certified/round.hpp"
+#include "certified/bound/verifier.hpp"
+#include "certified/policy/policy.hpp"
 #include "control/saved_state.hpp"
 
 namespace amphib {
@@ -15,21 +16,22 @@ struct CertifiedJob {
   /// The same on every call for a cell. Cells with larger budgets come first: they need the smallest pool.
   std::function<Instance(std::uint32_t cell)> instance_of;
   std::optional<double> target_ratio;
-  /// The lower end of another plan, if the target is meant for that one.
-  std::optional<double> judged_spread;
+  /// Another plan and its interval, if the target is meant for that one.
+  std::optional<Answer> judged;
   Providers warm_start;
   /// For the first cell.
   bool wants_runners_up = false;
   Auditor auditor;
   /// Is worked towards with the default's patience.
-  double default_ratio = tuning::kDefaultRatio;
+  double default_ratio = kDefaultRatio;
   /// The solve ends once a plan is proved to reach this, or that none does.
   std::optional<double> needed_spread;
   /// For a solve that is a part of a larger run: turns its packed state into that run's.
   std::function<std::string(std::string)> enclose;
+  Tuning tuning;
 };
 
-Answer answer_of(const Standing& standing, const Instance& instance, double confidence);
+Answer answer_of(const Certificate& certificate, const Instance& instance, double confidence);
 
 /// Members are collective.
 class CertifiedSolver {
@@ -40,24 +42,29 @@ class CertifiedSolver {
   /// Carries on to the end of a pass, or to a stop, committing wherever it could resume.
   void solve(Pass last = Pass::target);
 
-  Answer answer(std::uint32_t cell, const Instance& instance) const;
+  /// How many of the first cells have an answer: all, or after a stop at least one.
+  std::uint32_t answered() const;
   const CellState& state(std::uint32_t cell) const { return state_.cells[cell]; }
   /// The last one used.
   RRSetPool& pool() { return *pool_; }
   /// After the first pass: the size that the pilot suggests for the first cell's last pool.
-  double forecast_sets();
+  double forecast_sets() const;
 
  private:
-  void resume(const SavedState& saved);
+  void resume();
+  std::uint64_t seed_apart_from_given_plans() const;
   void start_pool(PoolKind kind, Shortcuts shortcuts);
+  Shortcuts shared_shortcuts(PoolKind kind) const;
+  bool solve_cell();
   Goal goal_of(Pass pass) const;
-  void solve_cell(const Goal& goal);
-  void perform(Step step, const Cell& cell, std::optional<Round>& round);
-  void sample(const Cell& cell, std::optional<Round>& round);
+  ProblemSummary summarize(const Instance& instance) const;
+  Summary summarize(const ProblemSummary& problem, const CellState& cell) const;
+  double seconds_for_later_cells() const;
+  Resources resources(double seconds_kept) const;
+  void report(const Certificate& certificate) const;
   void commit_state();
-  void mark_limits();
 
-  const SetSource& source_;
+  SetSource source_;
   RunControl& control_;
   ErrorBudget& errors_;
   CertifiedJob job_;

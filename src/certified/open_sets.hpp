@@ -6,6 +6,9 @@
 
 namespace amphib {
 
+/// Expected active seeds in a set. It is then missed under 5% of the time.
+constexpr double kDecidingSeeds = 3;
+
 /// Of one rank.
 struct OpenSets {
   /// Of its first `among` sets, those in which fewer than `deciding` of the seeds are expected to be active.

@@ -3,10 +3,13 @@
 // A provider is worth having if it adds more than users would with its money. The forecasts put providers in
 // order by that, but ignore overlap, so the first 1, 2, 4, ... of each order are tried.
 #include "certified/search.hpp"
-#include "certified/tuning.hpp"
 
 namespace amphib {
 namespace {
+
+// Under a shared budget: the providers that are added or dropped alone at each step, and the least gain.
+constexpr std::size_t kSingleMoves = 2;
+constexpr double kLeastRebalancing = 1.0003;
 
 using Prospects = std::vector<Search::Prospect>;
 
@@ -34,9 +37,9 @@ Providers Search::rebalance(Providers chosen) {
   while (!control_.should_stop()) {
     const Trial now = appraise({chosen}).front();
     std::vector<Providers> moves;
-    for (std::size_t i = 0; i < std::min(tuning::kSingleMoves * width_, now.additions.size()); ++i)
+    for (std::size_t i = 0; i < std::min(kSingleMoves * width_, now.additions.size()); ++i)
       moves.push_back(with(chosen, now.additions[i].provider));
-    for (std::size_t i = 0; i < std::min(tuning::kSingleMoves * width_, now.removals.size()); ++i)
+    for (std::size_t i = 0; i < std::min(kSingleMoves * width_, now.removals.size()); ++i)
       moves.push_back(without(chosen, now.removals[i].provider));
 
     const Providers good =
@@ -49,7 +52,7 @@ Providers Search::rebalance(Providers chosen) {
     }
     if (moves.empty()) break;
     Providers best = best_of(moves);
-    if (coverage_of({best}).front() <= tuning::kLeastRebalancing * now.covered) break;
+    if (coverage_of({best}).front() <= kLeastRebalancing * now.covered) break;
     chosen = std::move(best);
   }
   return chosen;

@@ -2,11 +2,12 @@
 
 #include <numeric>
 
-#include "certified/tuning.hpp"
 #include "cluster/messages.hpp"
 
 namespace amphib {
 namespace {
+
+constexpr std::size_t kStartsKept = 6;
 
 constexpr std::size_t kProspects = 16;  // kept from one appraisal
 constexpr std::size_t kAdditionsTried = 4;
@@ -135,7 +136,7 @@ Search::Trial Search::appraise(const Providers& chosen, Budget budget, Coverage&
     if (!constraint.is_included(chosen[i]))
       trial.removals.push_back({chosen[i], losses[i], -charge_for(-constraint.cost(chosen[i]))});
   }
-  keep_first(trial.removals, std::max(tuning::kFullBreadth, moving),
+  keep_first(trial.removals, std::max(kFullBreadth, moving),
              [&](const Prospect& prospect) { return -constraint.yield(prospect.provider, prospect.gain); });
   return trial;
 }
@@ -262,7 +263,7 @@ double Search::work_to_improve(const Providers& chosen) const {
   constexpr double kWorkPerMember = 8;
   double members = 0;
   for (const Seed& seed : instance_.audience(chosen)) members += reduced_.sets.counts[index_of(seed.user)];
-  return kSteps * static_cast<double>(2 * tuning::kFullBreadth * width_) * kWorkPerMember * members;
+  return kSteps * static_cast<double>(2 * kFullBreadth * width_) * kWorkPerMember * members;
 }
 
 std::vector<Providers> Search::from_many_starts(std::size_t count) {
@@ -275,12 +276,12 @@ std::vector<Providers> Search::from_many_starts(std::size_t count) {
     if (std::ranges::count(found.front(), first.provider) == 0)
       found.push_back(extend(with(included, first.provider)));
   }
-  for (std::size_t i = 0; count > 1 && i < found.size(); ++i)
-    found[i] = improve(found[i], tuning::kBriefBreadth);
+  for (std::size_t i = 0; count > 1 && i < found.size(); ++i) found[i] = improve(found[i], kBriefBreadth);
   coverage_of(found);
   std::ranges::sort(found, {},
                     [&](const Providers& providers) { return std::pair(-known_[providers], providers); });
   found.erase(std::unique(found.begin(), found.end()), found.end());
+  found.resize(std::min(found.size(), kStartsKept));
   return found;
 }
 

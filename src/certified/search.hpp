@@ -13,6 +13,10 @@
 
 namespace amphib {
 
+/// How many providers it tries to swap out at each step.
+constexpr std::size_t kFullBreadth = 6;
+constexpr std::size_t kBriefBreadth = 2;
+
 /// All members are collective.
 class Search {
  public:

@@ -2,10 +2,19 @@
 
 #include <numeric>
 
-#include "certified/tuning.hpp"
-
 namespace amphib {
 namespace {
+
+constexpr double kSearchFloor = 0.8;
+// The search takes a first part of the pool, of which the plan covers this many sets, or so many for each
+// seed. A higher goal takes more in proportion.
+constexpr double kSearchHits = 30'000;
+constexpr double kSearchHitsPerSeed = 150;
+// A pool whose heavy sets each stand for more than this is taken whole.
+constexpr double kRareSets = 40;
+constexpr std::size_t kSearchUsers = std::size_t{1} << 16;
+// Users who are admitted for their heavy sets.
+constexpr std::size_t kSearchHubs = 512;
 
 // A few heavy sets would let in all their thousands of members, so those who owe their place to them are few.
 std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool& pool, const Selection& plan,
@@ -17,13 +26,13 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
       static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.max(sets.ranks.threads()));
   std::vector<UserId> users = users_of(plan.seeds);
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
-    Admission admission{tuning::kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share};
+    Admission admission{kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share};
     std::ranges::copy(admit_users(instance, sets, open, heavy_weight, admission), std::back_inserter(users));
     if (admission.lacked_room) pool.source().control.mark_incomplete(Limit::memory);
   };
-  admit(0, std::max(tuning::kSearchUsers, 16 * plan.seeds.size()));
+  admit(0, std::max(kSearchUsers, 16 * plan.seeds.size()));
   if (sets.ranks.any(open.heavy_count > 0))
-    admit(static_cast<std::uint32_t>(sets.heavy_weight), tuning::kSearchHubs + 2 * plan.seeds.size());
+    admit(static_cast<std::uint32_t>(sets.heavy_weight), kSearchHubs + 2 * plan.seeds.size());
 
   std::ranges::sort(users);
   users.erase(std::unique(users.begin(), users.end()), users.end());
@@ -85,14 +94,14 @@ SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, co
                              double rigour) {
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "reduction");
-  const double hits = rigour * std::max(tuning::kSearchHits,
-                                        tuning::kSearchHitsPerSeed * static_cast<double>(plan.seeds.size()));
+  const double hits =
+      rigour * std::max(kSearchHits, kSearchHitsPerSeed * static_cast<double>(plan.seeds.size()));
   // Heavy sets are few already.
-  const double share = pool.finished_large() > 0 && pool.sets().heavy_weight > tuning::kRareSets
+  const double share = pool.finished_large() > 0 && pool.sets().heavy_weight > kRareSets
                            ? 1
                            : std::min(1.0, hits / (plan.covered + 1));
   const auto used = static_cast<std::uint64_t>(share * static_cast<double>(pool.size()));
-  const OpenSets open(pool.sets(), pool.partition().count_below(used), plan.seeds, tuning::kDecidingSeeds);
+  const OpenSets open(pool.sets(), pool.partition().count_below(used), plan.seeds, kDecidingSeeds);
   const std::vector<UserId> users = choose_contenders(instance, pool, plan, open, share);
   control.drop_if_stopped();
   SearchSets reduced{instance.restricted_to(users), keep_shared_sets(pool.sets(), users, open, share), share};

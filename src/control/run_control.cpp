@@ -88,7 +88,17 @@ void RunControl::commit(const std::function<std::string()>& packed_state) {
   should_stop();
 }
 
-void RunControl::flush() {
+bool RunControl::flush() {
+  try {
+    save();
+  } catch (const RunError& error) {
+    ranks_.notice(error.message() + "; the result is not affected");
+    return false;
+  }
+  return saves();
+}
+
+void RunControl::save() {
   if (!unsaved_) return;
   const Phase phase(*this, "checkpoint");
   const std::string state = *std::exchange(unsaved_, std::nullopt);
@@ -107,10 +117,10 @@ bool RunControl::should_stop(double seconds_needed) {
   std::array<std::uint32_t, 3> due = {seconds_left() < seconds_needed, signalled(),
                                       since_save_.seconds() >= save_seconds_};
   ranks_.sum(due);
-  const auto [stop, signal, save] = due;
+  const auto [stop, signal, interval_is_over] = due;
   stopped_ = stop + signal > 0;
-  if (stopped_ || save > 0) flush();
-  if (signal > 0 && saves()) {
+  if (!stopped_ && interval_is_over > 0) save();
+  if (stopped_ && flush() && signal > 0) {
     throw Interrupted("a signal came and the checkpoint is saved; run the same command again to resume");
   }
   if (stopped_) mark_incomplete(signal > 0 ? Limit::signal : Limit::time);

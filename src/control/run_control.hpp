@@ -52,11 +52,12 @@ class RunControl {
   bool saves() const { return static_cast<bool>(save_); }
   /// Collective. Records a state from which the run can resume, unless a stop is due.
   void commit(const std::function<std::string()>& packed_state);
-  /// Collective. Saves the last committed state now.
-  void flush();
+  /// Collective. Saves the last committed state, as the work ends. If that fails the answer is all the more
+  /// needed, so it gives a notice and returns false.
+  bool flush();
 
   /// Collective. True from the first call at which, on any rank, a signal has come or fewer than
-  /// `seconds_needed` are left. Throws Interrupted instead if it is a signal and the run saves checkpoints.
+  /// `seconds_needed` are left. Throws Interrupted instead if it is a signal and a checkpoint is saved.
   bool should_stop(double seconds_needed = 0);
   /// This rank's view alone, for tasks that cannot communicate. If true, should_stop will be too.
   bool stop_is_due() const;
@@ -107,6 +108,7 @@ class RunControl {
   };
 
   bool signalled() const { return stop_requested_ != nullptr && stop_requested_->load(); }
+  void save();
   void switch_phase(std::optional<std::size_t> next);
 
   const Communicator& ranks_;

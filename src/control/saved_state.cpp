@@ -37,7 +37,7 @@ SavedState::SavedState(std::string text) : archive_(std::move(text)) {
   if (!archive_.starts_with("state ")) return;
   std::istringstream(archive_.substr(6, 8)) >> version_;
   archive_.erase(0, archive_.find('\n') + 1);
-  if (version_ > kStateVersion) refuse();
+  if (version_ > kStateVersion || version_ == 2) refuse();  // no release wrote version 2
 }
 
 std::istringstream SavedState::open() const {
@@ -48,7 +48,8 @@ std::istringstream SavedState::open() const {
 
 void SavedState::refuse() {
   throw InputError(
-      "the checkpoint was written by a later build of Amphib; use that build, or another directory");
+      "the checkpoint was written by a later or unreleased build of Amphib; use that build, or another "
+      "directory");
 }
 
 }  // namespace amphib

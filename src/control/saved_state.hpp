@@ -1,7 +1,8 @@
 // The state of an algorithm, as it goes into a checkpoint.
 //
-// RR-sets are not saved: their number is enough to draw them again. A state's `serialize` is a stored
-// format. To change one, raise kStateVersion, and keep a way to read the old one.
+// RR-sets are not saved: their number is enough to draw them again. A Record, and the `serialize` of
+// whatever it holds, is a stored format. To change one, raise kStateVersion, and keep a way to read the old
+// one.
 #pragma once
 
 #include <boost/archive/text_iarchive.hpp>
@@ -9,15 +10,28 @@
 #include <boost/serialization/map.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
+#include <boost/serialization/version.hpp>
 #include <sstream>
 #include <string>
+#include <tuple>
 
 #include "amphib/error.hpp"
 #include "control/run_control.hpp"
 
 namespace amphib {
 
-constexpr int kStateVersion = 3;
+constexpr int kStateVersion = 4;
+
+/// Fields in the order and with the types that a version gave them.
+template <class... Fields>
+struct Record {
+  std::tuple<Fields...> fields;
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    std::apply([&](auto&... field) { (archive & ... & field); }, fields);
+  }
+};
 
 /// A state starts with the line "state N", except in version 1.
 class SavedState {
@@ -63,3 +77,7 @@ void commit(RunControl& control, const State& state) {
 }
 
 }  // namespace amphib
+
+// Boost's own number, which some records of version 3 carry.
+template <class... Fields>
+struct boost::serialization::version<amphib::Record<Fields...>> : boost::mpl::int_<1> {};

@@ -45,9 +45,4 @@ double first_pool_size(const Instance& instance) {
   return std::max(16384.0, 16 * instance.typical_seed_count());
 }
 
-bool is_negligible(const RRSetPool& pool, double optimum) {
-  const Roots& roots = pool.source().diffusion.roots;
-  return pool.terms() >= (1 << 22) && optimum < roots.total() / static_cast<double>(roots.count());
-}
-
 }  // namespace amphib

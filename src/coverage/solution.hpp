@@ -42,6 +42,8 @@ Solution appraise_plan(const Instance& instance, const RRSetPool& pool, Provider
 double first_pool_size(const Instance& instance);
 
 /// Whether more sets are pointless: there are millions, and no plan under `optimum` reaches one user.
-bool is_negligible(const RRSetPool& pool, double optimum);
+inline bool is_negligible(double optimum, double terms, double mean_value) {
+  return terms >= (1 << 22) && optimum < mean_value;
+}
 
 }  // namespace amphib

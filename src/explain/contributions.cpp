@@ -16,13 +16,21 @@ class Tally {
   Tally(const Instance& instance, const Solution& plan)
       : seeds_(plan.users.seeds), others_(seeds_.size()), factors_(plan.providers.size(), 1) {
     for (std::size_t seed = 0; seed < seeds_.size() && instance.layer.exists(); ++seed) {
-      const UserId user = seeds_[seed].user;
-      for (const auto& link : instance.layer.subscriptions[user]) {
-        const auto found = std::lower_bound(plan.providers.begin(), plan.providers.end(), link.to);
-        if (found == plan.providers.end() || *found != link.to) continue;
-        others_[seed].emplace_back(
-            found - plan.providers.begin(),
-            instance.activate(without(plan.providers, link.to), {&user, 1})[0].activation);
+      // A seed's activation without one link is that by the links before it, combined with that by those
+      // after.
+      std::vector<float> links;
+      double before = 0;
+      for (const auto [provider, probability] : instance.layer.subscriptions[seeds_[seed].user]) {
+        const auto found = std::ranges::lower_bound(plan.providers, provider);
+        if (found == plan.providers.end() || *found != provider) continue;
+        others_[seed].emplace_back(found - plan.providers.begin(), static_cast<float>(before));
+        before = combine(instance.rule, before, links.emplace_back(probability));
+      }
+      double after = 0;
+      for (std::size_t link = links.size(); link-- > 0;) {
+        float& activation = others_[seed][link].second;
+        activation = static_cast<float>(combine(instance.rule, activation, after));
+        after = combine(instance.rule, after, links[link]);
       }
     }
     sums.resize(2 * seeds_.size() + plan.providers.size());

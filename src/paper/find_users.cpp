@@ -27,7 +27,8 @@ bool UserFinder::grow_for(const Solution& solution) {
   double wanted = rule_->more_sets(solution);
   if (wanted == 0 || control.stopped()) return false;
   const auto before = static_cast<double>(pool_.size());
-  if (before >= pool_.largest_size() || is_negligible(pool_, optimum_bound(solution.users.bound))) {
+  if (before >= pool_.largest_size() || is_negligible(optimum_bound(solution.users.bound), pool_.terms(),
+                                                      pool_.source().diffusion.roots.mean())) {
     control.mark_incomplete(Limit::samples);
     return false;
   }

@@ -49,8 +49,11 @@ PaperRun::PaperRun(const SetSource& source, const Instance& instance, const Solv
   } else {
     choose_shortcuts();
   }
-  // A checkpoint's subsets are places in the ranking, which must therefore come out the same.
-  if (source.control.stopped() || source.control.lacked_memory()) progress_ = Progress();
+  // A checkpoint's subsets are places in the ranking, which must therefore come out the same. Version 1 drew
+  // its sets in another way where arcs have probabilities of their own.
+  const bool drew_otherwise =
+      saved && saved->version() == 1 && source.diffusion.graph.weights == ArcWeights::per_arc;
+  if (drew_otherwise || source.control.stopped() || source.control.lacked_memory()) progress_ = Progress();
   bound_at_ranking_.emplace(instance, *pool_, pruning_, setting_.accuracy.log_inverse_delta);
   pool_->grow_to(static_cast<double>(progress_.pool_size));
   if (!saved) commit_state();

@@ -138,7 +138,8 @@ class Martingale : public StoppingRule {
       const bool grew = sizing.grow_to(hits / guess * size_of(pool_) / pool_.terms());
       const double share = choose_users(instance_, sizing, providers).users.covered / sizing.terms();
       if (grew && share >= (1 + error) * guess) return share / (1 + error);
-      const bool hopeless = is_negligible(sizing, guess * source.diffusion.roots.total());
+      const bool hopeless = is_negligible(guess * source.diffusion.roots.total(), sizing.terms(),
+                                          source.diffusion.roots.mean());
       if (!grew || hopeless || guess <= std::ldexp(1, -kGuesses)) return 1e-300;
     }
   }

@@ -10,8 +10,9 @@ namespace amphib {
 namespace {
 
 constexpr int kDigits = 14;
+
 // In units. With 14 digits, binary fractions put a decimal at most this far from its whole number.
-constexpr long double kBinaryError = 0.05L;
+long double binary_error(long double units) { return std::min(0.05L, 1e-9L * units); }
 
 }  // namespace
 
@@ -28,11 +29,31 @@ CostUnit::CostUnit(double budget) {
 }
 
 Cost CostUnit::of_budget(double budget) const {
-  return static_cast<Cost>(std::ceil(budget * per_money_ - kBinaryError));
+  return static_cast<Cost>(std::ceil(budget * per_money_ - binary_error(budget * per_money_)));
 }
 
 Cost CostUnit::of_price(double price, Cost most) const {
-  return static_cast<Cost>(std::min<long double>(price * per_money_ + kBinaryError, most));
+  return static_cast<Cost>(
+      std::min<long double>(price * per_money_ + binary_error(price * per_money_), most));
+}
+
+bool CostUnit::is_whole(double price) const { return of_price(price, INT64_MAX) == of_budget(price); }
+
+// It is counted in the unit of the least price. A larger one has fewer digits there, and then zeros.
+double common_divisor(std::span<const double> prices) {
+  double least = HUGE_VAL;
+  for (const double price : prices) least = price > 0 ? std::min(least, price) : least;
+  if (std::isinf(least)) return 1;
+  const CostUnit unit(least);
+  Cost divisor = std::max<Cost>(1, unit.of_price(least, INT64_MAX));
+  for (std::size_t i = 0; i < prices.size() && divisor > 1; ++i) {
+    const CostUnit own(prices[i]);
+    Cost rest = own.of_price(prices[i], INT64_MAX) % divisor;
+    for (double zeros = own.money() / unit.money(); zeros > 3 && rest > 0; zeros = std::min(zeros / 10, 1e60))
+      rest = rest * 10 % divisor;
+    divisor = std::gcd(divisor, rest);
+  }
+  return in_decimals(static_cast<double>(divisor) * unit.money());
 }
 
 template <class Id>
@@ -63,9 +84,10 @@ template <class Id>
 void BudgetConstraint<Id>::count_in(CostUnit unit, double usable) {
   unit_ = unit.money();
   budget_ = unit.of_budget(usable);
-  each_ = std::max<Cost>(1, unit.of_price(1, budget_ + 1));
-  Buffer<Cost> costs(this->prices.size());
-  for (std::size_t i = 0; i < costs.size(); ++i) costs[i] = unit.of_price(this->prices[i], budget_ + 1);
+  each_ = unit.of_price(1, budget_ + 1);
+  Buffer<Cost> costs(each_ > 0 ? this->prices.size() : this->count);
+  for (std::size_t i = 0; i < costs.size(); ++i)
+    costs[i] = unit.of_price(this->price(id_at<Id>(i)), budget_ + 1);
   costs_ = std::move(costs);
   for (const Id id : this->included) budget_ = std::max<Cost>(-1, budget_ - cost(id));
 }

@@ -20,12 +20,17 @@ using Cost = std::int64_t;
 /// A sum of prices without the error of binary fractions: 0.3 for 0.1 + 0.2.
 double in_decimals(double money);
 
+/// The greatest common divisor of prices, each taken to 14 digits; 1 if all are 0.
+double common_divisor(std::span<const double> prices);
+
 /// The unit in which a budget and all that it pays for are counted.
 class CostUnit {
  public:
   explicit CostUnit(double budget);
   Cost of_budget(double budget) const;
   Cost of_price(double price, Cost most) const;
+  /// Whether no digit of it is dropped.
+  bool is_whole(double price) const;
   double money() const { return static_cast<double>(1 / per_money_); }
 
  private:

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "amphib/error.hpp"
 #include "amphib/options.hpp"
 
 namespace amphib {
@@ -27,10 +28,16 @@ struct Budgets {
 /// Every combination of budgets, the largest first. A list may be empty.
 class BudgetGrid {
  public:
+  static constexpr std::size_t kMostCells = 1000;
+
   BudgetGrid(std::vector<double> providers, std::vector<double> users, std::vector<double> sums = {})
       : providers_(descending(std::move(providers))),
         users_(descending(std::move(users))),
-        sums_(descending(std::move(sums))) {}
+        sums_(descending(std::move(sums))) {
+    if (size() > kMostCells)
+      throw InputError("a sweep takes at most " + std::to_string(kMostCells) +
+                       " combinations of budgets, not " + std::to_string(size()) + "; use longer steps");
+  }
   explicit BudgetGrid(const Budgets& one) : BudgetGrid(list(one.providers), list(one.users), list(one.sum)) {}
 
   static std::vector<double> list(std::optional<double> budget) {

@@ -27,9 +27,11 @@ struct Instance {
   Activation rule = Activation::independent;
   BudgetConstraint<ProviderId> providers;
   BudgetConstraint<UserId> users;
-  /// One budget for both layers, less what is included. With one, they count in the same unit, and neither's
-  /// own budget is larger.
+  /// One budget for both layers, less what is included, if it can bind. They then count in the same unit,
+  /// and neither's own budget is larger.
   Cost sum = kNoSum;
+  /// Whether both layers' prices are in one money, even if no sum binds.
+  bool has_one_money = false;
 
   static constexpr Cost kNoSum = Cost{1} << 62;
 
@@ -44,8 +46,6 @@ struct Instance {
   /// The users' constraint, with the budget that `chosen` leave them.
   BudgetConstraint<UserId> users_beside(const Providers& chosen) const;
   bool allows(const Providers& chosen, std::span<const UserId> seeded) const;
-  /// The same with a sum of at most `most`. It must have one.
-  Instance with_sum(Cost most) const;
   /// The same with a budget for each layer: a shared one gives providers this much, and users the rest.
   Instance split(Cost for_providers) const;
   /// Split in halves, as far as the layers' own budgets and the cheapest provider allow.
@@ -75,7 +75,8 @@ struct Instance {
 };
 
 /// Each layer within its limit, and both within `sum`. Instance::sum is negative if the included ones cost
-/// too much. Any of the three may be infinite.
+/// too much. Any of the three may be infinite. Throws InputError if a limit is too small to be counted
+/// beside the sum.
 Instance instance_with_sum(ProviderLayer layer, Activation rule, const Offer<ProviderId>& providers,
                            double provider_limit, const Offer<UserId>& users, double user_limit, double sum);
 

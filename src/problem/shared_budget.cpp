@@ -1,4 +1,6 @@
 // The members of Instance that concern one budget for both layers.
+#include "amphib/error.hpp"
+#include "options/option.hpp"
 #include "problem/instance.hpp"
 
 namespace amphib {
@@ -13,8 +15,26 @@ Cost cost_of_included(const BudgetConstraint<Id>& constraint) {
 
 // Money that cannot be spent would only loosen the bound.
 template <class Id>
-BudgetConstraint<Id> in_whole_grains(const BudgetConstraint<Id>& constraint, Cost grain) {
+BudgetConstraint<Id> in_whole_grains(const BudgetConstraint<Id>& constraint) {
+  const Cost grain = constraint.grain();
   return constraint.limited_to(grain > 0 ? constraint.budget() / grain * grain : 0);
+}
+
+// A layer's own limit is kept exactly, or to nine digits.
+template <class Id>
+void check_can_count(const Offer<Id>& offer, double limit, const LayerOptions& side, double sum) {
+  const CostUnit unit(sum);
+  if (limit >= std::min({sum, offer.price_of_all(), 1e9 * unit.money()})) return;
+  for (std::size_t i = 0; i < offer.count; ++i) {
+    const double price = offer.price(id_at<Id>(i));
+    if (offer.is_settled(id_at<Id>(i)) && !offer.is_included(id_at<Id>(i))) continue;
+    if (price > limit + unit.money() || (unit.is_whole(price) && unit.is_whole(limit))) continue;
+    throw InputError(
+        fmt::format("a budget of {:g} is counted in steps of {:g}, too coarse for {} and a {} who costs "
+                    "{:g}; exclude what "
+                    "is not for sale, or give each layer a budget of its own",
+                    sum, unit.money(), Setting{side.budget, limit}, side.noun, price));
+  }
 }
 
 }  // namespace
@@ -33,14 +53,10 @@ bool Instance::allows(const Providers& chosen, std::span<const UserId> seeded) c
          funds_after(providers.spent_on(chosen), users.spent_on(seeded)).both >= 0;
 }
 
-Instance Instance::with_sum(Cost most) const {
-  return {layer, rule, providers.limited_to(most), users.limited_to(most), std::min(sum, most)};
-}
-
 Instance Instance::split(Cost for_providers) const {
   if (!shares_budget()) return *this;
   for_providers = std::clamp(for_providers, sum - users.budget(), providers.budget());
-  return {layer, rule, providers.limited_to(for_providers), users.limited_to(sum - for_providers), sum};
+  return {layer, rule, providers.limited_to(for_providers), users.limited_to(sum - for_providers), sum, true};
 }
 
 Instance Instance::halved() const {
@@ -54,21 +70,31 @@ Instance instance_with_sum(ProviderLayer layer, Activation rule, const Offer<Pro
                            double provider_limit, const Offer<UserId>& users, double user_limit, double sum) {
   provider_limit = providers.usable(std::min(provider_limit, sum));
   user_limit = users.usable(std::min(user_limit, sum));
+  Instance instance{std::move(layer), rule, {}, {}, Instance::kNoSum, true};
+  // A sum that cannot bind leaves each layer its own unit.
   const bool can_bind = sum < provider_limit + user_limit;
-  const CostUnit unit(can_bind ? sum : provider_limit + user_limit);
-  Instance instance{std::move(layer), rule, {providers, provider_limit, unit}, {users, user_limit, unit}, -1};
-  if (instance.providers.budget() < 0 || instance.users.budget() < 0) return instance;
-
-  const Cost provider_grain = instance.providers.grain();
-  const Cost user_grain = instance.users.grain();
-  instance.providers = in_whole_grains(instance.providers, provider_grain);
-  instance.users = in_whole_grains(instance.users, user_grain);
-  instance.sum = instance.providers.budget() + instance.users.budget();
-  if (!can_bind) return instance;
-  const Cost left =
-      unit.of_budget(sum) - cost_of_included(instance.providers) - cost_of_included(instance.users);
-  const Cost grain = std::max<Cost>(1, std::gcd(provider_grain, user_grain));
-  return instance.with_sum(left < 0 ? -1 : left / grain * grain);
+  const CostUnit unit(can_bind ? sum : 1);
+  if (can_bind) {
+    check_can_count(providers, provider_limit, kProviderOptions, sum);
+    check_can_count(users, user_limit, kUserOptions, sum);
+    instance.providers = {providers, provider_limit, unit};
+    instance.users = {users, user_limit, unit};
+    instance.sum =
+        unit.of_budget(sum) - cost_of_included(instance.providers) - cost_of_included(instance.users);
+  } else {
+    instance.providers = {providers, provider_limit};
+    instance.users = {users, user_limit};
+  }
+  if (std::min({instance.providers.budget(), instance.users.budget(), instance.sum}) < 0) {
+    instance.sum = -1;
+    return instance;
+  }
+  if (can_bind)
+    instance.sum -=
+        instance.sum % std::max<Cost>(1, std::gcd(instance.providers.grain(), instance.users.grain()));
+  instance.providers = in_whole_grains(instance.providers).limited_to(instance.sum);
+  instance.users = in_whole_grains(instance.users).limited_to(instance.sum);
+  return instance;
 }
 
 }  // namespace amphib

@@ -21,6 +21,7 @@ class Roots {
   /// The spread if everyone is reached: n in the paper.
   double total() const { return total_; }
   std::size_t count() const { return users_; }
+  double mean() const { return total_ / static_cast<double>(users_); }
   /// Root number `place`, below count(), and its value.
   std::pair<UserId, double> operator[](std::size_t place) const {
     return values_.empty() ? std::pair(id_at<UserId>(place), 1.0) : values_[place];

@@ -68,6 +68,18 @@ TEST(Breakdown, OfAGivenPlanAgreesWithEnumeration) {
   }
 }
 
+// One cascade in a million reaches the segment, so none that is simulated does.
+TEST(Breakdown, AllowsForCascadesThatItDidNotSee) {
+  const Network network = TinyNetwork{3, 0, {{0, 1, 1e-6}, {1, 2, 1}}}.build();
+  const EvaluateOptions options{
+      .method = Method::forward, .explain = false, .breakdown = {{{"1", "far"}, {"2", "far"}}}};
+  const Result result = evaluate(network, {{}, {"0"}}, options, kOneThread);
+  EXPECT_GE(result.segments.at(0).upper, 2e-6);
+  EXPECT_LT(result.segments.at(0).upper, 1e-3);
+  EXPECT_GE(result.spread.upper, 1 + 2e-6);
+  EXPECT_GT(result.spread.lower, 0.99);
+}
+
 TEST(Breakdown, TellsOfUsersWhomTheNetworkLacks) {
   std::vector<std::string> notices;
   const Context listening{.threads = 1,

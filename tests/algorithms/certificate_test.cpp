@@ -77,14 +77,42 @@ TEST(Certified, EndsWhereProvidersTie) {
   }
 }
 
+// Any two of four hubs share a fan. Two hubs reach five of the six,
+// but half of each hub reaches all in the relaxation. One hub alone leaves it nothing to gain.
 TEST(Certified, SaysWhereItsGapLies) {
-  const auto [tiny, campaign] = tiny_case(4);
-  const Guarantee guarantee =
-      solve(tiny.build(), {.campaign = campaign}, kOneThread).guarantee.value_or(Guarantee());
-  const Gap gap = guarantee.gap.value_or(Gap());
-  EXPECT_GT(gap.sampling, 0);
-  EXPECT_GE(gap.relaxation, 0);
-  EXPECT_NEAR(guarantee.ratio + gap.sampling + gap.relaxation, 1, 1e-12);
+  TinyNetwork tiny{4};
+  Campaign campaign;
+  for (int hub = 0; hub < 4; ++hub) {
+    for (int other = 0; other < hub; ++other, ++tiny.users) {
+      tiny.arcs.insert(tiny.arcs.end(), {{hub, tiny.users, 1}, {other, tiny.users, 1}});
+      campaign.audience.push_back({std::to_string(tiny.users), 1});
+    }
+  }
+  for (const auto& [hubs, reached, relaxed] : {std::tuple(1, 3.0, 3.0), std::tuple(2, 5.0, 6.0)}) {
+    campaign.user_budget = hubs;
+    const Result result = solve(tiny.build(), {.campaign = campaign, .target_ratio = 0.5}, kOneThread);
+    const Gap gap = result.guarantee.value_or(Guarantee()).gap.value_or(Gap());
+    EXPECT_NEAR(gap.relaxation, 1 - reached / relaxed, 0.02);
+    EXPECT_GE(gap.sampling, 1 - result.spread.lower / reached);
+    EXPECT_LT(gap.sampling, 0.08);
+    EXPECT_NEAR(ratio_of(result) + gap.sampling + gap.relaxation, 1, 1e-12);
+  }
+}
+
+// A plan that a run is given may have been chosen on the streams of the same seed.
+TEST(Certified, DrawsOtherSetsWhenItIsGivenAPlan) {
+  const Network network = TinyNetwork{3, 1, {{0, 1, 0.5}, {1, 2, 0.5}}, {{0, 0, 0.7}}}.build();
+  SolveOptions options{.campaign = {.provider_budget = 1, .user_budget = 1}, .explain = false};
+  const Result cold = solve(network, options, kOneThread);
+  const auto optimum_of = [](const Result& it) {
+    return it.guarantee.value_or(Guarantee()).optimum_upper_bound;
+  };
+  const Result judged = evaluate(network, cold.plan, {.certify = true, .explain = false}, kOneThread);
+  options.warm_start = cold.plan;
+  const Result warm = solve(network, options, kOneThread);
+  EXPECT_NE(optimum_of(judged), optimum_of(cold));
+  EXPECT_NE(optimum_of(warm), optimum_of(cold));
+  EXPECT_NE(warm.spread.estimate, cold.spread.estimate);
 }
 
 TEST(Certified, ReportsAContradictionRatherThanHideIt) { EXPECT_THROW(amphib::ratio_of(10.1, 10), RunError); }

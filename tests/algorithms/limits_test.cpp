@@ -1,6 +1,8 @@
 // Every path that a limit can take, on a clock that ticks once each time it is read.
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "algorithms/checks.hpp"
 #include "api/injected.hpp"
 #include "world.hpp"
@@ -59,6 +61,32 @@ TEST(TimeLimit, IsUsedWhileTheTargetIsUnmet) {
   EXPECT_FALSE(grid.run.complete);
   EXPECT_GT(ticks, 0.9 * 700);
   for (const Sweep::Cell& cell : grid.cells) EXPECT_GE(ratio_of(cell.result), 0.95);
+}
+
+TEST(TimeLimit, LeavesASweepTheCellsThatItHas) {
+  const auto [tiny, campaign] = tiny_case(1);
+  std::set<std::size_t> counts;
+  for (double limit = 1; limit < 2000; limit *= 2) {
+    double ticks = 0;
+    SolveOptions options{.campaign = campaign, .limits = {.seconds = limit}, .target_ratio = 0.5};
+    const Sweep grid = sweep(tiny.build(), options, {1, 2}, {1, 2, 3}, kOneThread, ticking(ticks));
+    counts.insert(grid.cells.size());
+    EXPECT_EQ(grid.cells.back().user_budget, 3);
+    EXPECT_LT(ticks, limit + 100);
+    for (const Sweep::Cell& cell : grid.cells) {
+      options.campaign.provider_budget = cell.provider_budget;
+      options.campaign.user_budget = cell.user_budget;
+      expect_true_claims(cell.result, Exact(tiny, options.campaign));
+    }
+  }
+  EXPECT_GT(counts.size(), 2);
+  EXPECT_TRUE(counts.contains(1) && counts.contains(6));
+}
+
+TEST(Sweep, RefusesAGridPastItsLimit) {
+  std::vector<double> budgets(32);
+  std::iota(budgets.begin(), budgets.end(), 1);
+  EXPECT_THROW(sweep(tiny_case(1).first.build(), {}, budgets, budgets, kOneThread), InputError);
 }
 
 TEST(Target, NeverGivesLessThanTheDefault) {

@@ -122,6 +122,91 @@ TEST(OneBudget, DecimalPricesOfBothLayersAddUpExactly) {
   EXPECT_THAT(solve(network, {.campaign = campaign}, kOneThread).plan.users, ElementsAre());
 }
 
+// Free, tiny, ordinary and "not for sale" prices, and an audience whose values do not add up in binary.
+Case case_with_far_prices(std::uint64_t seed) {
+  auto [tiny, campaign] = tiny_case(seed);
+  Dice dice(seed);
+  const double scale = std::pow(10.0, 3 * dice.between(-2, 3));
+  const auto prices = [&](int count) {
+    std::vector<IdValue> rows;
+    for (int id = 0; id < count; ++id) {
+      const std::array kinds = {0.0,   1e-6,      1e12,      9e14,      1e15,
+                                scale, 2 * scale, 3 * scale, 4 * scale, 5 * scale};
+      rows.push_back({std::to_string(id), kinds[dice.between(0, 9)]});
+    }
+    return rows;
+  };
+  campaign.provider_costs = prices(tiny.providers);
+  campaign.provider_budget = dice.between(0, 7) * scale;
+  if (seed % 5 > 0) {
+    campaign.user_costs = prices(tiny.users);
+    campaign.user_budget = dice.between(0, 7) * scale;
+  }
+  campaign.budget = std::array{6 * scale, 1e12, 1e15, 1e17}[dice.between(0, 3)];
+  if (dice.unit() < 0.5) campaign.audience = {{"0", 0.1}, {"1", 0.7}, {"2", 1.1}, {"3", 2.3}};
+  return {tiny, {.campaign = campaign, .delta = 1e-6, .seed = seed, .explain = false}};
+}
+
+TEST(FarPrices, LeaveTrueClaimsUnderEveryKindOfBudget) {
+  int refused = 0;
+  for (std::uint64_t seed = 0; seed < 160; ++seed) {
+    SCOPED_TRACE(seed);
+    auto [tiny, options] = case_with_far_prices(seed);
+    Campaign& campaign = options.campaign;
+    if (seed % 4 == 0) campaign.budget.reset();
+    if (seed % 4 == 1 || seed % 8 == 2) campaign.provider_budget.reset();
+    if (seed % 4 == 1 || seed % 8 == 6) campaign.user_budget.reset();
+    options.target_ratio = 0.8;
+    try {
+      const Result result = solve(tiny.build(), options, kOneThread);
+      const Exact exact(tiny, campaign);
+      expect_true_claims(result, exact);
+      EXPECT_GE(ratio_of(result), exact.optimum() > 0.5 ? 0.8 : 0);
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(), HasSubstr("too coarse"));
+      EXPECT_EQ(seed % 4, 2);  // only a sum beside one layer's limit
+      ++refused;
+    }
+  }
+  EXPECT_LT(refused, 20);
+}
+
+TEST(FarPrices, LeaveTheLeastCostTrue) {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    auto [tiny, options] = case_with_far_prices(seed);
+    Campaign& campaign = options.campaign;
+    campaign.provider_budget = campaign.user_budget = std::nullopt;
+    const Exact exact(tiny, campaign);
+    if (campaign.budget == 1e17) campaign.budget.reset();
+    const double target = 0.6 * exact.optimum();
+    if (target < 0.3) continue;
+    const double everyone = campaign.audience.empty() ? tiny.users : 4.2;
+    options.reach = seed % 2 == 0 ? Reach{target} : Reach{target / everyone, true};
+    const Result result = solve(tiny.build(), options, kOneThread);
+    EXPECT_TRUE(exact.allows(result.plan));
+    EXPECT_GE(exact.spread(result.plan), target);
+    EXPECT_LE(result.guarantee.value_or(Guarantee()).least_cost, exact.least_cost(target) * (1 + 1e-12));
+    EXPECT_LE(result.cost.total, 1.03 * exact.least_cost(1.05 * target));
+  }
+}
+
+TEST(FreeProviders, AreAllBoughtInTheBound) {
+  SolveOptions options{.campaign = {.provider_budget = 1, .user_budget = 10}, .explain = false};
+  for (int provider = 0; provider < 20; ++provider)
+    options.campaign.provider_costs.push_back({std::to_string(provider), 0});
+  EXPECT_GE(ratio_of(solve(skewed_network(21, 300, 900, 20, 400).build(), options, kOneThread)), 0.95);
+}
+
+TEST(Reach, AllOfAFractionalAudienceIsNotCalledImpossible) {
+  for (const Reach reach : {Reach{1, true}, Reach{0.8}}) {
+    const SolveOptions options{.campaign = {.audience = {{"0", 0.1}, {"1", 0.7}}}, .reach = reach};
+    const Result result = solve(TinyNetwork{2, 0, {{0, 1, 1}}}.build(), options, kOneThread);
+    EXPECT_THAT(result.plan.users, ElementsAre("0"));
+    EXPECT_EQ(result.guarantee.value_or(Guarantee()).least_cost, 1);
+  }
+}
+
 TEST(Reach, NoCheaperPlanReachesTheTargetWithEachPairOfOptions) {
   int cases = 0;
   int cheapest = 0;

@@ -70,7 +70,7 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
     const Verifier verifier(bench.instance, bench.pool, scoring);
     const double score = verifier.score(plan.providers, users_of(plan.users.seeds));
     const Auditor nobody;
-    Branching branching(verifier, nobody, plan, score, Reduction::around_plan, tuning::kRootEffort, score);
+    Branching branching(verifier, nobody, plan, score, Reduction::around_plan, kRootEffort, score);
     Tree tree = branching.root();
     for (int wave = 0; wave < 3; ++wave) branching.explore(tree, score, sharing);
     EXPECT_GT(tree.solved, 20);

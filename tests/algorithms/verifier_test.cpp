@@ -144,12 +144,11 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
     for (const double share : {1.0, 1.2}) {
       const double cutoff = share * verifier.score(plan.providers, users_of(plan.users.seeds));
       Branching branching(verifier, auditor, plan, cutoff / share,
-                          seed % 3 == 0 ? Reduction::light : Reduction::around_plan, tuning::kRootEffort,
-                          cutoff);
+                          seed % 3 == 0 ? Reduction::light : Reduction::around_plan, kRootEffort, cutoff);
       Tree tree = branching.root();
       while (!tree.open.empty()) branching.explore(tree, cutoff);
       auditor({verifier, Restriction::none(instance), {tree.bound()}});
-      EXPECT_GE(scoring.optimum_bound(bench.pool, tree.bound()), exact.optimum() * (1 - 1e-9));
+      EXPECT_GE(scoring.scale(bench.pool).optimum_bound(tree.bound()), exact.optimum() * (1 - 1e-9));
       tightened += tree.bound() < 0.99 * branching.plain_bound().total() ? 1 : 0;
     }
     ASSERT_EQ(audit.false_claims, 0);

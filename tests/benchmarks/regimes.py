@@ -31,11 +31,11 @@ def explanation_seconds(measured):
 
 
 def regimes(folder, options):
-    """the networks of AMPHIB_DATA on one core; weighted cascade beside the amphib named by BEFORE"""
+    """the networks of AMPHIB_DATA on one core; each row beside the amphib named by BEFORE"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     before = os.environ.get("BEFORE")
-    rows, cascade, earlier = [], [], []
-    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory")
+    rows, cascade, pairs = [], [], []
+    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory  before: ratio  seconds")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
             continue
@@ -48,15 +48,18 @@ def regimes(folder, options):
                 wc = reference.setdefault((providers, users), ours)
                 ratio = ours.result["guarantee"]["ratio"]
                 rows.append((ratio, ours.seconds / wc.seconds, ours.memory / wc.memory))
+                beside = ""
+                if before:
+                    theirs = run(before, network, has_providers and providers, users, model)
+                    pairs.append((ours, theirs))
+                    beside = f" {theirs.result['guarantee']['ratio']:14.3f} {theirs.seconds:8.2f}"
                 print(
                     f"{files.name:12} {name:11} {providers:2} {users:4}   {ratio:.3f} {ours.seconds:8.2f}"
-                    f" {ours.memory / MIB:5.0f} {rows[-1][1]:12.1f} {rows[-1][2]:6.1f}",
+                    f" {ours.memory / MIB:5.0f} {rows[-1][1]:12.1f} {rows[-1][2]:6.1f}{beside}",
                     flush=True,
                 )
                 if name == "wc":
                     cascade.append(ours)
-                if name == "wc" and before:
-                    earlier.append(run(before, network, providers, users, model))
 
     ratios, times, memories = zip(*rows)
     print(f"{sum(r >= 0.95 for r in ratios)} of {len(rows)} rows prove 0.95; the lowest is {min(ratios):.3f}")
@@ -64,6 +67,11 @@ def regimes(folder, options):
     print(f"{sum(size > 2 for size in memories)} take over twice its memory, at most {max(memories):.1f}")
     total = sum(row.seconds for row in cascade)
     print(f"Weighted cascade: {total:.1f} s, {sum(map(explanation_seconds, cascade)) / total:.1%} to explain")
-    if earlier:
-        reached = sum(row.result["guarantee"]["ratio"] >= 0.95 for row in earlier)
-        print(f"BEFORE: {sum(row.seconds for row in earlier):.1f} s; {reached} of {len(earlier)} prove 0.95")
+    for program, runs in zip(("Now", "BEFORE"), zip(*pairs)):
+        results = [row.result for row in runs]
+        proved = [result["guarantee"]["ratio"] for result in results]
+        sets, branches = (sum(result["run"][name] for result in results) for name in ("rr_sets", "branches"))
+        print(
+            f"{program}: {sum(row.seconds for row in runs):.1f} s, {sets:,} sets, {branches:,} branches;"
+            f" {sum(r >= 0.95 for r in proved)} of {len(runs)} prove 0.95, the lowest {min(proved):.3f}"
+        )

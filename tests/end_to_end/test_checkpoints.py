@@ -107,6 +107,14 @@ def test_writes_that_fail_leave_the_checkpoint_and_the_earlier_result(amphib):
     assert not drafts_in(amphib.folder) + drafts_in(amphib.folder / "saved")
 
 
+def test_a_last_checkpoint_that_cannot_be_saved_does_not_lose_the_answer(amphib):
+    job = amphib.command(*SOLVE, "--target-ratio", 0.5, "--checkpoint", "saved", "-o", "-")
+    done = subprocess.run(["prlimit", "--fsize=100", *job], cwd=amphib.folder, capture_output=True, text=True,
+                          timeout=120)
+    assert done.returncode == 0 and "cannot write saved/checkpoint" in done.stderr
+    assert json.loads(done.stdout)["guarantee"]["ratio"] >= 0.5
+
+
 @pytest.mark.parametrize("options, words", [
     ("-o missing/result.json", "there is no folder"),
     ("--checkpoint network.h5", "cannot make the checkpoint")])

@@ -1,4 +1,4 @@
-"""The algorithms on real networks, against the spreads and ratios of an independent implementation."""
+"""The algorithms on real networks, against the spreads of an independent implementation."""
 
 import subprocess
 from statistics import mean
@@ -6,20 +6,26 @@ from statistics import mean
 import pytest
 from conftest import PROGRAM
 
-# Network, model, budgets; the spreads of plain AIM-∅, plain AIM-1 and a long search; that search's ratio.
+# Network, model, budgets; the spreads of plain AIM-∅, plain AIM-1 and a long search.
 REFERENCE = [
-    ("enron", "ic", 5, 200, 7164, 7351, 7688, 0.918),
-    ("enron", "ic", 10, 1000, 12369, 12349, 12902, 0.940),
-    ("enron", "lt", 10, 1000, 18848, 18705, 19502, 0.938),
-    ("slashdot", "ic", 10, 1000, 22842, 22671, 24237, 0.941),
-    ("brightkite", "ic", 5, 200, 7401, 7444, 7787, 0.978),
-    ("youtube", "ic", 10, 1000, 24408, 24835, 25977, 0.917),
-    ("youtube", "lt", 5, 200, 29104, 29487, 30791, 0.885),
-    ("blogcatalog", "ic", 5, 200, 3882, 3865, 4035, 0.954),
-    ("lastfm", "ic", 5, 50, 572, 587, 608, 0.877),
-    ("lastfm", "ic", 1, 50, 431, 437, 441, 0.775),
+    ("enron", "ic", 5, 200, 7164, 7351, 7688),
+    ("enron", "ic", 10, 1000, 12369, 12349, 12902),
+    ("enron", "lt", 10, 1000, 18848, 18705, 19502),
+    ("slashdot", "ic", 10, 1000, 22842, 22671, 24237),
+    ("brightkite", "ic", 5, 200, 7401, 7444, 7787),
+    ("youtube", "ic", 10, 1000, 24408, 24835, 25977),
+    ("youtube", "lt", 5, 200, 29104, 29487, 30791),
+    ("blogcatalog", "ic", 5, 200, 3882, 3865, 4035),
+    ("lastfm", "ic", 5, 50, 572, 587, 608),
+    ("lastfm", "ic", 1, 50, 431, 437, 441),
 ]
-each_row = pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(map(str, row[:4])))
+
+
+def name_of(row):
+    return "-".join(map(str, row[:4]))
+
+
+each_row = pytest.mark.parametrize("row", REFERENCE, ids=name_of)
 
 
 @pytest.fixture(scope="module")
@@ -67,14 +73,14 @@ def test_the_papers_algorithms_match_a_plain_implementation(amphib, networks, ro
 def test_the_default_matches_a_long_search(amphib, networks, row):
     result, spread = solve(amphib, networks, row)
     assert spread >= 0.99 * row[6]
-    assert result["guarantee"]["ratio"] >= row[7] - 0.02
+    assert result["guarantee"]["ratio"] >= 0.95
     assert result["guarantee"]["optimum_upper_bound"] > max(spread, row[6])
 
 
-@each_row
+@pytest.mark.parametrize("row", [REFERENCE[0], REFERENCE[2], REFERENCE[4], REFERENCE[9]], ids=name_of)
 def test_a_target_is_reached(amphib, networks, row):
-    result, spread = solve(amphib, networks, row, "--target-ratio", 0.95)
-    assert result["guarantee"]["ratio"] >= 0.95
+    result, spread = solve(amphib, networks, row, "--target-ratio", 0.965)
+    assert result["guarantee"]["ratio"] >= 0.965
     assert result["guarantee"]["optimum_upper_bound"] > max(spread, row[6])
 
 

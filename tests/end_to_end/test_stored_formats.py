@@ -1,4 +1,4 @@
-"""What the first release stored must open in every later one. Never write the files in version_1/ again."""
+"""What a release stored must open in every later one. Never write version_1/ or state_3/ again."""
 
 import json
 import shutil
@@ -45,16 +45,32 @@ def test_a_checkpoint_from_the_middle_of_a_run_resumes(amphib, job, ranks):
         assert result["run"]["subsets_solved"] == finished["run"]["subsets_solved"]
 
 
-@pytest.mark.parametrize("rule, ranks", [("wc", 2), ("trivalency", None)])
-def test_a_checkpoint_of_version_2_resumes_from_its_tree(amphib, rule, ranks):
-    shutil.copytree(STORED.parent / "version_2" / rule, amphib.folder / "saved")
-    job = ["solve", STORED / "mid_run" / "network.h5", "--providers", 3, "--users", 20,
-           "--target-ratio", 0.93, "--arc-probability", rule, "--no-explain"]
-    resumed = amphib.json(*job, "--checkpoint", "saved", ranks=ranks)
-    fresh = amphib.json(*job)
-    assert resumed["run"]["resumed"] and resumed["guarantee"]["ratio"] >= 0.93
-    assert resumed["spread"]["upper"] >= 0.995 * fresh["spread"]["estimate"]
-    assert resumed["guarantee"]["optimum_upper_bound"] >= fresh["spread"]["lower"]
+STATE_3 = {
+    "finished": "solve --providers 3 --users 20 --target-ratio 0.9",
+    "certified": "solve --providers 3 --users 20 --target-ratio 0.9",  # the same, while it was branching
+    "sweep": "sweep --providers 2,3 --users 10,20 --target-ratio 0.8",  # in the third of four pilots
+    "reach": "solve --reach 45",  # in the last of four trials
+    "aim": "solve --providers 4 --users 20 --algorithm aim --alpha 3",  # among its subsets
+    "sdg": "solve --providers 2 --users 5 --algorithm sdg --epsilon 0.3",  # among its points
+}
+
+
+@pytest.mark.parametrize("job", STATE_3)
+def test_a_checkpoint_of_state_3_resumes(amphib, job):
+    shutil.copytree(STORED.parent / "state_3" / job, amphib.folder / "saved")
+    command, *options = STATE_3[job].split()
+    result = amphib.json(command, STORED / "mid_run" / "network.h5", *options, "--no-explain", "--threads", 1,
+                         "--checkpoint", "saved", ranks=2 if job == "certified" else None)
+    answers = json.loads((STORED.parent / "state_3" / "answers.json").read_text())
+    assert result["run"]["resumed"] and result["run"]["complete"]
+    for now, then in zip(result.get("cells", [result]), answers.get(job, answers["finished"]), strict=True):
+        assert now["providers"] == then["providers"]
+        if job in ("finished", "aim", "sdg"):
+            assert {name: now[name] for name in then} == then
+        assert now["spread"]["upper"] >= then["spread"]["lower"]
+        assert now["guarantee"]["optimum_upper_bound"] >= then["spread"]["lower"]
+        assert now["guarantee"]["ratio"] >= 0.98 * min(0.9, then["guarantee"]["ratio"])
+        assert now["guarantee"].get("least_cost") == then["guarantee"].get("least_cost")
 
 
 @pytest.mark.parametrize("extension", ["json", "h5"])

@@ -7,10 +7,10 @@
 #include "amphib/probabilities.hpp"
 #include "amphib/sample.hpp"
 #include "amphib/solve.hpp"
+#include "coverage/forward.hpp"
 #include "network/fingerprint.hpp"
 #include "reference/tiny_network.hpp"
 #include "report/json.hpp"
-#include "sampling/forward.hpp"
 #include "sampling/reverse_trials.hpp"
 #include "world.hpp"
 

@@ -26,7 +26,7 @@ double limit_of(std::optional<double> own, const Campaign& campaign) {
 
 bool keeps(unsigned chosen, double budget, const std::vector<IdValue>& costs,
            const std::vector<std::string>& included, const std::vector<std::string>& excluded) {
-  return price_of(chosen, costs) <= budget + 1e-9 && (mask_of(included) & ~chosen) == 0 &&
+  return price_of(chosen, costs) <= budget * (1 + 1e-12) && (mask_of(included) & ~chosen) == 0 &&
          (mask_of(excluded) & chosen) == 0;
 }
 
@@ -127,7 +127,7 @@ double Exact::cost(Mask providers, Mask users) const {
 double Exact::cost(const Plan& plan) const { return cost(mask_of(plan.providers), mask_of(plan.users)); }
 
 bool Exact::within_sum(Mask providers, Mask users) const {
-  return !campaign_.budget || cost(providers, users) <= *campaign_.budget + 1e-9;
+  return !campaign_.budget || cost(providers, users) <= *campaign_.budget * (1 + 1e-12);
 }
 
 double Exact::optimum() const {

@@ -6,6 +6,26 @@
 namespace amphib {
 namespace {
 
+constexpr double kPolishWithin = 0.1;
+// Once its branches have taken this many nanoseconds, a tree suggests the plans that their fractional ones
+// round to.
+constexpr double kRoundingAfter = 1.5e8;
+// Branches that are dealt out together.
+constexpr std::uint64_t kLargestWave = 1024;
+// A task dives through this many branches, and one more for each kDiveGrowth that the tree has solved.
+constexpr std::uint64_t kDiveStart = 6;
+constexpr std::uint64_t kDiveGrowth = 3;
+// From this length on dives grow slowly, so that waves widen and have a task for more ranks.
+constexpr std::uint64_t kGrownDive = 16;
+constexpr std::uint64_t kLaterDiveGrowth = 128;
+constexpr std::uint64_t kLongestDive = 64;
+// Of the root's gap: how far below the tree's bound a young tree's dives go.
+constexpr double kDiveDepth = 0.6;
+// When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
+// they wait.
+constexpr double kUndividedShare = 0.05;
+constexpr double kWaitingPerBranch = 5e5;
+
 constexpr int kRootRepeats = 8;
 constexpr int kBranchRepeats = 2;
 constexpr int kSecondTries = 2;
@@ -56,7 +76,7 @@ class Branching::Dive {
  private:
   // More rounds would then probably close the branch, which is cheaper than splitting it.
   bool is_just_above(double bound, int attempt) const {
-    return bound > depth_ && bound - depth_ < tuning::kPolishWithin * owner_.looseness_ / attempt;
+    return bound > depth_ && bound - depth_ < kPolishWithin * owner_.looseness_ / attempt;
   }
 
   void solve(Subproblem subproblem, Dual dual) {
@@ -65,12 +85,12 @@ class Branching::Dive {
     const bool is_first_leaf =
         restriction.free.empty() && restriction.seeded.empty() && restriction.barred.empty();
     Node node(owner_.verifier_, owner_.auditor_, std::move(subproblem), cutoff_);
-    node.solve(dual, is_first_leaf ? tuning::kLeafEffort : tuning::kBranchEffort, kBranchRepeats);
+    node.solve(dual, is_first_leaf ? kLeafEffort : kBranchEffort, kBranchRepeats);
     for (int again = 1; again <= kSecondTries && is_just_above(node.rest().bound, again); ++again)
-      node.solve(dual, tuning::kPolishEffort, 0);
+      node.solve(dual, kPolishEffort, 0);
     std::vector<Subproblem> parts = node.split();
     if (parts.empty() && node.rest().bound > cutoff_ && !is_first_leaf) {
-      node.solve(dual, tuning::kLeafEffort, 0);  // its bound is final
+      node.solve(dual, kLeafEffort, 0);  // its bound is final
       parts = node.split();
     }
     ++part.solved;
@@ -80,7 +100,7 @@ class Branching::Dive {
     part.pruned += bound <= cutoff_ ? 1 : 0;
     if (parts.empty()) part.closed = std::max(part.closed, bound);
     const bool may_round =
-        !node.rest().restriction.free.empty() && tree_.work - owner_.root_.work >= tuning::kRoundingAfter;
+        !node.rest().restriction.free.empty() && tree_.work - owner_.root_.work >= kRoundingAfter;
     if (bound > cutoff_ && (is_first_leaf || may_round))
       found_.suggestions.push_back({is_first_leaf, bound, node.rounded_plan()});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
@@ -104,7 +124,7 @@ class Branching::Dive {
 };
 
 Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan,
-                     double plan_score, Reduction reduction, tuning::DualEffort effort, double cutoff)
+                     double plan_score, Reduction reduction, DualEffort effort, double cutoff)
     : pin_(verifier.pool()),
       verifier_(verifier),
       auditor_(auditor),
@@ -148,9 +168,8 @@ Branching::Sharing Branching::sharing_for(std::size_t dives, double work_of_a_br
   const double threads = ranks.max(ranks.threads());
   const double workers = ranks.size() * threads;
   const auto count = static_cast<double>(dives);
-  const double waiting = ranks.size() > 1 ? tuning::kWaitingPerBranch / (work_of_a_branch + 1) : 0;
-  const double together =
-      count * (1 / (ranks.size() * std::sqrt(threads)) + tuning::kUndividedShare + waiting);
+  const double waiting = ranks.size() > 1 ? kWaitingPerBranch / (work_of_a_branch + 1) : 0;
+  const double together = count * (1 / (ranks.size() * std::sqrt(threads)) + kUndividedShare + waiting);
   // The longest of several dives takes about twice the mean.
   const double apart = count / workers + std::min(1.0, (count - 1) / 4) + (whole_ ? 0 : 0.2);
   if (workers == 1 || together < std::max(1.0, apart)) return Sharing::together;
@@ -163,15 +182,13 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   const RunControl::Phase phase(control_, "branching");
   cutoff = std::max(cutoff, tree.closed);
   // The larger the tree, the more it costs to go below the bound that it will end at.
-  const double reach =
-      tuning::kDiveDepth * looseness_ / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
+  const double reach = kDiveDepth * looseness_ / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
   const double depth = std::max(cutoff, tree.bound() - reach);
-  const std::uint64_t steps =
-      std::min({tuning::kDiveStart + tree.solved / tuning::kDiveGrowth,
-                tuning::kGrownDive + tree.solved / tuning::kLaterDiveGrowth, tuning::kLongestDive});
+  const std::uint64_t steps = std::min(
+      {kDiveStart + tree.solved / kDiveGrowth, kGrownDive + tree.solved / kLaterDiveGrowth, kLongestDive});
   const auto above_depth = static_cast<std::uint64_t>(
       tree.open.end() - std::ranges::lower_bound(tree.open, depth, {}, &Branch::bound));
-  const std::size_t wave = std::min({above_depth, tuning::kLargestWave, 2 + tree.solved / (2 * steps)});
+  const std::size_t wave = std::min({above_depth, kLargestWave, 2 + tree.solved / (2 * steps)});
 
   const auto dive = [&](std::size_t i, const Dual& root) {
     const Branch& branch = tree.open[tree.open.size() - 1 - i];

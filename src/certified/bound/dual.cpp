@@ -7,6 +7,36 @@
 namespace amphib {
 namespace {
 
+// Steps for each unit of width. Larger ones oscillate.
+constexpr double kPriceStep = 1.2;
+constexpr double kWeightStep = 5;
+constexpr double kProviderStep = 0.8;
+constexpr double kLeastWeightStep = 0.3;
+// For a set that almost no seed is in.
+constexpr double kIgnoredWeightStep = 1.2;
+// Of the width: how far a step of the weights should move a user's sum. The pace, which multiplies those
+// steps, follows it.
+constexpr double kTargetDrift = 0.7;
+constexpr double kSlowestPace = 0.25;
+constexpr double kFastestPace = 2;
+// A full round whose bound is this much above the rounds before it starts a new descent.
+constexpr double kRestartJump = 0.004;
+// After one this much above, no round leaves users out. Where each is in most of a few huge sets, their sums
+// leap from round to round.
+constexpr double kFullRoundJump = 0.05;
+constexpr int kRoundsAfterRestart = 4;
+constexpr int kMostRestarts = 3;
+// Of the most that the rounded corner can add: a bound this near the cutoff is tried with a sharp one.
+constexpr double kSharpenWithin = 0.3;
+// When the users at the price spend this many times the budget, or that much less, it is searched for anew.
+constexpr double kFarFromBudget = 1.15;
+constexpr int kPriceTries = 8;
+// The share of the price that is left after its largest fall in a full round.
+constexpr double kLargestPriceFall = 0.85;
+// Of a user's charge, and of a provider's price: below it they are looked at only in full rounds.
+constexpr double kWorkingShare = 0.85;
+constexpr double kActiveShare = 0.6;
+
 using Scope = UserTerms::Scope;
 using Learning = UserTerms::Learning;
 
@@ -61,16 +91,15 @@ class Dual::Descent {
 
   /// Lowers `best`. With `may_restart`, it ends at a full round that is well above those before it, and
   /// returns the effort that is left.
-  std::optional<tuning::DualEffort> run(tuning::DualEffort effort, double cutoff, bool may_restart,
-                                        DualBound& best) {
+  std::optional<DualEffort> run(DualEffort effort, double cutoff, bool may_restart, DualBound& best) {
     // With more blocks, a round is shorter and its step can be longer.
     const double stretch = std::sqrt(static_cast<double>(sets_.blocks.size()));
     const auto rounds = static_cast<int>(effort.rounds * stretch);
-    const auto rounds_per_full = static_cast<int>(tuning::kRoundsPerFullRound * stretch);
+    const auto rounds_per_full = static_cast<int>(kRoundsPerFullRound * stretch);
     const double narrowing = std::pow(effort.last_width / effort.first_width, 1.0 / std::max(1, rounds - 1));
     PriceSteps price_steps(effort.first_width);
     std::optional<WeightStep> step;
-    std::optional<tuning::DualEffort> left;
+    std::optional<DualEffort> left;
     double least_seen = HUGE_VAL;  // since the last full round
     width_ = effort.first_width;
     for (int round = 1;; ++round) {
@@ -82,15 +111,15 @@ class Dual::Descent {
         is_full = true;
       }
       if (bound.terms.size() == active_set_.active().size())
-        shares_.move(bound.terms, bound.provider_price, bound.user_price, tuning::kProviderStep * width_);
+        shares_.move(bound.terms, bound.provider_price, bound.user_price, kProviderStep * width_);
       const double total = bound.total();
       if (is_full) {
         update_active_set(bound);
         if (agreed(total < best.total())) best = beside_free(std::move(bound));
         if (agreed(best.total() <= cutoff)) break;
-        if (may_restart && !stop_is_due_ && agreed(total > (1 + tuning::kRestartJump) * least_seen)) {
-          if (total > (1 + tuning::kFullRoundJump) * least_seen) dual_.working_share_ = 0;
-          left = {std::max(tuning::kRoundsAfterRestart, static_cast<int>((rounds - round) / stretch)), width_,
+        if (may_restart && !stop_is_due_ && agreed(total > (1 + kRestartJump) * least_seen)) {
+          if (total > (1 + kFullRoundJump) * least_seen) dual_.working_share_ = 0;
+          left = {std::max(kRoundsAfterRestart, static_cast<int>((rounds - round) / stretch)), width_,
                   effort.last_width};
           break;
         }
@@ -102,10 +131,9 @@ class Dual::Descent {
       }
 
       const double excess = (spent() - budget_) / (undecided_ + 0.05 * budget_ + 1e-100);
-      const double rise = price().unit * price_steps.next(tuning::kPriceStep * width_ * excess);
+      const double rise = price().unit * price_steps.next(kPriceStep * width_ * excess);
       const double length = dual_.pace_ * width_ * stretch;
-      step = {tuning::kLeastWeightStep * length, tuning::kIgnoredWeightStep * length,
-              tuning::kWeightStep * length};
+      step = {kLeastWeightStep * length, kIgnoredWeightStep * length, kWeightStep * length};
       // The ranks must go on alike, whatever their mathematics libraries round differently.
       std::array<double, 3> shared = {std::max(sets_.reduced.floor, dual_.price_ + rise), width_ * narrowing,
                                       dual_.control_->stop_is_due() ? 1.0 : 0.0};
@@ -134,7 +162,7 @@ class Dual::Descent {
   void update_active_set(const DualBound& bound) {
     for (std::size_t i = 0; i < bound.terms.size(); ++i) {
       const bool is_bought = i < shares_.bought().size() && shares_.bought()[i] > 0;
-      const bool is_near = bound.terms[i] >= tuning::kActiveShare * bound.provider_price * knapsack_.cost(i);
+      const bool is_near = bound.terms[i] >= kActiveShare * bound.provider_price * knapsack_.cost(i);
       dual_.status_[index_of(active_set_.all()[i])] =
           is_bought || is_near ? ActiveStatus::active : ActiveStatus::inactive;
     }
@@ -154,29 +182,25 @@ class Dual::Descent {
 
   DualBound evaluate(Scope scope, std::optional<WeightStep> step) {
     // A full round leaves out those who cannot reach their charge, so the price may then fall only so far.
-    least_price_ =
-        std::max(sets_.reduced.floor, scope == Scope::full ? tuning::kLargestPriceFall * dual_.price_ : 0);
+    least_price_ = std::max(sets_.reduced.floor, scope == Scope::full ? kLargestPriceFall * dual_.price_ : 0);
     const UserTerms::Drift drift = terms_.look(scope, price(), least_price_, step);
     set_price(dual_.price_ * drift.factor);
     // A step that moves the users' sums by much more than the corner's width flips them in and out of the
     // plan.
     if (step && drift.mean_move > 0)
-      dual_.pace_ =
-          std::clamp(dual_.pace_ * std::clamp(tuning::kTargetDrift * width_ / drift.mean_move, 0.5, 1.1),
-                     tuning::kSlowestPace, tuning::kFastestPace);
+      dual_.pace_ = std::clamp(dual_.pace_ * std::clamp(kTargetDrift * width_ / drift.mean_move, 0.5, 1.1),
+                               kSlowestPace, kFastestPace);
 
     // Far from the budget, the price is searched for at once: the sets' weights would learn nothing from such
     // a plan.
     UserTerms::Totals totals = add_users(scope, Learning::on);
     double too_low = 0;
     double too_high = HUGE_VAL;
-    for (int tries = 0; tries < tuning::kPriceTries && budget_ > 0; ++tries) {
+    for (int tries = 0; tries < kPriceTries && budget_ > 0; ++tries) {
       const double share = spent() / budget_;
-      if (share < tuning::kFarFromBudget &&
-          (share * tuning::kFarFromBudget > 1 || dual_.price_ <= least_price_))
-        break;
+      if (share < kFarFromBudget && (share * kFarFromBudget > 1 || dual_.price_ <= least_price_)) break;
       (share > 1 ? too_low : too_high) = dual_.price_;
-      const double newton = tuning::kPriceStep * (spent() - budget_) / (undecided_ + 0.05 * budget_);
+      const double newton = kPriceStep * (spent() - budget_) / (undecided_ + 0.05 * budget_);
       const double leap = std::ldexp(price().unit * width_, tries) * std::clamp(newton, -1.0, 1.0);
       set_price(too_low > 0 && !std::isinf(too_high) ? (too_low + too_high) / 2
                                                      : dual_.price_ + std::max(leap, -dual_.price_ / 2));
@@ -190,7 +214,7 @@ class Dual::Descent {
   void sharpen(DualBound& best, double cutoff) {
     const double last_price = dual_.price_;
     const double reach = width_ * price().unit;
-    if (agreed(cutoff > 0 && best.total() - cutoff > tuning::kSharpenWithin * reach * budget_)) return;
+    if (agreed(cutoff > 0 && best.total() - cutoff > kSharpenWithin * reach * budget_)) return;
     width_ /= 32;
     for (double step = reach / 2; step > reach / 40 && agreed(best.total() > cutoff); step /= 2) {
       DualBound bound = bound_of(add_users(Scope::full, Learning::off));
@@ -235,18 +259,19 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       users_(sets().user_count()),
       shares_(ProviderShares::start_at(plan.providers)),
       status_(first_status(sets())),
-      price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())) {
+      price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())),
+      working_share_(kWorkingShare) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /
                 std::max(users.money(users.budget()), 1e-100);
   least_unit_ = price_ > 0 ? std::clamp(least_unit_, 0.0, 2 * price_) : std::abs(least_unit_);
 }
 
-DualBound Dual::minimize(const Restriction& restriction, tuning::DualEffort effort, double cutoff) {
+DualBound Dual::minimize(const Restriction& restriction, DualEffort effort, double cutoff) {
   DualBound best;
-  std::optional<tuning::DualEffort> left = effort;
+  std::optional<DualEffort> left = effort;
   for (int restarts = 0; left; ++restarts)
-    left = Descent(*this, restriction).run(*left, cutoff, restarts < tuning::kMostRestarts, best);
+    left = Descent(*this, restriction).run(*left, cutoff, restarts < kMostRestarts, best);
   return best;
 }
 

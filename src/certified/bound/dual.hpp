@@ -8,9 +8,23 @@
 
 #include "certified/bound/provider_shares.hpp"
 #include "certified/bound/user_terms.hpp"
-#include "certified/tuning.hpp"
 
 namespace amphib {
+
+struct DualEffort {
+  int rounds;          ///< with one block
+  double first_width;  ///< of φ's rounded corner, as a share of the price
+  double last_width;
+};
+constexpr int kRoundsPerFullRound = 7;
+constexpr DualEffort kDraftEffort{8, 0.2, 0.04};
+constexpr DualEffort kRootEffort{14, 0.1, 0.03};
+/// Prices that follow influence leave many users nearly tied, and the multipliers settle slowly.
+constexpr DualEffort kPricedRootEffort{35, 0.15, 0.015};
+constexpr DualEffort kBranchEffort{6, 0.11, 0.04};
+/// For a branch whose bound is within this share of the root's gap of being low enough.
+constexpr DualEffort kPolishEffort{7, 0.04, 0.02};
+constexpr DualEffort kLeafEffort{14, 0.2, 0.03};
 
 /// One value of U.
 struct DualBound {
@@ -40,7 +54,7 @@ class Dual {
   const ThinnedSets& sets() const { return weights_.sets(); }
 
   /// The least U met while lowering it. Ends early at `cutoff` or on a stop. Collective unless whole.
-  DualBound minimize(const Restriction& restriction, tuning::DualEffort effort, double cutoff);
+  DualBound minimize(const Restriction& restriction, DualEffort effort, double cutoff);
   /// A copy that holds all the users, so that it works without the other ranks. Collective.
   Dual whole(const Instance& instance) const;
   /// What was done since the last call, in units of about a nanosecond that do not depend on the machine.
@@ -57,7 +71,7 @@ class Dual {
   double price_;
   double least_unit_;
   double pace_ = 1;  // times the usual step of the sets' weights
-  double working_share_ = tuning::kWorkingShare;
+  double working_share_;
   double work_ = 0;
 };
 

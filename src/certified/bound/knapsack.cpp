@@ -3,15 +3,23 @@
 #include <cmath>
 
 namespace amphib {
+namespace {
+
+// Free providers need a yield, and even a budget of 0 must buy all of them.
+constexpr double kCostOfFree = 1e-100;
+constexpr double kRoomForFree = 1e-90;
+
+}  // namespace
 
 Knapsack::Knapsack(const Instance& instance, const Providers& taken, std::span<const ProviderId> free,
                    Cost seeded) {
   const BudgetConstraint<ProviderId>& providers = instance.providers;
   const Funds left = instance.funds_after(providers.spent_on(taken), seeded);
-  budget_ = providers.money(left.providers);
+  budget_ = providers.money(left.providers) + kRoomForFree;
   shared_ = providers.money(std::max<Cost>(0, left.providers + left.users - left.both));
   slots_ = providers.most_affordable(free, left.providers);
-  for (const ProviderId provider : free) costs_.push_back(std::max(providers.money_for(provider), 1e-100));
+  for (const ProviderId provider : free)
+    costs_.push_back(std::max(providers.money_for(provider), kCostOfFree));
 }
 
 Knapsack::Best Knapsack::pack(std::span<const double> values, double user_price) {
@@ -34,7 +42,7 @@ Knapsack::Best Knapsack::pack(std::span<const double> values, double user_price)
   for (const std::uint32_t place : leaders_) {
     const double yield = values[place] / costs_[place];
     const double room = yield > user_price ? left : left - shared_;
-    if (costs_[place] > room + 1e-90) {
+    if (costs_[place] > room + kRoomForFree) {
       best.price = yield;
       best.value += std::max(0.0, room) * yield;
       left -= std::max(0.0, room);

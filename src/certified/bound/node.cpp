@@ -4,6 +4,17 @@
 
 namespace amphib {
 
+namespace {
+
+// With more, no one user moves the bound as a provider does, or at all.
+constexpr double kMostSeedsToBranchOn = 16;
+constexpr double kMostSeedsInALeaf = 64;
+// With so few, a user is split on first if this times their charge is above every provider's term.
+constexpr double kFewSeeds = 7.5;
+constexpr double kUserPreference = 1.5;
+
+}  // namespace
+
 Node::Node(const Verifier& verifier, const Auditor& auditor, Subproblem subproblem, double cutoff)
     : verifier_(verifier),
       auditor_(auditor),
@@ -15,7 +26,7 @@ void Node::claim(const Restriction& restriction, std::vector<double> terms) cons
   if (auditor_) auditor_({verifier_, restriction, std::move(terms)});
 }
 
-void Node::minimize(Dual& dual, tuning::DualEffort effort) {
+void Node::minimize(Dual& dual, DualEffort effort) {
   // The root is bounded once, so it is worth bounding well.
   bound_ = dual.minimize(subproblem_.restriction, effort, std::isinf(subproblem_.bound) ? 0 : cutoff_);
   // The ranks must agree on what is ruled out, whatever their mathematics libraries round differently.
@@ -31,17 +42,16 @@ void Node::minimize(Dual& dual, tuning::DualEffort effort) {
   subproblem_.bound = std::min(subproblem_.bound, bound_.total());
 }
 
-DualBound Node::solve(Dual& dual, tuning::DualEffort effort, int most_repeats) {
+DualBound Node::solve(Dual& dual, DualEffort effort, int most_repeats) {
   // At the root, a draft shows which providers are worth following.
-  if (effort.rounds > tuning::kDraftEffort.rounds && std::isinf(subproblem_.bound) &&
+  if (effort.rounds > kDraftEffort.rounds && std::isinf(subproblem_.bound) &&
       !subproblem_.restriction.free.empty()) {
-    dual.minimize(subproblem_.restriction,
-                  {tuning::kRoundsPerFullRound, effort.first_width, effort.first_width}, 0);
+    dual.minimize(subproblem_.restriction, {kRoundsPerFullRound, effort.first_width, effort.first_width}, 0);
   }
   minimize(dual, effort);
   DualBound first = bound_;
   while (subproblem_.bound > cutoff_ && fix_by_reduced_cost() && most_repeats-- > 0)
-    minimize(dual, tuning::kBranchEffort);
+    minimize(dual, kBranchEffort);
   return first;
 }
 
@@ -160,10 +170,9 @@ std::optional<UserId> Node::user_to_split_on() const {
   if (!bound_.doubtful_user) return std::nullopt;
   const double charge = bound_.user_price * instance_.users.money_for(*bound_.doubtful_user);
   const auto has_at_most = [&](double seeds) { return charge * seeds >= bound_.budget; };
-  if (bound_.terms.empty())
-    return has_at_most(tuning::kMostSeedsInALeaf) ? bound_.doubtful_user : std::nullopt;
-  if (!has_at_most(tuning::kMostSeedsToBranchOn)) return std::nullopt;
-  if (has_at_most(tuning::kFewSeeds) && tuning::kUserPreference * charge > std::ranges::max(bound_.terms))
+  if (bound_.terms.empty()) return has_at_most(kMostSeedsInALeaf) ? bound_.doubtful_user : std::nullopt;
+  if (!has_at_most(kMostSeedsToBranchOn)) return std::nullopt;
+  if (has_at_most(kFewSeeds) && kUserPreference * charge > std::ranges::max(bound_.terms))
     return bound_.doubtful_user;
   // Fixing providers cannot take more off the bound than their terms put on it. Under a shared budget the
   // knapsack holds only what the terms yield above the users' price.

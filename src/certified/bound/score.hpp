@@ -11,6 +11,17 @@
 
 namespace amphib {
 
+/// Between scores on a pool and spreads.
+struct ScoreScale {
+  Bet bet;
+  double terms;
+  double total_value;
+
+  /// The bound on the optimum, if no allowed plan scores more than `score`.
+  double optimum_bound(double score) const { return total_value * bet.upper_mean(score, terms); }
+  double score_for(double optimum) const { return bet.score_for(optimum / total_value, terms); }
+};
+
 struct Scoring {
   double odds = 1;  ///< with `log_inverse_delta`, the bet
   double log_inverse_delta = 0;
@@ -26,9 +37,9 @@ struct Scoring {
   /// What a set's first active member adds.
   double first_gain(double weight) const { return of_set(1, weight) - of_set(0, weight); }
 
-  /// The bound on the optimum, if no allowed plan scores more than `score`.
-  double optimum_bound(const RRSetPool& pool, double score) const;
-  double score_for(const RRSetPool& pool, double optimum_bound) const;
+  ScoreScale scale(const RRSetPool& pool) const {
+    return {bet(), pool.terms(), pool.source().diffusion.roots.total()};
+  }
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {

@@ -4,12 +4,21 @@
 
 #include "certified/bound/link_terms.hpp"
 #include "certified/bound/member_coins.hpp"
-#include "certified/tuning.hpp"
 #include "cluster/host_sums.hpp"
 #include "cluster/round_robin.hpp"
 
 namespace amphib {
 namespace {
+
+// The best μ is seldom lower.
+constexpr double kBoundFloor = 0.6;
+// For a second try, when the first reduction gave too much away.
+constexpr double kLightFloor = 0.25;
+// That try needs no floor on so few.
+constexpr std::size_t kFewUsers = 256;
+constexpr std::size_t kBoundUsers = std::size_t{1} << 18;
+// And one more for each of their links. A round then spends as long on its block as on the users.
+constexpr double kMembersPerBlockAndUser = 130;
 
 constexpr float kRoundUp = 1 + 0x1p-22F;
 constexpr std::size_t kMostPlaces = SetBlock::kMost * kLevels;
@@ -46,11 +55,11 @@ class Thinner {
         // Weak seeds leave a set uncovered more often than strong ones of the same total.
         open_(pool.sets(), pool.sets().index.set_count(),
               reduction == Reduction::light ? Seeds() : plan.seeds,
-              tuning::kDecidingSeeds + 2 * (1 - scoring.strength)) {
+              kDecidingSeeds + 2 * (1 - scoring.strength)) {
     thinned_.ranks = ranks_;
     add_up_closed_sets();
-    const double light_floor = instance.user_count() > tuning::kFewUsers ? tuning::kLightFloor : 0;
-    admit(plan, reduction == Reduction::light ? light_floor : tuning::kBoundFloor);
+    const double light_floor = instance.user_count() > kFewUsers ? kLightFloor : 0;
+    admit(plan, reduction == Reduction::light ? light_floor : kBoundFloor);
   }
 
   ThinnedSets run() {
@@ -116,7 +125,7 @@ class Thinner {
     // not stand for the rest at all.
     const bool is_priced = instance_.users.has_costs() || instance_.shares_budget();
     Admission admission{
-        share_of_price * price, std::max(tuning::kBoundUsers, 16 * plan.seeds.size()),
+        share_of_price * price, std::max(kBoundUsers, 16 * plan.seeds.size()),
         std::min(0x1p31, static_cast<double>(pool_.source().pool_bytes) * ranks_.size() / kBytesPerMember),
         pool_.work(), is_priced ? 0 : price};
     users_ = admit_users(instance_, pool_.sets(), open_, heavy_weight(), admission);
@@ -150,7 +159,7 @@ class Thinner {
       thinned_.all.potential += gain;
       set_work += light + heavy;
       user_work +=
-          tuning::kMembersPerBlockAndUser +
+          kMembersPerBlockAndUser +
           static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
     users_.resize(kept.size());

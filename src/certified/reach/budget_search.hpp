@@ -3,62 +3,58 @@
 // Two budgets are looked for: the least at which a plan is proved to reach the target, and the largest at
 // which it is proved that none does. Spread is taken to grow as a power of the budget, and each search is
 // kept between the trials that bracket it.
+//
+// Money is counted in grains, the greatest common divisor of the prices, and leaves out what is included.
+// There may be too many for an integer.
 #pragma once
 
 #include <optional>
+#include <span>
 
-#include "problem/instance.hpp"
+#include "certified/policy/tuning.hpp"
 
 namespace amphib {
 
-/// What a trial is for.
+/// What a trial is for. The values are stored.
 enum class Aim { plan, proof };
 
-/// One certified solve. Its sums leave out what is included.
+/// One certified solve.
 struct BudgetTrial {
-  Cost budget = 0;
+  double budget = 0;
   Aim aim = Aim::plan;
   bool is_rough = true;  ///< its pilot was enough
-  Cost spent = 0;
+  double spent = 0;
   double estimate = 0;
   double lower = 0;
   double optimum = 0;
   double elasticity = 0;  ///< the share of spread that a share of the budget buys; 0 if not known
-
-  template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, budget, aim, is_rough, spent, estimate, lower, optimum, elasticity);
-  }
 };
 
-class BudgetSearch {
- public:
+struct BudgetSearch {
   struct Order {
-    Cost budget;
-    Aim aim;
-    double ratio;  ///< that the trial should prove
+    double budget = 0;
+    Aim aim = Aim::plan;
+    double ratio = kDefaultRatio;  ///< that the trial should prove
   };
 
-  /// `widest` has the largest sum that may be spent, and no plan reaches more than `everyone`.
-  BudgetSearch(const Instance& widest, double target, double everyone);
+  double target;
+  double first;
+  double widest;
+  double included;
+  bool may_be_free;  ///< a plan that spends nothing may reach someone
 
   std::optional<Order> next(std::span<const BudgetTrial> trials) const;
-  /// No plan that spends less reaches the target. Above the widest sum if none does.
-  Cost least_cost(std::span<const BudgetTrial> trials) const;
+  /// No plan that spends less reaches the target. Above the widest budget if none does.
+  double least_cost(std::span<const BudgetTrial> trials) const;
 
  private:
   struct Bracket;
 
   Bracket bracket_of(Aim aim, std::span<const BudgetTrial> trials) const;
   std::optional<Order> narrow(Aim aim, std::span<const BudgetTrial> trials) const;
-  bool is_high(Aim aim, const BudgetTrial& trial) const;
-
-  double target_;
-  Cost widest_;
-  Cost grain_;  // every plan spends a multiple of it
-  Cost first_;
-  double included_;
-  bool may_be_free_;
+  bool is_high(Aim aim, const BudgetTrial& trial) const {
+    return (aim == Aim::plan ? trial.lower : trial.optimum) >= target;
+  }
 };
 
 }  // namespace amphib

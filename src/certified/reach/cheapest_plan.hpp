@@ -10,6 +10,9 @@ namespace amphib {
 
 struct ReachJob {
   const Instance& widest;  ///< with the largest sum that may be spent
+  double provider_limit;   ///< these three may be infinite
+  double user_limit;
+  double sum;
   double target;
   std::optional<double> least_ratio;  ///< for each full solve
   Providers warm_start;

@@ -1,0 +1,109 @@
+// What the certified algorithm does next: how much it samples and branches, and when it gives up. All of it
+// is pure functions of plain numbers, and none of it bears on whether a bound is true.
+//
+// Two gaps keep the ratio from 1. The sample gap (confidence intervals, and a plan fitted to its pool) closes
+// with more sets. The relaxation gap closes by branching. The policy forecasts the work of each way of
+// sharing the allowed gap between them, and takes the cheapest. Work is in units of about a nanosecond, which
+// do not depend on the machine.
+#pragma once
+
+#include "certified/policy/step.hpp"
+#include "certified/policy/tuning.hpp"
+
+namespace amphib {
+
+/// What does not change while a cell is solved.
+struct ProblemSummary {
+  double delta = 0;
+  double network_size = 0;
+  double total_value = 0;
+  double mean_value = 0;  ///< of a user who has one
+  double first_sets = 0;  ///< below which choosing users would only chase noise
+  double strength = 1;
+  double open_providers = 0;
+  double provider_slots = 0;  ///< how many of them fit the budget
+};
+
+/// The run's pool, whichever cell grew it last.
+struct PoolSummary {
+  PoolKind kind = PoolKind::pilot;
+  Shortcuts shortcuts;
+  double sets = 0;
+  double terms = 0;
+  double work_per_set = 0;  ///< in roots and arc draws
+  double most_sets = 0;
+};
+
+struct TreeSummary {
+  std::vector<double> open;  ///< their bounds, ascending
+  double closed = 0;
+  double solved = 0;
+  double work = 0;
+  double bytes = 0;
+
+  double bound() const { return open.empty() ? closed : std::max(closed, open.back()); }
+};
+
+/// A cell's state without its ids.
+struct Summary {
+  ProblemSummary problem;
+  PoolSummary pool;
+  Stage stage = Stage::none;
+  PilotFindings pilot;
+  double spent = 0;
+
+  // As in RoundState.
+  RoundOrder order;
+  double providers = 0;
+  double seeds = 0;
+  double covered = 0;
+  double validated_covered = 0;
+  Root root;
+  TreeSummary tree;
+  double plan_score = 0;
+  double cutoff = 0;
+  double next_review = 0;
+
+  // As in Certificate.
+  Spread spread;
+  double trials = 0;
+  double optimum = 0;
+  double exact_optimum = 0;
+};
+
+/// What one pass wants for one cell.
+struct Goal {
+  Pass pass = Pass::first_answers;
+  double ratio = kDefaultRatio;
+  double final_ratio = kDefaultRatio;  ///< of the last pass
+  /// The lower end of another plan, if the ratio is meant for that one.
+  std::optional<double> judged_spread;
+  /// Set if all that matters is whether a plan reaches this.
+  std::optional<double> needed_spread;
+  /// Of a lone cell's patience. In a sweep, a pool that one cell grows slows all the others.
+  double share = 1;
+
+  /// The user asked for less than the default, so the plan need be no better either.
+  bool ratio_suffices() const { return final_ratio < kDefaultRatio; }
+};
+
+/// The same on all ranks.
+struct Resources {
+  bool stopped = false;
+  bool has_time_limit = false;
+  double seconds_left = HUGE_VAL;  ///< for this cell
+  double seconds_per_set = 0;
+  double affordable_sets = HUGE_VAL;
+  double tree_bytes = HUGE_VAL;
+};
+
+Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning);
+
+/// Plans that score no more than this need no closer look, if `enough` is a good enough bound on the optimum
+/// and the certificate's plan reaches `lower`.
+double cutoff_for(const ScoreScale& scale, double plan_score, double lower, double enough);
+
+/// After the first pass: the size that the pilot suggests for the last pool.
+double final_sets(const Summary& now, const Goal& goal, const Tuning& tuning);
+
+}  // namespace amphib

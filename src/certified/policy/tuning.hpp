@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+
+namespace amphib {
+
+constexpr double kDefaultRatio = 0.95;
+
+/// The policy's constants. Those without a reason of their own were chosen for the least time to the default
+/// ratio on `tests/benchmarks/run.sh regimes`. Work is in nanoseconds, unless it is said to be in draws.
+struct Tuning {
+  /// For each root and arc draw of a pool. One of a trial takes half.
+  double work_per_draw = 26;
+
+  /// Sets that the pilot's plan covers: a thirtieth of what a default run needs.
+  double pilot_hits = 2500;
+  /// Or a quarter of the network's size.
+  double most_pilot_draws = 6e6;
+  /// For the main pool: on a small network, a better plan is free.
+  double least_pool_work = 1.2e7;
+  /// Or 16 times the network's size. Beyond it the gap would take hours to close.
+  double most_pool_draws = 0x1p28;
+  /// Times a pool's size, or a plan's trials. A pool further off than the most cannot be aimed at.
+  double least_growth = 1.5;
+  double most_growth = 64;
+  /// A growth that is worth a target's own pool, and the most that is added to a plan's trials at once.
+  double large_growth = 4;
+  /// Sampling beyond this moves nothing that is printed.
+  double least_gap = 0.001;
+  /// Of the sample gap: what a plan may lose by fitting its pool.
+  double most_fit = 0.3;
+  /// Of the allowed gap: how much better a plan must be to be validated anew.
+  double least_gain = 0.06;
+  /// Over 20 more than the seeds: how many times the usual number of additions the search tries.
+  double search_width = 125;
+  /// Plans of few providers and users have many local optima, and are cheap to try. This over the product of
+  /// their numbers is how many starts the pilot's search gets.
+  double search_starts = 500;
+
+  /// What may be spent on reaching the default ratio, and on getting nearer if that is out of reach.
+  double patience = 1e10;
+  double fallback_work = 1.5e9;
+  /// Times both, when a ratio is asked for.
+  double target_effort = 10;
+  /// Of the allowed gap: what each doubling of the fallback's work must close.
+  double gain_per_doubling = 0.08;
+  /// Of the work of a larger pool and its tree: what the tree on the smaller one gets first.
+  double tree_before_growth = 0.2;
+  /// Times the forecast for a tree that replaces another, as starting over should be clearly better.
+  double reluctance = 1.6;
+  /// A tree doubles this often for each unit of the log of the number of choices among the providers.
+  double doublings_per_choice = 0.6;
+  /// A branch's work over the root's, and the power of the pool's size with which it grows.
+  double branch_per_root = 0.25;
+  double branch_growth = 0.6;
+  /// A pilot's root above this mostly falls at its first few splits.
+  double highest_root = 0.09;
+
+  // TEMP
+  double target_patience = 64, most_fit_of_allowed = 0.36, least_more_trials = 1.25,
+         least_gain_over_pool = 0.25, later_estimate = 1.07, pilot_width = 75, hope = 2,
+         rival_providers = 200, branches_to_trust = 30, steeper_growth = 1.4, least_share_above = 0.17,
+         relaxation_share = 0.7, branches_before_review = 6, pilot_leverage = 4, least_height = 0.002,
+         least_blamed = 0.005;
+};
+
+}  // namespace amphib

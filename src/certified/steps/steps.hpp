@@ -1,0 +1,59 @@
+#pragma once
+
+#include "certified/bound/branching.hpp"
+#include "certified/search.hpp"
+#include "certified/steps/outcome.hpp"
+
+namespace amphib {
+
+/// Performs the steps of one cell. They read its state, and neither write it nor choose the next. What they
+/// build on the pool is kept until it grows, and a resumed run builds the same again. All are collective.
+class Steps {
+ public:
+  struct Given {
+    std::uint32_t cell;
+    const Instance& instance;
+    double strength;
+    const Providers& warm_start;
+    bool wants_runners_up;
+    ErrorBudget& errors;
+    const Auditor& auditor;
+  };
+
+  Steps(const Given& given, const CellState& state, RRSetPool& pool)
+      : given_(given), instance_(given.instance), state_(state), round_(state.round), pool_(pool) {}
+
+  Outcome operator()(const step::Done& /*step*/) const { return {state_.stage}; }
+  // plan_steps.cpp
+  Outcome operator()(const step::Sample& step);
+  Outcome operator()(const step::Select& step) const;
+  Outcome operator()(const step::Search& step) const;
+  Outcome operator()(const step::ValidatePilot& step) const;
+  Outcome operator()(const step::Validate& step) const;
+  Outcome operator()(const step::Revalidate& step) const;
+  Outcome operator()(const step::PlanPools& step) const;
+  // bound_steps.cpp
+  Outcome operator()(const step::Bound& step);
+  Outcome operator()(const step::Branch& step);
+
+ private:
+  ErrorBudget::Estimate next_fine_estimate() const;
+  Outcome::Validation validate(const Solution& plan, double sets) const;
+  Scoring choose_scoring(double ratio) const;
+  double score_of(const Solution& plan, const Scoring& scoring) const;
+  Branching& build(const Root& root);
+  Outcome::Bounds bounds_of(Tree tree, const Scoring& scoring, double plan_score) const;
+  std::vector<Providers> search_widely(const Tree& tree, double rigour) const;
+  std::optional<Solution> best_suggestion(std::vector<Providers> suggestions, double rigour);
+
+  Given given_;
+  const Instance& instance_;
+  const CellState& state_;
+  const RoundState& round_;
+  RRSetPool& pool_;
+  std::optional<Search> search_;
+  std::optional<Verifier> verifier_;
+  std::optional<Branching> branching_;
+};
+
+}  // namespace amphib

@@ -1,0 +1,87 @@
+#include "explain/breakdown.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <set>
+
+#include "coverage/forward.hpp"
+#include "network/unicode.hpp"
+#include "options/option.hpp"
+#include "problem/strangers.hpp"
+
+namespace amphib {
+namespace {
+
+// The least cascades at a relative error of 0.01. Large ones vary so little that a few would settle the whole
+// spread, but not its parts. 1,000 give a user's chance a standard error of at most 0.016.
+constexpr double kRunsForUsers = 1000;
+constexpr double kRunsForSegments = 200;
+constexpr double kPasses = 20;
+
+// Plain numbers come first, in their order.
+struct ByName {
+  bool operator()(const std::string& a, const std::string& b) const {
+    const auto key = [](const std::string& name) {
+      return std::pair(as_plain_number(name).value_or(UINT64_MAX), std::string_view(name));
+    };
+    return key(a) < key(b);
+  }
+};
+
+}  // namespace
+
+BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, const Notify& notify)
+    : per_user_(asked.per_user) {
+  std::map<std::string, std::vector<UserId>, ByName> segments;
+  std::set<std::string> strangers;
+  std::size_t known = 0;
+  for (const auto& [id, name] : asked.segments) {
+    if (name.empty())
+      throw InputError(fmt::format("{} gives user '{}' a segment without a name", Option::segments, id));
+    std::vector<UserId>& members = segments[has_accents(name) ? composed(name) : name];
+    if (const auto user = network.users.find(id)) {
+      members.push_back(id_at<UserId>(*user));
+      ++known;
+    } else {
+      strangers.insert(id);
+    }
+  }
+  check_strangers({strangers.begin(), strangers.end()}, known, Option::segments, notify);
+  for (const auto& [name, members] : segments) {
+    for (const UserId user : members) members_.emplace_back(user, static_cast<std::uint32_t>(names_.size()));
+    if (!members.empty()) names_.push_back(name);
+  }
+  std::ranges::sort(members_);
+  members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
+}
+
+void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds, double relative_error,
+                          double delta) const {
+  if (!per_user_ && names_.empty()) return;
+  const RunControl::Phase phase(source.control, "breakdown", RunControl::Phase::Inner::included);
+  const ForwardReach reach = simulate_reach(source, seeds,
+                                            {.relative_error = relative_error,
+                                             .log_inverse_delta = std::log(2 / delta),
+                                             .passes = kPasses,
+                                             .least_runs = (per_user_ ? kRunsForUsers : kRunsForSegments) *
+                                                           1e-4 / (relative_error * relative_error),
+                                             .stream = Stream::breakdown,
+                                             .members = members_,
+                                             .counts_users = per_user_});
+  if (source.control.stopped())
+    source.ranks().notice(fmt::format("a limit left only {} cascades to tell who is reached", reach.runs));
+
+  for (std::size_t place = 0; place < names_.size(); ++place) {
+    const Spread& reached = reach.groups[place];
+    result.segments.push_back(
+        {names_[place], reach.group_sizes[place], reached.estimate, reached.lower, reached.upper});
+  }
+  source.ranks().on_coordinator([&] {
+    result.per_user.reserve(reach.counts.size());
+    for (const std::uint32_t count : reach.counts)
+      result.per_user.push_back(static_cast<float>(count / static_cast<double>(reach.runs)));
+  });
+}
+
+}  // namespace amphib

@@ -1,0 +1,1 @@
+amphib_tests(certified LINK amphib_certified)
