@@ -7,10 +7,6 @@
 namespace amphib {
 namespace {
 
-// Under a shared budget: the providers that are added or dropped alone at each step, and the least gain.
-constexpr std::size_t kSingleMoves = 2;
-constexpr double kLeastRebalancing = 1.0003;
-
 using Prospects = std::vector<Search::Prospect>;
 
 template <class Keep>
@@ -37,9 +33,9 @@ Providers Search::rebalance(Providers chosen) {
   while (!control_.should_stop()) {
     const Trial now = appraise({chosen}).front();
     std::vector<Providers> moves;
-    for (std::size_t i = 0; i < std::min(kSingleMoves * width_, now.additions.size()); ++i)
+    for (std::size_t i = 0; i < std::min(kBriefBreadth * width_, now.additions.size()); ++i)
       moves.push_back(with(chosen, now.additions[i].provider));
-    for (std::size_t i = 0; i < std::min(kSingleMoves * width_, now.removals.size()); ++i)
+    for (std::size_t i = 0; i < std::min(kBriefBreadth * width_, now.removals.size()); ++i)
       moves.push_back(without(chosen, now.removals[i].provider));
 
     const Providers good =
@@ -52,7 +48,7 @@ Providers Search::rebalance(Providers chosen) {
     }
     if (moves.empty()) break;
     Providers best = best_of(moves);
-    if (coverage_of({best}).front() <= kLeastRebalancing * now.covered) break;
+    if (coverage_of({best}).front() <= kLeastImprovement * now.covered) break;
     chosen = std::move(best);
   }
   return chosen;

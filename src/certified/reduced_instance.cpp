@@ -14,20 +14,26 @@ struct Contender {
 
 void trim(std::vector<Contender>& contenders, Admission& admission) {
   // Where nearly all of a pool is open and shared, users are alike, and the best of them stand for the rest.
-  const double most_members = std::min(admission.room, std::max(0x1p24, admission.pool_work / 4));
+  const double most_members = std::max(0x1p24, admission.pool_work / 4);
+  const auto has_room = [&](std::size_t users, double members) {
+    return members + admission.room_per_user * static_cast<double>(users) <= admission.room;
+  };
   double members = 0;
   for (const Contender& contender : contenders) members += contender.members;
-  if (contenders.size() <= admission.most_users && members <= most_members) return;
+  if (contenders.size() <= admission.most_users && members <= most_members &&
+      has_room(contenders.size(), members))
+    return;
 
   std::vector<Contender> ranked = contenders;
   std::ranges::sort(ranked, std::greater<>(), &Contender::yield);
   members = 0;
   for (std::size_t kept = 0; kept < ranked.size(); ++kept) {
     members += ranked[kept].members;
-    const double most = ranked[kept].yield > admission.highest_floor ? admission.room : most_members;
-    if (std::isinf(ranked[kept].yield) || (kept < admission.most_users && members <= most)) continue;
+    const bool is_wanted = kept < admission.most_users &&
+                           (members <= most_members || ranked[kept].yield > admission.highest_floor);
+    if (std::isinf(ranked[kept].yield) || (is_wanted && has_room(kept + 1, members))) continue;
     admission.floor = ranked[kept].yield;
-    admission.lacked_room = admission.lacked_room || members > admission.room;
+    admission.lacked_room = admission.lacked_room || !has_room(kept + 1, members);
     break;
   }
   std::erase_if(contenders, [&](const Contender& contender) { return contender.yield <= admission.floor; });

@@ -30,6 +30,7 @@ struct Admission {
   double pool_work;                 ///< of which the members may be a quarter, however much room there is
   double highest_floor = HUGE_VAL;  ///< that last limit does not raise it further
   double share = 1;                 ///< of the pool, that the weights are taken from
+  double room_per_user = 0;         ///< what each takes of `room` beside their members
   bool lacked_room = false;         ///< set if that is what raised the floor
 };
 

@@ -12,8 +12,6 @@ constexpr std::size_t kStartsKept = 6;
 constexpr std::size_t kProspects = 16;  // kept from one appraisal
 constexpr std::size_t kAdditionsTried = 4;
 
-constexpr double kLeastImprovement = 1.0001;
-
 std::vector<UserId> all_users(std::size_t count) {
   std::vector<UserId> users(count);
   for (std::size_t user = 0; user < count; ++user) users[user] = id_at<UserId>(user);

@@ -16,6 +16,8 @@ namespace amphib {
 /// How many providers it tries to swap out at each step.
 constexpr std::size_t kFullBreadth = 6;
 constexpr std::size_t kBriefBreadth = 2;
+/// Times what a plan covers: a move that gains less ends the search.
+constexpr double kLeastImprovement = 1.0002;
 
 /// All members are collective.
 class Search {

@@ -24,9 +24,11 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
   // set.
   const double room =
       static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.max(sets.ranks.threads()));
+  constexpr double kMembersPerUser = 12;  // for their links, values and place in greedy
   std::vector<UserId> users = users_of(plan.seeds);
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
-    Admission admission{kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share};
+    Admission admission{
+        kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share, kMembersPerUser};
     std::ranges::copy(admit_users(instance, sets, open, heavy_weight, admission), std::back_inserter(users));
     if (admission.lacked_room) pool.source().control.mark_incomplete(Limit::memory);
   };

@@ -8,13 +8,13 @@ namespace {
 using Count = std::uint64_t;
 using Starts = std::vector<Providers>;
 
-using StoredOrder = Record<PoolKind, Count, double, bool, Count>;
+using StoredOrder = Frozen<PoolKind, Count, double, bool, Count>;
 auto order_fields(auto& it) {
   return std::tie(it.pool, it.pool_size, it.ratio, it.validates_on_pool, it.drafts_for);
 }
 
 using StoredPilot =
-    Record<Moments, double, double, double, double, double, std::array<Count, 32>, std::array<Count, 32>,
+    Frozen<Moments, double, double, double, double, double, std::array<Count, 32>, std::array<Count, 32>,
            Shortcuts, double, std::array<double, 32>, Shortcuts, double>;
 auto pilot_fields(auto& it) {
   return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.relaxation, it.sizes.sets,
@@ -22,7 +22,7 @@ auto pilot_fields(auto& it) {
                   it.target.odds);
 }
 
-using StoredCell = Record<Stage, StoredOrder, StoredPilot, Starts, std::vector<Solution>, Comparisons,  //
+using StoredCell = Frozen<Stage, StoredOrder, StoredPilot, Starts, std::vector<Solution>, Comparisons,  //
                           Solution, double, Scoring, double, double, Tree, bool, Reduction,             //
                           double, double, double, double, StoredCertificate, Count, std::vector<Limit>,
                           double, double, OpenBets, double, double>;
@@ -43,15 +43,15 @@ auto cell_fields(auto& it, CellParts& parts) {
                   round.cutoff, root.plan_score, it.certificate.bets, parts.unused, it.spent);
 }
 
-using Version3 = Record<Pass, std::uint32_t, PoolKind, Shortcuts, Count, std::vector<StoredCell>>;
-using Version4 = Record<Version3, Count>;
+using Version3 = Frozen<Pass, std::uint32_t, PoolKind, Shortcuts, Count, std::vector<StoredCell>>;
+using Version4 = Frozen<Version3, Count>;
 auto run_fields(auto& it, std::vector<StoredCell>& cells) {
   return std::tie(it.pass, it.cell, it.pool, it.shortcuts, it.pool_size, cells);
 }
 
 // Of a cell of version 1, only the starts, two plans and the count of branches are read.
-using Tree1 = Record<std::vector<Record<double, Providers, std::vector<Count>>>, double, Count>;
-using Cell1 = Record<int, Count, Starts, Solution, double, Tree1, double, Count, Solution, double, double,
+using Tree1 = Frozen<std::vector<Frozen<double, Providers, std::vector<Count>>>, double, Count>;
+using Cell1 = Frozen<int, Count, Starts, Solution, double, Tree1, double, Count, Solution, double, double,
                      double, std::uint32_t, double, std::vector<double>, Count, std::string>;
 
 }  // namespace

@@ -7,7 +7,7 @@
 
 namespace amphib {
 
-using StoredCertificate = Record<Solution, double, double, double, std::uint32_t, std::uint32_t, double,
+using StoredCertificate = Frozen<Solution, double, double, double, std::uint32_t, std::uint32_t, double,
                                  double, std::vector<double>>;
 
 /// In the order of StoredCertificate.

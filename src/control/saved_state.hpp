@@ -1,6 +1,6 @@
 // The state of an algorithm, as it goes into a checkpoint.
 //
-// RR-sets are not saved: their number is enough to draw them again. A Record, and the `serialize` of
+// RR-sets are not saved: their number is enough to draw them again. A Frozen record, and the `serialize` of
 // whatever it holds, is a stored format. To change one, raise kStateVersion, and keep a way to read the old
 // one.
 #pragma once
@@ -24,7 +24,7 @@ constexpr int kStateVersion = 4;
 
 /// Fields in the order and with the types that a version gave them.
 template <class... Fields>
-struct Record {
+struct Frozen {
   std::tuple<Fields...> fields;
 
   template <class Archive>
@@ -80,4 +80,4 @@ void commit(RunControl& control, const State& state) {
 
 // Boost's own number, which some records of version 3 carry.
 template <class... Fields>
-struct boost::serialization::version<amphib::Record<Fields...>> : boost::mpl::int_<1> {};
+struct boost::serialization::version<amphib::Frozen<Fields...>> : boost::mpl::int_<1> {};

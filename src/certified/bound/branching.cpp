@@ -7,18 +7,9 @@ namespace amphib {
 namespace {
 
 constexpr double kPolishWithin = 0.1;
-// Once its branches have taken this many nanoseconds, a tree suggests the plans that their fractional ones
-// round to.
-constexpr double kRoundingAfter = 1.5e8;
 // Branches that are dealt out together.
 constexpr std::uint64_t kLargestWave = 1024;
-// A task dives through this many branches, and one more for each kDiveGrowth that the tree has solved.
-constexpr std::uint64_t kDiveStart = 6;
-constexpr std::uint64_t kDiveGrowth = 3;
-// From this length on dives grow slowly, so that waves widen and have a task for more ranks.
-constexpr std::uint64_t kGrownDive = 16;
-constexpr std::uint64_t kLaterDiveGrowth = 128;
-constexpr std::uint64_t kLongestDive = 64;
+constexpr std::uint64_t kFirstDive = 6;  // branches that a task goes through
 // Of the root's gap: how far below the tree's bound a young tree's dives go.
 constexpr double kDiveDepth = 0.6;
 // When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
@@ -100,7 +91,7 @@ class Branching::Dive {
     part.pruned += bound <= cutoff_ ? 1 : 0;
     if (parts.empty()) part.closed = std::max(part.closed, bound);
     const bool may_round =
-        !node.rest().restriction.free.empty() && tree_.work - owner_.root_.work >= kRoundingAfter;
+        !node.rest().restriction.free.empty() && tree_.work - owner_.root_.work >= kSlowTreeWork;
     if (bound > cutoff_ && (is_first_leaf || may_round))
       found_.suggestions.push_back({is_first_leaf, bound, node.rounded_plan()});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
@@ -184,8 +175,9 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   // The larger the tree, the more it costs to go below the bound that it will end at.
   const double reach = kDiveDepth * looseness_ / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
   const double depth = std::max(cutoff, tree.bound() - reach);
-  const std::uint64_t steps = std::min(
-      {kDiveStart + tree.solved / kDiveGrowth, kGrownDive + tree.solved / kLaterDiveGrowth, kLongestDive});
+  // Dives lengthen slowly, so that waves widen and have a task for more ranks.
+  std::uint64_t steps = kFirstDive;
+  for (std::uint64_t more = 1; more * more * more <= 8 * tree.solved; ++more) ++steps;
   const auto above_depth = static_cast<std::uint64_t>(
       tree.open.end() - std::ranges::lower_bound(tree.open, depth, {}, &Branch::bound));
   const std::size_t wave = std::min({above_depth, kLargestWave, 2 + tree.solved / (2 * steps)});

@@ -12,6 +12,9 @@
 
 namespace amphib {
 
+/// After this much work a tree suggests what its fractional plans round to, and earns a wider search.
+constexpr double kSlowTreeWork = 1.5e8;
+
 /// All members are collective. Plans that score at most `cutoff` are not looked into any further.
 class Branching {
  public:

@@ -11,9 +11,6 @@ namespace {
 constexpr double kPriceStep = 1.2;
 constexpr double kWeightStep = 5;
 constexpr double kProviderStep = 0.8;
-constexpr double kLeastWeightStep = 0.3;
-// For a set that almost no seed is in.
-constexpr double kIgnoredWeightStep = 1.2;
 // Of the width: how far a step of the weights should move a user's sum. The pace, which multiplies those
 // steps, follows it.
 constexpr double kTargetDrift = 0.7;
@@ -24,18 +21,14 @@ constexpr double kRestartJump = 0.004;
 // After one this much above, no round leaves users out. Where each is in most of a few huge sets, their sums
 // leap from round to round.
 constexpr double kFullRoundJump = 0.05;
-constexpr int kRoundsAfterRestart = 4;
 constexpr int kMostRestarts = 3;
 // Of the most that the rounded corner can add: a bound this near the cutoff is tried with a sharp one.
 constexpr double kSharpenWithin = 0.3;
-// When the users at the price spend this many times the budget, or that much less, it is searched for anew.
-constexpr double kFarFromBudget = 1.15;
-constexpr int kPriceTries = 8;
-// The share of the price that is left after its largest fall in a full round.
-constexpr double kLargestPriceFall = 0.85;
-// Of a user's charge, and of a provider's price: below it they are looked at only in full rounds.
-constexpr double kWorkingShare = 0.85;
+// What counts as near: a user to their charge, spending to the budget, and a price to the last full round's.
+constexpr double kNear = 0.85;
+// Of a provider's price: below it they are looked at only in full rounds.
 constexpr double kActiveShare = 0.6;
+constexpr int kPriceTries = 8;
 
 using Scope = UserTerms::Scope;
 using Learning = UserTerms::Learning;
@@ -119,7 +112,7 @@ class Dual::Descent {
         if (agreed(best.total() <= cutoff)) break;
         if (may_restart && !stop_is_due_ && agreed(total > (1 + kRestartJump) * least_seen)) {
           if (total > (1 + kFullRoundJump) * least_seen) dual_.working_share_ = 0;
-          left = {std::max(kRoundsAfterRestart, static_cast<int>((rounds - round) / stretch)), width_,
+          left = {std::max(kDraftEffort.rounds / 2, static_cast<int>((rounds - round) / stretch)), width_,
                   effort.last_width};
           break;
         }
@@ -133,7 +126,7 @@ class Dual::Descent {
       const double excess = (spent() - budget_) / (undecided_ + 0.05 * budget_ + 1e-100);
       const double rise = price().unit * price_steps.next(kPriceStep * width_ * excess);
       const double length = dual_.pace_ * width_ * stretch;
-      step = {kLeastWeightStep * length, kIgnoredWeightStep * length, kWeightStep * length};
+      step = {kWeightStep * length / 16, kWeightStep * length / 4, kWeightStep * length};
       // The ranks must go on alike, whatever their mathematics libraries round differently.
       std::array<double, 3> shared = {std::max(sets_.reduced.floor, dual_.price_ + rise), width_ * narrowing,
                                       dual_.control_->stop_is_due() ? 1.0 : 0.0};
@@ -182,7 +175,7 @@ class Dual::Descent {
 
   DualBound evaluate(Scope scope, std::optional<WeightStep> step) {
     // A full round leaves out those who cannot reach their charge, so the price may then fall only so far.
-    least_price_ = std::max(sets_.reduced.floor, scope == Scope::full ? kLargestPriceFall * dual_.price_ : 0);
+    least_price_ = std::max(sets_.reduced.floor, scope == Scope::full ? kNear * dual_.price_ : 0);
     const UserTerms::Drift drift = terms_.look(scope, price(), least_price_, step);
     set_price(dual_.price_ * drift.factor);
     // A step that moves the users' sums by much more than the corner's width flips them in and out of the
@@ -198,7 +191,7 @@ class Dual::Descent {
     double too_high = HUGE_VAL;
     for (int tries = 0; tries < kPriceTries && budget_ > 0; ++tries) {
       const double share = spent() / budget_;
-      if (share < kFarFromBudget && (share * kFarFromBudget > 1 || dual_.price_ <= least_price_)) break;
+      if (share * kNear < 1 && (share > kNear || dual_.price_ <= least_price_)) break;
       (share > 1 ? too_low : too_high) = dual_.price_;
       const double newton = kPriceStep * (spent() - budget_) / (undecided_ + 0.05 * budget_);
       const double leap = std::ldexp(price().unit * width_, tries) * std::clamp(newton, -1.0, 1.0);
@@ -260,7 +253,7 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       shares_(ProviderShares::start_at(plan.providers)),
       status_(first_status(sets())),
       price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())),
-      working_share_(kWorkingShare) {
+      working_share_(kNear) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /
                 std::max(users.money(users.budget()), 1e-100);

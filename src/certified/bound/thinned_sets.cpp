@@ -116,6 +116,7 @@ class Thinner {
 
   void admit(const Selection& plan, double share_of_price) {
     constexpr double kBytesPerMember = 16;  // as drawn, as sent, and as held
+    constexpr double kBytesPerUser = 720;   // their cells, sums, links and corners
     // μ is paid on the whole budget, so it is never worth more than the plan's mean yield. The last seed's
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
@@ -125,9 +126,13 @@ class Thinner {
     // not stand for the rest at all.
     const bool is_priced = instance_.users.has_costs() || instance_.shares_budget();
     Admission admission{
-        share_of_price * price, std::max(kBoundUsers, 16 * plan.seeds.size()),
+        share_of_price * price,
+        std::max(kBoundUsers, 16 * plan.seeds.size()),
         std::min(0x1p31, static_cast<double>(pool_.source().pool_bytes) * ranks_.size() / kBytesPerMember),
-        pool_.work(), is_priced ? 0 : price};
+        pool_.work(),
+        is_priced ? 0 : price,
+        1,
+        kBytesPerUser / kBytesPerMember};
     users_ = admit_users(instance_, pool_.sets(), open_, heavy_weight(), admission);
     thinned_.reduced.floor = admission.floor * light_gain_;
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);

@@ -12,7 +12,7 @@ double Effort::ratio() const {
 
 double Effort::most_sets(PoolKind kind) const {
   const double draws = std::max(tuning.most_pool_draws, 16 * now.problem.network_size) *
-                       (goal.pass == Pass::target || kind == PoolKind::target ? tuning.target_patience : 1);
+                       (goal.pass == Pass::target || kind == PoolKind::target ? tuning.most_growth : 1);
   return std::min(now.pool.most_sets, draws * tuning.work_per_draw / forecast(kind).work_of_set);
 }
 
@@ -43,8 +43,7 @@ Effort::Aim Effort::aim_from_pilot(PoolKind kind, double wanted_ratio) const {
     const double work = sets * (ahead.work_of_set + ahead.trials_per_set(false) * ahead.work_of_trial) +
                         tree.work_anew((1 - gap) / wanted_ratio - 1,
                                        std::max(1.0, sets / pilot.pool_size / tuning.pilot_leverage));
-    const bool fits_too_well =
-        !goal.ratio_suffices() && ahead.fit(sets) > tuning.most_fit_of_allowed * allowed;
+    const bool fits_too_well = !goal.ratio_suffices() && ahead.fit(sets) > tuning.most_fit * allowed;
     if (best.sets > 0 && (work >= least_work || fits_too_well)) continue;
     best = {std::min(sets, most_sets(kind)), gap};
     least_work = work;
@@ -93,7 +92,7 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
     if (choice.work <= work && rank_of(choice) < rank_of(best)) best = choice;
   };
   for (double trials = 1; choices != Choices::new_tree && trials < tuning.most_growth;
-       trials *= tuning.least_more_trials) {
+       trials *= std::numbers::sqrt2) {
     weigh({1, trials}, above + below * std::pow(trials, -0.46),
           (trials - 1) * now.trials * forecast(now.order.pool).work_of_trial, [&](double height) {
             return now.root.fits || height >= now.tree.bound() / now.plan_score - 1 ? tree.work_to(height)
@@ -110,7 +109,6 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
     const bool grows = times * sets > 1.01 * drawn;
     const double later_above = above * std::pow(times, -0.55);
     if (grows && (times * sets > most_sets(next) || above + below < tuning.least_gap)) break;
-    if (grows && later_above < tuning.least_share_above * (1 - ratio())) break;
     const double trials =
         grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (now.trials + 1)) : 1;
     const double start = (times * sets - (next == now.pool.kind ? drawn / 2 : 0)) * ahead.work_of_set +

@@ -116,9 +116,9 @@ class Rules : Effort {
     if (!now.root.fits && tree.bound() > cutoff()) limit_ = Limit::memory;
     if (now.stage == Stage::branched && can_branch && tree.work < now.next_review)
       return branch(now.next_review);
-    const bool has_slack = cutoff() > now.plan_score * (1 + 2 * tuning.least_height);
+    const bool has_slack = cutoff() > now.plan_score * (1 + 4 * tuning.least_gap);
     const bool is_far = tree.bound() > cutoff() + sample_gap() * now.plan_score;
-    if (can_branch && has_slack && is_far && tree.solved < tuning.branches_before_review)
+    if (can_branch && has_slack && is_far && tree.solved < tuning.branches_to_trust / 5)
       return branch(now.next_review);
 
     EffortChoice choice = choose(Choices::any);
@@ -152,7 +152,7 @@ class Rules : Effort {
     const double scale = goal.share * (goal.pass == Pass::target ? tuning.target_effort : 1);
     const double left = std::max(scale * tuning.patience, std::max(1.0, scale) * 8 * round_work) - spent;
     // Trees often speed up, so a forecast of twice what is left is worth trying.
-    const EffortChoice choice = best_choice(choices, tuning.hope * left);
+    const EffortChoice choice = best_choice(choices, 2 * left);
     if (choice.lacking == 0) return choice;
     return best_choice(choices, scale * tuning.fallback_work + round_work + 10 * now.root.work - spent,
                        round_work + spent);
@@ -168,7 +168,7 @@ class Rules : Effort {
   bool reduction_is_to_blame(const EffortChoice& choice) const {
     if (now.root.reduction == Reduction::light || !now.root.fits) return false;
     const double stuck = now.tree.closed - std::max(now.cutoff, cutoff());
-    const double least = tuning.least_blamed;
+    const double least = 4 * tuning.least_gap;
     if (stuck > (choice.lacking > least ? 0 : std::max(sample_gap() / 2, least) * now.plan_score))
       return true;
     const double lacking = ratio() - now.spread.lower / now.optimum;
@@ -225,11 +225,9 @@ class Rules : Effort {
     const bool is_pilot = now.order.is_pilot();
     const bool is_brief = !is_pilot && now.order.drafts_for == 0 && now.order.ratio <= kDefaultRatio;
     const double size = now.seeds + 20;
-    return {
-        static_cast<std::size_t>(std::max(1.0, (is_pilot ? tuning.pilot_width : tuning.search_width) / size)),
-        is_brief,
-        is_pilot ? static_cast<std::size_t>(1 + tuning.search_starts / (now.providers * size + 1)) : 0,
-        rigour()};
+    return {static_cast<std::size_t>(std::max(1.0, tuning.search_width / size)), is_brief,
+            is_pilot ? static_cast<std::size_t>(1 + tuning.search_starts / (now.providers * size + 1)) : 0,
+            rigour()};
   }
 
   step::Bound bound() const { return {goal.ratio, enough(), now.root.reduction}; }
@@ -251,7 +249,7 @@ class Rules : Effort {
   }
 
   step::Challenge challenge() const {
-    return challenge(now.order.validates_on_pool ? tuning.least_gain_over_pool : tuning.least_gain, 1);
+    return challenge(now.order.validates_on_pool ? tuning.most_fit : tuning.least_gain, 1);
   }
   // On fewer sets than the certificate's plan had, a better plan could not show it.
   step::Challenge challenge(double gain, double times) const {

@@ -18,21 +18,23 @@ struct Tuning {
   double most_pilot_draws = 6e6;
   /// For the main pool: on a small network, a better plan is free.
   double least_pool_work = 1.2e7;
-  /// Or 16 times the network's size. Beyond it the gap would take hours to close.
+  /// Or 16 times the network's size. Beyond it the gap would take hours to close. A target may have the most
+  /// growth of that.
   double most_pool_draws = 0x1p28;
   /// Times a pool's size, or a plan's trials. A pool further off than the most cannot be aimed at.
   double least_growth = 1.5;
   double most_growth = 64;
   /// A growth that is worth a target's own pool, and the most that is added to a plan's trials at once.
   double large_growth = 4;
-  /// Sampling beyond this moves nothing that is printed.
+  /// Sampling beyond this moves nothing that is printed, and no tree is expected within twice this of its
+  /// plan.
   double least_gap = 0.001;
-  /// Of the sample gap: what a plan may lose by fitting its pool.
-  double most_fit = 0.3;
+  /// Of a gap: what a plan may lose by fitting its pool.
+  double most_fit = 1.0 / 3;
   /// Of the allowed gap: how much better a plan must be to be validated anew.
   double least_gain = 0.06;
   /// Over 20 more than the seeds: how many times the usual number of additions the search tries.
-  double search_width = 125;
+  double search_width = 100;
   /// Plans of few providers and users have many local optima, and are cheap to try. This over the product of
   /// their numbers is how many starts the pilot's search gets.
   double search_starts = 500;
@@ -55,13 +57,19 @@ struct Tuning {
   double branch_growth = 0.6;
   /// A pilot's root above this mostly falls at its first few splits.
   double highest_root = 0.09;
-
-  // TEMP
-  double target_patience = 64, most_fit_of_allowed = 0.36, least_more_trials = 1.25,
-         least_gain_over_pool = 0.25, later_estimate = 1.07, pilot_width = 75, hope = 2,
-         rival_providers = 200, branches_to_trust = 30, steeper_growth = 1.4, least_share_above = 0.17,
-         relaxation_share = 0.7, branches_before_review = 6, pilot_leverage = 4, least_height = 0.002,
-         least_blamed = 0.005;
+  /// What is left of a pilot's relaxation gap on a larger pool.
+  double relaxation_share = 0.7;
+  /// A pool of this many times the pilot's sets has a root of the same work.
+  double pilot_leverage = 4;
+  /// Times branch_growth: past the main pool's first size, a branch's work follows its sets more closely.
+  double steeper_growth = 1.4;
+  /// No more providers than this are rivals for a place.
+  double rival_providers = 200;
+  /// After this many, a tree's own growth counts as much as the usual. It is not judged before a fifth of
+  /// them.
+  double branches_to_trust = 30;
+  /// Times a forecast sample gap: a later round has smaller shares of δ.
+  double later_estimate = 1.07;
 };
 
 }  // namespace amphib

@@ -24,13 +24,13 @@ struct ReachState {
   std::string solver;
 };
 
-using StoredTrial = Record<double, Aim, bool, double, double, double, double, double>;
+using StoredTrial = Frozen<double, Aim, bool, double, double, double, double, double>;
 auto trial_fields(auto& it) {
   return std::tie(it.budget, it.aim, it.is_rough, it.spent, it.estimate, it.lower, it.optimum, it.elasticity);
 }
 using Version3 =
-    Record<std::vector<StoredTrial>, std::uint32_t, StoredCertificate, Comparisons, bool, std::string>;
-using Version4 = Record<Version3, double, double, Aim, double>;
+    Frozen<std::vector<StoredTrial>, std::uint32_t, StoredCertificate, Comparisons, bool, std::string>;
+using Version4 = Frozen<Version3, double, double, Aim, double>;
 
 std::string packed_state(const ReachState& state) {
   std::vector<StoredTrial> trials;

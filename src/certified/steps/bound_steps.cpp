@@ -6,14 +6,11 @@ namespace amphib {
 namespace {
 
 constexpr double kPilotOdds = 0.125;  // best for a plan that covers about a thousand sets
+// The wide search, as Tuning::search_width. It may take this much more work than the tree has.
 constexpr double kWideWidth = 300;
-constexpr double kWideSearchAt = 40;
-constexpr double kWideSearchAfter = 2e8;
 constexpr double kWideSearchWork = 5e8;
 
-bool is_slow(const Tree& tree) {
-  return static_cast<double>(tree.solved) >= kWideSearchAt && tree.work >= kWideSearchAfter;
-}
+bool is_slow(const Tree& tree) { return tree.solved >= 40 && tree.work >= kSlowTreeWork; }
 
 }  // namespace
 
