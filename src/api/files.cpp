@@ -51,7 +51,7 @@ std::string json_text(const Learnt& learnt) { return report::json(learnt); }
 
 Plan load_plan(const std::string& path, const Campaign& campaign, const Context& context) {
   const Notify notify = notices_of(context);
-  const Result made = report::one_plan(report::read_result(path, notify), campaign, path);
+  const Result made = report::one_plan(report::read_result(path, {notify, context.encoding}), campaign, path);
   const auto now = parameters_of(SolveOptions{campaign});
   for (const Option option : {Option::model, Option::activation, Option::steps, Option::audience}) {
     const auto found = std::ranges::find(now, name_of(option), [](const auto& entry) { return entry.first; });

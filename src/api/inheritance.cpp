@@ -21,8 +21,9 @@ namespace fs = std::filesystem;
 
 report::StoredResult read_stored(const Request& request, const std::string& name, const Notify& notify) {
   const auto document = request.documents.find(name);
-  return document == request.documents.end() ? report::read_result(name, notify)
-                                             : report::parse_result(document->second, name);
+  return document == request.documents.end()
+             ? report::read_result(name, {notify, request.text(Option::encoding)})
+             : report::parse_result(document->second, name);
 }
 
 /// A result's campaign, and where to look for its files.

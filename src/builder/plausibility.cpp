@@ -14,7 +14,7 @@ namespace {
 
 /// Fewer rows are written by hand, and are taken as they stand.
 constexpr std::uint64_t kLeastRowsToDoubt = 20;
-constexpr std::uint64_t kMostArcsPerReturnedArc = 20;
+constexpr std::uint64_t kMostPairsPerMutualPair = 20;
 constexpr std::uint64_t kSampledArcs = 8192;
 
 /// The distinct arcs, ascending, of about one pair of users in `step`. A pair comes with both its arcs or
@@ -91,13 +91,16 @@ void check_direction(const Communicator& ranks, RowList& arcs, Questions& questi
   Buffer<std::uint64_t> sample = sample_arcs(ranks, arcs, step);
   while (step > 1 && sample.size() < kSampledArcs / 4)
     sample = sample_arcs(ranks, arcs, step = step / 4 + 1);  // repeats
-  const std::uint64_t returned = std::ranges::count_if(
-      sample, [&](std::uint64_t arc) { return std::ranges::binary_search(sample, std::rotl(arc, 32)); });
-  if (!ranks.is_coordinator() || kMostArcsPerReturnedArc * returned >= sample.size()) return;
+  const std::uint64_t mutual =
+      std::ranges::count_if(
+          sample, [&](std::uint64_t arc) { return std::ranges::binary_search(sample, std::rotl(arc, 32)); }) /
+      2;
+  if (!ranks.is_coordinator() || kMostPairsPerMutualPair * mutual >= sample.size() - mutual) return;
   questions.push_back(fmt::format(
-      "{} does not state a direction, and under 1 in {} of its {} rows has its reverse. Add {} if a row is a "
+      "{} does not state a direction, and under 1 in {} of its pairs is listed both ways. Add {} if a row is "
+      "a "
       "mutual tie, {} if its first id influences its second, or {} if its first id follows its second",
-      arcs.origin(), kMostArcsPerReturnedArc, rows, Setting{Option::undirected, true},
+      arcs.origin(), kMostPairsPerMutualPair, Setting{Option::undirected, true},
       Setting{Option::directed, true}, Setting{Option::reverse, true}));
 }
 

@@ -15,7 +15,6 @@
 #include "store/result_hdf5.hpp"
 #include "support/spelling.hpp"
 #include "text/limits.hpp"
-#include "text/line_reader.hpp"
 
 namespace amphib::report {
 namespace {
@@ -140,7 +139,8 @@ StoredResult parse_result(const std::string& json, const std::string& name) {
   check_depth(json, name);
   Document tree;
   try {
-    tree = Document::parse(json, nullptr, true, /*ignore_comments=*/true);
+    // A Document would search all the keys of an object for each new one.
+    tree = nlohmann::json::parse(json, nullptr, true, /*ignore_comments=*/true);
   } catch (const Document::exception& error) {
     const std::string_view message = error.what();  // starts with the library's tag in brackets
     throw InputError(
@@ -149,10 +149,10 @@ StoredResult parse_result(const std::string& json, const std::string& name) {
   return from_tree(std::move(tree), name);
 }
 
-StoredResult read_result(const std::string& path, const Notify& notify) {
+StoredResult read_result(const std::string& path, const TextOptions& options) {
   if (is_hdf5(path)) return from_tree(read_result_hdf5(path), path);
 
-  LineReader lines(path, notify);
+  LineReader lines(path, options);
   if (auto users = read_printed_list(lines)) return Result{.plan = {.users = std::move(*users)}};
   std::string_view start = lines.peek(4096);
   start.remove_prefix(std::min(start.size(), start.find_first_not_of(" \t\r\n")));

@@ -5,14 +5,14 @@
 #include <variant>
 
 #include "amphib/result.hpp"
-#include "support/notify.hpp"
+#include "text/line_reader.hpp"
 
 namespace amphib::report {
 
 using StoredResult = std::variant<Result, Sweep>;
 
 /// A JSON, CSV or HDF5 result. A plan of the user's own gives a Result with the plan alone.
-StoredResult read_result(const std::string& path, const Notify& notify);
+StoredResult read_result(const std::string& path, const TextOptions& options);
 /// The same for JSON in memory, which messages call `name`.
 StoredResult parse_result(const std::string& json, const std::string& name);
 

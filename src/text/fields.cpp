@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "options/option.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
@@ -33,7 +34,10 @@ void Fields::split(LineReader& lines, char delimiter, std::size_t most) {
   }
   while (!rest.empty()) {
     if (ends_.size() == most) {
-      lines.fail(fmt::format("the row has more columns than the limit of {}; check its format", most));
+      lines.fail(
+          fmt::format("the row has more columns than the limit of {}; check its format. If it lists a user's "
+                      "neighbours, add {}",
+                      most, Setting{Option::graph_format, "adjacency"}));
     }
     skip_padding(rest, delimiter);
     if (!rest.starts_with('"') || !take_quoted(lines, rest, delimiter)) {

@@ -240,7 +240,7 @@ TEST_F(MpiConversion, ReciprocityIsSeenAcrossSlices) {
   std::string ring;
   for (int user = 0; user < kRows; ++user) ring += fmt::format("{} {}\n", user, (user + 5000) % kRows);
   EXPECT_THAT(expect_same({write("ring", ring)}, {}, true).error, HasSubstr("does not state a direction"));
-  for (int user = 0; user < kRows / 20; ++user) ring += fmt::format("{} {}\n", user + 5000, user);
+  for (int user = 0; user < kRows / 10; ++user) ring += fmt::format("{} {}\n", user + 5000, user);
   EXPECT_EQ(expect_same({write("returned", ring)}, {}, true).error, "");
 }
 

@@ -3,6 +3,7 @@
 
 #include <stdexcept>
 
+#include "amphib/error.hpp"
 #include "network/network_data.hpp"
 #include "text/encoding.hpp"
 
@@ -48,6 +49,15 @@ inline void require_sound(const NetworkData& network) {
       require(probability >= 0 && probability <= 1, "an arc has a probability");
       least = source + 1;
     }
+  }
+}
+
+template <class Read>
+void allow_refusal(const Read& read) {
+  try {
+    read();
+  } catch (const InputError& error) {
+    require(is_utf8(error.what()), "a message is UTF-8");
   }
 }
 

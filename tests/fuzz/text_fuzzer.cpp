@@ -24,11 +24,12 @@ namespace {
 /// The options follow from the length, so that an input is nothing but a file.
 void read_network(const std::string& text, const std::string& format, bool as_links) {
   constexpr std::array kColumns{"", "", "", "2,1", "", "label", "from,to,weight"};
-  constexpr std::array kArcRules{"", "normalized", "", "trivalency", "file"};
+  constexpr std::array kArcRules{"", "normalized", "capped", "trivalency", "file"};
   constexpr std::array kLinkRules{"", "scaled", "", "uniform", "file"};
   const std::size_t choice = text.size();
-  const NetworkRules rules{choice % 3 == 0, false, as_links ? "" : kArcRules[choice % 5],
-                           kLinkRules[choice % 5]};
+  const NetworkRules rules{
+      choice % 3 == 0, false, as_links ? "" : kArcRules[choice % 5], kLinkRules[choice % 5], 1, false, false,
+      choice % 2 == 0};
   const std::string columns = kColumns[choice % kColumns.size()];
   const NetworkFiles files = as_links ? NetworkFiles{"other", "input", "edges", format, "", columns}
                                       : NetworkFiles{"input", "other", format, "edges", columns, ""};
@@ -36,16 +37,8 @@ void read_network(const std::string& text, const std::string& format, bool as_li
     return bytes_in_memory(name, name == "input" ? text : "1 2\n");
   };
   const Notify notify = [](const std::string& message) { require(is_utf8(message), "a notice is UTF-8"); };
-  require_sound(build_network(read_draft(files, rules, 1, notify, open), rules, 1, notify));
-}
-
-template <class Read>
-void allow_refusal(const Read& read) {
-  try {
-    read();
-  } catch (const InputError& error) {
-    require(is_utf8(error.what()), "a message is UTF-8");
-  }
+  require_sound(build_network(read_draft(files, rules, 1, {notify, choice % 4 == 0 ? "shift_jis" : ""}, open),
+                              rules, 1, notify, notify));
 }
 
 void require_ids(const std::vector<std::string>& ids) {

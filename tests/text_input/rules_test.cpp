@@ -170,10 +170,10 @@ std::string path(int arcs, int returned = 0, const std::string& end = "\n") {
 TEST(Direction, IsAskedOfTwentyRowsOfWhichFewAreReturned) {
   EXPECT_EQ(read({path(19)}).arcs.size(), 19);
   EXPECT_THAT(error_of({path(20)}), AllOf(HasSubstr("--directed"), HasSubstr("--undirected")));
-  EXPECT_EQ(read({path(39, 1)}).arcs.size(), 40);
-  EXPECT_THAT(error_of({path(40, 1)}), HasSubstr("--directed"));
-  EXPECT_EQ(error_of({path(40000, 1400)}), "no error");
-  EXPECT_THAT(error_of({path(40000, 700)}), HasSubstr("--directed"));
+  EXPECT_EQ(read({path(20, 1)}).arcs.size(), 21);
+  EXPECT_THAT(error_of({path(21, 1)}), HasSubstr("--directed"));
+  EXPECT_EQ(error_of({path(40000, 2800)}), "no error");
+  EXPECT_THAT(error_of({path(40000, 1400)}), HasSubstr("--directed"));
   std::string repeats;
   for (int i = 0; i < 20000; ++i) repeats += "1 2\n2 3\n";
   EXPECT_THAT(error_of({repeats}), HasSubstr("--directed"));

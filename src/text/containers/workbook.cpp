@@ -197,7 +197,8 @@ class SheetText : public GeneratedBytes, private XmlReader {
     if (is_formula_ && type_ != "str" && (content_.empty() || (book_->awaits_calculation && content_ == "0")))
       fail(fmt::format("a formula in row {} has no stored result; open the workbook and save it", row_));
     if (content_.empty()) return;
-    const std::string cell = cell_text();
+    std::string cell = cell_text();
+    cell.resize(cell.find_last_not_of("\r\n") + 1);
     if (cell.size() > kLongestCell)
       fail(fmt::format("a cell in row {} is longer than Excel's limit; check the file", row_));
     text_->append(column_ - 1 - commas_, ',');

@@ -1,0 +1,42 @@
+// Gives each input to the readers of logs, plans and results, campaign files, check-ins and maps. Anything
+// but an InputError or a sound result is a finding.
+#include <cmath>
+#include <fstream>
+
+#include "amphib/error.hpp"
+#include "api/toml_campaign.hpp"
+#include "data_prep/checkins.hpp"
+#include "data_prep/geojson.hpp"
+#include "learn/log_reader.hpp"
+#include "report/stored_result.hpp"
+#include "scratch.hpp"
+#include "soundness.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace amphib;
+  using namespace amphib::testing;
+  const std::string text(data, data + size);
+  if (text.starts_with("\x89HDF")) return -1;  // HDF5's own parser is not ours to mend
+  static const testing::Scratch scratch;
+  const std::string& path = scratch.path;
+  std::ofstream(path, std::ios::binary) << text;
+
+  allow_refusal([&] {
+    const ActionFile file{.path = path, .date_order = size % 2 == 0 ? "" : "dmy"};
+    for (const auto& row : learning::read_log(file, ignore_notice).rows)
+      require(std::isfinite(row.time), "an action has a time");
+  });
+  allow_refusal([&] {
+    const report::StoredResult stored = report::read_result(path, ignore_notice);
+    report::campaign_in(stored);
+    for (const std::string& id : report::one_plan(stored, {}, path).plan.users)
+      require(is_utf8(id), "an id is UTF-8");
+  });
+  allow_refusal([&] {
+    for (const TomlSetting& setting : read_toml_campaign(path, Command::solve, ignore_notice))
+      require(setting.record != nullptr, "a key is an option");
+  });
+  allow_refusal([&] { data_prep::read_visits_to_venues(path, "", ignore_notice); });
+  allow_refusal([&] { data_prep::read_regions(path, "", ignore_notice); });
+  return 0;
+}
