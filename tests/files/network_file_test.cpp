@@ -44,7 +44,7 @@ Network random_network(std::uint64_t seed) {
   return Network::from_rows(arcs, links, {.arc_probability = std::array{"wc", "file", "0.25"}[seed % 3]});
 }
 
-Network generated(const Scratch& folder, const data_prep::GeneratorOptions& options, int threads = 1) {
+Network generated(const Scratch& folder, const GeneratorOptions& options, int threads = 1) {
   data_prep::generate(options, folder / "generated.h5", threads, [](const Progress&) {});
   return Network::open(folder / "generated.h5");
 }
