@@ -277,7 +277,7 @@ TEST_F(MpiConversion, ADiskThatFillsOnOneRankStopsAllAndLeavesNothing) {
 TEST_F(MpiConversion, ThePublicCallChecksItsArgumentsAndStopsOnRequest) {
   const NetworkFiles files{write("graph", plain_rows())};
   const auto call = [&](const std::string& name, const PrepareOptions& options, const Context& context) {
-    return [=, this] { prepare(files, folder_ / name, {}, options, context); };
+    return [=, this] { prepare(files, folder_ / name, {.directed = true}, options, context); };
   };
   Context context = world_context();
   EXPECT_THAT(call("graph", {}, context), throws<InputError>("would replace its input"));

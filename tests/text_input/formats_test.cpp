@@ -195,7 +195,7 @@ TEST(CountLine, MayHaveAnotherDelimiterThanTheRows) {
 TEST(Compression, TruncatedOrDamagedArchivesAreRefused) {
   for (const std::string ending : {"gz", "bz2", "zst"}) {
     std::string packed = content_of("forms/graph/tabs.tsv." + ending);
-    EXPECT_EQ(read({packed + packed}).arcs.size(), 14);
+    EXPECT_EQ(read({.graph = packed + packed, .rules = {.arc_probability = "wc"}}).arcs.size(), 14);
     for (const std::size_t lost : {1, 5, 20}) {
       EXPECT_THAT(error_of({packed.substr(0, packed.size() - lost)}), HasSubstr("data is truncated"))
           << ending;

@@ -86,7 +86,8 @@ Strings expected_rows(const Sketch& sketch) {
 
 void check_graph(const Sketch& sketch, const std::string& text, const std::string& name = "") {
   RC_LOG(text);
-  RC_ASSERT(sorted(read({.graph = text, .options = {.graph = name}}).arcs) == expected_rows(sketch));
+  RC_ASSERT(sorted(read({.graph = text, .options = {.graph = name}, .rules = {.directed = true}}).arcs) ==
+            expected_rows(sketch));
 }
 
 /// In double quotes, with some characters spelled otherwise.
