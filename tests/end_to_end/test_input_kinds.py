@@ -108,7 +108,8 @@ NUMBERED_GRAPHS = {
 @pytest.mark.parametrize("kind", [*GRAPHS, *NUMBERED_GRAPHS])
 def test_a_shape_gives_its_arcs(amphib, kind):
     amphib.write("graph.txt", GRAPHS.get(kind) or NUMBERED_GRAPHS[kind])
-    found = listing(amphib, "--graph", "graph.txt")
+    rule = ["--arc-probability", "wc"] if kind in ("Neo4j", "DIMACS", "a label") else []
+    found = listing(amphib, "--graph", "graph.txt", *rule)
     assert found.arcs == dict.fromkeys(ARCS if kind in GRAPHS else NUMBERED)
     assert len(found.users) == 5
 
@@ -178,7 +179,8 @@ def test_values_come_from_the_right_place(amphib, text, expected):
 ])
 def test_an_edge_list_that_resembles_something_else_stays_one(amphib, text, expected):
     amphib.write("graph.txt", text)
-    assert set(listing(amphib, "--graph", "graph.txt").arcs) == set(map(tuple, expected))
+    found = listing(amphib, "--graph", "graph.txt", "--arc-probability", "wc")
+    assert set(found.arcs) == set(map(tuple, expected))
 
 
 SQUARE = "1 2 7 8 9\n2 3 7 8 9\n3 4 7 8 9\n4 5 7 8 9\n5 1 7 8 9\n"
@@ -204,7 +206,8 @@ def test_a_doubt_is_settled_by_the_option_that_it_names(amphib, text, cause, cur
     amphib.write("graph.txt", text)
     message = amphib.error("info", "--graph", "graph.txt")
     assert all(words in message for words in (cause, *cure.split()))
-    assert set(listing(amphib, "--graph", "graph.txt", *cure.split()).arcs) == set(map(tuple, expected))
+    found = listing(amphib, "--graph", "graph.txt", *cure.split(), "--arc-probability", "wc")
+    assert set(found.arcs) == set(map(tuple, expected))
 
 
 def test_a_matrix_with_a_stray_cell_is_no_edge_list(amphib):

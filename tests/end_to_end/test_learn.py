@@ -39,8 +39,8 @@ def table(rows, delimiter=" "):
 def simulate(amphib, seed, users, items):
     draw = random.Random(seed)
     arcs = planted_arcs(draw, users)
-    amphib.write("true.txt", table((*pair, probability) for pair, probability in arcs.items()))
-    amphib.write("graph.txt", table(arcs))
+    amphib.write("true.txt", "source target p\n" + table((*pair, p) for pair, p in arcs.items()))
+    amphib.write("graph.txt", "source target\n" + table(arcs))
     rows = list(cascades(draw, arcs, users, items))
     amphib.write("log.txt", table(rows))
     return rows

@@ -30,7 +30,8 @@ def scratch(amphib):
 
 def tight(graph, ranks=None):
     limit = "24M" if ranks in (None, 1) else f"{30 * ranks}M"
-    return "prepare", "--graph", graph, "--memory-limit", limit, "--scratch", "scratch", "--threads", 1
+    return ("prepare", "--graph", graph, "--directed", "--memory-limit", limit, "--scratch", "scratch",
+            "--threads", 1)
 
 
 def files_in(folder):
@@ -38,7 +39,7 @@ def files_in(folder):
 
 
 def test_the_file_is_the_same_within_a_limit_and_on_any_ranks(amphib, graph, scratch):
-    whole = amphib.run("prepare", "--graph", graph, "-o", "whole.h5")
+    whole = amphib.run("prepare", "--graph", graph, "--directed", "-o", "whole.h5")
     for ranks in (None, 2, 3):
         done = amphib.run(*tight(graph, ranks), "-o", "tight.h5", ranks=ranks)
         assert done.stdout == whole.stdout.replace("whole", "tight")
@@ -54,7 +55,7 @@ def test_the_limit_is_kept(amphib, graph, scratch):
 
     if peak("prepare", "--graph", amphib.write("tiny.txt", "1 2\n")) > 16 * MIB:
         pytest.skip("this build takes more memory before it reads a row, as under a sanitizer")
-    assert peak(*tight(graph)) <= 24 * MIB < peak("prepare", "--graph", graph)
+    assert peak(*tight(graph)) <= 24 * MIB < peak("prepare", "--graph", graph, "--directed")
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

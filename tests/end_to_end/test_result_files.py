@@ -34,7 +34,8 @@ def hostile(amphib):
     write_table(amphib.folder / "names.csv", [("id", "name"), ("007", "=two\nlines</td><b>")])
     with (amphib.folder / "names.csv").open("ab") as names:
         names.write(b"-5,caf\xe9\r\n")
-    options = ["--graph", "graph.csv", "--links", "links.csv", "--provider-names", "names.csv"]
+    options = ["--graph", "graph.csv", "--links", "links.csv", "--provider-names", "names.csv",
+               "--encoding", "windows-1252"]
     amphib.run("solve", *options, "--providers", 11, "--users", 11, *QUICK, *EVERY_FORMAT,
                "-o", "\udcff<i>.json")
     return options

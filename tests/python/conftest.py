@@ -20,9 +20,10 @@ JOB = {"providers": 2, "users": 6, "target_ratio": 0.3}  # the first round of sa
 os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
 
 draw = random.Random(1)
+PAIRS = sorted({(int(200 * draw.random() ** 2), user) for user in range(200) for _ in range(4)})
+# Enough are mutual that no form needs to state its direction.
 ARCS = [(a, b, round(draw.uniform(0.01, 0.2), 3))
-        for a, b in sorted({(int(200 * draw.random() ** 2), user) for user in range(200) for _ in range(4)})
-        if a != b]
+        for a, b in sorted({*PAIRS, *((b, a) for a, b in PAIRS[::12])}) if a != b]
 LINKS = [(provider, user, round(draw.uniform(0.05, 1), 3))
          for provider in range(8) for user in draw.sample(range(200), 20 + 5 * provider)]
 

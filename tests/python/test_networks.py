@@ -64,7 +64,10 @@ def test_numbers_that_are_not_small_counts(ids, dtype):
 def test_more_rows_than_one_block():
     ends = numpy.arange(20_001)
     rows = numpy.column_stack([ends[:-1], ends[1:], numpy.ones(20_000)])
-    assert amphib.Network(rows).size == {"users": 20_001, "arcs": 20_000, "providers": 0, "links": 0}
+    with pytest.raises(amphib.InputError, match="does not state a direction.*directed=True"):
+        amphib.Network(rows)
+    size = amphib.Network(rows, directed=True).size
+    assert size == {"users": 20_001, "arcs": 20_000, "providers": 0, "links": 0}
     rows[17_000, 2] = 3
     with pytest.raises(amphib.InputError, match="graph, row 17001: the value 3 is not a probability"):
         amphib.Network(rows, arc_probability="file")
