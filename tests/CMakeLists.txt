@@ -41,7 +41,7 @@ function(amphib_tests name)
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${name}_on_${ranks}_ranks WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
       COMMAND ${PROJECT_SOURCE_DIR}/launch/mpirun.sh -n ${ranks} $<TARGET_FILE:${name}_tests>
-              --gtest_filter=${mpi_suites}-${AMPHIB_SKIPPED_TESTS})
+              --gtest_filter=${mpi_suites}-${AMPHIB_SKIPPED_TESTS} --gtest_color=no)
     set_tests_properties(${name}_on_${ranks}_ranks PROPERTIES TIMEOUT 300 LABELS ranks${ranks}
       PROCESSORS ${ranks} COST ${ranks}0 ENVIRONMENT "${without_spinning}")
   endforeach()

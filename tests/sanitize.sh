@@ -23,4 +23,5 @@ build "$@"
 export UBSAN_OPTIONS=print_stacktrace=1
 run_tests unit
 # Open MPI leaks from plugins that it has unloaded by the time of the report, so no suppression can name them.
-ASAN_OPTIONS=detect_leaks=0 run_tests ranks2
+# Its hooks on the calls that map memory would overwrite the sanitizer's own.
+ASAN_OPTIONS=detect_leaks=0 OMPI_MCA_memory=^patcher run_tests ranks2
