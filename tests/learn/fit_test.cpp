@@ -191,9 +191,9 @@ TEST(Learn, APlanCarriesOverAsFarAsTheHalvesAgree) {
 
 TEST(Learn, TheExposuresOfAMuchFollowedUserAreSampledFairly) {
   constexpr int kFollowers = 2000;
-  std::vector<Row> arcs;
+  std::vector<Row> arcs(kFollowers);
   std::vector<Action> actions;
-  for (int user = 0; user < kFollowers; ++user) arcs.push_back({"hub", std::to_string(user)});
+  for (int user = 0; user < kFollowers; ++user) arcs[user] = {"hub", std::to_string(user)};
   for (int item = 0; item < 500; ++item) {
     actions.push_back({"hub", std::to_string(item), 0});
     actions.push_back({std::to_string(item), std::to_string(item), 1});

@@ -152,10 +152,12 @@ def sweep_html(sweep: Any) -> str:
 
 
 def learnt_html(learnt: Any) -> str:
-    """The scores, and the sentences that follow them in the summary."""
+    """The scores, and the sentences around them in the summary."""
     rows = [(name.replace("_", " "), f"{score['log_loss']:.5f}", f"{score['auc']:.3f}")
-            for name, score in (learnt.held_out or {}).items() if isinstance(score, Mapping) and "auc" in score]
+            for name, score in (learnt.held_out or {}).items()
+            if isinstance(score, Mapping) and "auc" in score]
     findings = [line.split("  ", 1) for line in repr(learnt).splitlines()
                 if line.startswith(("Held out", "Ties", "Order", "A plan", "Verdict"))]
-    return ("<div>" + (_table(rows, ["Probabilities", "Log loss", "AUC"]) if rows else "")
-            + "".join(f"<p><b>{heading}</b> {_escaped(text.strip())}</p>" for heading, text in findings) + "</div>")
+    table = _table(rows, ["Probabilities", "Log loss", "AUC"]) if rows else ""
+    sentences = "".join(f"<p><b>{heading}</b> {_escaped(text.strip())}</p>" for heading, text in findings)
+    return f"<div>{table}{sentences}</div>"
