@@ -46,7 +46,7 @@ def simulate(amphib, seed, users, items):
     return rows
 
 
-LEARN = ["learn", "--graph", "graph.txt", "--actions"]
+LEARN = ["learn", "--graph", "graph.txt", "--directed", "--actions"]
 
 
 @pytest.fixture
@@ -67,12 +67,12 @@ def test_a_plan_on_learnt_probabilities_reaches_97_percent_of_one_on_the_true(am
 
     def true_reach(*network):
         amphib.run("solve", *network, "--users", 20, "--no-explain", "-o", "plan.json")
-        return amphib.json("evaluate", "--graph", "true.txt", "--solution", "plan.json", "--no-explain",
-                           "--seed", 2)["spread"]["estimate"]
+        return amphib.json("evaluate", "--graph", "true.txt", "--directed", "--solution", "plan.json",
+                           "--no-explain", "--seed", 2)["spread"]["estimate"]
 
-    best = true_reach("--graph", "true.txt")
+    best = true_reach("--graph", "true.txt", "--directed")
     assert true_reach("learnt.h5") >= 0.97 * best
-    assert true_reach("--graph", "graph.txt") < 0.9 * best  # so the log was needed
+    assert true_reach("--graph", "graph.txt", "--directed") < 0.9 * best  # so the log was needed
 
 
 def test_every_output_holds_the_same_network(amphib, log):
@@ -176,7 +176,7 @@ def test_an_output_that_fails_costs_no_other(amphib):
     ("raw/hetrec-lastfm/user_friends.dat", "lastfm", {"rows": 71064, "repeated_rows": 0}),
 ])
 def test_in_real_logs_the_ties_matter_but_the_order_is_not_shown_to(amphib, data, graph, name, counts):
-    findings = amphib.json("learn", "--graph", data / graph, "--actions",
+    findings = amphib.json("learn", "--graph", data / graph, "--directed", "--actions",
                            data / "logs" / name / "actions.tsv.gz")
     assert counts.items() <= findings["log"].items()
     test = findings["held_out"]

@@ -37,13 +37,13 @@ DATES = pandas.to_datetime(LOG["time"], unit="s")
 
 @pytest.fixture(scope="module")
 def graph():
-    return amphib.Network(numpy.array(ARCS))
+    return amphib.Network(numpy.array(ARCS), directed=True)
 
 
 @pytest.fixture
 def command(files):
     LOG.to_csv("log.csv", index=False)
-    return ["learn", *files[:2], "--actions", "log.csv", "--window", "2d"]
+    return ["learn", *files[:2], "--directed", "--actions", "log.csv", "--window", "2d"]
 
 
 def test_each_form_of_log_gives_the_programs_findings(graph, command):
@@ -80,7 +80,8 @@ def test_two_ranks(command):
         from mpi4py import MPI
         comm = MPI.COMM_WORLD
         log = pandas.read_csv("log.csv") if comm.rank == 0 else None
-        learnt = amphib.learn(amphib.Network("arcs.txt", comm=comm), log, window="2d", quiet=True)
+        network = amphib.Network("arcs.txt", directed=True, comm=comm)
+        learnt = amphib.learn(network, log, window="2d", quiet=True)
         if comm.rank == 1:
             print(learnt.mean_arc_probability)
         """, ranks=2)
