@@ -146,7 +146,8 @@ DAMAGE = {
     "arc_probability is not a number": attribute("arc_weights", "constant"),
     "has network format 2, and this Amphib reads up to format 1": attribute("format_version", 2),
     "holds no Amphib network": lambda file: file.attrs.pop("format"),
-    "graph/sources must be a one-dimensional array of integers": lambda file: replace(file, "graph/sources", [2.0, 0.0, 0.0, 1.0]),
+    "graph/sources must be a one-dimensional array of integers": lambda file: replace(
+        file, "graph/sources", [2.0, 0.0, 0.0, 1.0]),
     "a value out of range": lambda file: replace(file, "graph/sources", [2, -1, 0, 1]),
     "more than the file can hold": lambda file: replace(
         file, "graph/sources", None, shape=(10**12,), dtype="u4", chunks=(8,), compression="gzip"),
