@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <optional>
-#include <sstream>
 #include <unordered_map>
 
 #include "amphib/error.hpp"
@@ -13,87 +13,43 @@
 #include "options/option.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
-#include "text/table.hpp"
+#include "text/lists.hpp"
+#include "text/roles.hpp"
 #include "text/words.hpp"
 
 namespace amphib::data_prep {
 namespace {
-
-using Columns = std::vector<std::size_t>;
 
 // SNAP's check-in files have no header, and the columns user, time, latitude, longitude and venue.
 constexpr std::size_t kSnapWidth = 5;
 constexpr std::string_view kSnapUnknownVenue = "00000000000000000000000000000000";
 constexpr std::size_t kLocationsToTrySwapped = 1000;
 
-std::vector<std::string> split(const std::string& list) {
-  std::vector<std::string> words;
-  std::istringstream stream(list);
-  for (std::string word; std::getline(stream, word, ',');) words.emplace_back(trimmed(word));
-  return words;
-}
-
-bool is_missing(std::string_view field) {
-  if (field.empty()) return true;
-  const std::string word = field.size() <= 4 ? lowercase(field) : "";
-  return word == "nan" || word == "null" || word == "n/a" || word == "\\n" || field == "NA";
-}
+constexpr Role kUser{"user", "user uid | member customer visitor"};
+constexpr Role kVenue{"venue", "venue provider | location loc place poi spot business shop store"};
+constexpr Role kLatitude{"latitude", "latitude lat | y", "", Role::numbers};
+constexpr Role kLongitude{"longitude", "longitude lon lng long | x", "", Role::numbers};
 
 bool has_snap_layout(const TableReader& table) {
-  const auto fits = [](const TextRow& row) {
-    return row.size() == kSnapWidth && parse_number(row[2]) && parse_number(row[3]);
-  };
-  const std::vector<TextRow>& sample = table.layout().sample;
-  return table.header().empty() &&
-         2 * static_cast<std::size_t>(std::count_if(sample.begin(), sample.end(), fits)) > sample.size();
+  return table.header().empty() && table.layout().width == kSnapWidth &&
+         content_of(table, 2) != Content::text && content_of(table, 3) != Content::text;
 }
 
-// In order: the user's choice, the header's names, SNAP's layout, or a table with nothing else in it.
-Columns find_columns(const TableReader& table, const std::string& choice, std::string_view meaning,
-                     const std::vector<std::optional<std::size_t>>& by_name, const Columns& in_snap) {
+/// `in_snap` are the roles' columns in SNAP's layout.
+Binding find_columns(const TableReader& table, Declaration roles, std::string_view in_snap) {
   if (table.layout().sample.empty()) throw InputError(fmt::format("{} has no rows", table.name()));
-  Columns columns;
-  for (const std::string& word : split(choice)) {
-    const std::size_t column = table.chosen_column(word, Option::columns);
-    if (std::count(columns.begin(), columns.end(), column) > 0)
-      throw InputError(fmt::format("{} names one column twice", Option::columns));
-    columns.push_back(column);
-  }
-  if (!choice.empty()) {
-    if (columns.size() == by_name.size()) return columns;
-    throw InputError(fmt::format("{} takes {} columns here: {}", Option::columns, by_name.size(), meaning));
-  }
-
-  for (const auto& column : by_name) {
-    if (column) columns.push_back(*column);
-  }
-  if (columns.size() == by_name.size()) return columns;
-  if (has_snap_layout(table)) return in_snap;
-
-  // The columns that the header does not name are the others, in their order.
-  Columns others = table.data_columns(by_name.size());
-  const auto has_more = [&, width = others.back() + 1](const TextRow& row) { return row.size() > width; };
-  const auto has_all = [&, width = others.back() + 1](const TextRow& row) { return row.size() == width; };
-  const std::vector<TextRow>& sample = table.layout().sample;
-  if (std::any_of(sample.begin(), sample.end(), has_more) ||
-      std::none_of(sample.begin(), sample.end(), has_all)) {
-    throw InputError(fmt::format(
-        "{}: cannot tell which columns hold {}; name them with {}{}", table.name(), meaning, Option::columns,
-        by_name.size() == 2 ? fmt::format(", or give {} for coordinates", Option::regions) : ""));
-  }
-  for (const std::size_t named : columns) std::erase(others, named);
-  columns.clear();
-  auto other = others.begin();
-  for (const auto& column : by_name) columns.push_back(column ? *column : *other++);
-  return columns;
+  if (roles.chosen.empty() && has_snap_layout(table)) roles.chosen = split_list(in_snap, ',');
+  if (roles.chosen.empty() && roles.roles.size() == 2 && table.header().empty() &&
+      table.layout().width == 3 && content_of(table, 2) == Content::numbers)
+    ask(table, roles,
+        fmt::format("it has too many columns for venues; give {} for coordinates", Option::regions));
+  return bind_columns(table, roles);
 }
 
-TableReader open_table(const std::string& path, const std::string& columns, const Notify& notify) {
-  return TableReader(path, {.headings = split(columns)}, notify);
-}
-
-std::optional<std::size_t> user_column(const TableReader& table) {
-  return table.find_column({"user", "uid", "member", "customer", "visitor"});
+/// No coordinate has thousands, so 40.758 is in no doubt.
+double coordinate(TableReader& table, std::size_t column) {
+  const std::optional<double> number = parse_number(table[column]);
+  return number && std::isfinite(*number) ? *number : table.number(column);
 }
 
 struct HashLocation {
@@ -111,13 +67,13 @@ struct LocatedVisits {
   std::uint64_t impossible = 0;
 };
 
-LocatedVisits read_locations(TableReader& table, const Columns& columns) {
+LocatedVisits read_locations(TableReader& table, const Binding& columns) {
   LocatedVisits read;
   std::unordered_map<Location, std::uint32_t, HashLocation> positions;
   while (table.next()) {
     const bool given = !is_missing(table[columns[1]]) && !is_missing(table[columns[2]]);
     const Location location =
-        given ? Location{table.number(columns[2]), table.number(columns[1])} : Location{};
+        given ? Location{coordinate(table, columns[2]), coordinate(table, columns[1])} : Location{};
     if (location == Location{}) {
       ++read.unknown;
       continue;
@@ -142,11 +98,10 @@ bool fit_better_swapped(const std::vector<Location>& locations, const RegionInde
 
 }  // namespace
 
-Visits read_visits_to_venues(const std::string& path, const std::string& columns, const Notify& notify) {
-  TableReader table = open_table(path, columns, notify);
-  const auto venue_column =
-      table.find_column({"venue", "location", "loc", "place", "poi", "spot", "business", "provider"});
-  const Columns at = find_columns(table, columns, "user,venue", {user_column(table), venue_column}, {0, 4});
+Visits read_visits_to_venues(const std::string& path, const std::string& columns, const TextOptions& text) {
+  const Declaration roles{{kUser, kVenue}, Option::columns, split_list(columns, ',')};
+  TableReader table(path, roles.hints(), text);
+  const Binding at = find_columns(table, roles, "1,5");
   Visits visits;
   std::uint64_t unknown = 0;
   while (table.next()) {
@@ -159,17 +114,15 @@ Visits read_visits_to_venues(const std::string& path, const std::string& columns
   }
   if (visits.all.empty())
     throw InputError(fmt::format("{}: no row has a venue in column {}", path, at[1] + 1));
-  if (unknown > 0) notify(fmt::format("{}: skipped {} row(s) with no venue", path, unknown));
+  if (unknown > 0) text.notify(fmt::format("{}: skipped {} row(s) with no venue", path, unknown));
   return visits;
 }
 
 Visits read_visits_to_regions(const std::string& path, const std::string& columns,
-                              const std::vector<Region>& regions, int threads, const Notify& notify) {
-  TableReader table = open_table(path, columns, notify);
-  const Columns at = find_columns(table, columns, "user,latitude,longitude",
-                                  {user_column(table), table.find_column({"latitude", "lat", "y"}),
-                                   table.find_column({"longitude", "lon", "lng", "long", "x"})},
-                                  {0, 2, 3});
+                              const std::vector<Region>& regions, int threads, const TextOptions& text) {
+  const Declaration roles{{kUser, kLatitude, kLongitude}, Option::columns, split_list(columns, ',')};
+  TableReader table(path, roles.hints(), text);
+  const Binding at = find_columns(table, roles, "1,3,4");
   LocatedVisits read = read_locations(table, at);
 
   const RegionIndex index(regions);
@@ -194,12 +147,14 @@ Visits read_visits_to_regions(const std::string& path, const std::string& column
                                : "";
   if (visits.all.empty())
     throw InputError(fmt::format("{}: no row lies in any of the regions{}", path, hint));
+  if (!hint.empty() && columns.empty())
+    throw InputError(fmt::format("{}: {} rows lie outside every region{}", path, outside, hint));
   if (read.unknown > 0)
-    notify(fmt::format("{}: skipped {} row(s) with no location, or with 0,0", path, read.unknown));
+    text.notify(fmt::format("{}: skipped {} row(s) with no location, or with 0,0", path, read.unknown));
   if (read.impossible > 0)
-    notify(fmt::format("{}: skipped {} row(s) with coordinates out of range", path, read.impossible));
+    text.notify(fmt::format("{}: skipped {} row(s) with coordinates out of range", path, read.impossible));
   if (outside > read.impossible || !hint.empty()) {
-    notify(
+    text.notify(
         fmt::format("{}: skipped {} row(s) outside every region{}", path, outside - read.impossible, hint));
   }
   return visits;

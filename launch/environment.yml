@@ -22,6 +22,7 @@ dependencies:
   - fmt>=11
   - nlohmann_json
   - fast_float
+  - howardhinnant_date
   - expat
   - zlib
   - bzip2

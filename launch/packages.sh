@@ -9,7 +9,7 @@ BUILD_PACKAGES=(
   libhdf5-dev libxxhash-dev
   help2man libcli11-dev libtomlplusplus-dev libfmt-dev nlohmann-json3-dev
   libfast-float-dev libexpat1-dev zlib1g-dev libbz2-dev libzstd-dev libarchive-dev libutf8proc-dev
-  liblzf-dev
+  liblzf-dev libhowardhinnant-date-dev
 )
 TEST_PACKAGES=(
   libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev time
@@ -23,7 +23,7 @@ FRESH_MACHINE_PACKAGES=(debootstrap git)
 PAPER_PACKAGES=(python3-matplotlib)
 PYTHON_PACKAGES=(python3-dev python3-venv)
 # Debian 12 has no nanobind, and users of the Python package have PyPI's versions of the rest.
-PYPI_TEST_PACKAGES=('nanobind>=2.10,<4' pytest numpy scipy pandas networkx igraph mpi4py)
+PYPI_TEST_PACKAGES=('nanobind>=2.10,<4' pytest numpy scipy pandas networkx igraph mpi4py pyarrow)
 LINT_PACKAGES=(git clang-format shellcheck flake8 mypy)
 FUZZ_PACKAGES=(clang libclang-rt-dev libomp-dev)
 BATCH_TEST_PACKAGES=(slurm-wlm munge iproute2 iputils-ping vde-switch vde-wirefilter)

@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <map>
 #include <unordered_set>
 
 #include "amphib/error.hpp"
 #include "options/option.hpp"
-#include "problem/strangers.hpp"
+#include "problem/matching.hpp"
 
 namespace amphib {
 namespace {
@@ -30,17 +29,12 @@ std::vector<Id> find_all(const IdTable& table, const std::vector<std::string>& i
 
 template <class Id>
 std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std::vector<IdValue>& rows,
-                                                Option option, const Notify& notify) {
+                                                Option option) {
+  IdFinder finder(table);
   std::vector<std::pair<Id, double>> values;
-  std::vector<std::string> unknown;
   for (const auto& [id, value] : rows) {
-    if (const auto index = table.find(id)) {
-      values.emplace_back(id_at<Id>(*index), value);
-    } else {
-      unknown.push_back(id);
-    }
+    if (const auto index = finder.one(id)) values.emplace_back(id_at<Id>(*index), value);
   }
-  check_strangers(unknown, values.size(), option, notify);
   std::sort(values.begin(), values.end());
   values.erase(std::unique(values.begin(), values.end()), values.end());
   const auto twice = std::adjacent_find(values.begin(), values.end(),
@@ -53,32 +47,33 @@ std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std:
 }
 
 template <class Id>
-Offer<Id> offer_of(const IdTable& table, const LayerOptions& side, const std::vector<std::string>& include,
-                   const std::vector<std::string>& exclude, const std::vector<IdValue>& costs,
-                   const Notify& notify) {
+Offer<Id> offer_of(const IdTable& table, const LayerOptions& side, const Campaign& campaign,
+                   std::vector<std::string> Plan::*layer, const std::vector<IdValue>& costs,
+                   const std::function<bool(std::size_t)>& is_of_use) {
   Offer<Id> offer{table.size()};
-  std::vector<std::string> unknown;
-  offer.included = find_all<Id>(table, include, unknown);
-  if (!unknown.empty()) {
-    throw InputError(fmt::format("{} names {} '{}', which is not in the network; remove it", side.include,
-                                 side.noun, unknown.front()));
+  const auto settle = [&](std::size_t index) {
+    offer.settled.resize(table.size());
+    offer.settled[index] = true;
+  };
+  IdFinder finder(table);
+  for (const std::string& id : campaign.include.*layer) {
+    const std::optional<std::size_t> index = finder.one(id);
+    if (index && !offer.is_settled(id_at<Id>(*index))) offer.included.push_back(id_at<Id>(*index));
+    if (index) settle(*index);
   }
   std::sort(offer.included.begin(), offer.included.end());
-  std::vector<Id> settled = find_all<Id>(table, exclude, unknown);
-  check_strangers(unknown, 1, side.exclude, notify);
-  settled.insert(settled.end(), offer.included.begin(), offer.included.end());
-  if (!settled.empty()) offer.settled.resize(table.size());
-  for (const Id id : settled) offer.settled[index_of(id)] = true;
-
+  for (const std::string& id : campaign.exclude.*layer) std::ranges::for_each(finder.all(id), settle);
   if (costs.empty()) return offer;
 
-  const auto listed = values_by_id<Id>(table, costs, side.costs, notify);
-  Buffer<double> prices(table.size(), 1);
-  for (const auto& [id, price] : listed) prices[index_of(id)] = price;
+  const std::optional<double> otherwise = campaign.unpriced.value_or(Unpriced()).cost;
+  Buffer<double> prices(table.size(), otherwise.value_or(NAN));
+  for (const auto& [id, price] : values_by_id<Id>(table, costs, side.costs)) prices[index_of(id)] = price;
+  for (std::size_t index = 0; index < prices.size(); ++index) {
+    if (!std::isnan(prices[index])) continue;
+    prices[index] = 1;  // and is never paid
+    if (is_of_use(index)) settle(index);
+  }
   offer.prices = std::move(prices);
-  if (listed.size() < table.size())
-    notify(fmt::format("{} lists {} of {} {}s; the others cost 1", side.costs, listed.size(), table.size(),
-                       side.noun));
   return offer;
 }
 
@@ -133,12 +128,12 @@ Plan ids_of(const NetworkData& network, const Providers& providers, std::span<co
   return plan;
 }
 
-Offers offers_of(const NetworkData& network, const Campaign& campaign, const Notify& notify) {
+Offers offers_of(const NetworkData& network, const Campaign& campaign) {
   return {network.layer, campaign.activation,
-          offer_of<ProviderId>(network.providers, kProviderOptions, campaign.include.providers,
-                               campaign.exclude.providers, campaign.provider_costs, notify),
-          offer_of<UserId>(network.users, kUserOptions, campaign.include.users, campaign.exclude.users,
-                           campaign.user_costs, notify)};
+          offer_of<ProviderId>(network.providers, kProviderOptions, campaign, &Plan::providers,
+                               campaign.provider_costs, [](std::size_t) { return true; }),
+          offer_of<UserId>(network.users, kUserOptions, campaign, &Plan::users, campaign.user_costs,
+                           [&](std::size_t user) { return can_be_seeded(network, user); })};
 }
 
 PlanCost Offers::cost_of(const Providers& chosen, std::span<const UserId> seeded) const {
@@ -164,10 +159,10 @@ Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify&
           constrain(offers.users, budgets.users.value_or(0), kUserOptions, notify)};
 }
 
-Roots roots_of(const NetworkData& network, const Campaign& campaign, const Notify& notify) {
+Roots roots_of(const NetworkData& network, const Campaign& campaign) {
   if (network.graph.user_count() == 0) throw InputError("the network has no users");
   if (campaign.audience.empty()) return Roots(network.graph.user_count());
-  auto values = values_by_id<UserId>(network.users, campaign.audience, Option::audience, notify);
+  auto values = values_by_id<UserId>(network.users, campaign.audience, Option::audience);
   std::erase_if(values, [](const auto& row) { return row.second == 0; });
   if (values.empty())
     throw InputError(

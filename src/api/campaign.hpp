@@ -30,11 +30,11 @@ struct Offers {
   PlanCost cost_of(const Providers& chosen, std::span<const UserId> seeded) const;
 };
 
-/// Throws InputError for ids that must exist and do not.
-Offers offers_of(const NetworkData& network, const Campaign& campaign, const Notify& notify);
+/// For a campaign that has passed `match_campaign`, as is `roots_of`.
+Offers offers_of(const NetworkData& network, const Campaign& campaign);
 /// Throws InputError if a budget is missing, or does not cover what is included.
 Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify& notify = ignore_notice);
 
-Roots roots_of(const NetworkData& network, const Campaign& campaign, const Notify& notify);
+Roots roots_of(const NetworkData& network, const Campaign& campaign);
 
 }  // namespace amphib

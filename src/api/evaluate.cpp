@@ -129,8 +129,8 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
                const Context& context) {
   validate(options);
   if (plans.empty()) throw InputError("there is no plan to compare; give at least one");
-  Run run(network, options, context);
-  const BreakdownJob breakdown(run.network, options.breakdown, run.notify);
+  Run run(network, options, context, {}, {plans, options.certify});
+  const BreakdownJob breakdown(run.network, options.breakdown);
   std::vector<Seeds> seeds;
   seeds.reserve(plans.size());
   for (const auto& [name, plan] : plans)

@@ -3,7 +3,6 @@
 #include "api/parameters.hpp"
 #include "files/atomic_file.hpp"
 #include "formats/id_lists.hpp"
-#include "formats/segments.hpp"
 #include "options/option.hpp"
 #include "options/values.hpp"
 #include "report/json.hpp"
@@ -65,7 +64,7 @@ Plan load_plan(const std::string& path, const Campaign& campaign, const Context&
 }
 
 std::vector<std::string> load_ids(const std::string& path, IdKind kind, const Context& context) {
-  return read_ids(path, side_of(kind), notices_of(context));
+  return read_ids(open_bytes(path), side_of(kind), {notices_of(context), context.encoding});
 }
 
 std::vector<IdValue> load_id_values(const std::string& path, IdKind kind, const std::string& meaning,
@@ -73,12 +72,13 @@ std::vector<IdValue> load_id_values(const std::string& path, IdKind kind, const 
   const Option option = meaning != "cost"                  ? Option::audience_columns
                         : side_of(kind) == Side::providers ? Option::provider_cost_columns
                                                            : Option::user_cost_columns;
-  return read_id_values(path, side_of(kind), meaning, notices_of(context), columns, option);
+  return read_id_values(open_bytes(path), side_of(kind), meaning, {notices_of(context), context.encoding},
+                        columns, option);
 }
 
 std::vector<SegmentMember> load_segments(const std::string& path, const Context& context,
                                          const std::string& columns) {
-  return read_segments(path, columns, notices_of(context));
+  return read_segments(open_bytes(path), columns, {notices_of(context), context.encoding});
 }
 
 void save_per_user(const Network& network, const Result& result, const std::string& path,

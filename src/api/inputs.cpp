@@ -17,6 +17,7 @@
 #include "files/checksum.hpp"
 #include "network/network_data.hpp"
 #include "options/names.hpp"
+#include "problem/matching.hpp"
 #include "support/fields.hpp"
 
 namespace boost::serialization {
@@ -309,7 +310,12 @@ Network read_tables_and_network(Request& request, const Context& context, Origin
     }
     throw;
   }
-  return read_network(request, context, origin);
+  Network network = read_network(request, context, origin);
+  // The library asks this too, but does not know the files.
+  const bool buys_more = request.command != Command::evaluate || request.evaluate.certify;
+  match_campaign(network.data(), request.campaign(), request.breakdown(), ignore_notice,
+                 {request.plans, buys_more}, [&](Option option) { return request.text(option); });
+  return network;
 }
 
 Sweep sweep(const Network& network, const Request& request, const Context& context) {

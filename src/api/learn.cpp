@@ -88,7 +88,7 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   ranks.on_coordinator([&] {
     LogDraft draft = read(notify);
     read_seconds = clock.seconds();
-    const ActionLog log = build_log(std::move(draft), fitted->users, options.seed, ranks.threads(), notify);
+    const ActionLog log = build_log(std::move(draft), fitted->users, options, ranks.threads(), notify);
     summary = summarize(log);
     timeline = build_timeline(log, Window(options.window).length_in(log, notify), ranks.threads());
     if (!log.referrals.empty()) fit_links(log, *fitted);
@@ -120,8 +120,9 @@ void validate(const LearnOptions& options) { static_cast<void>(Window(options.wi
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {
-  return learn_and_share(network, options, context,
-                         [&](const Notify& notify) { return read_log(actions, notify); });
+  return learn_and_share(network, options, context, [&](const Notify& notify) {
+    return read_log(actions, {notify, context.encoding});
+  });
 }
 
 Learnt learn(const Network& network, const std::vector<Action>& actions, const LearnOptions& options,

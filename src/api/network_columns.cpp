@@ -11,7 +11,7 @@
 #include "formats/network_text.hpp"
 #include "options/option.hpp"
 #include "support/utf8.hpp"
-#include "text/limits.hpp"
+#include "text/table.hpp"
 
 namespace amphib {
 namespace {
@@ -65,7 +65,7 @@ float noted_value(double value, std::uint64_t row, const RowList& rows, ValueFac
   return static_cast<float>(value);
 }
 
-RowList rows_of(const RowColumns& columns, const std::string& origin, IdPool& from_pool, IdPool& to_pool,
+RowList rows_of(const RowColumns& columns, const std::string& origin, DraftIds& from_ids, DraftIds& to_ids,
                 ProbabilityRule rule) {
   const std::size_t count = columns.from.size;
   if (columns.to.size != count) throw InputError(origin + ": the columns differ in length");
@@ -74,8 +74,8 @@ RowList rows_of(const RowColumns& columns, const std::string& origin, IdPool& fr
   rows.values_are_probabilities = has_values && columns.values_are_probabilities;
   rows.orientation_is_stated = columns.orientation_is_stated;
 
-  const ColumnKeys from(columns.from, from_pool, origin);
-  const ColumnKeys to(columns.to, to_pool, origin);
+  const ColumnKeys from(columns.from, from_ids.pool, origin);
+  const ColumnKeys to(columns.to, to_ids.pool, origin);
   std::vector<KeyPair> pairs;
   std::vector<float> values;
   for (std::size_t first = 0; first < count; first += kRowsPerBlock) {
@@ -87,43 +87,59 @@ RowList rows_of(const RowColumns& columns, const std::string& origin, IdPool& fr
     for (std::size_t i = 0; i < values.size(); ++i) {
       values[i] = noted_value(columns.values[first + i], first + i + 1, rows, facts);
     }
+    // Under a rule that ignores values, a row of value 0 still passes nothing on.
+    for (std::size_t i = pairs.size(); !has_values && columns.values != nullptr && i-- > 0;) {
+      if (columns.values[first + i] != 0) continue;
+      if (&from_ids == &to_ids) to_ids.declared.push_back(pairs[i].from);
+      to_ids.declared.push_back(pairs[i].to);
+      pairs[i] = pairs.back();
+      pairs.pop_back();
+    }
     rows.add(pairs, values, facts, 0);
   }
   return rows;
 }
 
-/// The readers need a graph, so where that is in columns they get a lone user in its place.
+bool is_in_arrays(const std::optional<RowColumns>& rows) { return rows && rows->table.empty(); }
+
+/// The files, and the tables that stand for files. The readers need a graph, so where that is in arrays they
+/// get a lone user in its place.
 NetworkDraft read_files(const NetworkColumns& columns, const NetworkRules& rules, int threads,
-                        const Notify& notify) {
+                        const TextOptions& text) {
+  const std::string arcs("\0a", 2);  // the names of no file
+  const std::string links("\0l", 2);
   NetworkFiles files = columns.files;
   const std::string provider_names = std::exchange(files.provider_names, "");
-  NetworkDraft draft;
-  if (!columns.arcs) {
-    draft = read_draft(files, rules, threads, notify);
-  } else if (!files.links.empty() || !files.user_names.empty()) {
-    files.graph = std::string(1, '\0');  // the name of no file
+  if (columns.arcs) files.graph = arcs;
+  if (columns.links && !is_in_arrays(columns.links)) files.links = links;
+  if (is_in_arrays(columns.arcs)) {
     files.graph_format = "adjacency";
-    draft = read_draft(files, rules, threads, notify, [&](const std::string& path) {
-      return path == files.graph ? bytes_in_memory("the graph", "0\n") : open_bytes(path);
-    });
-    draft.users.declared.clear();
+    files.graph_columns.clear();
   }
+  NetworkDraft draft = read_draft(files, rules, threads, text, [&](const std::string& path) {
+    if (path == links) return table_in_memory("links", columns.links->table);
+    if (path != arcs) return open_bytes(path);
+    return table_in_memory("graph", is_in_arrays(columns.arcs) ? "\n0\n" : columns.arcs->table);
+  });
+  if (is_in_arrays(columns.arcs)) draft.users.declared.erase(draft.users.declared.begin());
   if (!provider_names.empty())
-    draft.providers.names = read_names(LineReader(open_bytes(provider_names), notify));
+    draft.providers.names = read_names(LineReader(open_bytes(provider_names), text));
   return draft;
 }
 
 NetworkDraft draft_of(const NetworkColumns& columns, const NetworkRules& rules, int threads,
-                      const Notify& notify) {
+                      const TextOptions& text) {
   if ((columns.arcs && !columns.files.graph.empty()) || (columns.links && !columns.files.links.empty())) {
     throw InputError("a layer is given both as columns and as a file; give one");
   }
   const auto arc_rule = ProbabilityRule::for_arcs(rules.arc_probability);
   const auto link_rule = ProbabilityRule::for_links(rules.link_probability);
-  NetworkDraft draft = read_files(columns, rules, threads, notify);
+  NetworkDraft draft = read_files(columns, rules, threads, text);
   IdPool& users = draft.users.pool;
-  if (columns.arcs) draft.arcs = rows_of(*columns.arcs, "graph", users, users, arc_rule);
-  if (columns.links) draft.links = rows_of(*columns.links, "links", draft.providers.pool, users, link_rule);
+  if (is_in_arrays(columns.arcs))
+    draft.arcs = rows_of(*columns.arcs, "graph", draft.users, draft.users, arc_rule);
+  if (is_in_arrays(columns.links))
+    draft.links = rows_of(*columns.links, "links", draft.providers, draft.users, link_rule);
 
   const ColumnKeys declared(columns.users, users, "graph");
   for (std::size_t i = 0; i < columns.users.size; ++i) draft.users.declared.push_back(declared[i]);
@@ -147,7 +163,7 @@ Network network_from_columns(const NetworkColumns& columns, const NetworkRules& 
                              const Context& context) {
   return build_and_share(rules, context, [&](int threads, const Notify& notify) {
     if (context.on_progress) context.on_progress({"reading"});
-    return draft_of(columns, rules, threads, notify);
+    return draft_of(columns, rules, threads, {notify, context.encoding});
   });
 }
 

@@ -87,6 +87,9 @@ RunIdentity identity_of(const SolveOptions& options, std::uint64_t network_finge
   if (const auto& reach = options.reach)
     add(Option::reach,
         reach->is_share ? fmt::format("{}%", 100 * reach->amount) : fmt::to_string(reach->amount));
+  // Checkpoints of 0.1 gave such ids a cost of 1.
+  if (const auto& unpriced = options.campaign.unpriced; unpriced && unpriced->cost != 1.0)
+    add(Option::unpriced, unpriced->cost ? fmt::to_string(*unpriced->cost) : "exclude");
   for (const Record* record : records_for(Command::solve)) {
     const bool is_of_the_paper = !record->algorithms.empty();
     if (!record->is(Trait::in_checkpoint) || (is_of_the_paper && options.algorithm == Algorithm::certified))

@@ -19,8 +19,9 @@ std::optional<UserMask> linked_users(const Communicator& ranks, const NetworkDat
 
 }  // namespace
 
-Run::Run(const Network& chosen, const Campaign& campaign, const Limits& limits, std::uint64_t seed,
-         double delta, const Context& context, const Injected& injected)
+Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown,
+         const Purchases& purchases, const Limits& limits, std::uint64_t seed, double delta,
+         const Context& context, const Injected& injected)
     : network(chosen.data()),
       ranks(context),
       control(ranks, context, limits.seconds, injected.clock),
@@ -29,9 +30,10 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Limits& limits, 
         ranks.notice(message);
       }),
       memory(plan_memory(ranks, network, limits)),
-      diffusion_(ranks, network, campaign.model, roots_of(network, campaign, notify), campaign.steps),
+      unknown_ids_(match_campaign(network, campaign, breakdown, notify, purchases)),
+      diffusion_(ranks, network, campaign.model, roots_of(network, campaign), campaign.steps),
       seedable_(linked_users(ranks, network)),
-      offers(offers_of(network, campaign, notify)),
+      offers(offers_of(network, campaign)),
       source{control, diffusion_, seed, seedable_ ? &*seedable_ : nullptr, memory.pool_bytes},
       errors(delta) {
   control.info().layout = name_of(layout_of(network.graph));
@@ -76,7 +78,8 @@ Result Run::result_of(const Answer& answer, const Holder& options) const {
           .parameters = parameters_of(options),
           .names = {network.providers.names_of(plan.providers), network.users.names_of(plan.users)},
           .cost = offers.cost_of(answer.solution.providers, users),
-          .campaign = campaign_of(options)};
+          .campaign = campaign_of(options),
+          .unknown_ids = unknown_ids_};
 }
 
 }  // namespace amphib

@@ -7,6 +7,7 @@
 #include "control/saved_state.hpp"
 #include "coverage/error_budget.hpp"
 #include "coverage/solution.hpp"
+#include "problem/matching.hpp"
 
 namespace amphib {
 
@@ -14,8 +15,10 @@ namespace amphib {
 class Run {
  public:
   template <class Options>
-  Run(const Network& chosen, const Options& options, const Context& context, const Injected& injected = {})
-      : Run(chosen, options.campaign, options.limits, options.seed, options.delta, context, injected) {}
+  Run(const Network& chosen, const Options& options, const Context& context, const Injected& injected = {},
+      const Purchases& purchases = {})
+      : Run(chosen, options.campaign, options.breakdown, purchases, options.limits, options.seed,
+            options.delta, context, injected) {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -41,9 +44,11 @@ class Run {
   const MemoryPlan memory;
 
  private:
-  Run(const Network& chosen, const Campaign& campaign, const Limits& limits, std::uint64_t seed, double delta,
-      const Context& context, const Injected& injected);
+  Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown, const Purchases& purchases,
+      const Limits& limits, std::uint64_t seed, double delta, const Context& context,
+      const Injected& injected);
 
+  UnknownCounts unknown_ids_;
   Diffusion diffusion_;
   std::optional<UserMask> seedable_;
   std::optional<CheckpointStore> store_;  // on rank 0

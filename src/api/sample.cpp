@@ -8,6 +8,7 @@
 #include "amphib/error.hpp"
 #include "amphib/evaluate.hpp"
 #include "api/campaign.hpp"
+#include "problem/matching.hpp"
 #include "sampling/samplers.hpp"
 #include "sampling/streams.hpp"
 
@@ -78,7 +79,8 @@ RRSets sample(const Network& network, std::uint64_t count, const SampleOptions& 
   validate(EvaluateOptions{.campaign = campaign});
   const Communicator ranks(context);
   const Notify notify = [&](const std::string& message) { ranks.notice(message); };
-  const Diffusion diffusion(ranks, network.data(), options.model, roots_of(network.data(), campaign, notify),
+  match_campaign(network.data(), campaign, {}, notify);
+  const Diffusion diffusion(ranks, network.data(), options.model, roots_of(network.data(), campaign),
                             options.steps);
 
   Share drawn =

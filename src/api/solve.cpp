@@ -150,7 +150,7 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
              const Injected& injected) {
   validate(options);
   Run run(network, options, context, injected);
-  const BreakdownJob breakdown(run.network, options.breakdown, run.notify);
+  const BreakdownJob breakdown(run.network, options.breakdown);
   const BudgetGrid grid(Budgets::of(options.campaign));
   Result result = options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
                                 : std::move(solve_cells(run, options, grid, injected.auditor).front());

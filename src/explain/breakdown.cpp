@@ -5,10 +5,11 @@
 #include <map>
 #include <set>
 
+#include "amphib/error.hpp"
 #include "coverage/forward.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
-#include "problem/strangers.hpp"
+#include "problem/matching.hpp"
 
 namespace amphib {
 namespace {
@@ -31,26 +32,24 @@ struct ByName {
 
 }  // namespace
 
-BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, const Notify& notify)
-    : per_user_(asked.per_user) {
+BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked) : per_user_(asked.per_user) {
   std::map<std::string, std::vector<UserId>, ByName> segments;
-  std::set<std::string> strangers;
-  std::size_t known = 0;
+  std::map<std::string, std::set<std::string_view>> strangers;
+  IdFinder finder(network.users);
   for (const auto& [id, name] : asked.segments) {
     if (name.empty())
       throw InputError(fmt::format("{} gives user '{}' a segment without a name", Option::segments, id));
-    std::vector<UserId>& members = segments[has_accents(name) ? composed(name) : name];
-    if (const auto user = network.users.find(id)) {
-      members.push_back(id_at<UserId>(*user));
-      ++known;
+    const std::string segment = has_accents(name) ? composed(name) : name;
+    if (const auto user = finder.one(id)) {
+      segments[segment].push_back(id_at<UserId>(*user));
     } else {
-      strangers.insert(id);
+      strangers[segment].insert(id);
     }
   }
-  check_strangers({strangers.begin(), strangers.end()}, known, Option::segments, notify);
   for (const auto& [name, members] : segments) {
     for (const UserId user : members) members_.emplace_back(user, static_cast<std::uint32_t>(names_.size()));
-    if (!members.empty()) names_.push_back(name);
+    names_.push_back(name);
+    unknown_.push_back(strangers[name].size());
   }
   std::ranges::sort(members_);
   members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
@@ -74,8 +73,8 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
 
   for (std::size_t place = 0; place < names_.size(); ++place) {
     const Spread& reached = reach.groups[place];
-    result.segments.push_back(
-        {names_[place], reach.group_sizes[place], reached.estimate, reached.lower, reached.upper});
+    result.segments.push_back({names_[place], reach.group_sizes[place], reached.estimate, reached.lower,
+                               reached.upper, unknown_[place]});
   }
   source.ranks().on_coordinator([&] {
     result.per_user.reserve(reach.counts.size());

@@ -1,246 +1,214 @@
 #include "formats/edge_columns.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
 namespace {
 
-using Column = std::optional<std::size_t>;
+enum : std::size_t { kFrom, kTo, kValue };
 
+constexpr std::string_view kFollowed = "followee followees followed following follows trustee trusted";
+constexpr std::string_view kFollowing = "follower followers truster trustor";
+constexpr Role kSource{
+    "source",
+    "source src from startid startnode | influencer sender referrer inviter leader followee "
+    "followees followed following follows trustee trusted"};
+constexpr Role kTarget{
+    "target",
+    "target targets tgt dst dest destination to endid endnode | influenced receiver recipient "
+    "recipients invitee follower followers truster trustor"};
+constexpr Role kProvider{
+    "provider",
+    "provider providers contentprovider | group groups community channel outlet publisher page "
+    "artist venue club item",
+    "source src from category topic genre tag city region country"};
+constexpr Role kUser{"user",
+                     "user users uid | member members customer follower followers fan subscriber listener",
+                     "target targets dst to"};
+constexpr Role kValues{"value", "probability probabilities prob p | weight weights | value",
+                       "strength influence trust rate affinity score rating sign count frequency",
+                       Role::numbers, Role::optional};
+
+constexpr std::string_view kDirections = "directed undirected mutual";
+constexpr std::string_view kMutual = "undirected mutual reciprocal reciprocated bidirectional";
 constexpr std::size_t kMostColumnsCompared = 8;
 
-template <class Test>
-std::size_t count_in_sample(const TableReader& table, std::size_t column, const Test& test) {
-  const std::vector<TextRow>& sample = table.layout().sample;
-  return std::count_if(sample.begin(), sample.end(),
-                       [&](const TextRow& row) { return column < row.size() && test(row[column]); });
-}
-
-bool is_filled(const std::string& text) { return !text.empty(); }
-
-std::string word_of(const TableReader& table, std::size_t column) {
-  return column < table.header().size() ? heading_word(table.header()[column]) : "";
-}
-
-Column named_value_column(const TableReader& table) {
-  for (std::size_t column = 0; column < table.header().size(); ++column) {
-    if (names_probability(table.header()[column])) return column;
+/// Gephi's and Kumu's words under any heading, or flags under one of those words.
+Column direction_column(const TableReader& table, const EdgeColumns& columns) {
+  for (std::size_t column = 0; column < table.layout().width; ++column) {
+    const std::string word = heading_word(table.heading(column));
+    const auto is_direction = [](std::string_view cell) { return is_among(lowercase(cell), kDirections); };
+    const bool is_flag =
+        (word == "directed" || is_among(word, kMutual)) &&
+        std::ranges::all_of(table.cells(column), [](auto cell) { return parse_flag(cell).has_value(); });
+    if (column != columns.from && column != columns.to && column != columns.value &&
+        (is_flag || word == "direction" || std::ranges::any_of(table.cells(column), is_direction)))
+      return column;
   }
-  return table.find_column({"weight", "weights", "value"});
-}
-
-/// The columns that may hold an end or a value, in order.
-std::vector<std::size_t> free_columns(const TableReader& table, std::initializer_list<Column> taken) {
-  const std::size_t width = table.header().size();
-  std::vector<std::size_t> columns = table.data_columns(std::max<std::size_t>(width, 3) + taken.size());
-  std::erase_if(columns, [&](std::size_t column) {
-    const std::string word = word_of(table, column);
-    const bool numbers_rows = column == 0 && width > 2 && is_one_of(word, {"id", "row", "edge", "no", "n"}) &&
-                              !is_digit(table.header()[0].back()) && counts_rows(table.layout().sample, 0);
-    return numbers_rows || std::find(taken.begin(), taken.end(), column) != taken.end() ||
-           (width > 2 && is_one_of(word, {"type", "time", "timestamp", "date", "year", "createdat"}));
-  });
-  while (columns.size() < 2) columns.push_back(width + taken.size() + 3 + columns.size());
-  return columns;
-}
-
-EdgeColumns ends_by_name(const TableReader& table, LayerSink& sink) {
-  Column from = table.find_column({"source", "src", "from"});
-  Column to = table.find_column({"target", "tgt", "dst", "dest", "destination", "to", "targets"});
-  for (const auto& [first, second] :
-       {std::pair{"start", "end"}, {"sender", "receiver"}, {"sender", "recipient"}, {"subject", "object"}}) {
-    // "start" and "end" may be times, but not in Neo4j's ":START_ID".
-    const Column start = table.find_column({first});
-    if (from || to || !start || !table.find_column({second}) ||
-        (lowercase(table.header()[*start]) == "start" && *start > 1))
-      continue;
-    from = start;
-    to = table.find_column({second});
-  }
-  if (!sink.is_graph()) {
-    const Column provider =
-        table.find_column({"provider", "contentprovider", "group", "community", "providers", "groups"});
-    const Column user = table.find_column({"user", "uid", "member", "users", "members"});
-    if (provider || user) {
-      from = provider;
-      to = user;
-      sink.rows.orientation_is_stated = true;
-    }
-  }
-  const std::vector<std::size_t> rest = free_columns(table, {from, to, named_value_column(table)});
-  return {from.value_or(rest[0]), to.value_or(rest[from ? 0 : 1])};
-}
-
-/// A header's columns that may hold the values although their names do not say so.
-Column guess_value_column(TableReader& table, std::vector<std::size_t> columns, LayerSink& sink) {
-  const auto all_are = [&](std::size_t column, auto test) {
-    return count_in_sample(table, column,
-                           [&](auto& text) { return !test(parse_number(text).value_or(0)); }) == 0;
-  };
-  const auto is_label = [&](std::size_t column) {
-    return all_are(column, [](double x) { return x == 0 || x == 1; });
-  };
-  const auto is_no_probability = [&](std::size_t column) {
-    return !all_are(column, [](double x) { return x >= 0 && x <= 1; });
-  };
-  const auto drop_unless_all = [&](const auto& test) {
-    if (!std::ranges::all_of(columns, test)) std::erase_if(columns, test);
-  };
-  std::erase_if(columns, [&](std::size_t column) {
-    return column >= table.header().size() || lowercase(table.header()[column]).ends_with("id") ||
-           count_in_sample(table, column, is_number) == 0;
-  });
-  if (columns.empty()) return std::nullopt;
-  drop_unless_all(is_label);
-  drop_unless_all([&](std::size_t column) {
-    return !heading_has(table.header()[column], {"weight", "strength", "influence", "probability", "prob"});
-  });
-  if (sink.guesses_rule) drop_unless_all(is_no_probability);
-
-  // Without a rule that asks for them, labels and counts go unused, whichever is taken.
-  if (columns.size() > 1 && !(sink.guesses_rule && (is_label(columns[0]) || is_no_probability(columns[0])))) {
-    std::vector<std::string> names;
-    names.reserve(columns.size());
-    for (const std::size_t column : columns) names.push_back(excerpt(table.header()[column]));
-    throw InputError(
-        fmt::format("{}: the values may be in any of the columns {}. Name the two ends and one of these with "
-                    "{}, or the ends alone",
-                    table.name(), fmt::join(names, ", "), sink.columns_option()));
-  }
-  table.lines().notice(fmt::format("took the column {} as the values; {} chooses another",
-                                   excerpt(table.header()[columns[0]]), sink.columns_option()));
-  sink.rows.values_may_be_labels = true;
-  return columns[0];
-}
-
-/// The named one, or else the first that is left over, unless it holds text.
-Column value_column(TableReader& table, const EdgeColumns& ends, LayerSink& sink) {
-  const Column named = named_value_column(table);
-  if (named && named != ends.from && named != ends.to) return named;
-  if (!sink.columns.empty() && std::max(ends.from, ends.to) > 1) return std::nullopt;
-
-  const std::vector<std::size_t> columns = free_columns(table, {ends.from, ends.to});
-  if (!table.header().empty() && columns[0] < table.header().size()) {
-    const bool chose_ends_alone =
-        !sink.columns.empty() && columns[1] < table.header().size() && sink.guesses_rule;
-    return chose_ends_alone ? std::nullopt : guess_value_column(table, columns, sink);
-  }
-  const auto is_attributes_or_comment = [](auto& text) {
-    return text.starts_with('{') || text.starts_with('#');
-  };
-  if (count_in_sample(table, columns[0], is_number) > 0 ||
-      count_in_sample(table, columns[0], is_filled) == 0 ||
-      count_in_sample(table, columns[0], is_attributes_or_comment) > 0) {
-    return columns[0];
-  }
-  table.lines().notice(fmt::format("column {} holds no numbers and was ignored", columns[0] + 1));
   return std::nullopt;
 }
 
-Column type_column(const TableReader& table) {
-  const Column column = table.find_column({"type"});
-  const auto is_direction = [](auto& text) {
-    return is_one_of(lowercase(text), {"directed", "undirected", "mutual"});
+/// The share of their ids that two columns have in common.
+double overlap(const TableReader& table, std::size_t one, std::size_t other) {
+  const auto ids_of = [&](std::size_t column) {
+    const std::vector<std::string_view> cells = table.cells(column);
+    return std::set(cells.begin(), cells.end());
   };
-  return column && count_in_sample(table, *column, is_direction) > 0 ? column : std::nullopt;
+  const auto first = ids_of(one);
+  const auto second = ids_of(other);
+  const auto shared = std::ranges::count_if(first, [&](std::string_view id) { return second.contains(id); });
+  return shared < 3
+             ? 0
+             : static_cast<double>(shared) / static_cast<double>(std::max(first.size(), second.size()));
 }
 
-/// The two ends of a graph draw on the same ids. If the chosen columns share none while others do, such as
-/// after a message's id or a date, the choice is wrong.
-void check_ends_share_ids(const TableReader& table, const EdgeColumns& columns, const LayerSink& sink) {
-  const auto shared_words = [&](std::size_t one, std::size_t other) {
-    std::set<std::string_view> ids;
-    count_in_sample(table, one, [&](const std::string& text) { return ids.insert(text).second; });
-    std::size_t count = 0;
-    count_in_sample(table, other,
-                    [&](const std::string& text) { return count += is_filled(text) ? ids.erase(text) : 0; });
-    return count;
-  };
-  if (!sink.is_graph() || sink.format_was_named ||
-      table.find_column({"source", "src", "from", "start", "sender"}) ||
-      shared_words(columns.from, columns.to) > 0)
-    return;
-  const std::size_t width = std::min(table.layout().width, kMostColumnsCompared);
-  for (std::size_t one = 0; one < width; ++one) {
-    for (std::size_t other = std::max<std::size_t>(one + 1, columns.to + 1); other < width; ++other) {
-      // Small numbers may be weights that merely look like ids.
-      if (shared_words(one, other) < 3 ||
-          (table.holds_numbers(other) && (one != columns.to || table.holds_numbers(columns.from))))
-        continue;
-      throw InputError(fmt::format(
-          "{0}: columns {1} and {2} share no ids, while columns {3} and {4} do. Say which hold the two ends, "
-          "as in {5} {3},{4}",
-          table.name(), columns.from + 1, columns.to + 1, one + 1, other + 1, sink.columns_option()));
-    }
+/// The two ends of a graph draw on the same ids. If the second column shares them with a later one and hardly
+/// with the first, then the first may be a time or the id of a message.
+void check_ends_come_first(const TableReader& table, const Declaration& roles) {
+  const std::size_t first =
+      table.layout().width > 3 && !table.header().empty() && table.heading(0).empty() ? 1 : 0;
+  for (std::size_t later = first + 2; later < std::min(table.layout().width, kMostColumnsCompared); ++later) {
+    const double shared = overlap(table, later - 1, later);
+    if (shared < 0.25 || 4 * overlap(table, first, first + 1) >= shared ||
+        (table.layout().sample.size() < 5 && content_of(table, later) != Content::text))
+      continue;
+    ask(table, roles,
+        fmt::format("columns {} and {} share no ids, or few, while columns {} and {} share many", first + 1,
+                    first + 2, later, later + 1),
+        fmt::format("{},{}", later, later + 1));
   }
 }
 
-void warn_of_doubtful_ends(TableReader& table, const EdgeColumns& columns, const LayerSink& sink) {
-  if (sink.is_graph() && !sink.reversed &&
-      (word_of(table, columns.from) == "follower" ||
-       is_one_of(word_of(table, columns.to), {"follows", "following", "followee", "followees"}))) {
-    table.lines().notice(fmt::format(
-        "an arc runs from the one who influences, but the first column is the follower; if rows mean "
-        "'u follows v', add {}",
-        Setting{Option::reverse, true}));
+/// A flag may say which rows count, and a second column of friends holds further arcs.
+void check_further_columns(const TableReader& table, const Declaration& roles, const Binding& bound,
+                           const EdgeColumns& columns, const LayerSink& sink) {
+  for (const std::size_t column : bound.unused) {
+    const bool may_count =
+        !sink.is_graph() || (sink.wants_values && !sink.guesses_rule && !columns.value) ||
+        heading_has(table.heading(column),
+                    "active accepted confirmed valid exists deleted removed blocked status edge link tie");
+    if (content_of(table, column) == Content::flags && column != columns.direction && may_count)
+      ask(table, roles,
+          fmt::format("the flags in column {} may say which rows count. If they do, remove the others",
+                      table.column_name(column)));
   }
-  const std::vector<TextRow>& sample = table.layout().sample;
-  if (sink.is_graph() && table.layout().width == 2 && sample.size() >= 20 && counts_rows(sample, 0) &&
-      !counts_rows(sample, 1)) {
-    table.lines().notice(
-        "column 1 counts the rows, as in a table of nodes and their classes, but was read as the sources of "
-        "arcs");
+  const std::size_t last = std::max(columns.from, columns.to);
+  if (last > 1 && is_among(heading_word(table.heading(last)), "followers following followees") &&
+      is_among(heading_word(table.heading(0)), "user uid name node"))
+    ask(table, roles, fmt::format("the column {} may hold ids or counts", table.column_name(last)));
+  const std::string word = heading_word(table.heading(columns.to));
+  for (std::size_t column = columns.to + 1; column < table.header().size() && !bound.is_named[kTo];
+       ++column) {
+    if (heading_word(table.heading(column)) == word && !word.empty() &&
+        is_digit(table.heading(column).back()))
+      ask(table, roles,
+          fmt::format("the column {} holds further ends. Give each pair a row", table.column_name(column)));
   }
-  const auto is_fraction = [](auto& text) { return is_number(text) && !parse_count(text); };
-  if (table.header().empty() && sample.size() >= 5 && counts_rows(sample, 0) &&
-      count_in_sample(table, 2, is_filled) == sample.size() && count_in_sample(table, 2, is_fraction) == 0) {
-    table.lines().notice(
-        fmt::format("column 1 counts the rows but was read as ids; if it is an index, add {} 2,3",
-                    sink.columns_option()));
+}
+
+std::optional<ListColumn> list_column(const TableReader& table, const EdgeColumns& columns,
+                                      const LayerSink& sink) {
+  for (const auto& [column, other] : {std::pair{columns.to, columns.from}, {columns.from, columns.to}}) {
+    const std::vector<std::string_view> beside = table.cells(other);
+    const IdPool& pool = (column == columns.to ? sink.to : sink.from).pool;
+    const auto list = find_lists(table, column, [&](std::string_view id) {
+      return pool.has(id) || (sink.is_graph() && std::ranges::count(beside, id) > 0);
+    });
+    // Ids of both ends that are built alike are no lists.
+    const auto is_alike = [&](std::string_view id) {
+      return list->separator ? list->separator != ' ' && id.find(*list->separator) != std::string_view::npos
+                             : id.starts_with('[');
+    };
+    if (list && std::ranges::none_of(beside, is_alike)) return list;
   }
+  return std::nullopt;
 }
 
 }  // namespace
 
-EdgeColumns choose_edge_columns(TableReader& table, LayerSink& sink) {
-  EdgeColumns columns;
-  if (sink.columns.empty()) {
-    columns = ends_by_name(table, sink);
-    check_ends_share_ids(table, columns, sink);
-    warn_of_doubtful_ends(table, columns, sink);
-  } else {
-    const auto chosen = [&](std::size_t i) {
-      return table.chosen_column(sink.columns[i], sink.columns_option());
-    };
-    if (sink.columns.size() != 2 && sink.columns.size() != 3) {
-      throw InputError(
-          fmt::format("{} takes two or three columns, as in 2,1 or from,to,weight", sink.columns_option()));
-    }
-    columns = {chosen(0), chosen(1), sink.columns.size() == 3 ? Column(chosen(2)) : std::nullopt};
-    if (columns.from == columns.to || columns.value == columns.from || columns.value == columns.to) {
-      throw InputError(fmt::format("{} names one column twice", sink.columns_option()));
-    }
-    if (!sink.is_graph()) sink.rows.orientation_is_stated = true;
-  }
+Declaration edge_roles(const LayerSink& sink) {
+  return {{sink.is_graph() ? kSource : kProvider, sink.is_graph() ? kTarget : kUser, kValues},
+          sink.columns_option(),
+          sink.columns,
+          sink.wants_values};
+}
 
-  if (!sink.wants_values) {
+EdgeColumns choose_edge_columns(const TableReader& table, LayerSink& sink, bool is_prescribed) {
+  if (table.layout().sample.empty()) return {};
+  Declaration roles = edge_roles(sink);
+  // NetworkX's attributes and comments have any number of words.
+  is_prescribed |= sink.format_was_named || std::ranges::any_of(table.cells(2), [](auto cell) {
+                     return cell.starts_with('{') || cell.starts_with('#');
+                   });
+  const bool is_bare = table.header().empty();
+  if (is_bare && is_prescribed && roles.chosen.empty()) roles.chosen = {"1", "2"};
+  if (sink.is_graph() && roles.chosen.empty() && !sink.format_was_named &&
+      std::ranges::none_of(table.header(), [](auto& name) {
+        return is_among(heading_subject(name), kSource.names) ||
+               is_among(heading_word(name), kSource.names) || is_among(heading_word(name), kTarget.names);
+      }))
+    check_ends_come_first(table, roles);
+
+  const Binding bound = bind_columns(table, roles);
+  EdgeColumns columns{bound[kFrom], bound[kTo], bound.columns[kValue]};
+  if (is_bare && !bound.is_named[kValue]) {
+    // The third column counts even if the first rows lack it.
+    const bool is_third =
+        std::max(columns.from, columns.to) == 1 && content_of(table, 2) != Content::times &&
+        (content_of(table, 2) != Content::text || std::ranges::any_of(table.cells(2), [](auto cell) {
+           return cell.starts_with('{') || cell.starts_with('#');
+         }));
+    if (is_third) columns.value = 2;
+  } else if (!sink.wants_values && !bound.is_named[kValue]) {
     columns.value.reset();
-  } else if (!columns.value) {
-    columns.value = value_column(table, columns, sink);
   }
-  sink.rows.values_are_probabilities = columns.value && *columns.value < table.header().size() &&
-                                       names_probability(table.header()[*columns.value]);
-  if (sink.is_graph()) columns.type = type_column(table);
-  if (columns.type) sink.rows.orientation_is_stated = true;
+  // Whoever picks the ends from among further columns has said which matter.
+  if (sink.columns.size() == 2 && std::max(columns.from, columns.to) > 1 && columns.value &&
+      sink.value_rank(table.heading(*columns.value)) == 0)
+    columns.value.reset();
+  if (sink.is_graph()) columns.direction = direction_column(table, columns);
+  if (sink.columns.size() == 2 && !is_bare && columns.direction &&
+      heading_word(table.heading(*columns.direction)) == "direction" &&
+      std::ranges::none_of(table.cells(*columns.direction),
+                           [](auto cell) { return is_among(lowercase(cell), kDirections); }))
+    columns.direction.reset();
+  if (sink.columns.empty() && !is_bare) check_further_columns(table, roles, bound, columns, sink);
+  if (!sink.format_was_named) columns.list = list_column(table, columns, sink);
+
+  const std::string from = heading_subject(table.heading(columns.from));
+  const std::string to = heading_subject(table.heading(columns.to));
+  if (sink.is_graph() && sink.reversed && sink.columns.empty() &&
+      (is_among(from, kFollowed) || is_among(to, kFollowing))) {
+    // The option says what the header does, and the builder will turn the rows round.
+    if (columns.from < columns.to)
+      ask(table, roles,
+          fmt::format(
+              "{} says that the first id follows the second, and the header the opposite. Leave it out",
+              Setting{Option::reverse, true}));
+    std::swap(columns.from, columns.to);
+  }
+  const bool is_named = !is_bare && (bound.is_named[kFrom] || bound.is_named[kTo]) &&
+                        (sink.is_graph() || !is_among(from, kSource.names));
+  sink.rows.orientation_is_stated |= is_named || columns.direction || !sink.columns.empty();
+  sink.rows.values_are_probabilities =
+      columns.value && sink.wants_values && names_probability(table.heading(*columns.value));
   return columns;
+}
+
+bool is_undirected(const TableReader& table, std::size_t direction) {
+  const std::string word = lowercase(table[direction]);
+  if (word.empty() || is_among(word, kDirections)) return is_among(word, kMutual);
+  const std::string heading = heading_word(table.heading(direction));
+  const std::optional<bool> flag = parse_flag(word);
+  if (!flag || (heading != "directed" && !is_among(heading, kMutual)))
+    table.fail(fmt::format("the direction {} is not known; write Directed or Undirected",
+                           excerpt(table[direction])));
+  return *flag == is_among(heading, kMutual);
 }
 
 }  // namespace amphib

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <optional>
-
 #include "formats/layer_sink.hpp"
-#include "text/table.hpp"
+#include "text/list_cells.hpp"
+#include "text/roles.hpp"
 
 namespace amphib {
 
@@ -11,12 +10,19 @@ namespace amphib {
 struct EdgeColumns {
   std::size_t from = 0;
   std::size_t to = 1;
-  std::optional<std::size_t> value;
-  std::optional<std::size_t> type;  ///< Gephi's "Directed" or "Undirected"
+  Column value;
+  Column direction;                ///< says which rows are undirected
+  std::optional<ListColumn> list;  ///< the end whose cells hold several ids
 };
 
-/// Follows the user's choice, then the header's names, then the order of the columns. Records in the sink's
-/// rows what the header says about them.
-EdgeColumns choose_edge_columns(TableReader& table, LayerSink& sink);
+/// The roles of a graph's or of the links' columns.
+Declaration edge_roles(const LayerSink& sink);
+
+/// Records in the sink's rows what the header says about them. `is_prescribed`: a format such as KONECT's has
+/// the ends first and then the value, whatever follows.
+EdgeColumns choose_edge_columns(const TableReader& table, LayerSink& sink, bool is_prescribed = false);
+
+/// Of the current row.
+bool is_undirected(const TableReader& table, std::size_t direction);
 
 }  // namespace amphib

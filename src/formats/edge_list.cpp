@@ -5,7 +5,6 @@
 #include "amphib/error.hpp"
 #include "formats/edge_columns.hpp"
 #include "formats/edge_events.hpp"
-#include "formats/list_cells.hpp"
 #include "formats/plain_rows.hpp"
 #include "formats/readers.hpp"
 #include "options/option.hpp"
@@ -52,10 +51,11 @@ Preamble read_preamble(const std::vector<std::string>& comments) {
 
 std::optional<double> value_of_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
   const std::string_view text = columns.value ? table[*columns.value] : "";
-  if (text.empty() || text == "#" || (text.starts_with('#') && table.layout().delimiter == kBlanks))
-    return std::nullopt;
-  return text.starts_with('{') ? value_in_attributes(table.lines().line(), table.lines(), sink)
-                               : table.number(*columns.value);
+  if (is_missing(text) && (text.empty() || !sink.wants_values)) return std::nullopt;
+  if (text == "#" || (text.starts_with('#') && table.layout().delimiter == kBlanks)) return std::nullopt;
+  if (text.starts_with('{')) return value_in_attributes(table.lines().line(), table.lines(), sink);
+  if (const std::optional<bool> flag = is_digit(text[0]) ? std::nullopt : parse_flag(text)) return *flag;
+  return sink.wants_values ? table.number(*columns.value) : parse_number(text);
 }
 
 /// A delimiter inside an unquoted id or number shifts the columns after it.
@@ -84,46 +84,47 @@ void check_width(const TableReader& table, const EdgeColumns& columns) {
   }
 }
 
-bool is_undirected(const TableReader& table, std::size_t column) {
-  const std::string type = lowercase(table[column]);
-  if (!is_one_of(type, {"", "directed", "undirected", "mutual"})) {
-    table.fail(fmt::format("the type {} is not known; write Directed or Undirected", excerpt(table[column])));
-  }
-  return type == "undirected" || type == "mutual";
-}
-
 void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
-  const KeyPair pair{sink.from.pool.key(table.id(columns.from)), sink.to.pool.key(table.id(columns.to))};
+  const bool undirected = columns.direction && is_undirected(table, *columns.direction);
+  if (!columns.list) {
+    const KeyPair pair{sink.from.pool.key(table.id(columns.from)), sink.to.pool.key(table.id(columns.to))};
+    check_width(table, columns);
+    return sink.add(pair, value_of_row(table, columns, sink), table.line(), undirected);
+  }
   check_width(table, columns);
-  sink.rows.add(pair, value_of_row(table, columns, sink), table.line(),
-                columns.type && is_undirected(table, *columns.type));
+  const bool lists_targets = columns.list->column == columns.to;
+  const IdKey owner =
+      lists_targets ? sink.from.pool.key(table.id(columns.from)) : sink.to.pool.key(table.id(columns.to));
+  if (sink.is_graph()) sink.nodes.push_back(owner);
+  for (const std::string& id : columns.list->ids(table)) {
+    const KeyPair pair =
+        lists_targets ? KeyPair{owner, sink.to.pool.key(id)} : KeyPair{sink.from.pool.key(id), owner};
+    sink.add(pair, value_of_row(table, columns, sink), table.line(), undirected);
+  }
 }
 
-std::optional<PlainRowShape> plain_shape(const TableLayout& layout, const EdgeColumns& columns) {
-  if (std::max(columns.from, columns.to) > 1 || columns.value.value_or(2) != 2 || columns.type ||
-      layout.has_numpy_floats)
+std::optional<PlainRowShape> plain_shape(TableReader& table, const EdgeColumns& columns,
+                                         const LayerSink& sink) {
+  const TableLayout& layout = table.layout();
+  if (std::max(columns.from, columns.to) > 1 || columns.value.value_or(2) != 2 || columns.direction ||
+      columns.list || layout.has_numpy_floats)
     return std::nullopt;
   if (!is_one_of({&layout.delimiter, 1}, {" ", "\t", ",", ";", "|"})) return std::nullopt;
   const bool has_value = columns.value && layout.width > 2;
-  if (has_value && layout.point_may_group_digits) return std::nullopt;
+  if (has_value && sink.wants_values && !table.spelling(2).is_plain()) return std::nullopt;
   const std::size_t used = has_value ? 3 : 2;
   return PlainRowShape{.delimiter = layout.delimiter,
                        .swapped = columns.from == 1,
                        .has_value = has_value,
                        .more_columns = layout.width > used,
                        .text_ids = layout.width == used,  // otherwise check_width must see each row
-                       .first_heading = layout.header.empty() ? std::string_view() : layout.header[0]};
+                       .first_heading = table.heading(0),
+                       .keeps_values = sink.wants_values,
+                       .takes_zeros = sink.wants_values};
 }
 
 void read_rows(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
-  if (const std::optional<ListColumn> list = find_list_column(table, columns, sink)) {
-    while (table.next()) {
-      check_width(table, columns);
-      add_list_row(table, columns, *list, value_of_row(table, columns, sink), sink);
-    }
-    return;
-  }
-  const std::optional<PlainRowShape> shape = plain_shape(table.layout(), columns);
+  const std::optional<PlainRowShape> shape = plain_shape(table, columns, sink);
   for (std::uint64_t resume = 0;;) {
     if (shape && table.lines().position() >= resume) resume = take_plain_rows(table.lines(), *shape, sink);
     if (!table.next()) return;
@@ -153,41 +154,39 @@ struct FirstRow {
              any_key(others, [&](IdKey key) { return key == nodes; }));
   }
 
-  bool states_the_size(TableReader& table, RowList& others) const {
-    if (!bounds_the_ids(others)) return false;
-    const LineReader& lines = table.lines();
-    const std::uint64_t found = others.size();
+  bool states_the_size(const TableReader& table, LayerSink& sink) const {
+    if (!bounds_the_ids(sink.rows)) return false;
+    const std::uint64_t found = sink.rows.size() + sink.zero_rows;
     const bool met =
         rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
-    constexpr std::string_view kCure = "If it is an arc, put the header 'source target' above it";
-    const bool rows_is_no_id = rows > found && !any_key(others, [&](IdKey key) { return key == rows; });
+    constexpr std::string_view kCure = "if it is an arc, put the header 'source target' above it";
+    const bool rows_is_no_id = rows > found && !any_key(sink.rows, [&](IdKey key) { return key == rows; });
     if (nodes > kMaxStatedNodes && (met || (rows_is_no_id && rows > kMaxStatedNodes))) {
-      lines.fail_at(line, fmt::format("the line states {} nodes, more than the limit of {}. {}", nodes,
-                                      kMaxStatedNodes, kCure));
+      table.lines().fail_at(line, fmt::format("the line states {} nodes, more than the limit of {}; {}",
+                                              nodes, kMaxStatedNodes, kCure));
     }
-    if (met) {
-      lines.notice(fmt::format("took line {} as the numbers of nodes and rows. {}", line, kCure));
-    } else if (table.layout().width > 2 && rows > found) {
-      lines.fail_at(line, fmt::format("the line states {} rows but the file has {}, so it may be truncated; "
-                                      "fetch it again or remove the line",
-                                      rows, found));
-    } else if (rows_is_no_id && (found > 1 || nodes > kMaxStatedNodes)) {
-      lines.notice(
-          fmt::format("line {} was read as an arc. If it states {} nodes and {} rows, remove it, and check "
-                      "whether the file is truncated: it has {} rows",
-                      line, nodes, rows, found));
-    }
-    return met;
+    if (met)
+      table.lines().notice(fmt::format("took line {} as the numbers of nodes and rows; {}", line, kCure));
+    const bool is_short = !met && nodes <= kMaxStatedNodes &&
+                          (table.layout().width > 2 ? rows > found : rows_is_no_id && found > 1);
+    if (is_short)
+      sink.note_truncation(
+          table.lines(), line,
+          fmt::format("the line states {} rows ({}) but the file has {}", rows, kCure, found));
+    return met || is_short;
   }
 };
 
 /// Above ids that are text, a header in words that we do not know looks like any row, except that its
-/// "ids" never come again.
-void warn_of_unknown_header(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
+/// "ids" never come again where the others do.
+void check_first_row_is_data(const TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
   const std::vector<TextRow>& sample = table.layout().sample;
-  if (!table.header().empty() || sample.size() < 4 || sample[0].size() <= std::max(columns.from, columns.to))
+  if (!table.header().empty() || !sink.columns.empty() || sink.format_was_named || sample.size() < 4 ||
+      sample[0].size() < 2)
     return;
-  if (std::any_of(sample[0].begin(), sample[0].end(), is_number)) return;
+  const auto has_digit = [](const std::string& cell) { return std::ranges::any_of(cell, is_digit); };
+  if (std::ranges::any_of(sample[0], has_digit) || columns.list || sink.rows.size() < sink.from.pool.size())
+    return;
   const KeyPair first{sink.from.pool.key(sample[0][columns.from]), sink.to.pool.key(sample[0][columns.to])};
   int rows = 0;
   const auto is_second_use = [&](KeyPair pair) {
@@ -197,9 +196,9 @@ void warn_of_unknown_header(TableReader& table, const EdgeColumns& columns, Laye
   if (sink.rows.any(
           [&](std::span<const KeyPair> pairs) { return std::ranges::any_of(pairs, is_second_use); }))
     return;
-  table.lines().notice(fmt::format(
-      "the first row, {} and {}, has ids that no other row has. If it is a header, give those names to {}",
-      excerpt(sample[0][columns.from]), excerpt(sample[0][columns.to]), sink.columns_option()));
+  ask(table, edge_roles(sink),
+      "no other row has an id of the first, which may be a header. If it is, give its words; if not, the "
+      "positions");
 }
 
 std::optional<FirstRow> take_first_row(TableReader& table, const EdgeColumns& columns,
@@ -227,16 +226,14 @@ struct LoneCount {
     const auto is_beyond = [&](IdKey key) {
       return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count);
     };
-    if (count != sink.rows.size() && any_key(sink.rows, is_beyond)) {
-      table.lines().fail_at(
-          line,
-          fmt::format(
-              "the lone number {} counts neither the nodes nor the {} rows, so the file may be truncated; "
-              "fetch it again or remove the line",
-              count, sink.rows.size()));
+    const std::uint64_t found = sink.rows.size() + sink.zero_rows;
+    if (count != found && any_key(sink.rows, is_beyond)) {
+      return sink.note_truncation(
+          table.lines(), line,
+          fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found));
     }
     table.lines().notice(
-        fmt::format("took line {} as the number of {}", line, count == sink.rows.size() ? "rows" : "nodes"));
+        fmt::format("took line {} as the number of {}", line, count == found ? "rows" : "nodes"));
   }
 };
 
@@ -251,7 +248,7 @@ std::optional<LoneCount> take_lone_count(TableReader& table) {
 }  // namespace
 
 void read_edge_list(LineReader lines, LayerSink& sink) {
-  TableReader table(std::move(lines), hints_for(sink));
+  TableReader table(std::move(lines), edge_roles(sink).hints());
   const Preamble preamble = read_preamble(table.layout().comments);
   if (preamble.bipartite && sink.is_graph()) {
     throw InputError(
@@ -264,26 +261,30 @@ void read_edge_list(LineReader lines, LayerSink& sink) {
         fmt::format("{}: a comment states {} nodes, more than the limit of {}; correct or remove it",
                     table.name(), *preamble.nodes, kMaxStatedNodes));
   }
-  const EdgeColumns columns = choose_edge_columns(table, sink);
+  const EdgeColumns columns =
+      choose_edge_columns(table, sink, preamble.undirected || preamble.directed || preamble.bipartite);
+  // The users of links are known from the graph.
+  const bool starts_with_user =
+      !sink.is_graph() && !table.cells(columns.to).empty() && sink.to.pool.has(table.cells(columns.to)[0]);
   const auto count = take_lone_count(table);
   const auto first =
       preamble.rows || count || preamble.dynamic ? std::nullopt : take_first_row(table, columns, sink);
   preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink)
                    : read_rows(table, columns, sink);
   if (count) count->check(table, sink);
-  if (first && !first->states_the_size(table, sink.rows)) {
+  if (first && !first->states_the_size(table, sink)) {
     sink.add(std::to_string(first->nodes), std::to_string(first->rows), std::nullopt, table.lines(),
              first->line);
   }
 
-  warn_of_unknown_header(table, columns, sink);
+  if (!starts_with_user) check_first_row_is_data(table, columns, sink);
   if (preamble.undirected) sink.rows.make_undirected();
   if (preamble.directed && sink.is_graph()) sink.rows.orientation_is_stated = true;
-  const std::uint64_t found = sink.rows.size();
+  const std::uint64_t found = sink.rows.size() + sink.zero_rows;
   if (preamble.rows && !preamble.dynamic && *preamble.rows > found && *preamble.rows != 2 * found) {
-    table.lines().notice(fmt::format(
-        "the comments state {} rows but the file has {}. It may be truncated; if so, fetch it again",
-        *preamble.rows, found));
+    sink.note_truncation(
+        table.lines(), table.line(),
+        fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "formats/edge_columns.hpp"
 #include "text/fields.hpp"
 #include "text/json.hpp"
 
@@ -27,7 +28,7 @@ Evidence::Evidence(LineReader& file, const LayerSink& layer)
   if (json) return;
 
   preview = file.preview();
-  table = read_table_layout(preview, hints_for(sink));
+  table = read_table_layout(preview, edge_roles(sink).hints());
   rows = first_rows(file.preview(), table.delimiter, kMostLines);
   lists = first_rows(preview.preview(), list_delimiter(preview.preview()), kMostLines, kMaxLineBytes);
 }
@@ -55,13 +56,6 @@ char list_delimiter(LineReader preview) {
     if (best == 0 && contains(trimmed(rest), " ") && starts_with_two_numbers(rest)) return kBlanks;
   }
   return best < kByPreference.size() ? kByPreference[best] : kBlanks;
-}
-
-TableHints hints_for(const LayerSink& sink) {
-  TableHints hints;
-  std::ranges::copy_if(sink.columns, std::back_inserter(hints.headings),
-                       [](const std::string& choice) { return !parse_count(choice); });
-  return hints;
 }
 
 bool starts_are_distinct(const std::vector<TextRow>& rows) {

@@ -33,8 +33,6 @@ struct Evidence {
 /// The delimiter of lines that hold any number of ids, so that most may have none.
 char list_delimiter(LineReader preview);
 
-TableHints hints_for(const LayerSink& sink);
-
 /// Whether no two rows start alike.
 bool starts_are_distinct(const std::vector<TextRow>& rows);
 

@@ -1,4 +1,5 @@
-// The small tables that describe a campaign: lists of ids, costs, audiences and plans. Not collective.
+// The small tables that describe a campaign: lists of ids, costs, audiences, segments and plans. Not
+// collective.
 #pragma once
 
 #include <optional>
@@ -7,7 +8,6 @@
 
 #include "amphib/options.hpp"
 #include "options/option.hpp"
-#include "support/notify.hpp"
 #include "text/line_reader.hpp"
 
 namespace amphib {
@@ -16,14 +16,17 @@ namespace amphib {
 enum class Side { providers, users };
 
 /// One id a row; of a plan with a `kind` column, such as a CSV result, the ids of that side.
-std::vector<std::string> read_ids(const std::string& path, Side side, const Notify& notify);
+std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text);
 
 /// Rows of an id and a number that is not negative. `meaning` is "cost", or "value" for an audience, which
-/// may also be ids alone, each worth 1. `columns` is what the user gave to `option`: "id,fee", "fee" or
-/// nothing.
-std::vector<IdValue> read_id_values(const std::string& path, Side side, const std::string& meaning,
-                                    const Notify& notify, const std::string& columns = "",
+/// may also be ids alone, each worth 1. A row whose cost is empty is passed over. `columns` is what the user
+/// gave to `option`: "id,fee", "fee" or nothing.
+std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& meaning,
+                                    const TextOptions& text, const std::string& columns = "",
                                     Option option = Option::audience_columns);
+
+/// Rows of a user and a segment, or several. A row whose segment is empty is passed over.
+std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns, const TextOptions& text);
 
 /// The ids of a file that is one list as a program prints it, such as [11, 13]. Reads nothing otherwise.
 std::optional<std::vector<std::string>> read_printed_list(LineReader& lines);

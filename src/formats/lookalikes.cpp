@@ -12,19 +12,18 @@ namespace amphib {
 namespace {
 
 bool describes_a_node(std::string_view heading) {
-  return heading_has(heading,
-                     {"label",    "labels", "name",      "title",   "age",      "gender",  "sex",  "class",
-                      "category", "group",  "community", "cluster", "club",     "country", "city", "degree",
-                      "size",     "cost",   "price",     "value",   "latitude", "lat"});
+  return names_an_attribute(heading) ||
+         heading_has(heading, "label labels name title group community cluster club");
 }
 
 bool names_an_end(const std::string& heading) {
-  return is_one_of(heading_word(heading), {"source", "src", "from", "start", "sender"});
+  return is_among(heading_subject(heading), "source src from start sender");
 }
 
 bool names_another_node(std::string_view word) {
-  return is_one_of(word, {"friend", "friends", "follower", "followers", "followee", "follows", "following",
-                          "to", "neighbors", "neighbours", "parent", "referrer", "inviter", "manager"});
+  return is_among(word,
+                  "friend friends follower followers followee follows following to neighbors neighbours "
+                  "parent referrer inviter manager");
 }
 
 }  // namespace

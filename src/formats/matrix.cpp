@@ -224,7 +224,7 @@ std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, const Table
     for (std::size_t column = 0; column < grid.width; ++column) {
       const std::string_view text = cells[grid.first_column + column];
       const std::optional<double> plain = cell_value(text);
-      const bool is_clear = plain && !(layout.comma_may_group_digits && may_group_digits(text, ','));
+      const bool is_clear = plain && (layout.delimiter == ';' || !may_group_digits(text, ','));
       const double value = is_clear ? *plain : edge_value(text, lines, lines.number());
       if (value != 0) entries.push_back({side.size(), column, value, lines.number()});
     }

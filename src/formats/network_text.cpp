@@ -12,7 +12,7 @@
 #include "formats/shared_reading.hpp"
 #include "options/option.hpp"
 #include "text/lists.hpp"
-#include "text/table.hpp"
+#include "text/roles.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
@@ -49,25 +49,17 @@ void check_paths(const NetworkFiles& files) {
   }
 }
 
-std::size_t name_column(const TableReader& table, std::size_t id_column, std::size_t otherwise) {
-  for (const std::string_view word : {"name", "label", "title"}) {
-    for (std::size_t column = 0; column < table.header().size(); ++column) {
-      if (column != id_column && lowercase(table.header()[column]).ends_with(word)) return column;
-    }
-  }
-  return otherwise;
-}
-
 }  // namespace
 
 NameList read_names(LineReader lines, const std::function<void(std::uint64_t)>& claim) {
-  TableReader table(std::move(lines));
-  const std::vector<std::size_t> first = table.data_columns(2);
-  std::size_t id = first[0];
-  for (std::size_t column = table.header().size(); column-- > 0;) {
-    if (lowercase(table.header()[column]).ends_with("id")) id = column;
-  }
-  const std::size_t name = name_column(table, id, first[id == first[1] ? 0 : 1]);
+  const Declaration roles{
+      {{"id", "id ids uid | user provider node vertex artist item group"},
+       {"name", "name displayname fullname | label | title", "user provider screen", Role::anything}}};
+  TableReader table(std::move(lines), roles.hints());
+  // Without a header, a name may have any number of words.
+  const Binding bound = table.header().empty() ? Binding{{0, 1}} : bind_columns(table, roles);
+  const std::size_t id = bound[0];
+  const std::size_t name = bound[1];
   const bool takes_rest =
       table.layout().delimiter == kBlanks && name > id && name + 1 >= table.header().size();
 

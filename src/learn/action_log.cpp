@@ -6,6 +6,7 @@
 #include <optional>
 #include <tuple>
 
+#include "network/unicode.hpp"
 #include "options/option.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -28,7 +29,7 @@ KnownUsers find_users(const IdPool& named, const IdTable& users) {
 }
 
 void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable& users,
-                        const Notify& notify) {
+                        std::optional<UnknownIds> rule, const Notify& notify) {
   const std::size_t dropped =
       std::erase_if(draft.rows, [&](const LogDraft::Row& row) { return !known[row.user]; });
   if (dropped == 0) return;
@@ -40,9 +41,14 @@ void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable&
                     "files, or name the columns with {}",
                     draft.origin, example, excerpt(users.id(0)), Option::action_columns));
   }
-  notify(fmt::format("{}: the network lacks {} of its users, such as {}; left out their {} of {} rows",
-                     draft.origin, std::ranges::count(known, std::optional<UserId>()), example, dropped,
-                     dropped + draft.rows.size()));
+  const std::string finding = fmt::format(
+      "{}: the network lacks {} of its users, such as {}, who have {} of its {} rows", draft.origin,
+      std::ranges::count(known, std::optional<UserId>()), example, dropped, dropped + draft.rows.size());
+  if (rule ? rule == UnknownIds::error : dropped > draft.rows.size()) {
+    throw InputError(fmt::format("{}. Check that both use the same ids, or leave those rows out with {}",
+                                 finding, Setting{Option::unknown_ids, "ignore"}));
+  }
+  notify(finding + "; left out");
 }
 
 /// Numbers the items that have a row by a hash of their id, which the order of the rows cannot change.
@@ -122,21 +128,21 @@ void keep_earliest(ActionLog& log, int threads) {
 
 void LogDraft::add(std::string_view user, std::string_view item, double time, std::string_view provider) {
   const auto position = [](IdPool& pool, std::string_view id) {
-    return pool.pooled_key(id) - kFirstPooledKey;
+    return (has_accents(id) ? pool.pooled_key(composed(id)) : pool.pooled_key(id)) - kFirstPooledKey;
   };
   rows.push_back({position(users, user), position(items, item),
                   provider.empty() ? kNoProvider : position(providers, provider), time});
 }
 
-ActionLog build_log(LogDraft draft, const IdTable& users, std::uint64_t seed, int threads,
+ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, int threads,
                     const Notify& notify) {
   if (draft.rows.empty()) throw InputError(draft.origin + " has no rows of a user, an item and a time");
   ActionLog log;
-  log.rows = draft.rows.size();
+  log.rows = draft.rows.size() + draft.guest_rows;
   const KnownUsers known = find_users(draft.users, users);
-  drop_unknown_users(draft, known, users, notify);
+  drop_unknown_users(draft, known, users, options.unknown_ids, notify);
   log.unknown_user_rows = log.rows - draft.rows.size();
-  log.item_count = shuffle_items(draft, seed);
+  log.item_count = shuffle_items(draft, options.seed);
   log.has_dates = draft.has_dates;
   log.typical_time = median_time(draft.rows);
   tell_of_impossible_times(draft, log.typical_time, notify);

@@ -40,6 +40,7 @@ struct LogDraft {
   IdPool items;
   IdPool providers;
   Buffer<Row> rows;
+  std::uint64_t guest_rows = 0;  ///< name no user, and are not among `rows`
   bool has_dates = false;
 };
 
@@ -74,8 +75,9 @@ struct ActionLog {
   std::uint64_t unknown_user_rows = 0;
 };
 
-/// Leaves out repeats and the users that the network lacks. Throws InputError if no row is left.
-ActionLog build_log(LogDraft draft, const IdTable& users, std::uint64_t seed, int threads,
+/// Leaves out repeats and the users that the network lacks. Throws InputError if no row is left, or if
+/// `options.unknown_ids` does not allow that many of them.
+ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, int threads,
                     const Notify& notify);
 
 /// Calls visit(position in `first`, position in `second`) for each item that both hold, in ascending order.

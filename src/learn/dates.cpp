@@ -1,209 +1,159 @@
 #include "learn/dates.hpp"
 
+// The names of months and "PM" are English, whatever the locale.
+#define ONLY_C_LOCALE 1
+#include <date/date.h>
+
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <string>
+#include <sstream>
 #include <utility>
 
+#include "text/headings.hpp"
 #include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {
 
-constexpr std::array<std::string_view, 12> kMonths{"january",   "february", "march",    "april",
-                                                   "may",       "june",     "july",     "august",
-                                                   "september", "october",  "november", "december"};
-constexpr std::array<std::string_view, 7> kWeekdays{"monday", "tuesday",  "wednesday", "thursday",
-                                                    "friday", "saturday", "sunday"};
-/// Hours east of UTC. The American names are those of RFC 5322.
-constexpr std::array<std::pair<std::string_view, int>, 14> kZones{{{"z", 0},
-                                                                   {"ut", 0},
-                                                                   {"utc", 0},
-                                                                   {"gmt", 0},
-                                                                   {"cet", 1},
-                                                                   {"cest", 2},
-                                                                   {"edt", -4},
-                                                                   {"est", -5},
-                                                                   {"cdt", -5},
-                                                                   {"cst", -6},
-                                                                   {"mdt", -6},
-                                                                   {"mst", -7},
-                                                                   {"pdt", -7},
-                                                                   {"pst", -8}}};
-/// As in POSIX, 69 is 1969 and 68 is 2068.
-constexpr int kFirstShortYear = 69;
+// The parts of a day are joined by slashes before these are tried.
+constexpr std::array kDayFormats{"%Y/%m/%d", "%d/%b/%Y", "%b/%d/%Y", "%Y/%b/%d", "%d/%b/%y",
+                                 "%b/%d/%y", "%Y/%m",    "%b/%Y",    "%4Y%2m%2d"};
+constexpr std::array kDayFirstFormats{"%d/%m/%Y", "%d/%m/%y"};
+constexpr std::array kMonthFirstFormats{"%m/%d/%Y", "%m/%d/%y"};
+constexpr std::array kClockFormats{"%H:%M:%S",  "%H:%M",  "%I:%M:%S%p", "%I:%M%p",
+                                   "%2H%2M%2S", "%2H%2M", "%2H"};
+constexpr std::array kOffsetFormats{"", "%Ez", "%z"};
+/// The American names are those of RFC 5322.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 14> kZones{{{"utc", ""},
+                                                                                {"gmt", ""},
+                                                                                {"ut", ""},
+                                                                                {"z", ""},
+                                                                                {"cest", "+02"},
+                                                                                {"cet", "+01"},
+                                                                                {"edt", "-04"},
+                                                                                {"est", "-05"},
+                                                                                {"cdt", "-05"},
+                                                                                {"cst", "-06"},
+                                                                                {"mdt", "-06"},
+                                                                                {"mst", "-07"},
+                                                                                {"pdt", "-07"},
+                                                                                {"pst", "-08"}}};
+constexpr std::string_view kFillers =
+    "t at of st nd rd th mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday "
+    "friday saturday sunday";
+constexpr std::string_view kDigits = "0123456789";
+constexpr std::size_t kMostRemembered = std::size_t{1} << 18;
 
-bool is_letter(char byte) { return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z'); }
+bool is_letter(char byte) { return byte >= 'a' && byte <= 'z'; }
 
-std::string_view take_while(std::string_view& text, bool (*belongs)(char)) {
-  const std::string_view taken = text.substr(0, std::ranges::find_if_not(text, belongs) - text.begin());
-  text.remove_prefix(taken.size());
-  return taken;
+template <class Value>
+bool scan(const std::string& text, const std::string& format, Value& value,
+          std::chrono::minutes* offset = nullptr) {
+  std::istringstream stream(text);
+  return date::from_stream(stream, format.c_str(), value, static_cast<std::string*>(nullptr), offset) &&
+         stream.peek() == std::istringstream::traits_type::eof();
 }
 
-bool take(std::string_view& text, char mark) {
-  if (!text.starts_with(mark)) return false;
-  text.remove_prefix(1);
-  return true;
+template <class Formats>
+std::optional<double> scan_day(const std::string& text, const Formats& formats) {
+  for (const char* format : formats) {
+    date::year_month_day day{};
+    const bool lacks_day = !contains(format, "d");
+    if (scan(text + (lacks_day ? "/1" : ""), std::string(format) + (lacks_day ? "/%d" : ""), day) &&
+        day.ok() && day.year() >= date::year(1000))
+      return 86400.0 * date::sys_days(day).time_since_epoch().count();
+  }
+  return std::nullopt;
 }
 
-/// Of at most four digits.
-int value_of(std::string_view digits) {
-  int value = 0;
-  for (const char digit : digits) value = 10 * value + (digit - '0');
-  return value;
+DateReadings read_day(std::string_view text) {
+  if (text.starts_with('-') || (is_number(text) && text.size() != 8)) return {};
+  std::string parts;
+  for (std::size_t at = 0; at < text.size();) {
+    const std::string_view rest = text.substr(at);
+    const std::string_view part(rest.begin(),
+                                std::ranges::find_if_not(rest, is_digit(rest[0]) ? is_digit : is_letter));
+    at += std::max<std::size_t>(part.size(), 1);
+    if (!part.empty() && !is_among(part, kFillers))
+      parts.append(parts.empty() ? "" : "/").append(part == "sept" ? "sep" : part);
+  }
+  if (const std::optional<double> day = scan_day(parts, kDayFormats)) return {day, day};
+  return {scan_day(parts, kDayFirstFormats), scan_day(parts, kMonthFirstFormats)};
 }
 
-/// From 1; 0 if `word` is no name or short name in the list.
-int position_in(const auto& names, std::string_view word) {
-  const auto found =
-      std::ranges::find_if(names, [&](std::string_view name) { return name.starts_with(word); });
-  return word.size() < 3 || found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
+/// Seconds after midnight in UTC.
+std::optional<double> read_clock(std::string text) {
+  std::erase_if(text, [](char byte) { return byte == ' ' || (byte & 0x80) != 0; });
+  std::ranges::replace(text, ',', '.');
+  for (const auto& [name, offset] : kZones) {
+    const std::size_t at = text.find(name);
+    if (at != std::string::npos)
+      text.replace(at, name.size(), text.find_first_of("+-") == std::string::npos ? offset : "");
+  }
+  if (text.empty()) return 0;
+  if (text == "24:00" || text == "24:00:00") return 86400;
+  for (const char* offset_format : kOffsetFormats) {
+    for (const char* format : kClockFormats) {
+      date::fields<std::chrono::seconds> clock{};
+      std::chrono::minutes offset{};
+      if (scan(text, std::string(format) + offset_format, clock, &offset) &&
+          clock.tod.in_conventional_range() && std::chrono::abs(offset) <= std::chrono::hours(14))
+        return std::chrono::duration<double>(clock.tod.to_duration() - offset).count();
+    }
+  }
+  return std::nullopt;
 }
 
-/// Collects the parts of a date in whatever order they come, and then works out which number is which.
-class DateParts {
- public:
-  bool read(std::string_view text) {
-    while (!text.empty()) {
-      const bool starts_offset = has_clock_ && (text[0] == '+' || (text[0] == '-' && !follows_date_part_));
-      const bool is_understood = is_digit(text[0])    ? read_number(text)
-                                 : is_letter(text[0]) ? read_word(lowercase(take_while(text, is_letter)))
-                                 : starts_offset      ? read_offset(text)
-                                                      : read_mark(text);
-      if (!is_understood) return false;
-    }
-    return true;
+/// The day, and the time of day with its zone. The day may stand on either side, or on both as in
+/// "Mon Jan 01 09:30:00 2024 -0700".
+std::pair<std::string, std::string> split_moment(std::string_view text) {
+  text = trimmed(text.substr(0, text.find_first_of("([")));  // the long name of a zone
+  if (std::min(text.find_first_not_of(kDigits), text.size()) >= 8 && !contains(text, ":"))
+    return {std::string(text.substr(0, 8)),
+            std::string(text.substr(text.substr(8).starts_with('t') ? 9 : 8))};
+  std::size_t begin = 0;
+  while (begin < text.size() &&
+         !(looks_like_clock(text.substr(begin, 5)) && (begin == 0 || !is_digit(text[begin - 1]))))
+    ++begin;
+  std::string day(text.substr(0, begin));
+  std::string clock;
+  for (std::string_view rest = text.substr(begin); !trimmed(rest).empty();) {
+    const std::string_view word = take_word(rest);
+    const bool is_zone = word.starts_with('+') || word.starts_with('-') || is_among(word, "am pm") ||
+                         word.starts_with("gmt") || word.starts_with("utc") ||
+                         std::ranges::count(kZones, word, [](const auto& zone) { return zone.first; }) > 0;
+    (clock.empty() || is_zone ? clock : day).append(" ").append(word);
   }
+  return {std::string(trimmed(day)), clock};
+}
 
-  DateReadings readings() const {
-    const auto both = [](std::optional<double> moment) { return DateReadings{moment, moment}; };
-    const auto [first, second, third] = numbers_;
-    const bool starts_with_year = first.size() == 4;
-    if (month_ != 0) {
-      if (count_ == 1 && starts_with_year) return both(moment(first, month_, "1"));
-      if (count_ != 2) return {};
-      return both(starts_with_year ? moment(first, month_, second) : moment(second, month_, first));
-    }
-    if (count_ == 2 && starts_with_year && !has_points_) return both(moment(first, value_of(second), "1"));
-    if (count_ != 3) return {};
-    if (starts_with_year) return both(moment(first, value_of(second), third));
-    const DateReadings ways{moment(third, value_of(second), first), moment(third, value_of(first), second)};
-    return has_points_ && ways.day_first ? both(ways.day_first) : ways;
-  }
-
- private:
-  bool read_number(std::string_view& text) {
-    if (is_clock_time(text)) return read_clock(text);
-    std::string_view digits = take_while(text, is_digit);
-    if (count_ == 0 && (digits.size() == 8 || digits.size() == 14)) {
-      numbers_ = {digits.substr(0, 4), digits.substr(4, 2), digits.substr(6, 2)};
-      count_ = 3;
-      digits.remove_prefix(8);
-      if (digits.empty()) return true;
-    }
-    if (count_ == 3 && digits.size() == 6) {
-      return set_clock(digits.substr(0, 2), digits.substr(2, 2), digits.substr(4));
-    }
-    if (count_ == 3 || digits.size() > 4) return false;
-    numbers_[count_++] = digits;
-    follows_date_part_ = true;
-    return true;
-  }
-
-  bool read_clock(std::string_view& text) {
-    const std::string_view hours = take_while(text, is_digit);
-    take(text, ':');
-    const std::string_view minutes = take_while(text, is_digit);
-    const std::string_view seconds = take(text, ':') ? take_while(text, is_digit) : "00";
-    if (!set_clock(hours, minutes, seconds)) return false;
-    if (take(text, '.') || take(text, ',')) {
-      double place = 1;
-      for (const char digit : take_while(text, is_digit)) seconds_ += (digit - '0') * (place /= 10);
-    }
-    return true;
-  }
-
-  bool set_clock(std::string_view hours, std::string_view minutes, std::string_view seconds) {
-    if (std::exchange(has_clock_, true) || minutes.size() != 2 || seconds.size() != 2) return false;
-    follows_date_part_ = false;
-    hours_ = value_of(hours);
-    seconds_ = 60 * value_of(minutes) + value_of(seconds);
-    return (hours_ < 24 || (hours_ == 24 && seconds_ == 0)) && value_of(minutes) < 60 &&
-           value_of(seconds) <= 60;
-  }
-
-  bool read_word(const std::string& word) {
-    if (word == "am" || word == "pm") {
-      if (!has_clock_ || hours_ > 12) return false;
-      hours_ = hours_ % 12 + (word == "pm" ? 12 : 0);
-      return true;
-    }
-    if (const int month = position_in(kMonths, word)) return std::exchange(month_, month) == 0;
-    for (const auto& [zone, hours] : kZones) {
-      if (word != zone) continue;
-      if (offset_ == 0) offset_ = 3600 * hours;
-      return true;
-    }
-    return is_one_of(word, {"t", "at", "of", "st", "nd", "rd", "th"}) || position_in(kWeekdays, word) != 0;
-  }
-
-  bool read_offset(std::string_view& text) {
-    const int sign = text[0] == '-' ? -1 : 1;
-    text.remove_prefix(1);
-    std::string_view hours = take_while(text, is_digit);
-    std::string_view minutes = take(text, ':') ? take_while(text, is_digit) : "";
-    if (hours.size() == 4 && minutes.empty()) {
-      minutes = hours.substr(2);
-      hours.remove_suffix(2);
-    }
-    if (hours.empty() || hours.size() > 2 || minutes.size() > 2) return false;
-    offset_ = sign * (3600 * value_of(hours) + 60 * value_of(minutes));
-    return value_of(hours) <= 14 && value_of(minutes) < 60;
-  }
-
-  bool read_mark(std::string_view& text) {
-    const std::size_t length = text.size();
-    text = trimmed(text);
-    if (text.size() < length) return true;
-    const char mark = text[0];
-    text.remove_prefix(1);
-    has_points_ |= mark == '.';
-    return std::string_view("-/.,:").find(mark) != std::string_view::npos &&
-           (count_ > 0 || mark != '-' || month_ != 0);
-  }
-
-  std::optional<double> moment(std::string_view year, int month, std::string_view day) const {
-    if ((year.size() != 2 && year.size() != 4) || day.size() > 2 || month > 12) return std::nullopt;
-    const int century = year.size() == 4 ? 0 : value_of(year) < kFirstShortYear ? 2000 : 1900;
-    const auto date = std::chrono::year(century + value_of(year)) / month / value_of(day);
-    if (!date.ok()) return std::nullopt;
-    const auto days = static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
-    return 86400 * days + 3600 * hours_ - offset_ + seconds_;
-  }
-
-  std::array<std::string_view, 3> numbers_;
-  std::size_t count_ = 0;
-  int month_ = 0;  // if it was named
-  int hours_ = 0;
-  double seconds_ = 0;  // past the hour
-  int offset_ = 0;      // seconds east of UTC
-  bool has_clock_ = false;
-  bool has_points_ = false;         // whoever writes 01.02.2024 puts the day first
-  bool follows_date_part_ = false;  // so a hyphen is no sign of an offset
-};
+template <class Value, class Read>
+Value remembered(std::unordered_map<std::string, Value>& known, const std::string& text, const Read& read) {
+  if (const auto found = known.find(text); found != known.end()) return found->second;
+  if (known.size() == kMostRemembered) known.clear();
+  return known[text] = read(text);
+}
 
 }  // namespace
 
-DateReadings parse_date(std::string_view text) {
-  DateParts parts;
-  return parts.read(text) ? parts.readings() : DateReadings{};
-}
-
-bool is_clock_time(std::string_view text) {
-  const std::size_t digits = take_while(text, is_digit).size();
-  return digits >= 1 && digits <= 2 && text.starts_with(':');
+DateReadings DateParser::parse(std::string_view text) {
+  auto [day, clock] = split_moment(lowercase(text));
+  // Without its fraction of a second, a time of day comes again.
+  double fraction = 0;
+  if (const std::size_t mark = clock.find_first_of(".,"); mark != std::string::npos) {
+    const std::size_t length = std::min(clock.find_first_not_of(kDigits, mark + 1), clock.size()) - mark;
+    fraction = parse_number(clock.substr(mark, length)).value_or(0);
+    clock.erase(mark, length);
+  }
+  DateReadings readings = remembered(days_, day, read_day);
+  const std::optional<double> seconds =
+      readings.any() ? remembered(clocks_, clock, read_clock) : std::nullopt;
+  if (!seconds) return {};
+  for (std::optional<double>* moment : {&readings.day_first, &readings.month_first}) {
+    if (*moment) **moment += *seconds + fraction;
+  }
+  return readings;
 }
 
 }  // namespace amphib::learning

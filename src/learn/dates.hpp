@@ -2,7 +2,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
+#include <unordered_map>
 
 namespace amphib::learning {
 
@@ -17,9 +19,14 @@ struct DateReadings {
 
 /// Reads 2024-01-31, 20240131, 31.01.2024, 1/31/24, 31-Jan-2024 and "Wed, January 31st, 2024", with or
 /// without a time of day such as T14:05:09.5+01:00 or 2:05 PM. A time without a zone is in UTC.
-DateReadings parse_date(std::string_view text);
+class DateParser {
+ public:
+  DateReadings parse(std::string_view text);
 
-/// Whether `text` starts like a time of day.
-bool is_clock_time(std::string_view text);
+ private:
+  // A log has far fewer days and times of day than rows.
+  std::unordered_map<std::string, DateReadings> days_;
+  std::unordered_map<std::string, std::optional<double>> clocks_;
+};
 
 }  // namespace amphib::learning

@@ -4,119 +4,103 @@
 
 #include <algorithm>
 #include <set>
-#include <sstream>
-#include <vector>
 
-#include "amphib/error.hpp"
-#include "learn/action_log.hpp"
-#include "learn/dates.hpp"
-#include "options/option.hpp"
-#include "text/words.hpp"
+#include "text/lists.hpp"
 
 namespace amphib::learning {
 namespace {
 
-using Names = std::initializer_list<std::string_view>;
+enum : std::size_t { kUser, kItem, kTime, kProvider };
 
-// The likeliest name comes first.
-const Names kUserNames = {"user",   "uid",   "customer", "member", "account",
-                          "person", "actor", "author",   "voter",  "who"};
-const Names kItemNames = {"item", "product", "post",    "story",   "article", "url",    "hashtag", "movie",
-                          "song", "artist",  "cascade", "content", "topic",   "action", "what"};
-const Names kTimeNames = {"timestamp", "datetime", "date", "time", "createdat",
-                          "created",   "ts",       "day",  "step", "when"};
-const Names kProviderNames = {"provider", "channel", "via", "referrer"};
-
-constexpr Option kOption = Option::action_columns;
-
-std::vector<std::string> split(const std::string& choice) {
-  std::vector<std::string> words;
-  std::istringstream list(choice);
-  for (std::string word; std::getline(list, word, ',');) words.emplace_back(trimmed(word));
-  return words;
-}
-
-template <class Test>
-bool holds(const TableReader& table, std::size_t column, Test test) {
-  const std::vector<TextRow>& sample = table.layout().sample;
-  const auto passes = [&](const TextRow& row) { return column < row.size() && test(row[column]); };
-  return 2 * static_cast<std::size_t>(std::ranges::count_if(sample, passes)) > sample.size();
-}
-
-bool is_date(const std::string& text) { return parse_date(text).any(); }
-bool is_moment(const std::string& text) {
-  return is_date(text) || parse_number(text).value_or(0) >= kLeastUnixTime;
-}
-
-LogColumns chosen_columns(const TableReader& table, const std::string& choice) {
-  std::vector<std::size_t> columns;
-  for (const std::string& word : split(choice)) columns.push_back(table.chosen_column(word, kOption));
-  if (columns.size() < 3 || columns.size() > 4 ||
-      std::set(columns.begin(), columns.end()).size() < columns.size()) {
-    throw InputError(fmt::format(
-        "{} takes three or four different columns: user, item, time and perhaps provider", kOption));
+/// "year, month, day", and as much of "hour, minute, second" as there is; nothing without a year and a month.
+decltype(LogColumns::time) date_in_parts(const TableReader& table) {
+  decltype(LogColumns::time) parts;
+  for (const auto& [before, names] : {std::pair{"", "year yr"},
+                                      {"-", "month mon"},
+                                      {"-", "day dayofmonth"},
+                                      {" ", "hour hr"},
+                                      {":", "minute min"},
+                                      {":", "second sec"}}) {
+    const Column column = table.find_column(names);
+    if (!column) break;
+    parts.emplace_back(before, *column);
   }
-  return {
-      columns[0], columns[1], columns[2], {}, columns.size() == 4 ? std::optional(columns[3]) : std::nullopt};
+  if (parts.size() < 2) parts.clear();
+  return parts;
 }
 
-/// The columns that the header does not name take the places that are left, in order.
-LogColumns detected_columns(const TableReader& table) {
-  std::vector named{table.find_column(kUserNames), table.find_column(kItemNames),
-                    table.find_column(kTimeNames), table.find_column(kProviderNames)};
-  std::vector<std::size_t> left = table.data_columns(table.layout().width + named.size());
-  std::erase_if(left,
-                [&](std::size_t column) { return std::ranges::count(named, std::optional(column)) > 0; });
-  auto next = left.begin();
-  const auto place = [&](const std::optional<std::size_t>& column) { return column ? *column : *next++; };
-  const LogColumns columns{place(named[0]), place(named[1]), place(named[2]), {}, named[3]};
-
-  // Tables of ratings have the time after the stars.
-  for (std::size_t column = 0; column < table.layout().width && !named[2]; ++column) {
-    const bool is_likelier = holds(table, column, column > columns.time ? is_moment : is_date);
-    if (!is_likelier || holds(table, columns.time, is_moment)) continue;
-    throw InputError(fmt::format(
-        "{}: column {} looks more like the time than column {}. Name the user, item and time with {}",
-        table.name(), column + 1, columns.time + 1, kOption));
+/// A further column can say that some rows are no adoptions, as views among purchases are not, or through
+/// whom they came.
+void check_further_columns(const TableReader& table, const Declaration& roles, const Binding& bound) {
+  for (const std::size_t column : bound.unused) {
+    const std::vector<std::string_view> cells = table.cells(column);
+    const bool sorts_rows = heading_has(table.heading(column), "event action behavior behaviour status") &&
+                            !heading_has(table.heading(column), "id");
+    if (std::set(cells.begin(), cells.end()).size() > 1 &&
+        (sorts_rows || content_of(table, column) == Content::flags))
+      ask(table, roles,
+          fmt::format("the column {} may say which rows are adoptions. If it does, remove the others",
+                      table.column_name(column)));
+    if (!bound.columns[kProvider] && heading_has(table.heading(column), "source medium campaign referral"))
+      ask(table, roles, fmt::format("the column {} may hold providers", table.column_name(column)));
   }
-  return columns;
-}
-
-/// A date and its time of day come as two columns by design, or because a space parts all columns.
-void find_clock(const TableReader& table, LogColumns& columns) {
-  if (!holds(table, columns.time, is_date) || !holds(table, columns.time + 1, is_clock_time)) return;
-  columns.clock = columns.time + 1;
-  if (table.header().empty() || table.layout().sample.front().size() <= table.header().size()) return;
-  if (columns.user > columns.time) ++columns.user;
-  if (columns.item > columns.time) ++columns.item;
-  if (columns.provider && *columns.provider > columns.time) ++*columns.provider;
 }
 
 }  // namespace
 
-TableHints log_hints(const std::string& choice) {
-  TableHints hints{split(choice)};
-  std::erase_if(hints.headings, is_number);
-  for (const Names& names : {kUserNames, kItemNames, kTimeNames, kProviderNames}) {
-    for (const std::string_view name : names) {
-      for (const char* ending : {"", "id", "_id"}) hints.headings.push_back(std::string(name) + ending);
-    }
-  }
-  return hints;
+Declaration log_roles(const std::string& choice) {
+  return {{{"user", "user uid | customer member account person actor author voter visitor reviewer buyer who",
+            "email"},
+           {"item",
+            "item items | product sku stockcode lineitem asin post story article url hashtag hashtags movie "
+            "song track artist book video game cascade content topic what",
+            "tweet message tag action"},
+           {"time", "timestamp datetime | date | time ts when", "day step round period week year created",
+            Role::times},
+           {"provider", "provider | channel via referrer", "", Role::ids, Role::by_name}},
+          Option::action_columns,
+          split_list(choice, ',')};
 }
 
-LogColumns find_log_columns(TableReader& table, const std::string& choice) {
-  LogColumns columns = choice.empty() ? detected_columns(table) : chosen_columns(table, choice);
-  find_clock(table, columns);
-  if (!choice.empty() || columns.provider) return columns;
-
-  const std::size_t next = std::max({columns.user, columns.item, columns.clock.value_or(columns.time)}) + 1;
-  if (table.header().empty()) {
-    columns.provider = next;
-  } else if (next < table.header().size()) {
-    table.lines().notice(fmt::format("the column {} is not used; if it holds providers, name it fourth in {}",
-                                     excerpt(table.header()[next]), kOption));
+LogColumns find_log_columns(const TableReader& table, Declaration roles) {
+  const auto parts = date_in_parts(table);
+  const auto is_date = [&](const std::string& name) {
+    return content_of(table, &name - table.header().data()) == Content::times;
+  };
+  if (!parts.empty() && std::ranges::none_of(table.header(), is_date)) roles.roles[kTime].names = "year yr";
+  Binding bound = bind_columns(table, roles);
+  for (const auto& part : parts) std::erase(bound.unused, part.second);
+  LogColumns columns{bound[kUser], bound[kItem], {{"", bound[kTime]}}, bound.columns[kProvider]};
+  if (roles.chosen.size() == 3) columns.provider.reset();
+  if (roles.chosen.empty()) check_further_columns(table, roles, bound);
+  if (roles.chosen.empty() && table.header().empty()) {
+    // Tables of ratings have the time after the stars.
+    for (std::size_t column = 0; column < table.layout().width; ++column) {
+      if (content_of(table, column) == Content::times && content_of(table, bound[kTime]) != Content::times)
+        ask(table, roles,
+            fmt::format("column {} looks more like the time than column {}", column + 1, bound[kTime] + 1));
+    }
+    if (!columns.provider) columns.provider = table.layout().width;  // the first rows may all lack one
   }
+
+  if (std::ranges::count(parts, bound[kTime], [](const auto& part) { return part.second; }) > 0)
+    columns.time = parts;
+  std::vector<std::size_t> clocks;
+  for (std::size_t column = 0; column < table.layout().width && columns.time.size() <= 3; ++column) {
+    if (content_of(table, column) == Content::clock && column != bound[kTime]) clocks.push_back(column);
+  }
+  const std::vector<std::string_view> days = table.cells(bound[kTime]);
+  if (clocks.empty() || std::ranges::any_of(days, [](auto day) { return contains(day, ":"); }) ||
+      (columns.time.size() == 1 && !days.empty() && is_number(days[0]) && days[0].size() != 8))
+    return columns;
+  // Of several times of day, the one that follows the date is its own. One that is not called a time may be a
+  // duration.
+  if (std::ranges::count(clocks, bound[kTime] + 1) > 0) clocks = {bound[kTime] + 1};
+  std::erase_if(clocks,
+                [&](std::size_t column) { return heading_has(table.heading(column), "duration length"); });
+  if (clocks.size() > 1)
+    ask(table, roles, "several columns hold a time of day. Put the right one after the date");
+  if (!clocks.empty()) columns.time.emplace_back(" ", clocks[0]);
   return columns;
 }
 

@@ -5,12 +5,13 @@
 #include <cmath>
 #include <utility>
 
+#include "learn/cascade_files.hpp"
 #include "learn/dates.hpp"
 #include "learn/log_columns.hpp"
 #include "options/option.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
-#include "text/table.hpp"
+#include "text/list_cells.hpp"
 #include "text/words.hpp"
 
 namespace amphib::learning {
@@ -25,48 +26,40 @@ DateOrder date_order_named(const std::string& name) {
   throw InputError(fmt::format("{} must be dmy or mdy, not '{}'", Option::date_order, name));
 }
 
-/// 20240131 is a date only in a year that a log may have, as it is a number too.
-bool is_date(std::string_view text) {
-  return parse_date(text).any() && (!is_number(text) || text.starts_with("19") || text.starts_with("20"));
-}
-
 /// The times of one log are all numbers or all dates, and its dates all have one order of day and month. The
 /// date that shows which may come last, so those before it wait with both their readings.
 class TimeReader {
  public:
-  TimeReader(const TableReader& table, const LogColumns& columns, DateOrder order)
-      : table_(table), columns_(columns), order_(order) {
-    const std::vector<TextRow>& sample = table.layout().sample;
-    const auto has_date = [&](const TextRow& row) {
-      return columns.time < row.size() && is_date(row[columns.time]);
+  TimeReader(TableReader& table, const LogColumns& columns, DateOrder order)
+      : table_(table), parts_(columns.time), order_(order) {
+    // 20240131 and 202401311405 are dates if all are, in a year that a log may have.
+    const auto is_date = [&](std::string_view cell) { return parser_.parse(cell).any(); };
+    const auto is_digits_of_date = [&](std::string_view cell) {
+      return is_date(cell) && (cell.starts_with("20") || (cell.starts_with("19") && cell.size() != 10));
     };
-    const auto has_other_number = [&](const TextRow& row) {
-      return columns.time < row.size() && is_number(row[columns.time]) && !has_date(row);
-    };
-    const auto spells_date = [&](const TextRow& row) {
-      return has_date(row) && !is_number(row[columns.time]);
-    };
-    has_dates_ = std::ranges::any_of(sample, spells_date) ||
-                 (std::ranges::any_of(sample, has_date) && std::ranges::none_of(sample, has_other_number));
+    const std::vector<std::string_view> cells = table.cells(parts_[0].second);
+    has_dates_ =
+        parts_.size() > 1 || (!cells.empty() && std::ranges::all_of(cells, is_digits_of_date)) ||
+        std::ranges::any_of(cells, [&](std::string_view cell) { return !is_number(cell) && is_date(cell); });
   }
 
   bool has_dates() const { return has_dates_; }
 
   /// Of the table's current row, which is to be row number `row`.
   double read(std::size_t row) {
-    const std::string_view text = table_.id(columns_.time);
-    if (!has_dates_) {
-      if (!is_number(text) && !parse_grouped_number(text))
-        refuse(text, is_date(text) ? "a number like the other times" : "a time");
-      return table_.number(columns_.time);
-    }
-    joined_ = text;
-    if (columns_.clock) joined_.append(" ").append(table_[*columns_.clock]);
-    const auto [day_first, month_first] = parse_date(joined_);
-    if (!day_first && !month_first) refuse(joined_, "a date like the other times");
+    text_ = table_.id(parts_[0].second);
+    if (!has_dates_)
+      return is_amount(text_) ? table_.number(parts_[0].second) : refuse("a time like the others");
+    for (const auto& [before, column] : std::span(parts_).subspan(1))
+      text_.append(before)
+          .append(before == ":" && table_[column].size() == 1 ? "0" : "")
+          .append(table_[column]);
+    if (parts_.size() == 4 && !contains(text_, ":")) text_ += ":00";  // an hour alone
+    const auto [day_first, month_first] = parser_.parse(text_);
+    if (!day_first && !month_first) return refuse("a date like the other times");
     if (order_ == DateOrder::unknown && day_first != month_first) {
       if (day_first && month_first) {
-        if (waiting_.empty()) first_waiting_ = {table_.line(), joined_};
+        if (waiting_.empty()) first_waiting_ = {table_.line(), text_};
         waiting_.emplace_back(row, *day_first);
       } else {
         order_ = day_first ? DateOrder::day_first : DateOrder::month_first;
@@ -74,64 +67,81 @@ class TimeReader {
     }
     const std::optional<double> moment = order_ == DateOrder::day_first ? day_first : month_first;
     if (moment) return *moment;
-    refuse(joined_, fmt::format("a date with the {} first, as the others are",
-                                order_ == DateOrder::day_first ? "day" : "month"));
+    return refuse(fmt::format("a date with the {} first, as the others are",
+                              order_ == DateOrder::day_first ? "day" : "month"));
   }
 
-  void settle_waiting_dates(Buffer<LogDraft::Row>& rows, const LineReader& lines) const {
+  void settle_waiting_dates(Buffer<LogDraft::Row>& rows) const {
     if (waiting_.empty() || order_ == DateOrder::month_first) return;
-    if (order_ == DateOrder::unknown) {
-      lines.fail_at(
-          first_waiting_.first,
+    // Whoever writes 01.02.2024 puts the day first, unless they say otherwise.
+    const auto& [line, text] = first_waiting_;
+    if (order_ == DateOrder::unknown && text.find('.') > 2) {
+      table_.lines().fail_at(
+          line,
           fmt::format("{} may have the day or the month first, and no date shows which. Say so with {} or {}",
-                      excerpt(first_waiting_.second), Setting{Option::date_order, "dmy"},
-                      Setting{Option::date_order, "mdy"}));
+                      excerpt(text), Setting{Option::date_order, "dmy"}, Setting{Option::date_order, "mdy"}));
     }
     for (const auto& [row, day_first] : waiting_) rows[row].time = day_first;
   }
 
  private:
-  [[noreturn]] void refuse(std::string_view text, std::string_view expected) const {
+  [[noreturn]] double refuse(std::string_view expected) const {
     table_.fail(
         fmt::format("{} in column {} is not {}. Write times as numbers or as 2024-01-31 14:05, or name the "
                     "columns with {}",
-                    excerpt(text), columns_.time + 1, expected, Option::action_columns));
+                    excerpt(text_), parts_[0].second + 1, expected, Option::action_columns));
   }
 
-  const TableReader& table_;
-  LogColumns columns_;
+  TableReader& table_;
+  decltype(LogColumns::time) parts_;
   DateOrder order_;
+  DateParser parser_;
   bool has_dates_ = false;
-  std::string joined_;
+  std::string text_;
   std::vector<std::pair<std::size_t, double>> waiting_;  // a row that has its month-first time, and the other
   std::pair<std::uint64_t, std::string> first_waiting_;  // its line and text
 };
 
-/// What databases, R and pandas write for a value that is not there.
+/// Web analytics have words of their own for a visit that came through nobody.
 bool names_nobody(std::string_view provider) {
-  return provider.empty() ||
-         (provider.size() <= 4 &&
-          is_one_of(lowercase(provider), {"-", "na", "n/a", "nan", "null", "none", "\\n"}));
+  return is_missing(provider) ||
+         (provider.starts_with('(') &&
+          is_one_of(lowercase(provider), {"(none)", "(direct)", "(not set)", "(null)", "(blank)"}));
 }
 
 }  // namespace
 
-LogDraft read_log(const ActionFile& file, const Notify& notify) {
+LogDraft read_log(const ActionFile& file, const TextOptions& text) {
   const DateOrder order = date_order_named(file.date_order);
-  TableReader table(file.path, log_hints(file.columns), notify);
+  LineReader lines(file.table.empty() ? open_bytes(file.path) : table_in_memory(file.path, file.table), text);
   LogDraft draft;
-  draft.origin = table.name();
-  if (table.layout().sample.empty()) return draft;
+  draft.origin = lines.name();
+  if (file.columns.empty() && read_cascades(lines, draft)) return draft;
 
-  const LogColumns columns = find_log_columns(table, file.columns);
+  const Declaration roles = log_roles(file.columns);
+  TableHints hints = roles.hints();
+  hints.has_hashtags = true;
+  TableReader table(std::move(lines), hints);
+  if (table.layout().sample.empty()) return draft;
+  const LogColumns columns = find_log_columns(table, roles);
+  std::optional<ListColumn> items = find_lists(table, columns.item);
+  if (items && items->separator == ' ' && !table.cells(columns.item)[0].starts_with('#')) items.reset();
   TimeReader times(table, columns, order);
   while (table.next()) {
-    const bool is_referred = columns.provider && !names_nobody(table[*columns.provider]);
+    if (!table.header().empty()) table.check_width();
+    if (is_one_of(table[columns.user], {"", "NULL", "NA", "NaN", "\\N"})) {
+      ++draft.guest_rows;
+      continue;
+    }
     const std::string_view user = table.id(columns.user);
-    const std::string_view item = table.id(columns.item);
-    draft.add(user, item, times.read(draft.rows.size()), is_referred ? table.id(*columns.provider) : "");
+    const std::string_view provider =
+        columns.provider && !names_nobody(table[*columns.provider]) ? table.id(*columns.provider) : "";
+    const auto add = [&](std::string_view item) {
+      draft.add(user, item, times.read(draft.rows.size()), provider);
+    };
+    items ? static_cast<void>(std::ranges::for_each(items->ids(table), add)) : add(table.id(columns.item));
   }
-  times.settle_waiting_dates(draft.rows, table.lines());
+  times.settle_waiting_dates(draft.rows);
   draft.has_dates = times.has_dates();
   return draft;
 }

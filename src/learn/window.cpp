@@ -49,6 +49,13 @@ double Window::length_in(const ActionLog& log, const Notify& notify) const {
   }
   if (log.has_dates || !is_in_seconds_) return length_;
 
+  // A spreadsheet's dates from 1970 to 2064 are these numbers of days.
+  if (log.typical_time >= 25569 && log.typical_time < 60000) {
+    throw InputError(
+        fmt::format("times such as {} may count seconds, or days as in a spreadsheet. Give {} as a plain "
+                    "number in their unit",
+                    log.typical_time, Option::window));
+  }
   if (log.typical_time < kLeastUnixTime) {
     notify(fmt::format(
         "times such as {} were taken for seconds; if they count steps, or days as in a spreadsheet, "

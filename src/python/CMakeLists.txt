@@ -6,6 +6,7 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 nanobind_add_module(amphib_python NB_SUPPRESS_WARNINGS ${sources})
 target_link_libraries(amphib_python PRIVATE amphib_api)
+set_source_files_properties(tables.cpp PROPERTIES COMPILE_DEFINITIONS AMPHIB_READS_PARQUET=$<BOOL:${Parquet_DIR}>)
 # Hides the engine's copies of other projects' templates from other extension modules.
 target_link_options(amphib_python PRIVATE LINKER:--exclude-libs,ALL)
 

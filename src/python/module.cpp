@@ -23,6 +23,7 @@
 #include "options/values.hpp"
 #include "python/call.hpp"
 #include "python/requests.hpp"
+#include "python/tables.hpp"
 #include "support/version.hpp"
 
 namespace amphib::python {
@@ -35,8 +36,7 @@ using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 using Numbers = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::device::cpu>;
 using Values = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Column = std::pair<Numbers, std::vector<std::string>>;
-using LayerRows = std::tuple<Column, Column, std::optional<Values>, bool, bool>;
-using Actions = std::tuple<Column, Column, Values, std::optional<Column>>;
+using LayerRows = std::tuple<Column, Column, std::optional<Values>, bool, bool, std::string>;
 using Names = std::vector<std::pair<std::string, std::string>>;
 
 /// Most builds of HDF5 are not safe for two threads at once. A fork waits for it too, or the child would
@@ -84,10 +84,10 @@ IdColumn column_of(const Column& column) {
 
 std::optional<RowColumns> columns_of(const std::optional<LayerRows>& rows) {
   if (!rows) return std::nullopt;
-  const auto& [from, to, values, are_probabilities, is_oriented] = *rows;
+  const auto& [from, to, values, are_probabilities, is_oriented, table] = *rows;
   if (values && values->shape(0) != from.first.shape(0)) throw InputError("the columns differ in length");
-  return RowColumns{column_of(from), column_of(to), values ? values->data() : nullptr, are_probabilities,
-                    is_oriented};
+  return RowColumns{column_of(from),   column_of(to), values ? values->data() : nullptr,
+                    are_probabilities, is_oriented,   table};
 }
 
 Source build(const Call& call, const Keywords& keywords, const std::optional<LayerRows>& arcs,
@@ -108,26 +108,12 @@ Settled settled(Command command, const Call& call, const Keywords& keywords, con
   return with_hdf5([&] { return Settled(command, keywords, call.context(), source); });
 }
 
-std::vector<Action> actions_of(const Actions& columns) {
-  const auto id = [](const Column& column, std::size_t row) {
-    const auto& [numbers, labels] = column;
-    return labels.empty() ? std::to_string(numbers(row)) : labels.at(numbers(row));
-  };
-  const auto& [users, items, times, providers] = columns;
-  std::vector<Action> actions(times.shape(0));
-  for (std::size_t row = 0; row < actions.size(); ++row) {
-    actions[row] = {id(users, row), id(items, row), times(row), providers ? id(*providers, row) : ""};
-  }
-  return actions;
-}
-
-auto learn_from(const Call& call, const Source& source, const Keywords& keywords,
-                const std::optional<Actions>& rows) {
+auto learn_from(const Call& call, const Source& source, const Keywords& keywords, std::string table) {
   const auto [request, context, origin, network] = settled(Command::learn, call, keywords);
-  const Learnt learnt =
-      request.actions.path.empty()
-          ? learn(source.network, rows ? actions_of(*rows) : std::vector<Action>(), request.learn, context)
-          : learn(source.network, request.actions, request.learn, context);
+  ActionFile actions = request.actions;
+  actions.table = std::move(table);
+  if (actions.path.empty()) actions.path = "actions";
+  const Learnt learnt = learn(source.network, actions, request.learn, context);
   // Its probabilities are the point of it, so no plan's rules replace them.
   return std::tuple(
       described(learnt.network, {{"without", "arc-probability,link-probability,undirected,reverse"}}),
@@ -308,8 +294,7 @@ void bind_solvers(nb::module_& module) {
                  return sample(network, request.sample_count,
                                {campaign.model, campaign.audience, request.seed(), campaign.steps}, context);
                });
-  module.def("learn", &learn_from, nb::arg("call"), nb::arg("network"), nb::arg("keywords"),
-             nb::arg("actions").none(), WithoutGil());
+  module.def("learn", &learn_from, WithoutGil());
 }
 
 void bind_files(nb::module_& module) {
@@ -332,5 +317,6 @@ NB_MODULE(_core, module) {
   bind_call(module);
   bind_network(module);
   bind_solvers(module);
+  bind_tables(module);
   bind_files(module);
 }

@@ -29,7 +29,10 @@ class Cells {
     return has(name) ? without_formula_guard(table_[columns_.at(name)]) : "";
   }
   std::optional<double> maybe(const char* name) const {
-    return text(name).empty() ? std::nullopt : std::optional(table_.number(columns_.at(name)));
+    // A column of a result holds figures of many kinds, so each is read alone.
+    const std::optional<double> plain = parse_number(text(name));
+    if (text(name).empty() || (plain && std::isfinite(*plain))) return plain;
+    return table_.number(columns_.at(name));
   }
   double number(const char* name) const { return maybe(name).value_or(0); }
   std::uint64_t count(const char* name) const {

@@ -36,6 +36,7 @@ class TableText {
         attributes += fmt::format("'{}': {}, ", member.key(), member.text());
       return add(cells_ > 1 ? '{' + attributes + '}' : "");
     }
+    if (std::ranges::any_of(cell.items(), &Json::is_container)) return add("");  // holds no ids
     std::string list;
     for (const Json item : cell.items()) {
       list += list.empty() ? "\"" : ", \"";

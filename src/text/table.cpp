@@ -1,13 +1,9 @@
 #include "text/table.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
 #include "text/json_table.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
@@ -32,8 +28,8 @@ std::string_view delimiter_name(char delimiter) {
 
 }  // namespace
 
-TableReader::TableReader(const std::string& path, const TableHints& hints, Notify notify)
-    : TableReader(LineReader(path, std::move(notify)), hints) {}
+TableReader::TableReader(const std::string& path, const TableHints& hints, const TextOptions& text)
+    : TableReader(LineReader(path, text), hints) {}
 
 TableReader::TableReader(LineReader lines, const TableHints& hints)
     : lines_(as_delimited_text(std::move(lines))), layout_(read_table_layout(lines_, hints)) {}
@@ -41,65 +37,37 @@ TableReader::TableReader(LineReader lines, const TableHints& hints)
 TableReader::TableReader(LineReader lines, TableLayout layout)
     : lines_(std::move(lines)), layout_(std::move(layout)) {}
 
-std::optional<std::size_t> TableReader::find_column(std::initializer_list<std::string_view> words) const {
-  for (const std::string_view word : words) {
-    for (std::size_t column = 0; column < header().size(); ++column) {
-      if (heading_word(header()[column]) == heading_word(word)) return column;
-    }
+std::string TableReader::column_name(std::size_t column) const {
+  return heading(column).empty() ? std::to_string(column + 1) : excerpt(heading(column));
+}
+
+std::optional<std::size_t> TableReader::find_column(std::string_view vocabulary) const {
+  for (std::size_t column = 0; column < header().size(); ++column) {
+    if (is_among(heading_word(header()[column]), vocabulary)) return column;
   }
   return std::nullopt;
 }
 
-std::size_t TableReader::chosen_column(std::string_view choice, Option option) const {
-  if (const auto position = parse_count(choice)) {
-    if (*position >= 1 && *position <= kMaxColumns) return *position - 1;
-    throw InputError(fmt::format("{}: there is no column {}; positions count from 1", option, choice));
+std::vector<std::string_view> TableReader::cells(std::size_t column) const {
+  std::vector<std::string_view> filled;
+  for (const TextRow& row : layout_.sample) {
+    if (column < row.size() && !row[column].empty()) filled.emplace_back(row[column]);
   }
-  for (std::size_t column = 0; column < header().size(); ++column) {
-    if (lowercase(header()[column]) == lowercase(choice)) return column;
-  }
-  throw InputError(fmt::format(
-      "{}: {} has no column {}. {}", option, name(), excerpt(choice),
-      header().empty() ? "It has no header; give positions, counting from 1"
-                       : fmt::format("Its columns are: {:.300}", fmt::to_string(fmt::join(header(), ", ")))));
+  return filled;
 }
 
-std::vector<std::size_t> TableReader::data_columns(std::size_t count) const {
-  const std::vector<TextRow>& sample = layout_.sample;
-  const auto is_filler = [&](std::size_t column) {
-    if (column < header().size()) {
-      const std::string word = heading_word(header()[column]);
-      return header()[column].empty() || is_one_of(word, {"unnamed", "index", "indexlevel"});
-    }
-    return sample.size() > 1 && std::all_of(sample.begin(), sample.end(), [&](const TextRow& row) {
-             return column < row.size() && row[column].empty();
-           });
-  };
-  const auto is_arrow = [&](std::size_t column) {
-    return column == 1 && !sample.empty() && std::ranges::all_of(sample, [](const TextRow& row) {
-             return row.size() > 2 && is_one_of(row[1], {"->", "=>", "→", "-->"});
-           });
-  };
-  std::vector<std::size_t> columns;
-  for (std::size_t column = 0; columns.size() < count; ++column) {
-    if (!is_filler(column) && !is_arrow(column)) columns.push_back(column);
-  }
-  return columns;
-}
-
-bool TableReader::holds_numbers(std::size_t column) const {
-  const auto count = [&](const auto& test) {
-    return std::ranges::count_if(
-        layout_.sample, [&](const TextRow& row) { return column < row.size() && test(row[column]); });
-  };
-  return 2 * count(is_amount) > count([](const std::string& text) { return !text.empty(); });
+NumberSpelling& TableReader::spelling(std::size_t column) {
+  const auto [entry, is_new] =
+      spellings_.try_emplace(column, heading(column), lines_.form().delimiter.has_value());
+  for (const std::string_view cell : is_new ? cells(column) : std::vector<std::string_view>())
+    entry->second.see(cell);
+  return entry->second;
 }
 
 bool TableReader::next() {
   while (lines_.next()) {
-    if (is_comment(lines_.line())) {
-      if (!layout_.told_of_comment)
-        layout_.told_of_comment = tell_if_row_like(lines_, lines_.line(), lines_.number(), layout_);
+    if (is_remark(lines_.line(), layout_.has_hashtags)) {
+      check_comment(lines_, lines_.line(), lines_.number(), layout_);
       continue;
     }
     line_ = lines_.number();
@@ -142,31 +110,28 @@ std::string_view TableReader::id(std::size_t column) const {
   return text;
 }
 
-double TableReader::number(std::size_t column) const {
+double TableReader::number(std::size_t column) {
   if (fields_[column].empty()) fail_missing(column);
-  const auto [text, currency] = split_price(fields_[column]);
-  // Dollars and pounds are written 1,250.00.
-  const bool is_grouped =
-      is_one_of(currency, {"$", "US$", "£"}) && may_group_digits(text, ',') && layout_.comma_may_group_digits;
-  if (is_grouped) return parse_grouped_number(text).value_or(0);
-  std::optional<double> value = parse_number(text);
-  if (!value) value = parse_grouped_number(text);
-  if (!value || !std::isfinite(*value)) {
-    fail(fmt::format("{} in column {} is not a number. Write it like 0.35, 35% or 1e-3",
-                     excerpt(fields_[column]), column + 1));
-  }
-  if ((layout_.comma_may_group_digits && may_group_digits(text, ',')) ||
-      (layout_.point_may_group_digits && may_group_digits(text, '.'))) {
-    fail(fmt::format("the mark in {} may separate decimals or thousands. Write numbers like 1250 and 1.25",
-                     excerpt(text)));
-  }
-  return *value;
+  return spelling(column).read(fields_[column], column, lines_, line_);
+}
+
+void TableReader::check_width() const {
+  if (size() <= layout_.width) return;
+  fail(fmt::format("the row has {} columns where {} are expected. Put a field that holds {} in double quotes",
+                   size(), layout_.width, delimiter_name(layout_.delimiter)));
+}
+
+Bytes table_in_memory(std::string name, std::string_view text) {
+  const bool has_header = !text.starts_with('\n');
+  Bytes bytes = bytes_in_memory(std::move(name), text.substr(has_header ? 0 : 1));
+  bytes->form = {',', has_header};
+  return bytes;
 }
 
 void check_id(std::string_view id, const LineReader& lines, std::uint64_t line) {
   if (id.empty()) lines.fail_at(line, "an id is empty; fill it in");
-  if (id.front() == '#' &&
-      is_one_of(id, {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}))
+  if (id.front() == '#' && is_one_of(id, {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
+                                          "#SPILL!", "#CALC!"}))
     lines.fail_at(line, fmt::format("the id {} is a spreadsheet's error; correct the cell", excerpt(id)));
   if (id.size() > kMaxIdBytes) {
     lines.fail_at(line, fmt::format("the id {} is longer than the limit of {} bytes; check the file's format",

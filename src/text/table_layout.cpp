@@ -8,6 +8,7 @@
 
 #include "amphib/error.hpp"
 #include "text/fields.hpp"
+#include "text/numbers.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
@@ -27,13 +28,13 @@ struct Sample {
   std::vector<std::uint64_t> first_lines;
 };
 
-Sample take_sample(LineReader lines, char delimiter, std::size_t count = kSampleRows,
+Sample take_sample(LineReader lines, char delimiter, bool has_hashtags, std::size_t count = kSampleRows,
                    std::size_t most_columns = kMaxColumns) {
   Sample sample;
   Fields fields;
   try {
     while (sample.rows.size() < count && lines.next()) {
-      if (is_comment(lines.line())) continue;
+      if (is_remark(lines.line(), has_hashtags)) continue;
       const std::uint64_t first_line = lines.number();
       fields.split(lines, delimiter, most_columns);
       if (fields.empty()) continue;
@@ -54,11 +55,11 @@ std::size_t median_width(const std::vector<TextRow>& rows) {
 }
 
 /// The first rows with a letter in place of each quoted field, whatever the delimiter turns out to be.
-std::vector<std::string> rows_outside_quotes(LineReader lines) {
+std::vector<std::string> rows_outside_quotes(LineReader lines, bool has_hashtags) {
   std::vector<std::string> rows;
   bool quoted = false;
   while (rows.size() <= kSampleRows && lines.next()) {
-    if (!quoted && (is_comment(lines.line()) || trimmed(lines.line()).empty())) continue;
+    if (!quoted && (is_remark(lines.line(), has_hashtags) || trimmed(lines.line()).empty())) continue;
     if (!quoted) rows.emplace_back();
     char before = ' ';
     for (const char byte : lines.line()) {
@@ -96,7 +97,7 @@ std::uint64_t markdown_rule_line(LineReader lines) {
 /// The delimiter that splits most rows, unless it leaves something like "1 2" or "1;2" where an id should be.
 char choose_delimiter(LineReader& lines, const TableHints& hints) {
   constexpr std::string_view kByPreference = "\t;,|";
-  const std::vector<std::string> rows = rows_outside_quotes(lines.preview());
+  const std::vector<std::string> rows = rows_outside_quotes(lines.preview(), hints.has_hashtags);
   const auto with_colons = static_cast<std::size_t>(std::ranges::count_if(rows, has_double_colons));
   if (!hints.single_column && 3 * with_colons > 2 * rows.size()) return kDoubleColon;
   char best = hints.single_column ? '\t' : kBlanks;
@@ -109,8 +110,8 @@ char choose_delimiter(LineReader& lines, const TableHints& hints) {
       const std::string_view first = trimmed(row.substr(0, end));
       const std::string_view second = row.substr(end + 1, row.find(delimiter, end + 1) - end - 1);
       // The comma of "ann $1,250" is within the price.
-      const Price price = split_price(first.substr(first.rfind(' ') + 1));
-      if (delimiter == ',' && contains(first, " ") && !price.currency.empty() && parse_count(price.amount))
+      const std::string_view last = first.substr(first.rfind(' ') + 1);
+      if (delimiter == ',' && contains(first, " ") && is_amount(last) && !is_digit(last.front()))
         return false;
       return first.find_first_of(kByPreference.substr(0, i)) == std::string_view::npos &&
              !starts_with_two_numbers(first) && !(is_number(first) && starts_with_two_numbers(second));
@@ -136,11 +137,11 @@ struct Preface {
   std::optional<char> delimiter;  ///< from a line "sep=;", which files for Excel may have
 };
 
-Preface read_preface(LineReader& lines) {
+Preface read_preface(LineReader& lines, bool has_hashtags) {
   Preface preface;
   while (lines.next()) {
     const std::string_view line = trimmed(lines.line());
-    if (is_comment(line)) {
+    if (is_remark(line, has_hashtags)) {
       if (preface.comments.size() == kMostComments) preface.comments.pop_back();
       const std::string_view text = trimmed(line.substr(std::min(line.size(), line.find_first_not_of("#%"))));
       preface.comments.emplace_back(text.size() <= kLongestComment ? text : "");
@@ -161,7 +162,7 @@ class HeaderSearch {
   HeaderSearch(const std::vector<TextRow>& rows, const TableHints& hints) : rows_(rows), hints_(hints) {}
 
   bool is_known(std::string_view name) const {
-    return !name.empty() && (is_hinted(name) || is_usual_heading(name));
+    return !name.empty() && (is_hinted(name) || (!hints_.single_column && is_usual_heading(name)));
   }
 
   /// The row whose fields are column names that we know, or that the caller does.
@@ -169,11 +170,22 @@ class HeaderSearch {
     for (std::size_t at = 0; at < std::min(rows_.size(), kMostTitleRows + 1); ++at) {
       const TextRow& row = rows_[at];
       if (!may_be_header(at)) continue;
-      const auto hinted = std::count_if(row.begin(), row.end(), [&](auto& name) { return is_hinted(name); });
+      const auto is_marked = [&](const std::string& name) {
+        // Alone, a word such as "member" or "club" may as well be an id or a value.
+        const bool is_plain = heading_has(name, "id user provider segment") ||
+                              (&name == row.data() &&
+                               (hints_.single_column ||
+                                is_among(heading_word(name), "uid customer node name source from follower")));
+        return is_chosen(name) ||
+               (is_hinted(name) && is_plain && is_fresh_name(name, at) && !recurs(name, at));
+      };
       const auto known =
-          std::count_if(row.begin(), row.end(), [&](auto& name) { return is_fresh_name(name, at); });
-      const bool one_is_enough = at == 0 && (row.size() == 1 || (hints_.single_column && hinted == 1));
-      if (hinted >= 2 || known >= 2 || (known == 1 && one_is_enough)) return at;
+          std::ranges::count_if(row, [&](auto& name) { return is_chosen(name) || is_fresh_name(name, at); });
+      const bool is_first = at == 0 || rows_[at - 1].size() < row.size() ||
+                            (row.size() == 1 && contains(rows_[at - 1][0], " ") &&
+                             is_among(lowercase(row[0]), "id user provider"));
+      const bool is_whole = at + 1 == rows_.size() || row.size() >= rows_[at + 1].size();
+      if (known >= 2 || (is_first && is_whole && std::ranges::any_of(row, is_marked))) return at;
     }
     return std::nullopt;
   }
@@ -189,7 +201,8 @@ class HeaderSearch {
       const auto fits = [&](const TextRow& below) { return holds_number(below) || below == row; };
       if (10 * std::count_if(first, rows_.end(), fits) < 9 * (rows_.end() - first)) continue;
       const bool ids_recur = recurs(field(row, 0), above - 1) || recurs(field(row, 1), above - 1);
-      if (!field(row, column).empty() && may_be_header(above - 1) && !ids_recur && !hints_.single_column) {
+      if (!is_missing(field(row, column)) && may_be_header(above - 1) && !ids_recur &&
+          !hints_.single_column) {
         return above - 1;
       }
     }
@@ -204,9 +217,13 @@ class HeaderSearch {
   }
 
  private:
+  bool is_chosen(std::string_view name) const {
+    return std::ranges::count(hints_.chosen, lowercase(name), lowercase) > 0;
+  }
+
   bool is_hinted(std::string_view name) const {
-    return std::any_of(hints_.headings.begin(), hints_.headings.end(),
-                       [&](const std::string& heading) { return lowercase(heading) == lowercase(name); });
+    return is_among(heading_word(name), hints_.vocabulary) ||
+           is_among(heading_subject(name), hints_.vocabulary);
   }
 
   /// A header holds no number, and what stands above it is a title: narrower than the table, or prose.
@@ -260,26 +277,11 @@ TextRow header_in_comment(const TableLayout& layout, const HeaderSearch& search)
   return known >= 2 && names.size() == layout.sample.front().size() ? names : TextRow{};
 }
 
-/// Semicolons suggest decimal commas and other delimiters decimal points, unless the numbers show otherwise.
-void settle_decimal_marks(TableLayout& layout) {
-  const auto shows = [&](char mark) {
-    const auto has_decimals = [&](const std::string& cell) {
-      const std::string_view text = split_price(cell).amount;
-      return text.find(mark) != std::string::npos && is_number(text) && !may_group_digits(text, mark);
-    };
-    return std::any_of(layout.sample.begin(), layout.sample.end(),
-                       [&](const TextRow& row) { return std::any_of(row.begin(), row.end(), has_decimals); });
-  };
-  const bool has_commas = !shows('.') && (layout.delimiter == ';' || shows(','));
-  layout.comma_may_group_digits = !has_commas;
-  layout.point_may_group_digits = has_commas;
-}
-
 }  // namespace
 
 std::vector<TextRow> first_rows(LineReader lines, char delimiter, std::size_t count,
                                 std::size_t most_columns) {
-  return take_sample(std::move(lines), delimiter, count, most_columns).rows;
+  return take_sample(std::move(lines), delimiter, false, count, most_columns).rows;
 }
 
 bool counts_rows(const std::vector<TextRow>& sample, std::size_t column) {
@@ -290,26 +292,38 @@ bool counts_rows(const std::vector<TextRow>& sample, std::size_t column) {
   return !sample.empty();
 }
 
-bool tell_if_row_like(const LineReader& lines, std::string_view comment, std::uint64_t line,
-                      const TableLayout& layout) {
+bool is_remark(std::string_view line, bool has_hashtags) {
+  if (!is_comment(line)) return false;
+  const std::string_view first = trimmed(line).substr(0, trimmed(line).find_first_of("\t;,|"));
+  return !has_hashtags || first.size() < 2 || first[0] != '#' ||
+         (static_cast<unsigned char>(first[1]) < 'A' && !is_digit(first[1])) || contains(first, " ");
+}
+
+void check_comment(const LineReader& lines, std::string_view comment, std::uint64_t line,
+                   const TableLayout& layout) {
   comment = trimmed(comment);
-  if (comment.size() < 2 || is_blank(comment[1]) || comment[1] == comment[0]) return false;
-  if (std::count(comment.begin(), comment.end(), layout.delimiter) + 1 != std::ptrdiff_t(layout.width))
-    return false;
-  lines.notice(fmt::format(
-      "line {} and any like it were skipped as comments: {}. Put an id that starts with {} in double quotes",
-      line, excerpt(comment), comment[0]));
-  return true;
+  if (is_remark(comment.substr(0, comment.find(layout.delimiter)), true) || is_digit(comment[1]) ||
+      layout.width < 2)
+    return;
+  const std::size_t width = std::ranges::count(comment, layout.delimiter) + 1;
+  const std::string_view last = comment.substr(comment.rfind(layout.delimiter) + 1);
+  if (width != layout.width ||
+      (!layout.sample.empty() && is_amount(last) != is_amount(layout.sample[0].back())))
+    return;
+  lines.fail_at(
+      line, fmt::format("{} may be a comment or a row. Put a space after the # of a comment, and an id that "
+                        "starts with # in double quotes",
+                        excerpt(comment)));
 }
 
 TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
   TableLayout layout;
-  const Preface preface = read_preface(lines);
+  const Preface preface = read_preface(lines, layout.has_hashtags = hints.has_hashtags);
   layout.comments = preface.comments;
   const std::optional<char> stated = lines.form().delimiter ? lines.form().delimiter : preface.delimiter;
   const std::uint64_t rule_line = stated ? 0 : markdown_rule_line(lines.preview());
   layout.delimiter = stated ? *stated : rule_line != 0 ? kMarkdown : choose_delimiter(lines, hints);
-  const Sample sample = take_sample(lines.preview(), layout.delimiter);
+  const Sample sample = take_sample(lines.preview(), layout.delimiter, hints.has_hashtags);
   const std::vector<TextRow>& rows = sample.rows;
   if (rows.empty()) return layout;
 
@@ -342,15 +356,20 @@ TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
     layout.header.insert(layout.header.begin(), "");
   }
 
-  settle_decimal_marks(layout);
+  // Spaces part a date from its time of day, under one heading.
+  for (std::size_t column = 0; !layout.sample.empty() && column < layout.header.size(); ++column) {
+    const TextRow& row = layout.sample[0];
+    if (layout.delimiter == kBlanks && row.size() > layout.header.size() && looks_like_clock(row[column + 1]))
+      layout.header.insert(layout.header.begin() + static_cast<std::ptrdiff_t>(column) + 1, "clock");
+  }
+
   layout.has_numpy_floats = !layout.sample.empty() && is_numpy_float(layout.sample[0][0]);
   layout.width = layout.header.empty() ? median_width(layout.sample) : layout.header.size();
-  if (layout.header.empty())
-    layout.told_of_comment = tell_if_row_like(lines, preface.last_comment, preface.last_comment_line, layout);
+  if (layout.header.empty()) check_comment(lines, preface.last_comment, preface.last_comment_line, layout);
 
   Fields passed;
   while (first_row > 0 && lines.number() < sample.first_lines[first_row - 1] && lines.next()) {
-    if (!is_comment(lines.line())) passed.split(lines, layout.delimiter);
+    if (!is_remark(lines.line(), hints.has_hashtags)) passed.split(lines, layout.delimiter);
   }
   return layout;
 }

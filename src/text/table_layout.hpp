@@ -13,8 +13,12 @@
 namespace amphib {
 
 struct TableHints {
-  /// Column names that mark a row as the header, beside the usual ones (id, name, user, cost, source, ...).
-  std::vector<std::string> headings;
+  /// These mark a row as the header, beside the usual names (id, user, cost, source, ...): what the user
+  /// called its columns, and the vocabulary of its roles.
+  std::vector<std::string> chosen;
+  std::string vocabulary;
+  /// "#health" starts a row, where it would otherwise start a comment.
+  bool has_hashtags = false;
   /// Rows may be a single field, such as an id with spaces in it. Blanks then never separate columns.
   bool single_column = false;
 };
@@ -27,16 +31,16 @@ struct TableLayout {
   std::vector<std::string> comments;  ///< those above the table, without their marks
   TextRow header;                     ///< empty when there is none
   std::vector<TextRow> sample;        ///< the first rows of data
-  bool told_of_comment = false;
+  bool has_hashtags = false;
   bool has_numpy_floats = false;
-  bool comma_may_group_digits = true;   ///< so 1,250 is ambiguous
-  bool point_may_group_digits = false;  ///< so 1.250 is
 };
 
-/// A hashtag in the first column cannot be told from a row that was commented out, so this gives a notice
-/// if the comment has the shape of a row. Returns whether it did.
-bool tell_if_row_like(const LineReader& lines, std::string_view comment, std::uint64_t line,
-                      const TableLayout& layout);
+/// Whether the line is a comment, in a table that may have hashtags or not.
+bool is_remark(std::string_view line, bool has_hashtags);
+/// A hashtag in the first column cannot be told from a row that was commented out, so this throws InputError
+/// if the comment has the shape of a row.
+void check_comment(const LineReader& lines, std::string_view comment, std::uint64_t line,
+                   const TableLayout& layout);
 
 /// Reads the comments, title and header, and leaves `lines` before the first row of data.
 TableLayout read_table_layout(LineReader& lines, const TableHints& hints);

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -96,37 +97,32 @@ bool may_group_digits(std::string_view number, char mark) {
          parse_count(number.substr(at + 1)).has_value();
 }
 
-std::optional<double> parse_grouped_number(std::string_view text) {
-  const std::size_t lead = text.find_first_not_of("0123456789");
-  if (lead < 1 || lead > 3 || text.front() == '0') return std::nullopt;
-  for (const std::string_view mark : {",", ".", "'", " ", "\u00A0", "\u202F"}) {
-    std::string digits(text.substr(0, lead));
-    std::string_view rest = text.substr(lead);
-    for (; rest.starts_with(mark) && rest.size() >= mark.size() + 3; rest.remove_prefix(mark.size() + 3)) {
-      digits += rest.substr(mark.size(), 3);
-    }
-    const bool decimals_follow = rest.starts_with('.') || rest.starts_with(',');
-    if (digits.size() == lead || !std::all_of(digits.begin(), digits.end(), is_digit)) continue;
-    if (rest.empty() || (decimals_follow && !rest.starts_with(mark)))
-      return parse_number(digits.append(rest));
-  }
+std::optional<bool> parse_flag(std::string_view text) {
+  const std::string word = text.size() <= 6 ? lowercase(text) : "";
+  if (is_one_of(word, {"1", "1.0", "true", "yes", "y", "ja", "wahr"})) return true;
+  if (is_one_of(word, {"0", "0.0", "false", "no", "n", "nein", "falsch"})) return false;
   return std::nullopt;
 }
 
-Price split_price(std::string_view text) {
-  if (text.empty() || (is_digit(text.front()) && is_digit(text.back()))) return {text};
-  for (const std::string_view sign :
-       {"US$", "R$",  "A$",  "C$",  "$",   "€",   "£",   "¥",   "₹",   "₩",   "₽", "₺",   "₪",   "zł", "kr",
-        "USD", "EUR", "GBP", "JPY", "CNY", "INR", "CHF", "CAD", "AUD", "BRL", "SEK", "NOK", "DKK", "PLN"}) {
-    if (text.starts_with(sign)) return {trimmed(text.substr(sign.size())), sign};
-    if (text.ends_with(sign)) return {trimmed(text.substr(0, text.size() - sign.size())), sign};
-  }
-  return {text};
+bool is_missing(std::string_view text) {
+  return text.size() <= 4 &&
+         is_one_of(lowercase(text), {"", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"});
 }
 
-bool is_amount(std::string_view text) {
-  const std::string_view amount = split_price(text).amount;
-  return is_number(amount) || parse_grouped_number(amount);
+bool looks_like_date(std::string_view text) {
+  std::string shape(text.substr(0, 40));
+  for (char& byte : shape) byte = is_digit(byte) ? '9' : byte == '/' ? '-' : byte;
+  const auto starts = [&](std::string_view start) { return shape.starts_with(start); };
+  return std::ranges::any_of(std::array{"9999-99-9", "9999-9-9", "99-99-9999", "9-99-9999", "99-9-9999",
+                                        "9-9-9999", "99.99.9999"},
+                             starts) ||
+         (contains(shape, " ") && contains(shape, "9:99") && contains(shape, "9999"));
+}
+
+bool looks_like_clock(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  return colon <= 2 && parse_count(text.substr(0, colon)) && text.size() >= colon + 3 &&
+         parse_count(text.substr(colon + 1, 2));
 }
 
 std::string number_text(double number) {

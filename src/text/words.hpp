@@ -36,17 +36,13 @@ inline bool is_number(std::string_view text) { return parse_number(text).has_val
 bool starts_with_two_numbers(std::string_view text);
 /// Whether the one `mark` of a number such as 1,234 may as well separate thousands as decimals.
 bool may_group_digits(std::string_view number, char mark);
-/// Reads 1,234.5, 1.234,5 and 1 234 567. Try `parse_number` first: here, 1.234 is 1234.
-std::optional<double> parse_grouped_number(std::string_view text);
-
-/// "$9.50" or "9,50 EUR" in its two parts. `currency` is empty if the text has none.
-struct Price {
-  std::string_view amount;
-  std::string_view currency;
-};
-Price split_price(std::string_view text);
-/// Whether it is a number in any spelling, with a currency or without.
-bool is_amount(std::string_view text);
+/// True and false, yes and no, 1 and 0.
+std::optional<bool> parse_flag(std::string_view text);
+/// Empty, or what databases, spreadsheets, R and pandas write for a value that is not there.
+bool is_missing(std::string_view text);
+/// By their shape alone: the likes of 2024-01-31 or 31/1/2024, perhaps with more; and the likes of 9:05.
+bool looks_like_date(std::string_view text);
+bool looks_like_clock(std::string_view text);
 
 /// The shortest text that gives the number back, and plain digits for a whole one, which may be an id.
 std::string number_text(double number);

@@ -2,6 +2,7 @@
 
 #include "algorithms/campaign_options.hpp"
 #include "algorithms/checks.hpp"
+#include "amphib/columns.hpp"
 
 namespace amphib::testing {
 namespace {
@@ -108,6 +109,33 @@ TEST(Campaign, TwoCheaperUsersBeatOneWithABetterYield) {
   const Result result = solve(TinyNetwork{3}.build(), {.campaign = campaign}, kOneThread);
   EXPECT_THAT(result.plan.users, ::testing::UnorderedElementsAre("1", "2"));
   EXPECT_GE(ratio_of(result), 0.95);
+}
+
+TEST(Campaign, AsksAboutIdsWithoutAPriceOrAMatch) {
+  const Network network = network_from_columns({.arcs = RowColumns(),
+                                                .users = {std::array<std::int64_t, 3>{0, 1, 2}.data(), 3},
+                                                .user_names = {{"0", "Ann"}, {"1", "Bob"}, {"2", "Bob"}}});
+  const auto solved = [&](const Campaign& campaign) {
+    return solve(network, {.campaign = campaign}, kOneThread);
+  };
+  Campaign campaign{.user_budget = 10,
+                    .exclude = {{}, {"ann"}},
+                    .user_costs = {{"0", 6}, {"1", 20}},
+                    .audience = {{"Ann", 1}, {"1", 2}, {"2", 4}, {"9", 1}}};
+  EXPECT_THAT([&] { solved(campaign); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
+                                             ::testing::HasSubstr("lacks: 'ann'"),
+                                             ::testing::HasSubstr("no price for 1 of the 3 users"))));
+  campaign.unknown_ids = UnknownIds::ignore;
+  campaign.unpriced = Unpriced();
+  EXPECT_THAT(solved(campaign).plan.users, ::testing::ElementsAre("0"));
+  EXPECT_EQ(solved(campaign).unknown_ids,
+            (decltype(Result::unknown_ids){{"exclude_users", 1}, {"audience", 1}}));
+  campaign.unpriced = Unpriced{5};
+  EXPECT_EQ(solved(campaign).cost.total, 5);
+  campaign.exclude.users = {"Bob"};
+  EXPECT_THAT(solved(campaign).plan.users, ::testing::ElementsAre("0"));
+  campaign.unknown_ids = UnknownIds::error;
+  EXPECT_THROW(solved(campaign), InputError);
 }
 
 // The included one takes nearly all, so what is left in binary fractions is not quite the price of the other.

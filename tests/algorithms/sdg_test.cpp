@@ -104,7 +104,10 @@ TEST(Sdg, RefusesWhatItsRatioDoesNotCover) {
   expect_words(refusal(skewed_network(1, 200, 400, 0, 0), {.user_budget = 3}), "needs a provider layer");
   expect_words(refusal(tiny, {.activation = Activation::max, .provider_budget = 1, .user_budget = 3}),
                "--activation max");
-  expect_words(refusal(tiny, {.provider_budget = 1, .user_budget = 3, .user_costs = {{"0", 2}}}), "costs");
+  expect_words(
+      refusal(tiny,
+              {.provider_budget = 1, .user_budget = 3, .user_costs = {{"0", 2}}, .unpriced = Unpriced{1}}),
+      "costs");
 }
 
 // Every fourth case keeps its links of full rank.

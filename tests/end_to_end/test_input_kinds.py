@@ -171,7 +171,7 @@ def test_values_come_from_the_right_place(amphib, text, expected):
 @pytest.mark.parametrize("text, expected", [
     ('"Lee, Ann","Ray, Bob"\n"Ray, Bob","Lee, Cy"\n', [("Lee, Ann", "Ray, Bob"), ("Ray, Bob", "Lee, Cy")]),
     ("1 2 3\n2 3 1\n3 1 2\n", ["12", "23", "31"]),
-    ("1 2 1 9\n2 3 1 8\n3 4 2 9\n4 1 1 7\n", ["12", "23", "34", "41"]),
+    ("1 2 1 1700000009\n2 3 1 1700000008\n3 4 1 1700000009\n4 1 1 1700000007\n", ["12", "23", "34", "41"]),
     ("0,1\n1,2\n\n0,2\n", ["01", "12", "02"]),
     ("# one\n1 2\n#\n2 1\n# two\n2 3\n", ["12", "21", "23"]),
     ("std::a,std::b\nstd::b,std::c\n", [("std::a", "std::b"), ("std::b", "std::c")]),

@@ -125,9 +125,8 @@ def test_dates_in_doubt_need_their_order(amphib):
 @pytest.mark.parametrize("text, options, notice", [
     ("a x 1\nb x 2\nz x 3\n", "", "lacks 1 of its users, such as 'z'"),
     ("a x 1\nb x 1\na y 1\nb y 2\n", "", "the very time"),
-    ("a x 45321\nb x 45322\n", "--window 7d", "taken for seconds"),
+    ("a x 321\nb x 322\n", "--window 7d", "taken for seconds"),
     ("a x 1 rock\nb x 2 rock\na y 3 pop\n", "", "3 of 3 adoptions name a provider"),
-    ("user item time genre\na x 1 rock\nb x 2 rock\n", "", "'genre' is not used"),
 ])
 def test_what_may_be_unintended_gets_a_notice(amphib, text, options, notice):
     amphib.write("graph.txt", "a b\n")
@@ -151,8 +150,10 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a,x,2024-01-30\nb,x,2024-02-30\n", "", "line 2"),
     ("a,x,13/01/2024\nb,x,01/14/2024\n", "", "with the day first"),
     ("a x 5 1700000000\nb x 3 1700000001\n", "", "--action-columns"),
+    ("a x 1\np x 2\nq x 3\n", "", "--unknown-ids ignore"),
+    ("a x 45321\nb x 45322\n", "--window 7d", "days as in a spreadsheet"),
     ("p x 1\nq x 2\n", "", "none of its users"),
-    ("a x 1\nb x 2\n", "--action-columns 1,2", "three or four"),
+    ("a x 1\nb x 2\n", "--action-columns 1,2", "too few columns"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),
     ("a,x,2024-01-30\nb,x,2024-01-31\n", "--window 30", "needs a unit"),
     ("a x 1\nb x 2\n", "-o log.txt", "would replace an input"),

@@ -90,8 +90,8 @@ def test_awkward_ids_come_back_from_the_table(amphib, output):
 
 @pytest.mark.parametrize("text, options, words", [
     ("", [], "has no rows"),
-    ("1 1.5 21.5\n2 1.5 21.5\n", [], "or give --regions for coordinates"),
-    (SNAP, ["--columns", "1,2,3"], "--columns takes 2 columns"),
+    ("1 1.5 21.5\n2 1.5 21.5\n", [], "give --regions for coordinates"),
+    (SNAP, ["--columns", "1,2,3"], "--columns names too many columns"),
     (SNAP, ["--columns", "1,9"], "no row has a venue in column 9"),
     (SNAP, ["--region-property", "code"], "needs --regions"),
     ("1 21.5 1.5\n2 21.5 1.5\n", ["--regions", "map.geojson"], "look swapped; try --columns 1,3,2"),

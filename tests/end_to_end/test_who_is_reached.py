@@ -63,7 +63,7 @@ def test_gexf_holds_the_network_and_the_chances(amphib, ranks):
     ("--per-user parts.csv --warm-start parts.csv", "would replace an input", None),
     ("--segment-columns 2", "without its file", None),
     ("--segments missing.csv", "missing.csv", 2),
-    ("--segments parts.csv --per-user users.csv", "no id in --segments is in the network", 2)])
+    ("--segments parts.csv --per-user users.csv", "check that it is the right file", 2)])
 def test_a_bad_request_fails_before_anything_is_written(amphib, town, options, cause, ranks):
     amphib.write("parts.csv", "north,u1\nsouth,u2\n")
     before = set(amphib.folder.iterdir())

@@ -14,7 +14,6 @@
 #include "builder/builder.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/network_text.hpp"
-#include "formats/segments.hpp"
 #include "scratch.hpp"
 #include "soundness.hpp"
 
@@ -53,14 +52,15 @@ void read_side_files(const std::string& text) {
       require(!id.empty() && is_utf8(id) && is_utf8(name), "ids and names are UTF-8");
     }
   });
-  allow_refusal([&] { require_ids(read_ids(scratch.path, Side::providers, ignore_notice)); });
+  allow_refusal([&] { require_ids(read_ids(open_bytes(scratch.path), Side::providers, ignore_notice)); });
   allow_refusal([&] {
-    for (const IdValue& entry : read_id_values(scratch.path, Side::users, "cost", ignore_notice)) {
+    for (const IdValue& entry :
+         read_id_values(open_bytes(scratch.path), Side::users, "cost", ignore_notice)) {
       require(is_utf8(entry.id) && std::isfinite(entry.value) && entry.value >= 0, "a cost is sound");
     }
   });
   allow_refusal([&] {
-    for (const auto& [user, segment] : read_segments(scratch.path, "", ignore_notice))
+    for (const auto& [user, segment] : read_segments(open_bytes(scratch.path), "", ignore_notice))
       require_ids({user, segment});
   });
   allow_refusal([&] {

@@ -136,6 +136,7 @@ TEST(MpiPartitioned, GivesEveryAlgorithmsAnswer) {
                          .algorithm = algorithm};
     if (algorithm == Algorithm::certified) {
       options.campaign.user_costs = {{"0", 3}, {"1", 0.5}};
+      options.campaign.unpriced = Unpriced{1};
       options.campaign.budget = 13;
     }
     if (algorithm == Algorithm::aim0) options.campaign.steps = 2;

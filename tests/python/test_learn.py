@@ -91,13 +91,13 @@ def test_two_ranks(command):
 @pytest.mark.parametrize("log, keywords, message", [
     (None, {}, "actions must be a path"),
     ([], {}, "actions needs at least one row"),
-    ([(1, "a")], {}, "actions needs columns of user, item and time"),
-    ([(1, "a", "soon")], {}, "actions: times must be numbers or dates"),
-    ([(1, "a", None)], {}, "time"),
-    ([(None, "a", 1)], {}, "actions: an id is missing"),
+    ([(1, "a")], {}, "actions, line 1: column 3 is missing"),
+    ([(1, "a", "soon")], {}, "'soon' in column 3 is not a time"),
+    ([(1, "a", None)], {}, "column 3 is missing"),
+    ([(1, "a", 1), (2, None, 2)], {}, "actions, line 2: column 2 is empty"),
     (LOG.assign(time=DATES), {"window": 30}, "window needs a unit"),
     (LOG, {"window": "long"}, "window"),
-    (LOG, {"action_columns": ["user", "thing", "time"]}, "action_columns: there is no column 'thing'"),
+    (LOG, {"action_columns": ["user", "thing", "time"]}, "actions: it has no column 'thing'"),
 ])
 def test_a_bad_log_is_named(graph, log, keywords, message):
     with pytest.raises(amphib.InputError, match=re.escape(message)) as caught:

@@ -146,7 +146,7 @@ def test_a_named_attribute_is_the_probability(convert):
 def test_columns_by_name_and_by_position():
     table = pandas.DataFrame({"when": [1, 2], "fan": ["b", "c"], "star": ["a", "b"], "trust": [1.0, 0.0]})
     for columns in (["star", "fan", "trust"], "star,fan,trust", (3, 2, 4)):
-        assert reach(amphib.Network(table, graph_columns=columns), ["a"]) == 2
+        assert reach(amphib.Network(table, graph_columns=columns, arc_probability="file"), ["a"]) == 2
 
 
 def test_links_as_a_bipartite_graph():
@@ -198,12 +198,12 @@ def test_notices_are_warnings_from_the_callers_line(recwarn):
     ([(1, "")], {}, "graph: an id must be 1 to"),
     ([(1, "\ud800")], {}, "is not UTF-8 text"),
     ([(1, [2])], {}, "graph: an id must be hashable"),
-    ([(1, 2, "high")], {}, "are not all numbers"),
+    ([(1, 2, 0.5), (2, 3, "high")], {}, "graph, line 2: 'high' in column 3 is not a number"),
     ([(1, 2, numpy.inf)], {}, "graph, row 1: the value inf"),
     ([(1, 2, 0.5), (2, 3, None)], {}, "graph, row 2: the row has no value"),
     (ARCS, {"arc_probability": 2}, "arc_probability must be"),
     (networkx.path_graph(3), {"arc_probability": "trust"}, "arc_probability: 'trust' is not a rule, nor"),
-    (ARCS, {"graph_columns": [1, 9]}, "graph_columns: there is no column 9"),
+    (ARCS, {"graph_columns": [1, 9]}, "graph has no column 9"),
     (ARCS, {"links": networkx.path_graph(3)}, "links: an undirected graph must be bipartite"),
     (ARCS, {"links": {"tv": "ann"}}, "links: 'tv' must have a list"),
     (ARCS, {"provider_names": {1: "Radio"}}, "no providers; give links"),

@@ -62,9 +62,9 @@ def test_threads_may_call_at_once(town, plan):
 
 
 def test_a_notice_can_be_made_an_error(town):
-    with warnings.catch_warnings(), pytest.raises(amphib.Notice, match="user_costs lists 1 of 200"):
+    with warnings.catch_warnings(), pytest.raises(amphib.Notice, match="audience names 1 id"):
         warnings.simplefilter("error")
-        amphib.solve(town, **JOB, user_costs={1: 2})
+        amphib.solve(town, **JOB, audience=[1, 2, -3])
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])

@@ -51,8 +51,8 @@ def test_compare(town, files, plan):
 
 @pytest.mark.parametrize("keywords, message", [
     ({"segments": ["north", "south"]}, "segments takes a dict"),
-    ({"segments": {1: None}}, "segments puts no user in a segment"),
-    ({"segments": {"nobody": "north"}}, "no id in segments is in the network"),
+    ({"segments": {1: None}}, "segments has no rows"),
+    ({"segments": {"nobody": "north"}}, "segments names 1 id that the network lacks: 'nobody'"),
     ({"per_user": "users.txt"}, "end it in .csv or .gexf"),
     ({"per_user": "nowhere/users.csv"}, "there is no folder nowhere"),
     ({"solutions": [[1]]}, "two plans or more"),

@@ -160,16 +160,17 @@ TEST_F(Files, BudgetsPickAPlanOfASweep) {
 }
 
 TEST_F(Files, IdListsTakeHeadersAndResults) {
-  EXPECT_THAT(read_ids(holding("name,provider\nNews,17\nSport,3\n"), Side::providers, ignore_notice),
-              ElementsAre("17", "3"));
-  EXPECT_THAT(read_ids(holding(csv(explained({{"=a"}, {"b"}}))), Side::providers, ignore_notice),
+  EXPECT_THAT(
+      read_ids(open_bytes(holding("name,provider\nNews,17\nSport,3\n")), Side::providers, ignore_notice),
+      ElementsAre("17", "3"));
+  EXPECT_THAT(read_ids(open_bytes(holding(csv(explained({{"=a"}, {"b"}})))), Side::providers, ignore_notice),
               ElementsAre("=a"));
-  EXPECT_THAT(read_ids(holding("# nobody yet\n"), Side::users, ignore_notice), IsEmpty());
+  EXPECT_THAT(read_ids(open_bytes(holding("# nobody yet\n")), Side::users, ignore_notice), IsEmpty());
 }
 
 TEST_F(Files, CostsAreFoundByNameAndChecked) {
   const auto costs = [&](const char* text) {
-    return read_id_values(holding(text), Side::users, "cost", ignore_notice);
+    return read_id_values(open_bytes(holding(text)), Side::users, "cost", ignore_notice);
   };
   EXPECT_THAT(costs("Price;Name;User\n2,5;Ann;7\n"), ElementsAre(testing::FieldsAre("7", 2.5)));
   EXPECT_THAT([&] { costs("a 1\nb -1\n"); }, ThrowsMessage<InputError>(HasSubstr("negative")));

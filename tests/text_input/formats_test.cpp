@@ -38,7 +38,7 @@ TEST(Table, GivesHeaderFieldsAndLines) {
       "# results\nrole,id,name\nuser,7,\"two\r\nlines, \"\"quoted\"\"\"\n\nuser, 8 ,35%\n");
   TableReader table(file.path());
   EXPECT_EQ(table.header(), (Strings{"role", "id", "name"}));
-  EXPECT_EQ(table.find_column({"label", "name"}), 2);
+  EXPECT_EQ(table.find_column("label name"), 2);
   ASSERT_TRUE(table.next());
   EXPECT_EQ(table.line(), 3);
   EXPECT_EQ(table[2], "two\r\nlines, \"quoted\"");
@@ -69,40 +69,18 @@ TEST(Delimited, NumbersInEverySpelling) {
     EXPECT_EQ(read({text}).arcs, Strings{"1>2 0.35"}) << text;
   }
   EXPECT_THAT(error_of({"1\t2\t1,250\n"}), HasSubstr("decimals or thousands"));
+  EXPECT_EQ(read({.graph = "1;3;0,5\n2;3;1.999,5\n", .rules = {.arc_probability = "normalized"}}).arcs,
+            (Strings{"1>3 0.00025", "2>3 0.99975"}));
   EXPECT_THAT(error_of({"source,target,weight\n1,2,0,35\n"}),
               HasSubstr("line 2: the row has 4 columns where 3"));
-}
-
-TEST(Table, ReadsGroupedDigitsAndRefusesAmbiguousOnes) {
-  const auto last_number = [](const std::string& text) {
-    TableReader table(LineReader(bytes_in_memory("costs", "id" + text), ignore_notice));
-    double number = 0;
-    while (table.next()) number = table.number(1);
-    return number;
-  };
-  for (const char* text : {",cost\na,\"1,250.5\"", ";cost\na;1.250,5", "\tcost\na\t1\u00A0250,5"}) {
-    EXPECT_EQ(last_number(text), 1250.5) << text;
-  }
-  EXPECT_EQ(last_number(";cost\na;1.234.567"), 1234567);
-  EXPECT_EQ(last_number(",cost\na,\u221273.5"), -73.5);
-  for (const char* text :
-       {",cost\na,1.250", ";cost\na;1,250", ";cost\na;0.5\nb;1.250", "\tcost\na\t0,5\nb\t1,250"}) {
-    EXPECT_EQ(last_number(text), 1.25) << text;
-  }
-  for (const char* text : {";cost\na;1.250", ";cost\na;0.5\nb;1,250", "\tcost\na\t0,5\nb\t1.250"}) {
-    EXPECT_THAT([&] { last_number(text); }, ::testing::ThrowsMessage<InputError>(HasSubstr("or thousands")));
-  }
-  EXPECT_THAT(error_of({"1;2;0,5\n2;3;1.250\n"}), HasSubstr("line 2: the mark in '1.250'"));
-  for (const char* text : {";cost\na;1.2.3", ";cost\na;1.250.5", ";cost\na;12 34", ";cost\na;+-1"}) {
-    EXPECT_THAT([&] { last_number(text); }, ::testing::ThrowsMessage<InputError>(HasSubstr("not a number")));
-  }
 }
 
 TEST(IdList, IgnoresOtherColumnsAndEmptyOnes) {
   for (const char* text : {"17\nMary Ann\n", "user,\n17,\nMary Ann,\n", "17;\nMary Ann;\n",
                            "user,why\n17,asked\nMary Ann,left\n"}) {
     const ScratchFile file(text);
-    EXPECT_EQ(read_ids(file.path(), Side::users, ignore_notice), (Strings{"17", "Mary Ann"})) << text;
+    EXPECT_EQ(read_ids(open_bytes(file.path()), Side::users, ignore_notice), (Strings{"17", "Mary Ann"}))
+        << text;
   }
   EXPECT_THAT(error_of({"1 2;\n2 3;\n"}), HasSubstr("line 2: column 2 is missing in '2 3;'"));
 }
@@ -139,11 +117,12 @@ TEST(Delimited, ColumnsAreChosenByNameOrPosition) {
   };
   EXPECT_EQ(read(with_columns("star, fan, score")).arcs, Strings{"bob>ann 0.5"});
   EXPECT_EQ(read(with_columns("3,1")).arcs, Strings{"bob>ann"});
-  EXPECT_THAT(error_of(with_columns("star,idol")),
-              HasSubstr("no column 'idol'. Its columns are: Fan, Score, Star"));
+  EXPECT_THAT(
+      error_of(with_columns("star,idol")),
+      AllOf(HasSubstr("no column 'idol'"), HasSubstr("'Fan' ('ann'), 'Score' ('0.5'), 'Star' ('bob')")));
   EXPECT_THAT(error_of(with_columns("0,1")), HasSubstr("count from 1"));
   EXPECT_THAT(error_of(with_columns("1,1")), HasSubstr("twice"));
-  EXPECT_THAT(error_of(with_columns("1")), HasSubstr("two or three"));
+  EXPECT_THAT(error_of(with_columns("1")), HasSubstr("too few"));
   EXPECT_THAT(error_of(with_columns("1,4")), HasSubstr("line 2: column 4 is missing"));
   EXPECT_EQ(read({.graph = "1 2 0.5\n", .options = {.graph_columns = "2,1"}}).arcs, Strings{"2>1 0.5"});
 }
@@ -160,29 +139,51 @@ TEST(Delimited, MalformedRowsNameTheirLine) {
 }
 
 TEST(Delimited, DoubtsAreSpoken) {
-  EXPECT_THAT(read({"a b\n", "news,a\n#music,a\n"}).notices,
-              HasSubstr("line 2 and any like it were skipped as comments"));
-  EXPECT_THAT(read({"a b\n", "#music,a\nnews,a\n"}).notices,
-              HasSubstr("line 1 and any like it were skipped as comments"));
-  EXPECT_THAT(read({"follower,followee\n1,2\n"}).notices, HasSubstr("add --reverse"));
-  EXPECT_THAT(read({"0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n"}).notices, HasSubstr("--graph-columns 2,3"));
-  EXPECT_THAT(read({"wer,wen\nann,bob\nbob,cy\ncy,ann\nbob,ann\n"}).notices, HasSubstr("If it is a header"));
-  EXPECT_THAT(read({"# Nodes: 9 Edges: 5\n1 2\n"}).notices, HasSubstr("state 5 rows but the file has 1"));
-  EXPECT_THAT(read({"% asym unweighted\n% 5 9 9\n1 2\n"}).notices,
-              AllOf(HasSubstr("state 5 rows"), Not(HasSubstr("reciprocal"))));
+  EXPECT_THAT(error_of({"a b\n", "news,a\n#music,a\n"}),
+              HasSubstr("line 2: '#music,a' may be a comment or a row"));
+  EXPECT_THAT(error_of({"a b\n", "#music,a\nnews,a\n"}),
+              HasSubstr("line 1: '#music,a' may be a comment or a row"));
+  EXPECT_EQ(read({"1 2\n#2 3\n#old rows\n"}).arcs, Strings{"1>2"});
+  EXPECT_THAT(error_of({"0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n"}), HasSubstr("--graph-columns 2,3"));
+  EXPECT_THAT(error_of({"wer,wen\nann,bob\nbob,cy\ncy,ann\nbob,ann\n"}), HasSubstr("may be a header"));
+  EXPECT_THAT(error_of({"name,friend 1,friend 2\n1,2,3\n2,3,1\n"}), HasSubstr("'friend 2'"));
+  EXPECT_THAT(error_of({"source,target,distance\n1,2,0.5\n"}), HasSubstr("column 'distance'"));
+  EXPECT_THAT(error_of({"source,target,accepted\n1,2,yes\n2,3,no\n"}), HasSubstr("which rows count"));
+  for (const char* text : {"# Nodes: 9 Edges: 5\n1 2\n", "% asym unweighted\n% 5 9 9\n1 2\n"}) {
+    EXPECT_THAT(error_of({text}),
+                AllOf(HasSubstr("state 5 rows but the file has 1"), HasSubstr("--allow-truncated")));
+    EXPECT_EQ(read({.graph = text, .rules = {.allow_truncated = true}}).arcs, Strings{"1>2"});
+  }
   EXPECT_THAT(error_of({"% bip unweighted\n1 1\n"}), HasSubstr("give it as --links"));
   EXPECT_THAT(read({",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n"}).notices, HasSubstr("read as a matrix"));
   EXPECT_THAT(error_of({"1 2\n", "1 2 3 4 5 6\n2 7\n3 8 9\n"}), HasSubstr("--link-format: communities"));
+}
+
+TEST(Delimited, AHeaderStatesWhoInfluencesWhom) {
+  std::string fans;
+  for (int fan = 1; fan <= 30; ++fan) fans += fmt::format("{},0\n", fan);
+  for (const char* header :
+       {"follower,followee\n", "user,follows\n", "follower_id,user_id\n", "To User,From User\n"})
+    EXPECT_EQ(read({header + fans}).arcs[0], "0>1") << header;
+  EXPECT_EQ(read({"user,follower\n" + fans}).arcs[0], "1>0");
+  EXPECT_EQ(read({.graph = "follower,followee\n" + fans, .rules = {.reverse = true}}).arcs[0], "0>1");
+  EXPECT_THAT(error_of({.graph = "followee,follower\n" + fans, .rules = {.reverse = true}}),
+              HasSubstr("the opposite"));
+  for (const char* header : {"node_1,node_2\n", "user,friend\n"})
+    EXPECT_THAT(error_of({header + fans}), HasSubstr("--undirected")) << header;
+  for (const char* text : {"from,to,type,direction\na,b,kin,mutual\nb,c,kin,directed\n",
+                           "from,to,directed\na,b,false\nb,c,true\n"})
+    EXPECT_EQ(read({text}).arcs, (Strings{"b>a", "a>b", "b>c"})) << text;
 }
 
 TEST(CountLine, IsToldFromAnArc) {
   EXPECT_EQ(read({"3 2\n0 1\n1 2\n"}).arcs, (Strings{"0>1", "1>2"}));
   EXPECT_EQ(read({"3 2\n0 1\n1 3\n"}).arcs, (Strings{"0>1", "3>2", "1>3"}));
   EXPECT_EQ(read({"3 1\n1 2\n2 3\n"}).arcs, (Strings{"3>1", "1>2", "2>3"}));
-  EXPECT_THAT(read({"3 9\n0 1\n1 2\n"}).notices, HasSubstr("truncated: it has 2 rows"));
-  EXPECT_THAT(read({"9 8\n0 1\n1 2\n"}).notices, HasSubstr("truncated: it has 2 rows"));
-  EXPECT_THAT(error_of({"3 9\n0 1 0.5\n1 2 0.5\n"}),
-              HasSubstr("line 1: the line states 9 rows but the file has 2"));
+  for (const char* text : {"3 9\n0 1\n1 2\n", "9 8\n0 1\n1 2\n", "3 9\n0 1 1\n1 2 1\n"}) {
+    EXPECT_THAT(error_of({text}), AllOf(HasSubstr("line 1: the line states"), HasSubstr("the file has 2")));
+    EXPECT_EQ(read({.graph = text, .rules = {.allow_truncated = true}}).arcs, (Strings{"0>1", "1>2"}));
+  }
 }
 
 TEST(CountLine, MayHaveAnotherDelimiterThanTheRows) {
@@ -310,7 +311,7 @@ TEST(Limits, StatedNodesMustBeCredible) {
         "% asym unweighted\n% 2 1000000000000 1000000000000"}) {
     EXPECT_THAT(error_of({header + "\n0 1\n1 2\n"s}), HasSubstr("more than the limit")) << header;
   }
-  EXPECT_THAT(read({"1000000000000 9\n0 1\n1 2\n"}).notices, HasSubstr("line 1 was read as an arc"));
+  EXPECT_EQ(read({"1000000000000 9\n0 1\n1 2\n"}).arcs.size(), 3);
 }
 
 TEST(Limits, IdsColumnsAndNesting) {

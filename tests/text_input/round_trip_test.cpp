@@ -231,7 +231,7 @@ TEST(LargeFile, MatchesAPlainMapOnAnyNumberOfThreads) {
     const std::string from = any_id();
     const std::string to = any_id();
     const double value = static_cast<double>(random() % 64) / 64;
-    text += random() % 50000 == 0 ? fmt::format("\"{}\" {} {}%\n", from, to, 100 * value)
+    text += random() % 50000 == 0 ? fmt::format("\"{}\" {} {}\n", from, to, value)
                                   : fmt::format("{} {}\t{}\r\n", from, to, value);
     if (from != to) arcs[{from, to}] = std::max(arcs[{from, to}], value);
   }

@@ -37,6 +37,7 @@ requirements:
     - fmt
     - nlohmann_json
     - fast_float
+    - howardhinnant_date
     - expat
     - zlib
     - bzip2

@@ -49,6 +49,9 @@ def spelling(id: object, keyword: str) -> str:
     if is_missing(id):
         raise InputError(f"{keyword}: an id is missing ({id!r}); remove the rows that lack one")
     if isinstance(id, numbers.Real) and float(id).is_integer():
+        if abs(float(id)) >= 2 ** 53:
+            raise InputError(f"{keyword}: the id {id!r} is too large for a float to hold exactly; give it as "
+                             "an integer or as text")
         return str(int(float(id)))
     return checked_text(str(id), keyword)
 

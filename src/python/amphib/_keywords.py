@@ -12,9 +12,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from . import _core
+from . import _core, _tables
 from ._errors import InputError
-from ._ids import Ids, checked_text, is_instance, is_missing, is_path, path_text, spelling
+from ._ids import Ids, checked_text, is_instance, is_path, path_text
 from ._signatures import RUNNING, Record, records
 
 Side = Literal["providers", "users"]
@@ -70,8 +70,7 @@ def is_keyed(value: object) -> bool:
 
 
 def _items(value: Any, keyword: str) -> list[Any]:
-    if is_instance(value, "pandas", "DataFrame"):
-        return list(value.iloc[:, 0] if value.shape[1] == 1 else value.itertuples(index=False, name=None))
+    value = _tables.unmasked(value)
     if isinstance(value, np.ndarray) and value.ndim > 0:
         return list(value.tolist())
     if isinstance(value, Iterable) and not isinstance(value, (bytes, np.ndarray)):
@@ -95,7 +94,7 @@ class Converter:
     def add_all(self, given: Mapping[str, Any]) -> None:
         for keyword, value in given.items():
             if value is not None and keyword not in RUNNING:
-                self._add(self._records[keyword], value)
+                self._add(self._records[keyword], value, given)
         if given.get("campaign") is not None:
             self.inherit_tables(given["campaign"], lambda record: True)
 
@@ -153,14 +152,18 @@ class Converter:
                 self.keywords.documents[keyword] = kept.documents[keyword]
                 self.add_text(keyword, keyword)
 
-    def _add(self, record: Record, value: Any) -> None:
+    def _add(self, record: Record, value: Any, given: Mapping[str, Any]) -> None:
         keyword, kind = record["keyword"], record["kind"]
+        if kind in ("ids", "values", "segments"):
+            value = _tables.from_parquet(value, keyword)
         if kind == "plan" or keyword == "campaign":
             self.add_plan(keyword, value)
         elif kind in ("ids", "values", "segments") and is_path(value):
             self.add_text(keyword, _file(value, keyword))
         elif kind in ("ids", "values", "segments"):
-            self.keywords.tables[keyword] = self._table(record, value)
+            columns = keyword.removesuffix("s") + "_columns"
+            chosen = "" if given.get(columns) is None else list_text(given[columns], columns)
+            self.keywords.tables[keyword] = self._table(record, value, chosen)
         elif keyword == "per_user" and not is_path(value):
             self.keywords.wants_chances = bool(value)
         elif record["value"] in ("FILE", "DIR"):
@@ -168,64 +171,72 @@ class Converter:
         elif text := (list_text if record["value"] == "LIST" else scalar_text)(value, keyword):
             self.add_text(keyword, text)
 
-    def _table(self, record: Record, value: Any) -> Table:
-        keyword, side = record["keyword"], record["side"]
-        if record["kind"] == "ids":
+    def _table(self, record: Record, value: Any, chosen: str) -> Table:
+        """Whatever has two columns goes through the engine's reader, as a file would."""
+        keyword, side, kind = record["keyword"], record["side"], record["kind"]
+        if kind == "ids":
             return self._ids_in(value, keyword, side), [], []
-        if record["kind"] == "segments":
-            return self._segments(value, keyword)
-        if keyword == "audience":
-            return self._audience(value, keyword)
-        return self._values(value, keyword, side, "cost")
+        if not _tables.has_header(value):
+            heading = "segment" if kind == "segments" else "value" if keyword == "audience" else "cost"
+            value = self._as_columns(value, keyword, side, heading)
+        return self._read(value, keyword, side, chosen)
+
+    def _read(self, value: Any, keyword: str, side: Side, chosen: str = "", like: str = "") -> Table:
+        text = _tables.table_text(_tables.as_table(value, keyword), keyword, self._ids[side])
+        return _core.read_table(like or keyword, text, chosen)
 
     def _ids_in(self, value: Any, keyword: str, side: Side) -> list[str]:
-        if is_keyed(value) and all(isinstance(flag, (bool, np.bool_)) for _, flag in value.items()):
-            value = [id for id, flag in value.items() if flag]
-        texts = [self._ids[side].text(id, keyword) for id in _items(value, keyword)]
+        if _tables.has_header(value):
+            like = keyword if keyword in self._records and self._records[keyword]["kind"] == "ids" else ""
+            return self._read(value, keyword, side, like=like or f"include_{side}")[0] if len(value) else []
+        _tables.check_exact(value, keyword)
+        items = [flag for _, flag in value.items()] if is_keyed(value) else _items(value, keyword)
+        if items and all(isinstance(flag, (bool, np.bool_)) for flag in items):  # a mask
+            ids = value.keys() if is_keyed(value) else self._everyone(len(items), keyword, side)
+            items = [id for id, flag in zip(ids, items) if flag]
+        elif isinstance(value, Mapping):
+            items = list(value)
+        texts = [self._ids[side].text(id, keyword) for id in items]
         return sorted(texts) if isinstance(value, (set, frozenset)) else texts
 
-    def _values(self, value: Any, keyword: str, side: Side, meaning: str) -> Table:
-        pairs = list(value.items()) if is_keyed(value) else _items(value, keyword)
-        if not all(map(_is_pair, pairs)):
-            everyone = getattr(self._network, side)
-            if len(pairs) != len(everyone):
-                raise InputError(f"{keyword} has {len(pairs)} values for {len(everyone)} {side}; give a "
-                                 f"dict, or one for each of network.{side}")
-            pairs = list(zip(everyone, pairs))
-        amounts = []
-        for id, number in pairs:
-            try:
-                amounts.append(float(number))
-            except (TypeError, ValueError, OverflowError):
-                amounts.append(np.nan)
-            if not 0 <= amounts[-1] < np.inf:
-                raise InputError(f"{keyword} gives {id!r} the {meaning} {number!r}; "
-                                 "it must be a number from 0 up")
-        return [self._ids[side].text(id, keyword) for id, _ in pairs], amounts, []
+    def _everyone(self, count: int, keyword: str, side: Side) -> list[Any]:
+        everyone: list[Any] = getattr(self._network, side)
+        if count != len(everyone):
+            raise InputError(f"{keyword} has {count} values for {len(everyone)} {side}; give a dict, or one "
+                             f"for each of network.{side}")
+        return everyone
 
-    def _audience(self, value: Any, keyword: str) -> Table:
-        """As costs, except that a list of ids makes each worth 1. Only floats or Booleans go by position."""
-        if not is_keyed(value):
-            ids, value = self._ids["users"], _items(value, keyword)
-            by_position = len(value) == self._network.size.users and all(
-                isinstance(item, (float, np.floating, bool, np.bool_)) for item in value)
-            if not by_position:
-                value = [item if _is_pair(item) and not ids.knows(item) else (item, 1) for item in value]
-        if len(value) == 0:
-            raise InputError(f"{keyword} is empty; leave it out to count everyone")
-        return self._values(value, keyword, "users", "value")
-
-    def _segments(self, value: Any, keyword: str) -> Table:
-        pairs = list(value.items()) if is_keyed(value) else _items(value, keyword)
-        if not all(map(_is_pair, pairs)):
-            raise InputError(f"{keyword} takes a dict or Series from users to segments, or such pairs")
-        rows = [(self._ids["users"].text(user, keyword), spelling(name, keyword))
-                for user, names in pairs
-                for name in (names if isinstance(names, (list, set, frozenset, np.ndarray)) else [names])
-                if not is_missing(name) and name != ""]
-        if not rows:
-            raise InputError(f"{keyword} puts no user in a segment; leave it out")
-        return [user for user, _ in rows], [], [name for _, name in rows]
+    def _as_columns(self, value: Any, keyword: str, side: Side, heading: str) -> _tables.Table:
+        """From a dict, a Series, pairs, one value for each id, or for an audience its ids."""
+        is_audience = heading == "value"
+        if is_audience and is_instance(value, "pandas", "Series") and value.index.name is None:
+            # Either the index or the values may be the users.
+            if value.dtype.kind not in "biuf":
+                return _tables.Table(["user"], [value])
+            if value.name is not None and value.dtype.kind != "b":
+                return _tables.Table(["", value.name], [value.index.to_series(), value])
+            if value.dtype.kind in "iu" and is_instance(value.index, "pandas", "RangeIndex") and (
+                    len(value) != self._network.size.users):
+                raise InputError(f"{keyword}: the users may be the values of this Series, or its index. Give "
+                                 "a list of users, or a dict of users and their values")
+        items = list(value.items()) if is_keyed(value) else _items(value, keyword)
+        if not items:
+            raise InputError(f"{keyword} is empty; leave it out")
+        if is_audience and not is_keyed(value):
+            # Only floats or Booleans go by position.
+            if len(items) != self._network.size.users or not all(
+                    isinstance(item, (float, np.floating, bool, np.bool_)) for item in items):
+                if all(isinstance(item, (bool, np.bool_)) for item in items):
+                    self._everyone(len(items), keyword, side)
+                items = [item if _is_pair(item) and not self._ids[side].knows(item) else (item, 1)
+                         for item in items]
+        if not all(map(_is_pair, items)):
+            if heading == "segment":
+                raise InputError(f"{keyword} takes a dict or Series from users to segments, or such pairs")
+            items = list(zip(self._everyone(len(items), keyword, side), items))
+        rows = [(self._ids[side].text(id, keyword), cell) for id, cells in items
+                for cell in (cells if isinstance(cells, (list, set, frozenset, np.ndarray)) else [cells])]
+        return _tables.Table(["id", heading], [[id for id, _ in rows], [cell for _, cell in rows]])
 
 
 def _file(value: Any, keyword: str) -> str:

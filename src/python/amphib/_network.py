@@ -13,13 +13,13 @@ from . import _core
 from ._calls import Runner
 from ._errors import InputError
 from ._ids import Ids, checked_text, is_path, path_text
-from ._keywords import Converter, Keywords, is_keyed, is_number, scalar_text
+from ._keywords import Converter, Keywords, is_keyed, is_number, list_text, scalar_text
 from ._options import NetworkOptions, Path
 from ._ranks import Ranks
 from ._results import PICKLE_VERSION, Record, check_pickle_version
 from ._rows import Layer, Request, read_layer
 from ._signatures import RUNNING, records, takes
-from ._tables import column_list
+from ._tables import as_table, from_parquet, has_header, table_text
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -68,8 +68,9 @@ class _Source:
         if "links" in given:
             self._read_layer("links", given.pop("links"), "providers", ("link", "link"), given)
         for side, keyword in (("users", "user_names"), ("providers", "provider_names")):
-            if keyword in given and not is_path(given[keyword]):
-                self._read_names(side, keyword, given.pop(keyword))
+            if keyword in given and not is_path(names := from_parquet(given[keyword], keyword)):
+                self._read_names(side, keyword, names)
+                del given[keyword]
         converter = Converter(self, command)
         converter.keywords = self.keywords
         converter.add_all(given)
@@ -80,7 +81,8 @@ class _Source:
         """Takes from `given` the keywords that it has dealt with."""
         rule_keyword, value_keyword = f"{prefixes[0]}_probability", f"{prefixes[0]}_values"
         columns_keyword, format_keyword = f"{prefixes[1]}_columns", f"{prefixes[1]}_format"
-        columns = column_list(given.pop(columns_keyword, []), columns_keyword)
+        columns = list_text(given.pop(columns_keyword, []), columns_keyword)
+        data = from_parquet(data, keyword)
         value_name = given.pop(value_keyword, None)
         rule = scalar_text(given.get(rule_keyword, "file"), rule_keyword)
         if rule not in _RULES and not is_number(rule):
@@ -92,19 +94,28 @@ class _Source:
                                  f"file, give it third in {columns_keyword}")
             self.keywords.settings.append((keyword, path_text(data, keyword)))
             if columns:
-                given[columns_keyword] = ",".join(map(str, columns))
+                given[columns_keyword] = columns
             return
         if format_keyword in given:
             raise InputError(f"{format_keyword} is for files, and {keyword} is not a path")
         layer = read_layer(data, Request(keyword, self._ids[side], self._ids["users"], columns, value_name,
-                                         value_keyword, rule in _RULES_ON_VALUES, self.runner.notify))
+                                         value_keyword, rule in _RULES_ON_VALUES,
+                                         rule_keyword not in given, bool(given.get("reverse"))))
+        if layer.columns:
+            given[columns_keyword] = layer.columns
         if layer.undirected:
             given["undirected"] = True
         self.layers[keyword] = layer
 
     def _read_names(self, side: str, keyword: str, names: Any) -> None:
+        if has_header(names):
+            ids, _, texts = _core.read_table(
+                keyword, table_text(as_table(names, keyword), keyword, self._ids[side]), "")
+            self.names[side] = list(zip(ids, texts))
+            return
         if not is_keyed(names):
-            raise InputError(f"{keyword} takes a dict, a Series or a path, not a {type(names).__name__}")
+            raise InputError(f"{keyword} takes a frame, a dict, a Series or a path, "
+                             f"not a {type(names).__name__}")
         self.names[side] = [(self._ids[side].text(id, keyword), checked_text(str(name), keyword))
                             for id, name in names.items()]
 

@@ -1,16 +1,17 @@
 """Turns graphs, frames, matrices and arrays into the columns that the engine builds from."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
 from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._errors import InputError
 from ._ids import Ids, is_instance
-from ._tables import Column, Table, as_table, chosen_columns, find, id_column, is_named, listed, number_column
+from ._tables import Column, Table, as_table, has_header, head, id_column, number_column, table_text
 
 
 class Rows(NamedTuple):
@@ -19,26 +20,29 @@ class Rows(NamedTuple):
     values: NDArray[np.float64] | None = None
     values_are_probabilities: bool = False
     orientation_is_stated: bool = False
+    table: str = ""  # in place of the rest, for rows that are more than two ids and a number
 
 
 class Layer(NamedTuple):
     rows: Rows
     nodes: Column | None = None  # users that belong to the network even without a row
     undirected: bool = False
+    columns: str = ""  # of `rows.table`, where they were chosen
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Request:
     """How to read one layer."""
 
     keyword: str  # "graph" or "links"
     sources: Ids
     targets: Ids
-    columns: Sequence[Any]  # none, or the two ends and perhaps the value
+    columns: str  # none, or the two ends and perhaps the value
     value_name: Any  # None: find one
     value_keyword: str  # the keyword that named it
     wants_values: bool
-    notify: Callable[[str], None]
+    guesses_rule: bool
+    reverse: bool
 
     @property
     def is_graph(self) -> bool:
@@ -47,14 +51,6 @@ class Request:
     @property
     def columns_keyword(self) -> str:
         return "graph_columns" if self.is_graph else "link_columns"
-
-
-# The headings that the readers of text know.
-_ARC_ENDS = ("source|src|from", "target|tgt|dst|dest|destination|to")
-_LINK_ENDS = ("provider|contentprovider|group|community", "user|uid|member")
-_PROBABILITY = "p|probab.*|.*prob|.*probability"
-_VALUES = (_PROBABILITY, "weights?", "value")
-_NOT_DATA = r"unnamed\d+|type|time|timestamp|date|year|createdat"
 
 
 def read_layer(data: Any, request: Request) -> Layer:
@@ -70,7 +66,7 @@ def read_layer(data: Any, request: Request) -> Layer:
                          f"name their columns with {request.columns_keyword}")
     if isinstance(data, Mapping) and not isinstance(data, Set):  # NetworkX's graph.edges is both
         return _from_mapping(data, request)
-    if isinstance(data, Iterable) and not isinstance(data, bytes):
+    if has_header(data) or (isinstance(data, Iterable) and not isinstance(data, bytes)):
         return _from_table(as_table(data, request.keyword), request)
     raise InputError(f"{request.keyword} must be a path, a NetworkX or igraph graph, a pandas frame, a SciPy "
                      f"sparse array, an array or list of rows, or a dict, not {type(data).__name__}")
@@ -85,79 +81,65 @@ def _is_matrix(data: Any) -> bool:
 
 
 def _named_value(names: Sequence[Any], request: Request) -> int | None:
-    """The position of the column or edge attribute that holds the values."""
+    """The position of the column or edge attribute that the caller named as the values."""
     if request.value_name is None:
-        return find(names, *_VALUES) if request.wants_values else None
+        return None
     if request.value_name not in names:
         raise InputError(f"{request.value_keyword}: {request.value_name!r} is not a rule, nor a column or "
-                         f"edge attribute of {request.keyword}, which has {listed(names)}")
+                         f"edge attribute of {request.keyword}, which has {list(names) or 'none'}")
     return names.index(request.value_name)
 
 
-def _choose_columns(names: Sequence[Any], request: Request) -> tuple[int, int, int | None, bool]:
-    """The two ends, the value if one is named, and whether anything says which end is which."""
-    value = _named_value(names, request)
-    if request.columns:
-        chosen = chosen_columns(names, request.columns, 2, request.columns_keyword)
-        if len(chosen) == 3 and request.value_name is None:
-            value = chosen[2]
-        return chosen[0], chosen[1], value, not request.is_graph
-    ends = [None if request.is_graph else find(names, pattern) for pattern in _LINK_ENDS]
-    stated = ends != [None, None]
-    if not stated:
-        ends = [find(names, pattern) for pattern in _ARC_ENDS]
-    free = (i for i in _data_columns(names) if i not in (*ends, value))
-    source, target = (next(free, None) if end is None else end for end in ends)
-    if source is None or target is None:
-        raise InputError(f"{request.keyword} needs two columns of ids, and has {listed(names)}; "
-                         f"name them with {request.columns_keyword}")
-    return source, target, value, stated
+def _value_attribute(names: Sequence[Any], request: Request) -> int | None:
+    """As in a file of a format that has attributes."""
+    named = _named_value(names, request)
+    ranks = [_core.value_rank(str(name)) for name in names]
+    return ranks.index(max(ranks)) if named is None and any(ranks) else named
 
 
-def _data_columns(names: Sequence[Any]) -> list[int]:
-    return [i for i, name in enumerate(names) if len(names) == 2 or not is_named(name, _NOT_DATA)]
-
-
-def _leftover_value(table: Table, ends: tuple[int, int], request: Request) -> int | None:
-    names, columns = table
-    for i in _data_columns(names):
-        if i in ends:
-            continue
-        if not isinstance(names[i], str):
-            return i
-        is_numeric = not isinstance(columns[i], list) and columns[i].dtype.kind in "iuf"
-        if is_numeric and not names[i].lower().endswith("id"):
-            request.notify(f"{request.keyword}: took the column '{names[i]}' as the values; "
-                           f"{request.columns_keyword} chooses another")
-            return i
-    return None
-
-
-def _with_attributes_as_columns(table: Table) -> Table:
+def _with_attribute_as_column(table: Table, request: Request) -> Table:
     """For rows that end in a dict, as NetworkX gives them."""
     last = table.columns[-1]
-    if len(table.names) != 3 or not isinstance(last, list) or not all(isinstance(x, Mapping) for x in last):
+    if len(table.columns) != 3 or not isinstance(last, list) or not all(isinstance(x, Mapping) for x in last):
         return table
     names = list(dict.fromkeys(name for row in last for name in row))
-    return Table([1, 2, *names], [*table.columns[:2], *([row.get(name) for row in last] for name in names)])
+    value = _value_attribute(names, request)
+    if value is None:
+        return Table([], table.columns[:2])
+    name = names[value]
+    return Table(["one", "other", name], [*table.columns[:2], [row.get(name) for row in last]])
 
 
 def _from_table(table: Table, request: Request) -> Layer:
-    table = _with_attributes_as_columns(table)
-    names, columns = table
-    source, target, value, stated = _choose_columns(names, request)
-    if value is None and request.wants_values and not request.columns:
-        value = _leftover_value(table, (source, target), request)
-    rows = Rows(id_column(columns[source], request.sources, request.keyword),
-                id_column(columns[target], request.targets, request.keyword), orientation_is_stated=stated)
-    if value is not None and request.wants_values:
-        rows = _with_values(rows, columns[value], names[value], request)
-    return Layer(rows)
+    """The engine tells the columns from the first rows. Two ids and a number then go to it as arrays."""
+    keyword = request.keyword
+    table = _with_attribute_as_column(table, request)
+    named = _named_value(table.names, request)
+    source, target, value, is_edge_list, is_plain, stated = _core.edge_columns(
+        keyword, table_text(head(table), keyword, request.targets), request.columns,
+        request.wants_values and named is None, request.guesses_rule, request.reverse)
+    if max(source, target) >= len(table.columns):
+        raise InputError(f"{keyword} has no column {max(source, target) + 1}; give two columns of ids")
+    if named is not None or value is None or value >= len(table.columns):
+        value = named
+    values = None if value is None else number_column(table.columns[value])
+    is_plain = (is_plain or not table.names) and (value is None or values is not None)
+    if is_edge_list and is_plain and not table.is_file:
+        name = str(table.names[value]) if table.names and value is not None else ""
+        return Layer(Rows(id_column(table.columns[source], request.sources, keyword),
+                          id_column(table.columns[target], request.targets, keyword), values,
+                          _core.names_probability(name), stated))
+    kept = {source: request.sources, target: request.targets} if is_edge_list else {}
+    nothing = Column(np.empty(0, np.int64), [])
+    rows = Rows(nothing, nothing, table=table_text(table, keyword, request.targets, kept))
+    return Layer(rows, columns=request.columns if named is None else f"{source + 1},{target + 1},{named + 1}")
 
 
 def _with_values(rows: Rows, column: Any, name: object, request: Request) -> Rows:
-    return rows._replace(values=number_column(column, name, request.keyword),
-                         values_are_probabilities=is_named(name, _PROBABILITY))
+    values = number_column(column)
+    if values is None and request.wants_values:
+        raise InputError(f"{request.keyword}: the values in {name!r} are not all numbers")
+    return rows._replace(values=values, values_are_probabilities=_core.names_probability(str(name)))
 
 
 def _from_mapping(mapping: Mapping[Any, Any], request: Request) -> Layer:
@@ -171,9 +153,10 @@ def _from_mapping(mapping: Mapping[Any, Any], request: Request) -> Layer:
         else:
             raise InputError(f"{request.keyword}: {source!r} must have a list or a dict of users, "
                              f"not {targets!r}")
+    request = dataclasses.replace(request, columns=request.columns or "1,2")
     layer = _from_table(as_table(rows, request.keyword), request)
     nodes = id_column(list(mapping), request.sources, request.keyword) if request.is_graph else None
-    return Layer(layer.rows._replace(orientation_is_stated=True), nodes)
+    return layer._replace(nodes=nodes)
 
 
 def _from_sparse(matrix: Any, request: Request) -> Layer:
@@ -216,7 +199,7 @@ def _networkx_edges(graph: Any, nodes: list[Any]) -> tuple[NDArray[np.int64], li
 def _from_networkx(graph: Any, request: Request) -> Layer:
     nodes = list(graph)
     ends, attributes = _networkx_edges(graph, nodes)
-    names = list(dict.fromkeys(chain.from_iterable(attributes))) if request.wants_values else []
+    names = list(dict.fromkeys(chain.from_iterable(attributes)))
     sides = None if request.is_graph else [side for _, side in graph.nodes(data="bipartite")]
     return _from_graph(nodes, ends, graph.is_directed(), sides, names,
                        lambda name: [edge.get(name) for edge in attributes], request)
@@ -249,8 +232,8 @@ def _from_graph(nodes: list[Any], ends: NDArray[np.int64], directed: bool, sides
         layer = Layer(Rows(id_column([nodes[end] for end, _ in pairs], request.sources, request.keyword),
                            id_column([nodes[end] for _, end in pairs], request.targets, request.keyword),
                            orientation_is_stated=True))
-    value = _named_value(names, request)
-    if value is None or not request.wants_values:
+    value = _value_attribute(names, request)
+    if value is None:
         return layer
     return layer._replace(rows=_with_values(layer.rows, attribute(names[value]), names[value], request))
 

@@ -43,6 +43,7 @@ class Amphib(CMakePackage):  # type: ignore[misc]
     depends_on("help2man", type="build")
     depends_on("tomlplusplus@3.3:", type="build")
     depends_on("fast-float", type="build")
+    depends_on("date", type="build")
     depends_on("nlohmann-json@3.11:", type="build")
 
     def cmake_args(self) -> list[str]:
