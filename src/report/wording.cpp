@@ -57,8 +57,8 @@ std::string reach_words(const Result& result) {
 }
 
 std::string interval_words(const Result& result) {
-  return fmt::format("{}{} to {}", parameter(result, "method") == "forward" ? "about " : "",
-                     amount(result.spread.lower, Rounding::down), amount(result.spread.upper, Rounding::up));
+  return fmt::format("{} to {}", amount(result.spread.lower, Rounding::down),
+                     amount(result.spread.upper, Rounding::up));
 }
 
 std::string guarantee_words(const Result& result) {

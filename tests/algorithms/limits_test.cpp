@@ -66,7 +66,7 @@ TEST(TimeLimit, IsUsedWhileTheTargetIsUnmet) {
 TEST(TimeLimit, LeavesASweepTheCellsThatItHas) {
   const auto [tiny, campaign] = tiny_case(1);
   std::set<std::size_t> counts;
-  for (double limit = 1; limit < 2000; limit *= 2) {
+  for (double limit = 1; limit < 20000; limit *= 2.5) {
     double ticks = 0;
     SolveOptions options{.campaign = campaign, .limits = {.seconds = limit}, .target_ratio = 0.5};
     const Sweep grid = sweep(tiny.build(), options, {1, 2}, {1, 2, 3}, kOneThread, ticking(ticks));

@@ -204,6 +204,16 @@ TEST_F(Policy, ValidatesOnlyAPlanThatIsClearlyBetterAndOnNoFewerSets) {
   EXPECT_EQ(next_as<step::Bound>().enough, 990 / 0.95);
 }
 
+TEST_F(Policy, MakesFewDearTrialsOnceTheGoalIsMet) {
+  bound_main(0.01, 0.02);
+  now.stage = Stage::searched;
+  now.validated_covered = 0;
+  now.pilot.work_per_trial = 6000;
+  EXPECT_LT(next_as<step::Validate>().sets, kMainSets / 100);
+  now.optimum = 1100;
+  EXPECT_GE(next_as<step::Validate>().sets, kMainSets);
+}
+
 TEST_F(Policy, MemoryAndTimeCapAPoolAndSaySo) {
   end_first_pass();
   EXPECT_FALSE(next().limit);
@@ -273,6 +283,13 @@ TEST_F(Policy, AddsSetsWhereTheBoundsSampleIsTheGap) {
   EXPECT_GE(sets_ordered(), 2 * kPilotSets);
 }
 
+TEST_F(Policy, JudgesTheSampleGapByTheRoundsOwnPool) {
+  bound_main(0.005, 0.2);
+  branch(20, 0.05, 100);
+  now.exact_optimum *= 1.05;
+  EXPECT_TRUE(next_is<step::Branch>());
+}
+
 TEST_F(Policy, GivesUpAHopelessTreeAtItsNextReviewUnlessATargetHasTimeToUse) {
   bound_main(0.005, 0.3);
   branch(1000, 0.25, 1000);
@@ -281,6 +298,8 @@ TEST_F(Policy, GivesUpAHopelessTreeAtItsNextReviewUnlessATargetHasTimeToUse) {
   now.next_review = now.tree.work;
   EXPECT_TRUE(next_is<step::Done>());
   goal.pass = Pass::target;
+  now.pool.most_sets = now.pool.sets;
+  now.trials = 0;
   resources = {.has_time_limit = true, .seconds_left = 100, .seconds_per_set = 1e-7};
   EXPECT_EQ(next_as<step::Branch>().next_review, 1.5 * now.tree.work);
   EXPECT_EQ(next().limit, Limit::time);

@@ -170,11 +170,11 @@ def test_evaluate_confirms_the_spread_of_solve(amphib, town, method):
     assert checked["guarantee"] is None
 
 
-def test_the_summary_calls_a_forward_interval_approximate(amphib, figure1):
+def test_the_summary_gives_a_forward_interval_as_a_bound(amphib, figure1):
     amphib.write("mine.txt", "provider Blog\nuser Bob\n")
     summary = amphib.run("evaluate", *figure1, "--solution", "mine.txt", "--method", "forward",
                          "-o", "a.csv").stdout
-    assert re.search(r"^Reaches +2 users on average \(about ", summary, re.MULTILINE)
+    assert re.search(r"^Reaches +2 users on average \(1\.99 to 2\.01\)", summary, re.MULTILINE)
     assert summary.endswith("Wrote       a.csv\n")
 
 

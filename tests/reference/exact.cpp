@@ -15,9 +15,12 @@ unsigned mask_of(const std::vector<std::string>& ids) {
 bool has(unsigned mask, int member) { return (mask >> member & 1) != 0; }
 
 double price_of(unsigned chosen, const std::vector<IdValue>& costs) {
-  double spent = std::popcount(chosen);
-  for (const auto& [id, cost] : costs) spent += has(chosen, std::stoi(id)) ? cost - 1 : 0;
-  return spent;
+  double spent = 0;
+  for (const auto& [id, cost] : costs) {
+    spent += has(chosen, std::stoi(id)) ? cost : 0;
+    chosen &= ~mask_of({id});
+  }
+  return spent + std::popcount(chosen);
 }
 
 double limit_of(std::optional<double> own, const Campaign& campaign) {

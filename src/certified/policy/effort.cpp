@@ -76,7 +76,11 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   const double drawn = now.pool.sets;
   const auto sets = static_cast<double>(now.order.pool_size);
   const double below = std::max(0.0, 1 - now.spread.lower / (now.spread.estimate + 1e-300));
-  const double above = std::max(0.0, 1 - now.spread.lower / now.exact_optimum - below);
+  // The certificate's bound may still be that of an earlier, smaller pool.
+  const bool is_drawn = now.pool.kind != now.order.pool || drawn != sets;
+  const ScoreScale scale{now.root.scoring.bet(), now.pool.terms, now.problem.total_value};
+  const double exact_optimum = is_drawn ? now.exact_optimum : scale.optimum_bound(now.plan_score);
+  const double above = std::max(0.0, 1 - now.spread.lower / exact_optimum - below);
 
   EffortChoice best;
   const auto rank_of = [&](const EffortChoice& choice) {
@@ -100,7 +104,6 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
           });
     if (now.trials == 0 || below < std::max(tuning.least_gap / 2, above / 4) * std::sqrt(trials)) break;
   }
-  const bool is_drawn = now.pool.kind != now.order.pool || drawn != sets;
   const double least = choices == Choices::new_tree ? 1 : 2;
   for (double times = is_drawn ? drawn / sets : least;
        choices != Choices::same_pool && times < 4 * tuning.most_growth; times *= std::numbers::sqrt2) {
@@ -109,6 +112,8 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
     const bool grows = times * sets > 1.01 * drawn;
     const double later_above = above * std::pow(times, -0.55);
     if (grows && (times * sets > most_sets(next) || above + below < tuning.least_gap)) break;
+    // Beyond this, every branch would be slower for little gain.
+    if (grows && later_above < tuning.most_fit / 2 * (1 - ratio())) break;
     const double trials =
         grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (now.trials + 1)) : 1;
     const double start = (times * sets - (next == now.pool.kind ? drawn / 2 : 0)) * ahead.work_of_set +

@@ -55,7 +55,10 @@ class Rules : Effort {
                      .pool_size = order.drafts_for,
                      .validates_on_pool = order.drafts_for >= 2 * order.pool_size});
     if (now.validated_covered > 0 && now.covered <= challenge().covered) return bound();
-    return step::Validate{challenge().sets};
+    if (now.spread.lower < ratio() * now.optimum) return step::Validate{challenge().sets};
+    // The goal is met already, so trials that are far dearer than the pool's sets are not worth their work.
+    const double draws = tuning.large_growth * now.pool.sets * now.pool.work_per_set;
+    return step::Validate{std::min(challenge().sets, draws / now.pilot.work_per_trial)};
   }
 
   Action after_bound() {
