@@ -55,7 +55,7 @@ std::string network_words(const NetworkSize& network);
 std::string plan_words(const Plan& plan, const NetworkSize& network);
 /// "7,690 users", "7,690 users within 3 steps" or "an audience value of 7,690"
 std::string reach_words(const Result& result);
-/// "7,652 to 7,728", or "about 7,652 to 7,728" where the interval is a normal approximation.
+/// "7,652 to 7,728"
 std::string interval_words(const Result& result);
 /// "at least 91.8% of the best possible, with 99.9% confidence", or else why there is no such guarantee.
 std::string guarantee_words(const Result& result);

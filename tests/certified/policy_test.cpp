@@ -193,7 +193,7 @@ TEST_F(Policy, APlanThatFitsLittleIsChosenOnAPartOfThePoolAndValidatedOnTheRest)
 }
 
 TEST_F(Policy, ValidatesOnlyAPlanThatIsClearlyBetterAndOnNoFewerSets) {
-  bound_main(0.01, 0.02);
+  bound_main(0.01, 0.04);
   now.stage = Stage::searched;
   now.covered *= 1.001;
   EXPECT_TRUE(next_is<step::Bound>());
