@@ -92,7 +92,7 @@ TEST(Breakdown, TellsOfUsersWhomTheNetworkLacks) {
   EXPECT_THAT(result.segments, ::testing::ElementsAre(::testing::Field(&SegmentReach::name, "home")));
   EXPECT_TRUE(result.per_user.empty());
   EXPECT_THAT(notices,
-              ::testing::Contains(::testing::HasSubstr("--segments names 1 id that the network lacks")));
+              ::testing::Contains(::testing::HasSubstr("segments names 1 id that the network lacks")));
   EXPECT_THROW(sweep(network, options, {}, {1}), InputError);
 }
 

@@ -87,7 +87,7 @@ std::string refusal(const TinyNetwork& tiny, const Campaign& campaign) {
   try {
     solve(tiny.build(), {.campaign = campaign, .algorithm = Algorithm::sdg}, kOneThread);
   } catch (const InputError& error) {
-    return error.what();
+    return error.text(Spelling::flags);
   }
   return "";
 }

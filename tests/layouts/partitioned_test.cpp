@@ -193,7 +193,7 @@ TEST(MpiPartitioned, RefusesWhatNeedsTheWholeNetwork) {
   const SavedNetwork file(skewed_network(8, 50, 200, 0, 0));
   const Network sliced = file.open(Layout::partitioned);
   EXPECT_THAT([&] { sliced.save(file.path + "/copy.h5", world_context()); },
-              ThrowsMessage<InputError>(HasSubstr("--layout replicated")));
+              ThrowsMessage<InputError>(HasSubstr(R"(layout = "replicated")")));
   if (world().size() == 1) return;
   EXPECT_THAT([&] { solve(sliced, {.campaign = {.user_budget = 2}}, kOneThread); },
               ThrowsMessage<InputError>(HasSubstr("the communicator that opened it")));
