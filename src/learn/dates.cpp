@@ -1,6 +1,7 @@
 #include "learn/dates.hpp"
 
 // The names of months and "PM" are English, whatever the locale.
+#undef ONLY_C_LOCALE  // which some packages of the library set
 #define ONLY_C_LOCALE 1
 #include <date/date.h>
 
