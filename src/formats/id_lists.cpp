@@ -50,7 +50,7 @@ TableReader open_table(LineReader lines, const Declaration& roles, bool single_c
   TableHints hints = roles.hints();
   hints.has_hashtags = true;
   hints.single_column = single_column;
-  if (single_column) hints.vocabulary += " kind provider user userbudget";
+  if (single_column) hints.vocabulary += " kind provider providers user userbudget";
   return TableReader(std::move(lines), hints);
 }
 
