@@ -206,7 +206,7 @@ TEST_F(MpiConversion, WhatTheStartOfAFileSaysHoldsForAllItsShares) {
   expect_same_network({write("arc", fmt::format("4000\t{}\n{}1\t4001\n", kRows, body))});
   const std::string named = rows(
       kRows, 900, 900, [](int id) { return fmt::format("u{}", id); }, false);
-  expect_same_notice({write("header", "ann\tbob\n" + named)}, "If it is a header");
+  EXPECT_THAT(expect_same({write("header", "ann\tbob\n" + named)}).error, HasSubstr("may be a header"));
   expect_same_network({write("no-header", "ann\tbob\n" + named + "u1\tann\n")});
 }
 
