@@ -111,7 +111,12 @@ std::optional<PlainRowShape> plain_shape(TableReader& table, const EdgeColumns& 
     return std::nullopt;
   if (!is_one_of({&layout.delimiter, 1}, {" ", "\t", ",", ";", "|"})) return std::nullopt;
   const bool has_value = columns.value && layout.width > 2;
-  if (has_value && sink.wants_values && !table.spelling(2).is_plain()) return std::nullopt;
+  // Between semicolons, a later 1.250 may well be over a thousand.
+  if (has_value && sink.wants_values &&
+      (!table.spelling(2).is_plain() ||
+       (layout.delimiter == ';' &&
+        std::ranges::none_of(table.cells(2), [](auto cell) { return contains(cell, "."); }))))
+    return std::nullopt;
   const std::size_t used = has_value ? 3 : 2;
   return PlainRowShape{.delimiter = layout.delimiter,
                        .swapped = columns.from == 1,

@@ -3,6 +3,10 @@
 // The names of months and "PM" are English, whatever the locale.
 #undef ONLY_C_LOCALE  // which some packages of the library set
 #define ONLY_C_LOCALE 1
+#ifndef __clang__  // GCC warns of date.h once it has inlined it
+#pragma GCC diagnostic ignored "-Wstringop-overflow"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <date/date.h>
 
 #include <algorithm>
