@@ -274,6 +274,12 @@ TEST_F(Policy, AddsTrialsWhereTheIntervalIsTheGap) {
   EXPECT_GT(more.times, 1);
   EXPECT_LE(more.times, Tuning().large_growth);
   EXPECT_GT(next().spent, 0);
+  bound(0.045, 0.02);
+  now.trials = kMainSets / 100;
+  now.root.work = now.tree.work = 1e9;
+  EXPECT_TRUE(next_is<step::Revalidate>());
+  now.stage = Stage::revalidated;
+  EXPECT_TRUE(next_is<step::Branch>());
 }
 
 TEST_F(Policy, AddsSetsWhereTheBoundsSampleIsTheGap) {

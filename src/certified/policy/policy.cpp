@@ -136,6 +136,8 @@ class Rules : Effort {
       if (const std::optional<step::Sample> grown = grow(choice.sets)) return *grown;
       choice = choose(Choices::same_pool);
     }
+    // More trials may lift nothing, where the lower end was lucky, so they take turns with the tree.
+    if (choice.trials > 1 && can_branch && now.stage == Stage::revalidated) return branch(1.5 * tree.work);
     if (choice.trials > 1) return revalidate(std::min(choice.trials, tuning.large_growth));
     return can_branch && is_worth_going_on(choice) ? Action(branch(1.5 * tree.work)) : step::Done();
   }
