@@ -54,12 +54,15 @@ TEST(TimeLimit, NeverEndsBelowARatioThatWasProved) {
 
 TEST(TimeLimit, IsUsedWhileTheTargetIsUnmet) {
   double ticks = 0;
-  const SolveOptions options{
-      .campaign = kCampaign, .limits = {.seconds = 700}, .target_ratio = 0.9999, .explain = false};
-  const Sweep grid = sweep(skewed_network(21, 300, 900, 20, 1500).build(), options, {2, 3}, {12}, kOneThread,
-                           ticking(ticks));
+  const Network network = skewed_network(21, 300, 900, 20, 1500).build();
+  SolveOptions options{.campaign = kCampaign, .limits = {.seconds = 1e9}, .explain = false};
+  sweep(network, options, {2, 3}, {12}, kOneThread, ticking(ticks));
+  const double limit = 1.5 * ticks;  // of what the default takes
+  options.limits.seconds = limit;
+  options.target_ratio = 0.9999;
+  const Sweep grid = sweep(network, options, {2, 3}, {12}, kOneThread, ticking(ticks));
   EXPECT_FALSE(grid.run.complete);
-  EXPECT_GT(ticks, 0.9 * 700);
+  EXPECT_GT(ticks, 0.9 * limit);
   for (const Sweep::Cell& cell : grid.cells) EXPECT_GE(ratio_of(cell.result), 0.95);
 }
 
