@@ -35,7 +35,7 @@ def regimes(folder, options):
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     before = os.environ.get("BEFORE")
     rows, cascade, pairs = [], [], []
-    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory  before: ratio  seconds")
+    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory before: ratio seconds")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
             continue
@@ -52,7 +52,7 @@ def regimes(folder, options):
                 if before:
                     theirs = run(before, network, has_providers and providers, users, model)
                     pairs.append((ours, theirs))
-                    beside = f" {theirs.result['guarantee']['ratio']:14.3f} {theirs.seconds:8.2f}"
+                    beside = f" {theirs.result['guarantee']['ratio']:13.3f} {theirs.seconds:7.2f}"
                 print(
                     f"{files.name:12} {name:11} {providers:2} {users:4}   {ratio:.3f} {ours.seconds:8.2f}"
                     f" {ours.memory / MIB:5.0f} {rows[-1][1]:12.1f} {rows[-1][2]:6.1f}{beside}",
