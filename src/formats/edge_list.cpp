@@ -8,6 +8,7 @@
 #include "formats/plain_rows.hpp"
 #include "formats/readers.hpp"
 #include "options/option.hpp"
+#include "text/formula_guard.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 
@@ -84,10 +85,20 @@ void check_width(const TableReader& table, const EdgeColumns& columns) {
   }
 }
 
+/// A table with a header that Amphib writes has its guard before ids that a spreadsheet would run.
+std::string_view id_in(const TableReader& table, std::size_t column) {
+  const std::string_view id = table.id(column);
+  const bool may_be_guarded = id.starts_with('\'') && table.header().size() == 3 &&
+                              is_one_of(table.heading(0), {"source", "provider"}) &&
+                              is_one_of(table.heading(2), {"probability", "weight"});
+  return id.substr(may_be_guarded && needs_formula_guard(id.substr(1)) ? 1 : 0);
+}
+
 void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
   const bool undirected = columns.direction && is_undirected(table, *columns.direction);
   if (!columns.list) {
-    const KeyPair pair{sink.from.pool.key(table.id(columns.from)), sink.to.pool.key(table.id(columns.to))};
+    const KeyPair pair{sink.from.pool.key(id_in(table, columns.from)),
+                       sink.to.pool.key(id_in(table, columns.to))};
     check_width(table, columns);
     return sink.add(pair, value_of_row(table, columns, sink), table.line(), undirected);
   }

@@ -165,6 +165,15 @@ def test_a_mistake_is_named_and_nothing_is_written(amphib, text, options, messag
     assert sorted(path.name for path in amphib.folder.iterdir()) == ["graph.txt", "log.txt"]
 
 
+def test_tables_hold_no_formula_and_read_back(amphib):
+    amphib.write("graph.txt", "source,target\n=1+1,@bob\n@bob,'tis\n")
+    amphib.write("log.txt", "user,item,time,provider\n=1+1,x,1,+tv\n@bob,x,2,\n'tis,x,3,\n")
+    amphib.run(*LEARN, "log.txt", "-o", "n.h5", "-o", "arcs.csv", "--link-output", "links.tsv")
+    assert "\n'=1+1,'@bob," in (amphib.folder / "arcs.csv").read_text()
+    assert "\n'+tv\t'=1+1\t" in (amphib.folder / "links.tsv").read_text()
+    assert amphib.json("info", "--graph", "arcs.csv", "--links", "links.tsv") == amphib.json("info", "n.h5")
+
+
 def test_an_output_that_fails_costs_no_other(amphib):
     amphib.write("graph.txt", "a b\n")
     amphib.write("log.txt", "a x 1\nb x 2\n")
