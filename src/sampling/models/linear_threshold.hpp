@@ -99,9 +99,11 @@ struct LinearThreshold {
     for (std::size_t user = users.begin; user < users.end; ++user) {
       const double weight = weight_into(network.graph, id_at<UserId>(user));
       if (weight <= 1 + kRounding) continue;
-      throw InputError(fmt::format(
-          "the LT weights into user '{}' sum to {:.6g}, above 1; use {} or wc, or {}", network.users.id(user),
-          weight, Setting{Option::arc_probability, "normalized"}, Setting{Option::model, "ic"}));
+      throw InputError(
+          fmt::format("the LT weights into user '{}' sum to {:.6g}, above 1; {} scales down just those that "
+                      "do; or use {}",
+                      network.users.id(user), weight, Setting{Option::arc_probability, "capped"},
+                      Setting{Option::model, "ic"}));
     }
   }
 };
