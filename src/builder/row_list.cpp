@@ -28,9 +28,8 @@ void ValueFacts::append(const ValueFacts& later, std::uint64_t lines_before) {
   greatest = std::max(greatest, later.greatest);
   has_fractions |= later.has_fractions;
   for (const auto kind : {&ValueFacts::missing, &ValueFacts::negative, &ValueFacts::outside_unit}) {
-    const Culprit& culprit = later.*kind;
-    if ((this->*kind).line == 0 && culprit.line != 0)
-      this->*kind = {lines_before + culprit.line, culprit.value};
+    const FirstValue& first = later.*kind;
+    if ((this->*kind).line == 0 && first.line != 0) this->*kind = {lines_before + first.line, first.value};
   }
 }
 

@@ -29,16 +29,16 @@ struct RowChunk {
 
 /// What the rules for probabilities need to know of a value column, and the first line against each rule.
 struct ValueFacts {
-  struct Culprit {
+  struct FirstValue {
     std::uint64_t line = 0;  ///< 0 when there is none
     double value = 0;
   };
 
   double least = std::numeric_limits<double>::infinity();
   double greatest = -std::numeric_limits<double>::infinity();
-  Culprit missing;
-  Culprit negative;
-  Culprit outside_unit;
+  FirstValue missing;
+  FirstValue negative;
+  FirstValue outside_unit;
   bool has_fractions = false;  ///< between 0 and 1
 
   bool any() const { return least <= greatest; }

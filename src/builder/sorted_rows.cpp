@@ -99,12 +99,12 @@ SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowLi
     keep(0, std::move(sorted));
     return;
   }
-  choose_keepers(rows.origin());
+  assign_ranks(rows.origin());
   for (Range pass = next_pass(0); pass.size() > 0; pass = next_pass(pass.end)) {
     std::vector<RowList> buckets = distribute(rows, pass);
     ranks.agree([&] {
       for (std::size_t slice = pass.begin; slice < pass.end; ++slice) {
-        if (slices_[slice].keeper != ranks.rank()) continue;
+        if (slices_[slice].rank != ranks.rank()) continue;
         return_free_memory();
         sort(slice, buckets[slice - pass.begin]);
       }
@@ -114,7 +114,7 @@ SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowLi
 
   dropped_.self_loops = cuts_.self_loops;
   for (std::size_t slice = 0; slice < slices_.size(); ++slice) {
-    dropped_.append(ranks.broadcast_value(slices_[slice].dropped, slices_[slice].keeper));
+    dropped_.append(ranks.broadcast_value(slices_[slice].dropped, slices_[slice].rank));
     size_ += cuts_.entries[slice];
   }
   size_ -= dropped_.repeats;
@@ -122,14 +122,14 @@ SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowLi
 
 // An owner that outgrows the working memory goes to rank 0, which must hold every slice in the end anyway.
 template <class Entry>
-void SortedRows<Entry>::choose_keepers(const std::string& origin) {
+void SortedRows<Entry>::assign_ranks(const std::string& origin) {
   const std::uint64_t work = scratch_.budget().work;
   std::vector<std::uint64_t> loads(ranks_.size());
   std::uint64_t heaviest = 0;
   for (std::size_t slice = 0; slice < slices_.size(); ++slice) {
     const bool fits = cuts_.load(slice) * kWorkPerEntry<Entry> <= work;
-    slices_[slice].keeper = fits ? static_cast<int>(std::ranges::min_element(loads) - loads.begin()) : 0;
-    loads[slices_[slice].keeper] += cuts_.load(slice);
+    slices_[slice].rank = fits ? static_cast<int>(std::ranges::min_element(loads) - loads.begin()) : 0;
+    loads[slices_[slice].rank] += cuts_.load(slice);
     if (!fits) heaviest = std::max(heaviest, cuts_.load(slice));
   }
   if (heaviest == 0) return;
@@ -144,7 +144,7 @@ Range SortedRows<Entry>::next_pass(std::size_t first) const {
   const std::uint64_t most = std::clamp(scratch_.budget().work / kWorkPerBucket, kLeastBuckets, kMostBuckets);
   std::vector<std::uint64_t> buckets(ranks_.size());
   std::size_t end = first;
-  while (end < slices_.size() && ++buckets[slices_[end].keeper] <= most) ++end;
+  while (end < slices_.size() && ++buckets[slices_[end].rank] <= most) ++end;
   return {first, end};
 }
 
@@ -154,7 +154,7 @@ std::vector<RowList> SortedRows<Entry>::distribute(RowList& rows, Range pass) {
   std::vector<RowList> lists(pass.size());
   std::vector<Bucket<Entry>> buckets;
   const std::uint64_t mine = std::count_if(slices_.begin() + pass.begin, slices_.begin() + pass.end,
-                                           [&](const Slice& slice) { return slice.keeper == ranks_.rank(); });
+                                           [&](const Slice& slice) { return slice.rank == ranks_.rank(); });
   const std::size_t chunk_rows = std::clamp<std::uint64_t>(
       scratch_.budget().work / (2 * kWords * sizeof(std::uint32_t) * (mine + 1)), 1, scratch_.chunk_rows());
   for (std::size_t i = 0; i < pass.size(); ++i) {
@@ -175,7 +175,7 @@ std::vector<RowList> SortedRows<Entry>::distribute(RowList& rows, Range pass) {
       const auto pairs = std::span(chunk.pairs).subspan(sent.begin, sent.size());
       for_each_entry(pairs, chunk.undirected, layer_, [&](IdKey owner, IdKey user, std::size_t row) {
         if (owner < owners.begin || owner >= owners.end) return;
-        Mailboxes::Box& box = mail.out(ranks_.size() == 1 ? 0 : slices_[cuts_.owners.range_of(owner)].keeper);
+        Mailboxes::Box& box = mail.out(ranks_.size() == 1 ? 0 : slices_[cuts_.owners.range_of(owner)].rank);
         box.push_back(owner);
         box.push_back(user);
         if constexpr (kHasValue<Entry>)
@@ -226,8 +226,8 @@ void SortedRows<Entry>::collect(bool last_use, const std::function<void(Adjacenc
       rows.offsets = slice.offsets.fetch(last_use);
       rows.entries = slice.entries.fetch(last_use);
     });
-    rows.offsets = transfer(ranks_, slice.keeper, 0, std::move(rows.offsets));
-    rows.entries = transfer(ranks_, slice.keeper, 0, std::move(rows.entries));
+    rows.offsets = transfer(ranks_, slice.rank, 0, std::move(rows.offsets));
+    rows.entries = transfer(ranks_, slice.rank, 0, std::move(rows.entries));
     ranks_.on_coordinator([&] { take(std::move(rows)); });
     return_free_memory();
   }

@@ -30,13 +30,13 @@ class SortedRows {
 
  private:
   struct Slice {
-    int keeper = 0;
+    int rank = 0;
     Stored<std::uint64_t> offsets;
     Stored<Entry> entries;
     DroppedRows dropped;
   };
 
-  void choose_keepers(const std::string& origin);
+  void assign_ranks(const std::string& origin);
   Range next_pass(std::size_t first) const;
   std::vector<RowList> distribute(RowList& rows, Range pass);
   void sort(std::size_t slice, RowList& bucket);

@@ -70,15 +70,15 @@ void SharedReading::equip(LayerSink& sink) {
 }
 
 std::uint64_t SharedReading::advance(LineReader& lines, const PlainRowShape& shape, LayerSink& sink) {
-  if (!std::exchange(has_dealt_, true)) deal(lines, shape, sink);
-  for (; next_share_ + 1 < deal_.starts.size(); ++next_share_) {
-    const std::uint64_t start = deal_.starts[next_share_] - skipped_;
+  if (!std::exchange(has_divided_, true)) divide(lines, shape, sink);
+  for (; next_share_ + 1 < division_.starts.size(); ++next_share_) {
+    const std::uint64_t start = division_.starts[next_share_] - skipped_;
     if (start > lines.position()) return start;
     if (start < lines.position()) continue;
     const int rank = static_cast<int>(next_share_);
     ask({Task::adopt, sink.is_graph(), rank});
-    if (!trouble_.empty() && !std::exchange(told_of_trouble_, true))
-      lines.notice(fmt::format("rank 0 reads the share of rank {}, since {}", rank, trouble_));
+    if (!failure_.empty() && !std::exchange(told_of_failure_, true))
+      lines.notice(fmt::format("rank 0 reads the share of rank {}, since {}", rank, failure_));
     sink.rows.add_remote(share_.rows, share_.facts, lines.number());
     lines.skip(share_.bytes, share_.lines);
     for (std::size_t chunk = 0; chunk < share_.chunks; ++chunk)
@@ -87,12 +87,12 @@ std::uint64_t SharedReading::advance(LineReader& lines, const PlainRowShape& sha
   return UINT64_MAX;
 }
 
-void SharedReading::deal(LineReader& lines, const PlainRowShape& shape, LayerSink& sink) {
+void SharedReading::divide(LineReader& lines, const PlainRowShape& shape, LayerSink& sink) {
   const std::optional<Range> rest = lines.rest_of_file();
   if (!rest || rest->size() < 2 * kLeastShareBytes || stamp_of(lines.name()).empty()) return;
   const std::size_t parts = std::min<std::uint64_t>(ranks_.size(), rest->size() / kLeastShareBytes);
-  deal_ = {lines.name(), stamp_of(lines.name()), cut_at_lines(lines.name(), *rest, parts), shape,
-           std::string(shape.first_heading)};
+  division_ = {lines.name(), stamp_of(lines.name()), cut_at_lines(lines.name(), *rest, parts), shape,
+               std::string(shape.first_heading)};
   skipped_ = rest->begin - lines.position();
   sink.rows.search_remote = [this, is_graph = sink.is_graph()](const RowList::Search& search) {
     return std::ranges::any_of(remote_chunks_[is_graph ? 1 : 0], [&](const auto& chunk) {
@@ -104,9 +104,9 @@ void SharedReading::deal(LineReader& lines, const PlainRowShape& shape, LayerSin
 }
 
 void SharedReading::close(const LayerSink& sink) {
-  if (!deal_.starts.empty()) ask({Task::close, sink.is_graph()});
-  deal_ = {};
-  has_dealt_ = told_of_trouble_ = false;
+  if (!division_.starts.empty()) ask({Task::close, sink.is_graph()});
+  division_ = {};
+  has_divided_ = told_of_failure_ = false;
   next_share_ = 1;
 }
 
@@ -122,12 +122,12 @@ void SharedReading::perform(const Request& request) {
                  request.is_graph ? draft_.users : draft_.providers, draft_.users};
   switch (request.task) {
     case Task::read:
-      for (std::string* text : {&deal_.path, &deal_.stamp, &deal_.first_heading})
+      for (std::string* text : {&division_.path, &division_.stamp, &division_.first_heading})
         ranks_.broadcast_resized(*text);
-      ranks_.broadcast_resized(deal_.starts);
-      deal_.shape = ranks_.broadcast_value(deal_.shape);
-      deal_.shape.first_heading = deal_.first_heading;
-      if (!ranks_.is_coordinator()) trouble_ = Failure::of([&] { read_share(sink); }).message;
+      ranks_.broadcast_resized(division_.starts);
+      division_.shape = ranks_.broadcast_value(division_.shape);
+      division_.shape.first_heading = division_.first_heading;
+      if (!ranks_.is_coordinator()) failure_ = Failure::of([&] { read_share(sink); }).message;
       return;
     case Task::adopt:
       return adopt(request.rank, sink);
@@ -149,13 +149,15 @@ void SharedReading::read_share(LayerSink& sink) {
   share_ = {};
   is_adopted_ = false;
   const auto rank = static_cast<std::size_t>(ranks_.rank());
-  if (rank + 1 >= deal_.starts.size()) return;
-  if (stamp_of(deal_.path) != deal_.stamp) throw RunError(host_name() + " does not see the same file");
-  LineReader lines(deal_.path);
-  lines.skip(deal_.starts[rank] - lines.rest_of_file().value().begin, 0);
+  if (rank + 1 >= division_.starts.size()) return;
+  if (stamp_of(division_.path) != division_.stamp)
+    throw RunError(host_name() + " does not see the same file");
+  LineReader lines(division_.path);
+  lines.skip(division_.starts[rank] - lines.rest_of_file().value().begin, 0);
   const std::uint64_t start = lines.position();
   equip(sink);
-  take_plain_rows_before(start + deal_.starts[rank + 1] - deal_.starts[rank], lines, deal_.shape, sink);
+  take_plain_rows_before(start + division_.starts[rank + 1] - division_.starts[rank], lines, division_.shape,
+                         sink);
   share_ = {lines.position() - start, lines.number(), sink.rows.size(), sink.rows.chunk_count(),
             sink.rows.values()};
 }
@@ -163,11 +165,11 @@ void SharedReading::read_share(LayerSink& sink) {
 void SharedReading::adopt(int rank, LayerSink& sink) {
   const bool is_mine = ranks_.rank() == rank;
   const Share share = ranks_.broadcast_value(share_, rank);
-  std::string trouble = trouble_;
-  ranks_.broadcast_resized(trouble, rank);
+  std::string failure = failure_;
+  ranks_.broadcast_resized(failure, rank);
   if (ranks_.is_coordinator()) {
     share_ = share;
-    trouble_ = trouble;
+    failure_ = failure;
   }
   if (share.rows == 0) return;
   Buffer<IdKey> from_keys = keys_on_coordinator(rank, sink.from.pool);

@@ -27,7 +27,7 @@ class SharedReading {
 
   /// Fits the parser's threads and buffers to the memory, and lets it call `advance`.
   void equip(LayerSink& sink);
-  /// Deals out the rest of the file if it has not yet, and moves past the shares that start here. Returns the
+  /// Divides the rest of the file if it has not yet, and moves past the shares that start here. Returns the
   /// position at which the next starts.
   std::uint64_t advance(LineReader& lines, const PlainRowShape& shape, LayerSink& sink);
   /// After each layer.
@@ -42,8 +42,8 @@ class SharedReading {
     std::size_t chunk = 0;
   };
 
-  /// What rank 0 deals out.
-  struct Deal {
+  /// How rank 0 has divided a file.
+  struct Division {
     std::string path;
     std::string stamp;                  // tells this file from another of its name
     std::vector<std::uint64_t> starts;  // in the file, of each share; then its size
@@ -60,7 +60,7 @@ class SharedReading {
     ValueFacts facts;
   };
 
-  void deal(LineReader& lines, const PlainRowShape& shape, LayerSink& sink);
+  void divide(LineReader& lines, const PlainRowShape& shape, LayerSink& sink);
   void ask(const Request& request);
   Request next_request(const Request& request) const;
   /// Every rank takes part. All or none throw.
@@ -73,13 +73,13 @@ class SharedReading {
 
   const Communicator& ranks_;
   NetworkDraft& draft_;
-  Deal deal_;
+  Division division_;
   Share share_;          // on rank 0, the one adopted last
-  std::string trouble_;  // why that rank read nothing
+  std::string failure_;  // why that rank read nothing
 
   // On rank 0.
-  bool has_dealt_ = false;
-  bool told_of_trouble_ = false;
+  bool has_divided_ = false;
+  bool told_of_failure_ = false;
   std::uint64_t skipped_ = 0;  // the bytes of the file before position 0
   std::size_t next_share_ = 1;
   std::array<std::vector<std::pair<int, std::size_t>>, 2> remote_chunks_;  // of the links and of the graph
