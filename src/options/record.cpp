@@ -47,10 +47,6 @@ std::string_view name_of(Command command) {
   return kCommandNames[std::countr_zero(static_cast<unsigned>(command))];
 }
 
-Command command_named(std::string_view name) {
-  return static_cast<Command>(1U << parse_choice(std::string(name), kCommandNames));
-}
-
 std::string_view name_of(Option option) {
   return first_record([&](const Record& record) { return record.id == option; })->name;
 }

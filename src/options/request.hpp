@@ -37,8 +37,6 @@ constexpr bool is_among(Command command, Command set) { return (command | set) =
 
 /// "link-random"
 std::string_view name_of(Command command);
-/// Throws InputError if there is none of that name.
-Command command_named(std::string_view name);
 
 struct GeneratorOptions {
   NetworkSize size;       ///< met exactly; no providers and no links means no provider layer

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include "certified/policy/forecasts.hpp"
 #include "certified/steps/outcome.hpp"
 
 namespace amphib {
@@ -85,6 +86,15 @@ class Policy : public ::testing::Test {
     return static_cast<double>(std::max(order.pool_size, order.drafts_for));
   }
 };
+
+TEST_F(Policy, ExpectsAsMuchWorkAgainOfATreeThatHasNotMoved) {
+  bound_main(0.01, 0.04);
+  const Tuning tuning;
+  branch(1, 0.04, 1000);
+  EXPECT_GE(TreeForecast(now, tuning).work_to(0.039), now.tree.work);
+  branch(1, 0.0395, 1000);
+  EXPECT_LT(TreeForecast(now, tuning).work_to(0.039), now.tree.work / 10);
+}
 
 TEST_F(Policy, StartsWithAPilotAndThenSelects) {
   EXPECT_TRUE(next_as<step::Sample>().order.is_pilot());

@@ -62,7 +62,8 @@ BOMBS = {
     "one string in every cell": (
         lambda: workbook("<a>" + '<row><c t="s"><v>0</v></c><c t="s"><v>1</v></c></row>' * 50000 + "</a>",
                          f"<sst><si><t>{'a' * 4000}</t></si><si><t>{'b' * 4000}</t></si></sst>"), EXPANDS),
-    "a far row": (lambda: workbook('<sheetData><row r="9999999999"/></sheetData>'), "too many"),
+    "a far row": (lambda: workbook('<sheetData><row r="9999999999"><c><v>1</v></c></row></sheetData>'),
+                  "too many"),
     "an array without its value": (lambda: b"\x93NUMPY\1\0\x1e\0{'descr': '<i8', 'shape': (),}",
                                    "truncated"),
     "a vast array": (lambda: b"\x93NUMPY\1\0\x4c\0" + b"{'descr': '<i8', 'fortran_order': False, "

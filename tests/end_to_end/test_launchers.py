@@ -89,7 +89,7 @@ def test_an_unknown_choice_of_launcher_is_one_error(amphib, ranks):
 
 
 def test_help_leaves_a_rank_free_to_start_mpi_later(amphib):
-    commands = [["--version"], ["--version"], ["--help"], ["solve", "--help"], ["--man-page"], SMALL]
+    commands = [["--version"], ["--version"], ["--help"], ["solve", "--help"], ["--help-all"], SMALL]
     script = " && ".join(shlex.join(amphib.command(*words)) for words in commands)
     printed = run(amphib, MPIRUN, "-n", 2, "sh", "-c", script).stdout
     assert printed.startswith(2 * amphib.run("--version").stdout) and printed.count("Wrote out.h5") == 1

@@ -56,7 +56,10 @@ def solve(amphib, networks, row, *options):
     result = amphib.json(
         "solve", *common, "--providers", row[2], "--users", row[3], *options, "-o", "plan.json"
     )
-    forward = amphib.json("evaluate", *common, "--solution", "plan.json", "--method", "forward")
+    # The estimate is far closer than its interval, which must allow for cascades that were never seen.
+    forward = amphib.json(
+        "evaluate", "--solution", "plan.json", "--method", "forward", "--relative-error", 0.04, "--no-explain"
+    )
     return result, forward["spread"]["estimate"]
 
 

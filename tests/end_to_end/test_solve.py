@@ -193,6 +193,7 @@ def test_evaluate_says_when_it_is_less_precise_than_asked(amphib, figure1):
 
 
 def test_certify_refuses_a_forward_simulation(amphib):
+    amphib.write("p.json", '{"users": ["ann"]}')
     assert "--method reverse" in amphib.error("evaluate", "n.h5", "--solution", "p.json", "--certify",
                                               "--method", "forward")
 

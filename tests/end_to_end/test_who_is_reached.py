@@ -58,7 +58,7 @@ def test_gexf_holds_the_network_and_the_chances(amphib, ranks):
 @pytest.mark.parametrize("options, cause, ranks", [
     ("--per-user users.txt", "end it in .csv or .gexf", None),
     ("--per-user nowhere/users.csv", "nowhere/users.csv", None),
-    ("--per-user both.csv -o ./both.csv", "both name", None),
+    ("--per-user both.csv -o ./both.csv", "named for two outputs", None),
     ("--per-user parts.csv --segments parts.csv", "would replace an input", None),
     ("--per-user parts.csv --warm-start parts.csv", "would replace an input", None),
     ("--segment-columns 2", "without its file", None),

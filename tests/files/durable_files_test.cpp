@@ -186,7 +186,7 @@ TEST_F(Checkpoints, RefuseAnotherRunByName) {
     CheckpointStore(folder / "run", {{"--seed", "2"}, {"--alpha", "3"}, {"--model", "ic"}}).load();
   };
   EXPECT_THAT(load_other,
-              throws<InputError>("--alpha is not set there and 3 here; --seed is 1 there and 2 here."));
+              throws<InputError>("alpha is not set there and 3 here; seed is 1 there and 2 here."));
 }
 
 TEST_F(Checkpoints, ReadVersionOneAndRefuseLaterOnes) {

@@ -75,6 +75,11 @@ TreeForecast::TreeForecast(const Summary& now, const Tuning& tuning)
   if (tree.solved == 0) return;
   branch_work_ = (tree.work - root_work_ + branch_work_) / (tree.solved + 1);
 
+  // Among alike users each split peels one off, so few branches are open though the bound stays at the
+  // root's.
+  if (tree.solved > tuning.branches_to_trust && height_of(tree.bound()) > 0.99 * root_)
+    least_work_ = tree.work;
+
   // The root's subtree is what was solved and the subtrees of the open branches. A young tree says little.
   const double cutoff = std::max(closed_, height_of(now.cutoff));
   double too_short = step_ / 2;
@@ -92,7 +97,7 @@ double TreeForecast::work_to(double height) const {
   if (height < closed_) return HUGE_VAL;
   double count = 0;
   for (const double from : open_) count += branches(from, height, step_);
-  return count * branch_work_;
+  return count > 0 ? std::max(least_work_, count * branch_work_) : 0;
 }
 
 double TreeForecast::work_anew(double height, double times) const {

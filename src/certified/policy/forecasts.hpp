@@ -55,7 +55,8 @@ class TreeForecast {
   double root_work_;
   double branch_work_;
   double closed_ = 0;
-  double floor_ = 0;  // of branches that cannot be split
+  double least_work_ = 0;  // of a tree that has not moved
+  double floor_ = 0;       // of branches that cannot be split
   std::vector<double> open_;
 };
 
