@@ -1,25 +1,18 @@
 #!/usr/bin/env bash
 # Builds with the address and undefined-behaviour sanitizers, and runs the unit and 2-rank tests.
-# Usage: sanitize.sh [--build-only | CMAKE ARGUMENTS], such as -DAMPHIB_SKIPPED_TESTS='Certified.*'
+# Usage: sanitize.sh [CMAKE ARGUMENTS], such as -DAMPHIB_SKIPPED_TESTS='Certified.*'
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source launch/packages.sh
 folder=${AMPHIB_SANITIZE_FOLDER:-build-sanitize}
 
-build() {
-  cmake --preset sanitize -B "$folder" --log-level=WARNING -DAMPHIB_SKIPPED_TESTS= "$@"
-  cmake --build "$folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
-}
 run_tests() {
   ctest --test-dir "$folder" --output-on-failure --no-tests=error --parallel "$(nproc)" --label-regex "^$1\$"
 }
 
 set_up tests
-if [[ ${1:-} == --build-only ]]; then
-  build
-  exit
-fi
-build "$@"
+cmake --preset sanitize -B "$folder" --log-level=WARNING -DAMPHIB_SKIPPED_TESTS= "$@"
+cmake --build "$folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 export UBSAN_OPTIONS=print_stacktrace=1
 run_tests unit
 # Open MPI leaks from plugins that it has unloaded by the time of the report, so no suppression can name them.

@@ -41,8 +41,8 @@ def test_rules_replace_the_probabilities_of_a_network_file(amphib, town, arcs, l
 def test_the_advice_for_a_network_file_works(amphib, town):
     amphib.run("prepare", *town, "--arc-probability", 0.9, "-o", "town.h5")
     job = ["solve", "town.h5", *BUDGETS, "--model", "lt"]
-    assert "--arc-probability normalized" in amphib.error(*job)
-    amphib.run(*job, "--arc-probability", "normalized")
+    assert "--arc-probability capped" in amphib.error(*job)
+    amphib.run(*job, "--arc-probability", "capped")
     amphib.run("prepare", "town.h5", "--arc-probability", "wc", "-o", "again.h5")
     assert fingerprint(amphib, "again.h5") == fingerprint(amphib, *town)
 

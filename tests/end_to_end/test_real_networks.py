@@ -50,23 +50,23 @@ def networks(data, tmp_path_factory):
     return folder
 
 
-def solve(amphib, networks, row, *options):
+def solve(amphib, networks, row, *options, relative_error=0.01):
     """The result, and its plan's spread by forward simulation."""
     common = [networks / f"{row[0]}.h5", "--model", row[1], "--no-explain"]
     result = amphib.json(
         "solve", *common, "--providers", row[2], "--users", row[3], *options, "-o", "plan.json"
     )
-    # The estimate is far closer than its interval, which must allow for cascades that were never seen.
-    forward = amphib.json(
-        "evaluate", "--solution", "plan.json", "--method", "forward", "--relative-error", 0.04, "--no-explain"
-    )
+    forward = amphib.json("evaluate", "--solution", "plan.json", "--method", "forward", "--no-explain",
+                          "--relative-error", relative_error)
     return result, forward["spread"]["estimate"]
 
 
 @each_row
 @pytest.mark.parametrize("algorithm, column", [("aim0", 4), ("aim", 5)])
 def test_the_papers_algorithms_match_a_plain_implementation(amphib, networks, row, algorithm, column):
-    runs = [solve(amphib, networks, row, "--algorithm", algorithm, "--seed", seed) for seed in (1, 2, 3)]
+    # An estimate is far closer than its interval, which must allow for cascades that were never seen.
+    runs = [solve(amphib, networks, row, "--algorithm", algorithm, "--seed", seed, relative_error=0.04)
+            for seed in (1, 2, 3)]
     assert mean(spread for _, spread in runs) >= 0.98 * row[column]
     for result, spread in runs:
         assert result["spread"]["estimate"] == pytest.approx(spread, rel=0.02)
