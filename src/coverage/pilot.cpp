@@ -63,18 +63,17 @@ MissedBySize missed_by_size(const Trials& plan) {
   return shares;
 }
 
-Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& missed, const PoolAim& draw_arc) {
+Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& missed, const PoolAim& aim) {
   Shortcuts best;
-  double least_cost = work_per_set(sizes, best) / draw_arc.least_saving;
-  if (least_cost * draw_arc.sets < kFreeWork) return best;
-  const double finished = std::clamp(2500 / (draw_arc.seeds + 1), kLeastFinished, 8 * kLeastFinished);
+  double least_cost = work_per_set(sizes, best) / aim.least_saving;
+  if (least_cost * aim.sets < kFreeWork) return best;
+  const double finished = std::clamp(2500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
   for (std::size_t j = kLowestCapClass; j < SizeClasses::kCount && above(sizes.sets, j) > 0; ++j) {
-    for (std::uint32_t one_in = 2; one_in <= rarest_finish(sizes, j, draw_arc.sets, finished); one_in *= 2) {
+    for (std::uint32_t one_in = 2; one_in <= rarest_finish(sizes, j, aim.sets, finished); one_in *= 2) {
       // A missed set that stands for many counts for less than all of them.
-      const double counted = std::isinf(draw_arc.odds)
-                                 ? 0
-                                 : std::log1p(draw_arc.odds * one_in) / (std::log1p(draw_arc.odds) * one_in);
-      const double left = 1 - missed[j] * (1 - counted) / draw_arc.gap;
+      const double counted =
+          std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
+      const double left = 1 - missed[j] * (1 - counted) / aim.gap;
       const Shortcuts shortcuts{SizeClasses::cap_of(j), one_in};
       // More sets must make up for the loss, and it hides in the plan as well as in the bound.
       const double cost = work_per_set(sizes, shortcuts) / std::pow(left, 4);

@@ -34,6 +34,7 @@ using Version4 = Frozen<Version3, double, double, Aim, double>;
 
 std::string packed_state(const ReachState& state) {
   std::vector<StoredTrial> trials;
+  trials.reserve(state.trials.size());
   for (const BudgetTrial& trial : state.trials) trials.push_back({trial_fields(trial)});
   const Version3 search{{trials, state.best, StoredCertificate{certificate_fields(state.certificate)},
                          state.comparisons, state.is_past_pilot, state.solver}};
@@ -118,6 +119,7 @@ ReachState read_state(const SavedState& saved, const Prices& prices, bool has_wa
         saved.read<Version4>().fields;
   }
   std::vector<StoredTrial> trials;
+  trials.reserve(state.trials.size());
   StoredCertificate certificate;
   std::tie(trials, state.best, certificate, state.comparisons, state.is_past_pilot, state.solver) =
       std::move(search.fields);
