@@ -43,7 +43,8 @@ Effort::Aim Effort::aim_from_pilot(PoolKind kind, double wanted_ratio) const {
     const double work = sets * (ahead.work_of_set + ahead.trials_per_set(false) * ahead.work_of_trial) +
                         tree.work_anew((1 - gap) / wanted_ratio - 1,
                                        std::max(1.0, sets / pilot.pool_size / tuning.pilot_leverage));
-    const bool fits_too_well = !goal.ratio_suffices() && ahead.fit(sets) > tuning.most_fit * allowed;
+    const bool fits_too_well =
+        !goal.ratio_suffices() && ahead.fit(sets) > tuning.most_fit_of_allowed * allowed;
     if (best.sets > 0 && (work >= least_work || fits_too_well)) continue;
     best = {std::min(sets, most_sets(kind)), gap};
     least_work = work;
@@ -113,7 +114,7 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
     const double later_above = above * std::pow(times, -0.55);
     if (grows && (times * sets > most_sets(next) || above + below < tuning.least_gap)) break;
     // Beyond this, every branch would be slower for little gain.
-    if (grows && later_above < tuning.most_fit / 2 * (1 - ratio())) break;
+    if (grows && later_above < tuning.least_share_above * (1 - ratio())) break;
     const double trials =
         grows || is_drawn ? std::max(1.0, times * sets * ahead.trials_per_set(false) / (now.trials + 1)) : 1;
     const double start = (times * sets - (next == now.pool.kind ? drawn / 2 : 0)) * ahead.work_of_set +

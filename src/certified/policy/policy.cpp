@@ -254,7 +254,7 @@ class Rules : Effort {
   }
 
   step::Challenge challenge() const {
-    return challenge(now.order.validates_on_pool ? tuning.most_fit : tuning.least_gain, 1);
+    return challenge(now.order.validates_on_pool ? tuning.least_gain_over_pool : tuning.least_gain, 1);
   }
   // On fewer sets than the certificate's plan had, a better plan could not show it.
   step::Challenge challenge(double gain, double times) const {

@@ -30,7 +30,12 @@ struct Tuning {
   /// plan.
   double least_gap = 0.001;
   /// Of a gap: what a plan may lose by fitting its pool.
-  double most_fit = 1.0 / 3;
+  double most_fit = 0.3;
+  /// Of the allowed gap: that loss again, what a plan must gain to replace one that the pool has validated,
+  /// and the bound's sampling error below which no pool grows.
+  double most_fit_of_allowed = 0.36;
+  double least_gain_over_pool = 0.25;
+  double least_share_above = 0.17;
   /// Of the allowed gap: how much better a plan must be to be validated anew.
   double least_gain = 0.06;
   /// Over 20 more than the seeds: how many times the usual number of additions the search tries.
