@@ -19,7 +19,6 @@ namespace {
 using namespace std::string_literals;
 using ::testing::AllOf;
 using ::testing::HasSubstr;
-using ::testing::Not;
 
 std::string repeated(const std::string& text, std::size_t times) {
   std::string all;

@@ -10,7 +10,6 @@ namespace amphib::testing {
 namespace {
 
 using ::testing::HasSubstr;
-using ::testing::Not;
 namespace fs = std::filesystem;
 
 TEST(Forms, EveryGraphIsTheSameTwoTriangles) {
