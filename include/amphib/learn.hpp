@@ -35,6 +35,7 @@ struct LearnOptions {
   std::string window;
   std::uint64_t seed = 1;  ///< picks the items that are held out, and the placebos
   std::optional<UnknownIds> unknown_ids;
+  std::uint32_t scenarios = 0;  ///< how many Learnt::scenarios to fit
 };
 
 /// What became of the log's rows.
@@ -114,6 +115,8 @@ struct Learnt {
   double fit_seconds = 0;  ///< everything after reading, the held-out test included
   /// The share of the fitted influence that a rewired graph finds too. The probabilities are without it.
   double placebo_share = 0;
+  /// For Campaign::scenarios: the same fit, each to a resample of the items.
+  std::vector<Network> scenarios;
 };
 
 /// Throws InputError for options that no log could make valid. `learn` checks this too.

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "amphib/network.hpp"
+
 namespace amphib {
 
 enum class Model { independent_cascade, linear_threshold };
@@ -47,6 +49,34 @@ struct Unpriced {
 /// contract are an error, and others are left out and counted unless they are most of their table.
 enum class UnknownIds { error, ignore };
 
+/// A spread to reach.
+struct Reach {
+  double amount = 0;
+  bool is_share = false;  ///< `amount` is a share, up to 1, of all users or of the audience's value
+};
+
+/// What a plan must reach of one of Breakdown::segments, or of each if `segment` is "*".
+struct Floor {
+  std::string segment;
+  Reach least;  ///< a share is of the segment
+};
+
+enum class Objective {
+  total,
+  worst_segment,  ///< the least share that is reached of any of Breakdown::segments
+};
+
+/// One guess at the arcs' probabilities.
+struct Scenario {
+  std::string name;
+  /// With the same users; its provider layer plays no part. Without one, `name` is a rule as in
+  /// NetworkRules::arc_probability, which takes the present probabilities as its values.
+  std::optional<Network> network;
+};
+
+/// Who wins a user whom both messages reach at the same step.
+enum class Ties { coin, ours, theirs };
+
 /// What a plan is worth and which plans are allowed.
 struct Campaign {
   Model model = Model::independent_cascade;
@@ -67,12 +97,16 @@ struct Campaign {
   std::optional<std::uint32_t> steps;
   std::optional<Unpriced> unpriced;
   std::optional<UnknownIds> unknown_ids;
-};
-
-/// A spread to reach.
-struct Reach {
-  double amount = 0;
-  bool is_share = false;  ///< `amount` is a share, up to 1, of all users or of the audience's value
+  std::vector<Floor> floors;
+  Objective objective = Objective::total;
+  /// The plan maximizes its least share of each scenario's own optimum.
+  std::vector<Scenario> scenarios;
+  /// A competitor's plan. A user counts if our message arrives first. Without providers, its users are
+  /// active for certain.
+  Plan rival;
+  Ties ties = Ties::coin;
+  /// Users whom an earlier wave reached. They count for nothing, and pass nothing on.
+  std::vector<std::string> reached;
 };
 
 struct SegmentMember {

@@ -25,7 +25,7 @@ struct Gap {
   double relaxation = 0;  ///< plans that the bound could not yet rule out; branching closes it
 };
 
-/// With probability `confidence`, the plan reaches at least `ratio` of the optimum.
+/// With probability `confidence`, the plan reaches at least `ratio` of the optimum of what was asked.
 struct Guarantee {
   double ratio = 0;
   double confidence = 0;
@@ -34,6 +34,10 @@ struct Guarantee {
   std::optional<Gap> gap;     ///< the certified algorithm only
   /// Under SolveOptions::reach: no plan that costs less reaches the target.
   std::optional<double> least_cost;
+  /// Under scenarios or Objective::worst_segment: the plan's least share is at least the first, and that of
+  /// no allowed plan is above the second. `optimum_upper_bound` is then empty.
+  std::optional<double> worst_share;
+  std::optional<double> worst_share_upper_bound;
 };
 
 /// What a plan spends. Where a layer has no prices, each id costs 1.
@@ -49,7 +53,31 @@ struct SegmentReach {
   double reached = 0;  ///< expected, out of `size`
   double lower = 0;
   double upper = 0;
-  std::uint64_t unknown = 0;  ///< members that are not in the network, and so not in `size`
+  std::uint64_t unknown = 0;    ///< members that are not in the network, and so not in `size`
+  std::optional<double> floor;  ///< which `lower` meets, unless a notice says otherwise
+  std::uint64_t members = 0;    ///< in the network, whatever their value
+  double members_reached = 0;   ///< expected, out of `members`
+};
+
+/// The plan's expected spread under one of Campaign::scenarios.
+struct ScenarioReach {
+  std::string name;
+  double estimate = 0;
+  double lower = 0;
+  double upper = 0;
+  std::optional<double> optimum_upper_bound;  ///< of the plans made for this scenario alone
+};
+
+/// What single campaigns reach, from forward cascades.
+struct Outcomes {
+  double p05 = 0;
+  double p50 = 0;
+  double p95 = 0;
+  std::optional<double> chance_of_target;  ///< under SolveOptions::reach
+  std::vector<double> by_step;             ///< the mean reach after each step, from step 0
+  std::uint64_t cascades = 0;
+  /// With probability 1 - δ, each share of campaigns behind these figures is right to within this.
+  double chance_error = 0;
 };
 
 /// One of several plans that were tried on the same samples.
@@ -87,7 +115,7 @@ struct UserDetail {
 
 /// What a plan made by a rule of thumb reaches, within the same budgets and constraints.
 struct Baseline {
-  std::string name;  ///< "largest" or "users_first"
+  std::string name;  ///< "largest", "users_first" or "for_the_money"
   std::string description;
   double spread = 0;
 };
@@ -196,6 +224,8 @@ struct Result {
   std::vector<std::string> notices;
   /// How many ids the network lacks, for each option that names any: "audience", "user_costs", ...
   std::vector<std::pair<std::string, std::uint64_t>> unknown_ids;
+  std::vector<ScenarioReach> scenarios;  ///< `spread` is the first one's
+  std::optional<Outcomes> outcomes;      ///< filled with the explanation
 };
 
 /// One result for each pair of budgets: provider budgets ascending, user budgets ascending in each.

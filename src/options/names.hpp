@@ -18,6 +18,8 @@ constexpr std::array<std::string_view, 4> names_of(SampleRule) { return {"ssa", 
 constexpr std::array<std::string_view, 2> names_of(Pruning) { return {"tight", "paper"}; }
 constexpr std::array<std::string_view, 2> names_of(Method) { return {"reverse", "forward"}; }
 constexpr std::array<std::string_view, 2> names_of(UnknownIds) { return {"error", "ignore"}; }
+constexpr std::array<std::string_view, 2> names_of(Objective) { return {"total", "worst-segment"}; }
+constexpr std::array<std::string_view, 3> names_of(Ties) { return {"coin", "ours", "theirs"}; }
 constexpr std::array<std::string_view, 3> names_of(Layout) { return {"auto", "replicated", "partitioned"}; }
 
 template <class Enum>
