@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "amphib/error.hpp"
+#include "builder/weighting.hpp"
 #include "data_prep/distinct_draws.hpp"
 #include "data_prep/low_rank_links.hpp"
 #include "data_prep/power_law.hpp"
@@ -99,7 +100,8 @@ Audiences draw_one_audience(const GeneratorOptions& options, const PowerLaw& mem
   return {std::move(offsets), std::move(links)};
 }
 
-Audiences draw_audiences(const GeneratorOptions& options, const PowerLaw& members, int threads) {
+Audiences draw_audiences(const GeneratorOptions& options, ProbabilityRule rule, const PowerLaw& members,
+                         int threads) {
   const NetworkSize& size = options.size;
   const PowerLaw audience_sizes = law_of_rows(options, size.providers, size.links, Stream::provider_order);
   Buffer<std::uint64_t> offsets = offsets_by(audience_sizes, size.providers, size.links, size.users);
@@ -111,21 +113,21 @@ Audiences draw_audiences(const GeneratorOptions& options, const PowerLaw& member
       audience.resize(offsets[provider + 1] - offsets[provider]);
       draw_audience(options, members, random, audience);
       std::uint64_t link = offsets[provider];
-      for (const UserId user : audience) links[link++] = {user, draw_probability(random)};
+      for (const UserId user : audience) links[link++] = {user, rule.drawn(random.bits())};
     }
   });
   return {std::move(offsets), std::move(links)};
 }
 
-ProviderLayer draw_layer(const GeneratorOptions& options, int threads) {
+ProviderLayer draw_layer(const GeneratorOptions& options, ProbabilityRule rule, int threads) {
   const PowerLaw members(options.size.users, kMembershipExponent, 1, key_of(options, Stream::user_order));
   ProviderLayer layer{options.rank ? draw_one_audience(options, members, *options.rank)
-                                   : draw_audiences(options, members, threads)};
+                                   : draw_audiences(options, rule, members, threads)};
   layer.subscriptions = transpose(layer.audiences, options.size.users);
   return layer;
 }
 
-void write_arcs(const GeneratorOptions& options, const PowerLaw& users,
+void write_arcs(const GeneratorOptions& options, ProbabilityRule rule, const PowerLaw& users,
                 std::span<const std::uint64_t> offsets, const network_file::Writer& file, int threads,
                 const std::function<void(const Progress&)>& on_progress) {
   std::vector<std::vector<UserId>> buffers(threads);
@@ -136,15 +138,24 @@ void write_arcs(const GeneratorOptions& options, const PowerLaw& users,
     }
     std::vector<UserId>& sources = buffers[thread];
     sources.resize(offsets[targets.end] - first);
+    std::vector<float> probabilities;
     for (std::size_t target = targets.begin; target < targets.end; ++target) {
       RandomSequence random(draw(key_of(options, Stream::arcs), target));
       draw_distinct(
           std::span(sources).subspan(offsets[target] - first, offsets[target + 1] - offsets[target]),
           options.size.users, id_at<UserId>(target), random,
           [&](std::uint64_t bits) { return users.sample(bits); });
+      while (rule.is_random() && probabilities.size() < offsets[target + 1] - first)
+        probabilities.push_back(rule.drawn(random.bits()));
     }
-    file.write_sources(first, sources);
+    file.write_arcs(first, sources, probabilities);
   });
+}
+
+ProbabilityRule without_values(ProbabilityRule rule, Option option, const std::string& text) {
+  if (!rule.reads_values()) return rule;
+  throw InputError(fmt::format("{} needs values, and a generated network has none; give uniform or a number",
+                               Setting{option, text}));
 }
 
 }  // namespace
@@ -174,16 +185,25 @@ void validate(const GeneratorOptions& options) {
   }
 }
 
-void generate(const GeneratorOptions& options, const std::string& path, int threads,
-              const std::function<void(const Progress&)>& on_progress) {
+void generate(const GeneratorOptions& options, const NetworkRules& rules, const std::string& path,
+              int threads, const std::function<void(const Progress&)>& on_progress) {
   validate(options);
+  if (options.rank && !rules.link_probability.empty())
+    throw InputError(fmt::format("give {} or {}, not both", Option::rank, Option::link_probability));
+  const auto arc_rule =
+      without_values(ProbabilityRule::for_arcs(rules.arc_probability.empty() ? "wc" : rules.arc_probability),
+                     Option::arc_probability, rules.arc_probability);
+  const auto link_rule = without_values(
+      ProbabilityRule::for_links(rules.link_probability.empty() ? "uniform" : rules.link_probability),
+      Option::link_probability, rules.link_probability);
   network_file::check_writable(path);
   const NetworkSize& size = options.size;
 
   NetworkData network;
+  network.graph = ArcWeighting(arc_rule, network.users, 0, 1).empty_graph();
   if (size.providers > 0) {
     on_progress({"drawing links"});
-    network.layer = draw_layer(options, threads);
+    network.layer = draw_layer(options, link_rule, threads);
     network.providers = numbered_from_zero(size.providers);
   }
   const PowerLaw users = law_of_rows(options, size.users, size.arcs, Stream::user_order);
@@ -191,7 +211,7 @@ void generate(const GeneratorOptions& options, const std::string& path, int thre
   network.users = numbered_from_zero(size.users);
 
   network_file::Writer file(path, network, threads);
-  write_arcs(options, users, network.graph.offsets, file, threads, on_progress);
+  write_arcs(options, arc_rule, users, network.graph.offsets, file, threads, on_progress);
   file.commit();
 }
 

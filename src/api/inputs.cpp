@@ -12,6 +12,7 @@
 #include "api/inheritance.hpp"
 #include "api/outputs.hpp"
 #include "api/parameters.hpp"
+#include "builder/probability_rule.hpp"
 #include "cluster/messages.hpp"
 #include "control/run_control.hpp"
 #include "files/checksum.hpp"
@@ -124,7 +125,7 @@ ProbabilityRules rules_of(const Request& request, const NetworkData& network) {
   };
   ProbabilityRules rules{named(given.arc_probability, evident_rule(network.graph))};
   if (network.layer.exists()) rules.links = named(given.link_probability, evident_rule(network.layer));
-  if (given.arc_probability == "trivalency" || given.link_probability == "uniform") rules.seed = given.seed;
+  if (draws_probabilities(given)) rules.seed = given.seed;
   return rules;
 }
 

@@ -35,7 +35,7 @@ NetworkSize prepare(const Request& request, const Context& context) {
 NetworkSize generate(const Request& request, const Context& context) {
   const Communicator ranks(context);
   ranks.on_coordinator([&] {
-    data_prep::generate(request.generator, request.text(Option::output), ranks.threads(),
+    data_prep::generate(request.generator, request.rules, request.text(Option::output), ranks.threads(),
                         context.on_progress);
   });
   return request.generator.size;

@@ -28,11 +28,14 @@ constexpr Wording kArcs{Option::arc_probability,
                         "normalized",
                         "arcs get 1/in-degree (wc)",
                         {Kind::weighted_cascade}};
-constexpr Wording kLinks{Option::link_probability,
-                         "uniform or a number",
-                         "scaled",
-                         "links get probability 1",
-                         {Kind::constant, 1}};
+constexpr Wording kLinks{
+    Option::link_probability, "uniform or a number", "scaled", "links get probability 1", {Kind::constant}};
+
+std::optional<double> probability_in(std::string_view text) {
+  double number = -1;
+  const bool whole = std::from_chars(text.begin(), text.end(), number).ptr == text.end();
+  return whole && number >= 0 && number <= 1 ? std::optional(number) : std::nullopt;
+}
 
 ProbabilityRule parse(std::string_view text, const Wording& wording,
                       std::initializer_list<std::pair<std::string_view, Kind>> names) {
@@ -40,9 +43,16 @@ ProbabilityRule parse(std::string_view text, const Wording& wording,
   for (const auto& [name, kind] : names) {
     if (text == name) return {kind};
   }
-  double number = -1;
-  const bool whole = std::from_chars(text.begin(), text.end(), number).ptr == text.end();
-  if (whole && number >= 0 && number <= 1) return {Kind::constant, number};
+  if (const auto number = probability_in(text)) return {Kind::constant, *number, *number};
+  if (constexpr std::string_view kPrefix = "uniform:"; text.starts_with(kPrefix)) {
+    const std::string_view bounds = text.substr(kPrefix.size());
+    const std::size_t comma = bounds.find(',');
+    const auto least = probability_in(bounds.substr(0, comma));
+    const auto greatest = probability_in(bounds.substr(comma + 1));
+    if (least && greatest && *least < *greatest) return {Kind::uniform, *least, *greatest};
+    throw InputError(
+        fmt::format("{} takes uniform:LOW,HIGH with 0 <= LOW < HIGH <= 1, not '{}'", wording.option, text));
+  }
   std::string choices;
   for (const auto& [name, kind] : names) choices.append(name).append(", ");
   throw InputError(
@@ -108,11 +118,17 @@ ProbabilityRule ProbabilityRule::for_arcs(const std::string& option) {
                 {"file", Kind::file},
                 {"normalized", Kind::normalized},
                 {"capped", Kind::capped},
-                {"trivalency", Kind::trivalency}});
+                {"trivalency", Kind::trivalency},
+                {"uniform", Kind::uniform}});
 }
 
 ProbabilityRule ProbabilityRule::for_links(const std::string& option) {
   return parse(option, kLinks, {{"file", Kind::file}, {"uniform", Kind::uniform}, {"scaled", Kind::scaled}});
+}
+
+bool draws_probabilities(const NetworkRules& rules) {
+  return ProbabilityRule::for_arcs(rules.arc_probability).is_random() ||
+         ProbabilityRule::for_links(rules.link_probability).is_random();
 }
 
 void check_rules(const NetworkRules& rules) {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
 #include "amphib/network.hpp"
 #include "builder/row_list.hpp"
 #include "support/notify.hpp"
+#include "support/random.hpp"
 
 namespace amphib {
 
@@ -35,9 +37,21 @@ struct ProbabilityRule {
   }
   bool reads_weights() const { return kind == Kind::normalized || kind == Kind::scaled; }
 
+  bool is_random() const { return kind == Kind::trivalency || kind == Kind::uniform; }
+  /// The probability that these random bits give, under a rule that is random or constant.
+  float drawn(std::uint64_t bits) const {
+    constexpr std::array kTrivalency{0.1F, 0.01F, 0.001F};  // of Chen, Wang and Wang (KDD 2010)
+    if (kind == Kind::trivalency) return kTrivalency[to_below(bits, kTrivalency.size())];
+    return static_cast<float>(greatest - (greatest - least) * to_unit(bits));
+  }
+
   Kind kind = Kind::from_data;
-  double constant = 0;
+  double least = 0;     ///< under `uniform`
+  double greatest = 1;  ///< under `uniform`, and the one value of `constant`
 };
+
+/// Whether the seed decides some of the probabilities.
+bool draws_probabilities(const NetworkRules& rules);
 
 /// Throws InputError if a rule is unknown, or if two contradict each other.
 void check_rules(const NetworkRules& rules);

@@ -13,8 +13,6 @@ namespace {
 using Kind = ProbabilityRule::Kind;
 
 constexpr std::size_t kOwnersPerTask = 1024;
-/// The trivalency model of Chen, Wang and Wang (KDD 2010).
-constexpr std::array kTrivalencyLevels{0.1F, 0.01F, 0.001F};
 
 /// Calls visit(owner, range of its entries) in parallel. Both count from the start of `offsets`.
 template <class Visit>
@@ -48,11 +46,12 @@ std::uint64_t weighting_bytes(ProbabilityRule rule, std::size_t users) {
 ArcWeighting::ArcWeighting(ProbabilityRule rule, const IdTable& users, std::uint64_t seed, int threads,
                            bool keeps_hashes)
     : rule_(rule), users_(users), threads_(threads) {
-  if (rule.kind == Kind::trivalency) draws_.emplace(seed, "trivalency", users, keeps_hashes);
+  if (rule.is_random())
+    draws_.emplace(seed, rule.kind == Kind::trivalency ? "trivalency" : "uniform arcs", users, keeps_hashes);
 }
 
 Graph ArcWeighting::empty_graph() const {
-  if (rule_.kind == Kind::constant) return {.weights = ArcWeights::constant, .constant = rule_.constant};
+  if (rule_.kind == Kind::constant) return {.weights = ArcWeights::constant, .constant = rule_.greatest};
   return {.weights =
               rule_.kind == Kind::weighted_cascade ? ArcWeights::weighted_cascade : ArcWeights::per_arc};
 }
@@ -115,8 +114,7 @@ Buffer<float> ArcWeighting::trivalency(std::span<const std::uint64_t> offsets,
   for_each_owner(offsets, threads_, [&](std::size_t target, Range arcs) {
     const std::uint64_t key = draws_->key_of_owner(users_.id(first_target + target));
     for (std::size_t arc = arcs.begin; arc < arcs.end; ++arc)
-      probabilities[arc] =
-          kTrivalencyLevels[to_below(draws_->bits(key, sources[arc]), kTrivalencyLevels.size())];
+      probabilities[arc] = rule_.drawn(draws_->bits(key, sources[arc]));
   });
   return probabilities;
 }
@@ -138,12 +136,12 @@ LinkTable<ProviderId, UserId> LinkWeighting::audiences(Adjacency<Link<UserId>> l
       if (link.probability > 0) link.probability /= largest_[index_of(link.to)];
     }
   } else if (rule_.kind == Kind::constant) {
-    for (auto& link : links.entries) link.probability = static_cast<float>(rule_.constant);
+    for (auto& link : links.entries) link.probability = static_cast<float>(rule_.greatest);
   } else if (draws_) {
     for_each_owner(links.offsets, threads_, [&](std::size_t provider, Range range) {
       const std::uint64_t key = draws_->key_of_owner(providers_.id(links.first_owner + provider));
       for (auto& link : std::span(links.entries).subspan(range.begin, range.size()))
-        link.probability = static_cast<float>(1 - to_unit(draws_->bits(key, link.to)));
+        link.probability = rule_.drawn(draws_->bits(key, link.to));
     });
   }
   return {std::move(links.offsets), std::move(links.entries)};

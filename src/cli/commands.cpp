@@ -78,8 +78,8 @@ std::span<const Subcommand> subcommands() {
        run_network_writer},
       {Command::generate,
        "Write a random network of any size",
-       "Draws a network with exactly the counts given. Degrees and audiences follow a power law, arcs get "
-       "1/in-degree, and links a probability that is uniform in (0, 1].",
+       "Draws a network with exactly the counts given. Degrees and audiences follow a power law. By default "
+       "arcs get 1/in-degree, and links a probability that is uniform in (0, 1].",
        {{"A million users and 10,000 providers",
          "amphib generate --users 1e6 --arcs 2e7 --providers 1e4 --links 5e6 -o big.h5"},
         {"A graph alone, for classical influence maximization",

@@ -182,15 +182,17 @@ Section network_input() { return {"Network", {
    .commands = kReading, .traits = kText, .travels = with_plan,
    .help = "Overrides the detected format of the links"},
   {.id = Option::arc_probability, .name = "arc-probability", .value = "RULE",
-   .field = field(AT(rules.arc_probability)), .commands = kPlanning | info | prepare | link_random | network,
-   .traits = T::network, .travels = with_plan, .suggested = "wc file normalized capped trivalency",
+   .field = field(AT(rules.arc_probability)),
+   .commands = kPlanning | info | prepare | generate | link_random | network,
+   .traits = T::network, .travels = with_plan, .suggested = "wc file normalized capped trivalency uniform",
    .help = "wc (1/in-degree), file, normalized (value over the target's total), capped (the same, where "
-           "that total passes 1), trivalency, or a number (default: file for probabilities, wc without values)"},
+           "that total passes 1), trivalency, uniform[:LOW,HIGH], or a number (default: file for probabilities, "
+           "wc without values)"},
   {.id = Option::link_probability, .name = "link-probability", .value = "RULE",
-   .field = field(AT(rules.link_probability)), .commands = kReading, .traits = T::network, .travels = with_plan,
-   .suggested = "file uniform scaled",
-   .help = "file, uniform (random in [0, 1]), scaled (value over the user's largest), or a number "
-           "(default: file if it holds probabilities, else 1)"},
+   .field = field(AT(rules.link_probability)), .commands = kReading | generate, .traits = T::network,
+   .travels = with_plan, .suggested = "file uniform scaled",
+   .help = "file, uniform[:LOW,HIGH] (random), scaled (value over the user's largest), or a number "
+           "(default: file if it holds probabilities, else 1; for generate, uniform)"},
   {.id = Option::sum_repeats, .name = "sum-repeats", .field = field(AT(rules.sum_repeats)), .commands = kReading,
    .traits = kText, .travels = with_plan,
    .help = "With capped: add up the values of repeated rows, as normalized and scaled always do"},

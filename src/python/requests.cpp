@@ -2,6 +2,7 @@
 
 #include "amphib/error.hpp"
 #include "api/parameters.hpp"
+#include "builder/probability_rule.hpp"
 #include "options/values.hpp"
 
 #include <algorithm>
@@ -91,8 +92,7 @@ Source described(Network network, const std::map<std::string, std::string>& sett
   for (const auto& [keyword, text] : settings) request.set(record_of(Command::network, keyword).id, text);
   const NetworkRules rules = request.network_rules();
   source.origin.probabilities = {rules.arc_probability, rules.link_probability};
-  if (rules.arc_probability == "trivalency" || rules.link_probability == "uniform")
-    request.network_seed = source.origin.probabilities.seed = rules.seed;
+  if (draws_probabilities(rules)) request.network_seed = source.origin.probabilities.seed = rules.seed;
   for (const CampaignOption& option : campaign_of(request)) {
     const Record& record = record_of(Command::network, option.name);
     if (!record.is(Trait::network) || !option.value) continue;

@@ -112,6 +112,9 @@ std::string probability_words(const ProbabilityRules& rules) {
       {"trivalency", "drawn from 0.1, 0.01 and 0.001 (trivalency) " + seed},
       {"uniform", "drawn from 0 to 1 (uniform) " + seed}};
   const auto sentence = [&](const char* start, const std::string& rule) {
+    if (rule.starts_with("uniform:"))
+      return fmt::format("{} probabilities are drawn from U({}) {}.", start, rule.substr(rule.find(':') + 1),
+                         seed);
     return rule.empty() ? ""
                         : fmt::format("{} probabilities are {}.", start,
                                       meanings.contains(rule) ? meanings.at(rule) : "all " + rule);

@@ -79,7 +79,20 @@ def test_generate_and_prepare_give_the_same_bytes_on_any_ranks(amphib, generated
         assert (amphib.folder / name).read_bytes() == generated.read_bytes()
 
 
+@pytest.mark.parametrize("command", [GENERATE, ["prepare", "generated.h5"]])
+def test_probabilities_are_uniform_between_two_bounds(amphib, generated, command):
+    amphib.run(*command, "--arc-probability", "uniform:0,0.1", "--link-probability", "uniform:0.25,0.75",
+               "-o", "out.h5")
+    with h5py.File(amphib.folder / "out.h5") as file, h5py.File(generated) as plain:
+        assert (file["graph/sources"][:] == plain["graph/sources"][:]).all()
+        arcs, links = file["graph/probabilities"][:], file["audiences/links"]["probability"]
+    assert np.quantile(arcs, [0, 0.3, 1]) == pytest.approx([0, 0.03, 0.1], abs=0.001)
+    assert np.quantile(links, [0, 0.3, 1]) == pytest.approx([0.25, 0.4, 0.75], abs=0.005)
+
+
 @pytest.mark.parametrize("options, words", [
+    ("--users 3 --arcs 1 --arc-probability normalized", "needs values"),
+    ("--users 3 --arcs 1 --arc-probability uniform:0.1", "takes uniform:LOW,HIGH"),
     ("--users 0 --arcs 0", "--users must be from 1"),
     ("--users 3 --arcs 7", "--arcs must be at most 6"),
     ("--users 3 --arcs 1 --providers 2", "go together"),

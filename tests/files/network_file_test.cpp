@@ -45,7 +45,7 @@ Network random_network(std::uint64_t seed) {
 }
 
 Network generated(const Scratch& folder, const GeneratorOptions& options, int threads = 1) {
-  data_prep::generate(options, folder / "generated.h5", threads, [](const Progress&) {});
+  data_prep::generate(options, {}, folder / "generated.h5", threads, [](const Progress&) {});
   return Network::open(folder / "generated.h5");
 }
 

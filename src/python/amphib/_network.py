@@ -85,7 +85,7 @@ class _Source:
         data = from_parquet(data, keyword)
         value_name = given.pop(value_keyword, None)
         rule = scalar_text(given.get(rule_keyword, "file"), rule_keyword)
-        if rule not in _RULES and not is_number(rule):
+        if rule.partition(":")[0] not in _RULES and not is_number(rule):
             value_name, value_keyword, rule = rule, rule_keyword, "file"
             given[rule_keyword] = rule
         if is_path(data):

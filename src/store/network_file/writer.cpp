@@ -95,7 +95,9 @@ void Writer::append(const NetworkData& slice) {
   });
 }
 
-void Writer::write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const {
+void Writer::write_arcs(std::uint64_t first_arc, std::span<const UserId> sources,
+                        std::span<const float> probabilities) const {
+  if (!probabilities.empty()) write(datasets_.at("graph/probabilities"), first_arc, probabilities);
   if (!sources.empty()) write(datasets_.at("graph/sources"), first_arc, sources);
 }
 

@@ -18,7 +18,7 @@ void check_writable(const std::string& path);
 /// Writes a network file, whole or not at all. HDF5 lays the file out, and threads then fill in the arrays.
 class Writer {
  public:
-  /// Writes all that `network` holds. Its `graph.sources` may be left empty and passed to `write_sources` in
+  /// Writes all that `network` holds. Its `graph.sources` may be left empty and passed to `write_arcs` in
   /// pieces, so that the arcs are never all in memory.
   Writer(const std::string& path, const NetworkData& network, int threads);
   /// The same for a network of that `size`, whose arcs and links may be left to `append`.
@@ -27,7 +27,8 @@ class Writer {
   /// The next rows of some tables, with offsets from 0.
   void append(const NetworkData& slice);
   /// Threads may call it at once.
-  void write_sources(std::uint64_t first_arc, std::span<const UserId> sources) const;
+  void write_arcs(std::uint64_t first_arc, std::span<const UserId> sources,
+                  std::span<const float> probabilities) const;
   void commit();
 
  private:
