@@ -1,30 +1,26 @@
 #include "cluster/communicator.hpp"
 
 #include <algorithm>
-#include <boost/mpi/collectives/all_gather.hpp>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/datatype.hpp>
 #include <boost/mpi/exception.hpp>
-#include <boost/serialization/string.hpp>
-#include <chrono>
-#include <cmath>
+#include <climits>
 #include <cstring>
 #include <numeric>
-#include <thread>
 
 #include "amphib/error.hpp"
 #include "cluster/cores.hpp"
 #include "cluster/failure.hpp"
 #include "cluster/mpi_check.hpp"
+#include "cluster/waiting.hpp"
 #include "options/option.hpp"
 #include "support/notify.hpp"
-#include "support/stopwatch.hpp"
 
 namespace amphib {
 namespace mpi = boost::mpi;
 namespace {
 
-// Open MPI gives up a core that its launcher overfilled. MPICH spins, so each wait would cost a time slice.
+// Open MPI lets a Waiting pause its blocking calls. MPICH spins, so each wait would cost a time slice.
 #ifdef OPEN_MPI
 constexpr bool kMpiYields = true;
 #else
@@ -46,16 +42,25 @@ void check_boost(const Calls& calls) {
   }
 }
 
-// Lets others use the core until the request is done, and sleeps once it has waited for `patience` seconds.
-void wait_idly(MPI_Request& request, double patience = HUGE_VAL) {
-  const Stopwatch waited;
-  while (true) {
-    int done = 0;
+// Sleeps between polls once it has waited for `patience` seconds.
+void wait_idly(MPI_Request& request, double patience) {
+  Waiting waiting(patience);
+  for (int done = 0; done == 0; waiting.pause())
     check_mpi(MPI_Test(&request, &done, MPI_STATUS_IGNORE), "MPI_Test");
-    if (done != 0) return;
-    if (waited.seconds() > patience) std::this_thread::sleep_for(std::chrono::microseconds(200));
-    std::this_thread::yield();
-  }
+}
+
+int checked_count(std::uint64_t count) {
+  if (count <= INT_MAX) return static_cast<int>(count);
+  throw RunError(
+      fmt::format("one message between ranks would hold {} values, over MPI's limit of {}", count, INT_MAX));
+}
+
+// Where parts of these sizes start, and where the last ends.
+template <class Size>
+std::vector<int> checked_starts(const std::vector<Size>& sizes) {
+  std::vector<int> starts{0};
+  for (const Size size : sizes) starts.push_back(checked_count(std::uint64_t{0} + starts.back() + size));
+  return starts;
 }
 
 // Where each rank's part would start if all were joined, and where the last would end. Collective.
@@ -89,9 +94,9 @@ struct Communicator::Group {
   template <class Call>
   static void communicate(std::size_t bytes, const Call& call) {
     Traffic& traffic = traffic_of_thread();
-    const double before = thread_cpu_seconds();
+    Waiting waiting;
     check_boost(call);
-    traffic.cpu_seconds += thread_cpu_seconds() - before;
+    traffic.cpu_seconds += waiting.cpu_seconds();
     ++traffic.calls;
     traffic.bytes += bytes;
   }
@@ -101,13 +106,13 @@ struct Communicator::Group {
   void call(const char* name, Blocking blocking, Nonblocking nonblocking, Arguments... arguments) const {
     MPI_Request request = MPI_REQUEST_NULL;
     check_mpi(yields ? nonblocking(arguments..., ranks, &request) : blocking(arguments..., ranks), name);
-    if (yields) wait_idly(request);
+    if (yields) wait_idly(request, 0);
   }
 
   // Calls send(first, count) on pieces that fit MPI's int counts.
   template <class T, class Send>
   void in_chunks(std::span<T> values, Send send) {
-    const std::size_t step = std::max<std::size_t>(1, chunk_bytes / sizeof(T));
+    const std::size_t step = std::clamp<std::size_t>(chunk_bytes / sizeof(T), 1, INT_MAX);
     for (std::size_t at = 0; at < values.size(); at += step) {
       const std::size_t count = std::min(step, values.size() - at);
       communicate(count * sizeof(T), [&] { send(values.data() + at, static_cast<int>(count)); });
@@ -278,17 +283,18 @@ void Communicator::sum_parts(std::span<const std::int32_t> values, std::span<con
 
 Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) const {
   if (!group_) return {mine.begin(), mine.end()};
-  const int count = static_cast<int>(mine.size());
-  std::vector<int> counts(size_);
+  const std::uint64_t count = mine.size();
+  std::vector<std::uint64_t> sizes(size_);  // on every rank, so that all refuse too many
   Group::communicate(sizeof count, [&] {
-    group_->call("MPI_Gather", MPI_Gather, MPI_Igather, &count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0);
+    group_->call("MPI_Allgather", MPI_Allgather, MPI_Iallgather, &count, 1, MPI_UINT64_T, sizes.data(), 1,
+                 MPI_UINT64_T);
   });
-  std::vector<int> starts(size_ + 1);
-  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  Buffer<std::uint32_t> all(starts.back());
+  const std::vector<int> starts = checked_starts(sizes);
+  const std::vector<int> counts(sizes.begin(), sizes.end());
+  Buffer<std::uint32_t> all(is_coordinator() ? starts.back() : 0);
   Group::communicate(all.size() * sizeof(std::uint32_t), [&] {
-    group_->call("MPI_Gatherv", MPI_Gatherv, MPI_Igatherv, mine.data(), count, MPI_UINT32_T, all.data(),
-                 counts.data(), starts.data(), MPI_UINT32_T, 0);
+    group_->call("MPI_Gatherv", MPI_Gatherv, MPI_Igatherv, mine.data(), counts[rank_], MPI_UINT32_T,
+                 all.data(), counts.data(), starts.data(), MPI_UINT32_T, 0);
   });
   return all;
 }
@@ -296,7 +302,7 @@ Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) 
 std::vector<std::uint64_t> Communicator::all_to_all(const std::vector<std::uint64_t>& values) const {
   if (!group_) return values;
   std::vector<std::uint64_t> mine(values.size());
-  const int count = static_cast<int>(values.size()) / size_;
+  const int count = checked_count(values.size()) / size_;
   Group::communicate(values.size() * sizeof(std::uint64_t), [&] {
     group_->call("MPI_Alltoall", MPI_Alltoall, MPI_Ialltoall, values.data(), count, MPI_UINT64_T, mine.data(),
                  count, MPI_UINT64_T);
@@ -310,13 +316,8 @@ void Communicator::all_to_all(const std::uint32_t* out, const std::vector<int>& 
     std::copy_n(out, out_sizes.front(), in);
     return;
   }
-  const auto starts_of = [](const std::vector<int>& sizes) {
-    std::vector<int> starts(sizes.size() + 1);
-    std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
-    return starts;
-  };
-  const std::vector<int> out_starts = starts_of(out_sizes);
-  const std::vector<int> in_starts = starts_of(in_sizes);
+  const std::vector<int> out_starts = checked_starts(out_sizes);
+  const std::vector<int> in_starts = checked_starts(in_sizes);
   Group::communicate(out_starts.back() * sizeof(std::uint32_t), [&] {
     group_->call("MPI_Alltoallv", MPI_Alltoallv, MPI_Ialltoallv, out, out_sizes.data(), out_starts.data(),
                  MPI_UINT32_T, in, in_sizes.data(), in_starts.data(), MPI_UINT32_T);
@@ -329,18 +330,14 @@ std::size_t Communicator::chunk_words() const {
 
 std::vector<std::string> Communicator::all_gather(const std::string& mine) const {
   if (!group_) return {mine};
-  std::vector<std::string> all;
-  if (group_->yields) {  // Boost.MPI has no nonblocking collectives
-    const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
-    std::string joined(starts.back(), 0);
-    joined.replace(starts[rank_], mine.size(), mine);
-    share_parts(std::span<char>(joined), starts);
-    for (int rank = 0; rank < size_; ++rank)
-      all.emplace_back(joined, starts[rank], starts[rank + 1] - starts[rank]);
-    return all;
-  }
-  Group::communicate(0, [&] { mpi::all_gather(group_->ranks, mine, all); });
-  for (const std::string& message : all) traffic_of_thread().bytes += message.size();
+  // Boost's all_gather adds up the sizes in an int, and has no nonblocking form.
+  const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
+  std::string joined(starts.back(), 0);
+  joined.replace(starts[rank_], mine.size(), mine);
+  share_parts(std::span<char>(joined), starts);
+  std::vector<std::string> all(size_);
+  for (int rank = 0; rank < size_; ++rank)
+    all[rank] = joined.substr(starts[rank], starts[rank + 1] - starts[rank]);
   return all;
 }
 

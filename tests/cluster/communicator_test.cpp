@@ -96,6 +96,14 @@ TEST(MpiCommunicator, YieldingChangesNoResult) {
   EXPECT_EQ(results_of_collectives(true), results_of_collectives(false));
 }
 
+TEST(MpiCommunicator, RefusesCountsThatOverflowOnEveryRank) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank makes no MPI call";
+  const std::uint32_t word = 0;  // nothing is read before the refusal
+  EXPECT_THROW(world().gather({&word, std::size_t{1} << 30}), RunError);
+  const std::vector<int> sizes(world().size(), 1 << 30);
+  EXPECT_THROW(world().all_to_all(&word, sizes, nullptr, sizes), RunError);
+}
+
 TEST(MpiRoundRobin, JoinsWhatWasDealt) {
   const Communicator ranks = with_tiny_chunks();
   for (const std::size_t count : {0, 1, 2, 23}) {
