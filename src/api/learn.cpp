@@ -4,9 +4,8 @@
 
 #include <algorithm>
 
+#include "learn/action_log.hpp"
 #include "learn/influence.hpp"
-#include "learn/link_fit.hpp"
-#include "learn/log_reader.hpp"
 #include "learn/network_rows.hpp"
 #include "learn/window.hpp"
 #include "network/layouts.hpp"
@@ -18,24 +17,6 @@ namespace amphib {
 namespace {
 
 using namespace learning;
-
-LogSummary summarize(const ActionLog& log) {
-  LogSummary summary;
-  summary.rows = log.rows;
-  summary.unknown_user_rows = log.unknown_user_rows;
-  summary.adoptions = log.adoptions.size();
-  summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.adoptions;
-  summary.items = log.item_count;
-  summary.through_providers = std::ranges::count_if(log.adoptions, &Adoption::through_provider);
-  return summary;
-}
-
-void add_evidence(const Evidence& evidence, const Tally& all, LogSummary& summary) {
-  summary.after_neighbours = all.followed_count;
-  for (const EvidenceBlock& block : evidence.blocks) summary.tied += block.tied_count;
-  summary.tied = evidence.ranks.sum(summary.tied);
-  summary.arcs_tried = std::ranges::count_if(all.trials, [](std::uint32_t trials) { return trials > 0; });
-}
 
 void check_evidence(const LogSummary& log, const Notify& notify) {
   const bool is_mostly_referred = 10 * log.through_providers > 9 * log.adoptions;
@@ -65,9 +46,8 @@ void check_evidence(const LogSummary& log, const Notify& notify) {
   }
 }
 
-template <class ReadLog>
 Learnt learn_and_share(const Network& network, const LearnOptions& options, const Context& context,
-                       const ReadLog& read) {
+                       const std::function<LogDraft(const Notify&)>& read) {
   const Graph& graph = network.data().graph;
   check_whole(graph, "learn on");
   validate(options);
@@ -79,39 +59,46 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
     });
   };
 
-  auto fitted = std::make_shared<NetworkData>(network.data());
-  LogSummary summary;
-  Timeline timeline;
+  ActionLog log;
   const Stopwatch clock;
   double read_seconds = 0;
   begin("reading the log");
   ranks.on_coordinator([&] {
     LogDraft draft = read(notify);
     read_seconds = clock.seconds();
-    const ActionLog log = build_log(std::move(draft), fitted->users, options, ranks.threads(), notify);
-    summary = summarize(log);
-    timeline = build_timeline(log, Window(options.window).length_in(log, notify), ranks.threads());
-    if (!log.referrals.empty()) fit_links(log, *fitted);
+    log = build_log(std::move(draft), network.data().users, options, notify);
   });
-  summary = ranks.broadcast_value(summary);
-  share_timeline(ranks, timeline);
+  LogSummary summary = ranks.broadcast_value(log.summary);
+  log.timeline = log.timeline.shared(ranks);
 
   begin("counting trials");
-  Evidence evidence(ranks, graph, timeline);
-  const Tally all = evidence.tally(evidence.split.all);
-  add_evidence(evidence, all, summary);
+  Evidence evidence(ranks, graph, log.timeline);
+  const Tally all = evidence.tally(evidence.split.all());
+  summary.after_neighbours = all.followed_count;
+  summary.tied = all.tied_count;
+  summary.arcs_tried = all.trials.size() - std::ranges::count(all.trials, 0);
   ranks.on_coordinator([&] { check_evidence(summary, notify); });
+  if (options.scenarios > 0 && evidence.split.held_out == 0)
+    throw InputError(fmt::format("the log's {} items are too few for {}", summary.items, Option::scenarios));
 
-  Influence found = fit_influence(std::move(evidence), all, options.seed, begin);
-  fitted->graph = {graph.offsets, graph.sources, ArcWeights::per_arc, 0, std::move(found.probabilities)};
-  share_from_coordinator(ranks, *fitted);
-  return {Network(std::move(fitted)),
-          summary,
-          std::move(found.held_out),
-          found.mean_probability,
-          ranks.broadcast_value(read_seconds),
-          ranks.broadcast_value(clock.seconds() - read_seconds),
-          found.placebo_share};
+  Influence found = fit_influence(evidence, all, options, begin);
+  const auto network_of = [&](Buffer<float>& probabilities, const Items& items) {
+    auto fitted = std::make_shared<NetworkData>(network.data());
+    fitted->graph = {graph.offsets, graph.sources, ArcWeights::per_arc, 0, std::move(probabilities)};
+    ranks.on_coordinator([&] {
+      if (!log.referrals.empty()) fit_links(log, items, *fitted);
+    });
+    share_from_coordinator(ranks, *fitted);
+    return Network(std::move(fitted));
+  };
+  Learnt learnt{network_of(found.probabilities[0], all.items), summary, found.held_out,
+                found.mean_probability};
+  for (std::size_t half = 0; half < options.scenarios; ++half)
+    learnt.scenarios.push_back(network_of(found.probabilities[half + 1], evidence.split.half(half)));
+  learnt.placebo_share = found.placebo_share;
+  learnt.read_seconds = ranks.broadcast_value(read_seconds);
+  learnt.fit_seconds = ranks.broadcast_value(clock.seconds() - read_seconds);
+  return learnt;
 }
 
 }  // namespace
@@ -133,20 +120,13 @@ Learnt learn(const Network& network, const std::vector<Action>& actions, const L
 std::vector<Row> arcs_of(const Network& network) {
   check_whole(network.data().graph, "list the arcs of");
   std::vector<Row> rows;
-  rows.reserve(network.size().arcs);
-  for_each_arc(network.data(), [&](const std::string& source, const std::string& target, double probability) {
-    rows.push_back({source, target, probability});
-  });
+  for_each_arc(network.data(), [&](const auto&... cells) { rows.push_back({cells...}); });
   return rows;
 }
 
 std::vector<Row> links_of(const Network& network) {
   std::vector<Row> rows;
-  rows.reserve(network.size().links);
-  for_each_link(network.data(),
-                [&](const std::string& provider, const std::string& user, double probability) {
-                  rows.push_back({provider, user, probability});
-                });
+  for_each_link(network.data(), [&](const auto&... cells) { rows.push_back({cells...}); });
   return rows;
 }
 

@@ -78,7 +78,9 @@ NetworkSize link_random(Request& request, const Context& context) {
 }
 
 void write_learnt(const Output& output, const Learnt& learnt, const Context& context) {
-  if (output.kind == Output::Kind::network) return learnt.network.save(output.path, context);
+  if (output.kind == Output::Kind::network)
+    return (output.scenario == 0 ? learnt.network : learnt.scenarios[output.scenario - 1])
+        .save(output.path, context);
   Communicator(context).on_coordinator([&] {
     if (output.kind == Output::Kind::findings) return write_file(output.path, json_text(learnt));
     const bool is_arcs = output.kind == Output::Kind::arcs;

@@ -106,6 +106,10 @@ std::vector<Output> outputs_of(const Request& request) {
         throw InputError(fmt::format("{}: {}", record->id, error.message()));
       }
       outputs.push_back(output);
+      for (std::size_t n = 1; output.kind == Kind::network && n <= request.learn.scenarios; ++n) {
+        const std::string ending = fmt::format("{}{}", n, fs::path(path).extension().string());
+        outputs.push_back({record->id, fs::path(path).replace_extension(ending), Kind::network, n});
+      }
     }
   }
   return outputs;

@@ -15,6 +15,7 @@ struct Output {
   Option option;
   std::string path;
   Kind kind;
+  std::size_t scenario = 0;  ///< of a learnt network, from 1
 };
 
 /// The files that the request names. Throws InputError for a name whose ending does not fit.

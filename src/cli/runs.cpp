@@ -149,11 +149,13 @@ void run_info(Request& request, Origin& origin, const Session& session) {
 
 void run_learn(Request& request, Origin& origin, const Session& session) {
   validate(request.learn);
-  const Learnt learnt = learn(read_network(request, session.context(), origin), request.actions,
-                              request.learn, session.context());
   const auto writes = [outputs = outputs_of(request)](Output::Kind kind) {
     return std::ranges::count(outputs, kind, &Output::kind) > 0;
   };
+  if (request.learn.scenarios > 0 && !writes(Output::Kind::network))
+    throw InputError(fmt::format("{} needs {}", Option::scenarios, Setting{Option::output, "network.h5"}));
+  const Learnt learnt = learn(read_network(request, session.context(), origin), request.actions,
+                              request.learn, session.context());
   if (learnt.log.through_providers > 0 && writes(Output::Kind::arcs) && !writes(Output::Kind::links) &&
       !writes(Output::Kind::network)) {
     session.ranks().notice(fmt::format("the links were fitted too; to keep them, add {} or {}",

@@ -2,39 +2,33 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
+#include <algorithm>
+#include <boost/sort/pdqsort/pdqsort.hpp>
+#include <limits>
 #include <optional>
 #include <tuple>
+#include <utility>
 
-#include "network/unicode.hpp"
+#include "learn/window.hpp"
 #include "options/option.hpp"
-#include "support/parallel.hpp"
 #include "support/random.hpp"
-#include "text/line_reader.hpp"
 
 namespace amphib::learning {
 namespace {
 
-constexpr std::size_t kUsersPerTask = 256;
-constexpr std::size_t kTimesForMedian = 1001;
+using LogRow = LogDraft::Row;
 
-using KnownUsers = std::vector<std::optional<UserId>>;
-
-KnownUsers find_users(const IdPool& named, const IdTable& users) {
-  KnownUsers known(named.size());
-  for (std::size_t user = 0; user < named.size(); ++user) {
-    if (const auto found = users.find(named[user])) known[user] = id_at<UserId>(*found);
-  }
-  return known;
-}
-
-void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable& users,
-                        std::optional<UnknownIds> rule, const Notify& notify) {
-  const std::size_t dropped =
-      std::erase_if(draft.rows, [&](const LogDraft::Row& row) { return !known[row.user]; });
+/// Gives the rows' users their numbers in the network, and drops the rows of those who have none.
+void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownIds> rule,
+                  const Notify& notify) {
+  std::vector<std::optional<std::size_t>> known(draft.users.size());
+  for (std::size_t user = 0; user < known.size(); ++user) known[user] = users.find(draft.users[user]);
+  const std::size_t dropped = std::erase_if(draft.rows, [&](const LogRow& row) { return !known[row.user]; });
+  for (LogRow& row : draft.rows) row.user = static_cast<std::uint32_t>(*known[row.user]);
   if (dropped == 0) return;
-  const std::string example =
-      excerpt(draft.users[std::ranges::find(known, std::optional<UserId>()) - known.begin()]);
+
+  const std::optional<std::size_t> unknown;
+  const std::string example = excerpt(draft.users[std::ranges::find(known, unknown) - known.begin()]);
   if (draft.rows.empty()) {
     throw InputError(
         fmt::format("{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
@@ -43,7 +37,7 @@ void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable&
   }
   const std::string finding = fmt::format(
       "{}: the network lacks {} of its users, such as {}, who have {} of its {} rows", draft.origin,
-      std::ranges::count(known, std::optional<UserId>()), example, dropped, dropped + draft.rows.size());
+      std::ranges::count(known, unknown), example, dropped, dropped + draft.rows.size());
   if (rule ? rule == UnknownIds::error : dropped > draft.rows.size()) {
     throw InputError(fmt::format("{}. Check that both use the same ids, or leave those rows out with {}",
                                  finding, Setting{Option::unknown_ids, "ignore"}));
@@ -53,104 +47,86 @@ void drop_unknown_users(LogDraft& draft, const KnownUsers& known, const IdTable&
 
 /// Numbers the items that have a row by a hash of their id, which the order of the rows cannot change.
 std::size_t shuffle_items(LogDraft& draft, std::uint64_t seed) {
-  std::vector<bool> is_used(draft.items.size());
-  for (const LogDraft::Row& row : draft.rows) is_used[row.item] = true;
+  std::vector<bool> is_seen(draft.items.size());
   std::vector<std::pair<std::uint64_t, std::uint32_t>> order;
-  for (std::uint32_t item = 0; item < is_used.size(); ++item) {
-    if (is_used[item]) order.emplace_back(draw(hash_id(draft.items[item]), seed), item);
+  for (const LogRow& row : draft.rows) {
+    if (!is_seen[row.item]) order.emplace_back(draw(hash_id(draft.items[row.item]), seed), row.item);
+    is_seen[row.item] = true;
   }
   std::ranges::sort(order);
   Buffer<std::uint32_t> number(draft.items.size());
   for (std::uint32_t place = 0; place < order.size(); ++place) number[order[place].second] = place;
-  for (LogDraft::Row& row : draft.rows) row.item = number[row.item];
+  for (LogRow& row : draft.rows) row.item = number[row.item];
   return order.size();
 }
 
-double median_time(const Buffer<LogDraft::Row>& rows) {
-  std::vector<double> times;
-  for (std::size_t row = 0; row < rows.size(); row += 1 + rows.size() / kTimesForMedian)
-    times.push_back(rows[row].time);
-  std::ranges::sort(times);
-  return times[times.size() / 2];
-}
-
-void tell_of_impossible_times(const LogDraft& draft, double typical_time, const Notify& notify) {
-  if (typical_time < kLeastUnixTime) return;
-  const auto early =
-      std::ranges::count_if(draft.rows, [](const LogDraft::Row& row) { return row.time <= 0; });
-  if (early == 0) return;
-  notify(fmt::format(
-      "{}: {} of its times lie before 1970, and count as the earliest; remove those that mean 'unknown'",
-      draft.origin, early));
-}
-
-void group_by_user(const Buffer<LogDraft::Row>& rows, const KnownUsers& known, std::size_t users,
-                   ActionLog& log) {
-  log.offsets.assign(users + 2, 0);
-  const auto user_of = [&](const LogDraft::Row& row) { return known[row.user].value_or(UserId{}); };
-  for (const LogDraft::Row& row : rows) ++log.offsets[index_of(user_of(row)) + 2];
-  std::partial_sum(log.offsets.begin(), log.offsets.end(), log.offsets.begin());
-  log.adoptions.resize(rows.size());
-  for (const LogDraft::Row& row : rows) {
-    const bool is_referred = row.provider != LogDraft::kNoProvider;
-    log.adoptions[log.offsets[index_of(user_of(row)) + 1]++] = {ItemId{row.item}, is_referred, row.time};
-    if (is_referred) log.referrals.push_back({row.provider, ItemId{row.item}, user_of(row), row.time});
+/// The rows that come first for their user and item.
+Buffer<LogRow> without_repeats(Buffer<LogRow> rows, std::size_t users, std::size_t items) {
+  const auto by_item = Lists<std::pair<std::uint32_t, std::uint32_t>>::of(items, [&](const auto& add) {
+    for (std::uint32_t at = 0; at < rows.size(); ++at) add(rows[at].item, {rows[at].user, at});
+  });
+  std::vector<std::size_t> last_item(users, items);
+  for (std::size_t item = 0; item < items; ++item) {
+    for (const auto& [user, at] : by_item[item]) {
+      if (std::exchange(last_item[user], item) == item) rows[at].user = static_cast<std::uint32_t>(users);
+    }
   }
-  log.offsets.pop_back();
+  std::erase_if(rows, [&](const LogRow& row) { return row.user == users; });
+  return rows;
 }
 
-/// Of rows at one time, one that names a provider says most.
-void keep_earliest(ActionLog& log, int threads) {
-  const std::size_t users = log.offsets.size() - 1;
-  parallel_ranges(threads, users, kUsersPerTask, [&](Range range, int) {
-    for (std::size_t user = range.begin; user < range.end; ++user) {
-      std::sort(log.adoptions.data() + log.offsets[user], log.adoptions.data() + log.offsets[user + 1],
-                [](const Adoption& a, const Adoption& b) {
-                  if (a.item != b.item) return a.item < b.item;
-                  return std::tie(a.time, b.through_provider) < std::tie(b.time, a.through_provider);
-                });
+Lists<Event> events_of(const Buffer<LogRow>& adoptions, std::size_t items, double window) {
+  return Lists<Event>::of(items, [&](const auto& add) {
+    Tick tick = 0;
+    Tick deadline = 0;
+    for (const LogRow& row : adoptions) {
+      while (tick < adoptions.size() && adoptions[tick].time <= row.time) ++tick;
+      while (deadline < adoptions.size() && adoptions[deadline].time - row.time <= window) ++deadline;
+      add(row.item, {UserId{row.user}, tick, deadline, row.provider != LogDraft::kNoProvider});
     }
   });
-  std::uint64_t kept = 0;
-  for (std::size_t user = 0; user < users; ++user) {
-    const std::span<const Adoption> all = log.of(id_at<UserId>(user));
-    log.offsets[user] = kept;
-    for (const Adoption& adoption : all) {
-      if (kept == log.offsets[user] || log.adoptions[kept - 1].item != adoption.item)
-        log.adoptions[kept++] = adoption;
-    }
-  }
-  log.offsets[users] = kept;
-  log.adoptions.resize(kept);
 }
 
 }  // namespace
 
-void LogDraft::add(std::string_view user, std::string_view item, double time, std::string_view provider) {
-  const auto position = [](IdPool& pool, std::string_view id) {
-    return (has_accents(id) ? pool.pooled_key(composed(id)) : pool.pooled_key(id)) - kFirstPooledKey;
-  };
-  rows.push_back({position(users, user), position(items, item),
-                  provider.empty() ? kNoProvider : position(providers, provider), time});
-}
+ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, const Notify& notify) {
+  Buffer<LogRow>& rows = draft.rows;
+  if (rows.empty()) throw InputError(draft.origin + " has no rows of a user, an item and a time");
+  if (constexpr Tick most = std::numeric_limits<Tick>::max() - 1; rows.size() > most)
+    throw InputError(fmt::format("{} has more than {} rows; use a sample of its items", draft.origin, most));
+  LogSummary summary{.rows = rows.size() + draft.guest_rows};
+  number_users(draft, users, options.unknown_ids, notify);
+  summary.unknown_user_rows = summary.rows - rows.size();
+  summary.items = shuffle_items(draft, options.seed);
+  // Of rows at one time, one that names a provider says most.
+  boost::sort::pdqsort(rows.begin(), rows.end(), [](const LogRow& a, const LogRow& b) {
+    return a.time != b.time ? a.time < b.time : std::tie(a.user, a.provider) < std::tie(b.user, b.provider);
+  });
 
-ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, int threads,
-                    const Notify& notify) {
-  if (draft.rows.empty()) throw InputError(draft.origin + " has no rows of a user, an item and a time");
-  ActionLog log;
-  log.rows = draft.rows.size() + draft.guest_rows;
-  const KnownUsers known = find_users(draft.users, users);
-  drop_unknown_users(draft, known, users, options.unknown_ids, notify);
-  log.unknown_user_rows = log.rows - draft.rows.size();
-  log.item_count = shuffle_items(draft, options.seed);
-  log.has_dates = draft.has_dates;
-  log.typical_time = median_time(draft.rows);
-  tell_of_impossible_times(draft, log.typical_time, notify);
-  for (std::size_t provider = 0; provider < draft.providers.size(); ++provider) {
-    log.providers.emplace_back(draft.providers[provider]);
+  const LogClock clock{draft.has_dates, rows[rows.size() / 2].time};
+  if (clock.typical_time >= kLeastUnixTime && rows[0].time <= 0) {
+    notify(fmt::format(
+        "{}: {} of its times lie before 1970, and count as the earliest; remove those that mean 'unknown'",
+        draft.origin, std::ranges::upper_bound(rows, 0, {}, &LogRow::time) - rows.begin()));
   }
-  group_by_user(draft.rows, known, users.size(), log);
-  keep_earliest(log, threads);
+  std::vector<LogRow> referred;
+  for (const LogRow& row : rows) {
+    if (row.provider != LogDraft::kNoProvider) referred.push_back(row);
+  }
+  const Buffer<LogRow> adoptions = without_repeats(std::move(rows), users.size(), summary.items);
+  summary.adoptions = adoptions.size();
+  summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.adoptions;
+  Lists<Event> events = events_of(adoptions, summary.items, Window(options.window).length_in(clock, notify));
+  summary.through_providers = std::ranges::count_if(events.values, &Event::through_provider);
+
+  ActionLog log{Timeline::of(std::move(events), users.size()), summary, std::move(draft.providers)};
+  Tick earlier = 0;
+  for (const LogRow& row : referred) {
+    while (earlier < adoptions.size() && adoptions[earlier].time < row.time) ++earlier;
+    log.referrals.push_back({row.item, row.provider, UserId{row.user}, earlier});
+  }
+  std::ranges::sort(log.referrals, {},
+                    [](Referral row) { return std::tuple(row.item, row.provider, row.user); });
   return log;
 }
 

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "learn/arc_prior.hpp"
-
 namespace amphib::learning {
 namespace {
 
@@ -18,10 +16,9 @@ constexpr int kRoundsToSettle = 3;
 constexpr double kLongestStep = 4;
 /// Each user's initiative is shrunk towards 1 by this many adoptions.
 constexpr double kPriorAdoptions = 1;
-constexpr std::size_t kArcsAhead = 16;
+constexpr std::ptrdiff_t kArcsAhead = 16;
 
-/// The E step on one block. Calls visit(adoption, its suspects, one over its chance), and updates
-/// `own_shares`.
+/// The E step on one block. Calls visit(adoption, its suspects, one over its chance, its new own share).
 template <class Visit>
 void share_credit(const EvidenceBlock& block, const CascadeModel& model, std::span<float> own_shares,
                   Visit&& visit) {
@@ -50,32 +47,30 @@ double run_round(const Evidence& evidence, const Tally& tally, CascadeModel& mod
   const Communicator& ranks = evidence.ranks;
   const int threads = ranks.threads();
   const std::size_t users = evidence.graph.user_count();
-  Buffer<std::uint64_t> sums(users + 2,
-                             0);  // each user's adoptions that they owe to arcs, then the two totals
+  // Each user's adoptions that they owe to arcs, then the two totals.
+  Buffer<std::uint64_t> sums(users + 2, 0);
   std::ranges::fill(arc_credits, Credit{});
   evidence.for_each_block(tally.items, [&](const EvidenceBlock& block, std::size_t at, int) {
     double total = 0;
     double squares = 0;
-    const std::uint64_t* const last_suspect = block.suspects.data() + block.suspects.size() - 1;
-    share_credit(block, model, model.own_shares[at],
-                 [&](const Followed& followed, std::span<const std::uint64_t> suspects, float per_chance,
-                     float own_share) {
-                   add_to(sums[index_of(followed.user)], in_units(1 - own_share), threads);
-                   double credit = 0;
-                   for (const std::uint64_t& arc : suspects) {
-                     const double share = model.probability(arc) * per_chance;
-                     credit += share;
-                     if (arc_credits.empty()) continue;
-                     const std::uint64_t ahead =
-                         (&arc)[std::min<std::size_t>(kArcsAhead, last_suspect - &arc)];
-                     __builtin_prefetch(&arc_credits[ahead], 1);
-                     __builtin_prefetch(model.probabilities.data() + ahead);
-                     add_to(arc_credits[arc][0], in_units(share), threads);
-                     add_to(arc_credits[arc][1], in_units(share * share), threads);
-                   }
-                   total += credit;
-                   squares += credit * credit;
-                 });
+    const auto add_credit = [&](const Followed& followed, std::span<const std::uint64_t> suspects,
+                                float per_chance, float own_share) {
+      add_to(sums[index_of(followed.user)], in_units(1 - own_share), threads);
+      double credit = 0;
+      for (const std::uint64_t& arc : suspects) {
+        const double share = model.probability(arc) * per_chance;
+        credit += share;
+        if (arc_credits.empty()) continue;
+        const std::uint64_t ahead = (&arc)[std::min(kArcsAhead, &block.suspects.back() - &arc)];
+        __builtin_prefetch(&arc_credits[ahead], 1);
+        __builtin_prefetch(model.probabilities.data() + ahead);
+        add_to(arc_credits[arc][0], in_units(share), threads);
+        add_to(arc_credits[arc][1], in_units(share * share), threads);
+      }
+      total += credit;
+      squares += credit * credit;
+    };
+    share_credit(block, model, model.own_shares[at], add_credit);
     add_to(sums[users], in_units(total), threads);
     add_to(sums[users + 1], in_units(squares), threads);
   });
@@ -165,10 +160,12 @@ CascadeModel fit_each_arc(const Evidence& evidence, const Tally& tally, CascadeM
   });
   for (int round = 0; round < kMostRounds; ++round) {
     const double credit = run_round(evidence, tally, model, credits);
-    const double moved = shrink_towards_prior(evidence, tally, credits, model.probabilities);
+    const double moved =
+        shrink_towards_prior(evidence, tally, credits, Estimate::for_e_step, model.probabilities);
     if (is_settled(moved, std::max(credit, rate_of_interest * static_cast<double>(tally.trial_count)), tally))
       break;
   }
+  shrink_towards_prior(evidence, tally, credits, Estimate::final, model.probabilities);
   return model;
 }
 

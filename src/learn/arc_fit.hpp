@@ -8,6 +8,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "learn/evidence.hpp"
@@ -50,6 +51,15 @@ CascadeModel fit_constant(const Evidence& evidence, const Tally& tally);
 /// fitted only roughly.
 CascadeModel fit_each_arc(const Evidence& evidence, const Tally& tally, CascadeModel start,
                           double rate_of_interest = 0);
+
+/// The shares of adoptions that the E step puts down to one arc: their sum, and the sum of their squares.
+using Credit = std::array<std::uint64_t, 2>;
+/// An adoption must not be the evidence for its own cause, or chance ones would feed on themselves. So the
+/// E step gets probabilities that leave one out.
+enum class Estimate { for_e_step, final };
+/// The M step of fit_each_arc. Returns how far the arcs' expected successes moved in all.
+double shrink_towards_prior(const Evidence& evidence, const Tally& tally, std::span<const Credit> credits,
+                            Estimate estimate, std::span<float> probabilities);
 
 /// Works out the own shares of a block that the model was not fitted to.
 std::vector<float> own_shares_of(const EvidenceBlock& block, const CascadeModel& model);

@@ -1,11 +1,10 @@
-#include "learn/cascade_files.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "learn/log_reader.hpp"
 #include "text/lists.hpp"
 #include "text/table.hpp"
 

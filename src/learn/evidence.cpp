@@ -1,31 +1,22 @@
 #include "learn/evidence.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 #include "cluster/round_robin.hpp"
+#include "support/random.hpp"
 
 namespace amphib::learning {
 namespace {
 
+/// A small log has smaller blocks, so that it can be halved in many ways.
 constexpr std::size_t kAdoptionsPerBlock = 2048;
+constexpr std::size_t kFewestBlocks = 256;
 constexpr std::size_t kFewestItems = 10;
 constexpr std::size_t kItemsForOneHeldOut = 5;
 /// Beyond so many held-out adoptions and items, more would only cost time.
 constexpr std::size_t kPlentyOfAdoptions = 200'000;
 constexpr std::size_t kPlentyOfItems = 100;
-
-/// No block straddles two of the split's ranges.
-std::vector<Range> cut_into_blocks(const Timeline& timeline, const ItemSplit& split) {
-  std::vector<Range> blocks;
-  for (std::size_t begin = 0, end = 1; end <= split.all.end; ++end) {
-    if (timeline.item_offsets[end] - timeline.item_offsets[begin] >= kAdoptionsPerBlock ||
-        end == split.held_out.end || end == split.first_half.end || end == split.all.end) {
-      blocks.push_back({std::exchange(begin, end), end});
-    }
-  }
-  return blocks;
-}
 
 /// Compares each adopter of an item with their in-neighbours.
 class Gatherer {
@@ -92,19 +83,35 @@ class Gatherer {
 }  // namespace
 
 ItemSplit::ItemSplit(const Timeline& timeline) {
-  const std::size_t items = timeline.item_count();
-  const std::size_t plenty = std::max(kPlentyOfAdoptions * items / timeline.events.size(), kPlentyOfItems);
-  all = {0, items};
-  held_out = {0, items < kFewestItems ? 0 : std::min(items / kItemsForOneHeldOut, plenty)};
-  training = {held_out.end, items};
-  first_half = {0, items / 2};
-  second_half = {items / 2, items};
+  const std::size_t items = timeline.by_item.size();
+  const std::size_t plenty = std::max(kPlentyOfAdoptions * items / timeline.adoptions(), kPlentyOfItems);
+  if (items >= kFewestItems) held_out = std::min(items / kItemsForOneHeldOut, plenty);
+  const std::size_t size = std::min(kAdoptionsPerBlock, timeline.adoptions() / kFewestBlocks);
+  const auto& offsets = timeline.by_item.offsets;
+  for (std::size_t begin = 0, end = 1; end <= items; ++end) {
+    if (offsets[end] - offsets[begin] >= size || end == held_out || end == items)
+      blocks.push_back({std::exchange(begin, end), end});
+  }
+}
+
+Items ItemSplit::training() const {
+  Items items(held_out, false);
+  items.resize(blocks.back().end, true);
+  return items;
+}
+
+Items ItemSplit::half(std::size_t number) const {
+  Items items;
+  // Of each two blocks, a coin picks one.
+  for (std::size_t at = 0; at < blocks.size(); ++at)
+    items.resize(blocks[at].end, (draw(mix(number / 2), at / 2) + at + number) % 2 == 0);
+  return items;
 }
 
 Evidence::Evidence(const Communicator& all_ranks, const Graph& ties, const Timeline& log)
     : ranks(all_ranks), graph(ties), timeline(log), split(log) {
   ranks.agree([&] {
-    for (const Range items : own_items(ranks, cut_into_blocks(timeline, split))) blocks.push_back({items});
+    for (const Range items : own_items(ranks, split.blocks)) blocks.push_back({items});
     std::vector gatherers(ranks.threads(), Gatherer(graph, timeline));
     parallel_for(ranks.threads(), blocks.size(), [&](std::size_t at, int thread) {
       EvidenceBlock& block = blocks[at];
@@ -116,7 +123,7 @@ Evidence::Evidence(const Communicator& all_ranks, const Graph& ties, const Timel
   });
 }
 
-Tally Evidence::tally(Range items) const {
+Tally Evidence::tally(const Items& items) const {
   Tally tally{items};
   ranks.agree([&] {
     tally.trials.assign(graph.arc_count(), 0);
@@ -128,7 +135,7 @@ Tally Evidence::tally(Range items) const {
     for (const std::uint64_t arc : block.untried) add_to(tally.trials[arc], 1, threads);
     std::int64_t later = 0;
     for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
-      const std::span<const Event> events = timeline.of_item(item);
+      const std::span<const Event> events = timeline.by_item[item];
       for (const Event& event : events) {
         add_to(tally.adoptions[index_of(event.user)], 1, threads);
         add_to(tally.unreferred[index_of(event.user)], !event.through_provider, threads);
@@ -136,10 +143,12 @@ Tally Evidence::tally(Range items) const {
       }
     }
     add_to(tally.later_count, later, threads);
+    add_to(tally.tied_count, block.tied_count, threads);
     add_to(tally.followed_count, std::ssize(block.followed), threads);
   });
   for (auto* counts : {&tally.trials, &tally.adoptions, &tally.unreferred}) ranks.sum(std::span(*counts));
-  for (auto* count : {&tally.later_count, &tally.followed_count}) *count = ranks.sum(*count);
+  for (auto* count : {&tally.later_count, &tally.followed_count, &tally.tied_count})
+    *count = ranks.sum(*count);
   for (std::uint64_t arc = 0; arc < tally.trials.size(); ++arc) {
     tally.trials[arc] = tally.adoptions[index_of(graph.sources[arc])] - tally.trials[arc];
     tally.trial_count += tally.trials[arc];

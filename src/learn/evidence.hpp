@@ -42,15 +42,18 @@ void add_to(Sum& sum, std::int64_t amount, int threads) {
   }
 }
 
-/// Items are in a random order, so any run of them is a fair sample.
+/// The items in blocks, each of which lies within or without every set here.
 struct ItemSplit {
   explicit ItemSplit(const Timeline& timeline);
 
-  Range all;
-  Range held_out;  ///< a fifth, or fewer where that is plenty, and none of a tiny log
-  Range training;
-  Range first_half;
-  Range second_half;
+  Items all() const { return Items(blocks.back().end, true); }
+  Items training() const;
+  /// A random half. Halves 0 and 1 make up all items, and so do 2 and 3, and so on.
+  Items half(std::size_t number) const;
+
+  std::size_t held_out =
+      0;  ///< the first items: a fifth, or fewer where that is plenty, and none of a tiny log
+  std::vector<Range> blocks;
 };
 
 /// An adoption that in-neighbours may have caused: its suspects. The rest is about the period in which they
@@ -70,34 +73,33 @@ struct EvidenceBlock {
   std::vector<Followed> followed;       ///< by item, and then by time
   std::vector<std::uint64_t> suspects;  ///< the arcs, for each followed adoption in turn
   std::vector<std::uint64_t> untried;   ///< an arc for each adoption by its source that gave it no trial
-  std::uint64_t tied_count = 0;
+  std::int64_t tied_count = 0;
 };
 
 /// The counts over some items, on all ranks.
 struct Tally {
-  Range items;
+  Items items;
   Buffer<std::uint32_t> trials;      ///< for each arc
   Buffer<std::uint32_t> adoptions;   ///< for each user
   Buffer<std::uint32_t> unreferred;  ///< those that name no provider
   std::uint64_t trial_count = 0;
   std::uint64_t later_count = 0;  ///< adoptions after the first time of their item
   std::uint64_t followed_count = 0;
+  std::uint64_t tied_count = 0;
 };
 
 /// Every member function is collective.
 struct Evidence {
   Evidence(const Communicator& all_ranks, const Graph& ties, const Timeline& log);
 
-  /// `items` is one of the split's ranges, here and below.
-  Tally tally(Range items) const;
+  Tally tally(const Items& items) const;
 
   /// Calls visit(block, its position, thread) for each of this rank's blocks among the items.
   template <class Visit>
-  void for_each_block(Range items, Visit&& visit) const {
+  void for_each_block(const Items& items, Visit&& visit) const {
     ranks.agree([&] {
       parallel_for(ranks.threads(), blocks.size(), [&](std::size_t at, int thread) {
-        if (items.begin <= blocks[at].items.begin && blocks[at].items.end <= items.end)
-          visit(blocks[at], at, thread);
+        if (items[blocks[at].items.begin]) visit(blocks[at], at, thread);
       });
     });
   }

@@ -1,33 +1,13 @@
 #include "learn/graphs.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "support/random.hpp"
 
 namespace amphib::learning {
-namespace {
-
-constexpr std::size_t kDrawsPerArc = 16;
-
-}  // namespace
-
-Followers followers_in(const Graph& graph) {
-  Buffer<std::uint64_t> offsets(graph.user_count() + 2, 0);
-  for (const UserId source : graph.sources) ++offsets[index_of(source) + 2];
-  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-  Buffer<Follower> followers(graph.arc_count());
-  for (std::size_t at = 0; at < graph.user_count(); ++at) {
-    for (Follower follower{id_at<UserId>(at), 0}; follower.place < graph.in_degree(follower.user);
-         ++follower.place)
-      followers[offsets[index_of(graph.sources[arc_to(graph, follower)]) + 1]++] = follower;
-  }
-  offsets.pop_back();
-  return {std::move(offsets), std::move(followers)};
-}
-
 Graph rewire(const Graph& graph, std::uint64_t key) {
+  constexpr std::size_t kDrawsPerArc = 16;
   // The sources are dealt out again, in a shuffle that puts back any that the user at hand may not have.
   Buffer<UserId> sources(graph.sources.begin(), graph.sources.end());
   Buffer<std::uint64_t> offsets = {0};

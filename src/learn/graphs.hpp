@@ -2,33 +2,26 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
+#include "learn/lists.hpp"
 #include "network/graph.hpp"
 
 namespace amphib::learning {
 
-struct Follower {
-  UserId user;
-  std::uint32_t place;  ///< of the arc, among those into the user
-};
-
-/// A graph by source. Each user's followers ascend.
-struct Followers {
-  std::span<const Follower> of(UserId user) const {
-    const std::size_t at = index_of(user);
-    return followers.subspan(offsets[at], offsets[at + 1] - offsets[at]);
-  }
-
-  Array<std::uint64_t> offsets;
-  Array<Follower> followers;
-};
-
-inline std::uint64_t arc_to(const Graph& graph, Follower follower) {
-  return graph.offsets[index_of(follower.user)] + follower.place;
+/// For each user, value(target, arc) of the arcs out of them, by target. Collective.
+template <class Value>
+auto by_source(const Communicator& ranks, const Graph& graph, Value value) {
+  Lists<decltype(value(UserId{}, 0))> lists;
+  ranks.on_coordinator([&] {
+    lists = lists.of(graph.user_count(), [&](const auto& add) {
+      for (std::size_t user = 0; user < graph.user_count(); ++user) {
+        for (auto arc = graph.offsets[user]; arc < graph.offsets[user + 1]; ++arc)
+          add(index_of(graph.sources[arc]), value(id_at<UserId>(user), arc));
+      }
+    });
+  });
+  return lists.shared(ranks);
 }
-
-Followers followers_in(const Graph& graph);
 
 /// A random graph that has none of the arcs of `graph`, and in which each user has the same in-degree and
 /// out-degree. Where that leaves no room, as for a user whom nearly all follow, arcs are left out.

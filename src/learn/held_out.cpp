@@ -1,101 +1,87 @@
 #include "learn/held_out.hpp"
 
 #include <cmath>
-#include <functional>
 #include <numeric>
 
+#include "learn/graphs.hpp"
 #include "support/random.hpp"
 
 namespace amphib::learning {
 namespace {
 
+constexpr std::size_t kBatches = 32;
 /// For the AUC, chances are ranked by their logarithm, to this precision and down to e^−32.
 constexpr std::size_t kRanksPerNat = 256;
 constexpr std::size_t kRanks = 32 * kRanksPerNat;
+/// Beside every exposed adopter, about so many other exposures are scored, or one for each adoption.
+constexpr std::size_t kSampleSize = 100'000;
+constexpr std::size_t kSampleSizeForGain = 20'000;
+/// Exposures are counted exactly, except on items whose adopters have more followers on average.
 constexpr std::size_t kMostFollowersToCount = 1024;
 
-/// Calls visit(follower, place of the source) for the trials of users who never adopted the item. It takes a
-/// random run of users, so as to make about `most` calls for each adopter, and returns how many each stands
-/// for.
-template <class Visit>
-std::size_t sample_trials(const ItemView& view, const Followers& followers, std::size_t item,
-                          std::size_t most, Visit&& visit) {
-  const std::span<const Event> events = view.events();
-  std::size_t trials = 0;
-  for (const Event& event : events) trials += followers.of(event.user).size();
-  const std::size_t parts = 1 + trials / (most * events.size() + 1);
-  const Range users = share_of(followers.offsets.size() - 1, to_below(draw(0, item), parts), parts);
-  for (Place source = 0; source < events.size(); ++source) {
-    const std::span<const Follower> all = followers.of(events[source].user);
-    for (auto next = std::ranges::lower_bound(all, id_at<UserId>(users.begin), {}, &Follower::user);
-         next != all.end() && index_of(next->user) < users.end; ++next) {
-      if (view.place_of(next->user) == kNoPlace) visit(*next, source);
-    }
-  }
-  return parts;
-}
+struct Follower {
+  UserId user;
+  std::uint32_t place;  // of the arc, among those into the user
+};
 
-/// What one model has scored so far.
+/// What one model has scored.
 struct Record {
-  Loss loss;
+  Loss loss = Loss(2 * kBatches);
   /// Counts of exposures by the rank of their chance, the likeliest first.
-  std::vector<std::uint64_t> followed = std::vector<std::uint64_t>(kRanks);
-  std::vector<std::uint64_t> stayed = std::vector<std::uint64_t>(kRanks);
+  std::valarray<std::uint64_t> followed = std::valarray<std::uint64_t>(kRanks);
+  std::valarray<std::uint64_t> stayed = followed;
 
-  void add(const Record& more) {
-    loss += more.loss;
-    for (std::size_t rank = 0; rank < kRanks; ++rank) {
-      followed[rank] += more.followed[rank];
-      stayed[rank] += more.stayed[rank];
-    }
-  }
-
-  /// Chance, if all exposures ended alike.
   double auc() const {
     double followers = 0;
-    double others = 0;
     double pairs_in_order = 0;
     for (std::size_t rank = 0; rank < kRanks; ++rank) {
-      pairs_in_order +=
-          static_cast<double>(stayed[rank]) * (followers + static_cast<double>(followed[rank]) / 2);
-      followers += static_cast<double>(followed[rank]);
-      others += static_cast<double>(stayed[rank]);
+      const auto tied = static_cast<double>(followed[rank]);
+      pairs_in_order += static_cast<double>(stayed[rank]) * (followers + tied / 2);
+      followers += tied;
     }
-    return followers * others > 0 ? pairs_in_order / (followers * others) : 0.5;
+    const double pairs = followers * static_cast<double>(stayed.sum());
+    return pairs > 0 ? pairs_in_order / pairs : 0.5;
   }
 };
 
 /// One thread's share of the scoring.
 class Scorer {
  public:
-  Scorer(const Evidence& evidence, const Followers& followers, const std::vector<const CascadeModel*>& models,
-         std::size_t most_followers)
+  Scorer(const Evidence& evidence, const Lists<Follower>& followers,
+         std::span<const CascadeModel* const> models)
       : records(models.size()),
         graph_(evidence.graph),
         followers_(followers),
         models_(models),
-        most_followers_(most_followers),
         view_(evidence.timeline),
         slots_(graph_.user_count(), kNoPlace),
+        counted_on_(graph_.user_count(), evidence.split.held_out),
         own_shares_(models.size()),
         alone_before_(models.size()) {}
 
-  void score(const EvidenceBlock& block) {
+  void score(const EvidenceBlock& block, std::size_t most_followers, bool counts_exposures) {
     for (std::size_t model = 0; model < models_.size(); ++model)
       own_shares_[model] = own_shares_of(block, *models_[model]);
     next_followed_ = 0;
     for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
       view_.load(item);
       expose_adopters();
+      exposure_count += exposures_.size();
       score_exposures(item, 1);
-      const std::size_t weight = sample_trials(
-          view_, followers_, item, most_followers_,
-          [&](Follower follower, Place source) { expose(follower.user, arc_to(graph_, follower), source); });
-      score_exposures(item, weight);
+      score_exposures(item, sample_trials(item, most_followers, [&](Follower to, Place source) {
+                        expose(to.user, graph_.offsets[index_of(to.user)] + to.place, source);
+                      }));
+      if (!counts_exposures) continue;
+      std::size_t others = 0;
+      const std::size_t weight = sample_trials(item, kMostFollowersToCount, [&](Follower to, Place) {
+        others += std::exchange(counted_on_[index_of(to.user)], item) != item;
+      });
+      exposure_count += others * weight;
     }
   }
 
-  std::vector<Record> records;  ///< beside the models
+  std::vector<Record> records;  // beside the models
+  std::uint64_t exposure_count = 0;
 
  private:
   struct Exposure {
@@ -104,6 +90,26 @@ class Scorer {
     Place last;
     bool followed;
   };
+
+  /// Calls visit(follower, place of the source) for the trials of users who never adopted the item. It takes
+  /// a random run of users, so as to make about `most` calls for each adopter, and returns how many each
+  /// stands for.
+  template <class Visit>
+  std::size_t sample_trials(std::size_t item, std::size_t most, Visit&& visit) const {
+    const std::span<const Event> events = view_.events();
+    std::size_t trials = 0;
+    for (const Event& event : events) trials += followers_[index_of(event.user)].size();
+    const std::size_t parts = 1 + trials / (most * events.size() + 1);
+    const Range users = share_of(followers_.size(), to_below(draw(0, item), parts), parts);
+    for (Place source = 0; source < events.size(); ++source) {
+      const std::span<const Follower> all = followers_[index_of(events[source].user)];
+      for (auto next = std::ranges::lower_bound(all, id_at<UserId>(users.begin), {}, &Follower::user);
+           next != all.end() && index_of(next->user) < users.end; ++next) {
+        if (view_.place_of(next->user) == kNoPlace) visit(*next, source);
+      }
+    }
+    return parts;
+  }
 
   Exposure& expose(UserId user, std::uint64_t arc, Place source) {
     Place& slot = slots_[index_of(user)];
@@ -155,8 +161,10 @@ class Scorer {
         const float chance = std::min(own_chance + (1 - own_chance) * *by_arcs++, CascadeModel::kSurest);
         const float surprise = -std::log(chance);
         Record& record = records[model];
-        record.loss.add(item, user,
-                        static_cast<double>(weight) * (followed ? surprise : -std::log(1.0 - chance)));
+        const std::int64_t loss =
+            in_units(static_cast<double>(weight) * (followed ? surprise : -std::log(1.0 - chance)));
+        record.loss[item % kBatches] += loss;
+        record.loss[kBatches + index_of(user) % kBatches] += loss;
         const std::size_t rank = std::min(static_cast<std::size_t>(surprise * kRanksPerNat), kRanks - 1);
         (followed ? record.followed : record.stayed)[rank] += weight;
       }
@@ -166,11 +174,11 @@ class Scorer {
   }
 
   const Graph& graph_;
-  const Followers& followers_;
-  const std::vector<const CascadeModel*>& models_;
-  std::size_t most_followers_;
+  const Lists<Follower>& followers_;
+  std::span<const CascadeModel* const> models_;
   ItemView view_;
-  std::vector<Place> slots_;  // for each user, the position of their exposure
+  std::vector<Place> slots_;             // for each user, the position of their exposure
+  std::vector<std::size_t> counted_on_;  // and the last item on which one was counted
   std::vector<Exposure> exposures_;
   std::vector<float> chances_;                     // for each exposure and model, that some trial succeeds
   std::vector<std::vector<float>> own_shares_;     // for each model, beside the block's followed adoptions
@@ -178,13 +186,36 @@ class Scorer {
   std::size_t next_followed_ = 0;
 };
 
-std::uint64_t sum(std::span<const std::uint64_t> values) {
-  return std::accumulate(values.begin(), values.end(), std::uint64_t{0});
+/// Each model's record, and the number of exposures if they are to be counted.
+std::vector<Record> score(const Evidence& evidence, std::span<const CascadeModel* const> models,
+                          std::size_t sample_size, std::uint64_t* exposures = nullptr) {
+  const Communicator& ranks = evidence.ranks;
+  const auto followers = by_source(ranks, evidence.graph, [&](UserId user, std::uint64_t arc) {
+    return Follower{user, static_cast<std::uint32_t>(arc - evidence.graph.offsets[index_of(user)])};
+  });
+  const std::size_t most = 1 + sample_size / (1 + evidence.timeline.by_item.offsets[evidence.split.held_out]);
+  std::vector scorers(ranks.threads(), Scorer(evidence, followers, models));
+  Items held_out = evidence.split.training();
+  held_out.flip();
+  evidence.for_each_block(held_out, [&](const EvidenceBlock& block, std::size_t, int thread) {
+    scorers[thread].score(block, most, exposures != nullptr);
+  });
+  std::vector<Record> records(models.size());
+  for (std::size_t model = 0; model < models.size(); ++model) {
+    for (const auto sums : {&Record::loss, &Record::followed, &Record::stayed}) {
+      for (const Scorer& scorer : scorers) records[model].*sums += scorer.records[model].*sums;
+      ranks.sum(std::span(&(records[model].*sums)[0], (records[model].*sums).size()));
+    }
+  }
+  if (exposures == nullptr) return records;
+  for (const Scorer& scorer : scorers) *exposures += scorer.exposure_count;
+  *exposures = ranks.sum(*exposures);
+  return records;
 }
 
-double standard_error_of_sum(std::span<const std::uint64_t> batches) {
+double standard_error_of_sum(const Loss& batches) {
   const auto count = static_cast<double>(batches.size());
-  const double mean = from_units(sum(batches)) / count;
+  const double mean = from_units(batches.sum()) / count;
   double squares = 0;
   for (const std::uint64_t batch : batches) squares += std::pow(from_units(batch) - mean, 2);
   return std::sqrt(squares * count / (count - 1));
@@ -192,83 +223,33 @@ double standard_error_of_sum(std::span<const std::uint64_t> batches) {
 
 }  // namespace
 
-void Loss::add(std::size_t item, UserId user, double nats) {
-  batches_[item % kBatches] += in_units(nats);
-  batches_[kBatches + index_of(user) % kBatches] += in_units(nats);
+double total(const Loss& loss) {
+  return from_units(std::accumulate(&loss[0], &loss[kBatches], std::uint64_t{0}));
 }
 
-Loss& Loss::operator+=(const Loss& more) {
-  std::ranges::transform(batches_, more.batches_, batches_.begin(), std::plus());
-  return *this;
+double error_over_items(const Loss& loss, std::size_t items) {
+  return standard_error_of_sum(Loss(&loss[0], std::min(items, kBatches)));
 }
 
-Loss Loss::operator-(const Loss& other) const {
-  Loss difference;
-  std::ranges::transform(batches_, other.batches_, difference.batches_.begin(), std::minus());
-  return difference;
-}
+double error_over_users(const Loss& loss) { return standard_error_of_sum(Loss(&loss[kBatches], kBatches)); }
 
-double Loss::total() const { return from_units(sum(std::span(batches_).first(kBatches))); }
-
-double Loss::error_over_items(std::size_t items) const {
-  return standard_error_of_sum(std::span(batches_).first(std::min(items, kBatches)));
-}
-
-double Loss::error_over_users() const { return standard_error_of_sum(std::span(batches_).last(kBatches)); }
-
-std::uint64_t count_exposures(const Evidence& evidence, const Followers& followers) {
-  const int threads = evidence.ranks.threads();
-  std::vector views(threads, ItemView(evidence.timeline));
-  std::vector last_items(threads, std::vector(evidence.graph.user_count(), evidence.split.all.end));
-  std::uint64_t exposures = 0;
-  evidence.for_each_block(evidence.split.held_out, [&](const EvidenceBlock& block, std::size_t, int thread) {
-    ItemView& view = views[thread];
-    for (std::size_t item = block.items.begin; item < block.items.end; ++item) {
-      view.load(item);
-      std::int64_t adopters = 0;
-      for (const Event& event : view.events()) {
-        bool had_trial = false;
-        view.for_each_adopting_neighbour(evidence.graph, event.user, [&](std::uint64_t, Place source) {
-          had_trial |= trial_between(view.events()[source], event) != Trial::none;
-        });
-        adopters += had_trial;
-      }
-      std::int64_t others = 0;
-      const std::size_t weight =
-          sample_trials(view, followers, item, kMostFollowersToCount, [&](Follower follower, Place) {
-            others += std::exchange(last_items[thread][index_of(follower.user)], item) != item;
-          });
-      add_to(exposures, adopters + others * static_cast<std::int64_t>(weight), threads);
-    }
-  });
-  return evidence.ranks.sum(exposures);
-}
-
-Scores score_on_held_out(const Evidence& evidence, const Followers& followers,
-                         const std::vector<const CascadeModel*>& models, std::size_t sample_size) {
-  const Communicator& ranks = evidence.ranks;
-  const std::size_t most_followers =
-      1 + sample_size / (1 + evidence.timeline.item_offsets[evidence.split.held_out.end]);
-  std::vector<Scorer> scorers;
-  ranks.agree([&] {
-    for (int thread = 0; thread < ranks.threads(); ++thread)
-      scorers.emplace_back(evidence, followers, models, most_followers);
-  });
-  evidence.for_each_block(evidence.split.held_out, [&](const EvidenceBlock& block, std::size_t, int thread) {
-    scorers[thread].score(block);
-  });
-
-  Scores scores;
-  for (std::size_t model = 0; model < models.size(); ++model) {
-    Record record;
-    for (const Scorer& scorer : scorers) record.add(scorer.records[model]);
-    record.loss.sum_over(ranks);
-    ranks.sum(std::span(record.followed));
-    ranks.sum(std::span(record.stayed));
-    scores.adoptions = sum(record.followed);
-    scores.of_models.push_back({record.loss, record.auc()});
+std::pair<HeldOut, std::vector<Loss>> score_on_held_out(const Evidence& evidence,
+                                                        const std::array<const CascadeModel*, 4>& models) {
+  HeldOut test{.items = evidence.split.held_out};
+  const std::vector<Record> records = score(evidence, models, kSampleSize, &test.exposures);
+  test.adoptions = records[0].followed.sum();
+  std::vector<Loss> losses;
+  for (PredictionScore* scored : {&test.learnt, &test.weighted_cascade, &test.constant, &test.no_influence}) {
+    const Record& record = records[losses.size()];
+    *scored = {total(record.loss) / static_cast<double>(test.exposures), record.auc()};
+    losses.push_back(record.loss);
   }
-  return scores;
+  return {test, losses};
+}
+
+Loss gain_on_held_out(const Evidence& evidence, const CascadeModel& model, const CascadeModel& rival) {
+  const std::vector<Record> records = score(evidence, std::array{&model, &rival}, kSampleSizeForGain);
+  return records[1].loss - records[0].loss;
 }
 
 }  // namespace amphib::learning

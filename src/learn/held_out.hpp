@@ -1,54 +1,40 @@
 // Tests fitted models on items that they did not see. Each time that a user had a trial on such an item, a
 // model gives the chance that the user followed, and is scored on whether they did.
+//
+// One much followed user can expose everybody to every item. So that the time stays linear in the log, a
+// random part of the users who did not adopt an item may stand for them all.
 #pragma once
 
 #include <array>
+#include <utility>
+#include <valarray>
 #include <vector>
 
+#include "amphib/learn.hpp"
 #include "learn/arc_fit.hpp"
-#include "learn/graphs.hpp"
 
 namespace amphib::learning {
 
-/// A sum of log losses, in nats. The exposures of one item are not independent, and nor are those of one
-/// user, so it is kept in batches of whole items, and again in batches of whole users.
-class Loss {
- public:
-  void add(std::size_t item, UserId user, double nats);
-  Loss& operator+=(const Loss& more);
-  Loss operator-(const Loss& other) const;
-  /// Collective.
-  void sum_over(const Communicator& ranks) { ranks.sum(std::span(batches_)); }
+/// A sum of log losses. The exposures of one item are not independent, and nor are those of one user, so it
+/// is kept in batches of whole items, and again in batches of whole users.
+using Loss = std::valarray<std::uint64_t>;
 
-  double total() const;
-  /// Standard errors of the total: were there other items, `items` in number, or other users and ties.
-  double error_over_items(std::size_t items) const;
-  double error_over_users() const;
+/// In nats.
+double total(const Loss& loss);
+/// Standard errors of the total: were there other items, `items` in number, or other users and ties.
+double error_over_items(const Loss& loss, std::size_t items);
+double error_over_users(const Loss& loss);
 
- private:
-  static constexpr std::size_t kBatches = 32;
-  std::array<std::uint64_t, 2 * kBatches> batches_{};  // in kUnit
-};
+/// The counts and scores of the four models that HeldOut lists, and each one's loss. Collective.
+std::pair<HeldOut, std::vector<Loss>> score_on_held_out(const Evidence& evidence,
+                                                        const std::array<const CascadeModel*, 4>& models);
+/// The loss that `model` saves, from a smaller sample, as a difference needs fewer. Collective.
+Loss gain_on_held_out(const Evidence& evidence, const CascadeModel& model, const CascadeModel& rival);
 
-struct Score {
-  Loss loss;
-  double auc = 0;
-};
-
-struct Scores {
-  std::uint64_t adoptions = 0;  ///< of the exposures
-  std::vector<Score> of_models;
-};
-
-// Both of these are collective. One much followed user can expose everybody to every item. So that the time
-// stays linear in the log, a random part of the users who did not adopt an item may stand for them all.
-
-/// Exact, except on items whose adopters have over a thousand followers on average.
-std::uint64_t count_exposures(const Evidence& evidence, const Followers& followers);
-
-/// Scores every exposed adopter, and about `sample_size` of the other exposures, or one for each adoption if
-/// that is more.
-Scores score_on_held_out(const Evidence& evidence, const Followers& followers,
-                         const std::vector<const CascadeModel*>& models, std::size_t sample_size);
+/// Makes a plan of seed users on each of two sets of probabilities, and tries both plans on both. The plans
+/// are greedy on a few simulated cascades, which is enough to compare them and far quicker than a certified
+/// one. The larger the cascades against the log's `trials`, the fewer are simulated. Collective.
+CarryOver measure_carry_over(const Communicator& ranks, const Graph& graph, std::span<const float> first,
+                             std::span<const float> second, std::uint64_t trials, std::uint64_t key);
 
 }  // namespace amphib::learning

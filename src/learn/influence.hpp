@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "amphib/learn.hpp"
 #include "learn/evidence.hpp"
@@ -13,14 +14,16 @@
 namespace amphib::learning {
 
 struct Influence {
-  Buffer<float> probabilities;  ///< for each arc
+  /// For each arc: from all items, and then from ItemSplit::half 0, 1 and so on, at least for each scenario.
+  std::vector<Buffer<float>> probabilities;
   double mean_probability = 0;
   double placebo_share = 0;  ///< as in Learnt
   std::optional<HeldOut> held_out;
 };
 
-/// `all` is the tally of all items. Calls begin(phase) as it goes. Collective.
-Influence fit_influence(Evidence evidence, const Tally& all, std::uint64_t seed,
+/// `all` is the tally of all items. Calls begin(phase) as it goes, and frees the evidence's blocks.
+/// Collective.
+Influence fit_influence(Evidence& evidence, const Tally& all, const LearnOptions& options,
                         const std::function<void(const char*)>& begin);
 
 }  // namespace amphib::learning

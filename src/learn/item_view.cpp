@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "support/random.hpp"
-
 namespace amphib::learning {
 namespace {
 
@@ -12,8 +10,6 @@ constexpr std::uint64_t kMostParts = 4;
 constexpr std::uint64_t kAdoptionsPerPart = 4;
 /// Those who have the item cannot adopt it again, which raises the others' chance, at most to double.
 constexpr float kLeastShareLeft = 0.5F;
-constexpr std::size_t kSampledAdoptions = 4096;
-constexpr int kBisections = 4;
 
 /// The ticks up to `limit`. It has no branch that depends on them, as none could be predicted.
 std::size_t count_until(std::span<const Tick> ticks, Tick limit) {
@@ -27,8 +23,9 @@ std::size_t count_until(std::span<const Tick> ticks, Tick limit) {
 }  // namespace
 
 void ItemView::load(std::size_t item) {
+  if (events_.data() == timeline_.by_item[item].data()) return;
   for (const Event& event : events_) places_[index_of(event.user)] = kNoPlace;
-  events_ = timeline_.of_item(item);
+  events_ = timeline_.by_item[item];
   marks_.clear();
   share_before_.assign(1, 0);
   Mark mark{0, 0};
@@ -38,14 +35,15 @@ void ItemView::load(std::size_t item) {
     while (mark.later < events_.size() && events_[mark.later].tick <= event.tick) ++mark.later;
     while (mark.too_late < events_.size() && events_[mark.too_late].tick <= event.deadline) ++mark.too_late;
     marks_.push_back(mark);
-    adoptions += timeline_.of_user(event.user).size();
+    adoptions += timeline_.by_user[index_of(event.user)].size();
     share_before_.push_back(static_cast<float>(adoptions) * per_adoption_);
   }
 }
 
 /// As if the user had adopted the item.
 float ItemView::share_of_log(UserId user) const {
-  return static_cast<float>(timeline_.of_user(user).size() + (place_of(user) == kNoPlace)) * per_adoption_;
+  return static_cast<float>(timeline_.by_user[index_of(user)].size() + (place_of(user) == kNoPlace)) *
+         per_adoption_;
 }
 
 float ItemView::steady_presence(UserId user, const Period& period) const {
@@ -53,7 +51,7 @@ float ItemView::steady_presence(UserId user, const Period& period) const {
 }
 
 float ItemView::presence_in_sittings(UserId user, const Period& period) const {
-  const std::span<const Tick> ticks = timeline_.of_user(user);
+  const std::span<const Tick> ticks = timeline_.by_user[index_of(user)];
   const Place own = period.holds(place_of(user)) ? place_of(user) : kNoPlace;
   const Place others = period.end - period.begin - (own != kNoPlace);
   const float usual_share = share_of_log(user);
@@ -82,50 +80,10 @@ float ItemView::presence_in_sittings(UserId user, const Period& period) const {
   return (sum + kUnseenAdoptions * share) / (static_cast<float>(others) + kUnseenAdoptions) + per_adoption_;
 }
 
-Presence ItemView::both_presences(UserId user, const Period& period) const {
-  return {steady_presence(user, period), presence_in_sittings(user, period)};
-}
-
 float ItemView::presence(UserId user, const Period& period) const {
   if (timeline_.sitting_share == 0) return steady_presence(user, period);
   const auto [steady, in_sittings] = both_presences(user, period);
   return steady + static_cast<float>(timeline_.sitting_share) * (in_sittings - steady);
-}
-
-double fit_sitting_share(const Timeline& timeline) {
-  // Each sampled adoption is predicted from a random earlier one whose window holds it.
-  std::vector<Presence> sample;
-  ItemView view(timeline);
-  const std::size_t stride = 1 + timeline.events.size() / kSampledAdoptions;
-  std::size_t item = 0;
-  view.load(item);
-  for (std::size_t start = 0; start + stride <= timeline.events.size(); start += stride) {
-    RandomSequence random(mix(start));
-    const std::size_t at = start + random.below(stride);
-    if (at >= timeline.item_offsets[item + 1]) {
-      while (at >= timeline.item_offsets[item + 1]) ++item;
-      view.load(item);
-    }
-    const Event& event = timeline.events[at];
-    const std::span<const Event> events = view.events();
-    const auto first = std::ranges::lower_bound(events, event.tick, {}, &Event::deadline) - events.begin();
-    const auto end = std::ranges::lower_bound(events, event.tick, {}, &Event::tick) - events.begin();
-    if (first == end) continue;
-    const auto source = static_cast<Place>(first + random.below(end - first));
-    sample.push_back(view.both_presences(event.user, view.period(source, source)));
-  }
-
-  // The log likelihood is concave in the share.
-  double low = 0;
-  double high = 1;
-  for (int step = 0; step < kBisections; ++step) {
-    const double share = (low + high) / 2;
-    double slope = 0;
-    for (const auto& [steady, in_sittings] : sample)
-      slope += (in_sittings - steady) / (steady + share * (in_sittings - steady));
-    (slope > 0 ? low : high) = share;
-  }
-  return low;
 }
 
 }  // namespace amphib::learning

@@ -42,8 +42,8 @@ class ItemView {
  public:
   explicit ItemView(const Timeline& timeline)
       : timeline_(timeline),
-        per_adoption_(1 / static_cast<float>(timeline.events.size())),
-        places_(timeline.user_count(), kNoPlace) {}
+        per_adoption_(1 / static_cast<float>(timeline.adoptions())),
+        places_(timeline.by_user.size(), kNoPlace) {}
 
   void load(std::size_t item);
   std::span<const Event> events() const { return events_; }
@@ -55,7 +55,9 @@ class ItemView {
   }
 
   float presence(UserId user, const Period& period) const;
-  Presence both_presences(UserId user, const Period& period) const;
+  Presence both_presences(UserId user, const Period& period) const {
+    return {steady_presence(user, period), presence_in_sittings(user, period)};
+  }
 
   /// Calls visit(arc, place) for each in-neighbour who adopted the item. Takes time in proportion to the
   /// fewer of the neighbours and the adopters.
@@ -94,8 +96,5 @@ class ItemView {
   std::vector<Mark> marks_;          // beside the events
   std::vector<float> share_before_;  // of the log, held by the adopters before each place
 };
-
-/// The mixture of the two presences that best tells who adopts an item next. It needs no graph.
-double fit_sitting_share(const Timeline& timeline);
 
 }  // namespace amphib::learning

@@ -1,10 +1,14 @@
-#include "learn/link_fit.hpp"
-
+// A provider carried an item from the first row that names the two. That is a trial of its link to each user
+// who had not adopted the item before, and a success if a row of that user names it. The log states the
+// cause, so no credit has to be shared. A link is shrunk towards its provider's rate, and that towards the
+// rate of all.
 #include <algorithm>
+#include <iterator>
 #include <map>
-#include <tuple>
 #include <vector>
 
+#include "learn/action_log.hpp"
+#include "learn/item_view.hpp"
 #include "learn/shrinkage.hpp"
 
 namespace amphib::learning {
@@ -12,121 +16,112 @@ namespace {
 
 struct Provider {
   std::string name;
-  std::vector<Referral> referrals;
-  std::map<UserId, TrialGroup> links;
+  std::map<UserId, TrialGroup> links;  // whose trials lack `carried`, until all items are counted
+  double carried = 0;
   TrialGroup total;
 };
 
 /// In the order of an IdTable.
 using Providers = std::map<std::string, Provider, decltype(&id_less)>;
 
-Providers list_providers(const ActionLog& log, const NetworkData& network) {
+/// `rows` name the provider and the item in view, by user.
+void count_item(const ItemView& view, std::span<const Referral> rows, Provider& provider) {
+  ++provider.carried;
+  for (const Referral& row : rows) {
+    TrialGroup& link = provider.links[row.user];
+    if (&row == rows.data() || (&row)[-1].user != row.user) link.squares = ++link.successes;
+  }
+  const Tick earlier = std::ranges::min(rows, {}, &Referral::earlier).earlier;
+  const auto before = view.events().first(std::ranges::upper_bound(view.events(), earlier, {}, &Event::tick) -
+                                          view.events().begin());
+  // Through the shorter list, so that neither a huge audience nor a popular item costs the other much.
+  if (provider.links.size() < before.size()) {
+    for (auto& [user, link] : provider.links) link.trials -= view.place_of(user) < before.size();
+    return;
+  }
+  for (const Event& event : before) {
+    if (const auto link = provider.links.find(event.user); link != provider.links.end())
+      --link->second.trials;
+  }
+}
+
+Providers count_trials(const ActionLog& log, const Items& items, const NetworkData& network) {
   Providers providers(id_less);
   for (std::size_t at = 0; at < network.providers.size(); ++at) {
     Provider& provider = providers[network.providers.id(at)];
     provider.name = network.providers.name(at);
-    for (const Link<UserId>& link : network.layer.audiences[id_at<ProviderId>(at)])
-      provider.links.try_emplace(link.to);
+    for (const Link<UserId>& link : network.layer.audiences[id_at<ProviderId>(at)]) provider.links[link.to];
   }
-  for (const Referral& referral : log.referrals)
-    providers[log.providers[referral.provider]].referrals.push_back(referral);
+  const auto named_in = [&](const Referral& row) -> Provider& {
+    return providers[std::string(log.providers[row.provider])];
+  };
+  for (const Referral& row : log.referrals) named_in(row).links[row.user];
+
+  ItemView view(log.timeline);
+  for (auto row = log.referrals.begin(), end = row; row != log.referrals.end(); row = end) {
+    while (end != log.referrals.end() && end->item == row->item && end->provider == row->provider) ++end;
+    if (!items[row->item]) continue;
+    view.load(row->item);
+    count_item(view, {row, end}, named_in(*row));
+  }
+  for (auto& [id, provider] : providers) {
+    for (auto& [user, link] : provider.links) {
+      // A user who came back to an item through the provider had a trial after all.
+      link.trials = std::max(link.trials + provider.carried, link.successes);
+      provider.total += link;
+    }
+  }
   return providers;
 }
 
-void count_trials(const ActionLog& log, Provider& provider) {
-  std::ranges::sort(provider.referrals, {},
-                    [](const Referral& row) { return std::tuple(row.item, row.user, row.time); });
-  std::vector<Adoption> carried;
-  const Referral* previous = nullptr;
-  for (const Referral& referral : provider.referrals) {
-    const bool is_new_item = previous == nullptr || previous->item != referral.item;
-    if (is_new_item) carried.push_back({referral.item, true, referral.time});
-    carried.back().time = std::min(carried.back().time, referral.time);
-    TrialGroup& link = provider.links[referral.user];
-    if (is_new_item || previous->user != referral.user) link.squares = ++link.successes;
-    previous = &referral;
-  }
-  for (auto& [user, link] : provider.links) {
-    const std::span<const Adoption> adoptions = log.of(user);
-    std::size_t trials = carried.size();
-    for_each_shared_item(carried, adoptions, [&](std::size_t item, std::size_t at) {
-      trials -= adoptions[at].time < carried[item].time;
-    });
-    // A user who came back to an item through the provider had a trial after all.
-    link.trials = std::max(static_cast<double>(trials), link.successes);
-    provider.total.add(link);
-  }
-}
-
-/// Sets what each link expects by its provider's rate, and returns those rates.
-std::vector<double> fit_provider_rates(Providers& providers) {
-  TrialGroup all{1, 0.5};
-  for (const auto& [id, provider] : providers) all.add(provider.total);
+LinkTable<ProviderId, UserId> shrunk_links(const Providers& providers) {
+  TrialGroup all{1, kUnseenSuccesses};
+  for (const auto& [id, provider] : providers) all += provider.total;
   const double rate_of_all = all.successes / all.trials;
-  Scatter scatter;
-  for (auto& [id, provider] : providers) {
-    provider.total.expected = provider.total.trials * rate_of_all;
-    scatter.add(provider.total);
+  Scatter of_providers;
+  for (const auto& [id, provider] : providers) of_providers += Scatter::of(provider.total, rate_of_all);
+  const auto rate_of = [&](const Provider& provider) {
+    return shrunk_probability(provider.total, rate_of_all, of_providers.prior_successes());
+  };
+  Scatter of_links;
+  for (const auto& [id, provider] : providers) {
+    for (const auto& [user, link] : provider.links) of_links += Scatter::of(link, rate_of(provider));
   }
-  std::vector<double> rates;
-  for (auto& [id, provider] : providers) {
-    rates.push_back(shrunk_probability(provider.total, rate_of_all, scatter.prior_successes()));
-    for (auto& [user, link] : provider.links) link.expected = link.trials * rates.back();
-  }
-  return rates;
-}
-
-StringTable string_table(const std::vector<std::string_view>& strings) {
   Buffer<std::uint64_t> offsets = {0};
-  Buffer<char> bytes;
-  for (const std::string_view text : strings) {
-    bytes.insert(bytes.end(), text.begin(), text.end());
-    offsets.push_back(bytes.size());
+  Buffer<Link<UserId>> links;
+  for (const auto& [id, provider] : providers) {
+    for (const auto& [user, link] : provider.links)
+      links.push_back({user, shrunk_probability(link, rate_of(provider), of_links.prior_successes())});
+    offsets.push_back(links.size());
   }
-  return {std::move(offsets), std::move(bytes)};
+  return {std::move(offsets), std::move(links)};
 }
 
 IdTable id_table(const Providers& providers, bool has_names) {
-  std::vector<std::string_view> ids;
-  std::vector<std::string_view> names;
+  const auto strings = [&](bool of_names) {
+    Buffer<std::uint64_t> offsets = {0};
+    Buffer<char> bytes;
+    for (const auto& [id, provider] : providers) {
+      std::ranges::copy(of_names ? provider.name : id, std::back_inserter(bytes));
+      offsets.push_back(bytes.size());
+    }
+    return StringTable{std::move(offsets), std::move(bytes)};
+  };
   Buffer<std::uint64_t> numbers;
   for (const auto& [id, provider] : providers) {
-    ids.emplace_back(id);
-    names.emplace_back(provider.name);
     if (const auto number = as_plain_number(id)) numbers.push_back(*number);
   }
-  IdTable table;
-  if (numbers.size() == ids.size()) {
-    table.numbers = std::move(numbers);
-  } else {
-    table.texts = string_table(ids);
-  }
-  if (has_names) table.names = string_table(names);
-  return table;
+  const StringTable names = has_names ? strings(true) : StringTable();
+  if (numbers.size() < providers.size()) return {.texts = strings(false), .names = names};
+  return {.numbers = std::move(numbers), .names = names};
 }
 
 }  // namespace
 
-void fit_links(const ActionLog& log, NetworkData& network) {
-  Providers providers = list_providers(log, network);
-  for (auto& [id, provider] : providers) count_trials(log, provider);
-  const std::vector<double> rates = fit_provider_rates(providers);
-  Scatter scatter;
-  for (const auto& [id, provider] : providers) {
-    for (const auto& [user, link] : provider.links) scatter.add(link);
-  }
-
-  Buffer<std::uint64_t> offsets = {0};
-  Buffer<Link<UserId>> links;
-  for (const auto& [id, provider] : providers) {
-    const double rate = rates[offsets.size() - 1];
-    for (const auto& [user, link] : provider.links) {
-      links.push_back({user, static_cast<float>(shrunk_probability(link, rate, scatter.prior_successes()))});
-    }
-    offsets.push_back(links.size());
-  }
+void fit_links(const ActionLog& log, const Items& items, NetworkData& network) {
+  const Providers providers = count_trials(log, items, network);
   network.providers = id_table(providers, network.providers.names.size() > 0);
-  network.layer.audiences = {std::move(offsets), std::move(links)};
+  network.layer.audiences = shrunk_links(providers);
   network.layer.subscriptions = transpose(network.layer.audiences, network.users.size());
 }
 

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <utility>
 
-#include "learn/cascade_files.hpp"
 #include "learn/dates.hpp"
 #include "learn/log_columns.hpp"
+#include "network/unicode.hpp"
 #include "options/option.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
@@ -47,6 +47,8 @@ class TimeReader {
 
   /// Of the table's current row, which is to be row number `row`.
   double read(std::size_t row) {
+    if (const auto count = has_dates_ ? std::nullopt : parse_count(table_[parts_[0].second]))
+      return static_cast<double>(*count);  // as most logs have them, with no spelling to settle
     text_ = table_.id(parts_[0].second);
     if (!has_dates_)
       return is_amount(text_) ? table_.number(parts_[0].second) : refuse("a time like the others");
@@ -110,6 +112,14 @@ bool names_nobody(std::string_view provider) {
 }
 
 }  // namespace
+
+void LogDraft::add(std::string_view user, std::string_view item, double time, std::string_view provider) {
+  const auto position = [](IdPool& pool, std::string_view id) {
+    return (has_accents(id) ? pool.pooled_key(composed(id)) : pool.pooled_key(id)) - kFirstPooledKey;
+  };
+  rows.push_back({position(users, user), position(items, item),
+                  provider.empty() ? kNoProvider : position(providers, provider), time});
+}
 
 LogDraft read_log(const ActionFile& file, const TextOptions& text) {
   const DateOrder order = date_order_named(file.date_order);

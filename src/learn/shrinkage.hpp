@@ -4,67 +4,70 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 namespace amphib::learning {
+
+/// Half a success in one trial more keeps a rate strictly between 0 and 1 (Jeffreys's prior).
+constexpr double kUnseenSuccesses = 0.5;
 
 /// Trials that share a rate. A success may be a fraction, where several causes share the credit.
 struct TrialGroup {
   double trials = 0;
   double successes = 0;
-  double squares = 0;   ///< the sum of each success squared
-  double expected = 0;  ///< the successes by the simpler rule
+  double squares = 0;  ///< the sum of each success squared
 
-  void add(const TrialGroup& more) {
+  /// Without one success, of the size that is typical of the sum.
+  TrialGroup less_one() const { return {trials, std::abs(successes - squares / (successes + 1e-30))}; }
+  void operator+=(const TrialGroup& more) {
     trials += more.trials;
     successes += more.successes;
     squares += more.squares;
-    expected += more.expected;
   }
 };
 
-/// Estimates the variance of the multiples by the method of moments.
-class Scatter {
- public:
-  void add(const TrialGroup& group) {
-    if (group.trials < 2) return;
+/// Estimates the variance of the multiples by the method of moments, from the products of the errors of
+/// different parts of a group. Chance adds nothing to those, and nor does what is peculiar to one part.
+struct Scatter {
+  /// Of a group, given the sums over its parts of the error squared, and of the expectation squared.
+  static Scatter between_parts(double successes, double expected, const Scatter& squares) {
     // Without the weight, the few groups with most trials would decide.
-    const double weight = 1 / ((1 + group.expected) * (1 + group.expected));
-    const double pairs = 1 - 1 / group.trials;
-    const double square = group.expected * group.expected * pairs;
-    // The sum, over pairs of different trials, of the product of their errors. Chance adds nothing to it.
-    excess_ += weight * (group.successes * group.successes - group.squares -
-                         2 * pairs * group.successes * group.expected + square);
-    scale_ += weight * square;
+    const double weight = 1 / ((1 + expected) * (1 + expected));
+    const double error = successes - expected;
+    return {weight * (error * error - squares.excess), weight * (expected * expected - squares.scale)};
   }
 
-  void add(const Scatter& more) {
-    excess_ += more.excess_;
-    scale_ += more.scale_;
+  /// The parts are the trials, which have that mean rate by the simpler rule.
+  static Scatter of(const TrialGroup& group, double rate) {
+    const double expected = group.trials * rate;
+    return between_parts(group.successes, expected,
+                         {group.squares + rate * (expected - 2 * group.successes), rate * expected});
   }
 
-  /// The prior is worth this many successes: one over the variance.
+  void operator+=(const Scatter& more) {
+    excess += more.excess;
+    scale += more.scale;
+  }
+
+  /// The prior is worth this many successes: one over the variance. A variance of 1 is assumed, with the
+  /// weight of one well-tried group, so that a tiny log has an answer.
   double prior_successes() const {
-    return 1 / std::clamp((excess_ + kFirstGuess) / (scale_ + kFirstGuess), kLeastVariance, kMostVariance);
+    constexpr double kLeastVariance = 0.01;
+    constexpr double kMostVariance = 16;
+    return 1 / std::clamp((excess + 1) / (scale + 1), kLeastVariance, kMostVariance);
   }
 
- private:
-  /// A variance of 1 is assumed, with the weight of one well-tried group, so that a tiny log has an answer.
-  static constexpr double kFirstGuess = 1;
-  static constexpr double kLeastVariance = 0.01;
-  static constexpr double kMostVariance = 4;
-
-  double excess_ = 0;
-  double scale_ = 0;
+  double excess = 0;
+  double scale = 0;
 };
 
 /// The posterior mean of a group's multiple, under a gamma prior.
-inline double shrunk_multiple(const TrialGroup& group, double prior_successes) {
-  return (group.successes + prior_successes) / (group.expected + prior_successes);
+inline double shrunk_multiple(double successes, double expected, double prior_successes) {
+  return (successes + prior_successes) / (expected + prior_successes);
 }
 
-/// The posterior mean of a probability, under a beta prior with that mean.
-inline double shrunk_probability(const TrialGroup& group, double prior_mean, double prior_successes) {
-  return prior_mean * (group.successes + prior_successes) / (prior_mean * group.trials + prior_successes);
+inline float shrunk_probability(const TrialGroup& group, double rate, double prior_successes) {
+  return static_cast<float>(rate * shrunk_multiple(group.successes, rate * group.trials, prior_successes));
 }
 
 }  // namespace amphib::learning

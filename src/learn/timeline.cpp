@@ -1,95 +1,77 @@
 #include "learn/timeline.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <limits>
-#include <numeric>
 
-#include "cluster/host_array.hpp"
 #include "learn/item_view.hpp"
-#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace amphib::learning {
 namespace {
 
-constexpr std::size_t kUsersPerTask = 256;
+constexpr std::size_t kSampledAdoptions = 4096;
+constexpr int kBisections = 4;
 
-struct Moment {
-  double time;
-  std::uint32_t position;  ///< in ActionLog::adoptions
-  UserId user;
-};
-
-Buffer<Moment> in_order_of_time(const ActionLog& log) {
-  Buffer<Moment> moments(log.adoptions.size());
-  for (std::size_t user = 0; user + 1 < log.offsets.size(); ++user) {
-    for (std::uint64_t at = log.offsets[user]; at < log.offsets[user + 1]; ++at)
-      moments[at] = {log.adoptions[at].time, static_cast<std::uint32_t>(at), id_at<UserId>(user)};
+/// The mixture of the two presences that best tells who adopts an item next. It needs no graph.
+double fit_sitting_share(const Timeline& timeline) {
+  // Each sampled adoption is predicted from a random earlier one whose window holds it.
+  std::vector<Presence> sample;
+  ItemView view(timeline);
+  const std::size_t stride = 1 + timeline.adoptions() / kSampledAdoptions;
+  for (std::size_t start = 0, item = 0; start + stride <= timeline.adoptions(); start += stride) {
+    RandomSequence random(mix(start));
+    const std::size_t at = start + random.below(stride);
+    while (at >= timeline.by_item.offsets[item + 1]) ++item;
+    view.load(item);
+    const Event& event = timeline.by_item.values[at];
+    const std::span<const Event> events = view.events();
+    const auto first = std::ranges::lower_bound(events, event.tick, {}, &Event::deadline) - events.begin();
+    const auto end = std::ranges::lower_bound(events, event.tick, {}, &Event::tick) - events.begin();
+    if (first == end) continue;
+    const auto source = static_cast<Place>(first + random.below(end - first));
+    sample.push_back(view.both_presences(event.user, view.period(source, source)));
   }
-  std::ranges::stable_sort(moments, {}, &Moment::time);
-  return moments;
-}
 
-/// Fills in what follows from the events.
-Timeline completed(Timeline timeline, int threads) {
-  Buffer<Tick> ticks(timeline.events.size());
-  Buffer<std::uint64_t> next(timeline.user_offsets.begin(), timeline.user_offsets.end());
-  for (const Event& event : timeline.events) ticks[next[index_of(event.user)]++] = event.tick;
-  parallel_ranges(threads, timeline.user_count(), kUsersPerTask, [&](Range users, int) {
-    for (std::size_t user = users.begin; user < users.end; ++user)
-      std::sort(ticks.data() + timeline.user_offsets[user], ticks.data() + timeline.user_offsets[user + 1]);
-  });
-  timeline.ticks = std::move(ticks);
-  timeline.sitting_share = fit_sitting_share(timeline);
-  return timeline;
+  // The log likelihood is concave in the share.
+  double low = 0;
+  double high = 1;
+  for (int step = 0; step < kBisections; ++step) {
+    const double share = (low + high) / 2;
+    double slope = 0;
+    for (const auto& [steady, in_sittings] : sample)
+      slope += (in_sittings - steady) / (steady + share * (in_sittings - steady));
+    (slope > 0 ? low : high) = share;
+  }
+  return low;
 }
 
 }  // namespace
 
-Timeline build_timeline(const ActionLog& log, double window, int threads) {
-  if (log.adoptions.size() >= std::numeric_limits<Tick>::max()) {
-    throw InputError(fmt::format("the log has {} adoptions, and the most is {}; use a sample of its items",
-                                 log.adoptions.size(), std::numeric_limits<Tick>::max() - 1));
-  }
-  Buffer<std::uint64_t> offsets(log.item_count + 2, 0);
-  for (const Adoption& adoption : log.adoptions) ++offsets[index_of(adoption.item) + 2];
-  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-
-  const Buffer<Moment> moments = in_order_of_time(log);
-  Buffer<Event> events(moments.size());
-  Tick tick = 0;
-  Tick deadline = 0;
-  for (const Moment& moment : moments) {
-    while (tick < moments.size() && moments[tick].time <= moment.time) ++tick;
-    while (deadline < moments.size() && moments[deadline].time - moment.time <= window) ++deadline;
-    const Adoption& adoption = log.adoptions[moment.position];
-    events[offsets[index_of(adoption.item) + 1]++] = {moment.user, tick, deadline, adoption.through_provider};
-  }
-  offsets.pop_back();
-  return completed({std::move(offsets), std::move(events), Buffer<std::uint64_t>(log.offsets)}, threads);
+Timeline Timeline::of(Lists<Event> events, std::size_t users) {
+  const auto by_tick = Lists<UserId>::of(events.values.size() + 1, [&](const auto& add) {
+    for (const Event& event : events.values) add(event.tick, event.user);
+  });
+  const auto for_each_tick = [&](const auto& add) {
+    for (Tick tick = 0; tick < by_tick.size(); ++tick) {
+      for (const UserId user : by_tick[tick]) add(index_of(user), tick);
+    }
+  };
+  Timeline timeline{std::move(events), Lists<Tick>::of(users, for_each_tick)};
+  timeline.sitting_share = fit_sitting_share(timeline);
+  return timeline;
 }
 
-Timeline shuffle_times(const Timeline& timeline, std::uint64_t key, int threads) {
-  Buffer<Event> events(timeline.events.begin(), timeline.events.end());
+Timeline Timeline::with_shuffled_times(std::uint64_t key) const {
+  Buffer<Event> events(by_item.values.begin(), by_item.values.end());
   RandomSequence random(key);
-  for (std::size_t item = 0; item < timeline.item_count(); ++item) {
-    Event* const first = events.data() + timeline.item_offsets[item];
-    for (std::size_t left = timeline.of_item(item).size(); left > 1; --left) {
+  for (std::size_t item = 0; item < by_item.size(); ++item) {
+    Event* const first = events.data() + by_item.offsets[item];
+    for (std::size_t left = by_item[item].size(); left > 1; --left) {
       Event& other = first[random.below(left)];
       std::swap(first[left - 1].user, other.user);
       std::swap(first[left - 1].through_provider, other.through_provider);
     }
   }
-  return completed({timeline.item_offsets, std::move(events), timeline.user_offsets}, threads);
-}
-
-void share_timeline(const Communicator& ranks, Timeline& timeline) {
-  timeline = {share_from_coordinator(ranks, timeline.item_offsets),
-              share_from_coordinator(ranks, timeline.events),
-              share_from_coordinator(ranks, timeline.user_offsets),
-              share_from_coordinator(ranks, timeline.ticks), ranks.broadcast_value(timeline.sitting_share)};
+  return of({by_item.offsets, std::move(events)}, by_user.size());
 }
 
 }  // namespace amphib::learning

@@ -3,17 +3,17 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
+#include <vector>
 
-#include "cluster/communicator.hpp"
-#include "learn/action_log.hpp"
+#include "learn/lists.hpp"
+#include "network/ids.hpp"
 
 namespace amphib::learning {
 
 /// The number of adoptions up to and including a time.
 using Tick = std::uint32_t;
 
-/// An adoption, among those of its item.
+/// An adoption, among those of its item: the first time that a user acted on it.
 struct Event {
   UserId user;
   Tick tick;
@@ -21,31 +21,24 @@ struct Event {
   bool through_provider;
 };
 
-struct Timeline {
-  std::size_t item_count() const { return item_offsets.size() - 1; }
-  std::size_t user_count() const { return user_offsets.size() - 1; }
-  std::span<const Event> of_item(std::size_t item) const {
-    return events.subspan(item_offsets[item], item_offsets[item + 1] - item_offsets[item]);
-  }
-  std::span<const Tick> of_user(UserId user) const {
-    const std::size_t at = index_of(user);
-    return ticks.subspan(user_offsets[at], user_offsets[at + 1] - user_offsets[at]);
-  }
+/// For each item, whether it is one of them.
+using Items = std::vector<bool>;
 
-  Array<std::uint64_t> item_offsets;
-  Array<Event> events;  ///< each item's ascend by tick
-  Array<std::uint64_t> user_offsets;
-  Array<Tick> ticks;  ///< each user's ascend
+struct Timeline {
+  /// Fills in what follows from the events.
+  static Timeline of(Lists<Event> events, std::size_t users);
+  /// The same users adopt each item, and at the same times, but who has which time is random.
+  Timeline with_shuffled_times(std::uint64_t key) const;
+  Timeline shared(const Communicator& ranks) const {
+    return {by_item.shared(ranks), by_user.shared(ranks), ranks.broadcast_value(sitting_share)};
+  }
+  std::size_t adoptions() const { return by_item.values.size(); }
+
+  /// Items are numbered in a seeded random order, so any run of them is a fair sample.
+  Lists<Event> by_item;
+  Lists<Tick> by_user;
   /// How far a user's next adoption keeps to the times of their others: 0 not at all, 1 always.
   double sitting_share = 0;
 };
-
-Timeline build_timeline(const ActionLog& log, double window, int threads);
-
-/// The same users adopt each item, and at the same times, but who has which time is random.
-Timeline shuffle_times(const Timeline& timeline, std::uint64_t key, int threads);
-
-/// Turns rank 0's timeline into one copy for each host, on every rank. Collective.
-void share_timeline(const Communicator& ranks, Timeline& timeline);
 
 }  // namespace amphib::learning

@@ -41,7 +41,7 @@ Window::Window(const std::string& text) {
   is_in_seconds_ = !unit.empty();
 }
 
-double Window::length_in(const ActionLog& log, const Notify& notify) const {
+double Window::length_in(const LogClock& log, const Notify& notify) const {
   if (std::isinf(length_)) return length_;
   if (log.has_dates && !is_in_seconds_) {
     throw InputError(

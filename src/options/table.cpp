@@ -99,6 +99,9 @@ Section action_log() { return {"Log", {
   {.id = Option::window, .name = "window", .value = "TIME", .field = field(AT(learn.window)), .commands = learn,
    .help = "The longest delay that counts as influence, such as 12h or 30d, or a number in the log's own unit "
            "(default: any)"},
+  {.id = Option::scenarios, .name = "scenarios", .value = "N", .field = field(AT(learn.scenarios)), .commands = learn,
+   .bounds = {.below = 101, .words = "at most 100"},
+   .help = "Also fit N networks, each to a random half of the items; network.h5 gets network.1.h5 and so on"},
 }}; }
 
 Section making() { return {"Making a network", {

@@ -114,10 +114,13 @@ auto learn_from(const Call& call, const Source& source, const Keywords& keywords
   actions.table = std::move(table);
   if (actions.path.empty()) actions.path = "actions";
   const Learnt learnt = learn(source.network, actions, request.learn, context);
-  // Its probabilities are the point of it, so no plan's rules replace them.
-  return std::tuple(
-      described(learnt.network, {{"without", "arc-probability,link-probability,undirected,reverse"}}),
-      json_text(learnt), summary_text(learnt, Spelling::keywords));
+  // Their probabilities are the point of them, so no plan's rules replace them.
+  const auto kept = [](const Network& fitted) {
+    return described(fitted, {{"without", "arc-probability,link-probability,undirected,reverse"}});
+  };
+  std::vector networks{kept(learnt.network)};
+  for (const Network& scenario : learnt.scenarios) networks.push_back(kept(scenario));
+  return std::tuple(networks, json_text(learnt), summary_text(learnt, Spelling::keywords));
 }
 
 auto tuples_of(std::vector<Row> rows) {

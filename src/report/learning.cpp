@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <span>
 
 #include "options/option.hpp"
 #include "report/document.hpp"
@@ -24,16 +25,13 @@ std::string share(std::uint64_t part, std::uint64_t whole) {
 }
 
 std::string log_lines(const LogSummary& log) {
-  std::string lines =
-      line("Log", fmt::format("{} of {}; {} follow a neighbour's{}", count(log.adoptions, "adoption"),
-                              count(log.items, "item"), share(log.after_neighbours, log.adoptions),
-                              log.through_providers == 0
-                                  ? ""
-                                  : ", " + share(log.through_providers, log.adoptions) + " name a provider"));
-  if (log.adoptions == log.rows) return lines;
-  return lines +
-         line("Left out", fmt::format("{} and {} of unknown users", count(log.repeated_rows, "repeat"),
-                                      count(log.unknown_user_rows, "row")));
+  std::string text = fmt::format("{} of {}; {} follow a neighbour's", count(log.adoptions, "adoption"),
+                                 count(log.items, "item"), share(log.after_neighbours, log.adoptions));
+  if (log.through_providers > 0)
+    text += ", " + share(log.through_providers, log.adoptions) + " name a provider";
+  const std::string left_out = fmt::format("{} and {} of unknown users", count(log.repeated_rows, "repeat"),
+                                           count(log.unknown_user_rows, "row"));
+  return line("Log", text) + (log.adoptions == log.rows ? "" : line("Left out", left_out));
 }
 
 /// What the real fit and the best placebo of a kind save of the log loss of no influence.
@@ -49,54 +47,50 @@ std::string gains(const HeldOut& test, PlaceboKind kind) {
                      kind == PlaceboKind::rewired_graph ? "on a rewired graph" : "with shuffled times");
 }
 
-std::string carry_over_words(const CarryOver& plan) {
-  return fmt::format(
-      "{} carries over: {} picked on half the items reach {} on the rest, and {} if picked there",
-      percent(plan.share), count(plan.seed_users, "seed user"), amount(plan.reach), amount(plan.own_reach));
+struct Rule {
+  std::string name;
+  PredictionScore score;
+};
+
+std::array<Rule, 4> rules_of(const HeldOut& test) {
+  return {{{"learnt", test.learnt},
+           {"weighted cascade", test.weighted_cascade},
+           {"constant " + amount(test.best_constant), test.constant},
+           {"no influence", test.no_influence}}};
+}
+
+std::string verdict(const HeldOut& test) {
+  if (!test.ties_matter) return "the held-out items show no influence beyond the noise";
+  if (!test.order_matters)
+    return "neighbours adopt the same items, but shared taste would explain that as well";
+  if (!test.beats_simple_rules) {
+    const bool is_constant = test.constant.log_loss < test.weighted_cascade.log_loss;
+    return fmt::format("influence, but no better than a simple rule: {} predicts as well",
+                       Setting{Option::arc_probability, is_constant ? amount(test.best_constant) : "wc"});
+  }
+  const auto rules = rules_of(test);
+  const Rule best =
+      std::ranges::min(std::span(rules).subspan(1), {}, [](const Rule& rule) { return rule.score.log_loss; });
+  return fmt::format("better than every simple rule and placebo: {} less log loss than {}",
+                     percent(1 - test.learnt.log_loss / best.score.log_loss), best.name);
 }
 
 std::string held_out_lines(const HeldOut& test) {
-  struct Rival {
-    std::string name;
-    PredictionScore score;
-  };
-  const std::string constant = amount(test.best_constant);
-  const std::array<Rival, 4> rivals{{{"learnt", test.learnt},
-                                     {"weighted cascade", test.weighted_cascade},
-                                     {"constant " + constant, test.constant},
-                                     {"no influence", test.no_influence}}};
   std::string lines =
       line("Held out", fmt::format("{}, with {} and {}", count(test.items, "item"),
                                    count(test.exposures, "exposure"), count(test.adoptions, "adoption")));
   lines += line("", fmt::format("{:<20}{:>10}{:>8}", "", "log loss", "AUC"));
-  for (const Rival& rival : rivals) {
-    lines +=
-        line("", fmt::format("{:<20}{:>10.5f}{:>8.3f}", rival.name, rival.score.log_loss, rival.score.auc));
-  }
+  for (const auto& [name, score] : rules_of(test))
+    lines += line("", fmt::format("{:<20}{:>10.5f}{:>8.3f}", name, score.log_loss, score.auc));
   lines += line("Ties", (test.ties_matter ? "matter: " : "not shown to matter: ") +
                             gains(test, PlaceboKind::rewired_graph));
   lines += line("Order", (test.order_matters ? "matters: " : "not shown to matter: ") +
                              gains(test, PlaceboKind::shuffled_times));
-  lines += line("A plan", carry_over_words(test.carry_over));
-
-  if (!test.ties_matter)
-    return lines + line("Verdict", "the held-out items show no influence beyond the noise");
-  if (!test.order_matters) {
-    return lines +
-           line("Verdict", "neighbours adopt the same items, but shared taste would explain that as well");
-  }
-  const Rival& best = *std::min_element(rivals.begin() + 1, rivals.end(), [](const Rival& a, const Rival& b) {
-    return a.score.log_loss < b.score.log_loss;
-  });
-  if (!test.beats_simple_rules) {
-    const bool is_constant = test.constant.log_loss < test.weighted_cascade.log_loss;
-    return lines +
-           line("Verdict", fmt::format("influence, but no better than a simple rule: {} predicts as well",
-                                       Setting{Option::arc_probability, is_constant ? constant : "wc"}));
-  }
-  return lines +
-         line("Verdict", fmt::format("better than every simple rule and placebo: {} less log loss than {}",
-                                     percent(1 - test.learnt.log_loss / best.score.log_loss), best.name));
+  const auto& [seeds, reach, own_reach, carried] = test.carry_over;
+  const std::string plan =
+      fmt::format("{} carries over: {} picked on half the items reach {} on the rest, and {} if picked there",
+                  percent(carried), count(seeds, "seed user"), amount(reach), amount(own_reach));
+  return lines + line("A plan", plan) + line("Verdict", verdict(test));
 }
 
 Document document(const HeldOut& test) {

@@ -89,9 +89,16 @@ def test_every_output_holds_the_same_network(amphib, log):
     assert "--link-output" in amphib.run(*LEARN, "log.csv", "-o", "arcs.csv").stderr
 
 
-def test_ranks_and_threads_change_nothing(amphib, log):
-    assert arcs_from(amphib, "log.txt", "--threads", 1) == arcs_from(amphib, "log.txt", "--threads", 3,
-                                                                     ranks=3)
+def test_ranks_and_threads_change_no_byte_of_the_network_or_its_scenarios(amphib, log):
+    done = amphib.run(*LEARN, "log.txt", "--scenarios", 3, "-o", "a.h5", "--threads", 1)
+    assert "Wrote       a.h5, a.1.h5, a.2.h5, a.3.h5" in done.stdout
+    amphib.run(*LEARN, "log.txt", "--scenarios", 3, "-o", "b.h5", "--threads", 3, ranks=3)
+    alone, together = ([path.read_bytes() for path in sorted(amphib.folder.glob(f"{name}*.h5"))]
+                       for name in "ab")
+    assert alone == together and len(set(alone)) == 4
+    assert "needs -o network.h5" in amphib.error(*LEARN, "log.txt", "--scenarios", 2, "-o", "arcs.tsv")
+    assert "would replace an input" in amphib.error("learn", "a.2.h5", "--actions", "log.txt",
+                                                    "--scenarios", 2, "-o", "a.h5")
 
 
 @pytest.mark.parametrize("header, row", [
@@ -156,6 +163,8 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a x 1\nb x 2\n", "--action-columns 1,2", "too few columns"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),
     ("a,x,2024-01-30\nb,x,2024-01-31\n", "--window 30", "needs a unit"),
+    ("a x 1\nb x 2\n", "--scenarios 2", "too few for --scenarios"),
+    ("a x 1\nb x 2\n", "--scenarios 101", "at most 100"),
     ("a x 1\nb x 2\n", "-o log.txt", "would replace an input"),
 ])
 def test_a_mistake_is_named_and_nothing_is_written(amphib, text, options, message):

@@ -9,7 +9,8 @@
 
 #include "amphib/files.hpp"
 #include "amphib/learn.hpp"
-#include "learn/carry_over.hpp"
+#include "learn/graphs.hpp"
+#include "learn/held_out.hpp"
 #include "network/network_data.hpp"
 #include "support/random.hpp"
 #include "world.hpp"
@@ -88,9 +89,9 @@ class Town {
     return *this;
   }
 
-  /// A few more users start each item. Every tenth user moves each follower with probability 0.5, and the
-  /// others with 0.05.
-  Town& spread() {
+  /// A few more users start each item. One user in so many moves each follower with probability 0.5, and
+  /// the others with `weak`.
+  Town& spread(int one_in = 10, double weak = 0.05) {
     for (std::map<int, double>& times : times_) {
       std::set<std::pair<double, int>> waiting;
       for (const auto& [user, time] : std::exchange(times, {})) waiting.emplace(time, user);
@@ -99,7 +100,7 @@ class Town {
         const auto [time, user] = waiting.extract(waiting.begin()).value();
         if (!times.try_emplace(user, time).second) continue;
         for (const int follower : followers_[user]) {
-          if (random_.unit() < (user % 10 == 0 ? 0.5 : 0.05))
+          if (random_.unit() < (user % one_in == 0 ? 0.5 : weak))
             waiting.emplace(time + random_.unit(), follower);
         }
       }
@@ -156,21 +157,46 @@ TEST(Learn, InfluenceIsFoundAmongSittings) {
   EXPECT_NEAR(learnt.held_out.value().carry_over.share, 0.95, 0.07);
 }
 
+TEST(Learn, RareInfluenceStaysWithTheFewWhoHaveIt) {
+  double sums[2] = {0, 0};
+  for (const Row& arc : arcs_of(Town(1).adopt_alone(false).spread(50, 0).learnt().network))
+    sums[std::stoi(arc.from) % 50 == 0] += *arc.value;
+  EXPECT_LT(sums[0] / 670, 0.003);
+  EXPECT_NEAR(sums[1] / 12, 0.5, 0.05);
+}
+
+TEST(Learn, EachTwoScenariosDivideTheItems) {
+  // The radio reaches b with one item of many.
+  std::vector<Action> actions = {{"b", "0", 0, "radio"}, {"c", "0", 1}};
+  for (int item = 0; item < 100; ++item) actions.push_back({"a", std::to_string(item), 0, "radio"});
+  const Learnt learnt = learn(fork(), actions, {.scenarios = 16});
+  ASSERT_EQ(learnt.scenarios.size(), 16);
+  std::set<bool> sides;
+  for (std::size_t pair = 0; pair < 16; pair += 2) {
+    const auto link = [&](std::size_t at) { return by_ends(links_of(learnt.scenarios[at])).at("radio>b"); };
+    EXPECT_NEAR(std::abs(link(pair) - link(pair + 1)), 1.0 / 50, 0.002);
+    sides.insert(link(pair) > link(pair + 1));
+  }
+  EXPECT_EQ(sides.size(), 2);
+  EXPECT_THAT([] { learn(fork(), two_causes(1, 1, 5), {.scenarios = 2}); },
+              ThrowsMessage<InputError>(HasSubstr("too few")));
+}
+
 TEST(Learn, ARewiredGraphKeepsTheDegreesAndNoneOfTheTies) {
   const Network network = Town(1).network();
   const Graph& real = network.data().graph;
   const Graph rewired = learning::rewire(real, 1);
-  const learning::Followers before = learning::followers_in(real);
-  const learning::Followers after = learning::followers_in(rewired);
+  const auto target = [](UserId user, std::uint64_t) { return user; };
+  const auto before = learning::by_source(Communicator(), real, target);
+  const auto after = learning::by_source(Communicator(), rewired, target);
   EXPECT_GE(rewired.arc_count(), real.arc_count() - 2);  // the last user may find no source left
   for (std::size_t at = 0; at < real.user_count(); ++at) {
     const auto user = id_at<UserId>(at);
     EXPECT_LE(rewired.in_degree(user), real.in_degree(user));
-    EXPECT_LE(after.of(user).size(), before.of(user).size());
+    EXPECT_LE(after[at].size(), before[at].size());
     std::set<UserId> followers = {user};
-    for (const learning::Followers* side : {&before, &after}) {
-      for (const learning::Follower follower : side->of(user))
-        EXPECT_TRUE(followers.insert(follower.user).second);
+    for (const auto* side : {&before, &after}) {
+      for (const UserId follower : (*side)[at]) EXPECT_TRUE(followers.insert(follower).second);
     }
   }
 }
@@ -183,7 +209,7 @@ TEST(Learn, APlanCarriesOverAsFarAsTheHalvesAgree) {
   const std::vector<float> from_a = {1, 0, 1, 0, 1, 0};
   const std::vector<float> from_b = {0, 1, 0, 1, 0, 1};
   const auto measure = [&](const std::vector<float>& second) {
-    return learning::measure_carry_over(graph, learning::followers_in(graph), from_a, second, 100, 1);
+    return learning::measure_carry_over(Communicator(), graph, from_a, second, 100, 1);
   };
   EXPECT_THAT(measure(from_a), FieldsAre(/*seed_users=*/1, /*reach=*/4, /*own_reach=*/4, /*share=*/1));
   EXPECT_THAT(measure(from_b), FieldsAre(1, 1, 4, 0.25));
@@ -248,14 +274,18 @@ TEST(MpiLearn, RanksThreadsAndTheOrderOfRowsChangeNothing) {
   const Town town = Town(1).adopt_alone(false).spread();
   std::vector<Action> actions = town.actions();
   actions.push_back({"1", "sent", 0, "mail"});
-  Learnt alone = learn(town.network(), actions, {}, {.threads = 1});
+  Learnt alone = learn(town.network(), actions, {.scenarios = 3}, {.threads = 1});
   std::shuffle(actions.begin(), actions.end(), std::mt19937(1));
   if (!testing::world().is_coordinator()) actions.clear();
   Context context = testing::world_context();
   context.threads = 2;
-  Learnt together = learn(town.network(context), actions, {}, context);
+  Learnt together = learn(town.network(context), actions, {.scenarios = 3}, context);
   EXPECT_EQ(by_ends(arcs_of(together.network)), by_ends(arcs_of(alone.network)));
   EXPECT_EQ(by_ends(links_of(together.network)), by_ends(links_of(alone.network)));
+  for (std::size_t at = 0; at < 3; ++at) {
+    EXPECT_EQ(by_ends(arcs_of(together.scenarios.at(at))), by_ends(arcs_of(alone.scenarios.at(at))));
+    EXPECT_NE(by_ends(arcs_of(alone.scenarios[at])), by_ends(arcs_of(alone.scenarios[(at + 1) % 3])));
+  }
   ASSERT_TRUE(alone.held_out);
   for (Learnt* learnt : {&alone, &together}) learnt->read_seconds = learnt->fit_seconds = 0;
   EXPECT_EQ(json_text(together), json_text(alone));

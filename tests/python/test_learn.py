@@ -59,8 +59,8 @@ def test_each_form_of_log_gives_the_programs_findings(graph, command):
 
 
 def test_the_learnt_network_is_the_programs_with_our_ids(graph, command):
-    output_of(PROGRAM, *command, "-o", "program.h5", "-o", "arcs.csv")
-    learnt = pickle.loads(pickle.dumps(amphib.learn(graph, LOG, window="2d")))
+    output_of(PROGRAM, *command, "-o", "program.h5", "-o", "arcs.csv", "--scenarios", 2)
+    learnt = pickle.loads(pickle.dumps(amphib.learn(graph, LOG, window="2d", scenarios=2)))
     assert (learnt.network.users, learnt.network.providers) == (graph.users, ["p0", "p1", "p2"])
     assert graph.providers == []
     pandas.testing.assert_frame_equal(learnt.to_pandas(), pandas.read_csv("arcs.csv"), rtol=1e-6)
@@ -68,6 +68,9 @@ def test_the_learnt_network_is_the_programs_with_our_ids(graph, command):
     learnt.save("ours.h5")
     expected = answer(amphib.solve(amphib.Network("program.h5"), **JOB))
     for network in (learnt.network, amphib.Network("ours.h5")):
+        assert answer(amphib.solve(network, **JOB)) == expected
+    expected = answer(amphib.solve(amphib.Network("program.2.h5"), **JOB))
+    for network in (learnt.scenarios[1], amphib.Network("ours.2.h5")):
         assert answer(amphib.solve(network, **JOB)) == expected
     page = ElementTree.fromstring(learnt._repr_html_())
     assert len(page.findall("table/tr")) == 5

@@ -25,6 +25,7 @@ class Learnt(Document):
 
     Attributes:
         network: The network with those probabilities, ready for `solve`.
+        scenarios: As many more as `scenarios` asked for, each fitted to a random half of the items.
         held_out: How well they, simpler rules and `placebos` predict items that the fit did not see:
             whether `ties_matter`, `order_matters` and `learnt_is_better`, and a plan's `carry_over`. None
             if the log is too small to test on.
@@ -32,6 +33,7 @@ class Learnt(Document):
     """
 
     network: Network
+    scenarios: list[Network]
     held_out: Record | None
     log: Record
 
@@ -47,12 +49,14 @@ class Learnt(Document):
                                 columns=[*ends, "probability"])
 
     def save(self, path: Path) -> None:
-        """Writes the network to a .h5 file, or the findings to a .json file."""
+        """Writes the network to name.h5 and scenarios to name.1.h5 and so on, or the findings to .json."""
         text = path_text(path, "path")
-        ending = os.path.splitext(text)[1].lower()
-        if ending in (".h5", ".hdf5"):
+        stem, ending = os.path.splitext(text)
+        if ending.lower() in (".h5", ".hdf5"):
             self.network.save(path)
-        elif ending != ".json":
+            for number, scenario in enumerate(self.get("scenarios", []), 1):
+                scenario.save(f"{stem}.{number}{ending}")
+        elif ending.lower() != ".json":
             raise InputError(f"path: '{text}' names no format; end it in .h5 or .json")
         elif self.network._ranks.is_first:
             _core.write_file(text, self._json.encode())
@@ -95,8 +99,9 @@ def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Le
         return converter.keywords, providers
 
     keywords, providers = network._ranks.from_first(convert)
-    native, text, summary = runner.run(
+    natives, text, summary = runner.run(
         lambda call: _core.learn(call, network._native, keywords.native(), "".join(tables)))
     learnt = Learnt(text, summary, {})
-    learnt._fields["network"] = network._changed(native, {**network._ids, "providers": providers})
+    networks = [network._changed(native, {**network._ids, "providers": providers}) for native in natives]
+    learnt._fields.update(network=networks[0], scenarios=networks[1:])
     return learnt

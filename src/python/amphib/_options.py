@@ -125,6 +125,7 @@ class LearnOptions(
     action_columns: str | int | Iterable[str | int] | None
     date_order: str | float | datetime.timedelta | None
     window: str | float | datetime.timedelta | None
+    scenarios: int | None
 
 
 class NetworkOptions(
