@@ -1,28 +1,36 @@
-"""The time and memory of `amphib learn` as the log grows."""
+"""The time and memory of `amphib learn` as the log grows, and how far plans on what it learns carry over."""
+
+import gzip
+import hashlib
+import os
+import sys
+from pathlib import Path
 
 import numpy
 
-from harness import MIB, amphib
+from harness import MIB, amphib, solve, spread_of
 
 USERS = 100_000
 ARCS_PER_USER = 10
 STARTERS = 20
 ITEMS_AT_ONCE = 2000
+SCENARIOS = 4
+SEED_USERS = 50
 
 
-def planted_graph(draw):
+def planted_graph(draw, users=USERS):
     """Sorted by source. A few users have many followers, and probabilities are uneven."""
-    sources = numpy.sort((USERS * draw.random(USERS * ARCS_PER_USER) ** 2).astype(numpy.int64))
-    targets = draw.integers(USERS, size=len(sources))
+    sources = numpy.sort((users * draw.random(users * ARCS_PER_USER) ** 2).astype(numpy.int64))
+    targets = draw.integers(users, size=len(sources))
     probabilities = draw.choice([0.01, 0.05, 0.18], size=len(sources))
     return sources, targets, probabilities
 
 
-def cascades(draw, graph, items):
+def cascades(draw, graph, items, users=USERS):
     """Yields the rows of user, item and time of each step. A key is item * USERS + user."""
     sources, targets, probabilities = graph
     offsets = numpy.searchsorted(sources, numpy.arange(USERS + 1))
-    starters = draw.integers(USERS, size=len(items) * STARTERS)
+    starters = draw.integers(users, size=len(items) * STARTERS)
     keys = numpy.unique(numpy.repeat(items, STARTERS) * USERS + starters)
     seen = keys
     hour = 0
@@ -57,8 +65,49 @@ def learning(folder, options):
                     written += len(rows)
                 items += ITEMS_AT_ONCE
         runs = [amphib("learn", "--graph", folder / "graph.tsv", "--actions", folder / "log.tsv",
-                       "--directed", "--directed", "--threads", 1, "-o", "-") for _ in range(options.repeats)]
+                       "--directed", "--threads", 1, "-o", "-") for _ in range(options.repeats)]
         read, fit = (numpy.median([run.result["run"]["seconds"][part] for run in runs])
                      for part in ("read", "fit"))
         print(f"{written:>11,} actions: read in {read:.2f} s, fitted in {fit:.2f} s, {fit / read:.1f} times"
               f" as long; {runs[0].memory / MIB:.0f} MiB", flush=True)
+
+
+def logs_to_halve(folder):
+    """Yields a name, a graph's file, and rows of user, item and time."""
+    data = Path(os.environ.get("AMPHIB_DATA") or sys.exit("AMPHIB_DATA must name the real networks"))
+    with gzip.open(data / "logs/lastfm/actions.tsv.gz", "rt") as file:
+        rows = [row.split() for row in file]
+    yield "lastfm", data / "raw/hetrec-lastfm/user_friends.dat", rows[1:]
+    # So few items that a half gives an arc only a few trials.
+    draw, users = numpy.random.default_rng(1), 2000
+    graph = planted_graph(draw, users)
+    with (folder / "graph.tsv").open("w") as file:
+        write_rows(file, numpy.column_stack(graph[:2]))
+    yield "sparse", folder / "graph.tsv", numpy.vstack([*cascades(draw, graph, numpy.arange(150), users)])
+
+
+def learn_half(network, graph, rows, split, side):
+    """Fits the items on one side of a random split. Returns the options that name its scenarios."""
+    log = network.with_suffix(".tsv")
+    log.write_text("".join(f"{user}\t{item}\t{time}\n" for user, item, time in rows
+                           if hashlib.sha256(f"{split} {item}".encode()).digest()[0] % 2 == side))
+    amphib("learn", "--graph", graph, "--directed", "--actions", log, "--scenarios", SCENARIOS, "-o", network)
+    return [word for n in range(SCENARIOS) for word in ("--scenario", network.with_suffix(f".{n + 1}.h5"))]
+
+
+def carry_over(folder, options):
+    """Plans made on half of a log's items, plainly and for all its scenarios, tried on the other half."""
+    for name, graph, rows in logs_to_halve(folder):
+        shares = {"plain": [], "all scenarios": []}
+        for split in range(options.repeats):
+            halves = [folder / f"{name}-{split}-{side}.h5" for side in (0, 1)]
+            scenarios = [learn_half(half, graph, rows, split, side) for side, half in enumerate(halves)]
+            plain = [solve(half, 0, SEED_USERS, "--no-explain").result for half in halves]
+            for side, other in ((0, 1), (1, 0)):
+                own_reach = spread_of(folder, halves[other], plain[other])
+                robust = solve(halves[side], 0, SEED_USERS, "--no-explain", *scenarios[side]).result
+                for kind, plan in zip(shares, (plain[side], robust)):
+                    shares[kind].append(spread_of(folder, halves[other], plan) / own_reach)
+        for kind, found in shares.items():
+            print(f"{name:8}{kind:15}{numpy.mean(found):.1%} of the other half's own plan"
+                  f" ({min(found):.1%} to {max(found):.1%})", flush=True)

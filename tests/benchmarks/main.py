@@ -6,6 +6,7 @@ from pathlib import Path
 
 import constant_peers
 import conversion
+import fairness
 import large
 import learning
 import money
@@ -38,6 +39,8 @@ INPUTS = {
     large.billion: [],
     conversion.conversion: [],
     learning.learning: [],
+    learning.carry_over: [],
+    fairness.fairness: [],
 }
 
 
