@@ -130,7 +130,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   validate(options);
   if (plans.empty()) throw InputError("there is no plan to compare; give at least one");
   Run run(network, options, context, {}, {plans, options.certify});
-  const BreakdownJob breakdown(run.network, options.breakdown);
+  const BreakdownJob breakdown(run.network, options);
   std::vector<Seeds> seeds;
   seeds.reserve(plans.size());
   for (const auto& [name, plan] : plans)
@@ -172,7 +172,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   if (options.explain)
     explain(run.network, run.source, instance, solver ? &solver->pool() : nullptr, answer.solution, findings,
             result);
-  breakdown.add_to(result, run.source, seeds[0], options.relative_error, options.delta);
+  breakdown.add_to(result, run.source, seeds[0]);
   run.finish(result);
   return result;
 }

@@ -1,11 +1,11 @@
 #include "amphib/files.hpp"
 
+#include "amphib/campaign.hpp"
+#include "api/inputs.hpp"
 #include "api/parameters.hpp"
-#include "files/atomic_file.hpp"
 #include "formats/id_lists.hpp"
 #include "options/option.hpp"
 #include "options/values.hpp"
-#include "report/json.hpp"
 #include "report/learning.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
@@ -17,8 +17,6 @@ namespace amphib {
 namespace {
 
 Side side_of(IdKind kind) { return kind == IdKind::provider ? Side::providers : Side::users; }
-
-Notify notices_of(const Context& context) { return spelling_for(context.on_notice, context.spelling); }
 
 }  // namespace
 
@@ -47,6 +45,22 @@ std::string summary_text(const Learnt& learnt, Spelling spelling) {
 }
 std::string json_text(const Forecast& forecast) { return report::json(forecast); }
 std::string json_text(const Learnt& learnt) { return report::json(learnt); }
+
+LoadedCampaign load_campaign(const std::string& path, const std::map<std::string, std::string>& overrides,
+                             const Context& context) {
+  Request request(Command::solve);
+  request.set(Option::campaign, path);
+  request.set(Option::without, "output,per-user");  // the caller writes what it likes
+  for (const auto& [name, text] : overrides) {
+    const Record* record = find_record(request.command, name);
+    if (!record) throw InputError(fmt::format("'{}' is not an option", name));
+    request.set(record->id, text);
+  }
+  Inputs inputs(std::move(request), context);
+  Network network = inputs.read_all();
+  inputs.check_ids(network);
+  return {std::move(network), std::move(inputs.request.solve)};
+}
 
 Plan load_plan(const std::string& path, const Campaign& campaign, const Context& context) {
   const Notify notify = notices_of(context);

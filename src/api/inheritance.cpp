@@ -82,9 +82,9 @@ class Heir {
         throw InputError(fmt::format("{} was made with '{}', which this release lacks; upgrade Amphib",
                                      recorded.name, option.name));
       }
-      const Record* record = find_record(request_.command, option.name);
-      if (!record || record->travels < least || is_overridden(*record) || changes_unit(recorded, record->id))
-        continue;
+      const Record* record = record_to_inherit(request_.command, option.name);
+      if (!record || is_overridden(*record) || changes_unit(recorded, record->id)) continue;
+      if (record->travels < least && !sets_the_goal(recorded, record->id)) continue;
       if (const auto text = option.value ? value_of(recorded, *record, *option.value, least)
                                          : path_of(recorded, *record, option))
         settings.emplace_back(record->id, *text);
@@ -120,6 +120,10 @@ class Heir {
 
  private:
   void set(Option option, const std::string& text) {
+    if (!find_record(request_.command, option)) {
+      throw InputError(fmt::format("a sweep takes no {}; solve each budget, or give {}", option,
+                                   Setting{Option::without, name_of(option)}));
+    }
     request_.set(option, text);
     taken_.emplace_back(option, text);
   }
@@ -142,13 +146,22 @@ class Heir {
     return is_probability(option) || option == Option::undirected || option == Option::reverse;
   }
 
+  /// Segments only report, unless floors or the objective are about them.
+  bool sets_the_goal(const Recorded& recorded, Option option) const {
+    const auto is_set = [&](Option goal) {
+      return request_.has(goal) || (recorded.find(goal) && !left_out_.contains(goal));
+    };
+    return (option == Option::segments || option == Option::segment_columns) &&
+           (is_set(Option::floor) || is_set(Option::objective));
+  }
+
   /// A budget that was a count is no sum of money, nor the other way round.
   bool changes_unit(const Recorded& recorded, Option budget) const {
     return std::ranges::any_of(std::array{kProviderOptions, kUserOptions}, [&](const LayerOptions& layer) {
       const Record* costs = find_record(request_.command, layer.costs);
       if (!costs || (budget != layer.budget && budget != Option::budget)) return false;
       const bool had = recorded.find(layer.costs) != nullptr;
-      return had != (request_.has(layer.costs) || costs->rows_in(request_) ||
+      return had != (request_.has(layer.costs) || costs->rows_in(request_) > 0 ||
                      (had && !left_out_.contains(layer.costs)));
     });
   }

@@ -1,5 +1,4 @@
-// From a request to what the library's calls take. The program and Python share these steps, in this order.
-// Each is collective, and only rank 0 needs to see the files.
+// From a request to what the library's calls take. The program and Python share these steps.
 #pragma once
 
 #include <functional>
@@ -7,7 +6,9 @@
 #include <vector>
 
 #include "amphib/result.hpp"
-#include "options/request.hpp"
+#include "cluster/communicator.hpp"
+#include "options/record.hpp"
+#include "support/notify.hpp"
 
 namespace amphib {
 
@@ -18,29 +19,52 @@ struct Origin {
   ProbabilityRules probabilities;
   RunInfo::Phase loading;
 
-  /// `context`, but with its notices kept here too.
-  Context listening(Context context);
   void add_to(Result& result) const;
   void add_to(Sweep& sweep) const;
 };
 
-/// Takes what the request inherits, and fails now, rather than after the work, for options that are missing
-/// and outputs that cannot be written. Returns the options that were inherited.
-std::vector<Option> settle(Request& request, Context& context, Origin& origin);
-
-/// Reads the prices, bans and other tables that the request names, and checks its options as a whole.
-void read_tables(Request& request, const Context& context, Origin& origin);
-
-/// Makes the network from the request's files, or else by `build`.
+/// Makes a network from something other than the request's files.
 using NetworkBuilder = std::function<Network(const NetworkRules&, const Context&)>;
-Network read_network(const Request& request, const Context& context, Origin& origin,
-                     const NetworkBuilder& build = {});
 
-/// The last two together, so that the questions about all files come in one error.
-Network read_tables_and_network(Request& request, const Context& context, Origin& origin);
+/// A request, and the files that it names. Members are collective, and only rank 0 needs to see the files.
+class Inputs {
+ public:
+  /// Takes what the request inherits, and fails now, rather than after the work, for options that are missing
+  /// and outputs that cannot be written.
+  Inputs(Request asked, Context given);
+
+  /// Reads the prices, bans and other tables, and checks the options as a whole.
+  void read_tables();
+  Network read_network(const NetworkBuilder& build = {});
+  /// Gives each scenario its network. The last step.
+  void read_scenarios(const Network& network);
+  /// All three, with the questions about all files in one error.
+  Network read_all();
+  /// Throws what the library would if the tables do not fit the network, but with their files' names.
+  void check_ids(const Network& network);
+
+  Request request;
+  Context context;
+  Communicator ranks;
+  Origin origin;
+  std::vector<Option> inherited;
+
+ private:
+  /// `context`, but with its notices kept in `origin` too.
+  Context listening();
+  void read_table(const Record& record);
+  /// Adds the options about the network to `origin`, or all the others.
+  void record_options(bool of_network);
+  void record_seed(std::uint64_t seed);
+  Network under_rule(const Network& network, const std::string& rule) const;
+};
+
+inline Notify notices_of(const Context& context) { return spelling_for(context.on_notice, context.spelling); }
 
 /// Throws InputError if the request has no network, or has options that its kind of network does not take.
 void check_network_options(const Request& request);
+/// For a command that writes no result. Collective.
+Network load_network(const Request& request, const Context& context);
 
 Sweep sweep(const Network& network, const Request& request, const Context& context);
 

@@ -26,8 +26,7 @@ NetworkSize prepare(const Request& request, const Context& context) {
                     "prepare it again from its text files",
                     Option::memory_limit, Option::scratch));
   }
-  Origin origin;
-  const Network network = read_network(request, context, origin);
+  const Network network = load_network(request, context);
   network.save(output, context);
   return network.size();
 }
@@ -67,8 +66,9 @@ NetworkSize link_checkins(const Request& request, const Context& context) {
 NetworkSize link_random(Request& request, const Context& context) {
   data_prep::validate(request.random_layer);
   request.rules.arc_probability = "wc";  // only the users matter
-  Origin origin;
-  const Network network = read_network(request, context, origin);
+  Context incurious = context;
+  incurious.on_question = ignore_notice;
+  const Network network = load_network(request, incurious);
   NetworkSize size{.links = request.random_layer.links};
   Communicator(context).on_coordinator([&] {
     size.providers = data_prep::write_random_layer(network.data().users, request.random_layer,

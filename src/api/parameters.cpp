@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "network/fingerprint.hpp"
 #include "options/values.hpp"
 #include "support/hash.hpp"
 
@@ -17,15 +18,26 @@ std::string digest(std::vector<std::string> rows) {
   return fmt::format("{} rows with hash {:016x}", rows.size(), hash_bytes(std::as_bytes(std::span(joined))));
 }
 
-std::string digest(const Rows& rows) {
-  if (const auto* ids = std::get_if<std::vector<std::string>*>(&rows)) return digest(**ids);
-  if (const auto* plan = std::get_if<std::optional<Plan>*>(&rows))
-    return digest((*plan)->value_or(Plan()).providers);
+template <class Row>
+std::string digest(const std::vector<Row>& rows, const auto& text_of) {
   std::vector<std::string> texts;
-  for (const auto& [id, value] : *std::get<std::vector<IdValue>*>(rows))
-    texts.push_back(fmt::format("{:a} {}", value, id));
+  std::ranges::transform(rows, std::back_inserter(texts), text_of);
   return digest(std::move(texts));
 }
+
+const Overloaded kDigestOfRows{
+    [](std::monostate) { return std::string(); },
+    [](std::vector<std::string>* ids) { return digest(*ids); },
+    [](std::vector<IdValue>* rows) {
+      return digest(*rows, [](const IdValue& row) { return fmt::format("{:a} {}", row.value, row.id); });
+    },
+    [](std::vector<SegmentMember>* rows) {
+      return digest(*rows, [](const SegmentMember& row) { return row.user + '\n' + row.segment; });
+    },
+    [](std::optional<Plan>* warm_start) { return digest(warm_start->value_or(Plan()).providers); },
+    [](Plan* plan) {
+      return digest(plan->users) + (plan->providers.empty() ? "" : " and " + digest(plan->providers));
+    }};
 
 std::array<std::pair<Option, std::string>, 3> lists_of(const BudgetGrid& grid) {
   const auto list = [](const std::vector<double>& budgets) {
@@ -42,11 +54,10 @@ std::vector<std::pair<std::string, Parameter>> parameters_of(const Holder& optio
   std::vector<std::pair<std::string, Parameter>> parameters;
   for (const Record* record : records_for(options.command())) {
     if (record->parameter.empty() || !record->has_effect_in(options)) continue;
-    if (const auto rows = record->rows_in(options)) {
-      parameters.emplace_back(record->parameter,
-                              record->lists_ids() ? Parameter(std::uint64_t{*rows}) : true);
-    } else if (const auto value = record->field.value ? record->field.value(options) : std::nullopt) {
-      parameters.emplace_back(record->parameter, *value);
+    if (const std::uint64_t rows = record->rows_in(options)) {
+      parameters.emplace_back(record->parameter, record->lists_ids() ? Parameter(rows) : true);
+    } else if (record->is_switch() || (!record->rows && record->value_in(options))) {
+      parameters.emplace_back(record->parameter, record->value_in(options).value_or(false));
     }
   }
   return parameters;
@@ -56,12 +67,14 @@ std::vector<CampaignOption> campaign_of(const Holder& options) {
   std::vector<CampaignOption> campaign;
   for (const Record* record : records_for(options.command())) {
     if (record->travels == Travels::never || !record->has_effect_in(options)) continue;
-    const std::optional<Parameter> value = record->value_in(options);
-    const std::optional<std::size_t> rows = record->rows_in(options);
-    if (!value && !rows) continue;
-    campaign.push_back(record->is_path() ? CampaignOption{record->key(), std::nullopt,
-                                                          value ? to_text(*value) : "", "", rows.value_or(0)}
-                                         : CampaignOption{record->key(), value});
+    const std::vector<Parameter> values = record->values_in(options);
+    const std::size_t rows = record->rows_in(options);
+    if (values.empty() && rows > 0) campaign.push_back({.name = record->key(), .rows = rows});
+    for (const Parameter& value : values) {
+      campaign.push_back(record->is_path(to_text(value))
+                             ? CampaignOption{.name = record->key(), .path = to_text(value), .rows = rows}
+                             : CampaignOption{record->key(), value});
+    }
   }
   return campaign;
 }
@@ -77,9 +90,15 @@ std::vector<CampaignOption> campaign_of(SolveOptions options, const BudgetGrid& 
 }
 
 // The keys and the spelling of the values are part of the stored format.
-RunIdentity identity_of(const SolveOptions& options, std::uint64_t network_fingerprint,
+RunIdentity identity_of(SolveOptions options, const Communicator& ranks, const NetworkData& network,
                         const BudgetGrid& grid) {
-  RunIdentity identity = {{"network", fmt::format("{:016x}", network_fingerprint)}};
+  const auto print_of = [&](const NetworkData& any) {
+    return fmt::format("{:016x}", fingerprint(ranks, any));
+  };
+  for (Scenario& scenario : options.campaign.scenarios) {
+    if (scenario.network) scenario.name = "network " + print_of(scenario.network->data());
+  }
+  RunIdentity identity = {{"network", print_of(network)}};
   const auto add = [&](Option option, const std::string& value) {
     identity.emplace_back(find_record(Command::solve, option)->flag(), value);
   };
@@ -90,12 +109,16 @@ RunIdentity identity_of(const SolveOptions& options, std::uint64_t network_finge
   // Checkpoints of 0.1 gave such ids a cost of 1.
   if (const auto& unpriced = options.campaign.unpriced; unpriced && unpriced->cost != 1.0)
     add(Option::unpriced, unpriced->cost ? fmt::to_string(*unpriced->cost) : "exclude");
+  const bool plans_by_segment =
+      !options.campaign.floors.empty() || options.campaign.objective != Objective::total;
   for (const Record* record : records_for(Command::solve)) {
-    const bool is_of_the_paper = !record->algorithms.empty();
-    if (!record->is(Trait::in_checkpoint) || (is_of_the_paper && options.algorithm == Algorithm::certified))
+    const bool is_idle = !record->algorithms.empty() && options.algorithm == Algorithm::certified;
+    if (record->id == Option::segments ? !plans_by_segment : !record->is(Trait::in_checkpoint) || is_idle)
       continue;
-    add(record->id,
-        record->rows ? digest(record->rows(options)) : to_text(record->value_in(options).value_or("")));
+    std::vector<std::string> texts;
+    std::ranges::transform(record->values_in(options), std::back_inserter(texts), to_text);
+    add(record->id, record->rows ? std::visit(kDigestOfRows, record->rows(options))
+                                 : fmt::to_string(fmt::join(texts, ", ")));
   }
   return identity;
 }

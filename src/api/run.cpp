@@ -1,7 +1,5 @@
 #include "api/run.hpp"
 
-#include "network/fingerprint.hpp"
-
 namespace amphib {
 
 namespace {
@@ -49,7 +47,7 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
 std::optional<SavedState> Run::open_checkpoints(const SolveOptions& options, const BudgetGrid& grid) {
   if (options.checkpoint_directory.empty()) return std::nullopt;
   const RunControl::Phase phase(control, "checkpoint");
-  const RunIdentity identity = identity_of(options, fingerprint(ranks, network), grid);
+  const RunIdentity identity = identity_of(options, ranks, network, grid);
   std::string saved;
   ranks.on_coordinator([&] {
     saved = store_.emplace(options.checkpoint_directory, identity)

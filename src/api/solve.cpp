@@ -150,15 +150,14 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
              const Injected& injected) {
   validate(options);
   Run run(network, options, context, injected);
-  const BreakdownJob breakdown(run.network, options.breakdown);
+  const BreakdownJob breakdown(run.network, options);
   const BudgetGrid grid(Budgets::of(options.campaign));
   Result result = options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
                                 : std::move(solve_cells(run, options, grid, injected.auditor).front());
   add_changes(run, options, result);
   const KnownPlan plan = look_up(run.network, result.plan);
   breakdown.add_to(result, run.source,
-                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users),
-                   EvaluateOptions().relative_error, options.delta);
+                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users));
   run.finish(result);
   return result;
 }

@@ -9,7 +9,7 @@
 #include <toml++/toml.h>
 
 #include "amphib/error.hpp"
-#include "options/suggestions.hpp"
+#include "options/values.hpp"
 #include "text/line_reader.hpp"
 
 namespace amphib {
@@ -36,8 +36,13 @@ std::string scalar_text(const toml::node& value, const std::string& place) {
 }
 
 std::vector<std::string> texts_of(const toml::node& value, const Record& record, const std::string& place) {
-  if (!value.is_array()) return {scalar_text(value, place)};
   std::vector<std::string> texts;
+  if (const toml::table* floors = value.as_table()) {
+    for (const auto& [segment, least] : *floors)
+      texts.push_back(fmt::format("{}={}", segment.str(), scalar_text(least, place)));
+    return texts;
+  }
+  if (!value.is_array()) return {scalar_text(value, place)};
   for (const toml::node& item : *value.as_array()) texts.push_back(scalar_text(item, place));
   if (record.is(Trait::repeatable) || record.is_path()) return texts;
   return {fmt::to_string(fmt::join(texts, ","))};
@@ -62,17 +67,18 @@ std::vector<TomlSetting> read_toml_campaign(const std::string& path, Command com
     const std::string place = fmt::format("{}, line {}", path, key.source().begin.line);
     const bool is_negated = key.str().starts_with("no-") && value.is_boolean();
     const std::string_view name = key.str().substr(is_negated ? 3 : 0);
-    if (!find_record(name) || value.is_table()) refuse_key(std::string(key.str()), value, place);
+    if (!find_record(name) || (value.is_table() && find_record(name)->id != Option::floor))
+      refuse_key(std::string(key.str()), value, place);
     if (find_record(name)->id == Option::campaign)
       throw InputError(place + ": a campaign cannot name another");
 
-    const Record* record = find_record(command, name);
+    const Record* record = record_to_inherit(command, name);
     // An evaluation must not replace the plan that the campaign's outputs hold.
     if (!record || (record->is(Trait::output) && !is_among(command, Command::solve | Command::sweep)))
       continue;
     for (std::string text : texts_of(value, *record, place)) {
       if (is_negated) text = fmt::to_string(text == "false");
-      if (record->is_path() && !text.empty() && text != "-")
+      if (record->is_path(text) && !text.empty() && text != "-")
         text = std::filesystem::path(path).parent_path() / text;
       settings.push_back({record, std::move(text), place});
     }

@@ -2,22 +2,70 @@
 #include "cli/command_line.hpp"
 
 #include <fmt/format.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/replace.hpp>
+#include <sstream>
 
 #include "amphib/error.hpp"
-#include "cli/completion.hpp"
-#include "cli/wrapping.hpp"
+#include "cli/commands.hpp"
 #include "options/record.hpp"
-#include "options/suggestions.hpp"
+#include "options/values.hpp"
+#include "support/spelling.hpp"
 #include "support/version.hpp"
 #include "text/words.hpp"
 
 namespace amphib::cli {
 namespace {
+
+// A terminal would cut a longer line in mid-word. Behind a pager or mpirun, its width is hidden.
+std::size_t page_width() {
+  constexpr long narrowest = 50, usual = 80, widest = 100;
+  winsize terminal{};
+  const bool is_terminal = ioctl(STDOUT_FILENO, TIOCGWINSZ, &terminal) == 0 && terminal.ws_col > 0;
+  const char* stated = std::getenv("COLUMNS");
+  const long columns = stated == nullptr ? 0 : std::strtol(stated, nullptr, 10);
+  return std::clamp(columns > 0 ? columns : is_terminal ? terminal.ws_col : usual, narrowest, widest);
+}
+
+// Continues `line` with the words of `text`. Further lines begin with `margin`, and those before end in
+// `joint`.
+std::string wrap(std::string line, std::string_view text, const std::string& margin,
+                 const std::string& joint = "") {
+  const std::size_t width = page_width() - joint.size();
+  std::string done;
+  std::istringstream words(spelled(text, Spelling::flags));
+  const char* space = "";
+  for (std::string word; words >> word; space = " ") {
+    if (*space != '\0' && line.size() + 1 + word.size() > width) {
+      done += std::exchange(line, margin) + joint + "\n";
+      space = "";
+    }
+    line += space + word;
+  }
+  return done + line + "\n";
+}
+
+std::string paragraph(std::string_view text) { return wrap("", text, ""); }
+
+// A term, and its meaning from column `indent` on.
+std::string entry(const std::string& term, std::string_view meaning, std::size_t indent) {
+  const std::string margin(std::min(indent, page_width() / 3), ' ');
+  const std::string head = fmt::format("{:<{}}", "  " + term, margin.size());
+  return head.ends_with("  ") ? wrap(head, meaning, margin)
+                              : "  " + term + "\n" + wrap(margin, meaning, margin);
+}
+
+std::string examples_text(std::span<const Example> examples) {
+  std::string text = "Examples:\n";
+  for (const Example& example : examples)
+    text += wrap("  # ", example.purpose, "  # ") + wrap("  ", example.command, "    ", " \\");
+  return text;
+}
 
 class WrappingFormatter : public CLI::Formatter {
  public:
@@ -64,8 +112,7 @@ class Parser {
   Parser()
       : app_(
             "Picks the content providers and seed users that spread a message furthest through a social "
-            "network, "
-            "and proves how close that is to the best possible.",
+            "network, and proves how close that is to the best possible.",
             "amphib") {
     app_.formatter(std::make_shared<WrappingFormatter>())->allow_extras()->set_help_flag();
     for (const Subcommand& command : subcommands()) {
@@ -81,9 +128,8 @@ class Parser {
     return help_of(app_) + examples_text(examples) + '\n' +
            paragraph(
                "'amphib COMMAND --help' lists a command's options. Also: --help-all, --version, "
-               "--bash-completion. "
-               "The exit code is 0 when done, 1 if the run failed, 2 for bad options or input, and 75 if a "
-               "signal stopped a run that can resume.");
+               "--bash-completion. The exit code is 0 when done, 1 if the run failed, 2 for bad options or "
+               "input, and 75 if a signal stopped a run that can resume.");
   }
 
   std::string help(const Subcommand& command) {
@@ -153,22 +199,21 @@ bool asks_for_help(const std::string& argument) { return argument == "-h" || arg
 
 }  // namespace
 
-CommandLine parse_command_line(const std::vector<std::string>& arguments) {
+std::variant<std::string, Request> parse_command_line(const std::vector<std::string>& arguments) {
   if (arguments.empty()) throw InputError("no command given; see 'amphib --help'");
   const bool help_on_command = arguments[0] == "help" && arguments.size() > 1;
   const std::string& first = arguments[help_on_command ? 1 : 0];
   Parser parser;
-  if (first == "--version") return {.text = "amphib " AMPHIB_VERSION "\n"};
-  if (first == "--bash-completion") return {.text = bash_completion()};
-  if (first == "--help-all") return {.text = whole_help(parser)};
-  if (first == "help" || asks_for_help(first)) return {.text = parser.help()};
+  if (first == "--version") return "amphib " AMPHIB_VERSION "\n";
+  if (first == "--bash-completion") return bash_completion();
+  if (first == "--help-all") return whole_help(parser);
+  if (first == "help" || asks_for_help(first)) return parser.help();
 
   std::vector<std::string> names;
   for (const Subcommand& command : subcommands()) {
     if (names.emplace_back(name_of(command.id)) != first) continue;
-    if (help_on_command || std::ranges::any_of(arguments, asks_for_help))
-      return {.text = parser.help(command)};
-    return {&command, parser.parse(command, arguments)};
+    if (help_on_command || std::ranges::any_of(arguments, asks_for_help)) return parser.help(command);
+    return parser.parse(command, arguments);
   }
   const std::optional<std::string> near = nearest_word(first, names);
   throw InputError(fmt::format("'{}' is not a command; {}", first,
@@ -181,13 +226,8 @@ std::string shell_command(const std::vector<std::string>& arguments) {
   };
   std::string command = "amphib";
   for (const std::string& argument : arguments) {
-    if (!argument.empty() && std::all_of(argument.begin(), argument.end(), is_plain)) {
-      command += " " + argument;
-      continue;
-    }
-    command += " '";
-    for (const char c : argument) command += c == '\'' ? "'\\''" : std::string(1, c);
-    command += "'";
+    const bool is_word = !argument.empty() && std::ranges::all_of(argument, is_plain);
+    command += is_word ? " " + argument : " '" + boost::replace_all_copy(argument, "'", "'\\''") + "'";
   }
   return command;
 }

@@ -1,11 +1,12 @@
+// What help and the shell say of each command.
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include "api/inputs.hpp"
-#include "cli/session.hpp"
+#include "options/request.hpp"
 
 namespace amphib::cli {
 
@@ -20,11 +21,12 @@ struct Subcommand {
   std::string_view summary;  ///< one line, for the list of commands
   std::string_view description;
   std::vector<Example> examples;
-  /// Runs on every rank, once the request is settled.
-  void (*run)(Request&, Origin&, const Session&);
 };
 
 /// In the order in which help lists them.
 std::span<const Subcommand> subcommands();
+
+/// A script that completes commands, options, choices and paths.
+std::string bash_completion();
 
 }  // namespace amphib::cli

@@ -95,7 +95,10 @@ void Console::progress(const Progress& progress) {
   last_progress_seconds_ = now;
   last_phase_ = progress.phase;
 
-  if (!on_terminal_) return write_line(log_line(progress));
+  if (!on_terminal_) {
+    return write_to_stderr(
+        fmt::format("[{:%F %T}] {}\n", fmt::localtime(std::time(nullptr)), for_terminal(log_line(progress))));
+  }
   const std::string bar = for_terminal(bar_line(progress, now));
   write_to_stderr("\r" + bar.substr(0, terminal_columns() - 1) + "\033[K");
   bar_is_drawn_ = true;
@@ -105,15 +108,6 @@ void Console::alert(const std::string& label, const std::string& message) {
   if (!speaks_) return;
   erase_bar();
   write_to_stderr(fmt::format("amphib: {}: {}\n", label, for_terminal(message)));
-}
-
-void Console::write_line(const std::string& line) {
-  erase_bar();
-  const std::time_t now = std::time(nullptr);
-  std::tm local{};
-  localtime_r(&now, &local);
-  const std::string stamp = on_terminal_ ? "" : fmt::format("[{:%F %T}] ", local);
-  write_to_stderr(stamp + for_terminal(line) + "\n");
 }
 
 void Console::erase_bar() {

@@ -29,7 +29,6 @@ class Console {
   void alert(const std::string& label, const std::string& message);
 
  private:
-  void write_line(const std::string& line);
   void erase_bar();
 
   bool speaks_;

@@ -13,24 +13,12 @@
 namespace amphib::cli {
 namespace {
 
-int exit_code(Failure::Kind kind) {
-  switch (kind) {
-    case Failure::Kind::none:
-      return 0;
-    case Failure::Kind::input:
-      return 2;
-    case Failure::Kind::interrupted:
-      return signals::kExitToResume;
-    case Failure::Kind::run:
-      break;
-  }
-  return 1;
-}
-
+/// Returns the exit code.
 int report(const Failure& failure, bool speaks, const Stopwatch& since_start) {
-  Console(speaks, since_start)
-      .alert(failure.kind == Failure::Kind::interrupted ? "stopped" : "error", failure.message);
-  return exit_code(failure.kind);
+  const bool is_stop = failure.kind == Failure::Kind::interrupted;
+  Console(speaks, since_start).alert(is_stop ? "stopped" : "error", failure.message);
+  if (is_stop) return signals::kExitToResume;
+  return !failure.happened() ? 0 : failure.kind == Failure::Kind::input ? 2 : 1;
 }
 
 // Help and the like leave MPI alone, as a launcher lets each of its ranks start it only once.
@@ -40,7 +28,7 @@ int print_without_mpi(const std::string& text, const Stopwatch& since_start) {
   return report(failure, failure.happened(), since_start);
 }
 
-void run(const Subcommand& command, Request& request, const Job& job, const Stopwatch& since_start,
+void run(const Request& request, const Job& job, const Stopwatch& since_start,
          const std::string& command_line) {
   Console console(job.is_first(), since_start);
   console.set_quiet(request.quiet);
@@ -50,13 +38,11 @@ void run(const Subcommand& command, Request& request, const Job& job, const Stop
   context.on_notice = [&](const std::string& message) { console.notice(message); };
   context.on_progress = [&](const Progress& progress) { console.progress(progress); };
 
-  Origin origin;
-  settle(request, context, origin);
-  console.set_quiet(request.quiet);  // a campaign file may ask for it
-  if (request.has(Option::checkpoint)) signals::mark_resumable(job.is_first());
-  const Session session(context, console, since_start, command_line);
-  session.ranks().check_binding();
-  command.run(request, origin, session);
+  Session session{{request, context}, console, since_start, command_line};
+  console.set_quiet(session.request.quiet);  // a campaign file may ask for it
+  if (session.request.has(Option::checkpoint)) signals::mark_resumable(job.is_first());
+  session.ranks.check_binding();
+  run_command(session);
 }
 
 }  // namespace
@@ -64,15 +50,16 @@ void run(const Subcommand& command, Request& request, const Job& job, const Stop
 int run_program(const std::vector<std::string>& arguments) {
   const Stopwatch since_start;
   signals::install(discard_drafts);
-  CommandLine line;
+  std::variant<std::string, Request> line;
   const Failure mistake = Failure::of([&] { line = parse_command_line(arguments); });
-  if (!mistake.happened() && !line.command) return print_without_mpi(line.text, since_start);
+  if (!mistake.happened() && line.index() == 0)
+    return print_without_mpi(std::get<std::string>(line), since_start);
 
   const Job job;
   const Job::Verdict verdict = job.conclude(Failure::of([&] {
     job.check_launch();
     mistake.throw_if_happened();
-    if (line.request) run(*line.command, *line.request, job, since_start, shell_command(arguments));
+    run(std::get<Request>(line), job, since_start, shell_command(arguments));
   }));
 
   const int code = report(verdict.failure, verdict.is_mine_to_report, since_start);

@@ -3,35 +3,25 @@
 #include <functional>
 #include <string>
 
-#include "amphib/context.hpp"
+#include "api/inputs.hpp"
 #include "cli/console.hpp"
-#include "cluster/communicator.hpp"
 #include "support/stopwatch.hpp"
 
 namespace amphib::cli {
 
-/// What a command runs in: the ranks of the job, the console and the clock.
-class Session {
- public:
-  /// Collective.
-  Session(Context context, Console& console, const Stopwatch& since_start, std::string command_line);
-
-  /// For calls into the library.
-  const Context& context() const { return context_; }
-  const Communicator& ranks() const { return ranks_; }
-  /// Since the process started.
-  double seconds() const { return since_start_.seconds(); }
-  const std::string& command_line() const { return command_line_; }
-
+/// What a command runs in: its inputs, the console and the clock.
+struct Session : Inputs {
   /// Writes the text that rank 0 makes to standard output. Collective.
-  void print(const std::function<std::string()>& text) const;
+  void print(const std::function<std::string()>& text) const {
+    ranks.on_coordinator([&] { console.print(text()); });
+  }
 
- private:
-  Console& console_;
-  Context context_;
-  Communicator ranks_;
-  Stopwatch since_start_;
-  std::string command_line_;
+  Console& console;
+  const Stopwatch& since_start;
+  std::string command_line;
 };
+
+/// Does what the request's command does, and prints the answer. Collective.
+void run_command(Session& session);
 
 }  // namespace amphib::cli

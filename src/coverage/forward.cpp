@@ -16,17 +16,31 @@ constexpr double kEnoughRuns = 1 << 17;
 constexpr double kMostRuns = 1 << 28;
 constexpr double kMostRunsAtOnce = 1024;  // in the partitioned layout
 
-// One cascade among the users whose in-arcs this rank holds. Who is active after a step does not depend on
-// the order of the arcs.
+// The cascades behind Outcomes: as many as take this work, within these limits, at a relative error of 0.01.
+constexpr double kWorkForOutcomes = 5e7;
+constexpr double kLeastOutcomes = 400;
+constexpr double kMostOutcomes = 1e4;
+
+// One cascade, a step at a time, among the users whose in-arcs this rank holds. Who is active after a step
+// does not depend on the order of the arcs.
 template <class Rule>
 class alignas(64) Cascade {
  public:
-  Cascade(const OutArcs& arcs, Range held) : arcs_(arcs), held_(held), rule_(held), is_active_(held.size()) {}
+  Cascade(const OutArcs& arcs, const Diffusion& diffusion)
+      : arcs_(arcs),
+        steps_(diffusion.steps),
+        held_(diffusion.graph.held_users()),
+        rule_(held_),
+        is_active_(held_.size()) {}
 
-  void start(const Seeds& seeds, std::uint64_t key) {
+  /// Step 0. Only one of the ranks that share a cascade needs to keep its `trace`.
+  void start(const Seeds& seeds, std::uint64_t key, bool keeps_trace) {
     for (const UserId user : active_) is_active_[index_of(user) - held_.begin] = false;
     active_.clear();
-    told_ = 0;
+    trace_.users.clear();
+    trace_.step_ends.clear();
+    keeps_trace_ = keeps_trace;
+    old_ = step_ = 0;
     rule_.start(draw(key, 0));
     for (const auto [user, activation] : seeds) {
       const std::size_t place = index_of(user) - held_.begin;
@@ -34,20 +48,31 @@ class alignas(64) Cascade {
     }
   }
 
-  /// Lets an active user, who may be another rank's, act on their neighbours here. Returns the arcs tried.
-  std::size_t spread_from(UserId source) {
-    const auto row = arcs_[source];
-    rule_.turn_to(source);
-    for (const auto [place, probability] : row) {
-      if (rule_.fires(index_of(place), probability) && !is_active_[index_of(place)])
-        activate(index_of(place));
+  /// Those who became active here in the last step.
+  std::span<const UserId> news() const { return std::span(active_).subspan(old_); }
+
+  /// `level` is the news of all ranks. They act on their neighbours here. Returns the arcs tried.
+  std::uint64_t take_step(const std::vector<UserId>& level) {
+    old_ = active_.size();
+    if (keeps_trace_) {
+      trace_.users.insert(trace_.users.end(), level.begin(), level.end());
+      trace_.step_ends.push_back(trace_.users.size());
     }
-    return row.size();
+    if (step_++ == steps_) return 0;
+    std::uint64_t tried = 0;
+    for (const UserId source : level) {
+      const auto row = arcs_[source];
+      rule_.turn_to(source);
+      for (const auto [place, probability] : row) {
+        if (rule_.fires(index_of(place), probability) && !is_active_[index_of(place)])
+          activate(index_of(place));
+      }
+      tried += row.size();
+    }
+    return tried;
   }
 
-  const std::vector<UserId>& active() const { return active_; }
-  /// The part of `active` that is new since the last call.
-  Range take_news() { return {std::exchange(told_, active_.size()), active_.size()}; }
+  const CascadeTrace& trace() const { return trace_; }
 
  private:
   void activate(std::size_t place) {
@@ -56,11 +81,15 @@ class alignas(64) Cascade {
   }
 
   const OutArcs& arcs_;
+  std::optional<std::uint32_t> steps_;
   Range held_;
   Rule rule_;
   std::vector<bool> is_active_;
   std::vector<UserId> active_;
-  std::size_t told_ = 0;
+  std::size_t old_ = 0;  // of `active_`, those before the last step
+  std::uint32_t step_ = 0;
+  bool keeps_trace_ = true;
+  CascadeTrace trace_;
 };
 
 template <class Rule>
@@ -79,7 +108,7 @@ class Simulator {
     const double count =
         diffusion_.graph.slices ? ranks_.min(std::clamp(fitting, 1.0, kMostRunsAtOnce)) : ranks_.threads();
     ranks_.agree(
-        [&] { cascades_ = std::vector(static_cast<std::size_t>(count), Cascade<Rule>(arcs_, held)); });
+        [&] { cascades_ = std::vector(static_cast<std::size_t>(count), Cascade<Rule>(arcs_, diffusion_)); });
   }
 
   /// Returns the arcs tried on all ranks. Collective.
@@ -102,47 +131,39 @@ class Simulator {
  private:
   void run_alone(Range runs, int thread) {
     Cascade<Rule>& cascade = cascades_[thread];
+    std::vector<UserId> level;
     std::uint64_t work = 0;
     for (std::size_t run = runs.begin; run < runs.end; ++run) {
-      cascade.start(seeds_, draw(key_, run));
-      for (std::uint32_t step = 0; step != diffusion_.steps; ++step) {
-        const Range news = cascade.take_news();
-        if (news.size() == 0) break;
-        for (std::size_t i = news.begin; i < news.end; ++i) work += cascade.spread_from(cascade.active()[i]);
+      for (cascade.start(seeds_, draw(key_, run), true); !cascade.news().empty();) {
+        level.assign(cascade.news().begin(), cascade.news().end());
+        work += cascade.take_step(level);
       }
-      tally_.add(thread, cascade.active());
+      tally_.add(thread, run, cascade.trace());
     }
     work_ += work;
   }
 
   // Many cascades take each step together, and after it every rank tells all others who became active.
   void run_together(Range runs) {
-    std::vector<std::vector<UserId>> reached(runs.size());  // of the cascades that this rank tallies
     const auto is_mine = [&](std::size_t i) { return static_cast<int>(i % ranks_.size()) == ranks_.rank(); };
     Mailboxes mail(ranks_, 1);
-    std::vector<std::vector<std::span<const std::uint32_t>>> heard(runs.size());
-    const auto take_step = [&](std::uint32_t step) {
+    std::vector<std::vector<UserId>> levels(runs.size());
+    const auto take_step = [&](bool is_first) {
       parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int /*thread*/) {
-        if (step == 0) cascades_[i].start(seeds_, draw(key_, runs.begin + i));
-        std::uint64_t work = 0;
-        for (const auto users : std::exchange(heard[i], {})) {
-          for (const std::uint32_t user : users) {
-            if (is_mine(i)) reached[i].push_back(UserId{user});
-            if (step - 1 != diffusion_.steps) work += cascades_[i].spread_from(UserId{user});
-          }
-        }
-        work_ += work;
+        if (is_first) cascades_[i].start(seeds_, draw(key_, runs.begin + i), is_mine(i));
+        if (!levels[i].empty()) work_ += cascades_[i].take_step(std::exchange(levels[i], {}));
       });
       tell_news(runs.size(), mail);
     };
-    for (std::uint32_t step = 0; mail.send([&] { take_step(step); }); ++step) {
+    for (bool is_first = true; mail.send([&] { take_step(is_first); }); is_first = false) {
       for (std::size_t box = 0; box < mail.count(); ++box) {
-        for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2 + rest[1]))
-          heard[rest[0]].push_back(rest.subspan(2, rest[1]));
+        for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2 + rest[1])) {
+          for (const std::uint32_t user : rest.subspan(2, rest[1])) levels[rest[0]].push_back(UserId{user});
+        }
       }
     }
     parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int thread) {
-      if (is_mine(i)) tally_.add(thread, reached[i]);
+      if (is_mine(i)) tally_.add(thread, runs.begin + i, cascades_[i].trace());
     });
   }
 
@@ -150,10 +171,9 @@ class Simulator {
   void tell_news(std::size_t cascades, Mailboxes& mail) {
     Mailboxes::Box& words = mail.out(0);
     for (std::uint32_t i = 0; i < cascades; ++i) {
-      const Range news = cascades_[i].take_news();
-      if (news.size() > 0) words.insert(words.end(), {i, static_cast<std::uint32_t>(news.size())});
-      for (std::size_t at = news.begin; at < news.end; ++at)
-        words.push_back(static_cast<std::uint32_t>(cascades_[i].active()[at]));
+      const std::span news = cascades_[i].news();
+      if (!news.empty()) words.insert(words.end(), {i, static_cast<std::uint32_t>(news.size())});
+      for (const UserId user : news) words.push_back(static_cast<std::uint32_t>(user));
     }
     for (std::size_t box = 1; box < mail.count(); ++box) mail.out(box) = words;
   }
@@ -178,18 +198,28 @@ ForwardReach simulate(const SetSource& source, const Seeds& seeds, const Forward
   const double most_work = plan.passes * std::max(1e6, source.network_size()) * 0.01 / plan.relative_error;
   double runs = 0;
   double work = 0;
+  double least_runs = plan.least_runs;
   for (double wanted = kLeastRuns; runs < wanted;) {
     const double count = std::floor(std::min(wanted - runs + 1, std::max(kLeastRuns, runs / 4)));
     const Range next{static_cast<std::size_t>(runs), static_cast<std::size_t>(runs + count)};
     work += static_cast<double>(simulator.run(next) + next.size() * (1 + seeds.size()));
     runs += count;
+    // The first batch only sizes the sample of outcomes, so that its size does not depend on what it holds.
+    if (next.begin == 0 && plan.delta_of_outcomes) {
+      const double usual = std::clamp(runs * kWorkForOutcomes / work, kLeastOutcomes, kMostOutcomes);
+      const double sample =
+          std::ceil(std::clamp(usual * 1e-4 / std::pow(plan.relative_error, 2), 100.0, 100 * kMostOutcomes));
+      tally.keep_outcomes({next.end, next.end + static_cast<std::size_t>(sample)});
+      least_runs = std::max(least_runs, runs + sample);
+    }
     const auto [spread, variance] = tally.whole(runs);
     const double error = plan.relative_error * spread.estimate + 1e-150;
     const double to_be_steady = 2 * plan.log_inverse_delta * variance / (error * error);
     const bool is_narrow = std::max(spread.upper - spread.estimate, spread.estimate - spread.lower) <= error;
     const double affordable = runs * most_work / work;
-    wanted = std::max({plan.least_runs, to_be_steady, std::min(kEnoughRuns, runs * kLeastWork / work),
-                       is_narrow ? 0 : std::min(2 * runs, affordable)});
+    const double to_be_precise = std::max({to_be_steady, std::min(kEnoughRuns, runs * kLeastWork / work),
+                                           is_narrow ? 0 : std::min(2 * runs, affordable)});
+    wanted = std::max(least_runs, plan.is_precise ? to_be_precise : 0);
     control.report("simulation", std::min(1.0, runs / wanted));
     if (runs < wanted && runs >= kMostRuns) control.mark_incomplete(Limit::samples);
     if (runs < wanted && (runs >= kMostRuns || control.should_stop())) break;

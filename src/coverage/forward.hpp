@@ -22,6 +22,11 @@ struct ForwardPlan {
   /// Pairs of a user and a group, ascending and without repeats. Groups are numbered from 0.
   std::span<const std::pair<UserId, std::uint32_t>> members;
   bool counts_users = false;
+  /// Whether it goes on for the spread's precision at all, beyond `least_runs` and the outcomes.
+  bool is_precise = true;
+  /// If set, it gives Outcomes, whose `chance_error` is wrong with at most this probability.
+  std::optional<double> delta_of_outcomes;
+  std::optional<double> target;
 };
 
 /// Users count for their value as roots.
@@ -30,8 +35,11 @@ struct ForwardReach {
   std::uint64_t runs = 0;
   std::vector<Spread> groups;
   std::vector<double> group_sizes;
+  std::vector<double> members_reached;  ///< of each group, whatever their value
   /// With `counts_users`: how many runs reached each user.
   Array<std::uint32_t> counts;
+  /// Empty if a limit came before their last cascade.
+  std::optional<Outcomes> outcomes;
 };
 
 /// Collective.

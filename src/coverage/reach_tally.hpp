@@ -10,13 +10,21 @@
 
 namespace amphib {
 
+/// Whom one cascade reached, step by step.
+struct CascadeTrace {
+  std::vector<UserId> users;
+  std::vector<std::size_t> step_ends;  ///< how many of them after each step, from step 0
+};
+
 class ReachTally {
  public:
   /// Collective.
   ReachTally(const Communicator& ranks, const Diffusion& diffusion, const ForwardPlan& plan);
 
+  /// The runs that the Outcomes will be of. None of them has been added yet.
+  void keep_outcomes(Range runs);
   /// One cascade. Threads may call it at once.
-  void add(int thread, std::span<const UserId> reached);
+  void add(int thread, std::size_t run, const CascadeTrace& trace);
   /// The spread and one cascade's variance, from the `runs` that all ranks have added. Collective.
   std::pair<Spread, double> whole(double runs) const { return summarize({0, 1}, runs).front(); }
   ForwardReach finish(std::uint64_t runs) const;
@@ -30,18 +38,23 @@ class ReachTally {
     std::vector<Sums> sums;
     std::vector<std::uint64_t> in_cascade;
     std::vector<std::uint32_t> touched;
+    std::vector<std::uint64_t> members;  // reached, of each group
+    std::vector<__uint128_t> by_step;
   };
 
   std::vector<std::pair<Spread, double>> summarize(Range groups, double runs) const;
+  Outcomes outcomes() const;
 
   const Communicator& ranks_;
   const Roots& roots_;
   BetLadder bets_;
-  std::span<const std::pair<UserId, std::uint32_t>> members_;
+  const ForwardPlan& plan_;
   // Everyone is in group 0 here, and the plan's groups follow.
   std::vector<double> sizes_;
   std::vector<double> units_;
   std::vector<OfThread> threads_;
+  Range kept_;
+  std::vector<std::uint64_t> totals_;  // of the kept runs, or 0 for those of other ranks
   std::optional<HostSums<std::uint32_t>> counts_;
 };
 

@@ -9,6 +9,7 @@
 #include "coverage/forward.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "options/values.hpp"
 #include "problem/matching.hpp"
 
 namespace amphib {
@@ -32,7 +33,12 @@ struct ByName {
 
 }  // namespace
 
-BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked) : per_user_(asked.per_user) {
+BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
+                           double relative_error, double delta)
+    : per_user_(asked.per_user),
+      wants_outcomes_(wants_outcomes),
+      relative_error_(relative_error),
+      delta_(delta) {
   std::map<std::string, std::vector<UserId>, ByName> segments;
   std::map<std::string, std::set<std::string_view>> strangers;
   IdFinder finder(network.users);
@@ -55,26 +61,36 @@ BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked) :
   members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
 }
 
-void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds, double relative_error,
-                          double delta) const {
-  if (!per_user_ && names_.empty()) return;
+void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds) const {
+  const bool has_parts = per_user_ || !names_.empty();
+  if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
   const RunControl::Phase phase(source.control, "breakdown", RunControl::Phase::Inner::included);
-  const ForwardReach reach = simulate_reach(source, seeds,
-                                            {.relative_error = relative_error,
-                                             .log_inverse_delta = std::log(2 / delta),
-                                             .passes = kPasses,
-                                             .least_runs = (per_user_ ? kRunsForUsers : kRunsForSegments) *
-                                                           1e-4 / (relative_error * relative_error),
-                                             .stream = Stream::breakdown,
-                                             .members = members_,
-                                             .counts_users = per_user_});
+  const auto target =
+      std::ranges::find(result.parameters, "reach", [](const auto& entry) { return entry.first; });
+  const double least_runs = per_user_ ? kRunsForUsers : has_parts ? kRunsForSegments : 0;
+  const ForwardReach reach = simulate_reach(
+      source, seeds,
+      {.relative_error = relative_error_,
+       .log_inverse_delta = std::log(2 / delta_),
+       .passes = kPasses,
+       .least_runs = least_runs * 1e-4 / (relative_error_ * relative_error_),
+       .stream = Stream::breakdown,
+       .members = members_,
+       .counts_users = per_user_,
+       .is_precise = has_parts,
+       .delta_of_outcomes = delta_,
+       .target = target == result.parameters.end() ? std::nullopt : number_in(target->second)});
   if (source.control.stopped())
     source.ranks().notice(fmt::format("a limit left only {} cascades to tell who is reached", reach.runs));
 
+  result.outcomes = reach.outcomes;
+  std::vector<std::uint64_t> members(names_.size());
+  for (const auto& member : members_) ++members[member.second];
   for (std::size_t place = 0; place < names_.size(); ++place) {
     const Spread& reached = reach.groups[place];
     result.segments.push_back({names_[place], reach.group_sizes[place], reached.estimate, reached.lower,
-                               reached.upper, unknown_[place]});
+                               reached.upper, unknown_[place], std::nullopt, members[place],
+                               reach.members_reached[place]});
   }
   source.ranks().on_coordinator([&] {
     result.per_user.reserve(reach.counts.size());

@@ -7,17 +7,29 @@
 
 namespace amphib {
 
-/// Answers who is reached. It is made before the work, so that a wrong list of segments fails at once.
+/// Answers who is reached, and what single campaigns reach. It is made before the work, so that a wrong list
+/// of segments fails at once.
 class BreakdownJob {
  public:
-  BreakdownJob(const NetworkData& network, const Breakdown& asked);
+  // Cascades can take as long as the solve, so a plain one has outcomes only if they are asked for.
+  BreakdownJob(const NetworkData& network, const SolveOptions& options)
+      : BreakdownJob(network, options.breakdown, options.explain && options.reach,
+                     EvaluateOptions().relative_error, options.delta) {}
+  BreakdownJob(const NetworkData& network, const EvaluateOptions& options)
+      : BreakdownJob(network, options.breakdown, options.explain, options.relative_error, options.delta) {}
 
-  /// Simulates the result's seeds, if anything was asked, and fills in `segments` and `per_user`. Collective.
-  void add_to(Result& result, const SetSource& source, const Seeds& seeds, double relative_error,
-              double delta) const;
+  /// Simulates the result's seeds, if anything was asked, and fills in `segments`, `per_user` and `outcomes`.
+  /// Collective.
+  void add_to(Result& result, const SetSource& source, const Seeds& seeds) const;
 
  private:
+  BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes, double relative_error,
+               double delta);
+
   bool per_user_;
+  bool wants_outcomes_;
+  double relative_error_;
+  double delta_;
   std::vector<std::string> names_;
   std::vector<std::uint64_t> unknown_;                     // beside them
   std::vector<std::pair<UserId, std::uint32_t>> members_;  // with the place of a name, ascending

@@ -48,6 +48,10 @@ std::optional<Parameter> as_parameter(const T& value) {
     return number_parameter(static_cast<double>(value));
   } else if constexpr (std::is_same_v<T, Reach>) {
     return value.is_share ? fmt::format("{:.15g}%", 100 * value.amount) : number_parameter(value.amount);
+  } else if constexpr (std::is_same_v<T, Floor>) {
+    return value.segment + '=' + to_text(*as_parameter(value.least));
+  } else if constexpr (std::is_same_v<T, Scenario>) {
+    return value.name;
   } else if constexpr (std::is_same_v<T, Unpriced>) {
     return value.cost ? number_parameter(*value.cost) : "exclude";
   } else if constexpr (std::is_same_v<T, std::string>) {
@@ -87,9 +91,18 @@ Field field(At /*at*/) {
       parse(text, member);
     }
   };
-  made.value = [](const Holder& holder) {
+  made.values = [](const Holder& holder) {
+    std::vector<Parameter> values;
+    const auto add = [&](const auto& held) {
+      if (const std::optional<Parameter> value = as_parameter(held)) values.push_back(*value);
+    };
     const Member* member = member_in<At>(holder);
-    return member ? as_parameter(*member) : std::nullopt;
+    if constexpr (std::is_same_v<T, std::vector<Floor>> || std::is_same_v<T, std::vector<Scenario>>) {
+      if (member) std::ranges::for_each(*member, add);
+    } else if (member) {
+      add(*member);
+    }
+    return values;
   };
   return made;
 }

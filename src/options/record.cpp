@@ -62,25 +62,31 @@ Holder::Holder(const Request& whole) : request(const_cast<Request*>(&whole)) {
   }
 }
 
-std::optional<Parameter> Record::value_in(const Holder& holder) const {
-  if (!field.value) {
-    return holder.request && holder.request->has(id) ? std::optional<Parameter>(holder.request->text(id))
-                                                     : std::nullopt;
-  }
-  const std::optional<Parameter> held = field.value(holder);
-  return held == Parameter(false) ? std::nullopt : held;
+bool Record::is_path(const std::string& text) const {
+  if (value != "RULE|FILE") return is_path();
+  const std::string word = text.substr(0, text.find(':'));  // as in uniform:0,0.1
+  return !to_number(text) && fmt::format(" {} ", suggested).find(' ' + word + ' ') == std::string::npos;
 }
 
-std::optional<std::size_t> Record::rows_in(const Holder& holder) const {
-  const auto count = []<class Held>(Held held) -> std::optional<std::size_t> {
-    if constexpr (std::is_same_v<Held, std::optional<Plan>*>) {
-      if (*held) return (*held)->providers.size() + (*held)->users.size();
-    } else if constexpr (std::is_pointer_v<Held>) {
-      if (!held->empty()) return held->size();
-    }
-    return std::nullopt;
-  };
-  return rows ? std::visit(count, rows(holder)) : std::nullopt;
+std::vector<Parameter> Record::values_in(const Holder& holder) const {
+  std::vector<Parameter> held = field.values ? field.values(holder) : std::vector<Parameter>();
+  if (!field.values && holder.request && holder.request->has(id)) held.emplace_back(holder.request->text(id));
+  std::erase(held, is(Trait::quiet_default) ? Parameter(std::string(field.words[0])) : Parameter(false));
+  return held;
+}
+
+std::optional<Parameter> Record::value_in(const Holder& holder) const {
+  const std::vector<Parameter> held = values_in(holder);
+  return held.empty() ? std::nullopt : std::optional(held.back());
+}
+
+std::size_t Record::rows_in(const Holder& holder) const {
+  const auto of_plan = [](const Plan& plan) { return plan.providers.size() + plan.users.size(); };
+  const Overloaded count{[](std::monostate) { return std::size_t{0}; },
+                         [](auto* table) { return table->size(); },
+                         [&](Plan* plan) { return of_plan(*plan); },
+                         [&](std::optional<Plan>* plan) { return of_plan(plan->value_or(Plan())); }};
+  return rows ? std::visit(count, rows(holder)) : 0;
 }
 
 bool Record::has_effect_in(const Holder& holder) const {
@@ -125,6 +131,12 @@ const Record* find_record(Command command, std::string_view name) {
 
 const Record* find_record(std::string_view name) {
   return first_record([&](const Record& record) { return is_named(record, name); });
+}
+
+const Record* record_to_inherit(Command command, std::string_view name) {
+  if (const Record* own = find_record(command, name)) return own;
+  const Record* other = find_record(name);
+  return command == Command::sweep && other->travels == Travels::with_plan ? other : nullptr;
 }
 
 void check_bounds(const Holder& holder) {

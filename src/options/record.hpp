@@ -35,14 +35,22 @@ struct Field {
 
   Kind kind = Kind::text;
   void (*store)(const Holder&, const std::string& text) = nullptr;
-  /// Empty if it is unset, or lies in none of the holder's structs.
-  std::optional<Parameter> (*value)(const Holder&) = nullptr;
+  /// One for each time that the option would be given; none if it lies in none of the holder's structs.
+  std::vector<Parameter> (*values)(const Holder&) = nullptr;
   std::span<const std::string_view> words;  ///< of a choice
 };
 
 /// The content of a file that an option names, which Python and C++ may pass in its place.
 using Rows = std::variant<std::monostate, std::vector<std::string>*, std::vector<IdValue>*,
-                          std::vector<SegmentMember>*, std::optional<Plan>*>;
+                          std::vector<SegmentMember>*, std::optional<Plan>*, Plan*>;
+
+/// One visitor of Rows from several.
+template <class... Visitors>
+struct Overloaded : Visitors... {
+  using Visitors::operator()...;
+};
+template <class... Visitors>
+Overloaded(Visitors...) -> Overloaded<Visitors...>;
 
 /// Both ends are excluded.
 struct Bounds {
@@ -63,14 +71,15 @@ enum class Trait : unsigned {
   required = 1 << 0,
   repeatable = 1 << 1,
   positional = 1 << 2,
-  input = 1 << 3,          ///< a file that is read
-  output = 1 << 4,         ///< a file that is written
-  network = 1 << 5,        ///< describes the network; in Python, a keyword of Network
-  text_network = 1 << 6,   ///< and only one that is read from text
-  providers = 1 << 7,      ///< its rows are about providers, not users
-  in_checkpoint = 1 << 8,  ///< a checkpoint made with another value is of another run
-  ids = 1 << 9,            ///< its rows are ids alone
-  no_keyword = 1 << 10,    ///< Python has an argument or a method for it
+  input = 1 << 3,           ///< a file that is read
+  output = 1 << 4,          ///< a file that is written
+  network = 1 << 5,         ///< describes the network; in Python, a keyword of Network
+  text_network = 1 << 6,    ///< and only one that is read from text
+  providers = 1 << 7,       ///< its rows are about providers, not users
+  in_checkpoint = 1 << 8,   ///< a checkpoint made with another value is of another run
+  ids = 1 << 9,             ///< its rows are ids alone
+  no_keyword = 1 << 10,     ///< Python has an argument or a method for it
+  quiet_default = 1 << 11,  ///< its first choice counts as unset, and is not recorded
 };
 
 constexpr Trait operator|(Trait a, Trait b) {
@@ -100,14 +109,18 @@ struct Record {
   bool is_switch() const { return field.kind == Field::Kind::toggle; }
   bool is_path() const { return value == "FILE" || value == "DIR"; }
 
+  /// Whether this value of it is a path. That of a RULE|FILE is, unless it is a number or a suggested word.
+  bool is_path(const std::string& text) const;
   bool lists_ids() const { return is(Trait::ids); }
   /// Its name in results and in Python.
   std::string key() const;
 
   /// Empty if the option is unset, or is a switch that is off.
+  std::vector<Parameter> values_in(const Holder& holder) const;
+  /// The last of those.
   std::optional<Parameter> value_in(const Holder& holder) const;
-  /// How many rows the holder has for it, if it has any.
-  std::optional<std::size_t> rows_in(const Holder& holder) const;
+  /// How many rows the holder has for it.
+  std::size_t rows_in(const Holder& holder) const;
   bool has_effect_in(const Holder& holder) const;
   /// "--users", or for a switch that is on by default, "--no-explain".
   std::string flag() const;
@@ -125,6 +138,10 @@ const Record* find_record(Command command, Option option);
 const Record* find_record(Command command, std::string_view name);
 /// The same among all commands.
 const Record* find_record(std::string_view name);
+
+/// The record by which a command takes an option from a campaign; null if it may pass that over. A sweep
+/// may pass over nothing that a plan is judged by, though it has no such option.
+const Record* record_to_inherit(Command command, std::string_view name);
 
 /// Throws InputError for a value outside its record's bounds.
 void check_bounds(const Holder& holder);

@@ -90,7 +90,7 @@ class Request {
     std::vector<double> sums;  ///< with these, each list above is at most one limit
   } sweep;
   bool dry_run = false;
-  /// Results and plans in memory, as JSON, under the names that options give in place of paths.
+  /// What is in memory, under the names that options give in place of paths. Results and plans are JSON.
   std::map<std::string, std::string> documents;
 
   NetworkFiles files;
@@ -103,7 +103,7 @@ class Request {
   LearnOptions learn;
   GeneratorOptions generator;
   RandomLayerOptions random_layer;
-  std::optional<std::uint64_t> link_rank;
+
   VisitFilter visits;
   std::uint64_t sample_count = 0;
 

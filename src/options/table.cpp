@@ -27,6 +27,8 @@ constexpr Bounds kPositive{.above = 0, .words = "above 0"};
 constexpr Bounds kNotNegative{.above = -0x1p-1074, .words = "at least 0"};
 constexpr Bounds kShare{0, 1, "above 0 and below 1"};
 
+constexpr std::string_view kArcRules = "wc file normalized capped trivalency uniform";
+
 // Help mentions options by name, since `mention` needs the finished table.
 std::string see(std::string_view name, std::string_view value = {}) { return option_mark(name, value); }
 
@@ -119,9 +121,10 @@ Section making() { return {"Making a network", {
    .commands = link_random, .help = "How many providers"},
   {.id = Option::link_count, .name = "link-count", .value = "N", .field = field(AT(random_layer.links)),
    .commands = link_random, .help = "How many links"},
-  {.id = Option::rank, .name = "rank", .value = "R", .field = field(AT(link_rank)),
-   .commands = generate | link_random,
+  {.id = Option::rank, .name = "rank", .value = "R", .field = field(AT(generator.rank)), .commands = generate,
    .help = "Give the links this rank, for " + see("algorithm", "sdg") + "; all providers then reach the same users"},
+  {.id = Option::rank, .name = "rank", .value = "R", .field = field(AT(random_layer.rank)), .commands = link_random,
+   .help = "Give the links this rank, as in 'amphib generate'"},
   {.id = Option::checkins, .name = "checkins", .value = "FILE", .commands = link_checkins,
    .traits = T::positional | T::required | T::input,
    .help = "Rows of 'user venue', 'user latitude longitude', or SNAP's 'user time latitude longitude venue'"},
@@ -187,7 +190,7 @@ Section network_input() { return {"Network", {
   {.id = Option::arc_probability, .name = "arc-probability", .value = "RULE",
    .field = field(AT(rules.arc_probability)),
    .commands = kPlanning | info | prepare | generate | link_random | network,
-   .traits = T::network, .travels = with_plan, .suggested = "wc file normalized capped trivalency uniform",
+   .traits = T::network, .travels = with_plan, .suggested = kArcRules,
    .help = "wc (1/in-degree), file, normalized (value over the target's total), capped (the same, where "
            "that total passes 1), trivalency, uniform[:LOW,HIGH], or a number (default: file for probabilities, "
            "wc without values)"},
@@ -279,6 +282,30 @@ Section breakdown() { return {"Who is reached", {
    .help = "Writes each user's chance of being reached, as .csv, or with the network as .gexf for Gephi"},
 }}; }
 
+Section objectives() { return {"Floors, scenarios, rivals and waves", {
+  {.id = Option::floor, .name = "floor", .value = "SEGMENT=N", .field = field(AT(campaign.floors)),
+   .commands = solve | evaluate, .traits = T::repeatable | T::in_checkpoint, .travels = with_plan,
+   .help = "The plan must reach N of one of the " + see("segments") + " on average, or a share such as 10%. "
+           "*=10% is for each. Repeat it for several"},
+  {.id = Option::objective, .name = "objective", .field = field(AT(campaign.objective)),
+   .commands = solve | evaluate, .traits = T::in_checkpoint | T::quiet_default, .travels = with_plan,
+   .parameter = "objective", .help = "Maximize the total reach (the default), or the least share of any segment"},
+  {.id = Option::scenario, .name = "scenario", .value = "RULE|FILE", .field = field(AT(campaign.scenarios)),
+   .commands = solve | evaluate, .traits = T::repeatable | T::input | T::in_checkpoint, .travels = with_plan,
+   .suggested = kArcRules,
+   .help = "A guess at the probabilities: a rule of " + see("arc-probability") + ", or a network file with the "
+           "same users. Repeat it, and the plan maximizes its least share of each one's own optimum"},
+  {.id = Option::rival, .name = "rival", .value = "FILE", .rows = rows(AT(campaign.rival)), .commands = kPlanning,
+   .traits = kTable, .travels = with_plan, .parameter = "rival",
+   .help = "A competitor's seed users, or its plan. A user then counts only if our message arrives first"},
+  {.id = Option::ties, .name = "ties", .field = field(AT(campaign.ties)), .commands = kPlanning,
+   .traits = T::in_checkpoint | T::quiet_default, .travels = with_plan, .parameter = "ties",
+   .help = "Who wins a user whom both messages reach at the same step (default: coin)"},
+  {.id = Option::reached, .name = "reached", .value = "FILE", .rows = rows(AT(campaign.reached)),
+   .commands = kPlanning, .traits = kIdList, .travels = with_plan, .parameter = "reached",
+   .help = "Users whom an earlier wave reached. They count for nothing, and pass nothing on"},
+}}; }
+
 Section algorithms() {
   const std::vector<Algorithm> paper = {Algorithm::aim, Algorithm::aim0, Algorithm::sdg};
   return {"Algorithm", {
@@ -355,7 +382,7 @@ const std::vector<Record>& all_records() {
   static const std::vector<Record> all = [] {
     std::vector<Record> records;
     for (const auto make : {evaluation, budgets, action_log, making, outputs, campaign_files, network_input,
-                            campaign, breakdown, algorithms, effort, general}) {
+                            campaign, breakdown, objectives, algorithms, effort, general}) {
       Section section = make();
       for (Record& record : section.records)
         records.emplace_back(std::move(record)).heading = section.heading;

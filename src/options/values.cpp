@@ -4,11 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <array>
-#include <boost/algorithm/string/case_conv.hpp>
-#include <charconv>
-#include <cmath>
+#include <boost/algorithm/string.hpp>
 #include <limits>
-#include <string_view>
+#include <numeric>
 
 #include "amphib/error.hpp"
 
@@ -21,30 +19,28 @@ constexpr std::size_t longest_range = 1000;
   throw InputError(fmt::format("expected {}, not '{}'", expected, text));
 }
 
-template <class Number>
-std::optional<Number> to_number(std::string_view text) {
-  Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
-  return value;
+std::vector<std::string> split(const std::string& text, const char* separator) {
+  std::vector<std::string> parts;
+  return boost::split(parts, boost::erase_all_copy(text, " "), boost::is_any_of(separator));
 }
 
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts(1);
-  for (const char c : text) {
-    if (c == separator) {
-      parts.emplace_back();
-    } else if (c != ' ') {
-      parts.back() += c;
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
     }
   }
-  return parts;
+  return row.back();
 }
 
 // Splits "1.5GiB" into the number and "gib".
 std::pair<std::optional<double>, std::string> number_and_unit(const std::string& text) {
   const std::size_t unit = text.find_last_of("0123456789.") + 1;
-  return {to_number<double>(text.substr(0, unit)), boost::to_lower_copy(text.substr(unit))};
+  return {to_number(text.substr(0, unit)), boost::to_lower_copy(text.substr(unit))};
 }
 
 }  // namespace
@@ -57,7 +53,7 @@ void parse(const std::string& text, bool& value) {
 }
 
 void parse(const std::string& text, double& value) {
-  const auto number = to_number<double>(text);
+  const auto number = to_number(text);
   if (!number) reject(text, "a number such as 0.5 or 1e3");
   value = *number;
 }
@@ -67,7 +63,7 @@ void parse(const std::string& text, std::uint64_t& value) {
     value = *exact;
     return;
   }
-  const auto number = to_number<double>(text);
+  const auto number = to_number(text);
   if (!number || *number < 0 || *number >= 0x1p64 || *number != std::floor(*number)) {
     reject(text, "a whole number such as 20 or 1e6");
   }
@@ -94,17 +90,27 @@ void parse(const std::string& text, Reach& reach) {
   reach = {unit.empty() ? *number : *number / 100, !unit.empty()};
 }
 
+void parse(const std::string& text, std::vector<Floor>& floors) {
+  const std::size_t sign = text.rfind('=');  // a segment's name may hold one too
+  if (sign == std::string::npos || sign == 0)
+    reject(text, "a segment and its floor, such as parents=500 or *=10%");
+  Floor& floor = floors.emplace_back(Floor{boost::trim_copy(text.substr(0, sign))});
+  parse(boost::erase_all_copy(text.substr(sign + 1), " "), floor.least);
+}
+
+void parse(const std::string& text, std::vector<Scenario>& scenarios) { scenarios.push_back({text}); }
+
 void parse(const std::string& text, Unpriced& unpriced) {
-  unpriced.cost = to_number<double>(text);
+  unpriced.cost = to_number(text);
   if (unpriced.cost ? *unpriced.cost < 0 : boost::to_lower_copy(text) != "exclude")
     reject(text, "exclude, or a cost from 0 up");
 }
 
 void parse(const std::string& text, std::vector<double>& values) {
-  for (const std::string& item : split(text, ',')) {
+  for (const std::string& item : split(text, ",")) {
     std::vector<double> numbers;
-    for (const std::string& part : split(item, ':')) {
-      const auto number = to_number<double>(part);
+    for (const std::string& part : split(item, ":")) {
+      const auto number = to_number(part);
       if (!number) reject(text, "a list such as 1,5,10 or a range such as 200:1000:200");
       numbers.push_back(*number);
     }
@@ -151,7 +157,7 @@ double parse_duration(const std::string& text) {
   if (number && (unit == "m" || unit == "min")) return *number * 60;
   if (number && unit == "h") return *number * 3600;
 
-  const std::vector<std::string> parts = split(text, ':');
+  const std::vector<std::string> parts = split(text, ":");
   double seconds = 0;
   for (const std::string& part : parts) {
     const auto count = to_number<unsigned>(part);
@@ -166,6 +172,14 @@ std::size_t parse_choice(const std::string& text, std::span<const std::string_vi
     if (words[i] == boost::to_lower_copy(text)) return i;
   }
   reject(text, fmt::format("one of {}", fmt::join(words, ", ")));
+}
+
+std::optional<std::string> nearest_word(const std::string& typed, const std::vector<std::string>& known) {
+  const auto distance = [&](const std::string& word) {
+    return typed.size() > 3 && word.starts_with(typed) ? 1 : edit_distance(typed, word);
+  };
+  const auto nearest = std::ranges::min_element(known, {}, distance);
+  return nearest == known.end() || distance(*nearest) > 2 ? std::nullopt : std::optional(*nearest);
 }
 
 Parameter number_parameter(double number) {

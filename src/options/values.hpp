@@ -1,6 +1,8 @@
 // Option values from text. Each parser throws an InputError that says what it expected.
 #pragma once
 
+#include <charconv>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -26,6 +28,10 @@ void parse(const std::string& text, std::vector<double>& values);
 /// "5000", or a share such as "20%".
 void parse(const std::string& text, Reach& reach);
 
+/// Appends "parents=500" or "*=10%".
+void parse(const std::string& text, std::vector<Floor>& floors);
+/// Appends one of that name, without a network.
+void parse(const std::string& text, std::vector<Scenario>& scenarios);
 /// "exclude", or a cost.
 void parse(const std::string& text, Unpriced& unpriced);
 
@@ -42,6 +48,18 @@ std::uint64_t parse_memory_limit(const std::string& text);
 double parse_duration(const std::string& text);
 /// The position of `text` in `words`, in any case.
 std::size_t parse_choice(const std::string& text, std::span<const std::string_view> words);
+
+/// The one of `known` that `typed` may be a slip for.
+std::optional<std::string> nearest_word(const std::string& typed, const std::vector<std::string>& known);
+
+/// Empty unless all of the text is one finite number.
+template <class Number = double>
+std::optional<Number> to_number(std::string_view text) {
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
 
 /// A whole number is kept as one, so that it is written without a point.
 Parameter number_parameter(double number);

@@ -19,7 +19,7 @@ TYPES = {
 }
 TYPES_BY_VALUE = {"FILE": "Path", "DIR": "Path", "LIST": "str | int | Iterable[str | int]", "TEXT": "str"}
 TYPES_BY_KEYWORD = {"campaign": "Plan", "per_user": "Path | bool", "user_names": "Table",
-                    "provider_names": "Table"}
+                    "provider_names": "Table", "floor": "Table", "scenario": "object"}
 
 OPTIONS_HEAD = '''"""The keywords of each call, for type checkers. Generated from src/options/table.cpp."""
 

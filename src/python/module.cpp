@@ -109,11 +109,11 @@ Settled settled(Command command, const Call& call, const Keywords& keywords, con
 }
 
 auto learn_from(const Call& call, const Source& source, const Keywords& keywords, std::string table) {
-  const auto [request, context, origin, network] = settled(Command::learn, call, keywords);
-  ActionFile actions = request.actions;
+  const Settled ready = settled(Command::learn, call, keywords);
+  ActionFile actions = ready.request.actions;
   actions.table = std::move(table);
   if (actions.path.empty()) actions.path = "actions";
-  const Learnt learnt = learn(source.network, actions, request.learn, context);
+  const Learnt learnt = learn(source.network, actions, ready.request.learn, ready.context);
   // Their probabilities are the point of them, so no plan's rules replace them.
   const auto kept = [](const Network& fitted) {
     return described(fitted, {{"without", "arc-probability,link-probability,undirected,reverse"}});
@@ -140,7 +140,7 @@ auto prepare_file(const Call& call, const Keywords& keywords) {
 /// A dict for each record, in the order of the table.
 nb::list option_records() {
   constexpr std::array kinds = {"text", "toggle", "whole", "number", "numbers", "choice", "measure"};
-  constexpr std::array tables = {"", "ids", "values", "segments", "plan"};
+  constexpr std::array tables = {"", "ids", "values", "segments", "plan", "plan"};
   nb::list records;
   for (const Record& record : all_records()) {
     std::vector<std::string> commands;
@@ -184,7 +184,7 @@ void bind_call(nb::module_& module) {
       });
   nb::class_<Keywords>(module, "Keywords")
       .def(nb::init<decltype(Keywords::settings), decltype(Keywords::tables), decltype(Keywords::documents),
-                    Texts, bool>());
+                    Texts, bool, decltype(Keywords::scenarios)>());
   module.def("option_records", &option_records);
   module.def("mpi_library", [] {
     std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> version{};
@@ -254,7 +254,7 @@ void bind_command(nb::module_& module, const char* name, Command command, Work w
       name,
       [=](const Call& call, const Source& source, const Keywords& keywords) {
         const Settled ready = settled(command, call, keywords, &source);
-        auto answer = work(ready.network.value_or(source.network), ready.request, ready.context);
+        auto answer = work(*ready.network, ready.request, ready.context);
         if constexpr (requires { ready.origin.add_to(answer); }) ready.origin.add_to(answer);
         return answer;
       },

@@ -26,7 +26,7 @@ void store(const Rows& rows, const Table& table) {
     std::get<std::vector<SegmentMember>*>(rows)->push_back({ids.at(row), names[row]});
 }
 
-Request request_of(Command command, const Keywords& keywords) {
+Request request_of(Command command, const Keywords& keywords, const Source* source) {
   Request request(command);
   for (const auto& [keyword, text] : keywords.settings) request.set(record_of(command, keyword).id, text);
   for (const auto& [keyword, table] : keywords.tables) {
@@ -35,33 +35,40 @@ Request request_of(Command command, const Keywords& keywords) {
   }
   request.documents = keywords.documents;
   request.breakdown().per_user = keywords.wants_chances;
+  if (!source) return request;
+  request.network_is_in_memory = source->is_in_memory;
+  for (const auto& [option, text] : source->settings) {
+    if (find_record(command, option) && (option == Option::without || !request.has(option)))
+      request.set(option, text);
+  }
   return request;
 }
 
 }  // namespace
 
 Settled::Settled(Command command, const Keywords& keywords, Context given, const Source* source)
-    : request(request_of(command, keywords)), context(std::move(given)) {
-  if (source) {
-    network = source->network;
-    request.network_is_in_memory = source->is_in_memory;
-    for (const auto& [option, text] : source->settings) {
-      if (find_record(command, option) && (option == Option::without || !request.has(option)))
-        request.set(option, text);
-    }
-  }
-  const std::vector<Option> inherited = settle(request, context, origin);
+    : Inputs(request_of(command, keywords, source), std::move(given)) {
   for (std::size_t plan = 0; plan < keywords.plan_names.size(); ++plan)
     request.plans.at(plan).name = keywords.plan_names[plan];
   if (!source) return;
 
   const auto is_of_network = [&](Option option) { return find_record(command, option)->is(Trait::network); };
   if (std::ranges::any_of(inherited, is_of_network)) {
-    network = read_network(request, context, origin);
+    network = read_network();
   } else {
+    network = source->network;
     origin = source->origin;
   }
-  read_tables(request, context, origin);
+  read_tables();
+  ranks.agree([&] {
+    for (auto& [name, own] : request.campaign().scenarios) {
+      if (!request.documents.contains(name)) continue;
+      if (!keywords.scenarios.contains(name))
+        throw InputError(fmt::format("{}: every rank must pass the network '{}'", Option::scenario, name));
+      own = keywords.scenarios.at(name).network;
+    }
+  });
+  read_scenarios(*network);
 }
 
 Source read_source(const Keywords& keywords, const Context& context,
@@ -72,7 +79,7 @@ Source read_source(const Keywords& keywords, const Context& context,
   const NetworkBuilder builder = [&](const NetworkRules& rules, const Context& listening) {
     return build(request, rules, listening);
   };
-  Network network = read_network(request, settled.context, settled.origin, build ? builder : nullptr);
+  Network network = settled.read_network(build ? builder : nullptr);
   Source source{std::move(network), std::move(settled.origin), {}, request.network_is_in_memory};
   source.origin.loading = {};  // it is no part of a later call
   for (CampaignOption& option : source.origin.campaign) {

@@ -17,15 +17,6 @@ using Texts = std::vector<std::string>;
 /// Ids, and for each a number or a segment if the option takes one.
 using Table = std::tuple<Texts, std::vector<double>, Texts>;
 
-/// amphib/_keywords.py makes these.
-struct Keywords {
-  std::vector<std::pair<std::string, std::string>> settings;  ///< spelled as on the command line
-  std::map<std::string, Table> tables;
-  std::map<std::string, std::string> documents;  ///< see Request::documents
-  Texts plan_names;                              ///< to show in place of those in `settings`
-  bool wants_chances = false;
-};
-
 /// A network, and what later calls need to know of its making.
 struct Source {
   Network network;
@@ -34,14 +25,21 @@ struct Source {
   bool is_in_memory = true;  ///< no files would give it again
 };
 
+/// amphib/_keywords.py makes these.
+struct Keywords {
+  std::vector<std::pair<std::string, std::string>> settings;  ///< spelled as on the command line
+  std::map<std::string, Table> tables;
+  std::map<std::string, std::string> documents;  ///< see Request::documents
+  Texts plan_names;                              ///< to show in place of those in `settings`
+  bool wants_chances = false;
+  std::map<std::string, Source> scenarios;  ///< by their names in `settings`
+};
+
 /// A request that is ready for the library. Collective.
-struct Settled {
+struct Settled : Inputs {
   /// Without `source`, the request is for making a network.
   Settled(Command command, const Keywords& keywords, Context given, const Source* source = nullptr);
 
-  Request request;
-  Context context;
-  Origin origin;
   std::optional<Network> network;
 };
 

@@ -1,201 +1,285 @@
+// A result's tree as one table, and back. It holds neither links, the curve nor the run.
 #include "report/csv.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <algorithm>
-#include <charconv>
+#include <map>
+#include <unordered_set>
 
+#include "amphib/error.hpp"
 #include "options/values.hpp"
+#include "report/document.hpp"
 #include "report/text.hpp"
 #include "report/wording.hpp"
 #include "text/csv_writer.hpp"
+#include "text/formula_guard.hpp"
+#include "text/lists.hpp"
+#include "text/table.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {
 
-std::string text_field(std::string_view text) { return csv_field(valid_utf8(text)); }
+using Place = Document::json_pointer;
 
-std::string field(const std::optional<double>& value) { return value ? fmt::to_string(*value) : ""; }
+constexpr std::array kColumns = {"kind",         "id",         "name",          "cost",
+                                 "contribution", "activation", "main_provider", "audience",
+                                 "seed_users",   "value"};
 
-// A difference such as -0.5 is no formula, and a guard would make it text.
-bool is_plain_number(const std::string& text) {
-  double number = 0;
-  return std::from_chars(text.data(), text.data() + text.size(), number).ptr == text.data() + text.size();
-}
+/// A kind of row, and the cells in which it shows an item: "id=name" puts the item's name under `id`, and
+/// "cost" is short for "cost=cost". The field "#" is the item's key, and "." is the item itself.
+struct Kind {
+  std::string name;
+  const char* cells;
 
-struct Line {
-  static constexpr const char* header =
-      "kind,id,name,cost,contribution,activation,main_provider,audience,seed_users,value\n";
-
-  std::string text() const {
-    return fmt::format("{},{},{},{},{},{},{},{},{},{}\n", kind, text_field(id), text_field(name), field(cost),
-                       field(contribution), field(activation), text_field(main_provider), field(audience),
-                       field(seed_users), is_plain_number(value) ? value : text_field(value));
+  std::map<std::string, std::string> fields() const {
+    std::map<std::string, std::string> by_column;
+    for (const std::string& cell : split_list(cells, ' '))
+      by_column[cell.substr(0, cell.find('='))] = cell.substr(cell.find('=') + 1);
+    return by_column;
   }
-
-  std::string kind, id, name;
-  std::optional<double> cost, contribution, activation;
-  std::string main_provider;
-  std::optional<double> audience, seed_users;
-  std::string value;
 };
 
-std::string provider_lines(const std::string& kind, const std::vector<ProviderDetail>& providers) {
+/// Each item at a place of the tree has a row of each kind, unless the value that it would show is null.
+struct Part {
+  std::string place;
+  std::vector<Kind> kinds;
+};
+
+// clang-format off
+const std::vector<Part> kParts = {
+  {"/explanation/providers", {{"provider", "id name cost contribution audience seed_users"}}},
+  {"/explanation/users", {{"user", "id name cost contribution activation main_provider"}}},
+  {"/explanation/runners_up", {{"runner_up", "id name cost contribution audience seed_users"}}},
+  {"/explanation/baselines", {{"baseline", "id=name name=description value=spread"}}},
+  {"/contracted/providers", {{"contracted_provider", "id=."}}},
+  {"/contracted/users", {{"contracted_user", "id=."}}},
+  {"/changes/added/providers", {{"added_provider", "id=."}}},
+  {"/changes/added/users", {{"added_user", "id=."}}},
+  {"/changes/removed/providers", {{"removed_provider", "id=."}}},
+  {"/changes/removed/users", {{"removed_user", "id=."}}},
+  {"/changes/missing/providers", {{"missing_provider", "id=."}}},
+  {"/changes/missing/users", {{"missing_user", "id=."}}},
+  {"/segments", {{"segment", "id=name audience=size value=reached"},
+                 {"segment_lower", "id=name audience=size value=lower"},
+                 {"segment_upper", "id=name audience=size value=upper"},
+                 {"segment_unknown", "id=name value=unknown"},
+                 {"segment_floor", "id=name value=floor"},
+                 {"segment_members", "id=name audience=members value=members_reached"}}},
+  {"/scenarios", {{"scenario", "id=name value=estimate"},
+                  {"scenario_lower", "id=name value=lower"},
+                  {"scenario_upper", "id=name value=upper"},
+                  {"scenario_optimum_upper_bound", "id=name value=optimum_upper_bound"}}},
+  {"/comparison", {{"comparison", "id=solution name=why_not cost value=estimate"},
+                   {"difference", "id=solution value=difference"},
+                   {"difference_lower", "id=solution value=lower"},
+                   {"difference_upper", "id=solution value=upper"}}},
+  {"/outcomes/by_step", {{"step", "id=# value=."}}},
+  {"/network", {{"network", "id=# value=."}}},
+  {"/parameters", {{"parameter", "id=# value=."}}},
+  {"/options", {{"campaign", "id=name value"}, {"campaign_file", "id=name name=checksum audience=rows value=path"}}},
+  {"/unknown_ids", {{"unknown_ids", "id=# value=."}}},
+  {"/notices", {{"notice", "name=."}}},
+};
+
+/// The rows of the kind `result`. Every result has the first kUsualFigures, which are a sweep's columns.
+const std::vector<std::pair<std::string, std::string>> kFigures = {
+  {"spread", "/spread/estimate"}, {"spread_lower", "/spread/lower"}, {"spread_upper", "/spread/upper"},
+  {"ratio", "/guarantee/ratio"}, {"confidence", "/guarantee/confidence"},
+  {"optimum_upper_bound", "/guarantee/optimum_upper_bound"}, {"rho", "/guarantee/rho"},
+  {"complete", "/run/complete"}, {"format_version", "/format_version"},
+  {"cost_providers", "/cost/providers"}, {"cost_users", "/cost/users"}, {"cost_total", "/cost/total"},
+  {"least_cost", "/guarantee/least_cost"}, {"worst_share", "/guarantee/worst_share"},
+  {"worst_share_upper_bound", "/guarantee/worst_share_upper_bound"},
+  {"p05", "/outcomes/p05"}, {"p50", "/outcomes/p50"}, {"p95", "/outcomes/p95"},
+  {"chance_of_target", "/outcomes/chance_of_target"}, {"cascades", "/outcomes/cascades"},
+  {"chance_error", "/outcomes/chance_error"},
+};
+// clang-format on
+constexpr std::size_t kUsualFigures = 12;
+
+Document at(const Document& tree, const std::string& place) {
+  return tree.contains(Place(place)) ? tree[Place(place)] : Document();
+}
+
+std::string cell_text(const Document& value) {
+  if (value.is_string()) return csv_field(valid_utf8(value.get<std::string>()));
+  return value.is_null() ? "" : value.is_number_float() ? fmt::to_string(value.get<double>()) : value.dump();
+}
+
+std::string row_text(const Kind& kind, const std::string& key, const Document& item) {
+  Document cells = {{"kind", kind.name}};
+  for (const auto& [column, field] : kind.fields())
+    cells[column] = field == "#" ? Document(key) : field == "." ? item : at(item, '/' + field);
+  if (cells.contains("value") && cells["value"].is_null() && kind.name != "result") return "";
   std::string text;
-  for (const ProviderDetail& provider : providers) {
-    text += Line{.kind = kind,
-                 .id = provider.id,
-                 .name = provider.name,
-                 .cost = provider.cost,
-                 .contribution = provider.contribution,
-                 .audience = static_cast<double>(provider.audience),
-                 .seed_users = static_cast<double>(provider.seed_users)}
-                .text();
-  }
+  for (const char* column : kColumns)
+    text += cell_text(cells[column]) + (column == kColumns.back() ? '\n' : ',');
   return text;
 }
 
-std::string explained_lines(const Explanation& explanation) {
-  std::string text = provider_lines("provider", explanation.providers);
-  for (const UserDetail& user : explanation.users) {
-    text += Line{.kind = "user",
-                 .id = user.id,
-                 .name = user.name,
-                 .cost = user.cost,
-                 .contribution = user.contribution,
-                 .activation = user.activation,
-                 .main_provider = user.providers.empty() ? "" : user.providers.front().id}
-                .text();
+/// The cells of the present row, by the names of their columns. One that the table lacks is empty.
+class Cells {
+ public:
+  explicit Cells(TableReader& table) : table_(table) {
+    for (std::size_t column = 0; column < table.header().size(); ++column)
+      columns_.emplace(lowercase(table.header()[column]), column);
   }
-  text += provider_lines("runner_up", explanation.runners_up);
-  for (const Baseline& baseline : explanation.baselines) {
-    text += Line{.kind = "baseline",
-                 .id = baseline.name,
-                 .name = baseline.description,
-                 .value = field(baseline.spread)}
-                .text();
+
+  bool has(const std::string& name) const { return columns_.contains(name); }
+  std::string text(const std::string& name) const {
+    return has(name) ? without_formula_guard(table_[columns_.at(name)]) : "";
   }
-  return text;
+  /// A column of a result holds figures of many kinds, so each is read alone.
+  Document number(const std::string& name) const {
+    if (text(name).empty()) return {};
+    const std::optional<double> plain = parse_number(text(name));
+    return plain && std::isfinite(*plain) ? *plain : table_.number(columns_.at(name));
+  }
+  /// An option's value, which may be text that only looks like a number.
+  Document setting() const {
+    const std::string cell = text("value");
+    if (is_one_of(lowercase(cell), {"true", "false"})) return lowercase(cell) == "true";
+    if (const auto whole = to_number<std::uint64_t>(cell); whole && fmt::to_string(*whole) == cell)
+      return *whole;
+    if (const auto real = to_number(cell); real && fmt::to_string(*real) == cell) return *real;
+    return cell;
+  }
+
+ private:
+  TableReader& table_;
+  std::map<std::string, std::size_t> columns_;
+};
+
+void take_row(Document& items, const Part& part, const Kind& kind, const Cells& row) {
+  const bool is_keyed = is_one_of(kind.name, {"network", "parameter", "unknown_ids"});
+  if (!is_keyed && (&kind == &part.kinds.front() || kind.name == "campaign_file" || items.empty()))
+    items.emplace_back();
+  Document& item = is_keyed ? items[row.text("id")] : items.back();
+  for (const auto& [column, field] : kind.fields()) {
+    if (field == "#") continue;
+    const bool is_text = is_one_of(column, {"id", "name", "main_provider"}) || field == "path";
+    const bool is_setting = is_one_of(kind.name, {"parameter", "campaign"});
+    const Document value = is_text      ? Document(row.text(column))
+                           : is_setting ? row.setting()
+                                        : row.number(column);
+    (field == "." ? item : item[field]) = value;
+  }
 }
 
-std::string id_lines(const std::string& prefix, const Plan& plan, const Plan& names = {}) {
-  std::string text;
-  for (std::size_t i = 0; i < plan.providers.size(); ++i)
-    text += Line{prefix + "provider", plan.providers[i], name_at(names.providers, i)}.text();
-  for (std::size_t i = 0; i < plan.users.size(); ++i)
-    text += Line{prefix + "user", plan.users[i], name_at(names.users, i)}.text();
-  return text;
+template <class Detail>
+void list(std::vector<Detail>& details, std::vector<std::string>& ids, std::vector<std::string>& names) {
+  std::unordered_set<std::string> seen;
+  std::erase_if(details, [&](const Detail& detail) { return !seen.insert(detail.id).second; });
+  const bool has_names =
+      std::ranges::any_of(details, [](const Detail& detail) { return !detail.name.empty(); });
+  for (const Detail& detail : details) {
+    ids.push_back(detail.id);
+    if (has_names) names.push_back(detail.name);
+  }
 }
 
-// Bounds are rows of their own, as those of the spread are.
-std::string interval_lines(Line line, double value, double lower, double upper) {
-  const std::string kind = line.kind;
-  std::string text;
-  for (const auto& [ending, number] : {std::pair("", value), {"_lower", lower}, {"_upper", upper}}) {
-    line.kind = kind + ending;
-    line.value = field(number);
-    text += line.text();
-  }
-  return text;
-}
-
-std::string reach_lines(const Result& result) {
-  std::string text;
-  for (const SegmentReach& row : result.segments) {
-    text += interval_lines({.kind = "segment", .id = row.name, .audience = row.size}, row.reached, row.lower,
-                           row.upper);
-    if (row.unknown > 0)
-      text += Line{.kind = "segment_unknown", .id = row.name, .value = fmt::to_string(row.unknown)}.text();
-  }
-  for (const Comparison& row : result.comparison) {
-    text += Line{.kind = "comparison",
-                 .id = row.solution,
-                 .name = row.why_not,
-                 .cost = row.cost,
-                 .value = field(row.estimate)}
-                .text();
-    text += interval_lines({.kind = "difference", .id = row.solution}, row.difference, row.lower, row.upper);
-  }
-  return text;
-}
-
-std::string input_lines(const Result& result) {
-  std::string text;
-  const auto add = [&](const char* kind, const std::string& id, const Parameter& value) {
-    text += Line{.kind = kind, .id = id, .value = to_text(value)}.text();
-  };
-  const NetworkSize& size = result.network;
-  for (const auto& [name, count] : {std::pair("users", size.users),
-                                    {"arcs", size.arcs},
-                                    {"providers", size.providers},
-                                    {"links", size.links}})
-    add("network", name, count);
-  for (const auto& [name, value] : result.parameters) add("parameter", name, value);
-  for (const CampaignOption& option : result.campaign) {
-    if (option.value) {
-      add("campaign", option.name, *option.value);
-    } else {
-      text += Line{.kind = "campaign_file",
-                   .id = option.name,
-                   .name = option.checksum,
-                   .audience = static_cast<double>(option.rows),
-                   .value = option.path}
-                  .text();
-    }
-  }
-  for (const auto& [name, count] : result.unknown_ids) add("unknown_ids", name, count);
-  for (const std::string& notice : result.notices) text += Line{.kind = "notice", .name = notice}.text();
-  return text;
-}
-
-// Names and values, the same names for every result.
-std::vector<std::pair<std::string, std::string>> figures(const Result& result, const RunInfo& run) {
-  const std::optional<Guarantee>& guarantee = result.guarantee;
-  return {{"spread", field(result.spread.estimate)},
-          {"spread_lower", field(result.spread.lower)},
-          {"spread_upper", field(result.spread.upper)},
-          {"ratio", guarantee ? field(guarantee->ratio) : ""},
-          {"confidence", guarantee ? field(guarantee->confidence) : ""},
-          {"optimum_upper_bound", guarantee ? field(guarantee->optimum_upper_bound) : ""},
-          {"rho", guarantee ? field(guarantee->rho) : ""},
-          {"complete", fmt::to_string(run.complete)},
-          {"format_version", fmt::to_string(format_version)},
-          {"cost_providers", field(result.cost.providers)},
-          {"cost_users", field(result.cost.users)},
-          {"cost_total", field(result.cost.total)}};
+/// With what the table shows in another shape, or leaves to be inferred.
+Result result_of(Document tree, bool is_explained) {
+  for (const Document& option : at(tree, "/options"))
+    tree["campaign"][option["name"].get<std::string>()].push_back(option.value("value", option));
+  Result result = std::get<Result>(result_in(tree));
+  Explanation explanation = std::exchange(result.explanation, std::nullopt).value_or(Explanation());
+  list(explanation.providers, result.plan.providers, result.names.providers);
+  list(explanation.users, result.plan.users, result.names.users);
+  if (is_explained) result.explanation = std::move(explanation);
+  for (Comparison& plan : result.comparison) plan.allowed = plan.why_not.empty();
+  if (result.network.users == 0) result.network.providers = result.plan.providers.size();
+  return result;
 }
 
 }  // namespace
 
 std::string csv(const Result& result) {
-  std::string text = Line::header;
-  text += result.explanation ? explained_lines(*result.explanation) : id_lines("", result.plan, result.names);
-  if (const auto& changes = result.changes) {
-    text += id_lines("added_", changes->added) + id_lines("removed_", changes->removed) +
-            id_lines("missing_", changes->missing);
+  Document tree = document(result);
+  for (const std::string side : {"providers", "users"}) {
+    for (std::size_t i = 0; !result.explanation && i < tree[side].size(); ++i) {
+      const Document row = {{"id", tree[side][i]}, {"name", at(tree, fmt::format("/names/{}/{}", side, i))}};
+      tree["explanation"][side].push_back(row);
+    }
   }
-  text += reach_lines(result) + input_lines(result);
-  auto last = figures(result, result.run);
-  if (result.guarantee && result.guarantee->least_cost)
-    last.emplace_back("least_cost", field(result.guarantee->least_cost));
-  // A reader takes the version for the sign that the file is whole.
-  std::ranges::stable_partition(last, [](const auto& figure) { return figure.first != "format_version"; });
-  for (const auto& [name, value] : last) text += Line{.kind = "result", .id = name, .value = value}.text();
-  return text;
+  for (const CampaignOption& option : result.campaign) {
+    Document& row = tree["options"].emplace_back(
+        Document{{"name", option.name}, {"checksum", option.checksum}, {"rows", option.rows}});
+    std::visit([&](const auto& held) { row[option.value ? "value" : "path"] = held; },
+               option.value.value_or(option.path));
+  }
+  std::string text = fmt::format("{}\n", fmt::join(kColumns, ","));
+  for (const Part& part : kParts) {
+    const Document items = at(tree, part.place);
+    for (const auto& item : items.items()) {
+      for (const Kind& kind : part.kinds) text += row_text(kind, item.key(), item.value());
+    }
+  }
+  std::string last;  // a reader takes the version for the sign that the file is whole
+  for (std::size_t i = 0; i < kFigures.size(); ++i) {
+    const auto& [name, place] = kFigures[i];
+    if (i < kUsualFigures || !at(tree, place).is_null())
+      (name == "format_version" ? last : text) += row_text({"result", "id=# value=."}, name, at(tree, place));
+  }
+  return text + last;
 }
 
 std::string csv(const Sweep& sweep) {
+  const auto figures = std::span(kFigures).first(kUsualFigures);
   std::string text = "provider_budget,user_budget,providers_chosen,users_chosen";
-  for (const auto& figure : figures({}, {})) text += "," + figure.first;
+  for (const auto& figure : figures) text += "," + figure.first;
   if (sweep.cells.back().budget) text += ",budget";
-  for (const Sweep::Cell& cell : sweep.cells) {
-    const Plan& plan = cell.result.plan;
-    text += fmt::format("\n{},{},{},{}", cell.provider_budget, cell.user_budget, plan.providers.size(),
-                        plan.users.size());
-    for (const auto& figure : figures(cell.result, sweep.run)) text += "," + figure.second;
-    if (cell.budget) text += "," + field(cell.budget);
+  for (auto [providers, users, result, sum] : sweep.cells) {
+    text += fmt::format("\n{},{},{},{}", providers, users, result.plan.providers.size(),
+                        result.plan.users.size());
+    result.run = sweep.run;
+    const Document tree = document(result);
+    for (const auto& figure : figures) text += "," + cell_text(at(tree, figure.second));
+    if (sum) text += fmt::format(",{}", *sum);
   }
   return text + "\n";
+}
+
+bool is_csv_result(LineReader lines) {
+  if (!lines.next()) return false;
+  const std::string header = lowercase(lines.line());
+  return contains(header, "kind") && contains(header, "id") && contains(header, "cost");
+}
+
+Result read_csv_result(LineReader lines) {
+  TableReader table(std::move(lines));
+  const Cells row(table);
+  const bool is_whole_result = row.has("value") && row.has("contribution");
+  bool is_explained = false;
+  Document tree = Document::object();
+  while (table.next()) {
+    const std::string name = lowercase(row.text("kind"));
+    const std::string id = row.text("id");
+    if (name == "provider" || name == "user") {
+      if (id.empty()) table.fail("the id is missing");
+      is_explained |= !row.text("cost").empty();
+    } else if (!is_whole_result) {
+      table.fail(fmt::format("{} is no kind of row in a plan; write provider or user", excerpt(name)));
+    }
+    for (const auto& [figure, place] : kFigures) {
+      if (name == "result" && id == figure && !row.text("value").empty())
+        tree[Place(place)] = id == "complete" ? Document(row.setting() == true) : row.number("value");
+    }
+    for (const Part& part : kParts) {
+      const auto kind = std::ranges::find(part.kinds, name, &Kind::name);
+      if (kind != part.kinds.end()) take_row(tree[Place(part.place)], part, *kind, row);
+    }
+  }
+  if (at(tree, "/format_version") > format_version)
+    throw InputError(table.name() + ": a later release wrote this result; upgrade Amphib");
+  if (is_whole_result && !tree.contains("format_version")) {
+    throw InputError(table.name() +
+                     " is a result that lacks its last rows, so it may be cut short. Copy it again; "
+                     "or if you edited it, delete its column 'value'");
+  }
+  return result_of(std::move(tree), is_explained);
 }
 
 }  // namespace amphib::report

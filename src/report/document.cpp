@@ -1,8 +1,10 @@
 #include "report/document.hpp"
 
 #include <algorithm>
+#include <boost/preprocessor.hpp>
 #include <unordered_map>
 
+#include "network/statistics.hpp"
 #include "options/record.hpp"
 #include "report/wording.hpp"
 #include "support/version.hpp"
@@ -64,8 +66,12 @@ struct Writer {
   }
   static Document of(const std::vector<CampaignOption>& campaign) {
     Document object = Document::object();
-    for (const CampaignOption& option : campaign)
-      object[option.name] = option.value ? of(*option.value) : of(option);
+    for (const CampaignOption& option : campaign) {
+      const Record* record = find_record(option.name);
+      Document& entry = object[option.name];
+      (record && record->is(Trait::repeatable) ? entry.emplace_back() : entry) =
+          option.value ? of(*option.value) : of(option);
+    }
     return object;
   }
 
@@ -74,8 +80,9 @@ struct Writer {
     node[name] = of(value);
   }
   template <class T>
-  void if_so(bool is_written, const char* name, const T& value) {
-    if (is_written) node[name] = of(value);
+  void if_any(const char* name, const T& value) {
+    const Document part = of(value);
+    if (part != of(T())) node[name] = part;
   }
   void or_null(const char* name, const std::string& text) {
     node[name] = text.empty() ? Document() : Document(text);
@@ -92,6 +99,11 @@ struct Reader {
   static void read(const Document& from, T& value) {
     if constexpr (std::is_same_v<T, bool>) {
       value = from.is_boolean() ? from.get<bool>() : from.get<double>() != 0;  // HDF5 has numbers for them
+    } else if constexpr (std::is_integral_v<T>) {
+      value = from.is_number_integer()
+                  ? from.get<T>()
+                  : static_cast<T>(std::clamp(from.get<double>(), 0.0,
+                                              std::ldexp(1.0, std::numeric_limits<T>::digits - 1)));
     } else if constexpr (kIsScalar<T>) {
       from.get_to(value);
     } else if constexpr (kIsOptional<T>) {
@@ -115,8 +127,10 @@ struct Reader {
   }
   static void read(const Document& from, std::vector<CampaignOption>& campaign) {
     for (const auto& item : from.items()) {
-      CampaignOption& option = campaign.emplace_back(CampaignOption{item.key()});
-      item.value().is_object() ? read(item.value(), option) : read(item.value(), option.value);
+      for (const Document& entry : item.value().is_array() ? item.value() : Document::array({item.value()})) {
+        CampaignOption& option = campaign.emplace_back(CampaignOption{item.key()});
+        entry.is_object() ? read(entry, option) : read(entry, option.value);
+      }
     }
   }
 
@@ -125,7 +139,7 @@ struct Reader {
     if (const auto found = node.find(name); found != node.end() && !found->is_null()) read(*found, value);
   }
   template <class T>
-  void if_so(bool /*is_written*/, const char* name, T& value) const {
+  void if_any(const char* name, T& value) const {
     (*this)(name, value);
   }
   void or_null(const char* name, std::string& text) const { (*this)(name, text); }
@@ -133,149 +147,111 @@ struct Reader {
   const Document& node;
 };
 
-void fields(auto& io, NetworkSize& size) {
-  io("users", size.users), io("arcs", size.arcs), io("providers", size.providers), io("links", size.links);
-}
+// Members that are stored under their own names: always, or only if they differ from an empty one.
+#define AMPHIB_FIELD(r, call, member) call(BOOST_PP_STRINGIZE(member), value.member);
+#define AMPHIB_FIELDS(...) BOOST_PP_SEQ_FOR_EACH(AMPHIB_FIELD, io, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__))
+#define AMPHIB_FIELDS_IF_ANY(...) \
+  BOOST_PP_SEQ_FOR_EACH(AMPHIB_FIELD, io.if_any, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__))
+#define AMPHIB_STRUCT(Struct, ...) \
+  void fields(auto& io, Struct& value) { AMPHIB_FIELDS(__VA_ARGS__) }
 
-void fields(auto& io, Plan& plan) { io("providers", plan.providers), io("users", plan.users); }
-
-void fields(auto& io, Spread& spread) {
-  io("estimate", spread.estimate), io("lower", spread.lower), io("upper", spread.upper);
-}
-
-void fields(auto& io, PlanCost& cost) {
-  io("providers", cost.providers), io("users", cost.users), io("total", cost.total);
-}
+AMPHIB_STRUCT(NetworkSize, users, arcs, providers, links)
+AMPHIB_STRUCT(Plan, providers, users)
+AMPHIB_STRUCT(Spread, estimate, lower, upper)
+AMPHIB_STRUCT(PlanCost, providers, users, total)
+AMPHIB_STRUCT(ProviderDetail, id, name, cost, contribution, audience, seed_users)
+AMPHIB_STRUCT(Link, provider, user, probability)
+AMPHIB_STRUCT(Baseline, name, description, spread)
+AMPHIB_STRUCT(SegmentReach, name, size, reached, lower, upper, unknown, floor, members, members_reached)
+AMPHIB_STRUCT(ScenarioReach, name, estimate, lower, upper, optimum_upper_bound)
+AMPHIB_STRUCT(Outcomes, p05, p50, p95, chance_of_target, by_step, cascades, chance_error)
+AMPHIB_STRUCT(Comparison, solution, estimate, difference, lower, upper, cost, allowed, why_not)
+AMPHIB_STRUCT(PlanChanges, added, removed, missing)
+AMPHIB_STRUCT(RunInfo::Seconds, load, sample, solve, total)
+AMPHIB_STRUCT(RunInfo::Phase, name, seconds, collective_calls, collective_bytes, cpu_seconds,
+              slowest_cpu_seconds)
+AMPHIB_STRUCT(Forecast, rr_sets, memory_bytes_per_host, memory_limit_bytes, log10_subsets, seconds)
 
 template <class Io>
-void fields(Io& io, Guarantee& guarantee) {
+void fields(Io& io, Guarantee& value) {
   std::optional<double> sampling;
   std::optional<double> relaxation;
-  if (guarantee.gap) sampling = guarantee.gap->sampling, relaxation = guarantee.gap->relaxation;
-  io("ratio", guarantee.ratio), io("confidence", guarantee.confidence);
-  io("optimum_upper_bound", guarantee.optimum_upper_bound), io("rho", guarantee.rho);
-  io("sampling_gap", sampling), io("relaxation_gap", relaxation), io("least_cost", guarantee.least_cost);
-  if (Io::kReads && sampling && relaxation) guarantee.gap = {*sampling, *relaxation};
+  if (value.gap) sampling = value.gap->sampling, relaxation = value.gap->relaxation;
+  AMPHIB_FIELDS(ratio, confidence, optimum_upper_bound, rho)
+  io("sampling_gap", sampling), io("relaxation_gap", relaxation);
+  AMPHIB_FIELDS(least_cost)
+  AMPHIB_FIELDS_IF_ANY(worst_share, worst_share_upper_bound)
+  if (Io::kReads && sampling && relaxation) value.gap = {*sampling, *relaxation};
 }
 
-void fields(auto& io, ProviderDetail& provider) {
-  io("id", provider.id), io("name", provider.name), io("cost", provider.cost);
-  io("contribution", provider.contribution), io("audience", provider.audience);
-  io("seed_users", provider.seed_users);
-}
-
-void fields(auto& io, UserDetail& user) {
-  std::string main_provider = user.providers.empty() ? "" : user.providers.front().id;
-  io("id", user.id), io("name", user.name), io("cost", user.cost), io("contribution", user.contribution);
-  io("activation", user.activation), io("main_provider", main_provider);
-}
-
-void fields(auto& io, Link& link) {
-  io("provider", link.provider), io("user", link.user), io("probability", link.probability);
-}
-
-void fields(auto& io, Baseline& baseline) {
-  io("name", baseline.name), io("description", baseline.description), io("spread", baseline.spread);
+void fields(auto& io, UserDetail& value) {
+  std::string main_provider = value.providers.empty() ? "" : value.providers.front().id;
+  AMPHIB_FIELDS(id, name, cost, contribution, activation)
+  io("main_provider", main_provider);
 }
 
 // Rows hold no nested values, so that each table loads as a data frame.
 template <class Io>
-void fields(Io& io, Explanation& explanation) {
+void fields(Io& io, Explanation& value) {
   std::vector<Link> links;
-  for (const UserDetail& user : explanation.users) {
+  for (const UserDetail& user : value.users) {
     for (const IdValue& link : user.providers) links.push_back({link.id, user.id, link.value});
   }
-  io("providers", explanation.providers), io("users", explanation.users), io("links", links);
-  io("runners_up", explanation.runners_up), io("baselines", explanation.baselines);
+  AMPHIB_FIELDS(providers, users)
+  io("links", links);
+  AMPHIB_FIELDS(runners_up, baselines)
   if constexpr (Io::kReads) {
     std::unordered_map<std::string, std::vector<IdValue>> by_user;
     for (const Link& link : links) by_user[link.user].push_back({link.provider, link.probability});
-    for (UserDetail& user : explanation.users) user.providers = by_user[user.id];
+    for (UserDetail& user : value.users) user.providers = by_user[user.id];
   }
 }
 
-void fields(auto& io, CurvePoint& point) {
-  io("provider_budget", point.provider_budget), io("user_budget", point.user_budget),
-      io("spread", point.spread);
-  io("optimum_upper_bound", point.optimum_upper_bound),
-      io.if_so(point.budget.has_value(), "budget", point.budget);
+void fields(auto& io, CurvePoint& value) {
+  AMPHIB_FIELDS(provider_budget, user_budget, spread, optimum_upper_bound)
+  AMPHIB_FIELDS_IF_ANY(budget)
 }
 
-void fields(auto& io, SegmentReach& segment) {
-  io("name", segment.name), io("size", segment.size), io("reached", segment.reached);
-  io("lower", segment.lower), io("upper", segment.upper), io("unknown", segment.unknown);
-}
-
-void fields(auto& io, Comparison& row) {
-  io("solution", row.solution), io("estimate", row.estimate), io("difference", row.difference);
-  io("lower", row.lower), io("upper", row.upper), io("cost", row.cost);
-  io("allowed", row.allowed), io("why_not", row.why_not);
-}
-
-void fields(auto& io, PlanChanges& changes) {
-  io("added", changes.added), io("removed", changes.removed), io("missing", changes.missing);
-}
-
-void fields(auto& io, CampaignOption& file) {
-  io.if_so(!file.path.empty(), "path", file.path),
-      io.if_so(!file.checksum.empty(), "checksum", file.checksum);
-  io.if_so(file.rows > 0, "rows", file.rows);
-}
-
-void fields(auto& io, RunInfo::Seconds& seconds) {
-  io("load", seconds.load), io("sample", seconds.sample), io("solve", seconds.solve),
-      io("total", seconds.total);
-}
-
-void fields(auto& io, RunInfo::Phase& phase) {
-  io("name", phase.name), io("seconds", phase.seconds);
-  io("collective_calls", phase.collective_calls), io("collective_bytes", phase.collective_bytes);
-  io("cpu_seconds", phase.cpu_seconds), io("slowest_cpu_seconds", phase.slowest_cpu_seconds);
-}
+void fields(auto& io, CampaignOption& value) { AMPHIB_FIELDS_IF_ANY(path, checksum, rows) }
 
 template <class Io>
-void fields(Io& io, RunInfo& run) {
-  io("ranks", run.ranks), io("threads", run.threads), io("layout", run.layout), io("rr_sets", run.rr_sets);
-  io("subsets_solved", run.subsets_solved), io("branches", run.branches), io("complete", run.complete);
-  io.or_null("stopped_by", run.stopped_by), io("resumed", run.resumed), io("seconds", run.seconds);
-  io("peak_memory_bytes", run.peak_memory_bytes), io("phases", run.phases);
-  io.or_null("arc_probability", run.probabilities.arcs),
-      io.or_null("link_probability", run.probabilities.links);
-  io("network_seed", run.probabilities.seed), io("command", run.command), io.or_null("folder", run.folder);
+void fields(Io& io, RunInfo& value) {
+  AMPHIB_FIELDS(ranks, threads, layout, rr_sets, subsets_solved, branches, complete)
+  io.or_null("stopped_by", value.stopped_by);
+  AMPHIB_FIELDS(resumed, seconds, peak_memory_bytes, phases)
+  io.or_null("arc_probability", value.probabilities.arcs);
+  io.or_null("link_probability", value.probabilities.links);
+  io("network_seed", value.probabilities.seed), io("command", value.command),
+      io.or_null("folder", value.folder);
   std::string this_version = AMPHIB_VERSION;
-  io("version", Io::kReads || !run.version.empty() ? run.version : this_version);
+  io("version", Io::kReads || !value.version.empty() ? value.version : this_version);
 }
 
 // What a sweep's cell has too.
-void answer_fields(auto& io, Result& result) {
-  fields(io, result.plan);
-  io.if_so(!result.names.providers.empty() || !result.names.users.empty(), "names", result.names);
-  io("spread", result.spread), io("guarantee", result.guarantee), io("cost", result.cost);
-  io("network", result.network), io("parameters", result.parameters), io("campaign", result.campaign);
-  io.if_so(!result.unknown_ids.empty(), "unknown_ids", result.unknown_ids);
-  io.if_so(result.explanation.has_value(), "explanation", result.explanation);
-  io.if_so(!result.curve.empty(), "curve", result.curve);
-  io.if_so(!result.segments.empty(), "segments", result.segments);
-  io.if_so(!result.comparison.empty(), "comparison", result.comparison);
-  io.if_so(result.changes.has_value(), "changes", result.changes);
+void answer_fields(auto& io, Result& value) {
+  fields(io, value.plan);
+  AMPHIB_FIELDS_IF_ANY(names)
+  AMPHIB_FIELDS(spread, guarantee, cost, network, parameters, campaign)
+  AMPHIB_FIELDS_IF_ANY(unknown_ids, outcomes, scenarios, explanation, curve, segments, comparison, changes)
 }
 
-void fields(auto& io, Result& result) {
+void fields(auto& io, Result& value) {
   int version = format_version;
-  io("format_version", version), answer_fields(io, result), io("notices", result.notices),
-      io("run", result.run);
+  io("format_version", version), answer_fields(io, value);
+  AMPHIB_FIELDS(notices, run)
 }
 
-void fields(auto& io, Sweep::Cell& cell) {
-  io("provider_budget", cell.provider_budget), io("user_budget", cell.user_budget);
-  io.if_so(cell.budget.has_value(), "budget", cell.budget), answer_fields(io, cell.result);
+void fields(auto& io, Sweep::Cell& value) {
+  AMPHIB_FIELDS(provider_budget, user_budget)
+  AMPHIB_FIELDS_IF_ANY(budget)
+  answer_fields(io, value.result);
 }
 
-void fields(auto& io, Sweep& sweep) {
+void fields(auto& io, Sweep& value) {
   int version = format_version;
-  NetworkSize network = sweep.cells.empty() ? NetworkSize() : sweep.cells.back().result.network;
-  io("format_version", version), io("network", network), io("campaign", sweep.campaign);
-  io("cells", sweep.cells), io("notices", sweep.notices), io("run", sweep.run);
+  NetworkSize network = value.cells.empty() ? NetworkSize() : value.cells.back().result.network;
+  io("format_version", version), io("network", network);
+  AMPHIB_FIELDS(campaign, cells, notices, run)
 }
 
 template <class Io, class T>
@@ -291,12 +267,26 @@ Document document(const Sweep& sweep) { return Writer::of(sweep); }
 Document document(const Forecast& forecast) {
   return {{"format_version", format_version},
           {"network", Writer::of(forecast.network)},
-          {"forecast",
-           {{"rr_sets", forecast.rr_sets},
-            {"memory_bytes_per_host", forecast.memory_bytes_per_host},
-            {"memory_limit_bytes", forecast.memory_limit_bytes},
-            {"log10_subsets", forecast.log10_subsets},
-            {"seconds", forecast.seconds}}}};
+          {"forecast", Writer::of(forecast)}};
+}
+
+Document document(const NetworkStatistics& network) {
+  return {{"format_version", format_version},
+          {"network", Writer::of(network.size)},
+          {"statistics",
+           {{"largest_in_degree", network.in_degree.count},
+            {"largest_out_degree", network.out_degree.count},
+            {"users_without_arcs", network.users_without_arcs},
+            {"reciprocity", network.reciprocity},
+            {"arc_weights", name_of(network.weights)},
+            {"mean_arc_probability", network.mean_arc_probability},
+            {"largest_incoming_total", network.largest_incoming_total},
+            {"largest_audience", network.audience.count},
+            {"linked_users", network.linked_users},
+            {"mean_link_probability", network.mean_link_probability},
+            {"memory_bytes", network.memory_bytes},
+            {"fingerprint", fmt::format("{:016x}", network.fingerprint)}}},
+          {"questions", network.questions}};
 }
 
 StoredResult result_in(const Document& tree) {

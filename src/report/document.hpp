@@ -1,9 +1,10 @@
-// A result as a tree of named values. The JSON and HDF5 files are two spellings of this one tree.
+// A result as a tree of named values. The JSON, HDF5 and CSV files are three spellings of this one tree.
 #pragma once
 
 #include <nlohmann/json.hpp>
 
 #include "amphib/result.hpp"
+#include "report/result_file.hpp"
 #include "report/stored_result.hpp"
 
 namespace amphib::report {
@@ -13,6 +14,7 @@ using Document = nlohmann::ordered_json;
 Document document(const Result& result);
 Document document(const Sweep& sweep);
 Document document(const Forecast& forecast);
+Document document(const NetworkStatistics& network);
 
 /// The way back. Throws Document::exception for a field of the wrong type.
 StoredResult result_in(const Document& tree);

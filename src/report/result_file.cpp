@@ -1,57 +1,67 @@
 #include "report/result_file.hpp"
 
 #include "amphib/error.hpp"
-#include "files/atomic_file.hpp"
 #include "files/endings.hpp"
 #include "report/csv.hpp"
 #include "report/document.hpp"
-#include "report/html/page.hpp"
-#include "report/json.hpp"
+#include "report/html/sections.hpp"
 #include "store/result_hdf5.hpp"
+#include "text/words.hpp"
 
 namespace amphib::report {
 namespace {
 
-enum class Format { json, csv, hdf5, html };
+std::string one_line(const Document& node) {
+  return node.dump(-1, ' ', false, Document::error_handler_t::replace);
+}
 
-Format format_of(const std::string& path) {
-  const std::string ending = ending_of(path);
-  if (ending == ".json") return Format::json;
-  if (ending == ".csv") return Format::csv;
-  if (ending == ".h5") return Format::hdf5;
-  if (ending == ".html") return Format::html;
-  throw InputError("'" + path +
-                   "' names no format; end it in .json, .csv, .h5 or .html, or give - for JSON on "
-                   "standard output");
+// Indented, but with each row of a table and each list of ids on one line, so that the figures of a plan
+// with a thousand users still fit on the first screen.
+void append(std::string& text, const Document& node, const std::string& indent) {
+  const auto is_nested = [](const Document& child) { return child.is_structured(); };
+  if (!node.is_structured() || std::none_of(node.begin(), node.end(), is_nested)) {
+    text += one_line(node);
+    return;
+  }
+  const char* separator = node.is_object() ? "{\n" : "[\n";
+  for (const auto& item : node.items()) {
+    text += std::exchange(separator, ",\n") + indent + "  ";
+    if (node.is_object()) text += one_line(item.key()) + ": ";
+    append(text, item.value(), indent + "  ");
+  }
+  text += "\n" + indent + (node.is_object() ? "}" : "]");
+}
+
+std::string spelled(const Document& tree) {
+  std::string text;
+  append(text, tree, "");
+  return text + "\n";
 }
 
 template <class Answer>
-std::string content(Format format, const Answer& answer) {
-  if (format == Format::csv) return csv(answer);
-  if (format == Format::html) return html::page(answer);
+std::string content(const std::string& path, const Answer& answer) {
+  check_result_name(path);
+  if (ending_of(path) == ".csv") return csv(answer);
+  if (ending_of(path) == ".html") return html::page(answer);
   // Going through the text gives HDF5 the same valid UTF-8 as JSON.
-  if (format == Format::hdf5) return result_hdf5_image(Document::parse(json(answer)));
-  return json(answer);
+  return ending_of(path) == ".h5" ? result_hdf5_image(Document::parse(json(answer))) : json(answer);
 }
 
 }  // namespace
 
-void check_result_name(const std::string& path) { format_of(path); }
+std::string json(const Result& result) { return spelled(document(result)); }
+std::string json(const Sweep& sweep) { return spelled(document(sweep)); }
+std::string json(const Forecast& forecast) { return spelled(document(forecast)); }
+std::string json(const NetworkStatistics& network) { return document(network).dump(2) + "\n"; }
 
-std::string result_content(const std::string& path, const Result& result) {
-  return content(format_of(path), result);
+void check_result_name(const std::string& path) {
+  if (is_one_of(ending_of(path), {".json", ".csv", ".h5", ".html"})) return;
+  throw InputError(
+      "'" + path +
+      "' names no format; end it in .json, .csv, .h5 or .html, or give - for JSON on standard output");
 }
 
-std::string result_content(const std::string& path, const Sweep& sweep) {
-  return content(format_of(path), sweep);
-}
-
-void write_result(const std::string& path, const Result& result) {
-  write_atomically(path, content(format_of(path), result));
-}
-
-void write_result(const std::string& path, const Sweep& sweep) {
-  write_atomically(path, content(format_of(path), sweep));
-}
+std::string result_content(const std::string& path, const Result& result) { return content(path, result); }
+std::string result_content(const std::string& path, const Sweep& sweep) { return content(path, sweep); }
 
 }  // namespace amphib::report

@@ -4,8 +4,18 @@
 #include <string>
 
 #include "amphib/result.hpp"
+#include "files/atomic_file.hpp"
+
+namespace amphib {
+struct NetworkStatistics;
+}
 
 namespace amphib::report {
+
+std::string json(const Result& result);
+std::string json(const Sweep& sweep);
+std::string json(const Forecast& forecast);
+std::string json(const NetworkStatistics& network);
 
 /// Throws InputError unless `path` ends in .json, .csv, .h5 or .html.
 void check_result_name(const std::string& path);
@@ -14,7 +24,9 @@ void check_result_name(const std::string& path);
 std::string result_content(const std::string& path, const Result& result);
 std::string result_content(const std::string& path, const Sweep& sweep);
 
-void write_result(const std::string& path, const Result& result);
-void write_result(const std::string& path, const Sweep& sweep);
+template <class Answer>
+void write_result(const std::string& path, const Answer& answer) {
+  write_atomically(path, result_content(path, answer));
+}
 
 }  // namespace amphib::report

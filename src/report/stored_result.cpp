@@ -74,7 +74,8 @@ void restore(Result& result) {
       [](auto& entry) { return &entry.second; });
 }
 
-StoredResult restored(StoredResult stored) {
+StoredResult restored(const std::string& name, const std::function<StoredResult()>& read) try {
+  StoredResult stored = read();
   if (Sweep* sweep = std::get_if<Sweep>(&stored)) {
     restore(sweep->campaign);
     for (Sweep::Cell& cell : sweep->cells) restore(cell.result);
@@ -82,6 +83,9 @@ StoredResult restored(StoredResult stored) {
     restore(std::get<Result>(stored));
   }
   return stored;
+} catch (const Document::exception& error) {
+  throw InputError(
+      fmt::format("{} is a damaged result ({:.200}); copy or make it again", name, error.what()));
 }
 
 StoredResult from_tree(Document tree, const std::string& name) {
@@ -95,12 +99,7 @@ StoredResult from_tree(Document tree, const std::string& name) {
   // A plan of the user's own may have other fields of any kind.
   if (!tree.contains("cells") && !tree.contains("parameters"))
     tree = {{"providers", tree["providers"]}, {"users", tree["users"]}};
-  try {
-    return restored(result_in(tree));
-  } catch (const Document::exception& error) {
-    throw InputError(
-        fmt::format("{} is a damaged result ({:.200}); copy or make it again", name, error.what()));
-  }
+  return restored(name, [&] { return result_in(tree); });
 }
 
 std::vector<CampaignOption> campaign_of_parameters(const Result& result, const RunInfo& run) {
@@ -165,7 +164,8 @@ StoredResult read_result(const std::string& path, const TextOptions& options) {
     throw InputError(path + " is a report, which is not read back; give a .json, .csv or .h5 result");
   if (start.empty())
     throw InputError(path + " is empty; expected a result, or rows of 'provider ID' and 'user ID'");
-  if (is_csv_result(lines.preview())) return restored(read_csv_result(std::move(lines)));
+  if (is_csv_result(lines.preview()))
+    return restored(path, [&] { return read_csv_result(std::move(lines)); });
   return Result{.plan = read_plan_table(std::move(lines))};
 }
 

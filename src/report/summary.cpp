@@ -8,9 +8,6 @@
 #include <utility>
 #include <vector>
 
-#include "report/money.hpp"
-#include "report/numbers.hpp"
-#include "report/reach_wording.hpp"
 #include "report/text.hpp"
 #include "report/wording.hpp"
 
@@ -23,8 +20,9 @@ constexpr std::size_t heading_width = 12;
 constexpr std::size_t list_width = 66;  // with the heading and a comma, a line fits 80 columns
 constexpr std::size_t more_width = 13;  // " and 990 more"
 
+// Empty if the text is.
 std::string line(const std::string& heading, const std::string& text) {
-  return fmt::format("{:<{}}{}\n", heading, heading_width, text);
+  return text.empty() ? "" : fmt::format("{:<{}}{}\n", heading, heading_width, text);
 }
 
 // As many names as fit on that many lines.
@@ -77,12 +75,6 @@ std::string plan_lines(const Result& result) {
          users;
 }
 
-std::string cost_line(const Result& result) {
-  const std::string cost = cost_words(result);
-  const std::string target = target_words(result);
-  return (cost.empty() ? "" : line("Cost", cost)) + (target.empty() ? "" : line("Target", target));
-}
-
 std::string ratio_words(const Result& result) {
   const std::optional<double> ratio = proved_ratio(result);
   return ratio ? percent(*ratio, Rounding::down) : "none";
@@ -96,7 +88,7 @@ std::string table_of_pairs(const Sweep& sweep) {
   std::string text = row("Providers", "Users", "Reach", "Interval", "Guarantee");
   for (const Sweep::Cell& cell : sweep.cells) {
     text += row(price(cell.provider_budget), price(cell.user_budget), amount(cell.result.spread.estimate),
-                interval_words(cell.result), ratio_words(cell.result));
+                interval_words(cell.result.spread), ratio_words(cell.result));
   }
   return text;
 }
@@ -114,6 +106,12 @@ std::string table_of_sums(const Sweep& sweep) {
             cell + 1 < sweep.cells.size() ? amount(reach_per_unit(sweep, cell)) : "", ratio_words(result));
   }
   return text;
+}
+
+std::string ranges_line(const Result& result) {
+  if (!result.outcomes) return "";
+  return line("Ranges",
+              interval_words(result.spread) + " is for the average; " + outcome_words(*result.outcomes));
 }
 
 std::string baseline_line(const Result& result) {
@@ -143,14 +141,30 @@ std::string named_lines(const std::string& heading, std::vector<std::pair<std::s
   return text.empty() ? "" : "\n" + text;
 }
 
-std::string segment_lines(const std::vector<SegmentReach>& segments) {
+std::string segment_lines(const Result& result) {
   std::vector<std::pair<std::string, std::string>> rows;
-  for (const SegmentReach& segment : by_reach(segments, most_segments)) {
-    rows.emplace_back(segment.name, fmt::format("{} of {}{}", amount(segment.reached), amount(segment.size),
-                                                segment.size > 0 ? " (" + share_words(segment) + ")" : ""));
+  for (const SegmentReach& segment : by_reach(result.segments, most_segments)) {
+    std::string words = amount(segment.reached) + " of " + amount(segment.size);
+    if (segment.size > 0) words += " (" + share_words(segment) + ")";
+    if (has_audience(result) && segment.members > 0)
+      words += fmt::format(" by value, and {} of {}", amount(segment.members_reached),
+                           count(segment.members, "user"));
+    if (segment.floor) words += "; the floor of " + amount(*segment.floor) + " is " + floor_words(segment);
+    rows.emplace_back(segment.name, words);
   }
-  const std::size_t more = segments.size() - rows.size();
+  const std::size_t more = result.segments.size() - rows.size();
   return named_lines("Segments", rows) + (more == 0 ? "" : line("", "and " + count(more, "more segment")));
+}
+
+std::string scenario_lines(const Result& result) {
+  std::vector<std::pair<std::string, std::string>> rows;
+  for (const ScenarioReach& scenario : result.scenarios) {
+    const std::string share = share_words(scenario);
+    rows.emplace_back(scenario.name,
+                      fmt::format("{} ({}){}", amount(scenario.estimate), interval_words(scenario),
+                                  share.empty() ? "" : ", at least " + share + " of its own best"));
+  }
+  return named_lines("Scenarios", rows);
 }
 
 std::string comparison_lines(const Result& result) {
@@ -172,17 +186,64 @@ std::string run_lines(const NetworkSize& network, const RunInfo& run) {
          (run.seconds.total == 0 ? "" : line("Time", run_words(run)));
 }
 
+constexpr double kRoundingOfTotals = 1e-4;
+
+std::string whole(std::uint64_t number) { return amount(static_cast<double>(number)); }
+
+std::string record_words(const NetworkStatistics::Record& record) {
+  return fmt::format("{} ({})", whole(record.count), shortened(printable(record.id), longest_name));
+}
+
+std::string weight_words(const NetworkStatistics& network) {
+  const std::string mean = amount(network.mean_arc_probability);
+  if (network.weights == ArcWeights::weighted_cascade) return "1/in-degree (weighted cascade)";
+  std::string kind =
+      network.weights == ArcWeights::constant ? mean + " on every arc" : "one for each arc, mean " + mean;
+  if (network.largest_incoming_total <= 1 + kRoundingOfTotals) return kind;
+  return fmt::format("{}; up to {} into one user, too much for {}", kind,
+                     amount(network.largest_incoming_total), Setting{Option::model, "lt"});
+}
+
+std::string graph_lines(const NetworkStatistics& network) {
+  const NetworkSize& size = network.size;
+  const std::string users = line(
+      "Users", whole(size.users) +
+                   (network.users_without_arcs == 0
+                        ? ""
+                        : fmt::format(", {} of them without an arc", whole(network.users_without_arcs))));
+  if (size.arcs == 0) return users + line("Arcs", "none");
+  return users +
+         line("Arcs",
+              fmt::format("{}, {} of them reciprocal", whole(size.arcs), percent(network.reciprocity))) +
+         line("Degrees", fmt::format("mean {}; largest in {}, out {}",
+                                     amount(static_cast<double>(size.arcs) / static_cast<double>(size.users)),
+                                     record_words(network.in_degree), record_words(network.out_degree))) +
+         line("Influence", weight_words(network));
+}
+
+std::string layer_lines(const NetworkStatistics& network) {
+  const NetworkSize& size = network.size;
+  if (size.providers == 0) return line("Providers", "none");
+  return line("Providers",
+              fmt::format("{}; largest audience {}", whole(size.providers), record_words(network.audience))) +
+         line("Links",
+              fmt::format("{} to {}; mean probability {}", whole(size.links),
+                          count(network.linked_users, "user"), amount(network.mean_link_probability)));
+}
+
 }  // namespace
 
 std::string summary(const Result& result) {
   return line("Plan", plan_words(result.plan, result.network)) +
-         line("Reaches", fmt::format("{} on average ({}), by {}", reach_words(result), interval_words(result),
-                                     model_words(result))) +
-         line("Guarantee", guarantee_words(result)) +
-         (gap_words(result).empty() ? "" : line("Gap", gap_words(result))) + cost_line(result) +
-         baseline_line(result) + "\n" + plan_lines(result) +
-         (result.changes ? changes_line(*result.changes, result.network) : "") +
-         segment_lines(result.segments) + comparison_lines(result) + run_lines(result.network, result.run);
+         line("Reaches",
+              fmt::format("{} on average ({}), by {}{}", reach_words(result), interval_words(result.spread),
+                          model_words(result), result.scenarios.empty() ? "" : " in the first scenario")) +
+         line("Guarantee", guarantee_words(result)) + line("Worst case", worst_case_words(result)) +
+         line("Gap", gap_words(result)) + line("Cost", cost_words(result)) +
+         line("Target", target_words(result)) + ranges_line(result) + baseline_line(result) + "\n" +
+         plan_lines(result) + (result.changes ? changes_line(*result.changes, result.network) : "") +
+         scenario_lines(result) + segment_lines(result) + comparison_lines(result) +
+         run_lines(result.network, result.run);
 }
 
 std::string summary(const Sweep& sweep) {
@@ -198,7 +259,6 @@ std::string summary(const Sweep& sweep) {
 }
 
 std::string files_line(const std::vector<std::string>& files_written) {
-  if (files_written.empty()) return "";
   return line("Wrote", printable(fmt::to_string(fmt::join(files_written, ", "))));
 }
 
@@ -217,6 +277,14 @@ std::string summary(const Forecast& forecast) {
               fmt::format("about {} on each host, {} the limit of {}", bytes(forecast.memory_bytes_per_host),
                           fits ? "within" : "above", bytes(forecast.memory_limit_bytes))) +
          line("Time", "roughly " + duration(forecast.seconds) + " after loading");
+}
+
+std::string summary(const NetworkStatistics& network) {
+  std::string questions;
+  for (const std::string& question : network.questions) questions += line("Question", question);
+  return graph_lines(network) + layer_lines(network) +
+         line("Memory", bytes(network.memory_bytes) + " on each host") +
+         line("Fingerprint", fmt::format("{:016x}", network.fingerprint)) + questions;
 }
 
 }  // namespace amphib::report

@@ -2,13 +2,26 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
-#include "options/option.hpp"
 #include "options/values.hpp"
-#include "report/numbers.hpp"
+#include "report/text.hpp"
 
 namespace amphib::report {
+namespace {
+
+std::optional<double> number(const Result& result, std::string_view name) {
+  return to_number(parameter(result, name).value_or(""));
+}
+
+std::string spent_of(const Result& result, double cost, std::optional<double> budget) {
+  return money(result, price(cost)) + (budget ? " of " + money(result, price(*budget)) : "");
+}
+
+std::string with_sign(double value, Rounding rounding) {
+  const std::string digits = amount(value, rounding);
+  return value > 0 && digits != "0" ? "+" + digits : digits;
+}
+
+}  // namespace
 
 std::optional<std::string> parameter(const Result& result, std::string_view name) {
   for (const auto& [key, value] : result.parameters) {
@@ -56,16 +69,30 @@ std::string reach_words(const Result& result) {
   return reach + (reach == "1" ? " user" : " users") + deadline;
 }
 
-std::string interval_words(const Result& result) {
-  return fmt::format("{} to {}", amount(result.spread.lower, Rounding::down),
-                     amount(result.spread.upper, Rounding::up));
+std::string outcome_words(const Outcomes& outcomes) {
+  const std::optional<double> chance = outcomes.chance_of_target;
+  return fmt::format("9 in 10 single campaigns reach {} to {}{}", amount(outcomes.p05), amount(outcomes.p95),
+                     chance ? fmt::format("; about {:.0f}% reach the target", 100 * *chance) : "");
+}
+
+std::string worst_case_words(const Result& result) {
+  const Guarantee proof = result.guarantee.value_or(Guarantee());
+  if (!proof.worst_share) return "";
+  return fmt::format("at least {} of {}; no plan has more than {} in all of them",
+                     percent(*proof.worst_share, Rounding::down),
+                     result.scenarios.empty() ? "each segment" : "each scenario’s own best",
+                     percent(proof.worst_share_upper_bound.value_or(1), Rounding::up));
 }
 
 std::string guarantee_words(const Result& result) {
   if (const std::optional<Guarantee>& guarantee = result.guarantee) {
     if (const std::optional<double> ratio = proved_ratio(result)) {
-      return fmt::format("at least {} of the best possible, with {} confidence",
-                         percent(*ratio, Rounding::down), confidence(guarantee->confidence));
+      return fmt::format("at least {} of the best possible{}, with {} confidence",
+                         percent(*ratio, Rounding::down),
+                         guarantee->worst_share                         ? " worst case"
+                         : campaign_text(result, Option::floor).empty() ? ""
+                                                                        : " that meets the floors",
+                         confidence(guarantee->confidence));
     }
     return guarantee->optimum_upper_bound == 0.0
                ? "none: no plan within these budgets and constraints reaches anybody"
@@ -100,28 +127,6 @@ std::string gap_words(const Result& result) {
                      cure);
 }
 
-std::string probability_words(const ProbabilityRules& rules) {
-  const std::string seed = fmt::format("with seed {}", rules.seed.value_or(0));
-  const std::map<std::string, std::string> meanings = {
-      {"wc", "1/in-degree (weighted cascade)"},
-      {"file", "as given in the input"},
-      {"stored", "as stored in the network file"},
-      {"normalized", "each value over its target’s total (normalized)"},
-      {"capped", "as given, but scaled down where those into a user sum past 1 (capped)"},
-      {"scaled", "each value over its user’s largest (scaled)"},
-      {"trivalency", "drawn from 0.1, 0.01 and 0.001 (trivalency) " + seed},
-      {"uniform", "drawn from 0 to 1 (uniform) " + seed}};
-  const auto sentence = [&](const char* start, const std::string& rule) {
-    if (rule.starts_with("uniform:"))
-      return fmt::format("{} probabilities are drawn from U({}) {}.", start, rule.substr(rule.find(':') + 1),
-                         seed);
-    return rule.empty() ? ""
-                        : fmt::format("{} probabilities are {}.", start,
-                                      meanings.contains(rule) ? meanings.at(rule) : "all " + rule);
-  };
-  return sentence("Arc", rules.arcs) + sentence(" Link", rules.links);
-}
-
 std::string model_words(const Result& result) {
   return parameter(result, "model") == "lt" ? "linear threshold" : "independent cascade";
 }
@@ -137,6 +142,83 @@ std::string stop_words(const RunInfo& run) {
 std::string run_words(const RunInfo& run) {
   return fmt::format("{} on {} of {}", duration(run.seconds.total), count(run.ranks, "rank"),
                      count(run.threads, "thread"));
+}
+
+std::string money(const Result& result, const std::string& digits) {
+  const std::string currency = printable(campaign_text(result, Option::currency));
+  const bool is_word = !currency.empty() && std::isalpha(static_cast<unsigned char>(currency.back())) != 0;
+  return is_word ? digits + ' ' + currency : currency + digits;
+}
+
+std::string cost_words(const Result& result) {
+  const bool is_one_sum = parameter(result, "budget") || parameter(result, "reach");
+  const std::string total = spent_of(result, result.cost.total, number(result, "budget"));
+  if (is_one_sum && result.network.providers == 0) return total + " for seed users";
+  std::string words;
+  const auto add = [&](const std::string& kind, const char* side, double cost) {
+    if (!is_one_sum && !parameter(result, kind + "_costs")) return;
+    words += fmt::format("{}{} for {}", words.empty() ? "" : ", and ",
+                         spent_of(result, cost, number(result, kind + "_budget")), side);
+  };
+  add("provider", "providers", result.cost.providers);
+  add("user", "seed users", result.cost.users);
+  return is_one_sum ? total + " in all: " + words : words;
+}
+
+std::string target_words(const Result& result) {
+  const std::optional<double> target = number(result, "reach");
+  if (!target || !result.guarantee) return "";
+  const std::optional<double> least = result.guarantee->least_cost;
+  if (!least) {
+    return fmt::format("{} is out of reach: no allowed plan reaches more than {}", price(*target),
+                       amount(result.guarantee->optimum_upper_bound.value_or(0), Rounding::up));
+  }
+  const std::string proof = fmt::format("no plan that costs less than {} reaches it",
+                                        money(result, amount(*least, Rounding::down)));
+  return fmt::format("{} is {}; {}", price(*target), result.spread.lower >= *target ? "met" : "not proved",
+                     proof);
+}
+
+double reach_per_unit(const Sweep& sweep, std::size_t cell) {
+  const Sweep::Cell& from = sweep.cells[cell];
+  const Sweep::Cell& to = sweep.cells[cell + 1];
+  return (to.result.spread.estimate - from.result.spread.estimate) /
+         (to.budget.value_or(0) - from.budget.value_or(0));
+}
+
+std::string difference_words(const Comparison& row) { return with_sign(row.difference, Rounding::nearest); }
+
+std::string interval_words(const Comparison& row) {
+  return with_sign(row.lower, Rounding::down) + " to " + with_sign(row.upper, Rounding::up);
+}
+
+std::string verdict_words(const Comparison& row, const Comparison& first) {
+  if (!row.allowed) return "not allowed";
+  if (!first.allowed) return "allowed";
+  if (row.lower > 0) return "better";
+  return row.upper < 0 ? "worse" : "too close to call";
+}
+
+std::string share_words(const SegmentReach& segment) {
+  return segment.size > 0 ? percent(segment.reached / segment.size) : "";
+}
+
+std::string share_words(const ScenarioReach& scenario) {
+  const double best = scenario.optimum_upper_bound.value_or(0);
+  return best > 0 ? percent(scenario.lower / best, Rounding::down) : "";
+}
+
+std::string floor_words(const SegmentReach& segment) {
+  if (!segment.floor) return "";
+  return segment.lower >= *segment.floor ? "met" : segment.upper < *segment.floor ? "missed" : "not proved";
+}
+
+std::vector<SegmentReach> by_reach(std::vector<SegmentReach> segments, std::size_t most) {
+  std::ranges::stable_sort(segments, std::greater<>(), [](const SegmentReach& segment) {
+    return std::pair(segment.floor.has_value(), segment.reached);
+  });
+  segments.resize(std::min(segments.size(), most));
+  return segments;
 }
 
 }  // namespace amphib::report

@@ -7,10 +7,12 @@
 
 namespace amphib {
 
-/// The arcs that a rank holds, by source. A target is given by its place among the held users.
+/// The arcs that a rank holds, by source. A target is given by its place among the held users. The order
+/// within a row is left to chance.
 class OutArcs {
  public:
-  /// An arc's probability is divided by scale_into(graph, target). Collective.
+  /// An arc's probability is divided by scale_into(graph, target). The ranks and threads that hold the same
+  /// arcs divide the work. Collective.
   OutArcs(const Communicator& ranks, const Graph& graph, double (*scale_into)(const Graph&, UserId));
 
   std::span<const Link<UserId>> operator[](UserId source) const {
@@ -19,8 +21,6 @@ class OutArcs {
   }
 
  private:
-  void fill_rows(const Graph& graph, std::size_t rows, double (*scale_into)(const Graph&, UserId));
-
   RankedUsers sources_;
   LinkTable<UserId, UserId> rows_;
 };

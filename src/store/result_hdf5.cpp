@@ -81,7 +81,9 @@ void write_members(hid_t group, const Tree& node, bool holds_tables) {
     const Tree& value = member.value();
     if (!value.is_structured()) {
       write_scalar(group, name, value);
-    } else if (value.is_object() || name == "cells") {
+    } else if (name == "by_step") {
+      hdf5::write_dataset(group, name, value.get<std::vector<double>>());
+    } else if (value.is_object() || name == "cells" || name == "floor" || name == "scenario") {
       write_members(hdf5::create_group(group, name), value, name == "explanation");
     } else if (!holds_tables && is_list_of_texts(name)) {
       hdf5::write_dataset(group, name, value.get<std::vector<std::string>>());
@@ -154,7 +156,7 @@ Tree read_group(hid_t group, int depth_left) {
     Tree values = read_values(
         Handle(H5Dget_type(member)), Handle(H5Dget_space(member)), H5Dget_storage_size(member),
         [&](hid_t type, void* to) { return H5Dread(member, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to); });
-    if (is_list_of_texts(name)) {
+    if (is_list_of_texts(name) || name == "by_step") {
       node[name] = std::move(values);
     } else {
       for (std::size_t row = 0; row < values.size(); ++row) rows[row][name] = std::move(values[row]);

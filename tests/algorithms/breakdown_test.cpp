@@ -31,13 +31,17 @@ void expect_true_breakdown(const Result& result, const TinyNetwork& tiny, Campai
   for (std::size_t place = 0; place < kSegments.size(); ++place) {
     double size = 0;
     double reached = 0;
+    double members = 0;
     for (const std::string& user : kSegments[place].second) {
+      members += chances[user];
       size += value_of(given, user);
       reached += value_of(given, user) * chances[user];
     }
     const SegmentReach& segment = result.segments[place];
     EXPECT_EQ(segment.name, kSegments[place].first);
     EXPECT_DOUBLE_EQ(segment.size, size);
+    EXPECT_EQ(segment.members, kSegments[place].second.size());
+    EXPECT_NEAR(segment.members_reached, members, 0.02);
     EXPECT_NEAR(segment.reached, reached, 0.01 * size);
     EXPECT_LE(segment.lower, reached + 1e-6 * size);
     EXPECT_GE(segment.upper, reached - 1e-6 * size);
@@ -66,6 +70,42 @@ TEST(Breakdown, OfAGivenPlanAgreesWithEnumeration) {
     expect_true_breakdown(evaluate(tiny.build(), {{"0", "1", "3"}, {"0", "3"}}, options, kOneThread), tiny,
                           campaign);
   }
+}
+
+TEST(Outcomes, AgreeWithEnumeration) {
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    SCOPED_TRACE(seed);
+    auto [tiny, campaign] = tiny_case(seed);
+    if (seed % 4 > 1) campaign.audience = {{"0", 2}, {"1", 0.25}, {"2", 0.5}, {"4", 1}};
+    const Plan plan{{"0", "1", "3"}, {"0", "3"}};
+    const Outcomes found =
+        evaluate(tiny.build(), plan, {.campaign = campaign, .delta = 1e-5}, kOneThread).outcomes.value();
+    EXPECT_DOUBLE_EQ(found.chance_error,
+                     std::sqrt(std::log(2e5) / (2 * static_cast<double>(found.cascades))));
+    EXPECT_LT(found.chance_error, 0.03);
+    const auto below = [&](double reach) {
+      return reach > 0 ? 1 - Exact(tiny, campaign, reach).spread(plan) : 0;
+    };
+    for (const auto& [share, reach] : {std::pair(0.05, found.p05), {0.5, found.p50}, {0.95, found.p95}}) {
+      EXPECT_LE(below(reach), share + found.chance_error);
+      EXPECT_GE(below(reach + 1e-6), share - found.chance_error);
+    }
+    for (campaign.steps = 0; *campaign.steps < 4; ++*campaign.steps) {
+      EXPECT_NEAR(found.by_step[std::min<std::size_t>(*campaign.steps, found.by_step.size() - 1)],
+                  Exact(tiny, campaign).spread(plan), 0.06);
+    }
+  }
+}
+
+// The average is 2, but only every other campaign gets past the seed.
+TEST(Outcomes, GiveTheChanceOfATarget) {
+  const Network network = TinyNetwork{3, 0, {{0, 1, 0.5}, {1, 2, 1}}}.build();
+  SolveOptions options{.campaign = {.user_budget = 1, .exclude = {.users = {"1"}}}};
+  EXPECT_FALSE(solve(network, options, kOneThread).outcomes);
+  options.reach = {1.8};
+  const Outcomes found = solve(network, options, kOneThread).outcomes.value();
+  EXPECT_NEAR(found.chance_of_target.value(), 0.5, found.chance_error);
+  EXPECT_EQ(std::pair(found.p05, found.p95), std::pair(1.0, 3.0));
 }
 
 // One cascade in a million reaches the segment, so none that is simulated does.
@@ -110,6 +150,9 @@ TEST(MpiBreakdown, IsTheSameOnAnyRanksAndThreads) {
   EXPECT_EQ(shared.per_user, world().is_coordinator() ? alone.per_user : std::vector<float>());
   EXPECT_EQ(shared.segments.at(0).reached, alone.segments.at(0).reached);
   EXPECT_EQ(shared.segments.at(0).upper, alone.segments.at(0).upper);
+  EXPECT_EQ(shared.segments.at(0).members_reached, alone.segments.at(0).members_reached);
+  EXPECT_EQ(shared.outcomes.value().p50, alone.outcomes.value().p50);
+  EXPECT_EQ(shared.outcomes.value().by_step, alone.outcomes.value().by_step);
 }
 
 }  // namespace

@@ -73,6 +73,44 @@ def test_evaluate_keeps_the_campaign(amphib, ending, ranks, options, reached):
     assert reach(judged) == reached and judged["guarantee"]["ratio"] > 0.9
 
 
+@pytest.mark.parametrize("options, file, ending, ranks", [
+    ("--segments ages.csv --floor old=0% --floor young=1", "ages.csv", "h5", None),
+    ("--segments ages.csv --objective worst-segment", "ages.csv", "json", None),
+    ("--scenario 0.5 --scenario low.h5 --scenario trivalency", "low.h5", "csv", 2),
+    ("--rival rival.csv --ties ours", "rival.csv", "json", 3),
+    ("--reached done.txt", "done.txt", "csv", None),
+])
+def test_objectives_travel_with_the_plan(amphib, options, file, ending, ranks):
+    def write_files(user, probability):
+        amphib.write("rival.csv", f"provider,Radio\nuser,{user}\n")
+        amphib.write("done.txt", user + "\n")
+        amphib.write("ages.csv", f"user,age\n{user},old\nxia,young\n")
+        if file == "low.h5":
+            amphib.run("prepare", *NETWORK, "--arc-probability", probability, "-o", "low.h5")
+
+    write_files("ann", 0.1)
+    job = ["solve", *NETWORK, "--providers", 2, "--users", 2, *options.split(), "--checkpoint", "saved"]
+    made = amphib.json(*job, "-o", f"plan.{ending}")["campaign"]
+    judged = amphib.json("evaluate", "--solution", f"plan.{ending}", ranks=ranks)["campaign"]
+    for name in (word[2:] for word in options.split() if word.startswith("--")):
+        assert str(judged[name]).replace("'", "") == str(made[name]).replace("'", "")
+    if "rival" not in options and "reached" not in options:
+        assert "a sweep takes no --" in amphib.error("sweep", "--campaign", f"plan.{ending}")
+    write_files("bob", 0.2)
+    assert f"{file}, which has changed since" in amphib.error("evaluate", "--solution", f"plan.{ending}")
+    assert "is of another run" in amphib.error(*job)
+
+
+def test_a_campaign_file_has_floors_and_scenarios(amphib):
+    amphib.run("prepare", *NETWORK, "-o", "old/low.h5")
+    amphib.write("old/a.toml", SPRING + 'scenario = ["wc", 0.5, "low.h5"]')
+    amphib.write("old/b.toml", SPRING + 'segments = "ages.csv"\nfloor = {young = "10%"}')
+    wc, half, low = amphib.json("solve", "--campaign", "old/a.toml")["campaign"]["scenario"]
+    assert (wc, half, low["path"]) == ("wc", "0.5", "old/low.h5")
+    assert amphib.json("solve", "--campaign", "old/b.toml")["campaign"]["floor"] == ["young=10%"]
+    assert "neither a network file" in amphib.error("solve", "--campaign", "spring.toml", "--scenario", "cw")
+
+
 def test_a_cheapest_plan_is_judged_against_its_cost(amphib):
     amphib.run("solve", *NETWORK, "--provider-costs", "rates.csv", "--reach", 2, "-o", "plan.json")
     judged = amphib.json("evaluate", "--solution", "plan.json", "--certify")

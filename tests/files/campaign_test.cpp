@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <fstream>
 
 #include "amphib/files.hpp"
 
@@ -22,6 +25,18 @@ TEST(Campaigns, TheLibraryLoadsOneWithOverrides) {
   EXPECT_EQ(options.campaign.steps, 1U);
   EXPECT_EQ(network.size().arcs, 12U);  // it was undirected
   EXPECT_THAT(solve(network, options).plan.providers, ElementsAre("Blog"));
+}
+
+TEST(Campaigns, AScenarioTakesTheGraphsOwnValues) {
+  const std::string stem = testing::TempDir() + "amphib-scenarios-" + std::to_string(getpid());
+  std::ofstream(stem + ".csv") << "source,target,weight\na,c,30\nb,c,10\nd,c,0\n";
+  std::ofstream(stem + ".toml") << "users = 1\nscenario = ['wc', 'normalized', 0.1]\n";
+  const SolveOptions options = load_campaign(stem + ".toml", {{"graph", stem + ".csv"}}).options;
+  std::vector<double> first_arcs;
+  for (const Scenario& scenario : options.campaign.scenarios)
+    first_arcs.push_back(arcs_of(*scenario.network).at(0).value.value());
+  EXPECT_THAT(first_arcs, testing::Pointwise(testing::DoubleNear(1e-6), {0.5, 0.75, 0.1}));
+  for (const char* ending : {".csv", ".toml"}) std::remove((stem + ending).c_str());
 }
 
 TEST(Campaigns, APlanForAnotherOneGetsANotice) {

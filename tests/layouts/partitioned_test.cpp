@@ -10,7 +10,7 @@
 #include "coverage/forward.hpp"
 #include "network/fingerprint.hpp"
 #include "reference/tiny_network.hpp"
-#include "report/json.hpp"
+#include "report/result_file.hpp"
 #include "sampling/reverse_trials.hpp"
 #include "world.hpp"
 

@@ -49,6 +49,22 @@ def test_a_rival_gets_its_cost_and_is_not_allowed(network):
         ("ours", 101, True), ("theirs", 501, False)]
 
 
+def test_objectives_take_objects_and_travel(network):
+    theirs = amphib.solve(network, providers=1, users=1)
+    low = amphib.Network(ARCS, arc_probability=0.5)
+    for keywords, recorded in [
+            ({"segments": {8: "a=b", 2: "c"}, "floor": {"a=b": "10%"}}, {"floor": ["a=b=10%"]}),
+            ({"scenario": ["wc", low]}, {"scenario": ["wc", {}]}),
+            ({"rival": theirs, "ties": "theirs"}, {"rival": {"rows": 2}, "ties": "theirs"}),
+            ({"reached": {1, 2}}, {"reached": {"rows": 2}})]:
+        plan = amphib.solve(network, providers=1, users=1, **keywords)
+        for result in (plan, amphib.evaluate(network, plan)):
+            assert {name: result.campaign[name] for name in recorded} == recorded
+            assert ("segments" in result) == ("floor" in keywords)
+    with pytest.raises(amphib.InputError, match="needs the graph's own values"):
+        amphib.solve(low, users=1, scenario=["wc", "normalized"])
+
+
 def test_plans_pass_between_the_program_and_python():
     graph = write_rows("arcs.txt", ARCS)
     Path("job.toml").write_text(

@@ -35,7 +35,7 @@ bool keeps(unsigned chosen, double budget, const std::vector<IdValue>& costs,
 
 }  // namespace
 
-Exact::Exact(const TinyNetwork& network, Campaign campaign)
+Exact::Exact(const TinyNetwork& network, Campaign campaign, std::optional<double> at_least)
     : network_(network),
       campaign_(std::move(campaign)),
       worth_(1U << network.users),
@@ -43,6 +43,7 @@ Exact::Exact(const TinyNetwork& network, Campaign campaign)
   for (Mask users = 0; users < worth_.size(); ++users) {
     worth_[users] = campaign_.audience.empty() ? std::popcount(users) : 0;
     for (const auto& [id, value] : campaign_.audience) worth_[users] += has(users, std::stoi(id)) ? value : 0;
+    if (at_least) worth_[users] = worth_[users] >= *at_least ? 1 : 0;
   }
   std::vector<Mask> targets(network.users);
   add_worlds(0, 1, targets);

@@ -9,7 +9,8 @@ namespace amphib::testing {
 /// Spreads and the optimum by enumerating every set of live arcs, of active seeds, and every plan.
 class Exact {
  public:
-  Exact(const TinyNetwork& network, Campaign campaign);
+  /// With `at_least`, a spread is the chance that one campaign reaches that much.
+  Exact(const TinyNetwork& network, Campaign campaign, std::optional<double> at_least = {});
 
   double spread(const Plan& plan) const;
   /// Whether the plan keeps the budgets and the constraints.

@@ -9,7 +9,7 @@
 #include "amphib/error.hpp"
 #include "formats/id_lists.hpp"
 #include "report/csv.hpp"
-#include "report/html/page.hpp"
+#include "report/html/sections.hpp"
 #include "report/numbers.hpp"
 #include "report/result_file.hpp"
 #include "report/stored_result.hpp"
@@ -120,6 +120,50 @@ TEST_F(Files, RandomIdsComeBackFromEveryFormat) {
       ASSERT_EQ(back.users, plan.users) << name;
     }
   }
+}
+
+Result with_objectives() {
+  Result result{
+      .plan = {{}, {"ann"}},
+      .spread = {50, 49, 51},
+      .guarantee =
+          Guarantee{.ratio = 0.9, .confidence = 0.999, .worst_share = 0.72, .worst_share_upper_bound = 0.8},
+      .network = {99, 99},
+      .parameters = {{"audience", true}}};
+  result.segments = {{"all", 90, 45, 44, 46, 0, std::nullopt, 9, 3},
+                     {"a,b=c", 20, 11, 10.5, 12, 2, 10, 4, 1.5}};
+  result.scenarios = {{"wc", 50, 49, 51, 70}, {"low.h5", 8, 7.5, 8.5, 10}};
+  result.outcomes = {30, 52, 70, 0.66, {1, 30.5, 50}, 400, 0.1};
+  result.campaign = {{"floor", std::string("a,b=c=10")},
+                     {"scenario", std::string("wc")},
+                     {"scenario", std::nullopt, "low.h5", "12ab"},
+                     {"scenario", std::string("0.05")}};
+  return result;
+}
+
+TEST_F(Files, FloorsScenariosAndOutcomesComeBackFromEveryFormat) {
+  Result result = with_objectives();
+  EXPECT_THAT(json(result), HasSubstr(R"("floor": ["a,b=c=10"])"));
+  for (const char* name : {"plan.json", "plan.h5", "plan.csv"}) {
+    if (name == std::string("plan.csv")) result.campaign.back().value = 0.05;  // a cell has no type
+    write_result(path(name), result);
+    EXPECT_EQ(json(std::get<Result>(read_result(path(name), ignore_notice))), json(result)) << name;
+  }
+}
+
+TEST(Results, TheSummaryAndThePageShowFloorsScenariosAndOutcomes) {
+  const std::string text = summary(with_objectives());
+  for (const char* part :
+       {"49 to 51 is for the average; 9 in 10 single campaigns reach 30 to 70; about 66% reach the target",
+        "at least 90% of the best possible worst case",
+        "at least 72% of each scenario’s own best; no plan has more than 80%",
+        "low.h5  8 (7.5 to 8.5), at least 75% of its own best",
+        "Segments    a,b=c  11 of 20 (55%) by value, and 1.5 of 4 users; the floor of 10 is met"})
+    EXPECT_THAT(text, HasSubstr(part));
+  for (const char* part :
+       {"9 in 10 reach 30 to 70", "Step 1: reach 30.5", ">75%<", ">1.5 of 4<", ">10, met<"})
+    EXPECT_THAT(html::page(with_objectives()), HasSubstr(part));
+  EXPECT_THAT(html::page(Result()), Not(HasSubstr("Guarantee")));
 }
 
 TEST_F(Files, APlanMayBeTypedInSeveralWays) {

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _core
 from ._errors import InputError, optional_module
-from ._keywords import Converter, Keywords, scalar_text
+from ._keywords import Converter, Keywords, left_out, scalar_text
 from ._network import Network, check_network
 from ._options import EvaluateOptions, Plan, SampleOptions, SolveOptions, SweepOptions
 from ._results import Forecast, Result, Sweep
@@ -34,10 +34,14 @@ class _Run:
             network = Network(None, campaign=campaign, without=given.get("without"),
                               encoding=given.get("encoding"), quiet=given.get("quiet"))
         self.network, self._given = check_network(network), given
+        self._scenarios = given.get("scenario")
+        is_free = self._scenarios is None and not left_out(given.get("without")) & {"scenario", "campaign"}
+        if is_free and command != "sweep":
+            self._scenarios = getattr(campaign, "_scenarios", None)
 
         def convert() -> Keywords:
             converter = Converter(network, command)
-            converter.add_all(given)
+            converter.add_all({**given, "scenario": self._scenarios})
             if solutions:
                 converter.add_solutions(solutions)
             if count is not None:
@@ -48,7 +52,7 @@ class _Run:
 
     def of(self, engine: Callable[[_core.Call, _core.Network, _core.Keywords], T]) -> T:
         return self.network._runner(self._given).run(
-            lambda call: engine(call, self.network._native, self._keywords.native()),
+            lambda call: engine(call, self.network._native, self._keywords.native(self._scenarios)),
             must_finish=bool(self._keywords.texts("checkpoint")))
 
     def answer(self, kind: type[Answer], native: _core.Result | _core.Sweep, call: str) -> Answer:
@@ -60,13 +64,15 @@ class _Run:
         answer: Answer = kind(native, self.network._ids, self.network._ranks.is_first)
         if answer.run.stopped_by == "signal":  # Ctrl-C reached another rank
             raise KeyboardInterrupt
-        starts = {name: text for name, text in self._keywords.documents.items() if name == "warm_start"}
+        plans = {name: text for name, text in self._keywords.documents.items()
+                 if name in ("warm_start", "rival")}
         for holder in (answer, *answer.get("cells", [])):
-            holder._kept = Keywords(tables=self._keywords.tables, documents=starts)
+            holder._kept = Keywords(tables=self._keywords.tables, documents=plans)
         return answer
 
     def result(self, native: _core.Result, call: str) -> Result:
         result = self.answer(Result, native, call)
+        result._scenarios = self._scenarios
         network, paths = self.network, self._keywords.texts("per_user")
         if paths or self._keywords.wants_chances:
             result._users = network.users
@@ -96,7 +102,8 @@ def solve(network: Network | None = None, *, dry_run: bool = False,
 
     The answer depends on the network and the keywords, not on threads or ranks, unless a limit ends the run.
     In place of a file, a keyword also takes a list, a dict, a Series, a frame or a result, as fits.
-    `per_user=True` fills the result's `per_user` without writing a file.
+    `floor` takes a dict of segments and floors, and `scenario` a list of rules, paths and networks, or a dict
+    of names and networks. `per_user=True` fills the result's `per_user` without writing a file.
 
     Args:
         network: May be left out if `campaign` names its files.

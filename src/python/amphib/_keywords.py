@@ -30,8 +30,11 @@ class Keywords:
     plan_names: list[str] = field(default_factory=list)
     wants_chances: bool = False
 
-    def native(self) -> _core.Keywords:
-        return _core.Keywords(self.settings, self.tables, self.documents, self.plan_names, self.wants_chances)
+    def native(self, scenarios: object = None) -> _core.Keywords:
+        """Networks cannot be sent, so each rank adds its own."""
+        networks = {name: item._native for name, item in named_scenarios(scenarios) if _is_network(item)}
+        return _core.Keywords(self.settings, self.tables, self.documents, self.plan_names, self.wants_chances,
+                              networks)
 
     def texts(self, keyword: str) -> list[str]:
         return [text for name, text in self.settings if name == keyword]
@@ -82,6 +85,23 @@ def _is_pair(item: object) -> bool:
     return isinstance(item, (tuple, list)) and len(item) == 2
 
 
+def _is_network(value: object) -> bool:
+    return is_instance(value, "amphib", "Network")
+
+
+def named_scenarios(value: Any) -> list[tuple[str, Any]]:
+    """From one scenario, a list, or a dict of names and networks. A rule or a path is its own name."""
+    if isinstance(value, Mapping):
+        return [(str(name), item) for name, item in value.items()]
+    items = [] if value is None else value if isinstance(value, Iterable) and not is_path(value) else [value]
+    return [(f"scenario {place}", item) for place, item in enumerate(items, 1)]
+
+
+def left_out(without: object) -> set[str]:
+    names = "" if without is None else list_text(without, "without")
+    return {name.strip().replace("-", "_") for name in names.split(",")}
+
+
 class Converter:
     """Gathers the keywords of one call on a network."""
 
@@ -89,9 +109,11 @@ class Converter:
         self._network = network
         self._ids: dict[str, Ids] = network._ids
         self._records = records(command)
+        self._left_out: set[str] = set()
         self.keywords = Keywords()
 
     def add_all(self, given: Mapping[str, Any]) -> None:
+        self._left_out = left_out(given.get("without"))
         for keyword, value in given.items():
             if value is not None and keyword not in RUNNING:
                 self._add(self._records[keyword], value, given)
@@ -136,15 +158,15 @@ class Converter:
         first = next((plan for _, plan in solutions
                       if is_path(plan) or (isinstance(plan, Mapping) and "parameters" in plan)), None)
         if "campaign" not in self.keywords.documents:
-            self.inherit_tables(first, lambda record: bool(record["travels_with_plan"]))
+            goals = {*getattr(first, "campaign", ()), *dict(self.keywords.settings)} & {"floor", "objective"}
+            self.inherit_tables(first, lambda record: bool(
+                goals - self._left_out if record["keyword"] == "segments" else record["travels_with_plan"]))
 
     def inherit_tables(self, result: Any, travels: Callable[[Record], bool]) -> None:
         """A result records only the size of a table in memory, so its object keeps the table."""
-        left_out = {name.strip().replace("-", "_")
-                    for names in self.keywords.texts("without") for name in names.split(",")}
         kept: Keywords = getattr(result, "_kept", Keywords())
         for keyword, record in self._records.items():
-            if {keyword, "campaign"} & left_out or self.keywords.texts(keyword):
+            if {keyword, "campaign"} & self._left_out or self.keywords.texts(keyword):
                 continue
             if keyword in kept.tables and travels(record):
                 self.keywords.tables.setdefault(keyword, kept.tables[keyword])
@@ -154,13 +176,24 @@ class Converter:
 
     def _add(self, record: Record, value: Any, given: Mapping[str, Any]) -> None:
         keyword, kind = record["keyword"], record["kind"]
-        if kind in ("ids", "values", "segments"):
+        is_table = kind in ("ids", "values", "segments")
+        if is_table:
             value = _tables.from_parquet(value, keyword)
         if kind == "plan" or keyword == "campaign":
             self.add_plan(keyword, value)
-        elif kind in ("ids", "values", "segments") and is_path(value):
+        elif keyword == "floor":
+            floors = [value] if isinstance(value, str) else value.items() if is_keyed(value) else value
+            for floor in _items(floors, keyword):
+                parts = floor if _is_pair(floor) else [floor]
+                self.add_text(keyword, "=".join(scalar_text(part, keyword) for part in parts))
+        elif keyword == "scenario":
+            for name, item in named_scenarios(value):
+                if _is_network(item):
+                    self.keywords.documents[name] = ""
+                self.add_text(keyword, scalar_text(name if _is_network(item) else item, keyword))
+        elif is_table and is_path(value):
             self.add_text(keyword, _file(value, keyword))
-        elif kind in ("ids", "values", "segments"):
+        elif is_table:
             columns = keyword.removesuffix("s") + "_columns"
             chosen = "" if given.get(columns) is None else list_text(given[columns], columns)
             self.keywords.tables[keyword] = self._table(record, value, chosen)

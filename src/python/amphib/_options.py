@@ -17,6 +17,9 @@ class _Shared0(TypedDict, total=False):
     segments: Table | None
     segment_columns: str | int | Iterable[str | int] | None
     per_user: Path | bool | None
+    floor: Table | None
+    objective: Literal["total", "worst-segment"] | None
+    scenario: object | None
 
 
 class _Shared2(TypedDict, total=False):
@@ -33,6 +36,9 @@ class _Shared2(TypedDict, total=False):
     unpriced: str | float | datetime.timedelta | None
     provider_cost_columns: str | int | Iterable[str | int] | None
     user_cost_columns: str | int | Iterable[str | int] | None
+    rival: Plan | None
+    ties: Literal["coin", "ours", "theirs"] | None
+    reached: Table | None
     target_ratio: float | None
     delta: float | None
     time_limit: str | float | datetime.timedelta | None

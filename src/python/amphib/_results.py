@@ -147,6 +147,8 @@ class Guarantee(Record):
     optimum_upper_bound: float | None
     rho: float | None
     least_cost: float | None
+    worst_share: float  # these two only under scenarios, or for the worst segment
+    worst_share_upper_bound: float
 
 
 class Cost(Record):
@@ -173,6 +175,7 @@ class Result(_Answer):
     guarantee: Guarantee
     cost: Cost
     parameters: Record
+    _scenarios: object = None  # as they were given; a pickle leaves them out
     _users: Sequence[Any] = ()
     _chances: NDArray[np.float32] | None = None
 
@@ -186,7 +189,7 @@ class Result(_Answer):
 
         Args:
             table: Another table instead, such as "users", "providers", "links", "runners_up", "baselines",
-                "curve", "comparison", "segments" or "per_user".
+                "curve", "comparison", "segments", "scenarios" or "per_user".
         """
         if table == "per_user":
             if self._chances is None:

@@ -1,27 +1,17 @@
 // What other budgets would reach.
 #include <fmt/format.h>
 
-#include "report/html/curve_chart.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
-#include "report/money.hpp"
-#include "report/numbers.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {
 namespace {
 
-using Kind = Column::Kind;
 using Budget = double Sweep::Cell::*;
 
 /// A bound of more than this many times the reach would flatten the curve, and is left to the answer's card.
 constexpr double highest_bound_drawn = 1.5;
-
-std::string note(const std::string& text) { return "<p class='note'>" + escape(text) + "</p>\n"; }
-
-std::string reach_title(const Result& result) {
-  return has_audience(result) ? "Audience value reached" : "Users reached";
-}
 
 TableCell gain_cell(double gain) { return number_cell(gain, (gain > 0 ? "+" : "") + amount(gain)); }
 
@@ -41,7 +31,7 @@ std::string sweep_table(const Sweep& sweep) {
   constexpr Budget providers = &Sweep::Cell::provider_budget;
   constexpr Budget users = &Sweep::Cell::user_budget;
   const Sweep::Cell& largest = sweep.cells.back();
-  std::vector<std::vector<TableCell>> rows;
+  TableRows rows;
   const bool has_sums = largest.budget.has_value();
   const bool has_providers = largest.result.network.providers > 0;
   for (const Sweep::Cell& cell : sweep.cells) {
@@ -78,13 +68,14 @@ std::string sweep_table(const Sweep& sweep) {
 
 std::string budget_section(const Result& result) {
   // Below the full budget the bounds lie on one straight line, far above the curve.
-  std::vector<CurvePoint> points = result.curve;
-  for (CurvePoint& point : points) {
-    point.budget.reset();
-    if (&point != &points.back() || point.optimum_upper_bound > highest_bound_drawn * point.spread)
-      point.optimum_upper_bound.reset();
+  Series curve;
+  for (const CurvePoint& point : result.curve) {
+    const bool has_bound =
+        &point == &result.curve.back() && point.optimum_upper_bound <= highest_bound_drawn * point.spread;
+    curve.points.push_back(
+        {point.user_budget, point.spread, has_bound ? point.optimum_upper_bound : std::nullopt});
   }
-  const std::string chart = curve_chart(points, reach_title(result));
+  const std::string chart = line_chart({curve}, "Budget for seed users", reach_title(result));
   return section("budget", "Reach against budget",
                  result.network.providers == 0
                      ? "What a smaller budget for seed users would reach."
@@ -96,12 +87,16 @@ std::string budget_section(const Result& result) {
 
 std::string budget_section(const Sweep& sweep) {
   const Result& largest = sweep.cells.back().result;
-  std::vector<CurvePoint> points;
-  points.reserve(sweep.cells.size());
+  const bool has_sums = sweep.cells.back().budget.has_value();
+  const bool by_users = !has_sums && sweep.cells.front().user_budget != sweep.cells.back().user_budget;
+  std::vector<Series> series;
   for (const auto& [providers, users, result, sum] : sweep.cells) {
-    points.push_back({providers, users, result.spread.estimate,
-                      result.guarantee.value_or(Guarantee()).optimum_upper_bound, sum});
+    const std::string name = by_users ? "Provider budget " + price(providers) : "";
+    if (series.empty() || series.back().name != name) series.push_back({name});
+    series.back().points.push_back({sum.value_or(by_users ? users : providers), result.spread.estimate,
+                                    result.guarantee.value_or(Guarantee()).optimum_upper_bound});
   }
+  const char* axis = has_sums ? "Budget" : by_users ? "Budget for seed users" : "Budget for providers";
   std::string notes;
   if (sweep.cells.size() > 1)
     notes =
@@ -113,7 +108,7 @@ std::string budget_section(const Sweep& sweep) {
   return section(
       "budget", "Reach against budget",
       "Each point is a plan of its own. The rest of this page describes the one with the largest budgets.",
-      curve_chart(points, reach_title(largest)) + sweep_table(sweep) + note(notes));
+      line_chart(series, axis, reach_title(largest)) + sweep_table(sweep) + note(notes));
 }
 
 }  // namespace amphib::report::html

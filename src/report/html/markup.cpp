@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "report/numbers.hpp"
 #include "report/text.hpp"
 
 namespace amphib::report::html {
@@ -33,6 +34,18 @@ std::string section(const std::string& id, const std::string& title, const std::
                      escape(title), lead_html, body_html);
 }
 
+std::string note(const std::string& text, const std::string& classes) {
+  return fmt::format("<p class='note {}'>{}</p>\n", classes, escape(text));
+}
+
+std::string rows_note(std::size_t shown, std::size_t all, const std::string& noun,
+                      const std::string& classes) {
+  if (all <= shown) return "";
+  return note(fmt::format("These are {} of {}. The CSV and JSON results list them all.",
+                          amount(static_cast<double>(shown)), count(all, noun)),
+              classes);
+}
+
 // <bdi> keeps a right-to-left name from reordering what stands around it.
 TableCell text_cell(std::string_view text) { return {"<bdi>" + escape(text) + "</bdi>"}; }
 
@@ -45,16 +58,19 @@ TableCell number_cell(double value, const std::string& shown) {
   return {escape(shown), fmt::format("{:.9g}", value)};
 }
 
-TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out) {
-  const double share = largest > 0 ? std::clamp(value / largest, 0.0, 1.0) : 0;
+TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out,
+                   std::optional<double> mark) {
+  const auto share = [&](double part) {
+    return largest > 0 ? 100 * std::clamp(part / largest, 0.0, 1.0) : 0;
+  };
   TableCell cell = number_cell(value, shown);
-  cell.html = fmt::format("<div><span>{}</span><span><i{} style='width:{:.1f}%'></i></span></div>", cell.html,
-                          stands_out ? "" : " class='muted'", 100 * share);
+  cell.html = fmt::format("<div><span>{}</span><span><i{} style='width:{:.1f}%'></i>{}</span></div>",
+                          cell.html, stands_out ? "" : " class='muted'", share(value),
+                          mark ? fmt::format("<u style='left:{:.1f}%'></u>", share(*mark)) : "");
   return cell;
 }
 
-std::string table(const std::string& classes, const std::vector<Column>& columns,
-                  const std::vector<std::vector<TableCell>>& rows) {
+std::string table(const std::string& classes, const std::vector<Column>& columns, const TableRows& rows) {
   if (rows.empty()) return "";
   std::string html = fmt::format("<div class='table {}'><table>\n<thead><tr>", classes);
   for (const Column& column : columns) {

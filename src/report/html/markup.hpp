@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "amphib/result.hpp"
+
 namespace amphib::report::html {
 
 /// Safe between tags and inside a quoted attribute.
@@ -13,6 +15,10 @@ std::string escape(std::string_view text);
 /// A titled part of the page. Empty if `body_html` is.
 std::string section(const std::string& id, const std::string& title, const std::string& lead_html,
                     const std::string& body_html);
+std::string note(const std::string& text, const std::string& classes = "");
+/// That a table shows only some of its rows; empty if it shows all.
+std::string rows_note(std::size_t shown, std::size_t all, const std::string& noun,
+                      const std::string& classes = "");
 
 struct TableCell {
   std::string html;
@@ -23,8 +29,9 @@ TableCell text_cell(std::string_view text);
 /// A display name with the id beside it, or the id alone.
 TableCell name_cell(std::string_view id, std::string_view name);
 TableCell number_cell(double value, const std::string& shown);
-/// A number, and a bar whose length is its share of `largest`.
-TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out = true);
+/// A number, and a bar whose length is its share of `largest`, as is the place of its `mark`.
+TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out = true,
+                   std::optional<double> mark = {});
 
 struct Column {
   /// Narrow screens leave out `detail` columns.
@@ -35,7 +42,36 @@ struct Column {
   bool is_shown = true;
 };
 
-std::string table(const std::string& classes, const std::vector<Column>& columns,
-                  const std::vector<std::vector<TableCell>>& rows);
+using Kind = Column::Kind;
+using TableRows = std::vector<std::vector<TableCell>>;
+
+std::string table(const std::string& classes, const std::vector<Column>& columns, const TableRows& rows);
+
+// The charts' titles and names are trusted too.
+
+struct Point {
+  double x = 0;
+  double y = 0;
+  std::optional<double> bound;  ///< on any plan
+};
+struct Series {
+  std::string name;
+  std::vector<Point> points;
+};
+/// Empty for fewer than two points.
+std::string line_chart(const std::vector<Series>& series, const std::string& x_title,
+                       const std::string& y_title);
+
+struct Band {
+  std::string words;
+  double lower, middle, upper;
+};
+/// Ranges on one axis, each under its words.
+std::string range_chart(const std::vector<Band>& bands, std::optional<double> target,
+                        const std::string& x_title);
+
+/// The plan's providers on the left, its seed users on the right, and a line for each link between them.
+/// Of a large plan, only those who contribute most are drawn. Empty if there are no links.
+std::string link_picture(const Explanation& explanation);
 
 }  // namespace amphib::report::html

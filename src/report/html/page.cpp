@@ -1,5 +1,3 @@
-#include "report/html/page.hpp"
-
 #include <fmt/format.h>
 
 #include "report/html/assets.hpp"
@@ -14,10 +12,11 @@ namespace {
 
 std::string assemble(const std::string& kind, const Result& result, const std::string& budget_html) {
   const std::string title = campaign_text(result, Option::title);
-  const std::string body = answer_section(result) + comparison_section(result) + segments_section(result) +
-                           budget_html + changes_section(result) + providers_section(result) +
-                           links_section(result) + users_section(result) + baselines_section(result) +
-                           notices_section(result) + reproduce_section(result);
+  const std::string body = answer_section(result) + comparison_section(result) + outcomes_section(result) +
+                           scenarios_section(result) + segments_section(result) + budget_html +
+                           changes_section(result) + providers_section(result) + links_section(result) +
+                           users_section(result) + baselines_section(result) + notices_section(result) +
+                           reproduce_section(result);
   return fmt::format(
       R"(<!DOCTYPE html>
 <html lang="en">
@@ -34,7 +33,7 @@ std::string assemble(const std::string& kind, const Result& result, const std::s
 {style}</style>
 </head>
 <body>
-<header><b>Amphib</b> {title}</header>
+<header><b>{title}</b> Amphib</header>
 <main>
 {body}</main>
 <footer>The figures hold for the network, probabilities and model given. Contributions and comparisons are

@@ -1,57 +1,122 @@
-// Whom the plan reaches, and how other plans do on the same samples.
+// Whom the plan reaches, how surely and how soon, and how other plans do on the same samples.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "options/values.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
-#include "report/money.hpp"
-#include "report/numbers.hpp"
-#include "report/reach_wording.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {
 namespace {
 
-using Kind = Column::Kind;
-
 constexpr std::size_t most_segments = 200;
+constexpr double share_drawn =
+    0.995;  // of the whole reach; a few long cascades would stretch the axis of steps
 
 }  // namespace
 
-std::string segments_section(const Result& result) {
-  const std::vector<SegmentReach> shown = by_reach(result.segments, most_segments);
-  std::vector<std::vector<TableCell>> rows;
-  for (const SegmentReach& segment : shown) {
-    const std::string interval =
-        amount(segment.lower, Rounding::down) + " to " + amount(segment.upper, Rounding::up);
-    rows.push_back(
-        {text_cell(segment.name), bar_cell(segment.reached, shown.front().reached, amount(segment.reached)),
-         number_cell(segment.lower, interval), number_cell(segment.size, amount(segment.size)),
-         number_cell(segment.size > 0 ? segment.reached / segment.size : 0, share_words(segment))});
+std::string reach_title(const Result& result) {
+  return has_audience(result) ? "Audience value reached" : "Users reached";
+}
+
+std::string outcomes_section(const Result& result) {
+  if (!result.outcomes) return "";
+  const Outcomes& outcomes = *result.outcomes;
+  const Spread& mean = result.spread;
+  std::string html = range_chart(
+      {{fmt::format("<b>One campaign:</b> 9 in 10 reach {} to {}, and half reach {} or more",
+                    amount(outcomes.p05), amount(outcomes.p95), amount(outcomes.p50)),
+        outcomes.p05, outcomes.p50, outcomes.p95},
+       {"<b>The average of many</b> lies in " + interval_words(mean), mean.lower, mean.estimate, mean.upper}},
+      to_number(parameter(result, "reach").value_or("")), reach_title(result));
+  Series steps;
+  for (const double reach : outcomes.by_step) {
+    steps.points.push_back({static_cast<double>(steps.points.size()), reach});
+    if (reach >= share_drawn * outcomes.by_step.back()) break;
   }
-  std::string html = table("sortable",
-                           {{"Segment"},
-                            {"Reached", Kind::bar},
-                            {"About", Kind::detail},
-                            {"Of", Kind::number},
-                            {"Share", Kind::number}},
-                           rows);
-  if (shown.size() < result.segments.size()) {
-    html += fmt::format("<p class='note'>These are {} of {}. The CSV and JSON results list them all.</p>\n",
-                        shown.size(), count(result.segments.size(), "segment"));
+  if (steps.points.size() > 1) {
+    html +=
+        "<h3>Reach by step</h3>\n<p class='lead'>The seed users are step 0, and each step passes the message "
+        "on once.</p>\n" +
+        line_chart({steps}, "Step", reach_title(result));
+  }
+  return section("outcomes", "What one campaign may bring",
+                 "Chance decides who passes the message on, so a single campaign may do better or worse than "
+                 "the average.",
+                 html + note(fmt::format("From {}. Each share of campaigns is right to within {} points.",
+                                         count(outcomes.cascades, "simulated campaign"),
+                                         std::ceil(100 * outcomes.chance_error))));
+}
+
+std::string scenarios_section(const Result& result) {
+  double largest = 0;
+  for (const ScenarioReach& row : result.scenarios)
+    largest = std::max(largest, row.optimum_upper_bound.value_or(row.upper));
+  const bool has_bounds = !result.scenarios.empty() && result.scenarios[0].optimum_upper_bound;
+  TableRows rows;
+  for (const ScenarioReach& row : result.scenarios) {
+    const double best = row.optimum_upper_bound.value_or(0);
+    rows.push_back({text_cell(row.name),
+                    bar_cell(row.estimate, largest, amount(row.estimate), true, row.optimum_upper_bound),
+                    number_cell(row.lower, interval_words(row)),
+                    number_cell(best, amount(best, Rounding::up)), text_cell(share_words(row))});
   }
   return section(
-      "segments", "Who is reached",
-      fmt::format("The {} that the plan reaches in each segment on average, in simulated cascades.",
-                  has_audience(result) ? "audience value" : "users"),
-      html);
+      "scenarios", "Scenarios",
+      fmt::format(
+          "What the plan reaches on average under each guess at the probabilities.{}",
+          has_bounds ? " The mark is the most that a plan made for that guess alone could reach." : ""),
+      table("",
+            {{"Scenario"},
+             {"Reach", Kind::bar},
+             {"Average lies in", Kind::detail},
+             {"Best at most", Kind::number, has_bounds},
+             {"Share at least", Kind::number, has_bounds}},
+            rows));
+}
+
+std::string segments_section(const Result& result) {
+  const std::vector<SegmentReach> shown = by_reach(result.segments, most_segments);
+  double largest = 0;
+  for (const SegmentReach& segment : shown)
+    largest = std::max({largest, segment.reached, segment.floor.value_or(0)});
+  const bool has_floors = !shown.empty() && shown[0].floor;
+  const bool counts_people = has_audience(result) && !shown.empty() && shown[0].members > 0;
+  TableRows rows;
+  for (const SegmentReach& segment : shown) {
+    rows.push_back({text_cell(segment.name),
+                    bar_cell(segment.reached, largest, amount(segment.reached), true, segment.floor),
+                    number_cell(segment.lower, interval_words(segment)),
+                    number_cell(segment.size, amount(segment.size)),
+                    number_cell(segment.size > 0 ? segment.reached / segment.size : 0, share_words(segment)),
+                    number_cell(segment.members_reached, amount(segment.members_reached) + " of " +
+                                                             amount(static_cast<double>(segment.members))),
+                    number_cell(segment.floor.value_or(0),
+                                segment.floor ? amount(*segment.floor) + ", " + floor_words(segment) : "")});
+  }
+  return section("segments", "Who is reached",
+                 fmt::format("The {} that the plan reaches in each segment on average.{}",
+                             has_audience(result) ? "audience value" : "users",
+                             has_floors ? " A mark shows the floor." : ""),
+                 table("sortable",
+                       {{"Segment"},
+                        {"Reached", Kind::bar},
+                        {"Average lies in", Kind::detail},
+                        {"Of", counts_people ? Kind::detail : Kind::number},
+                        {"Share", Kind::number},
+                        {"People", Kind::number, counts_people},
+                        {"Floor", Kind::number, has_floors}},
+                       rows) +
+                     rows_note(shown.size(), result.segments.size(), "segment"));
 }
 
 std::string comparison_section(const Result& result) {
   double largest = 0;
   for (const Comparison& plan : result.comparison) largest = std::max(largest, plan.estimate);
-  std::vector<std::vector<TableCell>> rows;
+  TableRows rows;
   for (const Comparison& plan : result.comparison) {
     const bool is_first = rows.empty();
     rows.push_back({text_cell(plan.solution),
