@@ -120,6 +120,9 @@ struct Breakdown {
   std::vector<SegmentMember> segments;
   /// Fills Result::per_user.
   bool per_user = false;
+  /// Fills Result::outcomes. So do the two above, and with an explanation, `evaluate` and
+  /// SolveOptions::reach.
+  bool outcomes = false;
 };
 
 struct Limits {

@@ -225,7 +225,8 @@ struct Result {
   /// How many ids the network lacks, for each option that names any: "audience", "user_costs", ...
   std::vector<std::pair<std::string, std::uint64_t>> unknown_ids;
   std::vector<ScenarioReach> scenarios;  ///< `spread` is the first one's
-  std::optional<Outcomes> outcomes;      ///< filled with the explanation
+  std::optional<Outcomes> outcomes;      ///< see Breakdown::outcomes
+  Plan contracted;                       ///< the ids of Campaign::include
 };
 
 /// One result for each pair of budgets: provider budgets ascending, user budgets ascending in each.

@@ -17,6 +17,7 @@
 #include "cluster/messages.hpp"
 #include "control/run_control.hpp"
 #include "files/checksum.hpp"
+#include "files/endings.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
 #include "options/names.hpp"
@@ -203,6 +204,9 @@ Inputs::Inputs(Request asked, Context given)
   context = context_for(request, context);
   if (std::ranges::count(inherited, Option::threads) > 0) ranks = Communicator(context);
   request.breakdown().per_user |= request.has(Option::per_user);
+  for (const std::string& path : request.texts(Option::output))
+    request.breakdown().outcomes |=
+        ending_of(path) == ".html" && request.solve.explain && request.evaluate.explain;
   request.evaluate.certify |= request.evaluate.target_ratio.has_value();
   request.learn.seed = request.generator.seed = request.random_layer.seed = request.seed();
   request.learn.unknown_ids = request.solve.campaign.unknown_ids;

@@ -77,7 +77,8 @@ Result Run::result_of(const Answer& answer, const Holder& options) const {
           .names = {network.providers.names_of(plan.providers), network.users.names_of(plan.users)},
           .cost = offers.cost_of(answer.solution.providers, users),
           .campaign = campaign_of(options),
-          .unknown_ids = unknown_ids_};
+          .unknown_ids = unknown_ids_,
+          .contracted = ids_of(network, offers.providers.included, offers.users.included)};
 }
 
 }  // namespace amphib

@@ -36,7 +36,7 @@ struct ByName {
 BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
                            double relative_error, double delta)
     : per_user_(asked.per_user),
-      wants_outcomes_(wants_outcomes),
+      wants_outcomes_(wants_outcomes || asked.outcomes),
       relative_error_(relative_error),
       delta_(delta) {
   std::map<std::string, std::vector<UserId>, ByName> segments;

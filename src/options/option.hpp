@@ -23,6 +23,7 @@ enum class Option {
   output,
   explain,
   per_user,
+  outcomes,
   link_output,
   network,
   graph,

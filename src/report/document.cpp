@@ -230,7 +230,7 @@ void fields(Io& io, RunInfo& value) {
 // What a sweep's cell has too.
 void answer_fields(auto& io, Result& value) {
   fields(io, value.plan);
-  AMPHIB_FIELDS_IF_ANY(names)
+  AMPHIB_FIELDS_IF_ANY(names, contracted)
   AMPHIB_FIELDS(spread, guarantee, cost, network, parameters, campaign)
   AMPHIB_FIELDS_IF_ANY(unknown_ids, outcomes, scenarios, explanation, curve, segments, comparison, changes)
 }

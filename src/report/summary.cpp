@@ -109,9 +109,10 @@ std::string table_of_sums(const Sweep& sweep) {
 }
 
 std::string ranges_line(const Result& result) {
-  if (!result.outcomes) return "";
-  return line("Ranges",
-              interval_words(result.spread) + " is for the average; " + outcome_words(*result.outcomes));
+  return line("Ranges", fmt::format("{} is for the average; {}", interval_words(result.spread),
+                                    result.outcomes ? outcome_words(*result.outcomes)
+                                                    : mention({Option::outcomes, true}) +
+                                                          " gives that of single campaigns"));
 }
 
 std::string baseline_line(const Result& result) {

@@ -154,7 +154,7 @@ def test_the_report_has_its_parts_in_order(amphib, town, browser, command):
     show(browser, amphib.folder / "plan.html", 360)
     show(browser, amphib.folder / "plan.html", 1200)
     sections = [section.get_attribute("id") for section in browser.find_elements("css selector", "section")]
-    assert sections == ["answer", *["outcomes"] * ("outcomes" in result), "budget", "providers", "links",
+    assert sections == ["answer", *["outcomes"] * ("cells" not in result), "budget", "providers", "links",
                         "users", "baselines", *["notices"] * bool(result["notices"]), "reproduce"]
     assert texts(browser, "#notices li") == result["notices"]
     percent = math.floor(answer["guarantee"]["ratio"] * 1000) / 10
