@@ -23,7 +23,7 @@ if(POLICY CMP0167)
 endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS mpi serialization)
 find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -35,12 +35,12 @@ target_include_directories(amphib_settings INTERFACE include src ${PROJECT_BINAR
 configure_file(src/support/version.hpp.in generated/support/version.hpp @ONLY)
 target_compile_options(amphib_settings INTERFACE
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
-  -ffp-contract=off -fno-semantic-interposition $<$<BOOL:${AMPHIB_WERROR}>:-Werror>)
+  -ffp-contract=off -fopenmp-simd -fno-semantic-interposition $<$<BOOL:${AMPHIB_WERROR}>:-Werror>)
 # Bit counts and rounding are single instructions on every x86-64 server since 2011.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   target_compile_options(amphib_settings INTERFACE -msse4.2 -mpopcnt)
 endif()
-target_link_libraries(amphib_settings INTERFACE fmt::fmt OpenMP::OpenMP_CXX)
+target_link_libraries(amphib_settings INTERFACE fmt::fmt Threads::Threads)
 # A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
 target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)
 

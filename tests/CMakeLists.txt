@@ -11,7 +11,7 @@ target_precompile_headers(amphib_test_main PRIVATE ${common_headers} <gmock/gmoc
 
 set(AMPHIB_SKIPPED_TESTS "" CACHE STRING "Unit tests to leave out, as in --gtest_filter")
 # Tests run side by side, and may have more ranks and threads than there are cores, so none may spin.
-set(without_spinning OMP_WAIT_POLICY=passive OMPI_MCA_mpi_yield_when_idle=1)
+set(without_spinning OMPI_MCA_mpi_yield_when_idle=1)
 set(mpi_suites Mpi*:*/Mpi*)
 
 # Makes one program of the calling folder's sources, and deals its tests into SHARDS. Suites whose names start

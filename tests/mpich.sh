@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 source launch/conda.sh
 
 mapfile -t specs < <(conda_specs launch/environment.yml tests/environment.yml | grep -v '^openmpi')
-conda_install "$PWD/build-mpich-environment" "${specs[@]}" mpich clangxx llvm-openmp
+conda_install "$PWD/build-mpich-environment" "${specs[@]}" mpich clangxx
 conda_enter "$PWD/build-mpich-environment" clang clang++
 cmake --preset release -B build-mpich -DAMPHIB_TESTS=ON "-DAMPHIB_PYTHON=$CONDA_PREFIX/bin/python3" "$@"
 cmake --build build-mpich --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"

@@ -29,7 +29,8 @@ struct NetworkRules {
   bool allow_truncated = false;  ///< a file may have fewer rows than it states
 };
 
-/// Text files to read. Only `graph` is required; formats and columns are detected when empty.
+/// Text files to read. Only `graph` is required; formats and columns are detected when empty. `graph` and
+/// `links` may be a folder, a pattern such as "part-*.csv.gz", or several paths, one on each line.
 struct NetworkFiles {
   std::string graph;
   std::string links;

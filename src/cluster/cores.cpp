@@ -1,7 +1,6 @@
 #include "cluster/cores.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 #include <sched.h>
 #include <unistd.h>
 
@@ -23,12 +22,6 @@ std::vector<std::uint32_t> allowed_cores(pid_t process) {
   sched_getaffinity(process, sizeof mask, &mask);
   std::vector<std::uint32_t> allowed(CPU_SETSIZE);
   for (int core = 0; core < CPU_SETSIZE; ++core) allowed[core] = CPU_ISSET(core, &mask) ? 1 : 0;
-  // With OMP_PROC_BIND set, the runtime has already pinned this thread to one of the process's places.
-  for (int place = 0; process == 0 && place < omp_get_num_places(); ++place) {
-    std::vector<int> cores(omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, cores.data());
-    for (const int core : cores) allowed[core % CPU_SETSIZE] = 1;
-  }
   return allowed;
 }
 
@@ -62,7 +55,8 @@ int share_of_cores(const Communicator& host) {
     if (mine[core] != 0) share += 1.0 / ranks_on_core[core];
   }
   share = std::min(share, share_of_quotas(host));
-  if (std::getenv("OMP_NUM_THREADS") != nullptr) share = std::min<double>(share, omp_get_max_threads());
+  if (const char* most = std::getenv("OMP_NUM_THREADS"); most != nullptr && std::atoi(most) > 0)
+    share = std::min<double>(share, std::atoi(most));
   return static_cast<int>(share + 1e-6);
 }
 

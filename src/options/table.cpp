@@ -371,7 +371,6 @@ Section general() { return {"General", {
   {.id = Option::seed, .name = "seed", .value = "N", .field = field(AT(seed)),
    .commands = kReading | generate | sample, .traits = T::in_checkpoint, .travels = with_campaign,
    .parameter = "seed", .help = "Decides every random choice"},
-  // OpenMP ends the process if it cannot start as many as it is asked for.
   {.id = Option::threads, .name = "threads", .value = "N", .field = field(AT(threads)), .commands = kEvery,
    .bounds = {0, 4097, "from 1 to 4096"}, .help = "Threads in each rank (default: the rank's share of the cores)"},
   {.id = Option::quiet, .name = "quiet", .letter = 'q', .field = field(AT(quiet)), .commands = kEvery,

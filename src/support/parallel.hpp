@@ -1,11 +1,9 @@
 #pragma once
 
-#include <omp.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
-#include <exception>
+#include <functional>
 
 namespace amphib {
 
@@ -21,6 +19,10 @@ inline Range share_of(std::size_t count, std::size_t part, std::size_t parts) {
   return {edge(part), edge(part + 1)};
 }
 
+/// Calls work(0) here, and work(thread) on those of `threads` - 1 helpers that start before that returns.
+/// Waits for them, and throws the first exception again. A call from inside `work` gets no helpers.
+void run_with_helpers(int threads, const std::function<void(int)>& work);
+
 /// Calls body(task, thread) for each task in [0, tasks), dealt out as threads come free.
 /// The first exception stops the dealing and is thrown again in the caller.
 template <class Body>
@@ -30,16 +32,14 @@ void parallel_for(int threads, std::size_t tasks, Body&& body) {
     return;
   }
   std::atomic<std::size_t> next = 0;
-  std::exception_ptr failure;
-#pragma omp parallel num_threads(threads)
-  try {
-    for (std::size_t task = next++; task < tasks; task = next++) body(task, omp_get_thread_num());
-  } catch (...) {
-    next = tasks;
-#pragma omp critical(amphib_failure)
-    if (!failure) failure = std::current_exception();
-  }
-  if (failure) std::rethrow_exception(failure);
+  run_with_helpers(threads, [&](int thread) {
+    try {
+      for (std::size_t task = next++; task < tasks; task = next++) body(task, thread);
+    } catch (...) {
+      next = tasks;
+      throw;
+    }
+  });
 }
 
 /// Calls body(range, thread) on consecutive ranges of at most `grain` that cover [0, count).

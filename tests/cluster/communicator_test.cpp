@@ -104,6 +104,23 @@ TEST(MpiCommunicator, RefusesCountsThatOverflowOnEveryRank) {
   EXPECT_THROW(world().all_to_all(&word, sizes, nullptr, sizes), RunError);
 }
 
+TEST(Threads, DoEachTaskOnceAndPassOnAFailure) {
+  for (int round = 0; round < 300; ++round) {
+    const int threads = 2 + round % 3;
+    std::vector<std::uint64_t> sums(threads);  // each thread has its own
+    parallel_for(threads, 50, [&](std::size_t task, int thread) {
+      parallel_for(2, 2, [&](std::size_t, int inner) { sums.at(thread) += task + inner; });
+    });
+    ASSERT_EQ(std::accumulate(sums.begin(), sums.end(), std::uint64_t{0}), 49U * 50);
+    const auto fail = [](std::size_t task, int) {
+      if (task >= 3) throw RunError("failed");
+    };
+    if (round % 30 == 0) {
+      ASSERT_THROW(parallel_for(threads, 50, fail), RunError);
+    }
+  }
+}
+
 TEST(MpiRoundRobin, JoinsWhatWasDealt) {
   const Communicator ranks = with_tiny_chunks();
   for (const std::size_t count : {0, 1, 2, 23}) {

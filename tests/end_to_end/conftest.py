@@ -19,7 +19,6 @@ QUICK = ["--target-ratio", 0.3]
 os.environ.setdefault("OMPI_MCA_odls_base_sigkill_timeout", "0")
 # On a busy machine, a rank that spins takes the core from the rank that it waits for.
 os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
-os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 
 class Amphib:

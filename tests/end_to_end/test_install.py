@@ -74,6 +74,6 @@ def test_the_debian_package_names_what_it_needs(tmp_path):
     output_of("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     package, = tmp_path.glob("amphib_*.deb")
     depends = output_of("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ["openmpi-bin", "libopenmpi", "libboost-mpi", "libgomp"])
+    assert all(name in depends for name in ["openmpi-bin", "libopenmpi", "libboost-mpi"])
     output_of("dpkg-deb", "--extract", package, tmp_path / "root")
     assert output_of(tmp_path / "root/usr/bin/amphib", "--version") == output_of(PROGRAM, "--version")

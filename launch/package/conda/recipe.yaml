@@ -29,7 +29,6 @@ requirements:
     - ${{ mpi }}
     - libboost-devel
     - libboost-mpi
-    - libgomp
     - hdf5 * nompi*
     - xxhash
     - cli11

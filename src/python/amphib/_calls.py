@@ -1,6 +1,6 @@
 """Runs the engine in a thread of its own, while the caller's thread watches for Ctrl-C and shows progress.
 
-A new thread for each call also makes fork safe: OpenMP's workers belong to the thread that started them and
+A new thread for each call also makes fork safe: the helper threads belong to the thread that started them and
 end with it, so a child process inherits none to wait for.
 """
 
@@ -24,7 +24,7 @@ POLL_SECONDS = 0.1
 SECONDS_BEFORE_BAR = 1.0
 SECONDS_TO_STOP = 0.5  # after which the engine is left to reach its next safe point unwatched
 BAR_CELLS = 20
-MOST_THREADS = 4096  # OpenMP ends the process if it cannot start as many as it is asked for
+MOST_THREADS = 4096
 
 _running: weakref.WeakKeyDictionary[threading.Thread, _core.Call] = weakref.WeakKeyDictionary()
 
