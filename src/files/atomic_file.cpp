@@ -1,7 +1,6 @@
 #include "files/atomic_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -13,8 +12,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "amphib/error.hpp"
 #include "support/host_name.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -43,11 +42,11 @@ struct Target {
 };
 
 Target find_target(const std::string& path) {
-  if (path.empty()) throw InputError("the name of an output file is empty");
+  if (path.empty()) reject("the name of an output file is empty");
   Target target{path};
   std::error_code error;
   for (int hops = 0; fs::is_symlink(target.path, error); ++hops) {
-    if (hops == kMostLinks) throw InputError(fmt::format("cannot write {}: its links form a loop", path));
+    if (hops == kMostLinks) reject("cannot write {}: its links form a loop", path);
     if (fs::equivalent(target.folder(), "/proc/self/fd", error)) {
       return {target.path, std::atoi(target.path.filename().c_str()), true};
     }
@@ -56,12 +55,12 @@ Target find_target(const std::string& path) {
   if (stat(target.path.c_str(), &target.status) != 0) {
     if (errno == ENOENT) return target;
   } else if (S_ISDIR(target.status.st_mode)) {
-    throw InputError(fmt::format("cannot write {}: it is a folder; name a file in it", path));
+    reject("cannot write {}: it is a folder; name a file in it", path);
   } else if (faccessat(AT_FDCWD, target.path.c_str(), W_OK, AT_EACCESS) == 0) {
     target.direct = !S_ISREG(target.status.st_mode);
     return target;
   }
-  throw InputError(fmt::format("cannot write {}: {}", path, last_system_error()));
+  reject("cannot write {}: {}", path, last_system_error());
 }
 
 // A draft is named PREFIX HOST-PROCESS-NUMBER. Only its own host can tell whether the process lives.
@@ -107,12 +106,11 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
     } else if (errno == ENOSPC || errno == EDQUOT) {
       fail();
     } else if (errno == ENOENT) {
-      throw InputError(
-          fmt::format("cannot write {}: there is no folder {}", path_, target.folder().string()));
+      reject("cannot write {}: there is no folder {}", path_, target.folder().string());
     } else if (errno != EEXIST) {
       const std::string reason = last_system_error();
-      throw InputError(fmt::format("cannot write {}: no file can be made in the folder {} ({})", path_,
-                                   target.folder().string(), reason));
+      reject("cannot write {}: no file can be made in the folder {} ({})", path_,
+                                   target.folder().string(), reason);
     }
   }
   if (target.status.st_mode != 0) fchmod(file_.number(), target.status.st_mode & 0777);

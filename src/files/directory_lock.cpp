@@ -1,7 +1,6 @@
 #include "files/directory_lock.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -11,8 +10,8 @@
 #include <fstream>
 #include <mutex>
 
-#include "amphib/error.hpp"
 #include "support/host_name.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -32,7 +31,7 @@ DirectoryLock::DirectoryLock(const std::string& directory, std::chrono::millisec
       path_(std::filesystem::path(directory) / "lock"),
       beat_(beat),
       file_(open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
-  if (!file_) throw InputError(fmt::format("cannot write {}: {}", path_, last_system_error()));
+  if (!file_) reject("cannot write {}: {}", path_, last_system_error());
   const bool locked = take_kernel_lock();
   const std::string holder = holder_of(read_record());
   const bool surely_gone = holder.empty() || (locked && holder.ends_with(" on " + host_name()));
@@ -101,8 +100,8 @@ void DirectoryLock::keep_beating(const std::stop_token& stop) const {
 
 void DirectoryLock::refuse() const {
   const std::string holder = holder_of(read_record());
-  throw InputError(fmt::format("another job{} is using the checkpoint folder {}; give each job its own",
-                               holder.empty() ? "" : fmt::format(" ({})", holder), directory_));
+  reject("another job{} is using the checkpoint folder {}; give each job its own",
+                               holder.empty() ? "" : fmt::format(" ({})", holder), directory_);
 }
 
 }  // namespace amphib

@@ -1,11 +1,9 @@
 #include "formats/edge_columns.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -16,16 +14,13 @@ constexpr std::string_view kFollowed = "followee followees followed following fo
 constexpr std::string_view kFollowing = "follower followers truster trustor";
 constexpr Role kSource{
     "source",
-    "source src from startid startnode | influencer sender referrer inviter leader followee "
-    "followees followed following follows trustee trusted"};
+    "source src from startid startnode | influencer sender referrer inviter leader followee followees followed following follows trustee trusted"};
 constexpr Role kTarget{
     "target",
-    "target targets tgt dst dest destination to endid endnode | influenced receiver recipient "
-    "recipients invitee follower followers truster trustor"};
+    "target targets tgt dst dest destination to endid endnode | influenced receiver recipient recipients invitee follower followers truster trustor"};
 constexpr Role kProvider{
     "provider",
-    "provider providers contentprovider | group groups community channel outlet publisher page "
-    "artist venue club item",
+    "provider providers contentprovider | group groups community channel outlet publisher page artist venue club item",
     "source src from category topic genre tag city region country"};
 constexpr Role kUser{"user",
                      "user users uid | member members customer follower followers fan subscriber listener",
@@ -206,8 +201,8 @@ bool is_undirected(const TableReader& table, std::size_t direction) {
   const std::string heading = heading_word(table.heading(direction));
   const std::optional<bool> flag = parse_flag(word);
   if (!flag || (heading != "directed" && !is_among(heading, kMutual)))
-    table.fail(fmt::format("the direction {} is not known; write Directed or Undirected",
-                           excerpt(table[direction])));
+    table.fail("the direction {} is not known; write Directed or Undirected",
+                           excerpt(table[direction]));
   return *flag == is_among(heading, kMutual);
 }
 

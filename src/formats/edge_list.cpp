@@ -1,16 +1,11 @@
-#include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 
-#include "amphib/error.hpp"
 #include "formats/edge_columns.hpp"
-#include "formats/edge_events.hpp"
 #include "formats/plain_rows.hpp"
-#include "formats/readers.hpp"
-#include "options/option.hpp"
+#include "formats/detection.hpp"
 #include "text/formula_guard.hpp"
-#include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -54,7 +49,7 @@ std::optional<double> value_of_row(TableReader& table, const EdgeColumns& column
   const std::string_view text = columns.value ? table[*columns.value] : "";
   if (is_missing(text) && (text.empty() || !sink.wants_values)) return std::nullopt;
   if (text == "#" || (text.starts_with('#') && table.layout().delimiter == kBlanks)) return std::nullopt;
-  if (text.starts_with('{')) return value_in_attributes(table.lines().line(), table.lines(), sink);
+  if (text.starts_with('{')) return value_in_attributes(table.lines().line(), sink);
   if (const std::optional<bool> flag = is_digit(text[0]) ? std::nullopt : parse_flag(text)) return *flag;
   return sink.wants_values ? table.number(*columns.value) : parse_number(text);
 }
@@ -68,21 +63,13 @@ void check_width(const TableReader& table, const EdgeColumns& columns) {
   const bool wider = table.size() > layout.width;
   const bool text_ids = !is_number(table[columns.from]) || !is_number(table[columns.to]);
   if (layout.delimiter == kBlanks && text_ids && (wider || layout.header.empty()) &&
-      !(std::min(table.size(), layout.width) == 2 && columns.value)) {
-    table.fail(
-        fmt::format("the row has {} columns where others have {}. Put ids with spaces in double quotes, or "
-                    "separate the columns with tabs",
-                    table.size(), layout.width));
-  }
+      !(std::min(table.size(), layout.width) == 2 && columns.value)) table.fail("the row has {} columns where others have {}. Put ids with spaces in double quotes, or separate the columns with tabs",
+                    table.size(), layout.width);
   const bool split_number = columns.value == layout.width - 1 && parse_count(table[*columns.value]) &&
                             parse_count(table[layout.width]);
   if (layout.delimiter == ',' && wider &&
-      (split_number || (text_ids && !layout.header.empty() && layout.width > 2))) {
-    table.fail(
-        fmt::format("the row has {} columns where {} are expected. Put a field that holds a comma in double "
-                    "quotes, and write decimals with a point",
-                    table.size(), layout.width));
-  }
+      (split_number || (text_ids && !layout.header.empty() && layout.width > 2))) table.fail("the row has {} columns where {} are expected. Put a field that holds a comma in double quotes, and write decimals with a point",
+                    table.size(), layout.width);
 }
 
 /// A table with a header that Amphib writes has its guard before ids that a spreadsheet would run.
@@ -96,22 +83,16 @@ std::string_view id_in(const TableReader& table, std::size_t column) {
 
 void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
   const bool undirected = columns.direction && is_undirected(table, *columns.direction);
-  if (!columns.list) {
-    const KeyPair pair{sink.from.pool.key(id_in(table, columns.from)),
-                       sink.to.pool.key(id_in(table, columns.to))};
+  const auto add = [&](KeyPair pair) {
     check_width(table, columns);
-    return sink.add(pair, value_of_row(table, columns, sink), table.line(), undirected);
-  }
-  check_width(table, columns);
+    sink.add_keys(pair, value_of_row(table, columns, sink), undirected, table.line());
+  };
+  if (!columns.list) return add({sink.from.pool.key(id_in(table, columns.from)), sink.to.pool.key(id_in(table, columns.to))});
   const bool lists_targets = columns.list->column == columns.to;
   const IdKey owner =
       lists_targets ? sink.from.pool.key(table.id(columns.from)) : sink.to.pool.key(table.id(columns.to));
   if (sink.is_graph()) sink.nodes.push_back(owner);
-  for (const std::string& id : columns.list->ids(table)) {
-    const KeyPair pair =
-        lists_targets ? KeyPair{owner, sink.to.pool.key(id)} : KeyPair{sink.from.pool.key(id), owner};
-    sink.add(pair, value_of_row(table, columns, sink), table.line(), undirected);
-  }
+  for (const std::string& id : columns.list->ids(table)) add(lists_targets ? KeyPair{owner, sink.to.pool.key(id)} : KeyPair{sink.from.pool.key(id), owner});
 }
 
 std::optional<PlainRowShape> plain_shape(TableReader& table, const EdgeColumns& columns,
@@ -148,6 +129,43 @@ void read_rows(TableReader& table, const EdgeColumns& columns, LayerSink& sink) 
   }
 }
 
+/// KONECT's dynamic networks, whose rows "u v +1 time" add an edge and "u v -1 time" remove it. Keeps the
+/// edges that stand at the end.
+void read_edge_events(TableReader& table, const EdgeColumns& columns, bool undirected, LayerSink& sink) {
+  struct Event {
+    IdKey from;
+    IdKey to;
+    double time;
+    std::uint64_t line;
+    bool adds;
+  };
+  std::vector<Event> events;
+  while (table.next()) {
+    Event event{sink.from.pool.key(table.id(columns.from)), sink.to.pool.key(table.id(columns.to)),
+                table.size() > 3 ? table.number(3) : 0, table.line(),
+                table.size() < 3 || table.number(2) > 0};
+    if (undirected && sink.is_graph() && event.to < event.from) std::swap(event.from, event.to);
+    events.push_back(event);
+  }
+  std::ranges::sort(events, {}, [](const Event& event) {
+    return std::tuple(event.from, event.to, event.time, event.line);
+  });
+
+  std::size_t removed = 0;
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    const Event& event = events[i];
+    if (i + 1 < events.size() && events[i + 1].from == event.from && events[i + 1].to == event.to) continue;
+    if (event.adds) {
+      sink.rows.add({event.from, event.to}, std::nullopt, event.line);
+    } else {
+      ++removed;
+      if (sink.is_graph()) sink.nodes.insert(sink.nodes.end(), {event.from, event.to});
+    }
+  }
+  table.lines().notice("the rows are additions and removals; {} edges stand at the end, and {} were removed",
+                  sink.rows.size(), removed);
+}
+
 template <class Test>
 bool any_key(RowList& rows, const Test& test) {
   return rows.any([&](std::span<const KeyPair> pairs) {
@@ -155,43 +173,47 @@ bool any_key(RowList& rows, const Test& test) {
   });
 }
 
-/// A first row of two integers. It is an arc, or else the "n m" with which the benchmarks of influence
-/// maximization start; only the other rows can tell.
-struct FirstRow {
-  std::uint64_t nodes;
-  std::uint64_t rows;
-  std::uint64_t line;
-
-  /// Ids run from 0 to n - 1 or from 1 to n.
-  bool bounds_the_ids(RowList& others) const {
-    const auto is_beyond = [&](IdKey key) { return key > nodes || key >= kFirstPooledKey; };
-    return !others.empty() && !any_key(others, is_beyond) &&
-           !(any_key(others, [](IdKey key) { return key == 0; }) &&
-             any_key(others, [&](IdKey key) { return key == nodes; }));
+/// The integers of a first line that may count the nodes or the rows: one above wider rows, or two above those
+/// of a graph. It is often typed by hand, with a space, above rows with another delimiter.
+std::vector<std::uint64_t> counts_in_first_row(const TableReader& table, bool may_be_pair) {
+  const std::vector<TextRow>& sample = table.layout().sample;
+  if (!table.header().empty() || sample.empty()) return {};
+  std::vector<std::uint64_t> counts;
+  for (const std::string_view word : sample[0].size() == 1 ? words_of(sample[0][0]) : std::vector<std::string_view>(sample[0].begin(), sample[0].end())) {
+    const std::optional<std::uint64_t> count = as_plain_number(word);
+    if (!count) return {};
+    counts.push_back(*count);
   }
+  if (counts.size() == 1 ? sample.size() < 2 || sample[1].size() < 2 : counts.size() > 2 || !may_be_pair) counts.clear();
+  return counts;
+}
 
-  bool states_the_size(const TableReader& table, LayerSink& sink) const {
-    if (!bounds_the_ids(sink.rows)) return false;
-    const std::uint64_t found = sink.rows.size() + sink.zero_rows;
-    const bool met =
-        rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
-    constexpr std::string_view kCure = "if it is an arc, put the header 'source target' above it";
-    const bool rows_is_no_id = rows > found && !any_key(sink.rows, [&](IdKey key) { return key == rows; });
-    if (nodes > kMaxStatedNodes && (met || (rows_is_no_id && rows > kMaxStatedNodes))) {
-      table.lines().fail_at(line, fmt::format("the line states {} nodes, more than the limit of {}; {}",
-                                              nodes, kMaxStatedNodes, kCure));
-    }
-    if (met)
-      table.lines().notice(fmt::format("took line {} as the numbers of nodes and rows; {}", line, kCure));
-    const bool is_short = !met && nodes <= kMaxStatedNodes &&
-                          (table.layout().width > 2 ? rows > found : rows_is_no_id && found > 1);
-    if (is_short)
-      sink.note_truncation(
-          table.lines(), line,
-          fmt::format("the line states {} rows ({}) but the file has {}", rows, kCure, found));
-    return met || is_short;
-  }
-};
+/// A first line of one integer cannot be an arc.
+void check_lone_count(std::uint64_t count, std::uint64_t line, LayerSink& sink) {
+  const auto is_beyond = [&](IdKey key) { return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count); };
+  const std::uint64_t found = sink.rows_read();
+  if (count != found && any_key(sink.rows, is_beyond))
+    return sink.note_truncation(fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found), line);
+  sink.file->notice("took line {} as the number of {}", line, count == found ? "rows" : "nodes");
+}
+
+/// A first row of two integers is an arc, or else the "n m" with which the benchmarks of influence
+/// maximization start. Only the other rows can tell: their ids then run from 0 to n - 1 or from 1 to n.
+bool states_the_size(std::uint64_t nodes, std::uint64_t rows, std::uint64_t line, bool has_values, LayerSink& sink) {
+  const auto is_id = [&](std::uint64_t number) { return any_key(sink.rows, [&](IdKey key) { return key == number; }); };
+  const auto is_beyond = [&](IdKey key) { return key > nodes || key >= kFirstPooledKey; };
+  if (sink.rows.empty() || any_key(sink.rows, is_beyond) || (is_id(0) && is_id(nodes))) return false;
+  const std::uint64_t found = sink.rows_read();
+  const bool met = rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
+  const bool rows_is_no_id = rows > found && !is_id(rows);
+  constexpr std::string_view kCure = "if it is an arc, put the header 'source target' above it";
+  if (nodes > kMaxStatedNodes && (met || (rows_is_no_id && rows > kMaxStatedNodes)))
+    sink.file->fail_at(line, "the line states {} nodes, more than the limit of {}; {}", nodes, kMaxStatedNodes, kCure);
+  if (met) sink.file->notice("took line {} as the numbers of nodes and rows; {}", line, kCure);
+  const bool is_short = !met && nodes <= kMaxStatedNodes && (has_values ? rows > found : rows_is_no_id && found > 1);
+  if (is_short) sink.note_truncation(fmt::format("the line states {} rows ({}) but the file has {}", rows, kCure, found), line);
+  return met || is_short;
+}
 
 /// Above ids that are text, a header in words that we do not know looks like any row, except that its
 /// "ids" never come again where the others do.
@@ -213,95 +235,39 @@ void check_first_row_is_data(const TableReader& table, const EdgeColumns& column
           [&](std::span<const KeyPair> pairs) { return std::ranges::any_of(pairs, is_second_use); }))
     return;
   ask(table, edge_roles(sink),
-      "no other row has an id of the first, which may be a header. If it is, give its words; if not, the "
-      "positions");
-}
-
-std::optional<FirstRow> take_first_row(TableReader& table, const EdgeColumns& columns,
-                                       const LayerSink& sink) {
-  const std::vector<TextRow>& sample = table.layout().sample;
-  if (!sink.is_graph() || !table.header().empty() || sample.empty()) return std::nullopt;
-  // The line is often typed by hand, with a space, above rows with another delimiter.
-  TextRow words = sample[0];
-  if (std::string_view rest = sample[0][0]; words.size() == 1) {
-    for (words.clear(); !trimmed(rest).empty() && words.size() <= 2;) words.emplace_back(take_word(rest));
-  }
-  if (words.size() != 2) return std::nullopt;
-  const auto nodes = as_plain_number(words[0]);
-  const auto rows = as_plain_number(words[1]);
-  if (!nodes || !rows || std::max(columns.from, columns.to) > 1 || !table.next()) return std::nullopt;
-  return FirstRow{*nodes, *rows, table.line()};
-}
-
-/// A first line of one integer cannot be an arc. It must count the nodes or the rows.
-struct LoneCount {
-  std::uint64_t count;
-  std::uint64_t line;
-
-  void check(TableReader& table, LayerSink& sink) const {
-    const auto is_beyond = [&](IdKey key) {
-      return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count);
-    };
-    const std::uint64_t found = sink.rows.size() + sink.zero_rows;
-    if (count != found && any_key(sink.rows, is_beyond)) {
-      return sink.note_truncation(
-          table.lines(), line,
-          fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found));
-    }
-    table.lines().notice(
-        fmt::format("took line {} as the number of {}", line, count == found ? "rows" : "nodes"));
-  }
-};
-
-std::optional<LoneCount> take_lone_count(TableReader& table) {
-  const std::vector<TextRow>& sample = table.layout().sample;
-  if (!table.header().empty() || sample.size() < 2 || sample[0].size() != 1 || sample[1].size() < 2)
-    return std::nullopt;
-  const std::optional<std::uint64_t> count = as_plain_number(sample[0][0]);
-  return count && table.next() ? std::optional(LoneCount{*count, table.line()}) : std::nullopt;
+      "no other row has an id of the first, which may be a header. If it is, give its words; if not, the positions");
 }
 
 }  // namespace
 
-void read_edge_list(LineReader lines, LayerSink& sink) {
+/// Delimited rows, with what the comments of SNAP and KONECT and a first line "n m" say about them.
+void read_edge_list(LineReader& lines, LayerSink& sink) {
   TableReader table(std::move(lines), edge_roles(sink).hints());
+  sink.file = &table.lines();
   const Preamble preamble = read_preamble(table.layout().comments);
-  if (preamble.bipartite && sink.is_graph()) {
-    throw InputError(
-        table.name() +
-        fmt::format(" is bipartite ('bip'), so its columns number different things; give it as {}",
-                    Option::links));
-  }
-  if (preamble.nodes > kMaxStatedNodes) {
-    throw InputError(
-        fmt::format("{}: a comment states {} nodes, more than the limit of {}; correct or remove it",
-                    table.name(), *preamble.nodes, kMaxStatedNodes));
-  }
+  if (preamble.bipartite && sink.is_graph())
+    reject("{} is bipartite ('bip'), so its columns number different things; give it as {}", table.name(), Option::links);
+  if (preamble.nodes > kMaxStatedNodes)
+    reject("{}: a comment states {} nodes, more than the limit of {}; correct or remove it", table.name(), *preamble.nodes, kMaxStatedNodes);
   const EdgeColumns columns =
       choose_edge_columns(table, sink, preamble.undirected || preamble.directed || preamble.bipartite);
   // The users of links are known from the graph.
   const bool starts_with_user =
       !sink.is_graph() && !table.cells(columns.to).empty() && sink.to.pool.has(table.cells(columns.to)[0]);
-  const auto count = take_lone_count(table);
-  const auto first =
-      preamble.rows || count || preamble.dynamic ? std::nullopt : take_first_row(table, columns, sink);
-  preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink)
-                   : read_rows(table, columns, sink);
-  if (count) count->check(table, sink);
-  if (first && !first->states_the_size(table, sink)) {
-    sink.add(std::to_string(first->nodes), std::to_string(first->rows), std::nullopt, table.lines(),
-             first->line);
-  }
+  const bool may_be_pair = sink.is_graph() && !preamble.rows && !preamble.dynamic && std::max(columns.from, columns.to) == 1;
+  const std::vector<std::uint64_t> counts = counts_in_first_row(table, may_be_pair);
+  const std::uint64_t line = !counts.empty() && table.next() ? table.line() : 0;
+  preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink) : read_rows(table, columns, sink);
+  if (counts.size() == 1) check_lone_count(counts[0], line, sink);
+  if (counts.size() == 2 && !states_the_size(counts[0], counts[1], line, table.layout().width > 2, sink))
+    sink.add(std::to_string(counts[0]), std::to_string(counts[1]), {}, false, line);
 
   if (!starts_with_user) check_first_row_is_data(table, columns, sink);
   if (preamble.undirected) sink.rows.make_undirected();
   if (preamble.directed && sink.is_graph()) sink.rows.orientation_is_stated = true;
-  const std::uint64_t found = sink.rows.size() + sink.zero_rows;
-  if (preamble.rows && !preamble.dynamic && *preamble.rows > found && *preamble.rows != 2 * found) {
-    sink.note_truncation(
-        table.lines(), table.line(),
-        fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
-  }
+  const std::uint64_t found = sink.rows_read();
+  if (preamble.rows > found && preamble.rows != 2 * found && !preamble.dynamic)
+    sink.note_truncation(fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
 }
 
 }  // namespace amphib

@@ -1,14 +1,11 @@
 // Graphviz's DOT language: statements of nodes, of chains such as "a -> b -> {c d}", and of defaults.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 #include <utility>
+#include <cctype>
 
-#include "formats/readers.hpp"
-#include "text/headings.hpp"
-#include "text/limits.hpp"
-#include "text/words.hpp"
+#include "formats/detection.hpp"
 
 namespace amphib {
 namespace {
@@ -27,17 +24,13 @@ class Lexer {
     if (!skip_space()) return {};
     if (rest_.starts_with('"')) return {Token::Kind::quoted, take_string()};
     if (rest_.starts_with('<')) return {Token::Kind::quoted, take_html()};
-    const auto is_letter = [](char byte) {
-      return (byte & 0x80) != 0 || byte == '_' || byte == '.' || is_digit(byte) ||
-             ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+    const auto is_letter = [](unsigned char byte) {
+      return byte >= 0x80 || byte == '_' || byte == '.' || std::isalnum(byte) != 0;
     };
     if (rest_.starts_with("->") || rest_.starts_with("--")) return {Token::Kind::mark, take(2)};
     if (!is_letter(rest_[0]) && rest_[0] != '-') return {Token::Kind::mark, take(1)};
     std::size_t end = 1;
-    const auto is_exponent_sign = [&] {
-      return contains("+-", rest_.substr(end, 1)) && (rest_[end - 1] | 0x20) == 'e' &&
-             is_number(rest_.substr(0, end - 1)) && end + 1 < rest_.size() && is_digit(rest_[end + 1]);
-    };
+    const auto is_exponent_sign = [&] { return end + 1 < rest_.size() && is_number(rest_.substr(0, end + 2)); };
     while (end < rest_.size() && (is_letter(rest_[end]) || is_exponent_sign())) ++end;
     return {Token::Kind::word, take(end)};
   }
@@ -111,24 +104,22 @@ class GraphvizReader {
     directed_ = accept("digraph");
     if (!directed_) expect("graph");
     if (!is("{")) take_id();
-    read_block({}, 1);
+    read_block({BestValue(sink_)}, 1);
     if (token_.kind != Token::Kind::end) lines_.fail("a second graph starts here; keep one graph in a file");
-    for (const auto& [id, label] : labels_) sink_.add_node(id, label, lines_, lines_.number());
+    for (const auto& [id, label] : labels_) sink_.add_node(id, label);
   }
 
  private:
   /// Those that matter. The defaults are copied for each edge, so their size is fixed.
   struct Attributes {
-    std::optional<double> value;
-    int value_rank = 0;
+    BestValue value;
     std::string direction;
     std::string label;  ///< of nodes only
   };
   using Ids = std::vector<std::string>;
 
   bool is(std::string_view text) const {
-    return token_.kind != Token::Kind::quoted && token_.text.size() == text.size() &&
-           lowercase(token_.text) == text;
+    return token_.kind != Token::Kind::quoted && is_in_any_case(token_.text, text);
   }
 
   bool accept(std::string_view text) {
@@ -140,7 +131,7 @@ class GraphvizReader {
   [[noreturn]] void fail_expecting(std::string_view wanted) const {
     if (token_.kind == Token::Kind::end)
       lines_.fail("the Graphviz graph ends too soon; the file may be truncated");
-    lines_.fail(fmt::format("Graphviz expects {} here, not {}; correct it", wanted, excerpt(token_.text)));
+    lines_.fail("Graphviz expects {} here, not {}; correct it", wanted, excerpt(token_.text));
   }
 
   void expect(std::string_view text) {
@@ -165,13 +156,8 @@ class GraphvizReader {
         if (!of_edges && (name == "name" || (name == "label" && !is_named))) attributes.label = text;
         is_named = is_named || name == "name";
         if (name == "dir") attributes.direction = text.substr(0, 8);
-        if (const int rank = sink_.value_rank(name);
-            of_edges && !text.empty() && rank >= std::max(1, attributes.value_rank)) {
-          attributes.value = sink_.value_in(text, lines_, lines_.number());
-          attributes.value_rank = rank;
-          sink_.rows.values_are_probabilities = names_probability(name);
-        }
-        if (!accept(",")) accept(";");
+        if (of_edges) attributes.value.offer(name, text);
+if (!accept(",")) accept(";");
       }
     }
     return attributes;
@@ -180,14 +166,14 @@ class GraphvizReader {
   /// Returns the nodes of a subgraph, which may be an end of an edge.
   Ids read_block(Attributes defaults, std::size_t depth) {
     if (depth > kMaxNesting)
-      lines_.fail(fmt::format("braces are nested deeper than the limit of {}; check the file", kMaxNesting));
+      lines_.fail("braces are nested deeper than the limit of {}; check the file", kMaxNesting);
     expect("{");
     Ids members;
     while (!accept("}")) {
       if (accept("edge")) {
         defaults = read_attributes(std::move(defaults), true);
       } else if (accept("node") || accept("graph")) {
-        read_attributes({}, false);
+        read_attributes(defaults, false);
       } else if (!accept(";")) {
         for (Ids& end : read_statement(defaults, depth)) {
           if (depth > 1) std::ranges::move(end, std::back_inserter(members));
@@ -218,14 +204,10 @@ class GraphvizReader {
     }
     while (accept(directed_ ? "->" : "--")) ends.push_back(read_end(defaults, depth));
     const Attributes attributes = read_attributes(defaults, ends.size() > 1);
-    if (ends.size() == 1) {
-      const std::string& label = attributes.label;
-      for (const std::string& id : ends[0]) {
-        // Some writers leave a node named "\n" behind.
-        if (std::string* held = id == "\\n" ? nullptr : &labels_[id];
-            held != nullptr && !label.empty() && label != "\\N")
-          *held = label;
-      }
+    for (const std::string& id : ends.size() == 1 ? ends[0] : Ids()) {
+      if (id == "\\n") continue;  // some writers leave such a node behind
+      std::string& label = labels_[id];
+      if (!attributes.label.empty() && attributes.label != "\\N") label = attributes.label;
     }
     for (std::size_t i = 1; i < ends.size(); ++i) add_edges(ends[i - 1], ends[i], attributes);
     return ends;
@@ -241,7 +223,7 @@ class GraphvizReader {
                     sizeof(KeyPair) * (sink_.rows.size() + sources.size() * targets.size()));
     for (const std::string& source : sources) {
       for (const std::string& target : targets)
-        sink_.add(source, target, attributes.value, lines_, lines_.number(), undirected);
+        sink_.add(source, target, attributes.value.number(), undirected);
     }
   }
 
@@ -267,9 +249,8 @@ bool is_graphviz(const Evidence& file) {
          !start.substr(brace).starts_with("{'") && !start.substr(brace).starts_with("{}");
 }
 
-void read_graphviz(LineReader lines, LayerSink& sink) {
+void read_graphviz(LineReader& lines, LayerSink& sink) {
   GraphvizReader(lines, sink).read();
-  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
 }
 
 }  // namespace amphib

@@ -1,18 +1,17 @@
 #include "formats/id_lists.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 
-#include "amphib/error.hpp"
 #include "text/encoding.hpp"
 #include "text/formula_guard.hpp"
-#include "text/json_table.hpp"
 #include "text/list_cells.hpp"
 #include "text/lists.hpp"
 #include "text/roles.hpp"
+#include "text/json.hpp"
+#include "support/plain_spelling.hpp"
 
 namespace amphib {
 namespace {
@@ -99,8 +98,7 @@ std::optional<Plan> read_kind_rows(TableReader& table) {
       // Any text may be an id here: a stray quote would give one that the network lacks.
       ids_of(plan, *side).push_back(without_formula_guard(table[*id].empty() ? table.id(*id) : table[*id]));
     } else if (!is_result) {
-      table.fail(
-          fmt::format("{} is no kind of row in a plan; write provider or user", excerpt(table[*kind])));
+      table.fail("{} is no kind of row in a plan; write provider or user", excerpt(table[*kind]));
     } else if (table[*kind] == "result" && table[*id] == "format_version" && parse_number(table[value]) > 1) {
       table.fail("a later release wrote this result; upgrade Amphib");
     }
@@ -142,27 +140,14 @@ std::vector<IdValue> read_value_rows(TableReader& table, const Declaration& role
     const double value = table.spelling(column).read(cell, column, table.lines(), line);
     const std::string_view noun = roles.roles[1].noun;
     if (value < 0)
-      table.lines().fail_at(line, fmt::format("the {} {} is negative; give 0 or more", noun, value));
+      table.lines().fail_at(line, "the {} {} is negative; give 0 or more", noun, value);
     const auto [earlier, is_new] = value_and_line.try_emplace(id, value, line);
     if (is_new) entries.push_back({id, value});
     if (earlier->second.first != value)
-      table.lines().fail_at(line, fmt::format("{} has another {} on line {}; keep one of the rows",
-                                              excerpt(id), noun, earlier->second.second));
+      table.lines().fail_at(line, "{} has another {} on line {}; keep one of the rows",
+                                              excerpt(id), noun, earlier->second.second);
   }
   return entries;
-}
-
-/// What "north", "North." and "ｎｏｒｔｈ" have in common.
-std::string likeness_of(std::string_view name) {
-  std::string plain;
-  for (std::size_t at = 0; at < name.size(); ++at) {
-    const bool is_wide =
-        at + 2 < name.size() && name[at] == '\xEF' && (name[at + 1] == '\xBC' || name[at + 1] == '\xBD');
-    plain += is_wide ? static_cast<char>((name[at + 2] & 0x3F) + (name[at + 1] == '\xBC' ? 0x20 : 0x60))
-                     : name[at];
-    at += is_wide ? 2 : 0;
-  }
-  return lowercase(plain.substr(0, plain.find_last_not_of('.') + 1));
 }
 
 }  // namespace
@@ -218,7 +203,7 @@ std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& m
   }
   for (const std::string& id : distinct(ids.value_or(std::vector<std::string>()))) entries.push_back({id, 1});
   if (entries.empty())
-    throw InputError(fmt::format("{} has no rows of an id and its {}; check the file", name, meaning));
+    reject("{} has no rows of an id and its {}; check the file", name, meaning);
   return entries;
 }
 
@@ -239,28 +224,25 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
   }
   std::unordered_map<std::string, std::string_view> spellings;
   for (const auto& [user, segment] : members) {
-    const std::string_view first = spellings.try_emplace(likeness_of(segment), segment).first->second;
+    const std::string_view first = spellings.try_emplace(plain_spelling(segment.substr(0, segment.find_last_not_of('.') + 1)), segment).first->second;
     if (first != segment && roles.chosen.empty())
       ask(table, roles,
           fmt::format("{} and {} may be one segment. If so, spell them alike", excerpt(first),
                       excerpt(segment)));
   }
   if (members.empty())
-    throw InputError(fmt::format("{} has no rows of 'user segment'; check the file", table.name()));
+    reject("{} has no rows of 'user segment'; check the file", table.name());
   return members;
 }
 
 Plan read_plan_table(LineReader lines) {
   TableReader table = open_plan(std::move(lines));
   if (std::optional<Plan> plan = read_kind_rows(table)) return *plan;
-  if (table.find_column("userbudget")) {
-    throw InputError(table.name() +
-                     " is the table of a sweep, which holds no ids; use the sweep's JSON or HDF5 file");
-  }
+  if (table.find_column("userbudget")) reject("{} is the table of a sweep, which holds no ids; use the sweep's JSON or HDF5 file", table.name());
   const Column providers = table.find_column("provider providers");
   const Column users = table.find_column("user users seeduser seedusers");
   if (!providers) return {.users = read_id_column(table, Side::users)};
-  if (!users) throw InputError(table.name() + " has a column of providers but none headed 'user'; add it");
+  if (!users) reject("{} has a column of providers but none headed 'user'; add it", table.name());
   Plan plan;
   while (table.next()) {
     if (!table[*providers].empty()) plan.providers.emplace_back(table.id(*providers));

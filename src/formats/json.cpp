@@ -1,17 +1,11 @@
 // The networks that JSON holds: lists of nodes and links, tables, and maps from each id to others.
 #include "text/json.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_set>
 
-#include "amphib/error.hpp"
 #include "formats/detection.hpp"
-#include "formats/readers.hpp"
-#include "text/json_table.hpp"
-#include "text/table.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -22,14 +16,14 @@ Json fields_of(Json item) {
   return data && data->is(JsonKind::object) && !item.find({"id", "source"}) ? *data : item;
 }
 
-std::optional<double> value_of(Json edge, const LineReader& lines, LayerSink& sink) {
+LayerSink::Value value_of(Json edge, LayerSink& sink) {
   BestValue value(sink);
   for (const Json member : edge.items()) {
     value.offer(member.key(), member.text());
     if (!is_one_of(member.key(), {"attributes", "properties", "metadata", "data"})) continue;
     for (const Json inner : member.items()) value.offer(inner.key(), inner.text());
   }
-  return value.number(lines, edge.line());
+  return value.number(edge.line());
 }
 
 /// What NetworkX, D3, Cytoscape, vis.js and graphology write.
@@ -75,7 +69,7 @@ class NodeLinkReader {
       ids_.push_back(nodes.is(JsonKind::object) ? std::string(item.key())
                      : id                       ? std::string(id_of(*id))
                                                 : std::to_string(ids_.size()));
-      sink_.add_node(ids_.back(), label ? label->text() : "", lines_, node.line());
+      sink_.add_node(ids_.back(), label ? label->text() : "", node.line());
     }
   }
 
@@ -117,7 +111,7 @@ class NodeLinkReader {
       const bool is_row = edge.is(JsonKind::array);
       const auto value = is_row && edge.size() == 3 && !last.is_container()
                              ? parse_number(last.text())
-                             : value_of(is_row ? last : edge, lines_, sink_);
+                             : value_of(is_row ? last : edge, sink_);
       const auto word = [&](std::string_view key) {
         return lowercase(edge.find({key}).value_or(edge).text());
       };
@@ -127,7 +121,7 @@ class NodeLinkReader {
       // Node-link files have "source" and "target" whether they are directed or not.
       if (sink_.is_graph() && (type == "directed" || word("directed") == "true" || source.key() == "from"))
         sink_.rows.orientation_is_stated = true;
-      sink_.add(id(source), id(target), value, lines_, edge.line(), undirected);
+      sink_.add(id(source), id(target), value, undirected, edge.line());
     }
   }
 
@@ -137,7 +131,7 @@ class NodeLinkReader {
     std::size_t node = 0;
     for (const Json neighbours : list.items()) {
       for (const Json edge : neighbours.items())
-        sink_.add(ids_[node], id_of(edge), value_of(edge, lines_, sink_), lines_, edge.line());
+        sink_.add(ids_[node], id_of(edge), value_of(edge, sink_), false, edge.line());
       ++node;
     }
   }
@@ -148,9 +142,7 @@ class NodeLinkReader {
 };
 
 [[noreturn]] void refuse(Json found, const LineReader& lines) {
-  lines.fail_at(
-      found.line(),
-      R"(the JSON must hold "nodes" and "links", or records of a source and a target, or must map each user to a list of ids, as in {"ann": ["a", "b"]})");
+  lines.fail_at(found.line(), "the JSON must hold 'nodes' and 'links', or records of a source and a target, or must map each user to a list of ids, as in {}", R"({"ann": ["a", "b"]})");
 }
 
 /// A map that has a number for every pair, each id with itself included, is a matrix, whose zeros are no
@@ -165,10 +157,8 @@ bool is_full_matrix(const std::vector<Json>& owners, const LineReader& lines, co
   for (std::size_t i = 0; i < cells.size() && sink.columns.empty(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (cells[i][j].text() == cells[j][i].text()) continue;
-      throw InputError(
-          fmt::format("{0} is a matrix in JSON, by rows or by columns. Add {1} 1,2 if its outer keys are the "
-                      "sources, or {1} 2,1 if they are the targets, as pandas writes by default",
-                      lines.name(), sink.columns_option()));
+      reject("{0} is a matrix in JSON, by rows or by columns. Add {1} 1,2 if its outer keys are the sources, or {1} 2,1 if they are the targets, as pandas writes by default",
+                      lines.name(), sink.columns_option());
     }
   }
   return true;
@@ -184,7 +174,7 @@ void read_map(Json root, const LineReader& lines, LayerSink& sink) {
     sink.rows.orientation_is_stated = true;
   }
   for (const Json owner : owners) {
-    sink.add_node(owner.key(), "", lines, owner.line());
+    sink.add_node(owner.key(), "", owner.line());
     if (!sink.is_graph() && sink.ends_are_swapped())
       sink.to.declared.push_back(sink.to.pool.key(owner.key()));
     if (owner.is(JsonKind::null)) continue;
@@ -192,40 +182,36 @@ void read_map(Json root, const LineReader& lines, LayerSink& sink) {
       const bool is_plain = member.is(JsonKind::string) || member.is(JsonKind::number);
       if (!owner.is(JsonKind::object)) {
         if (!is_plain) refuse(member, lines);
-        sink.add(owner.key(), member.text(), std::nullopt, lines, member.line());
-        continue;
+        sink.add(owner.key(), member.text(), {}, false, member.line());
+      } else if (!member.is(JsonKind::null)) {
+        const bool has_attributes = member.is(JsonKind::object) && std::ranges::none_of(member.items(), &Json::is_container);
+        if (!is_plain && !has_attributes) refuse(member, lines);
+        const auto value = is_plain ? sink.number_in(member.text(), member.line()) : value_of(member, sink);
+        if (!is_matrix || value != 0.0) sink.add(owner.key(), member.key(), value, false, member.line());
       }
-      if (member.is(JsonKind::null)) continue;
-      const bool has_attributes =
-          member.is(JsonKind::object) && std::ranges::none_of(member.items(), &Json::is_container);
-      if (!is_plain && !has_attributes) refuse(member, lines);
-      const auto value =
-          is_plain ? edge_value(member.text(), lines, member.line()) : value_of(member, lines, sink);
-      if (!is_matrix || value != 0.0) sink.add(owner.key(), member.key(), value, lines, member.line());
     }
   }
 }
 
 }  // namespace
 
-bool is_json(const Evidence& file) { return file.json; }
-
-void read_json(LineReader lines, LayerSink& sink) {
+void read_json(LineReader& lines, LayerSink& sink) {
   std::optional<LineReader> table;
   {
     const JsonTree tree = parse_json(lines);
     const Json root = root_of(tree);
-    if (NodeLinkReader(lines, sink).read(root)) return check_choice_of_ends("node-link JSON", sink);
-    table = json_table(root, lines);
+    if (NodeLinkReader(lines, sink).read(root)) return sink.check_choice_of_ends("node-link JSON");
+    const bool may_be_either = may_be_table_or_map(root, sink.is_graph());
+    if (may_be_either && sink.columns.empty())
+      reject("{} may be a table, or a map from each id to others. Call the columns of a table {}; for a map, add {}", lines.name(),
+             sink.is_graph() ? "'source' and 'target'" : "'provider' and 'user'", Setting{sink.columns_option(), sink.is_graph() ? "1,2" : "2,1"});
+    if (!may_be_either || !sink.chooses_ends_only()) table = json_table(root, lines);
     if (!table) {
-      check_choice_of_ends("a JSON map", sink);
+      sink.check_choice_of_ends("a JSON map");
       return read_map(root, lines, sink);
     }
   }
-  sink.rows.restart(table->name());
-  sink.format_was_named = false;
-  const Format& format = detect_format(*table, sink);
-  format.read(std::move(*table), sink);
+  read_format(nullptr, *table, sink);
 }
 
 }  // namespace amphib

@@ -1,17 +1,13 @@
 // Dense matrices as delimited text. A row is a source or a provider, a column is a user, and a cell other
 // than 0 or empty is an arc or a link with that value. Rows and columns without labels are numbered from 0.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <span>
 #include <unordered_set>
+#include <set>
 
-#include "amphib/error.hpp"
-#include "formats/readers.hpp"
-#include "options/option.hpp"
-#include "text/fields.hpp"
-#include "text/headings.hpp"
+#include "formats/detection.hpp"
 
 namespace amphib {
 namespace {
@@ -25,19 +21,14 @@ std::optional<double> cell_value(std::string_view text) {
   return is_one_of(word, {"true", "x"}) ? std::optional(1.0) : std::nullopt;
 }
 
-template <class Labels>
-bool are_distinct(const Labels& labels) {
+bool are_distinct(const TextRow& labels) {
   const std::unordered_set<std::string_view> seen(labels.begin(), labels.end());
   return seen.size() == labels.size() && !seen.contains("");
 }
 
 bool are_words_or_positions(const TextRow& labels) {
-  const std::uint64_t first = labels[0] == "1" ? 1 : 0;
-  const auto is_position = [&](const std::string& label) {
-    return parse_count(label) == first + (&label - labels.data());
-  };
-  return are_distinct(labels) &&
-         (std::ranges::none_of(labels, is_number) || std::ranges::all_of(labels, is_position));
+  std::uint64_t next = labels[0] == "1" ? 1 : 0;
+  return std::ranges::none_of(labels, is_number) || std::ranges::all_of(labels, [&](auto& label) { return parse_count(label) == next++; });
 }
 
 /// One way to see the first rows as a matrix.
@@ -187,20 +178,11 @@ std::optional<Grid> find_grid(const Evidence& file, bool insisted) {
 /// Links may also come with a row for each user.
 bool rows_are_users(const Grid& grid, const LayerSink& sink) {
   if (sink.is_graph() || !sink.columns.empty()) return false;
-  const std::string corner = heading_word(grid.corner);
-  if (is_one_of(corner, {"user", "uid", "member"})) return true;
+  if (is_among(heading_word(grid.corner), "user uid member")) return true;
   const auto known = [&](const TextRow& labels) {
-    return 2 * static_cast<std::size_t>(
-                   std::ranges::count_if(labels, [&](auto& id) { return sink.to.pool.has(id); })) >
-           labels.size();
+    return 2 * std::ranges::count_if(labels, [&](auto& id) { return sink.to.pool.has(id); }) > std::ssize(labels);
   };
   return known(grid.side) && !known(grid.top);
-}
-
-/// Spreadsheets and crosstabs may end in a row and a column of sums.
-bool ends_in_total(const TextRow& labels) {
-  return !labels.empty() &&
-         is_one_of(lowercase(labels.back()), {"total", "totals", "grand total", "sum", "all"});
 }
 
 struct Entry {
@@ -211,21 +193,20 @@ struct Entry {
 };
 
 /// The cells that are not 0. They wait for the end, since the rows' labels may have to serve the columns too.
-std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, const TableLayout& layout,
-                                TextRow& side) {
+std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, char delimiter, const LayerSink& sink, TextRow& side) {
   std::vector<Entry> entries;
   Fields cells;
-  for (std::size_t passed = 0; next_row(lines, layout.delimiter, cells);) {
+  for (std::size_t passed = 0; next_row(lines, delimiter, cells);) {
     if (passed++ < grid.rows_above) continue;
     const std::size_t end = grid.first_column + grid.width;
     if (cells.size() > end || (cells.size() < end && !grid.has_all_labels()))
-      lines.fail(fmt::format("the row has {} columns where the matrix has {}; it may be truncated",
-                             cells.size(), end));
+      lines.fail("the row has {} columns where the matrix has {}; it may be truncated",
+                             cells.size(), end);
     for (std::size_t column = 0; column < grid.width; ++column) {
       const std::string_view text = cells[grid.first_column + column];
       const std::optional<double> plain = cell_value(text);
-      const bool is_clear = plain && (layout.delimiter == ';' || !may_group_digits(text, ','));
-      const double value = is_clear ? *plain : edge_value(text, lines, lines.number());
+      const bool is_clear = plain && (delimiter == ';' || !may_group_digits(text, ','));
+      const double value = is_clear ? *plain : sink.number_in(text);
       if (value != 0) entries.push_back({side.size(), column, value, lines.number()});
     }
     side.push_back(grid.side.empty() ? std::to_string(side.size())
@@ -238,62 +219,48 @@ std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, const Table
 
 bool is_matrix(const Evidence& file) { return file.sink.chooses_ends_only() && find_grid(file, false); }
 
-void read_matrix(LineReader lines, LayerSink& sink) {
+void read_matrix(LineReader& lines, LayerSink& sink) {
   const Evidence file(lines, sink);
   std::optional<Grid> grid = find_grid(file, false);
   if (!grid) grid = find_grid(file, true);
   if (!grid)
-    throw InputError(fmt::format("{} is not a matrix of numbers that fits this layer; check {}", lines.name(),
-                                 sink.format_option()));
+    reject("{} is not a matrix of numbers that fits this layer; check {}", lines.name(),
+                                 sink.format_option());
   const bool has_both = grid->has_all_labels();
-  if (sink.is_graph() && has_both && file.whole && grid->shared_labels() == 0) {
-    throw InputError(
-        lines.name() +
-        fmt::format(
-            " is a matrix whose rows and columns name different things, like an incidence matrix or a "
-            "table of nodes. If they are providers and users, give it as {}",
-            Option::links));
-  }
+  if (sink.is_graph() && has_both && file.whole && grid->shared_labels() == 0)
+ reject("{} is a matrix whose rows and columns name different things, like an incidence matrix or a table of nodes. If they are providers and users, give it as {}", lines.name(), Option::links);
   if (rows_are_users(*grid, sink)) {
     sink.columns = {"2", "1"};
-    lines.notice(fmt::format(
-        "took the rows of the matrix for users and its columns for providers; {} turns that round",
-        Setting{Option::link_columns, "1,2"}));
+    lines.notice("took the rows of the matrix for users and its columns for providers; {} turns that round",
+        Setting{Option::link_columns, "1,2"});
   }
   if (!has_both && (!sink.is_graph() || (grid->top.empty() && grid->side.empty())))
     lines.notice("rows and columns without labels are numbered from 0");
 
   TextRow side;
-  const std::vector<Entry> entries = read_entries(lines, *grid, file.table, side);
+  const std::vector<Entry> entries = read_entries(lines, *grid, file.table.delimiter, sink, side);
   TextRow top = grid->top;
   if (sink.is_graph() && !has_both) {
-    if (side.size() != grid->width) {
-      throw InputError(fmt::format(
-          "{} is a matrix of {} rows and {} columns, but a graph's is square. It may be truncated; if "
-          "its rows are providers, give it as {}",
-          lines.name(), side.size(), grid->width, Option::links));
-    }
+    if (side.size() != grid->width) reject("{} is a matrix of {} rows and {} columns, but a graph's is square. It may be truncated; if its rows are providers, give it as {}",
+          lines.name(), side.size(), grid->width, Option::links);
     top.empty() ? top = side : side = top;
   }
   while (top.size() < grid->width) top.push_back(std::to_string(top.size()));
   for (TextRow* labels : {&side, &top}) {
-    if (!ends_in_total(*labels)) continue;
-    lines.notice(fmt::format("left out {} as the sums of the matrix", excerpt(labels->back())));
+    // Spreadsheets and crosstabs may end in a row and a column of sums.
+    if (labels->empty() || !is_one_of(lowercase(labels->back()), {"total", "totals", "grand total", "sum", "all"})) continue;
+    lines.notice("left out {} as the sums of the matrix", excerpt(labels->back()));
     labels->pop_back();
   }
-  if (sink.is_graph() && !std::ranges::is_permutation(side, top)) {
-    lines.notice(fmt::format(
-        "the {} rows and the {} columns of the matrix do not name the same nodes; check that it is whole",
-        side.size(), top.size()));
-  }
+  if (sink.is_graph() && std::set(side.begin(), side.end()) != std::set(top.begin(), top.end())) lines.notice("the {} rows and the {} columns of the matrix do not name the same nodes; check that it is whole",
+        side.size(), top.size());
   for (const Entry& entry : entries) {
     if (entry.row < side.size() && entry.column < top.size())
-      sink.add(side[entry.row], top[entry.column], entry.value, lines, entry.line);
+      sink.add(side[entry.row], top[entry.column], entry.value, false, entry.line);
   }
   for (const TextRow* labels : {&side, &top}) {
-    for (const std::string& label : *labels) sink.add_node(label, "", lines, lines.number());
+    for (const std::string& label : *labels) sink.add_node(label);
   }
-  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
 }
 
 }  // namespace amphib

@@ -13,7 +13,6 @@
 #include "support/parallel.hpp"
 #include "text/encoding.hpp"
 #include "text/fields.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -32,14 +31,14 @@ class RowScanner {
       : at_(text.data()), end_(text.data() + text.size()), shape_(shape) {}
 
   const char* position() const { return at_; }
-  void return_to(const char* position) { at_ = position; }
 
   bool row(KeyPair& pair, double& value) {
-    return number(pair.from, shape_.first) && separator() && number(pair.to, shape_.second) &&
-           rest_of_row(value);
+    return number(pair.from, shape_.first) && separator() && number(pair.to, shape_.second) && rest_of_row(value);
   }
 
-  bool row_of_text(std::string_view& first, std::string_view& second, double& value) {
+  /// Reads again from `start`.
+  bool row_of_text(const char* start, std::string_view& first, std::string_view& second, double& value) {
+    at_ = start;
     return text(first) && first != shape_.first_heading && separator() && text(second) && rest_of_row(value);
   }
 
@@ -86,6 +85,7 @@ class RowScanner {
   bool number(IdKey& key, KeyRange range) {
     const char* const start = at_;
     std::uint64_t number = leading_digits();
+    
     while (is_digit(*at_)) number = 10 * number + (*at_++ - '0');
     key = static_cast<IdKey>(number);
     const std::ptrdiff_t length = at_ - start;
@@ -122,8 +122,9 @@ class RowScanner {
 /// The rows of one piece of a block. Its buffers serve block after block.
 class Piece {
  public:
-  /// Changes nothing but itself, so that pieces can be parsed at once.
-  void parse(std::string_view text, const PlainRowShape& shape, const LayerSink& sink) {
+  /// Changes nothing but itself, so that pieces can be parsed at once. A call to the scanner would keep its
+  /// position in memory, and slow every row.
+  [[gnu::flatten]] void parse(std::string_view text, const PlainRowShape& shape, const LayerSink& sink) {
     pairs_.resize(text.size() / kShortestRowBytes + 1);
     const bool has_value = shape.has_value && shape.keeps_values;
     values_.resize(has_value ? pairs_.size() : 0);
@@ -144,13 +145,13 @@ class Piece {
       } else {
         std::string_view first;
         std::string_view second;
-        scanner.return_to(done);
-        if (!shape.text_ids || !scanner.row_of_text(first, second, value)) break;
+        
+        if (!shape.text_ids || !scanner.row_of_text(done, first, second, value)) break;
         place_key(shape.swapped ? second : first, pairs_[count].from, wanted_from_);
         place_key(shape.swapped ? first : second, pairs_[count].to, wanted_to_);
       }
       if (has_value) values_[count] = static_cast<float>(value);
-      facts.note(has_value ? std::optional(value) : std::nullopt, lines + 1);
+      if (has_value || count == 0) facts.note(has_value ? std::optional(value) : std::nullopt, lines + 1);
       ++count;
     }
     pairs_.resize(count);

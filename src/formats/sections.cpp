@@ -1,50 +1,31 @@
-// Formats that list the nodes and then the edges, with a line between them: TGF, NetInf, GDF and LEDA.
+// Formats that list the nodes and then the edges, with a line between them: TGF, NetInf and GDF.
 #include <algorithm>
 #include <unordered_set>
 
-#include "formats/readers.hpp"
-#include "text/fields.hpp"
-#include "text/lists.hpp"
+#include "formats/detection.hpp"
 
 namespace amphib {
 namespace {
 
-using Split = std::vector<std::string> (*)(std::string_view line);
-
-std::vector<std::string> split_at_blanks(std::string_view line) {
-  const auto words = words_of(line);
-  return {words.begin(), words.end()};
-}
-
-std::vector<std::string> split_at_commas(std::string_view line) {
-  return split_list(line, line.find(';') < line.find(',') ? ';' : ',');
-}
+constexpr std::string_view kNetInfMarks = ",;";
 
 /// Whether the lines before `divider` each bring a new id, with a name that is no other node, and the lines
 /// after it join those ids.
-bool has_nodes_then_edges(const Evidence& file, std::string_view divider, Split split) {
-  const auto first =
-      std::ranges::find_if(file.lines, [](auto& line) { return !line.empty() && !is_comment(line); });
+bool has_nodes_then_edges(const Evidence& file, std::string_view divider, std::string_view marks) {
+  const auto first = std::ranges::find_if(file.lines, has_content);
   const auto middle = std::find(first, file.lines.end(), divider);
-  std::unordered_set<std::string> ids;
-  std::vector<std::string> names;
-  for (auto line = first; line != middle; ++line) {
-    const std::vector<std::string> words = split(*line);
-    if (words.empty()) continue;
-    if (!ids.insert(words[0]).second) return false;
-    if (words.size() > 1 && words[1] != words[0]) names.push_back(words[1]);
+  std::unordered_set<std::string_view> ids;
+  std::vector<std::string_view> names;
+  bool has_edges = false;
+  const auto is_id = [&](std::string_view word) { return ids.contains(word); };
+  for (auto line = first; line != file.lines.end(); ++line) {
+    const std::vector<std::string_view> words = words_of(*line, marks);
+    if (words.empty() || line == middle) continue;
+    has_edges = line > middle;
+    if (has_edges ? words.size() < 2 || !is_id(words[0]) || !is_id(words[1]) : !ids.insert(words[0]).second) return false;
+    if (!has_edges && words.size() > 1 && words[1] != words[0]) names.push_back(words[1]);
   }
-  if (middle == file.lines.end() || ids.size() < 2 ||
-      std::ranges::any_of(names, [&](auto& name) { return ids.contains(name); }))
-    return false;
-  std::size_t edges = 0;
-  for (auto line = middle + 1; line != file.lines.end(); ++line) {
-    const std::vector<std::string> words = split(*line);
-    if (words.empty()) continue;
-    if (words.size() < 2 || !ids.contains(words[0]) || !ids.contains(words[1])) return false;
-    ++edges;
-  }
-  return edges > 0;
+  return has_edges && ids.size() > 1 && std::ranges::none_of(names, is_id);
 }
 
 /// GDF also allows single quotes. Empty fields keep their place.
@@ -64,79 +45,53 @@ std::vector<std::string> gdf_fields(std::string_view line) {
   return fields;
 }
 
-/// The next line of LEDA that says something.
-std::string_view leda_line(LineReader& lines) {
-  while (lines.next()) {
-    if (!trimmed(lines.line()).empty() && !is_comment(lines.line())) return trimmed(lines.line());
-  }
-  lines.fail("the LEDA graph ends too soon; the file may be truncated");
-}
-
-/// What stands in |{...}|.
-std::string_view leda_content(std::string_view line) {
-  const std::size_t open = line.find("|{");
-  return open == std::string_view::npos || !line.ends_with("}|")
-             ? ""
-             : line.substr(open + 2, line.size() - open - 4);
-}
-
 }  // namespace
 
 bool is_tgf(const Evidence& file) {
-  return file.is_named({"tgf"}) || has_nodes_then_edges(file, "#", split_at_blanks);
+  return file.is_named({"tgf"}) || has_nodes_then_edges(file, "#", " \t");
 }
 
-void read_tgf(LineReader lines, LayerSink& sink) {
+void read_tgf(LineReader& lines, LayerSink& sink) {
   bool in_edges = false;
   while (lines.next()) {
     std::string_view rest = trimmed(lines.line());
     if (rest == "#") in_edges = true;
-    if (rest.empty() || is_comment(rest)) continue;
+    if (!has_content(rest)) continue;
     const std::string_view first = take_quoted_word(rest);
-    if (!in_edges) {
-      sink.add_node(first, trimmed(rest), lines, lines.number());
-      continue;
-    }
-    const std::string_view second = take_quoted_word(rest);
-    sink.add(first, second, parse_number(trimmed(rest)), lines, lines.number());
+    const std::string_view second = in_edges ? take_quoted_word(rest) : "";
+    in_edges ? sink.add(first, second, parse_number(trimmed(rest))) : sink.add_node(first, trimmed(rest));
   }
   if (!in_edges) lines.fail("TGF has a line '#' between its nodes and its edges; the file may be truncated");
-  sink.labels_are_ids = true;
 }
 
-bool is_netinf(const Evidence& file) { return has_nodes_then_edges(file, "", split_at_commas); }
+bool is_netinf(const Evidence& file) { return has_nodes_then_edges(file, "", kNetInfMarks); }
 
-void read_netinf(LineReader lines, LayerSink& sink) {
+void read_netinf(LineReader& lines, LayerSink& sink) {
   bool in_edges = false;
   while (lines.next()) {
     const std::string_view line = trimmed(lines.line());
     if (line.empty() && !sink.nodes.empty()) in_edges = true;
-    if (line.empty() || is_comment(line)) continue;
-    const std::vector<std::string> fields = split_at_commas(line);
+    if (!has_content(line)) continue;
+    const std::vector<std::string_view> fields = words_of(line, kNetInfMarks);
     if (fields.size() < 2) lines.fail("expected 'id,name' or 'source,target'; correct the row");
     if (!in_edges) {
-      sink.add_node(fields[0], trimmed(line.substr(line.find_first_of(",;") + 1)), lines, lines.number());
+      sink.add_node(fields[0], trimmed(line.substr(line.find_first_of(kNetInfMarks) + 1)));
     } else {
       // Longer rows hold rates that change with time.
-      sink.add(
-          fields[0], fields[1],
-          fields.size() == 3 ? std::optional(edge_value(fields[2], lines, lines.number())) : std::nullopt,
-          lines, lines.number());
-    }
+      sink.add(fields[0], fields[1], sink.value_in(fields.size() == 3 ? fields[2] : ""));
+}
   }
   if (!in_edges)
     lines.fail("NetInf has an empty line between its nodes and its arcs; the file may be truncated");
-  sink.rows.orientation_is_stated = true;
 }
 
 bool is_gdf(const Evidence& file) { return file.starts_with({"nodedef>", "edgedef>"}); }
 
-void read_gdf(LineReader lines, LayerSink& sink) {
+void read_gdf(LineReader& lines, LayerSink& sink) {
   std::vector<std::string> names;
   bool in_edges = false;
-  while (lines.next()) {
+  while (lines.next_with_content()) {
     const std::string_view line = trimmed(lines.line());
-    if (line.empty() || is_comment(line)) continue;
     if (const std::string mark = lowercase(line.substr(0, 8)); mark == "nodedef>" || mark == "edgedef>") {
       in_edges = mark == "edgedef>";
       names = gdf_fields(lowercase(line.substr(8)));
@@ -151,43 +106,15 @@ void read_gdf(LineReader lines, LayerSink& sink) {
       return fields[std::ranges::find(names, name) - names.begin()];
     };
     if (!in_edges) {
-      sink.add_node(fields[0], field("label"), lines, lines.number());
+      sink.add_node(fields[0], field("label"));
       continue;
     }
     BestValue value(sink);
     for (std::size_t i = 2; i < names.size(); ++i) value.offer(names[i], fields[i]);
-    sink.add(fields[0], fields[1], value.number(lines, lines.number()), lines, lines.number(),
+    sink.add(fields[0], fields[1], value.number(),
              !is_one_of(lowercase(field("directed")), {"true", "1"}));
   }
   if (!in_edges) lines.fail("GDF has a line 'edgedef>' before its edges; the file may be truncated");
-  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
-}
-
-bool is_leda(const Evidence& file) { return file.starts_with({"leda.graph"}); }
-
-void read_leda(LineReader lines, LayerSink& sink) {
-  for (int header = 0; header < 3; ++header) leda_line(lines);  // the mark and two types
-  std::string_view line = leda_line(lines);
-  const bool undirected = line == "-2";
-  if (line.starts_with('-')) line = leda_line(lines);
-  const std::uint64_t nodes = stated_nodes(line, lines);
-  for (std::uint64_t node = 1; node <= nodes; ++node) {
-    line = leda_line(lines);
-    sink.add_node(std::to_string(node), leda_content(line), lines, lines.number());
-  }
-  for (std::uint64_t edges = stated_nodes(leda_line(lines), lines); edges > 0; --edges) {
-    if (lines.peek(1).empty()) {
-      sink.note_truncation(lines, lines.number(), "the LEDA graph has fewer edges than it states");
-      break;
-    }
-    line = leda_line(lines);
-    const std::uint64_t source = node_number(take_word(line), nodes, lines);
-    const std::uint64_t target = node_number(take_word(line), nodes, lines);
-    sink.add(std::to_string(source), std::to_string(target), parse_number(leda_content(line)), lines,
-             lines.number(), undirected);
-  }
-  sink.labels_are_ids = true;
-  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
 }
 
 }  // namespace amphib

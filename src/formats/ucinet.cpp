@@ -1,10 +1,8 @@
 // UCINET's DL: "dl", settings such as "n=5 format=edgelist1", lists of labels, and the rows after "data:".
-#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "formats/readers.hpp"
-#include "text/words.hpp"
+#include "formats/detection.hpp"
 
 namespace amphib {
 namespace {
@@ -37,9 +35,9 @@ class UcinetReader {
       }
     }
     if (format_ == "fullmatrix" && row_ != nodes_)
-      sink_.note_truncation(lines_, lines_.number(), "the UCINET matrix ends too soon");
-    for (const std::string& label : labels_) sink_.add_node(label, "", lines_, header_line_);
-    if (labels_.empty() && !embedded_) sink_.add_numbered_nodes(nodes_, lines_, header_line_);
+      sink_.note_truncation( "the UCINET matrix ends too soon");
+    for (const std::string& label : labels_) sink_.add_node(label, "", header_line_);
+    if (labels_.empty() && !embedded_) sink_.add_numbered_nodes(nodes_, header_line_);
   }
 
  private:
@@ -78,15 +76,13 @@ class UcinetReader {
 
   void take_setting(const std::string& name, const std::string& value) {
     if (name == "n") {
-      nodes_ = stated_nodes(value, lines_);
+      nodes_ = sink_.stated_nodes(value);
     } else if (name == "format" &&
                is_one_of(value, {"fullmatrix", "fm", "edgelist1", "el1", "nodelist1", "nl1"})) {
       format_ = value.starts_with('f') ? "fullmatrix" : value.starts_with('e') ? "edgelist1" : "nodelist1";
     } else if (!(name == "nm" && value == "1") && !(name == "diagonal" && value == "present")) {
-      lines_.fail(
-          fmt::format("UCINET's setting {} is not read. Export one matrix of one mode as fullmatrix, "
-                      "edgelist1 or nodelist1, or as CSV",
-                      excerpt(name + " " + value)));
+      lines_.fail("UCINET's setting {} is not read. Export one matrix of one mode as fullmatrix, edgelist1 or nodelist1, or as CSV",
+                      excerpt(name + " " + value));
     }
   }
 
@@ -94,20 +90,20 @@ class UcinetReader {
     return labels_.empty() ? std::to_string(position + 1) : labels_[position];
   }
   std::string id_of(const std::string& word) const {
-    return embedded_ ? word : id_at(node_number(word, nodes_, lines_) - 1);
+    return embedded_ ? word : id_at(sink_.node_number(word, nodes_) - 1);
   }
 
   void read_row(const std::vector<std::string>& words) {
     const std::string source = id_of(words[0]);
-    sink_.add_node(source, "", lines_, lines_.number());
+    sink_.add_node(source);
     if (format_ == "nodelist1") {
       for (std::size_t i = 1; i < words.size(); ++i)
-        sink_.add(source, id_of(words[i]), std::nullopt, lines_, lines_.number());
+        sink_.add(source, id_of(words[i]));
     } else if (words.size() > 3) {
       lines_.fail("expected 'source target [value]'; put labels with spaces in quotes");
     } else if (words.size() > 1) {
-      const double value = words.size() == 3 ? edge_value(words[2], lines_, lines_.number()) : 1;
-      if (value != 0) sink_.add(source, id_of(words[1]), value, lines_, lines_.number());
+      const double value = words.size() == 3 ? sink_.number_in(words[2]) : 1;
+      if (value != 0) sink_.add(source, id_of(words[1]), value);
     }
   }
 
@@ -119,8 +115,8 @@ class UcinetReader {
       source_ = embedded_ ? word : id_at(row_);
       if (embedded_) return;
     }
-    if (const double value = edge_value(word, lines_, lines_.number()); value != 0)
-      sink_.add(source_, id_at(column_), value, lines_, lines_.number());
+    if (const double value = sink_.number_in(word); value != 0)
+      sink_.add(source_, id_at(column_), value);
     if (++column_ < nodes_) return;
     column_ = 0;
     ++row_;
@@ -146,9 +142,8 @@ bool is_ucinet(const Evidence& file) {
          (file.starts_with({"dl"}) && contains(file.squeezed, "data:"));
 }
 
-void read_ucinet(LineReader lines, LayerSink& sink) {
+void read_ucinet(LineReader& lines, LayerSink& sink) {
   UcinetReader(lines, sink).read();
-  if (sink.is_graph()) sink.rows.orientation_is_stated = true;
 }
 
 }  // namespace amphib

@@ -3,7 +3,6 @@
 // Later versions must keep the first line and the first field, so that a newer file is not taken for damage.
 #include "store/checkpoint_store.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
@@ -14,9 +13,9 @@
 #include <map>
 #include <sstream>
 
-#include "amphib/error.hpp"
 #include "files/atomic_file.hpp"
 #include "support/hash.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -49,7 +48,7 @@ std::string take_field(std::string_view& fields) {
 // Empty if the file is damaged.
 std::optional<Checkpoint> read_checkpoint(const std::string& path) {
   const std::ifstream file(path, std::ios::binary);
-  if (!file) throw InputError(fmt::format("cannot read {}: {}", path, last_system_error()));
+  if (!file) reject("cannot read {}: {}", path, last_system_error());
   std::ostringstream stream;
   stream << file.rdbuf();
   const std::string content = std::move(stream).str();
@@ -57,9 +56,8 @@ std::optional<Checkpoint> read_checkpoint(const std::string& path) {
   if (!content.starts_with(first_line(fields))) return std::nullopt;
 
   if (const std::string version = take_field(fields); version != kVersion) {
-    throw InputError(fmt::format(
-        "{} has checkpoint format {}, and this Amphib reads format {}; resume with the release that wrote it",
-        path, version, kVersion));
+    reject("{} has checkpoint format {}, and this Amphib reads format {}; resume with the release that wrote it",
+        path, version, kVersion);
   }
   Checkpoint checkpoint{take_field(fields)};
   while (!fields.empty()) {
@@ -73,7 +71,7 @@ const std::string& make_directory(const std::string& directory) {
   std::error_code error;
   fs::create_directories(directory, error);
   if (error)
-    throw InputError(fmt::format("cannot make the checkpoint folder {}: {}", directory, error.message()));
+    reject("cannot make the checkpoint folder {}: {}", directory, error.message());
   return directory;
 }
 
@@ -145,9 +143,8 @@ void CheckpointStore::check_identity(const RunIdentity& saved) const {
                                       values.here));
   }
   if (differences.empty()) return;
-  throw InputError(fmt::format(
-      "the checkpoint in {} is of another run: {}. Repeat the first command, or give this run its own folder",
-      directory_, fmt::join(differences, "; ")));
+  reject("the checkpoint in {} is of another run: {}. Repeat the first command, or give this run its own folder",
+      directory_, fmt::join(differences, "; "));
 }
 
 }  // namespace amphib

@@ -1,7 +1,6 @@
 #include "text/bytes.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,9 +8,9 @@
 #include <cerrno>
 #include <cstring>
 
-#include "amphib/error.hpp"
 #include "files/descriptor.hpp"
 #include "text/limits.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -48,7 +47,7 @@ class FileBytes : public ByteStream {
         position_ += count;
         return count;
       }
-      if (errno == EISDIR) throw InputError(name() + " is a directory; name a file in it");
+      if (errno == EISDIR) reject("{} is a directory; name a file in it", name());
       if (errno != EINTR) throw RunError(fmt::format("cannot read {}: {}", name(), std::strerror(errno)));
     }
   }
@@ -131,12 +130,8 @@ Array<char> ByteStream::whole() {
   constexpr std::size_t kStep = std::size_t{1} << 16;
   Buffer<char> content;
   for (std::size_t count = kStep; count == kStep;) {
-    if (content.size() >= kMaxHeldBytes) {
-      throw InputError(
-          fmt::format("{} must be held in memory and passes the limit of {} MiB for that; save it "
-                      "as a file of its own, and name that",
-                      name_, kMaxHeldBytes >> 20));
-    }
+    if (content.size() >= kMaxHeldBytes) reject("{} must be held in memory and passes the limit of {} MiB for that; save it as a file of its own, and name that",
+                      name_, kMaxHeldBytes >> 20);
     content.resize(content.size() + kStep);
     count = read(std::span(content).last(kStep));
     content.resize(content.size() - kStep + count);
@@ -168,7 +163,7 @@ Bytes open_bytes(const std::string& path) {
     // mpirun closes the descriptors that a shell's <(...) passes to it.
     const char* cure =
         path.starts_with("/dev/fd/") ? "Under mpirun, use a named pipe (mkfifo)" : "Check the path";
-    throw InputError(fmt::format("cannot open {}: {}. {}", path, cause, cure));
+    reject("cannot open {}: {}. {}", path, cause, cure);
   }
   Bytes bytes = std::make_unique<FileBytes>(file, descriptor, true);
   if (file != path) bytes->member = path.substr(file.size() + 1);
@@ -185,10 +180,8 @@ Bytes bytes_in_memory(std::string name, Array<char> content, std::uint64_t store
 
 void check_expansion(std::string_view name, std::uint64_t stored, std::uint64_t expanded) {
   if (expanded <= kFreeExpandedBytes + kMaxExpansion * stored) return;
-  throw InputError(
-      fmt::format("{} expands past the limit of {} MiB plus {} times its size. If you trust it, unpack it or "
-                  "export it as CSV, and name that file",
-                  name, kFreeExpandedBytes >> 20, kMaxExpansion));
+  reject("{} expands past the limit of {} MiB plus {} times its size. If you trust it, unpack it or export it as CSV, and name that file",
+                  name, kFreeExpandedBytes >> 20, kMaxExpansion);
 }
 
 }  // namespace amphib

@@ -18,4 +18,8 @@ Bytes as_utf8(Bytes bytes, const std::string& encoding);
 /// How to go on with text that is not UTF-8, as the end of a message.
 std::string encoding_advice();
 
+/// Replaces the likes of &amp;, &eacute;, &#233; and &#xE9; with their characters. The names are those of XML
+/// and of ISO 8859-1.
+std::string without_entities(std::string_view text);
+
 }  // namespace amphib

@@ -1,11 +1,8 @@
 #include "text/fields.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "options/option.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -33,12 +30,8 @@ void Fields::split(LineReader& lines, char delimiter, std::size_t most) {
     if (trimmed_front(rest).starts_with('|')) rest = trimmed_front(rest).substr(1);
   }
   while (!rest.empty()) {
-    if (ends_.size() == most) {
-      lines.fail(
-          fmt::format("the row has more columns than the limit of {}; check its format. If it lists a user's "
-                      "neighbours, add {}",
-                      most, Setting{Option::graph_format, "adjacency"}));
-    }
+    if (ends_.size() == most) lines.fail("the row has more columns than the limit of {}; check its format. If it lists a user's neighbours, add {}",
+                      most, Setting{Option::graph_format, "adjacency"});
     skip_padding(rest, delimiter);
     if (!rest.starts_with('"') || !take_quoted(lines, rest, delimiter)) {
       const std::size_t end = find_delimiter(rest, delimiter);
@@ -104,8 +97,7 @@ void Fields::shorten_numbers() {
 }
 
 bool next_row(LineReader& lines, char delimiter, Fields& row, std::size_t most) {
-  while (lines.next()) {
-    if (is_comment(lines.line())) continue;
+  while (lines.next_with_content()) {
     row.split(lines, delimiter, most);
     if (!row.empty()) return true;
   }

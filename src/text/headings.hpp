@@ -22,7 +22,5 @@ bool names_an_attribute(std::string_view name);
 /// Whether tables of networks and campaigns commonly have a column of this name.
 bool is_usual_heading(std::string_view name);
 bool names_probability(std::string_view name);
-/// Whether a key of this name wraps the rows of a table, as in {"edges": [...]}.
-bool is_rows_word(std::string_view name);
 
 }  // namespace amphib

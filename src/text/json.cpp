@@ -1,85 +1,58 @@
 #include "text/json.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
-#include <iterator>
+#include <istream>
 #include <nlohmann/json.hpp>
 
 #include "text/encoding.hpp"
-#include "text/limits.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
 
-constexpr std::string_view kWhiteSpace = " \t\r\n";
 
-/// The bytes of a file one by one, with the line that they are on. JSON is often one long line, so the
-/// limit applies to what lies between two events.
-class ByteCursor {
+
+/// The bytes of a file, with the line that they are on. JSON is often one long line, so the limit applies to
+/// what lies between two events.
+class JsonBytes : public std::streambuf {
  public:
-  explicit ByteCursor(LineReader& lines) : lines_(lines) { refill(); }
+  explicit JsonBytes(LineReader& lines) : lines_(lines) {}
 
-  bool ended() const { return block_.empty(); }
-  char byte() const { return block_.front(); }
-  std::uint64_t line() const { return line_; }
+  bool ended() { return sgetc() == traits_type::eof(); }
   void note_event() { since_event_ = 0; }
-
-  void advance() {
-    if (byte() == '\n') ++line_;
-    block_.remove_prefix(1);
-    if (block_.empty()) refill();
-  }
+  std::uint64_t line() { return line_ += std::count(std::exchange(counted_, gptr()), gptr(), '\n'); }
 
  private:
-  void refill() {
-    if (since_event_ > kMaxLineBytes) {
-      lines_.fail_at(line_,
-                     fmt::format("a string or number is longer than the limit of {} MiB; check the file",
-                                 kMaxLineBytes >> 20));
-    }
+  int_type underflow() override {
+    const std::uint64_t at = line();
+    if (since_event_ > kMaxLineBytes)
+      lines_.fail_at(at, "a string or number is longer than the limit of {} MiB; check the file", kMaxLineBytes >> 20);
     block_ = lines_.peek(std::size_t{1} << 16);
     lines_.skip(block_.size(), 0);
     since_event_ += block_.size();
+    counted_ = block_.data();
+    setg(counted_, counted_, counted_ + block_.size());
+    return block_.empty() ? traits_type::eof() : traits_type::to_int_type(block_.front());
   }
 
   LineReader& lines_;
-  std::string_view block_;
+  std::string block_;
+  char* counted_ = nullptr;
   std::uint64_t line_ = 1;
   std::size_t since_event_ = 0;
 };
 
-struct ByteIterator {
-  using iterator_category = std::input_iterator_tag;
-  using value_type = char;
-  using difference_type = std::ptrdiff_t;
-  using pointer = const char*;
-  using reference = char;
-
-  ByteCursor* cursor = nullptr;  ///< null for the end
-
-  bool ended() const { return cursor == nullptr || cursor->ended(); }
-  char operator*() const { return cursor->byte(); }
-  ByteIterator& operator++() {
-    cursor->advance();
-    return *this;
-  }
-  bool operator==(const ByteIterator& other) const { return ended() == other.ended(); }
-};
-
 class TreeBuilder : public nlohmann::json::json_sax_t {
  public:
-  explicit TreeBuilder(LineReader& lines) : lines_(lines), cursor_(lines) {}
+  explicit TreeBuilder(LineReader& lines) : lines_(lines), bytes_(lines) {}
 
   JsonTree read() {
     enter(JsonKind::array);
     do {
-      nlohmann::json::sax_parse(ByteIterator{&cursor_}, ByteIterator{}, this,
-                                nlohmann::json::input_format_t::json, /*strict=*/false);
-      while (!cursor_.ended() && kWhiteSpace.find(cursor_.byte()) != std::string_view::npos)
-        cursor_.advance();
-    } while (!cursor_.ended());
+      std::istream stream(&bytes_);
+      nlohmann::json::sax_parse(stream, this, nlohmann::json::input_format_t::json, /*strict=*/false);
+      while (std::isspace(bytes_.sgetc()) != 0) bytes_.sbumpc();
+    } while (!bytes_.ended());
     leave();
     return std::move(tree_);
   }
@@ -87,12 +60,8 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
   bool null() override { return add(JsonKind::null, ""); }
   bool boolean(bool value) override { return add(JsonKind::boolean, value ? "true" : "false"); }
   bool binary(binary_t& /*value*/) override { return null(); }
-  bool number_integer(number_integer_t value) override {
-    return add(JsonKind::number, std::to_string(value));
-  }
-  bool number_unsigned(number_unsigned_t value) override {
-    return add(JsonKind::number, std::to_string(value));
-  }
+  bool number_integer(number_integer_t n) override { return add(JsonKind::number, std::to_string(n)); }
+  bool number_unsigned(number_unsigned_t n) override { return add(JsonKind::number, std::to_string(n)); }
   bool number_float(number_float_t /*value*/, const string_t& text) override {
     return add(JsonKind::number, text);
   }
@@ -105,21 +74,21 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
 
   bool parse_error(std::size_t /*position*/, const std::string& token,
                    const nlohmann::json::exception& /*error*/) override {
-    const std::uint64_t line = cursor_.line();
-    if (cursor_.ended()) lines_.fail_at(line, "the JSON is not valid at its end; the file may be truncated");
+    const std::uint64_t line = bytes_.line();
+    if (bytes_.ended()) lines_.fail_at(line, "the JSON is not valid at its end; the file may be truncated");
     std::string near = token.substr(token.size() - std::min<std::size_t>(token.size(), 200));
     // The library spells a line break as <U+000A>.
     for (std::size_t at = 0; (at = near.find("<U+00", at)) != std::string::npos;)
       near.erase(at + 1, 7)[at] = ' ';
-    lines_.fail_at(line, fmt::format("the JSON is not valid near {}; correct it{}", excerpt(near),
-                                     is_utf8(token) ? "" : ". It is not UTF-8. " + encoding_advice()));
+    lines_.fail_at(line, "the JSON is not valid near {}; correct it{}", excerpt(near),
+                                     is_utf8(token) ? "" : ". It is not UTF-8. " + encoding_advice());
   }
 
  private:
   bool append(JsonKind kind, std::string_view text) {
-    cursor_.note_event();
+    bytes_.note_event();
     tree_.nodes.push_back({tree_.texts.size(), static_cast<std::uint32_t>(text.size()),
-                           static_cast<std::uint32_t>(cursor_.line())});
+                           static_cast<std::uint32_t>(bytes_.line())});
     tree_.kinds.push_back(kind);
     tree_.texts += text;
     return true;
@@ -131,11 +100,7 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
   }
 
   bool enter(JsonKind kind) {
-    if (open_.size() > kMaxNesting) {
-      lines_.fail_at(
-          cursor_.line(),
-          fmt::format("the JSON is nested deeper than the limit of {}; check the file", kMaxNesting));
-    }
+    if (open_.size() > kMaxNesting) lines_.fail_at(bytes_.line(), "the JSON is nested deeper than the limit of {}; check the file", kMaxNesting);
     add(kind, "");
     open_.push_back(tree_.nodes.size() - 1);
     return true;
@@ -148,7 +113,7 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
   }
 
   LineReader& lines_;
-  ByteCursor cursor_;
+  JsonBytes bytes_;
   JsonTree tree_;
   std::vector<std::size_t> open_;
 };
@@ -178,20 +143,15 @@ std::optional<Json> Json::find(std::initializer_list<std::string_view> keys) con
   for (const std::string_view wanted : keys) {
     if (const auto exact = std::ranges::find(members, wanted, &Json::key); exact != members.end())
       return *exact;
-    for (const Json& member : members) {
-      if (member.key().size() == wanted.size() && lowercase(member.key()) == lowercase(wanted)) return member;
-    }
+    for (const Json& member : members) { if (is_in_any_case(member.key(), wanted)) return member; }
   }
   return std::nullopt;
 }
 
 bool starts_as_json(LineReader& lines) {
   std::string start(lines.peek(4096));
-  std::erase_if(start, [](char byte) { return kWhiteSpace.find(byte) != std::string_view::npos; });
-  for (const std::string_view mark : {"{\"", "{}", "[[", "[{"}) {
-    if (start.starts_with(mark)) return true;
-  }
-  return start == "{";
+  std::erase_if(start, [](char byte) { return is_blank(byte) || byte == '\r' || byte == '\n'; });
+  return !lines.form().delimiter && is_one_of(start.substr(0, 2), {"{\"", "{}", "[[", "[{", "{"});
 }
 
 JsonTree parse_json(LineReader& lines) { return TreeBuilder(lines).read(); }

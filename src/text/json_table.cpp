@@ -1,6 +1,5 @@
-#include "text/json_table.hpp"
+#include "text/json.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -13,6 +12,8 @@ namespace amphib {
 namespace {
 
 using Items = std::vector<Json>;
+
+constexpr std::size_t kMostUnnamedColumns = 4;
 
 bool all_are(const Items& items, JsonKind kind) {
   return std::ranges::all_of(items, [&](Json item) { return item.is(kind); });
@@ -100,11 +101,7 @@ LineReader from_records(const Items& records, const LineReader& file) {
     for (const auto& [key, value] : fields_of(record)) {
       if (columns.try_emplace(key, columns.size()).second) table.add(key);
     }
-    if (columns.size() > kMaxColumns) {
-      file.fail_at(
-          record.line(),
-          fmt::format("the records have more keys than the limit of {}; check the file", kMaxColumns));
-    }
+    if (columns.size() > kMaxColumns) file.fail_at(record.line(), "the records have more keys than the limit of {}; check the file", kMaxColumns);
   }
   table.end_row();
   for (const Json record : records) {
@@ -144,44 +141,29 @@ bool keys_are_counts(const Items& members) {
   return std::ranges::all_of(members, [](Json member) { return parse_count(member.key()).has_value(); });
 }
 
-bool have_same_keys(const Items& one, const Items& other) {
-  return std::ranges::equal(one, other, {}, &Json::key, &Json::key);
+/// Whether all are containers of one kind and size, with the same keys if they have any.
+bool form_a_grid(const Items& lines) {
+  const Items first = lines.front().items();
+  return !first.empty() && !first.front().is(JsonKind::object) && std::ranges::all_of(lines, [&](Json line) {
+    return line.is(JsonKind::object) == lines.front().is(JsonKind::object) && std::ranges::equal(line.items(), first, {}, &Json::key, &Json::key);
+  });
 }
 
-/// Whether these can be ids, which the values of a map of weights seldom are.
-bool hold_ids(const Items& cells) {
-  return std::ranges::all_of(cells,
-                             [](Json cell) { return cell.is(JsonKind::string) || parse_count(cell.text()); });
-}
-
-bool has_repeats(const Items& cells) {
-  std::set<std::string_view> seen;
-  return !std::ranges::all_of(cells, [&](Json cell) { return seen.insert(cell.text()).second; });
-}
-
-/// An object of objects with the same keys is a table by columns or by rows, or else a map of weights. The
-/// keys along a table's rows are its index, and the others its headings.
+/// An object of objects is a table if its headings say so, or if it has an index along one side and text,
+/// which is no weight, in its first cell. An object of lists is one if its headings say so, or if the first list repeats an id.
 std::optional<LineReader> from_grid(const Items& outer, const LineReader& file) {
   const Items inner = outer.front().items();
-  if (inner.empty() || inner.front().is(JsonKind::object) ||
-      !std::ranges::all_of(outer, [&](Json line) { return have_same_keys(line.items(), inner); })) {
-    return std::nullopt;
-  }
-  if (count_headings(outer) >= 2 && count_headings(outer) > count_headings(inner))
-    return from_columns(outer, file);
+  if (count_headings(outer) >= 2 && count_headings(outer) > count_headings(inner)) return from_columns(outer, file);
   if (count_headings(inner) >= 2 && keys_are_counts(outer)) return from_records(outer, file);
-  if (have_same_keys(outer, inner) || outer.size() < 2 || inner.size() < 2) return std::nullopt;
-
-  const auto is_index = [](const Items& keys, const Items& others) {
-    return keys_are_counts(keys) && (!keys_are_counts(others) || keys.size() > others.size());
-  };
-  const auto starts_table = [](const Items& keys, const Items& cells) {
-    return hold_ids(cells) && (keys.front().key() == "0" || !is_number(cells.front().text()));
-  };
-  if (is_index(inner, outer) && starts_table(inner, inner) && hold_ids(outer[1].items()))
-    return from_columns(outer, file);
-  if (is_index(outer, inner) && starts_table(outer, {inner[0], inner[1]})) return from_records(outer, file);
-  return std::nullopt;
+  if (outer.size() < 2) return std::nullopt;
+  if (outer.front().is(JsonKind::array)) {
+    std::set<std::string_view> seen;
+    const bool repeats = !std::ranges::all_of(inner, [&](Json cell) { return seen.insert(cell.text()).second; });
+    return repeats && outer.size() <= kMostUnnamedColumns && !keys_are_counts(outer) ? std::optional(from_columns(outer, file)) : std::nullopt;
+  }
+  if (inner.size() < 2 || !inner.front().is(JsonKind::string) || is_number(inner.front().text())) return std::nullopt;
+  if (keys_are_counts(inner) && (!keys_are_counts(outer) || inner.size() > outer.size())) return from_columns(outer, file);
+  return keys_are_counts(outer) ? std::optional(from_records(outer, file)) : std::nullopt;
 }
 
 /// pandas' "split". The index is kept where it is more than the rows' numbers, or repeats the columns.
@@ -214,28 +196,41 @@ std::optional<LineReader> json_table(Json root, const LineReader& file) {
     const bool is_split = columns && columns->size() > 0 && data->front().is(JsonKind::array);
     return is_split ? from_split(root, *columns, *data, file) : json_table(*data, file);
   }
-  const auto holds_rows = [](Json member) { return is_list_of_rows(member) && is_rows_word(member.key()); };
+  const auto holds_rows = [](Json member) {
+    return is_list_of_rows(member) && is_among(lowercase(member.key()), "edges links arcs edgelist edge_list rows records items results relationships actions events");
+  };
   if (std::ranges::count_if(items, holds_rows) == 1)
     return json_table(*std::ranges::find_if(items, holds_rows), file);
 
-  if (all_are(items, JsonKind::object)) return from_grid(items, file);
+  if (form_a_grid(items)) return from_grid(items, file);
   if (std::ranges::none_of(items, &Json::is_container) && count_headings(items) >= 2 && items.size() < 16 &&
       std::ranges::none_of(items, [](Json member) { return is_usual_heading(member.text()); })) {
     return from_records({root}, file);  // JSON Lines of one line
   }
-  const auto is_column = [&](Json list) {
-    return list.is(JsonKind::array) && list.size() == items.front().size();
-  };
-  if (items.size() >= 2 && std::ranges::all_of(items, is_column) &&
-      (count_headings(items) >= 2 ||
-       (items.size() <= 4 && !keys_are_counts(items) && has_repeats(items[0].items())))) {
-    return from_columns(items, file);
-  }
   return std::nullopt;
 }
 
+bool may_be_table_or_map(Json root, bool is_graph) {
+  const Items outer = root.items();
+  if (!root.is(JsonKind::object) || outer.size() < 2 || !form_a_grid(outer) || count_headings(outer) >= 2) return false;
+  const Items inner = outer.front().items();
+  std::set<std::string_view> cells;
+  for (const Json line : outer) {
+    for (const Json cell : line.items()) cells.insert(cell.text());
+  }
+  if (outer.front().is(JsonKind::array)) {
+    // A few long lists, and no key is an id in them.
+    return is_graph && outer.size() <= kMostUnnamedColumns && inner.size() > outer.size() && !inner.front().is_container() &&
+           std::ranges::none_of(outer, [&](Json list) { return cells.contains(list.key()); });
+  }
+  // Whole numbers beside an index may be ids or weights. With the same keys on both sides, they are a matrix.
+  return (inner.front().key() == "0" || outer.front().key() == "0") && inner.size() > 1 && count_headings(inner) < 2 &&
+         !std::ranges::equal(outer, inner, {}, &Json::key, &Json::key) &&
+         std::ranges::count_if(cells, [](auto cell) { return parse_count(cell).has_value(); }) > 2;
+}
+
 LineReader as_delimited_text(LineReader lines) {
-  if (lines.form().delimiter || !starts_as_json(lines)) return lines;
+  if (!starts_as_json(lines)) return lines;
   const JsonTree tree = parse_json(lines);
   Json root = root_of(tree);
   if (std::optional<LineReader> table = json_table(root, lines)) return std::move(*table);
@@ -250,10 +245,8 @@ LineReader as_delimited_text(LineReader lines) {
     table.end_row();
   }
   for (const Json member : root.items()) {
-    if (member.is_container() || !root.is(JsonKind::object)) {
-      lines.fail_at(member.line(),
-                    R"(this JSON is not a table. Write records, as in [{"id": "ann", "cost": 2}])");
-    }
+    if (member.is_container() || !root.is(JsonKind::object)) lines.fail_at(member.line(),
+                    "this JSON is not a table. Write records, as in {}", R"([{"id": "ann", "cost": 2}])");
     table.add(member.key());
     table.add(member);
     table.end_row();

@@ -1,15 +1,11 @@
 #include "text/line_reader.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
 #include "text/containers/unpack.hpp"
 #include "text/encoding.hpp"
-#include "text/limits.hpp"
 
 namespace amphib {
 namespace {
@@ -65,12 +61,8 @@ bool LineReader::next() {
       if (text[length] == '\n' || text[length] == '\r') break;
       printable = false;
     }
-    if (length > kMaxLineBytes) {
-      fail_at(number_ + 1,
-              fmt::format("the line is longer than the limit of {} MiB; check that this is a text "
-                          "file with one row on each line",
-                          kMaxLineBytes >> 20));
-    }
+    if (length > kMaxLineBytes) fail_at(number_ + 1, "the line is longer than the limit of {} MiB; check that this is a text file with one row on each line",
+                          kMaxLineBytes >> 20);
     if (length + 1 < text.size() || !bytes_) break;  // a CR needs the byte after it
     fill(std::min(2 * length, kMaxLineBytes) + 2);
   }
@@ -86,13 +78,20 @@ bool LineReader::next() {
   return true;
 }
 
+bool LineReader::next_with_content() {
+  while (next()) {
+    if (has_content(line_)) return true;
+  }
+  return false;
+}
+
 void LineReader::clean_line() {
   if (line_.find('\0') != std::string_view::npos)
-    fail(fmt::format("there is a zero byte, so the file is damaged, is not text, or needs the likes of {}",
-                     Setting{Option::encoding, "utf-16le"}));
+    fail("there is a zero byte, so the file is damaged, is not text, or needs the likes of {}",
+                     Setting{Option::encoding, "utf-16le"});
   if (line_.starts_with(kByteOrderMark)) line_.remove_prefix(kByteOrderMark.size());  // files were joined
   if (line_.ends_with('\x1A')) line_.remove_suffix(1);                                // DOS's end of file
-  if (!is_utf8(line_)) fail(fmt::format("the text is not UTF-8: {}. {}", excerpt(line_), encoding_advice()));
+  if (!is_utf8(line_)) fail("the text is not UTF-8: {}. {}", excerpt(line_), encoding_advice());
 }
 
 void LineReader::put_back() {
@@ -142,21 +141,16 @@ LineReader LineReader::preview() {
   return {*this, peek_lines(size)};
 }
 
-void LineReader::notice(std::string_view message) const { notify_(fmt::format("{}: {}", name_, message)); }
-
 void LineReader::fail_at(std::uint64_t line, std::string_view message) const {
-  throw InputError(fmt::format("{}, line {}: {}", name_, std::max<std::uint64_t>(line, 1), message));
+  reject("{}, line {}: {}", name_, line > 0 ? line : std::max<std::uint64_t>(number_, 1), message);
 }
 
 std::string excerpt(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
   while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // inside a character
   std::string shown(text.substr(0, length));
-  if (!is_utf8(shown))
-    std::ranges::replace_if(
-        shown, [](unsigned char byte) { return byte >= 0x80; }, '?');
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
+  const bool is_text = is_utf8(shown);
+  for (char& byte : shown) byte = (byte & 0x80) != 0 ? (is_text ? byte : '?') : std::max(byte, ' ');
   return fmt::format("'{}{}'", shown, length < text.size() ? "..." : "");
 }
 

@@ -8,6 +8,9 @@
 #include "support/buffer.hpp"
 #include "support/notify.hpp"
 #include "text/bytes.hpp"
+#include "options/reject.hpp"
+#include "text/limits.hpp"
+#include "text/words.hpp"
 
 namespace amphib {
 
@@ -31,6 +34,8 @@ class LineReader {
 
   /// Moves to the next line. Throws InputError if it is not UTF-8.
   bool next();
+  /// The same, past empty lines and comments.
+  bool next_with_content();
   /// Makes `next` give the current line again.
   void put_back();
   std::string_view line() const { return line_; }
@@ -57,10 +62,23 @@ class LineReader {
   const TableForm& form() const { return form_; }
 
   const std::string& name() const { return name_; }
-  /// Both put the file's name before the message, and `fail` the line too. It throws InputError.
-  void notice(std::string_view message) const;
-  [[noreturn]] void fail(std::string_view message) const { fail_at(number_, message); }
+  /// These put the file's name before the message. The failures throw InputError, and name a line too: the
+  /// current one in place of 0.
+  void notice(std::string_view message) const { notify_(fmt::format("{}: {}", name_, message)); }
+  [[noreturn]] void fail(std::string_view message) const { fail_at(0, message); }
   [[noreturn]] void fail_at(std::uint64_t line, std::string_view message) const;
+  template <class... Args>
+  void notice(fmt::format_string<Args...> message, Args&&... args) const {
+    notice(std::string_view(fmt::format(message, std::forward<Args>(args)...)));
+  }
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> message, Args&&... args) const {
+    fail_at(0, message, std::forward<Args>(args)...);
+  }
+  template <class... Args>
+  [[noreturn]] void fail_at(std::uint64_t line, fmt::format_string<Args...> message, Args&&... args) const {
+    fail_at(line, std::string_view(fmt::format(message, std::forward<Args>(args)...)));
+  }
 
  private:
   LineReader(const LineReader& file, std::string_view ahead);

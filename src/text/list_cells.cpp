@@ -1,6 +1,5 @@
 #include "text/list_cells.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -52,7 +51,7 @@ std::vector<std::string> ListColumn::ids(const TableReader& table) const {
   const std::string_view cell = table[column];
   const auto ids = separator || cell.empty() ? split_list(cell, separator.value_or(' ')) : parse_list(cell);
   if (!ids)
-    table.fail(fmt::format("{} is not a list of ids like those above it; correct the row", excerpt(cell)));
+    table.fail("{} is not a list of ids like those above it; correct the row", excerpt(cell));
   for (const std::string& id : *ids) check_id(id, table.lines(), table.line());
   return *ids;
 }

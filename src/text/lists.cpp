@@ -67,13 +67,8 @@ std::optional<std::vector<std::string>> parse_list(std::string_view text) {
 }
 
 std::vector<std::string> split_list(std::string_view text, char separator) {
-  std::vector<std::string> items;
-  while (!text.empty()) {
-    const std::size_t end = std::min(text.find(separator), text.size());
-    if (const std::string_view item = trimmed(text.substr(0, end)); !item.empty()) items.emplace_back(item);
-    text.remove_prefix(std::min(end + 1, text.size()));
-  }
-  return items;
+  const std::vector<std::string_view> words = words_of(text, {&separator, 1});
+  return {words.begin(), words.end()};
 }
 
 }  // namespace amphib

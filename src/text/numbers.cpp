@@ -1,13 +1,11 @@
 #include "text/numbers.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <string>
 
 #include "text/headings.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -100,7 +98,7 @@ void NumberSpelling::see(std::string_view cell) {
 double NumberSpelling::read(std::string_view cell, std::size_t column, const LineReader& lines,
                             std::uint64_t line) {
   const auto refuse = [&](std::string_view why) {
-    lines.fail_at(line, fmt::format("{} in column {} {}", excerpt(cell), column + 1, why));
+    lines.fail_at(line, "{} in column {} {}", excerpt(cell), column + 1, why);
   };
   see(cell);
   const Amount amount(cell);
@@ -111,8 +109,7 @@ double NumberSpelling::read(std::string_view cell, std::size_t column, const Lin
                                        : is_generated_ && amount.currency.empty();
   if (mark_ == 0 && amount.with_point != amount.with_comma && !has_point_by_custom) {
     refuse(
-        fmt::format("has a mark that may part decimals or thousands, and no other number shows which. "
-                    "Write it as {} or as {:.4f}",
+        fmt::format("has a mark that may part decimals or thousands, and no other number shows which. Write it as {} or as {:.4f}",
                     number_text(amount.scale * std::max(amount.with_point, amount.with_comma).value_or(0)),
                     amount.scale * std::min(amount.with_point, amount.with_comma).value_or(0)));
   }

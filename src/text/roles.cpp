@@ -1,11 +1,9 @@
 #include "text/roles.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "amphib/error.hpp"
 #include "text/lists.hpp"
 
 namespace amphib {
@@ -277,8 +275,7 @@ void ask(const TableReader& table, const Declaration& declaration, std::string_v
     cure = fmt::format("Name the columns ({}) with {}", fmt::join(nouns, ", "),
                        example.empty() ? mention(*option) : mention({*option, example}));
   }
-  throw InputError(
-      fmt::format("{}: {}. Its columns are {}. {}", table.name(), doubt, fmt::join(columns, ", "), cure));
+  reject("{}: {}. Its columns are {}. {}", table.name(), doubt, fmt::join(columns, ", "), cure);
 }
 
 Content content_of(const TableReader& table, std::size_t column) {

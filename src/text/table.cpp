@@ -1,41 +1,22 @@
 #include "text/table.hpp"
 
-#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "text/json_table.hpp"
-#include "text/limits.hpp"
-#include "text/words.hpp"
+#include "text/json.hpp"
 
 namespace amphib {
 namespace {
 
 std::string_view delimiter_name(char delimiter) {
-  switch (delimiter) {
-    case '\t':
-      return "tabs";
-    case ',':
-      return "commas";
-    case ';':
-      return "semicolons";
-    case kBlanks:
-      return "spaces";
-    default:
-      return "the same delimiter";
-  }
+  if (delimiter == '\t' || delimiter == kBlanks) return delimiter == '\t' ? "tabs" : "spaces";
+  return delimiter == ',' ? "commas" : delimiter == ';' ? "semicolons" : "the same delimiter";
 }
 
 }  // namespace
 
-TableReader::TableReader(const std::string& path, const TableHints& hints, const TextOptions& text)
-    : TableReader(LineReader(path, text), hints) {}
-
 TableReader::TableReader(LineReader lines, const TableHints& hints)
     : lines_(as_delimited_text(std::move(lines))), layout_(read_table_layout(lines_, hints)) {}
-
-TableReader::TableReader(LineReader lines, TableLayout layout)
-    : lines_(std::move(lines)), layout_(std::move(layout)) {}
 
 std::string TableReader::column_name(std::size_t column) const {
   return heading(column).empty() ? std::to_string(column + 1) : excerpt(heading(column));
@@ -77,23 +58,16 @@ bool TableReader::next() {
       fields_.split(lines_, kBlanks);  // a row typed with spaces among rows with tabs
     }
     if (layout_.has_numpy_floats) fields_.shorten_numbers();
-    if (!fields_.empty() && !repeats_header()) return true;
+    const bool repeats_header = size() > 1 && fields_[0] == heading(0) && fields_.strings() == header();
+    if (!fields_.empty() && !repeats_header) return true;
   }
   return false;
 }
 
-bool TableReader::repeats_header() const {
-  if (size() != header().size() || size() < 2) return false;
-  for (std::size_t column = 0; column < size(); ++column) {
-    if (fields_[column] != header()[column]) return false;
-  }
-  return true;
-}
-
 void TableReader::fail_missing(std::size_t column) const {
-  fail(fmt::format("column {} is {} in {}. Complete the row, with {} between the columns, or remove it",
+  fail("column {} is {} in {}. Complete the row, with {} between the columns, or remove it",
                    column + 1, column < size() ? "empty" : "missing", excerpt(lines_.line()),
-                   delimiter_name(layout_.delimiter)));
+                   delimiter_name(layout_.delimiter));
 }
 
 std::string_view TableReader::id(std::size_t column) const {
@@ -103,9 +77,8 @@ std::string_view TableReader::id(std::size_t column) const {
   // Two stray quotes make one field of the rows between them, delimiters and all.
   if (lines_.number() != line_ && text.find_first_of("\r\n") != std::string_view::npos &&
       std::any_of(text.begin(), text.end(), [&](char byte) { return separates(byte, layout_.delimiter); })) {
-    fail(
-        fmt::format("the id {} holds a line break and a delimiter, like several rows; look for a stray quote",
-                    excerpt(text)));
+    fail("the id {} holds a line break and a delimiter, like several rows; look for a stray quote",
+                    excerpt(text));
   }
   return text;
 }
@@ -117,8 +90,8 @@ double TableReader::number(std::size_t column) {
 
 void TableReader::check_width() const {
   if (size() <= layout_.width) return;
-  fail(fmt::format("the row has {} columns where {} are expected. Put a field that holds {} in double quotes",
-                   size(), layout_.width, delimiter_name(layout_.delimiter)));
+  fail("the row has {} columns where {} are expected. Put a field that holds {} in double quotes",
+                   size(), layout_.width, delimiter_name(layout_.delimiter));
 }
 
 Bytes table_in_memory(std::string name, std::string_view text) {
@@ -130,15 +103,12 @@ Bytes table_in_memory(std::string name, std::string_view text) {
 
 void check_id(std::string_view id, const LineReader& lines, std::uint64_t line) {
   if (id.empty()) lines.fail_at(line, "an id is empty; fill it in");
-  if (id.front() == '#' && is_one_of(id, {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
-                                          "#SPILL!", "#CALC!"}))
-    lines.fail_at(line, fmt::format("the id {} is a spreadsheet's error; correct the cell", excerpt(id)));
-  if (id.size() > kMaxIdBytes) {
-    lines.fail_at(line, fmt::format("the id {} is longer than the limit of {} bytes; check the file's format",
-                                    excerpt(id), kMaxIdBytes));
-  }
+  if (id.front() == '#' && is_among(id, "#N/A #REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC!"))
+    lines.fail_at(line, "the id {} is a spreadsheet's error; correct the cell", excerpt(id));
+  if (id.size() > kMaxIdBytes) lines.fail_at(line, "the id {} is longer than the limit of {} bytes; check the file's format",
+                                    excerpt(id), kMaxIdBytes);
   if (id.find('\0') != std::string_view::npos) {
-    lines.fail_at(line, fmt::format("the id {} holds a zero byte; check the file's encoding", excerpt(id)));
+    lines.fail_at(line, "the id {} holds a zero byte; check the file's encoding", excerpt(id));
   }
 }
 

@@ -10,9 +10,49 @@
 #include "text/fields.hpp"
 #include "text/line_reader.hpp"
 #include "text/numbers.hpp"
-#include "text/table_layout.hpp"
+#include "text/headings.hpp"
 
 namespace amphib {
+
+struct TableHints {
+  /// These mark a row as the header, beside the usual names (id, user, cost, source, ...): what the user
+  /// called its columns, and the vocabulary of its roles.
+  std::vector<std::string> chosen;
+  std::string vocabulary;
+  /// "#health" starts a row, where it would otherwise start a comment.
+  bool has_hashtags = false;
+  /// Rows may be a single field, such as an id with spaces in it. Blanks then never separate columns.
+  bool single_column = false;
+};
+
+using TextRow = std::vector<std::string>;
+
+struct TableLayout {
+  char delimiter = ',';
+  std::size_t width = 0;              ///< the columns of the header, or else of most rows
+  std::vector<std::string> comments;  ///< those above the table, without their marks
+  TextRow header;                     ///< empty when there is none
+  std::vector<TextRow> sample;        ///< the first rows of data
+  bool has_hashtags = false;
+  bool has_numpy_floats = false;
+};
+
+/// Whether the line is a comment, in a table that may have hashtags or not.
+bool is_remark(std::string_view line, bool has_hashtags);
+/// A hashtag in the first column cannot be told from a row that was commented out, so this throws InputError
+/// if the comment has the shape of a row.
+void check_comment(const LineReader& lines, std::string_view comment, std::uint64_t line,
+                   const TableLayout& layout);
+
+/// Reads the comments, title and header, and leaves `lines` before the first row of data.
+TableLayout read_table_layout(LineReader& lines, const TableHints& hints);
+
+/// Up to `count` rows, split, with any title and header among them. Ends before a row that is at fault.
+std::vector<TextRow> first_rows(LineReader lines, char delimiter, std::size_t count,
+                                std::size_t most_columns = kMaxColumns);
+
+/// Whether a column of the sample reads 0, 1, 2, ... or 1, 2, 3, ...
+bool counts_rows(const std::vector<TextRow>& sample, std::size_t column);
 
 /// Rows of delimited text as people have it: compressed or piped, in any common encoding, with any common
 /// delimiter, with quotes, comments, a title and a header or none. Sheets, Parquet and tables in JSON come as
@@ -20,11 +60,11 @@ namespace amphib {
 /// roles.hpp says which column holds what.
 class TableReader {
  public:
-  explicit TableReader(const std::string& path, const TableHints& hints = {},
-                       const TextOptions& text = ignore_notice);
+  explicit TableReader(const std::string& path, const TableHints& hints = {}, const TextOptions& text = ignore_notice)
+      : TableReader(LineReader(path, text), hints) {}
   explicit TableReader(LineReader lines, const TableHints& hints = {});
   /// For rows whose layout a format prescribes.
-  TableReader(LineReader lines, TableLayout layout);
+  TableReader(LineReader lines, TableLayout layout) : lines_(std::move(lines)), layout_(std::move(layout)) {}
 
   /// The column names as written; empty when the table has none.
   const TextRow& header() const { return layout_.header; }
@@ -59,12 +99,16 @@ class TableReader {
   std::uint64_t line() const { return line_; }
   const std::string& name() const { return lines_.name(); }
   [[noreturn]] void fail(std::string_view message) const { lines_.fail_at(line_, message); }
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> message, Args&&... args) const {
+    lines_.fail_at(line_, message, std::forward<Args>(args)...);
+  }
   /// For readers that take some of the lines themselves.
   LineReader& lines() { return lines_; }
   const LineReader& lines() const { return lines_; }
 
  private:
-  bool repeats_header() const;
+  
   [[noreturn]] void fail_missing(std::size_t column) const;
 
   LineReader lines_;

@@ -1,15 +1,11 @@
-#include "text/table_layout.hpp"
+// Works out from the first rows of a table how it is written.
+#include "text/table.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>
 
-#include "amphib/error.hpp"
-#include "text/fields.hpp"
-#include "text/numbers.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -49,8 +45,8 @@ Sample take_sample(LineReader lines, char delimiter, bool has_hashtags, std::siz
 
 std::size_t median_width(const std::vector<TextRow>& rows) {
   std::vector<std::size_t> widths(rows.size());
-  std::transform(rows.begin(), rows.end(), widths.begin(), [](const TextRow& row) { return row.size(); });
-  std::sort(widths.begin(), widths.end());
+  std::ranges::transform(rows, widths.begin(), &TextRow::size);
+  std::ranges::sort(widths);
   return widths.empty() ? 0 : widths[widths.size() / 2];
 }
 
@@ -104,7 +100,7 @@ char choose_delimiter(LineReader& lines, const TableHints& hints) {
   std::size_t best_rows = 0;
   for (std::size_t i = 0; i < kByPreference.size(); ++i) {
     const char delimiter = kByPreference[i];
-    const std::size_t split = std::count_if(rows.begin(), rows.end(), [&](std::string_view row) {
+    const std::size_t split = std::ranges::count_if(rows, [&](std::string_view row) {
       const std::size_t end = row.find(delimiter);
       if (end == std::string_view::npos || trimmed(row.substr(end + 1)).empty()) return false;
       const std::string_view first = trimmed(row.substr(0, end));
@@ -123,8 +119,7 @@ char choose_delimiter(LineReader& lines, const TableHints& hints) {
   }
   // A table whose second column is empty: the delimiter must not become part of each id.
   for (const char delimiter : {';', ','}) {
-    const std::size_t ended = std::count_if(
-        rows.begin(), rows.end(), [&](std::string_view row) { return trimmed(row).ends_with(delimiter); });
+    const std::size_t ended = std::ranges::count_if(rows, [&](std::string_view row) { return trimmed(row).ends_with(delimiter); });
     if (best_rows == 0 && ended > 0 && ended + 1 >= rows.size()) return delimiter;
   }
   return best;
@@ -192,19 +187,15 @@ class HeaderSearch {
 
   /// The last row of words above a column of numbers.
   std::optional<std::size_t> by_types() const {
-    for (std::size_t column = 0; column < rows_.back().size(); ++column) {
+    for (std::size_t column = 0; column < rows_.back().size() && !hints_.single_column; ++column) {
       const auto holds_number = [&](const TextRow& row) { return is_amount(field(row, column)); };
-      const auto first = std::find_if(rows_.begin(), rows_.end(), holds_number);
+      const auto first = std::ranges::find_if(rows_, holds_number);
       const std::size_t above = first - rows_.begin();
       if (above == 0 || above > kMostTitleRows || first == rows_.end()) continue;
       const TextRow& row = rows_[above - 1];
       const auto fits = [&](const TextRow& below) { return holds_number(below) || below == row; };
       if (10 * std::count_if(first, rows_.end(), fits) < 9 * (rows_.end() - first)) continue;
-      const bool ids_recur = recurs(field(row, 0), above - 1) || recurs(field(row, 1), above - 1);
-      if (!is_missing(field(row, column)) && may_be_header(above - 1) && !ids_recur &&
-          !hints_.single_column) {
-        return above - 1;
-      }
+      if (!is_missing(field(row, column)) && may_be_header(above - 1) && !recurs_below(row, above - 1)) return above - 1;
     }
     return std::nullopt;
   }
@@ -235,13 +226,12 @@ class HeaderSearch {
       return !is_number(above[0]) &&
              (above.size() != row.size() || ids_are_numbers || !recurs_below(above, at));
     };
-    return std::none_of(row.begin(), row.end(), is_number) && (row.size() > 1 || width == 1) &&
+    return std::ranges::none_of(row, is_number) && (row.size() > 1 || width == 1) &&
            std::all_of(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(at), is_title);
   }
 
-  bool recurs_below(const TextRow& row, std::size_t at) const {
-    return recurs(field(row, 0), at) || recurs(field(row, 1), at);
-  }
+  
+  bool recurs_below(const TextRow& row, std::size_t at) const { return recurs(field(row, 0), at) || recurs(field(row, 1), at); }
 
   /// Whether `text` is also a field of a row below `at`, other than a copy of that row.
   bool recurs(std::string_view text, std::size_t at) const {
@@ -256,7 +246,7 @@ class HeaderSearch {
     if (!is_known(name)) return false;
     if (!is_digit(name.back()) || at + 1 == rows_.size()) return !is_digit(name.back());
     const TextRow& below = rows_[at + 1];
-    return !recurs(name, at) && std::none_of(below.begin(), below.end(), [&](const std::string& text) {
+    return !recurs(name, at) && std::ranges::none_of(below, [&](const std::string& text) {
       return heading_word(text) == heading_word(name);
     });
   }
@@ -268,13 +258,9 @@ class HeaderSearch {
 /// SNAP and NumPy write the header as the last comment.
 TextRow header_in_comment(const TableLayout& layout, const HeaderSearch& search) {
   if (layout.comments.empty() || layout.sample.empty()) return {};
-  std::string comment = layout.comments.back();
-  std::replace(comment.begin(), comment.end(), layout.delimiter, ' ');
-  TextRow names;
-  for (std::string_view rest = comment; !trimmed(rest).empty();) names.emplace_back(take_word(rest));
-  const auto known =
-      std::count_if(names.begin(), names.end(), [&](auto& name) { return search.is_known(name); });
-  return known >= 2 && names.size() == layout.sample.front().size() ? names : TextRow{};
+  const auto names = words_of(layout.comments.back(), std::string{' ', '\t', layout.delimiter});
+  const auto known = std::ranges::count_if(names, [&](auto name) { return search.is_known(name); });
+  return known >= 2 && names.size() == layout.sample[0].size() ? TextRow(names.begin(), names.end()) : TextRow();
 }
 
 }  // namespace
@@ -310,10 +296,8 @@ void check_comment(const LineReader& lines, std::string_view comment, std::uint6
   if (width != layout.width ||
       (!layout.sample.empty() && is_amount(last) != is_amount(layout.sample[0].back())))
     return;
-  lines.fail_at(
-      line, fmt::format("{} may be a comment or a row. Put a space after the # of a comment, and an id that "
-                        "starts with # in double quotes",
-                        excerpt(comment)));
+  lines.fail_at(line, "{} may be a comment or a row. Put a space after the # of a comment, and an id that starts with # in double quotes",
+                        excerpt(comment));
 }
 
 TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
@@ -334,16 +318,16 @@ TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
   if (!header && search.starts_with_index_header()) header = 0;
   if (!header) {
     header = search.by_types();
-    if (header && std::none_of(rows[*header].begin(), rows[*header].end(),
+    if (header && std::ranges::none_of(rows[*header],
                                [&](auto& name) { return search.is_known(name); })) {
-      lines.notice(fmt::format("took line {} as a header: {}", sample.first_lines[*header],
-                               excerpt(fmt::to_string(fmt::join(rows[*header], " ")))));
+      lines.notice("took line {} as a header: {}", sample.first_lines[*header],
+                               excerpt(fmt::to_string(fmt::join(rows[*header], " "))));
     }
   }
   std::size_t first_row = header ? *header + 1 : 0;
   if (!header && !hints.single_column && rows.size() > 1 && rows[0].size() == 1 && rows[1].size() > 1 &&
       rows[0][0].find_first_not_of("0123456789 \t,;.") != std::string::npos) {
-    lines.notice(fmt::format("took line {} as a title: {}", sample.first_lines[0], excerpt(rows[0][0])));
+    lines.notice("took line {} as a title: {}", sample.first_lines[0], excerpt(rows[0][0]));
     first_row = 1;
   }
   layout.sample.assign(rows.begin() + static_cast<std::ptrdiff_t>(first_row), rows.end());
@@ -352,7 +336,7 @@ TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
   // R writes row names under no heading.
   const auto has_one_more = [&](const TextRow& row) { return row.size() == layout.header.size() + 1; };
   if (header && layout.sample.size() > 1 && counts_rows(layout.sample, 0) && layout.delimiter != ',' &&
-      std::all_of(layout.sample.begin(), layout.sample.end(), has_one_more)) {
+      std::ranges::all_of(layout.sample, has_one_more)) {
     layout.header.insert(layout.header.begin(), "");
   }
 

@@ -39,10 +39,13 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
+bool is_in_any_case(std::string_view text, std::string_view word) {
+  return text.size() == word.size() && lowercase(text) == lowercase(word);
+}
+
 bool is_comment(std::string_view line) {
-  const auto* first = std::find_if_not(line.begin(), line.end(), is_blank);
-  return first != line.end() &&
-         (*first == '#' || *first == '%' || std::string_view(first, line.end()).starts_with("```"));
+  line = trimmed_front(line);
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
 }
 
 std::string_view take_word(std::string_view& text) {
@@ -59,6 +62,15 @@ std::string_view take_quoted_word(std::string_view& text) {
   const std::string_view word = text.substr(1, close - 1);
   text.remove_prefix(close + 1);
   return word;
+}
+
+std::vector<std::string_view> words_of(std::string_view text, std::string_view marks) {
+  std::vector<std::string_view> words;
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find_first_of(marks, at), text.size());
+    if (const std::string_view word = trimmed(text.substr(at, end - at)); !word.empty()) words.push_back(word);
+  }
+  return words;
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {

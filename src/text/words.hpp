@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace amphib {
 
@@ -21,12 +22,18 @@ std::string_view trimmed(std::string_view text);
 std::string_view trimmed_front(std::string_view text);
 std::string lowercase(std::string_view text);
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
+bool is_in_any_case(std::string_view text, std::string_view word);
 bool is_comment(std::string_view line);
+/// Neither empty nor a comment.
+inline bool has_content(std::string_view line) { return !trimmed(line).empty() && !is_comment(line); }
 
 /// Removes the first word from `text` and returns it; empty when none is left.
 std::string_view take_word(std::string_view& text);
 /// The same, but a word in double quotes may hold blanks, and comes without its quotes.
 std::string_view take_quoted_word(std::string_view& text);
+
+/// The trimmed pieces between any of the `marks`, without empty ones.
+std::vector<std::string_view> words_of(std::string_view text, std::string_view marks = " \t");
 
 /// Digits alone.
 std::optional<std::uint64_t> parse_count(std::string_view text);

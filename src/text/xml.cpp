@@ -1,11 +1,7 @@
 #include "text/xml.hpp"
 
 #include <expat.h>
-#include <fmt/format.h>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
-#include "text/limits.hpp"
 
 namespace amphib {
 namespace {
@@ -16,13 +12,15 @@ std::string_view without_prefix(std::string_view name) { return name.substr(name
 
 }  // namespace
 
-std::string_view XmlAttributes::operator[](std::string_view name) const {
-  std::string_view prefixed;
-  for (const char** pair = pairs; *pair != nullptr; pair += 2) {
-    if (name == pair[0]) return pair[1];
-    if (name == without_prefix(pair[0])) prefixed = pair[1];
+std::string_view XmlAttributes::first_of(std::initializer_list<std::string_view> names) const {
+  for (const std::string_view name : names) {
+    std::string_view found;
+    for (const char** pair = pairs; *pair != nullptr; pair += 2) {
+      if (name == pair[0] || (found.empty() && name == without_prefix(pair[0]))) found = pair[1];
+    }
+    if (!found.empty()) return found;
   }
-  return prefixed;
+  return "";
 }
 
 /// An exception must not unwind through Expat, which is C.
@@ -45,7 +43,7 @@ XmlReader::XmlReader(std::string file)
   XML_SetStartElementHandler(parser_.get(), [](void* self, const char* tag, const char** attributes) {
     guarded(self, [&](XmlReader& reader) {
       if (reader.open_tags_.size() == kMaxNesting)
-        reader.fail(fmt::format("tags are nested deeper than the limit of {}; check the file", kMaxNesting));
+        reader.fail("tags are nested deeper than the limit of {}; check the file", kMaxNesting);
       reader.bytes_since_tag_ = 0;
       reader.text_.clear();
       reader.open(reader.open_tags_.emplace_back(without_prefix(tag)), {attributes});
@@ -72,16 +70,12 @@ void XmlReader::feed(std::string_view text) {
   const XML_Status status =
       XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), text.empty() ? 1 : 0);
   if (failure_) std::rethrow_exception(failure_);
-  if (status != XML_STATUS_OK) {
-    fail(fmt::format("the XML is not well formed ({}); {}", XML_ErrorString(XML_GetErrorCode(parser_.get())),
+  if (status != XML_STATUS_OK) fail("the XML is not well formed ({}); {}", XML_ErrorString(XML_GetErrorCode(parser_.get())),
                      text.empty() ? "the file may be truncated"
-                                  : fmt::format("correct it, or give its {}", Option::encoding)));
-  }
+                                  : fmt::format("correct it, or give its {}", Option::encoding));
   bytes_since_tag_ += text.size();
-  if (bytes_since_tag_ > kMaxLineBytes) {
-    fail(fmt::format("a tag or its text is longer than the limit of {} MiB; check the file",
-                     kMaxLineBytes >> 20));
-  }
+  if (bytes_since_tag_ > kMaxLineBytes) fail("a tag or its text is longer than the limit of {} MiB; check the file",
+                     kMaxLineBytes >> 20);
 }
 
 void XmlReader::feed_all(LineReader& lines) {
@@ -98,9 +92,5 @@ std::string_view XmlReader::parent(std::size_t levels) const {
 }
 
 std::uint64_t XmlReader::line() const { return XML_GetCurrentLineNumber(parser_.get()); }
-
-void XmlReader::fail(std::string_view message) const {
-  throw InputError(fmt::format("{}, line {}: {}", file_, line(), message));
-}
 
 }  // namespace amphib

@@ -17,7 +17,8 @@ namespace amphib {
 struct XmlAttributes {
   const char** pairs;
   /// Empty if absent. Like tags, attributes go by their names without a namespace prefix.
-  std::string_view operator[](std::string_view name) const;
+  std::string_view operator[](std::string_view name) const { return first_of({name}); }
+  std::string_view first_of(std::initializer_list<std::string_view> names) const;
 };
 
 /// The base of each reader of XML. It enforces the limits on nesting and length, and refuses entities.
@@ -40,7 +41,10 @@ class XmlReader {
   /// The tag that many levels around the one that opens or closes; empty above the root.
   std::string_view parent(std::size_t levels = 1) const;
   std::uint64_t line() const;
-  [[noreturn]] void fail(std::string_view message) const;
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> message, Args&&... args) const {
+    reject("{}, line {}: {}", file_, line(), fmt::format(message, std::forward<Args>(args)...));
+  }
 
  private:
   template <class Handle>

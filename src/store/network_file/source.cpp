@@ -1,17 +1,16 @@
 #include "store/network_file/source.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <lzf.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
-#include "options/option.hpp"
 #include "store/network_file/checksum.hpp"
-#include "store/network_file/filters.hpp"
 #include "store/network_file/layout.hpp"
 
 namespace amphib::network_file {
@@ -22,6 +21,8 @@ using hdf5::Handle;
 constexpr std::uint64_t kMostIds = std::numeric_limits<std::uint32_t>::max();
 constexpr double kLargestCount = 0x1p53;
 constexpr std::uint64_t kBestCompression = 2048;  // deflate cannot pass 1032 to 1
+constexpr H5Z_filter_t kLzf = 32000;
+constexpr std::size_t kBestLzfRatio = 88;  // three bytes repeat at most 264
 constexpr std::size_t kChunkCacheBytes = std::size_t{64} << 20;
 
 // Whether HDF5 can fill every part of `wanted`. It would leave a missing field as it was, without a word.
@@ -47,6 +48,39 @@ H5T_conv_ret_t refuse_clipping(H5T_conv_except_t problem, hid_t, hid_t, void*, v
   return clipped ? H5T_CONV_ABORT : H5T_CONV_UNHANDLED;
 }
 
+/// The third parameter is the size of a chunk.
+std::size_t undo_lzf(unsigned flags, std::size_t count, const unsigned parameters[], std::size_t bytes,
+                     std::size_t* room, void** buffer) {
+  if ((flags & H5Z_FLAG_REVERSE) == 0 || count < 3 || parameters[2] > kBestLzfRatio * bytes) return 0;
+  const unsigned size = parameters[2];
+  void* out = H5allocate_memory(size, false);
+  if (out == nullptr || lzf_decompress(*buffer, static_cast<unsigned>(bytes), out, size) != size) {
+    H5free_memory(out);
+    return 0;
+  }
+  H5free_memory(*buffer);
+  *buffer = out;
+  return *room = size;
+}
+
+/// The name of a filter among a dataset's creation properties that cannot be undone here. Teaches HDF5 to undo
+/// h5py's lzf first.
+std::optional<std::string> missing_filter(hid_t settings) {
+  for (int position = 0; position < H5Pget_nfilters(settings); ++position) {
+    std::array<char, 64> name{};
+    const H5Z_filter_t filter =
+        H5Pget_filter2(settings, position, nullptr, nullptr, nullptr, name.size() - 1, name.data(), nullptr);
+    if (H5Zfilter_avail(filter) > 0) continue;
+    if (filter != kLzf) {
+      for (char& byte : name) byte = byte != 0 && (byte < ' ' || byte > '~') ? '?' : byte;
+      return name[0] == 0 ? "number " + std::to_string(filter) : name.data();
+    }
+    const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, kLzf, 0, 1, "lzf", nullptr, nullptr, undo_lzf};
+    hdf5::check(H5Zregister(&lzf));
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Source::Source(std::string path) : path_(std::move(path)) {
@@ -61,68 +95,51 @@ Source::Source(std::string path) : path_(std::move(path)) {
   } catch (const hdf5::Failed& failure) {
     // HDF5 verifies an object's checksum before it looks at the versions of its parts.
     const std::string_view reason = failure.what();
-    if (reason.find("bad version number") == std::string_view::npos) fail_damaged(failure.what());
-    throw InputError(fmt::format(
-        "{} is in a later format of HDF5 than this build's HDF5 {}.{} reads ({}). Write it again, in h5py "
-        "without libver='latest'",
-        path_, H5_VERS_MAJOR, H5_VERS_MINOR, reason));
+    if (reason.find("bad version number") == std::string_view::npos) fail_damaged("{}", reason);
+    reject("{} is in a later format of HDF5 than this build's HDF5 {}.{} reads ({}). Write it again, in h5py without libver='latest'",
+        path_, H5_VERS_MAJOR, H5_VERS_MINOR, reason);
   }
   check_lengths();
 }
 
 void Source::open() {
   struct stat status {};
-  if (stat(path_.c_str(), &status) != 0 || faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0) {
-    throw InputError(fmt::format("cannot read {}: {}", path_, last_system_error()));
-  }
+  if (stat(path_.c_str(), &status) != 0 || faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0) reject("cannot read {}: {}", path_, last_system_error());
   if (!S_ISREG(status.st_mode)) {
-    throw InputError(fmt::format("cannot read {}: a network file must be a regular file, not a {}", path_,
-                                 S_ISDIR(status.st_mode) ? "folder" : "stream"));
+    reject("cannot read {}: a network file must be a regular file, not a {}", path_,
+                                 S_ISDIR(status.st_mode) ? "folder" : "stream");
   }
   try {
     file_ = hdf5::open_file(path_);
   } catch (const hdf5::Failed& failure) {
     const std::string_view reason = failure.what();
-    if (reason.find("truncated") != std::string_view::npos) {
-      fail_damaged(fmt::format("it is cut short, at {} bytes", status.st_size));
-    }
+    if (reason.find("truncated") != std::string_view::npos) fail_damaged("it is cut short, at {} bytes", status.st_size);
     if (H5Fis_hdf5(path_.c_str()) != 0) throw;
-    throw InputError(fmt::format(
-        "{} is not a network file{}. Give a text graph with {}, or convert it with 'amphib prepare'", path_,
-        status.st_size == 0 ? ": it is empty" : "", Option::graph));
+    reject("{} is not a network file{}. Give a text graph with {}, or convert it with 'amphib prepare'", path_,
+        status.st_size == 0 ? ": it is empty" : "", Option::graph);
   }
 
   // HDF5's own descriptor, because the name may lead to a newer file by now.
   void* handle = nullptr;
   check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &handle));
   descriptor_ = Descriptor(fcntl(*static_cast<int*>(handle), F_DUPFD_CLOEXEC, 0));
-  if (fstat(descriptor_.number(), &status) != 0) {
-    throw InputError(fmt::format("cannot read {}: {}", path_, last_system_error()));
-  }
+  if (fstat(descriptor_.number(), &status) != 0) reject("cannot read {}: {}", path_, last_system_error());
   file_bytes_ = status.st_size;
   identity_ = fmt::format("{} {}.{}", status.st_ino, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
 }
 
 void Source::read_header() {
-  if (hdf5::read_text_attribute(file_, "format") != kFormat) {
-    throw InputError(fmt::format(
-        "{} is an HDF5 file, but holds no Amphib network; 'amphib prepare' and 'amphib generate' write those",
-        path_));
-  }
+  if (hdf5::read_text_attribute(file_, "format") != kFormat) reject("{} is an HDF5 file, but holds no Amphib network; 'amphib prepare' and 'amphib generate' write those",
+        path_);
   const std::uint64_t version = read_count("format_version");
   if (version == 0) fail_damaged("its format_version is 0");
-  if (version > kVersion) {
-    throw InputError(fmt::format(
-        "{} has network format {}, and this Amphib reads up to format {}; upgrade, or prepare the file again",
-        path_, version, kVersion));
-  }
+  if (version > kVersion) reject("{} has network format {}, and this Amphib reads up to format {}; upgrade, or prepare the file again",
+        path_, version, kVersion);
 
   size_ = {read_count("users"), read_count("arcs"), read_count("providers"), read_count("links")};
   if (size_.users == 0 || size_.users > kMostIds || size_.providers > kMostIds ||
-      (size_.providers == 0 && size_.links > 0)) {
-    fail_damaged(fmt::format("it claims {} users, {} providers and {} links", size_.users, size_.providers,
-                             size_.links));
-  }
+      (size_.providers == 0 && size_.links > 0)) fail_damaged("it claims {} users, {} providers and {} links", size_.users, size_.providers,
+                             size_.links);
 
   const auto kinds = names_of(weights_);
   const auto* weights =
@@ -137,9 +154,7 @@ void Source::read_header() {
 
 std::uint64_t Source::read_count(const std::string& name) const {
   const double count = hdf5::read_number_attribute(file_, name).value_or(-1);
-  if (!(count >= 0 && count < kLargestCount && count == std::floor(count))) {
-    fail_damaged(fmt::format("the attribute {} is missing or is not a count", name));
-  }
+  if (!(count >= 0 && count < kLargestCount && count == std::floor(count))) fail_damaged("the attribute {} is missing or is not a count", name);
   return static_cast<std::uint64_t>(count);
 }
 
@@ -149,34 +164,28 @@ void Source::find_dataset(const std::string& name, Handle memory_type) {
   Dataset dataset{Handle(H5Dopen2(file_, name.c_str(), access)), std::move(memory_type)};
 
   const Handle settings(H5Dget_create_plist(dataset.handle));
-  if (H5Pget_layout(settings) == H5D_VIRTUAL || H5Pget_external_count(settings) != 0) {
-    fail_damaged(fmt::format("{} is stored in another file", name));
-  }
+  if (H5Pget_layout(settings) == H5D_VIRTUAL || H5Pget_external_count(settings) != 0) fail_damaged("{} is stored in another file", name);
   if (const std::optional<std::string> filter = missing_filter(settings)) {
-    throw InputError(
-        fmt::format("{} is compressed with the HDF5 filter {}, which is not installed here. Write it again "
-                    "with gzip, lzf or no compression",
-                    path_, *filter));
+    reject("{} is compressed with the HDF5 filter {}, which is not installed here. Write it again with gzip, lzf or no compression",
+                    path_, *filter);
   }
   const Handle type(H5Dget_type(dataset.handle));
   const Handle space(H5Dget_space(dataset.handle));
   if (!is_convertible(type, dataset.memory_type) || H5Sget_simple_extent_ndims(space) != 1) {
     const H5T_class_t wanted = H5Tget_class(dataset.memory_type);
-    throw InputError(fmt::format("{}: {} must be a one-dimensional array of {}; write it again so", path_,
+    reject("{}: {} must be a one-dimensional array of {}; write it again so", path_,
                                  name,
                                  wanted == H5T_INTEGER ? "integers"
                                  : wanted == H5T_FLOAT ? "floats"
-                                                       : "records of an integer id and a float probability"));
+                                                       : "records of an integer id and a float probability");
   }
   dataset.length = check(H5Sget_simple_extent_npoints(space));
   if (dataset.length == 0) return;
 
   // A length that the file cannot back must not become an allocation.
   const std::uint64_t compression = H5Pget_nfilters(settings) > 0 ? kBestCompression : 1;
-  if (dataset.length / compression > file_bytes_ / std::max<std::size_t>(1, H5Tget_size(type))) {
-    fail_damaged(fmt::format("{} claims {} values, more than the file can hold", name, dataset.length));
-  }
-  if (H5Dget_storage_size(dataset.handle) == 0) fail_damaged(fmt::format("{} was never written", name));
+  if (dataset.length / compression > file_bytes_ / std::max<std::size_t>(1, H5Tget_size(type))) fail_damaged("{} claims {} values, more than the file can hold", name, dataset.length);
+  if (H5Dget_storage_size(dataset.handle) == 0) fail_damaged("{} was never written", name);
   const haddr_t start = H5Dget_offset(dataset.handle);
   if (start != HADDR_UNDEF && H5Tequal(type, dataset.memory_type) > 0) dataset.start = start;
   datasets_.emplace(name, std::move(dataset));
@@ -196,10 +205,9 @@ void Source::read_checksums() {
 void Source::check_lengths() const {
   const auto expect = [&](const std::string& name, std::uint64_t expected) {
     if (length(name) == expected) return;
-    fail_damaged(length(name) == 0 ? fmt::format("{} is missing", name)
-                                   : fmt::format("{} has {} values where the attributes call for {}", name,
-                                                 length(name), expected));
-  };
+    if (length(name) == 0) fail_damaged("{} is missing", name);
+    fail_damaged("{} has {} values where the attributes call for {}", name, length(name), expected);
+};
   const bool has_layer = size_.providers > 0;
   expect("graph/offsets", size_.users + 1);
   expect("graph/sources", size_.arcs);
@@ -242,7 +250,7 @@ void Source::read_bytes(const std::string& name, std::uint64_t first, std::uint6
   const Dataset& dataset = datasets_.at(name);
   if (dataset.start) {
     if (descriptor_.read_at(*dataset.start + first * (bytes.size() / count), bytes)) return;
-    fail_damaged(fmt::format("{} cannot be read ({})", name, last_system_error()));
+    fail_damaged("{} cannot be read ({})", name, last_system_error());
   }
   try {
     const hsize_t start = first;
@@ -254,20 +262,13 @@ void Source::read_bytes(const std::string& name, std::uint64_t first, std::uint6
     check(H5Pset_type_conv_cb(transfer, refuse_clipping, nullptr));
     check(H5Dread(dataset.handle, dataset.memory_type, in_memory, in_file, transfer, bytes.data()));
   } catch (const hdf5::Failed& failure) {
-    fail_damaged(fmt::format("{} cannot be read, or holds a value out of range ({})", name, failure.what()));
+    fail_damaged("{} cannot be read, or holds a value out of range ({})", name, failure.what());
   }
 }
 
 void Source::fail_changed(const std::string& name) const {
-  throw InputError(
-      fmt::format("{} is damaged: {} does not match its checksum. Copy it again, or prepare it again; if you "
-                  "changed it on "
-                  "purpose, delete the dataset '{}'",
-                  path_, name, kChecksums));
-}
-
-void Source::fail_damaged(const std::string& fault) const {
-  throw InputError(fmt::format("{} is damaged: {}. Copy it again, or prepare it again", path_, fault));
+  reject("{} is damaged: {} does not match its checksum. Copy it again, or prepare it again; if you changed it on purpose, delete the dataset '{}'",
+                  path_, name, kChecksums);
 }
 
 }  // namespace amphib::network_file

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "amphib/error.hpp"
+#include "options/reject.hpp"
 #include "files/descriptor.hpp"
 #include "network/network_data.hpp"
 #include "store/hdf5.hpp"
@@ -41,7 +41,10 @@ class Source {
     if (!values.empty()) read_bytes(name, first, values.size(), std::as_writable_bytes(values));
   }
 
-  [[noreturn]] void fail_damaged(const std::string& fault) const;
+  template <class... Args>
+  [[noreturn]] void fail_damaged(fmt::format_string<Args...> fault, Args&&... args) const {
+    reject("{} is damaged: {}. Copy it again, or prepare it again", path_, fmt::format(fault, std::forward<Args>(args)...));
+  }
   [[noreturn]] void fail_changed(const std::string& name) const;
 
  private:

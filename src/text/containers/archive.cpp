@@ -1,8 +1,7 @@
-#include "text/containers/archive.hpp"
+
 
 #include <archive.h>
 #include <archive_entry.h>
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
@@ -10,12 +9,8 @@
 #include <exception>
 #include <utility>
 
-#include "amphib/error.hpp"
 #include "text/containers/containers.hpp"
 #include "text/encoding.hpp"
-#include "text/limits.hpp"
-#include "text/line_reader.hpp"
-#include "text/words.hpp"
 
 namespace amphib {
 namespace {
@@ -52,10 +47,7 @@ class Pass : public ByteStream {
     // libarchive spells paths for the thread's locale, and has none for an accent in the C locale.
     static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
     while (true) {
-      if (++entries_ > kMaxArchiveFiles) {
-        throw InputError(
-            fmt::format("{} holds more files than the limit of {}; unpack it", name(), kMaxArchiveFiles));
-      }
+      if (++entries_ > kMaxArchiveFiles) reject("{} holds more files than the limit of {}; unpack it", name(), kMaxArchiveFiles);
       archive_entry* entry = nullptr;
       const locale_t before = uselocale(utf8);
       const int code = archive_read_next_header(handle_.get(), &entry);
@@ -75,7 +67,7 @@ class Pass : public ByteStream {
 
   /// Before a file is read: what it claims may already be too much.
   void check_entry(std::uint64_t stored) const {
-    if (encrypted_) throw InputError(name() + " is encrypted; unpack it with its password");
+    if (encrypted_) reject("{} is encrypted; unpack it with its password", name());
     check_expansion(name(), stored, stated_size_.value_or(0));
   }
 
@@ -117,8 +109,8 @@ class Pass : public ByteStream {
     if (failure_) std::rethrow_exception(failure_);
     if (code >= 0) return;
     const char* reason = archive_error_string(handle_.get());
-    throw InputError(fmt::format("{}: the {} data is damaged or truncated{}; download or copy the file again",
-                                 name(), format_, reason == nullptr ? "" : " (" + excerpt(reason) + ")"));
+    reject("{}: the {} data is damaged or truncated{}; download or copy the file again",
+                                 name(), format_, reason == nullptr ? "" : " (" + excerpt(reason) + ")");
   }
 
   Bytes source_;
@@ -133,7 +125,7 @@ class Pass : public ByteStream {
   bool encrypted_ = false;
 };
 
-std::string_view format_of(Archive::Kind kind) { return kind == Archive::Kind::zip ? "zip" : "tar"; }
+
 
 std::string_view base_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 
@@ -143,10 +135,8 @@ bool is_accessory(const std::string& path) {
   const auto starts = [&](std::string_view start) { return name.starts_with(start); };
   const auto ends = [&](std::string_view end) { return name.ends_with(end); };
   return path.starts_with("__MACOSX/") ||
-         std::ranges::any_of(std::array{".", "readme", "license", "licence", "copying", "citation", "meta.",
-                                        "ent.", "thumbs.db"},
-                             starts) ||
-         std::ranges::any_of(std::array{".html", ".pdf", ".png", ".jpg", ".bib", ".md5"}, ends);
+         std::ranges::any_of(words_of(". readme license licence copying citation meta. ent. thumbs.db"), starts) ||
+         std::ranges::any_of(words_of(".html .pdf .png .jpg .bib .md5"), ends);
 }
 
 /// The path may go on into the file, if that is an archive or a workbook itself.
@@ -164,39 +154,37 @@ Bytes open_chosen_file(const Archive& archive, const std::string& named, const W
 
 }  // namespace
 
-Archive::Archive(Bytes packed, Kind kind) : source_(packed->reopen()), kind_(kind) {
-  if (!source_ || kind == Kind::zip) {
+Archive::Archive(Bytes packed, std::string_view format) : source_(packed->reopen()), format_(format) {
+  if (!source_ || format == "zip") {
     Array<char> held = packed->whole();
     stored_ = packed->stored_bytes();
     source_ = bytes_in_memory(packed->name(), std::move(held), stored_);
   }
-  Pass pass(name(), source_->reopen(), format_of(kind));
+  Pass pass(name(), source_->reopen(), format);
   while (const std::optional<std::string> file = pass.next()) {
     if (++copies_[*file] == 1) files_.push_back(*file);
   }
-  if (kind == Kind::zip) return;
+  if (format == "zip") return;
   pass.read_to_end();
   stored_ = pass.stored_bytes();
 }
 
-bool Archive::has(std::string_view file) const { return copies_.contains(file); }
 
 Bytes Archive::open(const std::string& file) const {
-  auto pass = std::make_unique<Pass>(name() + '/' + file, source_->reopen(), format_of(kind_));
+  auto pass = std::make_unique<Pass>(name() + '/' + file, source_->reopen(), format_);
   std::size_t seen = 0;
   while (const std::optional<std::string> path = pass->next()) {
     if (path != file || ++seen < copies_.at(file)) continue;
     pass->check_entry(stored_);
     return pass;
   }
-  throw InputError(
-      fmt::format("{} lacks its part {}, so it is damaged; save it again", name(), excerpt(file)));
+  reject("{} lacks its part {}, so it is damaged; save it again", name(), excerpt(file));
 }
 
 std::size_t choose_part(const std::string& owner, const std::vector<std::string>& parts,
                         std::string_view kind, const std::string& named, const Wanted& wanted) {
   if (parts.empty())
-    throw InputError(fmt::format("{} holds no {} with data; check that it is the right file", owner, kind));
+    reject("{} holds no {} with data; check that it is the right file", owner, kind);
   if (named.empty() && parts.size() == 1) return 0;
   if (const auto exact = std::ranges::find(parts, named); exact != parts.end()) return exact - parts.begin();
 
@@ -215,10 +203,9 @@ std::size_t choose_part(const std::string& owner, const std::vector<std::string>
     return part - parts.begin();
   }
   const std::span shown(parts.data(), std::min(parts.size(), kPartsShown));
-  throw InputError(fmt::format(
-      "{} has {}: {}{}. Name one, as in '{}/{}'", owner,
+  reject("{} has {}: {}{}. Name one, as in '{}/{}'", owner,
       named.empty() ? fmt::format("several {}s", kind) : fmt::format("no {} {}, only", kind, excerpt(named)),
-      fmt::join(shown, ", "), shown.size() < parts.size() ? ", ..." : "", owner, parts.front()));
+      fmt::join(shown, ", "), shown.size() < parts.size() ? ", ..." : "", owner, parts.front());
 }
 
 Bytes open_xz(Bytes packed, const Wanted& /*wanted*/) {
@@ -232,19 +219,18 @@ Bytes open_xz(Bytes packed, const Wanted& /*wanted*/) {
 
 Bytes open_tar(Bytes packed, const Wanted& wanted) {
   const std::string named = packed->member;
-  return open_chosen_file(Archive(std::move(packed), Archive::Kind::tar), named, wanted);
+  return open_chosen_file(Archive(std::move(packed), "tar"), named, wanted);
 }
 
 Bytes open_zip(Bytes packed, const Wanted& wanted) {
   const std::string named = packed->member;
-  const Archive zip(std::move(packed), Archive::Kind::zip);
+  const Archive zip(std::move(packed), "zip");
   if (zip.has("xl/workbook.xml")) return open_workbook(zip, named, wanted);
   if (zip.has("format.npy") && zip.has("shape.npy") && named.empty()) return open_sparse_matrix(zip);
   if (zip.has("xl/workbook.bin") || (zip.has("mimetype") && zip.has("content.xml")))
-    throw InputError(zip.name() + " is an OpenDocument or binary Excel workbook. Save it as .xlsx or as CSV");
+    reject("{} is an OpenDocument or binary Excel workbook. Save it as .xlsx or as CSV", zip.name());
   if (std::ranges::any_of(zip.files(), [](const std::string& file) { return file.ends_with("/data.pkl"); }))
-    throw InputError(zip.name() +
-                     " is a PyTorch pickle, which is never opened. Save its edge_index with numpy.save");
+    reject("{} is a PyTorch pickle, which is never opened. Save its edge_index with numpy.save", zip.name());
   return open_chosen_file(zip, named, wanted);
 }
 

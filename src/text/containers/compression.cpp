@@ -1,31 +1,36 @@
 // The libraries are called directly because a stream that stops early must be an error, and only their own
 // return codes tell a finished stream from a truncated one for all three.
 #include <bzlib.h>
-#include <fmt/format.h>
 #include <zlib.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
 #include <algorithm>
+#include <boost/core/noncopyable.hpp>
 #include <new>
 
-#include "amphib/error.hpp"
-#include "support/buffer.hpp"
 #include "text/containers/containers.hpp"
 
 namespace amphib {
 namespace {
 
+/// A codec decodes one member of a file. Its `step` drops from the front of `in` and `out` what it used.
 enum class Step { going, finished, damaged };
 
-// A codec decodes one member of a file. Its `step` drops from the front of `in` and `out` what it used.
-struct Codec {
-  Codec() = default;
-  Codec(const Codec&) = delete;
-  Codec& operator=(const Codec&) = delete;
-};
+/// The streams of zlib and of bzip2 have the same fields.
+template <class Stream, class Decode>
+int decode_with(Stream& stream, std::span<char>& in, std::span<char>& out, const Decode& decode) {
+  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(in.data());
+  stream.avail_in = static_cast<unsigned>(in.size());
+  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(out.data());
+  stream.avail_out = static_cast<unsigned>(out.size());
+  const int code = decode(&stream);
+  in = in.last(stream.avail_in);
+  out = out.last(stream.avail_out);
+  return code;
+}
 
-struct Gzip : Codec {
+struct Gzip : boost::noncopyable {
   static constexpr std::string_view kName = "gzip";
   z_stream stream{};
 
@@ -35,19 +40,12 @@ struct Gzip : Codec {
   ~Gzip() { inflateEnd(&stream); }
 
   Step step(std::span<char>& in, std::span<char>& out) {
-    stream.next_in = reinterpret_cast<Bytef*>(in.data());
-    stream.avail_in = static_cast<uInt>(in.size());
-    stream.next_out = reinterpret_cast<Bytef*>(out.data());
-    stream.avail_out = static_cast<uInt>(out.size());
-    const int code = inflate(&stream, Z_NO_FLUSH);
-    in = in.last(stream.avail_in);
-    out = out.last(stream.avail_out);
-    if (code == Z_STREAM_END) return Step::finished;
-    return code == Z_OK || code == Z_BUF_ERROR ? Step::going : Step::damaged;
+    const int code = decode_with(stream, in, out, [](z_stream* self) { return inflate(self, Z_NO_FLUSH); });
+    return code == Z_STREAM_END ? Step::finished : code == Z_OK || code == Z_BUF_ERROR ? Step::going : Step::damaged;
   }
 };
 
-struct Bzip2 : Codec {
+struct Bzip2 : boost::noncopyable {
   static constexpr std::string_view kName = "bzip2";
   bz_stream stream{};
 
@@ -57,19 +55,12 @@ struct Bzip2 : Codec {
   ~Bzip2() { BZ2_bzDecompressEnd(&stream); }
 
   Step step(std::span<char>& in, std::span<char>& out) {
-    stream.next_in = in.data();
-    stream.avail_in = static_cast<unsigned>(in.size());
-    stream.next_out = out.data();
-    stream.avail_out = static_cast<unsigned>(out.size());
-    const int code = BZ2_bzDecompress(&stream);
-    in = in.last(stream.avail_in);
-    out = out.last(stream.avail_out);
-    if (code == BZ_STREAM_END) return Step::finished;
-    return code == BZ_OK ? Step::going : Step::damaged;
+    const int code = decode_with(stream, in, out, BZ2_bzDecompress);
+    return code == BZ_STREAM_END ? Step::finished : code == BZ_OK ? Step::going : Step::damaged;
   }
 };
 
-struct Zstd : Codec {
+struct Zstd : boost::noncopyable {
   static constexpr std::string_view kName = "zstd";
   ZSTD_DStream* stream = ZSTD_createDStream();
 
@@ -133,8 +124,7 @@ class Decompressor : public ByteStream {
   }
 
   [[noreturn]] void fail(std::string_view fault) const {
-    throw InputError(
-        fmt::format("{}: the {} data is {}; download or copy the file again", name(), Format::kName, fault));
+    reject("{}: the {} data is {}; download or copy the file again", name(), Format::kName, fault);
   }
 
   Bytes packed_;

@@ -1,10 +1,39 @@
 // One function for each kind of container; unpack.cpp lists their signatures.
 #pragma once
 
-#include "text/containers/archive.hpp"
+#include <map>
+#include <vector>
+
 #include "text/containers/unpack.hpp"
+#include "text/line_reader.hpp"
 
 namespace amphib {
+
+/// The files in a zip or tar archive, through libarchive. Nothing is written to disk.
+class Archive {
+ public:
+  /// `format` is "zip" or "tar".
+  Archive(Bytes packed, std::string_view format);
+
+  const std::string& name() const { return source_->name(); }
+  std::uint64_t stored_bytes() const { return stored_; }
+  const std::vector<std::string>& files() const { return files_; }
+  bool has(std::string_view file) const { return copies_.contains(file); }
+  /// Its last copy, if it was added again. The stream may outlive the archive.
+  Bytes open(const std::string& file) const;
+
+ private:
+  Bytes source_;  // is only ever reopened
+  std::string_view format_;
+  std::uint64_t stored_ = 0;
+  std::vector<std::string> files_;
+  std::map<std::string, std::size_t, std::less<>> copies_;
+};
+
+/// Which of the files or sheets of `owner` to read: the one that the path names, the only one, or the only
+/// one called as `wanted`. Throws InputError with the choices otherwise.
+std::size_t choose_part(const std::string& owner, const std::vector<std::string>& parts,
+                        std::string_view kind, const std::string& named, const Wanted& wanted);
 
 Bytes open_gzip(Bytes packed, const Wanted& wanted);
 Bytes open_bzip2(Bytes packed, const Wanted& wanted);

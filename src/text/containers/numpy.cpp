@@ -1,13 +1,11 @@
 // NumPy's .npy is a Python dictionary that states the type, order and shape, and then the bare numbers. A
 // sparse matrix of SciPy is a zip archive of such arrays.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <utility>
 
-#include "amphib/error.hpp"
 #include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
 #include "text/fields.hpp"
@@ -71,7 +69,7 @@ class NumpyArray {
   }
 
   [[noreturn]] void fail(std::string_view fault) const {
-    throw InputError(fmt::format("the NumPy array {} {}", name_, fault));
+    reject("the NumPy array {} {}", name_, fault);
   }
 
  private:
@@ -145,61 +143,6 @@ class ArrayText : public GeneratedBytes {
   std::size_t next_ = 0;
 };
 
-class SparseText : public GeneratedBytes {
- public:
-  /// CSR and CSC hold, for each row or column, where its entries start; COO holds both ends of each.
-  SparseText(const Archive& zip, const std::string& layout) : GeneratedBytes(zip.name(), zip.stored_bytes()) {
-    const NumpyArray shape(*zip.open("shape.npy"));
-    const NumpyArray values(*zip.open("data.npy"));
-    const NumpyArray major(*zip.open(layout == "coo" ? "row.npy" : "indptr.npy"));
-    const NumpyArray minor(*zip.open(layout == "coo" ? "col.npy" : "indices.npy"));
-    for (std::uint64_t i = 0, owner = 0; i < values.rows; ++i) {
-      if (layout == "coo") owner = major.count(i);
-      while (layout != "coo" && major.count(owner + 1) <= i) ++owner;
-      const std::optional<double> value = parse_number(values.text(i));
-      if (!value) values.fail("holds a value that is not a number; save it again");
-      entries_.push_back({{owner, minor.count(i)}, *value});
-      if (layout == "csc") std::swap(entries_.back().place.first, entries_.back().place.second);
-    }
-    add_up_duplicates();
-    header_ = fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n",
-                          shape.count(0), shape.count(1), entries_.size());
-  }
-
- private:
-  struct Entry {
-    std::pair<std::uint64_t, std::uint64_t> place;
-    double value;
-  };
-
-  /// As SciPy does.
-  void add_up_duplicates() {
-    std::ranges::sort(entries_, {}, &Entry::place);
-    std::size_t kept = 0;
-    for (const Entry& entry : entries_) {
-      if (kept > 0 && entries_[kept - 1].place == entry.place) {
-        entries_[kept - 1].value += entry.value;
-      } else {
-        entries_[kept++] = entry;
-      }
-    }
-    entries_.resize(kept);
-  }
-
-  bool generate(std::string& text) override {
-    text = std::exchange(header_, "");
-    for (const std::size_t end = std::min(entries_.size(), next_ + kCellsPerPiece); next_ < end; ++next_) {
-      const auto& [place, value] = entries_[next_];
-      text += fmt::format("{} {} {}\n", place.first, place.second, value);
-    }
-    return next_ < entries_.size();
-  }
-
-  std::string header_;
-  std::vector<Entry> entries_;
-  std::size_t next_ = 0;
-};
-
 }  // namespace
 
 Bytes open_numpy(Bytes packed, const Wanted& wanted) {
@@ -221,13 +164,37 @@ Bytes open_numpy(Bytes packed, const Wanted& wanted) {
 
 Bytes open_sparse_matrix(const Archive& zip) {
   const std::string layout = NumpyArray(*zip.open("format.npy")).text(0);
-  if (!is_one_of(layout, {"csr", "csc", "coo"}) || (layout == "coo" && !zip.has("row.npy"))) {
-    throw InputError(fmt::format(
-        "{0} is a SciPy matrix in the layout {1}. Convert it: python3 -c \"import scipy.sparse as s; "
-        "s.save_npz('graph.npz', s.load_npz('{0}').tocsr())\"",
-        zip.name(), excerpt(layout)));
+  if (!is_one_of(layout, {"csr", "csc", "coo"}) || (layout == "coo" && !zip.has("row.npy"))) reject("{0} is a SciPy matrix in the layout {1}. Convert it: python3 -c \"import scipy.sparse as s; s.save_npz('graph.npz', s.load_npz('{0}').tocsr())\"",
+        zip.name(), excerpt(layout));
+  // CSR and CSC hold, for each row or column, where its entries start; COO holds both ends of each.
+  const NumpyArray shape(*zip.open("shape.npy"));
+  const NumpyArray values(*zip.open("data.npy"));
+  const NumpyArray major(*zip.open(layout == "coo" ? "row.npy" : "indptr.npy"));
+  const NumpyArray minor(*zip.open(layout == "coo" ? "col.npy" : "indices.npy"));
+  std::vector<std::pair<std::array<std::uint64_t, 2>, double>> entries;
+  for (std::uint64_t i = 0, owner = 0; i < values.rows; ++i) {
+    if (layout == "coo") owner = major.count(i);
+    while (layout != "coo" && major.count(owner + 1) <= i) ++owner;
+    const std::optional<double> value = parse_number(values.text(i));
+    if (!value) values.fail("holds a value that is not a number; save it again");
+    entries.push_back({{owner, minor.count(i)}, *value});
+    if (layout == "csc") std::ranges::reverse(entries.back().first);
   }
-  return std::make_unique<SparseText>(zip, layout);
+  std::ranges::sort(entries, {}, [](const auto& entry) { return entry.first; });
+  Buffer<char> text;
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const auto& [place, value] = entries[i];
+    if (i + 1 < entries.size() && entries[i + 1].first == place) {
+      entries[i + 1].second += value;  // as SciPy does
+    } else {
+      fmt::format_to(std::back_inserter(text), "{} {} {}\n", place[0], place[1], value);
+      ++count;
+    }
+  }
+  const std::string header = fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n", shape.count(0), shape.count(1), count);
+  text.insert(text.begin(), header.begin(), header.end());
+  return bytes_in_memory(zip.name(), std::move(text), zip.stored_bytes());
 }
 
 }  // namespace amphib

@@ -1,14 +1,12 @@
 // Excel's .xlsx (ECMA-376): a zip archive of XML. A sheet holds numbers, and positions in a list of shared
 // strings. A date is a count of days that only its cell's style tells from any other number.
-#include <fmt/format.h>
+#include <fmt/chrono.h>
 
 #include <array>
 #include <charconv>
-#include <chrono>
 #include <cmath>
 #include <map>
 
-#include "amphib/error.hpp"
 #include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
 #include "text/fields.hpp"
@@ -123,18 +121,9 @@ Book read_book(const Archive& zip) {
 
 /// Less than a day is a time of the clock.
 std::string iso_date(double days, bool from_1904) {
-  using namespace std::chrono;
-  const sys_days origin = from_1904 ? sys_days(1904y / 1 / 1) : sys_days(1899y / 12 / 30);
-  const sys_seconds time = origin + seconds(std::llround(days * 86400));
-  const sys_days day = floor<std::chrono::days>(time);
-  const year_month_day date(day);
-  const hh_mm_ss clock(time - day);
-  std::string day_text =
-      fmt::format("{:04}-{:02}-{:02}", int(date.year()), unsigned(date.month()), unsigned(date.day()));
-  std::string clock_text = fmt::format("{:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
-                                       clock.seconds().count());
-  if (days < 1) return clock_text;
-  return time == day ? day_text : day_text + ' ' + clock_text;
+  const std::int64_t day_of_1970 = from_1904 ? 24107 : 25569;
+  const std::time_t time = std::llround(days * 86400) - day_of_1970 * 86400;
+  return fmt::format(fmt::runtime(days < 1 ? "{:%T}" : time % 86400 == 0 ? "{:%F}" : "{:%F %T}"), fmt::gmtime(time));
 }
 
 class SheetText : public GeneratedBytes, private XmlReader {
@@ -195,12 +184,12 @@ class SheetText : public GeneratedBytes, private XmlReader {
     if (tag == "row") *text_ += '\n';
     if (tag != "c") return;
     if (is_formula_ && type_ != "str" && (content_.empty() || (book_->awaits_calculation && content_ == "0")))
-      fail(fmt::format("a formula in row {} has no stored result; open the workbook and save it", row_));
+      fail("a formula in row {} has no stored result; open the workbook and save it", row_);
     if (content_.empty()) return;
     std::string cell = cell_text();
     cell.resize(cell.find_last_not_of("\r\n") + 1);
     if (cell.size() > kLongestCell)
-      fail(fmt::format("a cell in row {} is longer than Excel's limit; check the file", row_));
+      fail("a cell in row {} is longer than Excel's limit; check the file", row_);
     text_->append(column_ - 1 - commas_, ',');
     commas_ = column_ - 1;
     append_field(*text_, trimmed(cell));
@@ -241,10 +230,8 @@ class SheetText : public GeneratedBytes, private XmlReader {
 
 Bytes open_workbook(const Archive& zip, const std::string& sheet, const Wanted& wanted) {
   const auto book = std::make_shared<const Book>(read_book(zip));
-  if (book->names_and_relations.size() > kMaxSheets) {
-    throw InputError(fmt::format("{} has more sheets than the limit of {}; save the one you need alone",
-                                 zip.name(), kMaxSheets));
-  }
+  if (book->names_and_relations.size() > kMaxSheets) reject("{} has more sheets than the limit of {}; save the one you need alone",
+                                 zip.name(), kMaxSheets);
   std::vector<std::string> names;
   std::vector<std::string> parts;
   std::uint64_t expanded = 0;
