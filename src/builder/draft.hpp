@@ -16,6 +16,7 @@ struct DraftIds {
   IdPool pool;
   std::vector<IdKey> declared;  ///< belong to the network even if no row has them
   NameList names;
+  bool merges_spellings = false;  ///< see `unite_spellings`
   /// Told ahead of time how much memory the `declared` keys or the `names` need. It may throw.
   std::function<void(std::uint64_t)> claim_declared = [](std::uint64_t) {};
   std::function<void(std::uint64_t)> claim_names = [](std::uint64_t) {};

@@ -12,8 +12,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "support/host_name.hpp"
 #include "options/reject.hpp"
+#include "support/host_name.hpp"
 
 namespace amphib {
 namespace {
@@ -109,8 +109,8 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
       reject("cannot write {}: there is no folder {}", path_, target.folder().string());
     } else if (errno != EEXIST) {
       const std::string reason = last_system_error();
-      reject("cannot write {}: no file can be made in the folder {} ({})", path_,
-                                   target.folder().string(), reason);
+      reject("cannot write {}: no file can be made in the folder {} ({})", path_, target.folder().string(),
+             reason);
     }
   }
   if (target.status.st_mode != 0) fchmod(file_.number(), target.status.st_mode & 0777);

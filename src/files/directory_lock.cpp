@@ -10,8 +10,8 @@
 #include <fstream>
 #include <mutex>
 
-#include "support/host_name.hpp"
 #include "options/reject.hpp"
+#include "support/host_name.hpp"
 
 namespace amphib {
 namespace {
@@ -101,7 +101,7 @@ void DirectoryLock::keep_beating(const std::stop_token& stop) const {
 void DirectoryLock::refuse() const {
   const std::string holder = holder_of(read_record());
   reject("another job{} is using the checkpoint folder {}; give each job its own",
-                               holder.empty() ? "" : fmt::format(" ({})", holder), directory_);
+         holder.empty() ? "" : fmt::format(" ({})", holder), directory_);
 }
 
 }  // namespace amphib

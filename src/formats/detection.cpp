@@ -70,7 +70,8 @@ bool may_be_table_of_nodes(const Evidence& file) {
   const Cells ids = cells_in(file.table.sample, first);
   const Cells beside = cells_in(file.table.sample, first + 1);
   if (!file.sink.is_graph() || !file.sink.columns.empty() || file.table.width < first + 2 || ids.size() < 3 ||
-      ids.size() < file.table.sample.size() || std::ranges::any_of(beside, [](auto cell) { return parse_list(cell).has_value(); }))
+      ids.size() < file.table.sample.size() ||
+      std::ranges::any_of(beside, [](auto cell) { return parse_list(cell).has_value(); }))
     return false;
   const auto is_decimal = [](std::string_view text) {
     return is_number(text) && contains(text, ".") && !text.ends_with(".0") && !is_numpy_float(text);
@@ -85,10 +86,14 @@ bool may_be_table_of_nodes(const Evidence& file) {
   };
   const std::string word = heading_word(header[first]);
   const std::string next = heading_word(header[first + 1]);
-  if (!is_among(word, "id node vertex user uid name label") || word == next || std::ranges::any_of(header, names_an_end) ||
-      is_among(next, "user friend friends follower followers followee follows following neighbors neighbours parent referrer inviter manager"))
+  if (!is_among(word, "id node vertex user uid name label") || word == next ||
+      std::ranges::any_of(header, names_an_end) ||
+      is_among(next,
+               "user friend friends follower followers followee follows following neighbors neighbours "
+               "parent referrer inviter manager"))
     return false;
-  if (is_among(next, "label name") || (names_an_attribute(header[first + 1]) && std::ranges::all_of(beside, is_number)))
+  if (is_among(next, "label name") ||
+      (names_an_attribute(header[first + 1]) && std::ranges::all_of(beside, is_number)))
     return true;
   // The ids may number edges, whose two ends follow.
   if (word == "id" && !are_flags && share_any(beside, cells_in(file.table.sample, first + 2))) return false;
@@ -113,7 +118,8 @@ bool is_square_of_numbers(const Evidence& file) {
   const auto is_full = [&](const TextRow& row) {
     return row.size() == file.rows.size() && std::ranges::all_of(row, is_number);
   };
-  return file.sink.columns.empty() && file.whole && file.rows.size() > 4 && std::ranges::all_of(file.rows, is_full);
+  return file.sink.columns.empty() && file.whole && file.rows.size() > 4 &&
+         std::ranges::all_of(file.rows, is_full);
 }
 
 bool is_python_text(const Evidence& file) {
@@ -121,11 +127,13 @@ bool is_python_text(const Evidence& file) {
     const auto items = parse_list(line.substr(0, line.size() - (line.ends_with(',') ? 1 : 0)));
     return line.empty() || (items && items->size() > 1 && contains(line, ","));
   };
-  return file.starts_with({"[(", "{(", "{'"}) || (!file.rows.empty() && std::ranges::all_of(file.lines, is_tuple));
+  return file.starts_with({"[(", "{(", "{'"}) ||
+         (!file.rows.empty() && std::ranges::all_of(file.lines, is_tuple));
 }
 
 bool is_graph6(const Evidence& file) {
-  if (file.starts_with({">>graph6<<", ">>sparse6<<", ">>digraph6<<"}) || file.is_named({"g6", "s6", "graph6", "sparse6"}))
+  if (file.starts_with({">>graph6<<", ">>sparse6<<", ">>digraph6<<"}) ||
+      file.is_named({"g6", "s6", "graph6", "sparse6"}))
     return true;
   const auto is_code = [](char byte) { return byte == ':' || (byte >= '?' && byte <= '~'); };
   return file.lines.size() == 1 && file.table.width == 1 && std::ranges::all_of(file.lines[0], is_code) &&
@@ -138,18 +146,36 @@ bool is_harwell_boeing(const Evidence& file) {
          lowercase(file.lines[2].substr(2, 2)) == "a " && contains(lowercase(file.lines[3]), "i");
 }
 
-bool is_drawing(const Evidence& file) { return file.starts_with({"\\begin{", "\\documentclass", "╙──", "╟──"}); }
+bool is_drawing(const Evidence& file) {
+  return file.starts_with({"\\begin{", "\\documentclass", "╙──", "╟──"});
+}
 
 /// Shapes that are not read, but that an edge list would be made of if nothing stopped it.
 constexpr std::array<std::pair<FormatTest*, std::string_view>, 8> kLookalikes{{
-    {is_graph6, "is in graph6 or sparse6. Convert it, with read_sparse6 for the latter: python3 -c \"import networkx as n; n.write_gml(n.read_graph6('{file}'), 'graph.gml')\""},
-    {is_harwell_boeing, "is a Harwell-Boeing matrix. Convert it: python3 -c \"import scipy.io as s; s.mmwrite('graph.mtx', s.hb_read('{file}'))\""},
+    {is_graph6,
+     "is in graph6 or sparse6. Convert it, with read_sparse6 for the latter: python3 -c \"import networkx as "
+     "n; n.write_gml(n.read_graph6('{file}'), 'graph.gml')\""},
+    {is_harwell_boeing,
+     "is a Harwell-Boeing matrix. Convert it: python3 -c \"import scipy.io as s; s.mmwrite('graph.mtx', "
+     "s.hb_read('{file}'))\""},
     {is_drawing, "is LaTeX or a drawing in text. Export the network itself, as CSV or GraphML"},
-    {is_python_text, "holds Python's tuples, lists or dictionaries as they print. Save them with json.dump, or write one pair on each line without brackets"},
-    {may_be_table_of_nodes, "looks like a table of nodes: each row has an id of its own, and no other node beside it. Give the file of edges as {graph}, and this one as {names}. If arcs follow below an empty line, add {format} netinf; if these rows are arcs, add {format} edges"},
-    {is_broken_matrix, "looks like a matrix, but holds more than labels and numbers. Keep one row of labels above, one column of them at the left, and a number or nothing in each cell"},
-    {is_square_of_numbers, "is a square of numbers. Say what it is with {format}: matrix, or edges (the first columns alone count)"},
-    {may_be_id_lists, "has rows that may be lists of ids rather than pairs, as on line {line}. Say what it is with {format}: {lists}, adjacency (an id, then those it reaches), or edges (the first columns alone count; put ids with spaces in quotes)"},
+    {is_python_text,
+     "holds Python's tuples, lists or dictionaries as they print. Save them with json.dump, or write one "
+     "pair on each line without brackets"},
+    {may_be_table_of_nodes,
+     "looks like a table of nodes: each row has an id of its own, and no other node beside it. Give the file "
+     "of edges as {graph}, and this one as {names}. If arcs follow below an empty line, add {format} netinf; "
+     "if these rows are arcs, add {format} edges"},
+    {is_broken_matrix,
+     "looks like a matrix, but holds more than labels and numbers. Keep one row of labels above, one column "
+     "of them at the left, and a number or nothing in each cell"},
+    {is_square_of_numbers,
+     "is a square of numbers. Say what it is with {format}: matrix, or edges (the first columns alone "
+     "count)"},
+    {may_be_id_lists,
+     "has rows that may be lists of ids rather than pairs, as on line {line}. Say what it is with {format}: "
+     "{lists}, adjacency (an id, then those it reaches), or edges (the first columns alone count; put ids "
+     "with spaces in quotes)"},
 }};
 
 bool serves(const Format& format, const LayerSink& sink) {
@@ -204,7 +230,8 @@ const Format& detect_format(LineReader& lines, const LayerSink& sink) {
   if (LineReader preview = lines.preview(); !file.json && skip_list_title(preview, sink))
     under_title.emplace(preview, sink).whole &= file.whole;
   const auto holds = [&](FormatTest* test) {
-    return test(file) || (under_title && (test == is_adjacency_list || test == may_be_id_lists) && test(*under_title));
+    return test(file) ||
+           (under_title && (test == is_adjacency_list || test == may_be_id_lists) && test(*under_title));
   };
   for (const Format& format : kFormats) {
     if (format.recognises == nullptr || !serves(format, sink) || !holds(format.recognises)) continue;
@@ -215,10 +242,14 @@ const Format& detect_format(LineReader& lines, const LayerSink& sink) {
   for (const auto& [recognises, advice] : kLookalikes) {
     if (!holds(recognises)) continue;
     const char* lists = sink.is_graph() ? "metis" : "communities (the users of one provider on each line)";
-    const auto widest = std::ranges::max_element(file.lines, {}, [](const std::string& line) { return is_comment(line) ? 0 : words_of(line, " \t,;").size(); });
-reject("{} {}", lines.name(),
-           fmt::format(fmt::runtime(advice), fmt::arg("file", lines.name()), fmt::arg("format", sink.format_option()), fmt::arg("lists", lists),
-                       fmt::arg("graph", Option::graph), fmt::arg("names", Option::user_names), fmt::arg("line", widest - file.lines.begin() + 1)));
+    const auto widest = std::ranges::max_element(file.lines, {}, [](const std::string& line) {
+      return is_comment(line) ? 0 : words_of(line, " \t,;").size();
+    });
+    reject("{} {}", lines.name(),
+           fmt::format(fmt::runtime(advice), fmt::arg("file", lines.name()),
+                       fmt::arg("format", sink.format_option()), fmt::arg("lists", lists),
+                       fmt::arg("graph", Option::graph), fmt::arg("names", Option::user_names),
+                       fmt::arg("line", widest - file.lines.begin() + 1)));
   }
   return kFormats.front();
 }

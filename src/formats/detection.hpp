@@ -31,13 +31,13 @@ using FormatTest = bool(const Evidence& file);
 /// Reads a whole file into the sink, or throws InputError.
 using FormatReader = void(LineReader& lines, LayerSink& sink);
 
-FormatTest is_matrix_market, is_xml_graph, is_pajek, is_gml, is_graphviz, is_ucinet, is_gdf, is_leda, is_dimacs,
-    is_multiline_list, is_tgf, is_lgl, is_netinf, is_matrix, is_metis, is_sif, is_adjacency_list;
+FormatTest is_matrix_market, is_xml_graph, is_pajek, is_gml, is_graphviz, is_ucinet, is_gdf, is_leda,
+    is_dimacs, is_multiline_list, is_tgf, is_lgl, is_netinf, is_matrix, is_metis, is_sif, is_adjacency_list;
 /// The shape of an adjacency list, where it may be something else.
 FormatTest may_be_id_lists;
-FormatReader read_edge_list, read_matrix_market, read_xml_graph, read_json, read_pajek, read_gml, read_graphviz,
-    read_ucinet, read_gdf, read_leda, read_dimacs, read_communities, read_multiline_list, read_tgf, read_lgl,
-    read_netinf, read_matrix, read_metis, read_sif, read_adjacency_list;
+FormatReader read_edge_list, read_matrix_market, read_xml_graph, read_json, read_pajek, read_gml,
+    read_graphviz, read_ucinet, read_gdf, read_leda, read_dimacs, read_communities, read_multiline_list,
+    read_tgf, read_lgl, read_netinf, read_matrix, read_metis, read_sif, read_adjacency_list;
 
 struct Format {
   enum Trait : unsigned { graph = 1, links = 2, both = 3, states_direction = 4, labels_are_ids = 8 };

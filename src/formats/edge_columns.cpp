@@ -1,9 +1,7 @@
 #include "formats/edge_columns.hpp"
 
-
 #include <algorithm>
 #include <set>
-
 
 namespace amphib {
 namespace {
@@ -12,16 +10,16 @@ enum : std::size_t { kFrom, kTo, kValue };
 
 constexpr std::string_view kFollowed = "followee followees followed following follows trustee trusted";
 constexpr std::string_view kFollowing = "follower followers truster trustor";
-constexpr Role kSource{
-    "source",
-    "source src from startid startnode | influencer sender referrer inviter leader followee followees followed following follows trustee trusted"};
-constexpr Role kTarget{
-    "target",
-    "target targets tgt dst dest destination to endid endnode | influenced receiver recipient recipients invitee follower followers truster trustor"};
-constexpr Role kProvider{
-    "provider",
-    "provider providers contentprovider | group groups community channel outlet publisher page artist venue club item",
-    "source src from category topic genre tag city region country"};
+constexpr Role kSource{"source",
+                       "source src from startid startnode | influencer sender referrer inviter leader "
+                       "followee followees followed following follows trustee trusted"};
+constexpr Role kTarget{"target",
+                       "target targets tgt dst dest destination to endid endnode | influenced receiver "
+                       "recipient recipients invitee follower followers truster trustor"};
+constexpr Role kProvider{"provider",
+                         "provider providers contentprovider | group groups community channel outlet "
+                         "publisher page artist venue club item",
+                         "source src from category topic genre tag city region country"};
 constexpr Role kUser{"user",
                      "user users uid | member members customer follower followers fan subscriber listener",
                      "target targets dst to"};
@@ -201,8 +199,7 @@ bool is_undirected(const TableReader& table, std::size_t direction) {
   const std::string heading = heading_word(table.heading(direction));
   const std::optional<bool> flag = parse_flag(word);
   if (!flag || (heading != "directed" && !is_among(heading, kMutual)))
-    table.fail("the direction {} is not known; write Directed or Undirected",
-                           excerpt(table[direction]));
+    table.fail("the direction {} is not known; write Directed or Undirected", excerpt(table[direction]));
   return *flag == is_among(heading, kMutual);
 }
 

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <tuple>
 
+#include "formats/detection.hpp"
 #include "formats/edge_columns.hpp"
 #include "formats/plain_rows.hpp"
-#include "formats/detection.hpp"
 #include "text/formula_guard.hpp"
 
 namespace amphib {
@@ -63,13 +63,19 @@ void check_width(const TableReader& table, const EdgeColumns& columns) {
   const bool wider = table.size() > layout.width;
   const bool text_ids = !is_number(table[columns.from]) || !is_number(table[columns.to]);
   if (layout.delimiter == kBlanks && text_ids && (wider || layout.header.empty()) &&
-      !(std::min(table.size(), layout.width) == 2 && columns.value)) table.fail("the row has {} columns where others have {}. Put ids with spaces in double quotes, or separate the columns with tabs",
-                    table.size(), layout.width);
+      !(std::min(table.size(), layout.width) == 2 && columns.value))
+    table.fail(
+        "the row has {} columns where others have {}. Put ids with spaces in double quotes, or separate the "
+        "columns with tabs",
+        table.size(), layout.width);
   const bool split_number = columns.value == layout.width - 1 && parse_count(table[*columns.value]) &&
                             parse_count(table[layout.width]);
   if (layout.delimiter == ',' && wider &&
-      (split_number || (text_ids && !layout.header.empty() && layout.width > 2))) table.fail("the row has {} columns where {} are expected. Put a field that holds a comma in double quotes, and write decimals with a point",
-                    table.size(), layout.width);
+      (split_number || (text_ids && !layout.header.empty() && layout.width > 2)))
+    table.fail(
+        "the row has {} columns where {} are expected. Put a field that holds a comma in double quotes, and "
+        "write decimals with a point",
+        table.size(), layout.width);
 }
 
 /// A table with a header that Amphib writes has its guard before ids that a spreadsheet would run.
@@ -87,12 +93,14 @@ void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
     check_width(table, columns);
     sink.add_keys(pair, value_of_row(table, columns, sink), undirected, table.line());
   };
-  if (!columns.list) return add({sink.from.pool.key(id_in(table, columns.from)), sink.to.pool.key(id_in(table, columns.to))});
+  if (!columns.list)
+    return add({sink.from.pool.key(id_in(table, columns.from)), sink.to.pool.key(id_in(table, columns.to))});
   const bool lists_targets = columns.list->column == columns.to;
   const IdKey owner =
       lists_targets ? sink.from.pool.key(table.id(columns.from)) : sink.to.pool.key(table.id(columns.to));
   if (sink.is_graph()) sink.nodes.push_back(owner);
-  for (const std::string& id : columns.list->ids(table)) add(lists_targets ? KeyPair{owner, sink.to.pool.key(id)} : KeyPair{sink.from.pool.key(id), owner});
+  for (const std::string& id : columns.list->ids(table))
+    add(lists_targets ? KeyPair{owner, sink.to.pool.key(id)} : KeyPair{sink.from.pool.key(id), owner});
 }
 
 std::optional<PlainRowShape> plain_shape(TableReader& table, const EdgeColumns& columns,
@@ -163,7 +171,7 @@ void read_edge_events(TableReader& table, const EdgeColumns& columns, bool undir
     }
   }
   table.lines().notice("the rows are additions and removals; {} edges stand at the end, and {} were removed",
-                  sink.rows.size(), removed);
+                       sink.rows.size(), removed);
 }
 
 template <class Test>
@@ -173,45 +181,59 @@ bool any_key(RowList& rows, const Test& test) {
   });
 }
 
-/// The integers of a first line that may count the nodes or the rows: one above wider rows, or two above those
-/// of a graph. It is often typed by hand, with a space, above rows with another delimiter.
+/// The integers of a first line that may count the nodes or the rows: one above wider rows, or two above
+/// those of a graph. It is often typed by hand, with a space, above rows with another delimiter.
 std::vector<std::uint64_t> counts_in_first_row(const TableReader& table, bool may_be_pair) {
   const std::vector<TextRow>& sample = table.layout().sample;
   if (!table.header().empty() || sample.empty()) return {};
   std::vector<std::uint64_t> counts;
-  for (const std::string_view word : sample[0].size() == 1 ? words_of(sample[0][0]) : std::vector<std::string_view>(sample[0].begin(), sample[0].end())) {
+  for (const std::string_view word :
+       sample[0].size() == 1 ? words_of(sample[0][0])
+                             : std::vector<std::string_view>(sample[0].begin(), sample[0].end())) {
     const std::optional<std::uint64_t> count = as_plain_number(word);
     if (!count) return {};
     counts.push_back(*count);
   }
-  if (counts.size() == 1 ? sample.size() < 2 || sample[1].size() < 2 : counts.size() > 2 || !may_be_pair) counts.clear();
+  if (counts.size() == 1 ? sample.size() < 2 || sample[1].size() < 2 : counts.size() > 2 || !may_be_pair)
+    counts.clear();
   return counts;
 }
 
 /// A first line of one integer cannot be an arc.
 void check_lone_count(std::uint64_t count, std::uint64_t line, LayerSink& sink) {
-  const auto is_beyond = [&](IdKey key) { return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count); };
+  const auto is_beyond = [&](IdKey key) {
+    return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count);
+  };
   const std::uint64_t found = sink.rows_read();
   if (count != found && any_key(sink.rows, is_beyond))
-    return sink.note_truncation(fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found), line);
+    return sink.note_truncation(
+        fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found), line);
   sink.file->notice("took line {} as the number of {}", line, count == found ? "rows" : "nodes");
 }
 
 /// A first row of two integers is an arc, or else the "n m" with which the benchmarks of influence
 /// maximization start. Only the other rows can tell: their ids then run from 0 to n - 1 or from 1 to n.
-bool states_the_size(std::uint64_t nodes, std::uint64_t rows, std::uint64_t line, bool has_values, LayerSink& sink) {
-  const auto is_id = [&](std::uint64_t number) { return any_key(sink.rows, [&](IdKey key) { return key == number; }); };
+bool states_the_size(std::uint64_t nodes, std::uint64_t rows, std::uint64_t line, bool has_values,
+                     LayerSink& sink) {
+  const auto is_id = [&](std::uint64_t number) {
+    return any_key(sink.rows, [&](IdKey key) { return key == number; });
+  };
   const auto is_beyond = [&](IdKey key) { return key > nodes || key >= kFirstPooledKey; };
   if (sink.rows.empty() || any_key(sink.rows, is_beyond) || (is_id(0) && is_id(nodes))) return false;
   const std::uint64_t found = sink.rows_read();
-  const bool met = rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
+  const bool met =
+      rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
   const bool rows_is_no_id = rows > found && !is_id(rows);
   constexpr std::string_view kCure = "if it is an arc, put the header 'source target' above it";
   if (nodes > kMaxStatedNodes && (met || (rows_is_no_id && rows > kMaxStatedNodes)))
-    sink.file->fail_at(line, "the line states {} nodes, more than the limit of {}; {}", nodes, kMaxStatedNodes, kCure);
+    sink.file->fail_at(line, "the line states {} nodes, more than the limit of {}; {}", nodes,
+                       kMaxStatedNodes, kCure);
   if (met) sink.file->notice("took line {} as the numbers of nodes and rows; {}", line, kCure);
-  const bool is_short = !met && nodes <= kMaxStatedNodes && (has_values ? rows > found : rows_is_no_id && found > 1);
-  if (is_short) sink.note_truncation(fmt::format("the line states {} rows ({}) but the file has {}", rows, kCure, found), line);
+  const bool is_short =
+      !met && nodes <= kMaxStatedNodes && (has_values ? rows > found : rows_is_no_id && found > 1);
+  if (is_short)
+    sink.note_truncation(fmt::format("the line states {} rows ({}) but the file has {}", rows, kCure, found),
+                         line);
   return met || is_short;
 }
 
@@ -235,7 +257,8 @@ void check_first_row_is_data(const TableReader& table, const EdgeColumns& column
           [&](std::span<const KeyPair> pairs) { return std::ranges::any_of(pairs, is_second_use); }))
     return;
   ask(table, edge_roles(sink),
-      "no other row has an id of the first, which may be a header. If it is, give its words; if not, the positions");
+      "no other row has an id of the first, which may be a header. If it is, give its words; if not, the "
+      "positions");
 }
 
 }  // namespace
@@ -246,18 +269,22 @@ void read_edge_list(LineReader& lines, LayerSink& sink) {
   sink.file = &table.lines();
   const Preamble preamble = read_preamble(table.layout().comments);
   if (preamble.bipartite && sink.is_graph())
-    reject("{} is bipartite ('bip'), so its columns number different things; give it as {}", table.name(), Option::links);
+    reject("{} is bipartite ('bip'), so its columns number different things; give it as {}", table.name(),
+           Option::links);
   if (preamble.nodes > kMaxStatedNodes)
-    reject("{}: a comment states {} nodes, more than the limit of {}; correct or remove it", table.name(), *preamble.nodes, kMaxStatedNodes);
+    reject("{}: a comment states {} nodes, more than the limit of {}; correct or remove it", table.name(),
+           *preamble.nodes, kMaxStatedNodes);
   const EdgeColumns columns =
       choose_edge_columns(table, sink, preamble.undirected || preamble.directed || preamble.bipartite);
   // The users of links are known from the graph.
   const bool starts_with_user =
       !sink.is_graph() && !table.cells(columns.to).empty() && sink.to.pool.has(table.cells(columns.to)[0]);
-  const bool may_be_pair = sink.is_graph() && !preamble.rows && !preamble.dynamic && std::max(columns.from, columns.to) == 1;
+  const bool may_be_pair =
+      sink.is_graph() && !preamble.rows && !preamble.dynamic && std::max(columns.from, columns.to) == 1;
   const std::vector<std::uint64_t> counts = counts_in_first_row(table, may_be_pair);
   const std::uint64_t line = !counts.empty() && table.next() ? table.line() : 0;
-  preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink) : read_rows(table, columns, sink);
+  preamble.dynamic ? read_edge_events(table, columns, preamble.undirected, sink)
+                   : read_rows(table, columns, sink);
   if (counts.size() == 1) check_lone_count(counts[0], line, sink);
   if (counts.size() == 2 && !states_the_size(counts[0], counts[1], line, table.layout().width > 2, sink))
     sink.add(std::to_string(counts[0]), std::to_string(counts[1]), {}, false, line);
@@ -267,7 +294,8 @@ void read_edge_list(LineReader& lines, LayerSink& sink) {
   if (preamble.directed && sink.is_graph()) sink.rows.orientation_is_stated = true;
   const std::uint64_t found = sink.rows_read();
   if (preamble.rows > found && preamble.rows != 2 * found && !preamble.dynamic)
-    sink.note_truncation(fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
+    sink.note_truncation(
+        fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
 }
 
 }  // namespace amphib

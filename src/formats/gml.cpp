@@ -18,7 +18,8 @@ class GmlReader {
       std::string value;
       const bool is_key = mark_ == 0;
       if (!next_token(value)) lines_.fail("the file ends inside the graph; it may be truncated");
-      if (!is_key || mark_ == ']') lines_.fail("expected a key and its value; check the brackets and quotes up to here");
+      if (!is_key || mark_ == ']')
+        lines_.fail("expected a key and its value; check the brackets and quotes up to here");
       mark_ == '[' ? open(lowercase(key)) : take(lowercase(key), value);
     }
     if (graphs_ == 0) lines_.fail("there is no 'graph [ ... ]'; check {}", sink_.format_option());
@@ -26,11 +27,15 @@ class GmlReader {
   }
 
  private:
-  bool is_in(std::string_view item) const { return open_.size() == 2 && open_[0] == "graph" && open_[1] == item; }
+  bool is_in(std::string_view item) const {
+    return open_.size() == 2 && open_[0] == "graph" && open_[1] == item;
+  }
 
   void open(const std::string& key) {
-    if (open_.size() == kMaxNesting) lines_.fail("brackets are nested deeper than the limit of {}; check the file", kMaxNesting);
-    if (open_.empty() && key == "graph" && ++graphs_ > 1) lines_.fail("a second graph starts here; keep one graph in a file");
+    if (open_.size() == kMaxNesting)
+      lines_.fail("brackets are nested deeper than the limit of {}; check the file", kMaxNesting);
+    if (open_.empty() && key == "graph" && ++graphs_ > 1)
+      lines_.fail("a second graph starts here; keep one graph in a file");
     open_.push_back(key);
     if (open_.size() != 2) return;
     line_ = lines_.number();
@@ -54,7 +59,8 @@ class GmlReader {
   void close() {
     if (is_in("node")) sink_.add_node(first_, second_, line_);
     if (is_in("edge")) {
-      if (first_.empty() || second_.empty()) lines_.fail_at(line_, "the edge lacks its source or its target; add it");
+      if (first_.empty() || second_.empty())
+        lines_.fail_at(line_, "the edge lacks its source or its target; add it");
       sink_.add(first_, second_, value_.number(line_), false, line_);
     }
     open_.pop_back();
@@ -80,7 +86,8 @@ class GmlReader {
     std::string text;
     for (; !contains(rest_, "\""); rest_ = lines_.line()) {
       text.append(rest_).push_back(' ');
-      if (text.size() > kMaxLineBytes || !lines_.next()) lines_.fail_at(line, "a string is not closed; add its quote");
+      if (text.size() > kMaxLineBytes || !lines_.next())
+        lines_.fail_at(line, "a string is not closed; add its quote");
     }
     text.append(rest_.substr(0, rest_.find('"')));
     rest_.remove_prefix(rest_.find('"') + 1);

@@ -1,9 +1,9 @@
 // Graphviz's DOT language: statements of nodes, of chains such as "a -> b -> {c d}", and of defaults.
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 #include <utility>
-#include <cctype>
 
 #include "formats/detection.hpp"
 
@@ -30,7 +30,9 @@ class Lexer {
     if (rest_.starts_with("->") || rest_.starts_with("--")) return {Token::Kind::mark, take(2)};
     if (!is_letter(rest_[0]) && rest_[0] != '-') return {Token::Kind::mark, take(1)};
     std::size_t end = 1;
-    const auto is_exponent_sign = [&] { return end + 1 < rest_.size() && is_number(rest_.substr(0, end + 2)); };
+    const auto is_exponent_sign = [&] {
+      return end + 1 < rest_.size() && is_number(rest_.substr(0, end + 2));
+    };
     while (end < rest_.size() && (is_letter(rest_[end]) || is_exponent_sign())) ++end;
     return {Token::Kind::word, take(end)};
   }
@@ -157,7 +159,7 @@ class GraphvizReader {
         is_named = is_named || name == "name";
         if (name == "dir") attributes.direction = text.substr(0, 8);
         if (of_edges) attributes.value.offer(name, text);
-if (!accept(",")) accept(";");
+        if (!accept(",")) accept(";");
       }
     }
     return attributes;
@@ -249,8 +251,6 @@ bool is_graphviz(const Evidence& file) {
          !start.substr(brace).starts_with("{'") && !start.substr(brace).starts_with("{}");
 }
 
-void read_graphviz(LineReader& lines, LayerSink& sink) {
-  GraphvizReader(lines, sink).read();
-}
+void read_graphviz(LineReader& lines, LayerSink& sink) { GraphvizReader(lines, sink).read(); }
 
 }  // namespace amphib

@@ -43,19 +43,22 @@ struct Raggedness {
       if (&row != rows.data() || row.size() > 2) widths.insert(row.size());
     }
     const auto is_value = [](std::string_view cell) {
-      return cell.starts_with('#') || (is_number(cell) && cell.find_first_of(".,%") != std::string_view::npos);
+      return cell.starts_with('#') ||
+             (is_number(cell) && cell.find_first_of(".,%") != std::string_view::npos);
     };
     const auto has_gap = [](const TextRow& row) { return std::ranges::count(row, "") > 0; };
     const auto has_attributes = [](const std::string& line) { return contains(line, "{"); };
     const auto is_even = [&](const TextRow& row) { return row.size() == file.table.width && row.size() > 1; };
     // A table whose cells hold another delimiter only looks ragged.
-    if (file.table.header.size() > 2 || (widths.size() > 1 && std::ranges::all_of(file.table.sample, is_even)))
+    if (file.table.header.size() > 2 ||
+        (widths.size() > 1 && std::ranges::all_of(file.table.sample, is_even)))
       widths.clear();
     const Cells beyond = cells_of(rows, 2);
     may_be_ids = std::ranges::none_of(beyond, is_value) && std::ranges::none_of(rows, has_gap) &&
                  std::ranges::none_of(file.lines, has_attributes);
-    are_known_ids = may_be_ids && (count_among(beyond, cells_of(rows, 0, 2)) == beyond.size() ||
-                                   std::ranges::all_of(beyond, [&](auto id) { return file.sink.to.pool.has(id); }));
+    are_known_ids =
+        may_be_ids && (count_among(beyond, cells_of(rows, 0, 2)) == beyond.size() ||
+                       std::ranges::all_of(beyond, [&](auto id) { return file.sink.to.pool.has(id); }));
     starts_are_distinct = set_of(cells_of(rows, 0, 1)).size() == rows.size();
   }
   std::size_t widest() const { return widths.empty() ? 0 : *widths.rbegin(); }
@@ -119,8 +122,12 @@ bool skip_list_title(LineReader& lines, const LayerSink& sink) {
   std::vector<std::string> start;
   for (LineReader preview = lines.preview(); start.size() < kMostLines && preview.next();)
     start.emplace_back(trimmed(preview.line()));
-  const auto is_empty = [&](const std::string& line) { return line.find_first_not_of(kMarks) == std::string::npos; };
-  const auto is_prose = [](const std::string& line) { return (line[0] >= 'A' && line[0] <= 'Z') || (line[0] & 0x80) != 0; };
+  const auto is_empty = [&](const std::string& line) {
+    return line.find_first_not_of(kMarks) == std::string::npos;
+  };
+  const auto is_prose = [](const std::string& line) {
+    return (line[0] >= 'A' && line[0] <= 'Z') || (line[0] & 0x80) != 0;
+  };
   const auto first = std::ranges::find_if_not(start, is_empty);
   if (first == start.end() || !is_prose(*first)) return false;
   const auto gap = std::find_if(first, start.end(), is_empty);
@@ -128,7 +135,9 @@ bool skip_list_title(LineReader& lines, const LayerSink& sink) {
   const auto body = std::find_if_not(is_set_apart ? gap : first + 1, start.end(), is_empty);
 
   IdSet ids;
-  for (const std::string& line : std::span(body, start.end())) { if (!is_comment(line)) ids.merge(set_of(words_of(line, kMarks))); }
+  for (const std::string& line : std::span(body, start.end())) {
+    if (!is_comment(line)) ids.merge(set_of(words_of(line, kMarks)));
+  }
   const auto is_id = [&](std::string_view word) { return ids.contains(word) || sink.to.pool.has(word); };
   const auto is_a_list = [&](const std::string& line) {
     const Cells words = words_of(line, kMarks);
@@ -165,7 +174,8 @@ bool is_adjacency_list(const Evidence& file) {
   const Raggedness shape(file);
   const Cells heads = cells_of(rows, 0, 1);
   const auto is_circle = [](auto head) { return head.starts_with("circle") && is_count(head.substr(6)); };
-  if (!sink.is_graph() && shape.widest() > 2 && shape.may_be_ids && std::ranges::all_of(heads, is_circle)) return true;
+  if (!sink.is_graph() && shape.widest() > 2 && shape.may_be_ids && std::ranges::all_of(heads, is_circle))
+    return true;
   const bool starts_with_counts = rows[0].size() <= 2 && parse_count(rows[0][0]) == rows.size() - 1;
   if (!shape.is_ragged() || !shape.may_be_ids || starts_with_counts ||
       file.rows.size() != rows.size() + (file.table.header.empty() ? 0 : 1))
@@ -181,16 +191,21 @@ bool may_be_id_lists(const Evidence& file) {
   if (file.sink.columns == TextRow{"2", "1"}) return shape.is_ragged() && shape.may_be_ids;
   if (!file.sink.columns.empty() || shape.widest() < 3) return false;
   // "1 2 0.5 3 0.25": a weight after each neighbour.
-  const auto has_pairs = [](const TextRow& row) { return row.size() % 2 == 1 && (row.size() < 5 || is_number(row[4])); };
+  const auto has_pairs = [](const TextRow& row) {
+    return row.size() % 2 == 1 && (row.size() < 5 || is_number(row[4]));
+  };
   if (shape.is_ragged()) return shape.may_be_ids || std::ranges::all_of(rows, has_pairs);
   if (shape.widths.size() > 2 && shape.widest() > 4) return shape.may_be_ids;
   if (!shape.starts_are_distinct || !shape.may_be_ids) return false;
   // Rows of two and three may as well be pairs of which some have a weight.
   if (shape.widths.size() > 1) return shape.are_known_ids;
   // With rows of one width, only the cells can tell: weights would repeat within a row, or not be ids.
-  const auto has_no_repeat = [](const TextRow& row) { return IdSet(row.begin(), row.end()).size() == row.size(); };
+  const auto has_no_repeat = [](const TextRow& row) {
+    return IdSet(row.begin(), row.end()).size() == row.size();
+  };
   const bool may_be_nearest = !file.whole && shape.widest() > 3 && counts_rows(rows, 0);
-  return (shape.are_known_ids || may_be_nearest) && rows.size() > 3 && std::ranges::all_of(rows, has_no_repeat);
+  return (shape.are_known_ids || may_be_nearest) && rows.size() > 3 &&
+         std::ranges::all_of(rows, has_no_repeat);
 }
 
 /// Each line holds a source or a provider, then its users.
@@ -204,7 +219,8 @@ void read_adjacency_list(LineReader& lines, LayerSink& sink) {
     const std::string_view head = head_before_colon(trimmed(lines.line()));
     const std::string rest(trimmed(trimmed(lines.line()).substr(head.size() + 1)));
     const auto ids = parse_list(rest.starts_with('[') || rest.starts_with('{') ? rest : '[' + rest + ']');
-    if (head.empty() || !ids) lines.fail("expected an id, a colon and a list of ids, as on the other lines; correct the row");
+    if (head.empty() || !ids)
+      lines.fail("expected an id, a colon and a list of ids, as on the other lines; correct the row");
     sink.add_node(head);
     for (const std::string& id : *ids) sink.add(head, id);
   }
@@ -220,21 +236,27 @@ bool is_sif(const Evidence& file) {
   const Cells sources = cells_of(rows, 0, 1);
   const Cells relations = cells_of(rows, 1, 2);
   const Cells targets = cells_of(rows, 2);
-  const auto is_value = [](auto cell) { return cell.starts_with('{') || (is_number(cell) && !is_count(cell)); };
+  const auto is_value = [](auto cell) {
+    return cell.starts_with('{') || (is_number(cell) && !is_count(cell));
+  };
   return relations.size() > 1 && 2 * set_of(relations).size() <= relations.size() &&
          std::ranges::none_of(relations, is_number) && std::ranges::none_of(targets, is_value) &&
-         count_among(relations, sources) + count_among(relations, targets) == 0 && 5 * count_among(targets, sources) > targets.size();
+         count_among(relations, sources) + count_among(relations, targets) == 0 &&
+         5 * count_among(targets, sources) > targets.size();
 }
 
 void read_sif(LineReader& lines, LayerSink& sink) {
   for_each_line(lines, [&](const Fields& ids) {
-    if (ids.size() == 2) lines.fail("a row of SIF is a node alone, or a source, a relation and targets; complete it");
+    if (ids.size() == 2)
+      lines.fail("a row of SIF is a node alone, or a source, a relation and targets; complete it");
     add_list(ids[0], ids, 2, sink);
   });
 }
 
 bool is_multiline_list(const Evidence& file) {
-  const auto has_attributes = [](const std::string& line) { return has_content(line) && line.ends_with('}'); };
+  const auto has_attributes = [](const std::string& line) {
+    return has_content(line) && line.ends_with('}');
+  };
   return has_networkx_preface(file) && std::ranges::any_of(file.lines, has_attributes) &&
          !has_attributes(*std::ranges::find_if(file.lines, has_content));
 }
@@ -245,11 +267,13 @@ void read_multiline_list(LineReader& lines, LayerSink& sink) {
     std::string_view line = trimmed(lines.line());
     const std::size_t gap = line.find_last_of(" \t,;");
     const std::optional<std::uint64_t> degree = parse_count(line.substr(gap + 1));
-    if (gap == std::string_view::npos || !degree) lines.fail("expected a node and the number of its neighbours; correct the row");
+    if (gap == std::string_view::npos || !degree)
+      lines.fail("expected a node and the number of its neighbours; correct the row");
     const std::string source(trimmed(line.substr(0, gap)));
     sink.add_node(source);
     for (std::uint64_t count = 0; count < *degree; ++count) {
-      if (!lines.next_with_content()) return sink.note_truncation("the last node lacks some of its neighbours");
+      if (!lines.next_with_content())
+        return sink.note_truncation("the last node lacks some of its neighbours");
       line = trimmed(lines.line());
       const std::size_t brace = line.find('{');  // a delimiter stands before it
       sink.add(source, trimmed(line.substr(0, brace > 0 ? brace - 1 : 0)), value_in_attributes(line, sink));
@@ -269,9 +293,11 @@ bool is_lgl(const Evidence& file) {
       if (words.size() != 1) return false;
       headers.push_back(words[0]);
     } else if (!words.empty()) {
-      if (headers.empty() || words.size() > 2 || (words.size() == 2 && !is_number(words[1])) || line.find_first_of(",;|") != std::string::npos)
+      if (headers.empty() || words.size() > 2 || (words.size() == 2 && !is_number(words[1])) ||
+          line.find_first_of(",;|") != std::string::npos)
         return false;
-      rows_may_be_pairs &= words.size() == 2 && is_count(words[1]) && (!file.sink.is_graph() || is_count(words[0]));
+      rows_may_be_pairs &=
+          words.size() == 2 && is_count(words[1]) && (!file.sink.is_graph() || is_count(words[0]));
     }
   }
   return headers.size() > 1 && (std::ranges::all_of(headers, is_count) || !rows_may_be_pairs);

@@ -1,17 +1,16 @@
 #include "formats/id_lists.hpp"
 
-
 #include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 
+#include "support/plain_spelling.hpp"
 #include "text/encoding.hpp"
 #include "text/formula_guard.hpp"
+#include "text/json.hpp"
 #include "text/list_cells.hpp"
 #include "text/lists.hpp"
 #include "text/roles.hpp"
-#include "text/json.hpp"
-#include "support/plain_spelling.hpp"
 
 namespace amphib {
 namespace {
@@ -139,13 +138,12 @@ std::vector<IdValue> read_value_rows(TableReader& table, const Declaration& role
   for (const auto& [id, cell, line] : rows) {
     const double value = table.spelling(column).read(cell, column, table.lines(), line);
     const std::string_view noun = roles.roles[1].noun;
-    if (value < 0)
-      table.lines().fail_at(line, "the {} {} is negative; give 0 or more", noun, value);
+    if (value < 0) table.lines().fail_at(line, "the {} {} is negative; give 0 or more", noun, value);
     const auto [earlier, is_new] = value_and_line.try_emplace(id, value, line);
     if (is_new) entries.push_back({id, value});
     if (earlier->second.first != value)
-      table.lines().fail_at(line, "{} has another {} on line {}; keep one of the rows",
-                                              excerpt(id), noun, earlier->second.second);
+      table.lines().fail_at(line, "{} has another {} on line {}; keep one of the rows", excerpt(id), noun,
+                            earlier->second.second);
   }
   return entries;
 }
@@ -202,8 +200,7 @@ std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& m
     }
   }
   for (const std::string& id : distinct(ids.value_or(std::vector<std::string>()))) entries.push_back({id, 1});
-  if (entries.empty())
-    reject("{} has no rows of an id and its {}; check the file", name, meaning);
+  if (entries.empty()) reject("{} has no rows of an id and its {}; check the file", name, meaning);
   return entries;
 }
 
@@ -224,21 +221,23 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
   }
   std::unordered_map<std::string, std::string_view> spellings;
   for (const auto& [user, segment] : members) {
-    const std::string_view first = spellings.try_emplace(plain_spelling(segment.substr(0, segment.find_last_not_of('.') + 1)), segment).first->second;
+    const std::string_view first =
+        spellings.try_emplace(plain_spelling(segment.substr(0, segment.find_last_not_of('.') + 1)), segment)
+            .first->second;
     if (first != segment && roles.chosen.empty())
       ask(table, roles,
           fmt::format("{} and {} may be one segment. If so, spell them alike", excerpt(first),
                       excerpt(segment)));
   }
-  if (members.empty())
-    reject("{} has no rows of 'user segment'; check the file", table.name());
+  if (members.empty()) reject("{} has no rows of 'user segment'; check the file", table.name());
   return members;
 }
 
 Plan read_plan_table(LineReader lines) {
   TableReader table = open_plan(std::move(lines));
   if (std::optional<Plan> plan = read_kind_rows(table)) return *plan;
-  if (table.find_column("userbudget")) reject("{} is the table of a sweep, which holds no ids; use the sweep's JSON or HDF5 file", table.name());
+  if (table.find_column("userbudget"))
+    reject("{} is the table of a sweep, which holds no ids; use the sweep's JSON or HDF5 file", table.name());
   const Column providers = table.find_column("provider providers");
   const Column users = table.find_column("user users seeduser seedusers");
   if (!providers) return {.users = read_id_column(table, Side::users)};

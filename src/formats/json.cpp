@@ -1,7 +1,6 @@
 // The networks that JSON holds: lists of nodes and links, tables, and maps from each id to others.
 #include "text/json.hpp"
 
-
 #include <algorithm>
 #include <unordered_set>
 
@@ -142,7 +141,10 @@ class NodeLinkReader {
 };
 
 [[noreturn]] void refuse(Json found, const LineReader& lines) {
-  lines.fail_at(found.line(), "the JSON must hold 'nodes' and 'links', or records of a source and a target, or must map each user to a list of ids, as in {}", R"({"ann": ["a", "b"]})");
+  lines.fail_at(found.line(),
+                "the JSON must hold 'nodes' and 'links', or records of a source and a target, or must map "
+                "each user to a list of ids, as in {}",
+                R"({"ann": ["a", "b"]})");
 }
 
 /// A map that has a number for every pair, each id with itself included, is a matrix, whose zeros are no
@@ -157,8 +159,10 @@ bool is_full_matrix(const std::vector<Json>& owners, const LineReader& lines, co
   for (std::size_t i = 0; i < cells.size() && sink.columns.empty(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (cells[i][j].text() == cells[j][i].text()) continue;
-      reject("{0} is a matrix in JSON, by rows or by columns. Add {1} 1,2 if its outer keys are the sources, or {1} 2,1 if they are the targets, as pandas writes by default",
-                      lines.name(), sink.columns_option());
+      reject(
+          "{0} is a matrix in JSON, by rows or by columns. Add {1} 1,2 if its outer keys are the sources, or "
+          "{1} 2,1 if they are the targets, as pandas writes by default",
+          lines.name(), sink.columns_option());
     }
   }
   return true;
@@ -184,7 +188,8 @@ void read_map(Json root, const LineReader& lines, LayerSink& sink) {
         if (!is_plain) refuse(member, lines);
         sink.add(owner.key(), member.text(), {}, false, member.line());
       } else if (!member.is(JsonKind::null)) {
-        const bool has_attributes = member.is(JsonKind::object) && std::ranges::none_of(member.items(), &Json::is_container);
+        const bool has_attributes =
+            member.is(JsonKind::object) && std::ranges::none_of(member.items(), &Json::is_container);
         if (!is_plain && !has_attributes) refuse(member, lines);
         const auto value = is_plain ? sink.number_in(member.text(), member.line()) : value_of(member, sink);
         if (!is_matrix || value != 0.0) sink.add(owner.key(), member.key(), value, false, member.line());
@@ -201,11 +206,13 @@ void read_json(LineReader& lines, LayerSink& sink) {
     const JsonTree tree = parse_json(lines);
     const Json root = root_of(tree);
     if (NodeLinkReader(lines, sink).read(root)) return sink.check_choice_of_ends("node-link JSON");
-    const bool may_be_either = may_be_table_or_map(root, sink.is_graph());
-    if (may_be_either && sink.columns.empty())
-      reject("{} may be a table, or a map from each id to others. Call the columns of a table {}; for a map, add {}", lines.name(),
-             sink.is_graph() ? "'source' and 'target'" : "'provider' and 'user'", Setting{sink.columns_option(), sink.is_graph() ? "1,2" : "2,1"});
-    if (!may_be_either || !sink.chooses_ends_only()) table = json_table(root, lines);
+    if (sink.columns.empty() && may_be_table_or_map(root, sink.is_graph()))
+      reject(
+          "{} may be a table, or a map from each id to others. Call the columns of a table {}; for a map, "
+          "add {}",
+          lines.name(), sink.is_graph() ? "'source' and 'target'" : "'provider' and 'user'",
+          Setting{sink.columns_option(), sink.is_graph() ? "1,2" : "2,1"});
+    table = json_table(root, lines, !sink.chooses_ends_only());
     if (!table) {
       sink.check_choice_of_ends("a JSON map");
       return read_map(root, lines, sink);

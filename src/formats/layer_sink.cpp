@@ -12,10 +12,12 @@ bool LayerSink::chooses_ends_only() const {
 
 void LayerSink::check_choice_of_ends(std::string_view format) const {
   if (chooses_ends_only() || (columns.size() == 1 && is_one_of(columns[0], {"id", "label"}))) return;
-  reject("{} is in the format {}, for which {} can be 1,2 or 2,1, or else id or label", rows.origin(), format, columns_option());
+  reject("{} is in the format {}, for which {} can be 1,2 or 2,1, or else id or label", rows.origin(), format,
+         columns_option());
 }
 
-void LayerSink::add(std::string_view first, std::string_view second, Value value, bool undirected, std::uint64_t line) {
+void LayerSink::add(std::string_view first, std::string_view second, Value value, bool undirected,
+                    std::uint64_t line) {
   check_id(first, *file, line);
   check_id(second, *file, line);
   if (ends_are_swapped()) std::swap(first, second);
@@ -28,7 +30,8 @@ void LayerSink::add_numbered(IdKey first, IdKey second, Value value, bool undire
 }
 
 void LayerSink::add_keys(KeyPair pair, Value value, bool undirected, std::uint64_t line) {
-  if (wants_values || value != 0.0) return rows.add(pair, wants_values ? value : std::nullopt, line, undirected);
+  if (wants_values || value != 0.0)
+    return rows.add(pair, wants_values ? value : std::nullopt, line, undirected);
   ++zero_rows;
   if (is_graph()) nodes.push_back(pair.from);
   nodes.push_back(pair.to);
@@ -43,7 +46,9 @@ void LayerSink::add_node(std::string_view id, std::string_view label, std::uint6
 void LayerSink::add_numbered_nodes(std::uint64_t count, std::uint64_t line, IdKey first) {
   if (!is_graph()) return;
   if (count > kFreeStatedNodes + kStatedNodesPerRow * (rows.size() + nodes.size()))
-    file->fail_at(line, "the header states {} nodes, far more than the file's {} rows can connect; correct it", count, rows.size());
+    file->fail_at(line,
+                  "the header states {} nodes, far more than the file's {} rows can connect; correct it",
+                  count, rows.size());
   to.claim_declared((nodes.size() + count) * sizeof(IdKey));
   nodes.reserve(nodes.size() + count);
   for (IdKey node = first; node < first + count; ++node) nodes.push_back(node);
@@ -51,11 +56,14 @@ void LayerSink::add_numbered_nodes(std::uint64_t count, std::uint64_t line, IdKe
 
 void LayerSink::note_truncation(std::string_view finding, std::uint64_t line) const {
   if (allows_truncation) return file->notice("{}; took the rows that are there", finding);
-  file->fail_at(line, "{}, so it may be truncated. Fetch it again, or add {} to take the rows that are there", finding, Setting{Option::allow_truncated, true});
+  file->fail_at(line, "{}, so it may be truncated. Fetch it again, or add {} to take the rows that are there",
+                finding, Setting{Option::allow_truncated, true});
 }
 
-void LayerSink::check_count(std::string_view things, std::uint64_t stated, std::uint64_t found, std::uint64_t line) const {
-  const std::string finding = fmt::format("the header states {} {} but the file has {}", stated, things, found);
+void LayerSink::check_count(std::string_view things, std::uint64_t stated, std::uint64_t found,
+                            std::uint64_t line) const {
+  const std::string finding =
+      fmt::format("the header states {} {} but the file has {}", stated, things, found);
   if (found > stated) file->fail_at(line, "{}; correct the header, or check {}", finding, format_option());
   if (found < stated) note_truncation(finding, line);
 }
@@ -82,7 +90,9 @@ std::uint64_t LayerSink::stated_nodes(std::string_view word) const {
 IdKey LayerSink::node_number(std::string_view word, std::uint64_t count, IdKey first) const {
   const std::optional<std::uint64_t> number = parse_count(word);
   if (!number || *number < first || *number >= first + count)
-    file->fail("expected a node from {} to {}, as the header states, but found {}; correct the row or the header", first, first + count - 1, word.empty() ? "nothing" : excerpt(word));
+    file->fail(
+        "expected a node from {} to {}, as the header states, but found {}; correct the row or the header",
+        first, first + count - 1, word.empty() ? "nothing" : excerpt(word));
   return static_cast<IdKey>(*number);
 }
 

@@ -65,7 +65,8 @@ struct LayerSink {
   /// For a file with fewer rows than it states. Throws InputError with the `finding`, unless that is allowed.
   void note_truncation(std::string_view finding, std::uint64_t line = 0) const;
   /// The same if the header at `line` states too many; too few are always an error.
-  void check_count(std::string_view things, std::uint64_t stated, std::uint64_t found, std::uint64_t line) const;
+  void check_count(std::string_view things, std::uint64_t stated, std::uint64_t found,
+                   std::uint64_t line) const;
 
   // Each of these throws InputError if the word is something else.
   double number_in(std::string_view word, std::uint64_t line = 0) const;

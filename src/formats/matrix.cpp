@@ -3,9 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <span>
 #include <unordered_set>
-#include <set>
 
 #include "formats/detection.hpp"
 
@@ -28,7 +28,8 @@ bool are_distinct(const TextRow& labels) {
 
 bool are_words_or_positions(const TextRow& labels) {
   std::uint64_t next = labels[0] == "1" ? 1 : 0;
-  return std::ranges::none_of(labels, is_number) || std::ranges::all_of(labels, [&](auto& label) { return parse_count(label) == next++; });
+  return std::ranges::none_of(labels, is_number) ||
+         std::ranges::all_of(labels, [&](auto& label) { return parse_count(label) == next++; });
 }
 
 /// One way to see the first rows as a matrix.
@@ -180,7 +181,8 @@ bool rows_are_users(const Grid& grid, const LayerSink& sink) {
   if (sink.is_graph() || !sink.columns.empty()) return false;
   if (is_among(heading_word(grid.corner), "user uid member")) return true;
   const auto known = [&](const TextRow& labels) {
-    return 2 * std::ranges::count_if(labels, [&](auto& id) { return sink.to.pool.has(id); }) > std::ssize(labels);
+    return 2 * std::ranges::count_if(labels, [&](auto& id) { return sink.to.pool.has(id); }) >
+           std::ssize(labels);
   };
   return known(grid.side) && !known(grid.top);
 }
@@ -193,15 +195,15 @@ struct Entry {
 };
 
 /// The cells that are not 0. They wait for the end, since the rows' labels may have to serve the columns too.
-std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, char delimiter, const LayerSink& sink, TextRow& side) {
+std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, char delimiter, const LayerSink& sink,
+                                TextRow& side) {
   std::vector<Entry> entries;
   Fields cells;
   for (std::size_t passed = 0; next_row(lines, delimiter, cells);) {
     if (passed++ < grid.rows_above) continue;
     const std::size_t end = grid.first_column + grid.width;
     if (cells.size() > end || (cells.size() < end && !grid.has_all_labels()))
-      lines.fail("the row has {} columns where the matrix has {}; it may be truncated",
-                             cells.size(), end);
+      lines.fail("the row has {} columns where the matrix has {}; it may be truncated", cells.size(), end);
     for (std::size_t column = 0; column < grid.width; ++column) {
       const std::string_view text = cells[grid.first_column + column];
       const std::optional<double> plain = cell_value(text);
@@ -225,14 +227,17 @@ void read_matrix(LineReader& lines, LayerSink& sink) {
   if (!grid) grid = find_grid(file, true);
   if (!grid)
     reject("{} is not a matrix of numbers that fits this layer; check {}", lines.name(),
-                                 sink.format_option());
+           sink.format_option());
   const bool has_both = grid->has_all_labels();
   if (sink.is_graph() && has_both && file.whole && grid->shared_labels() == 0)
- reject("{} is a matrix whose rows and columns name different things, like an incidence matrix or a table of nodes. If they are providers and users, give it as {}", lines.name(), Option::links);
+    reject(
+        "{} is a matrix whose rows and columns name different things, like an incidence matrix or a table of "
+        "nodes. If they are providers and users, give it as {}",
+        lines.name(), Option::links);
   if (rows_are_users(*grid, sink)) {
     sink.columns = {"2", "1"};
     lines.notice("took the rows of the matrix for users and its columns for providers; {} turns that round",
-        Setting{Option::link_columns, "1,2"});
+                 Setting{Option::link_columns, "1,2"});
   }
   if (!has_both && (!sink.is_graph() || (grid->top.empty() && grid->side.empty())))
     lines.notice("rows and columns without labels are numbered from 0");
@@ -241,18 +246,25 @@ void read_matrix(LineReader& lines, LayerSink& sink) {
   const std::vector<Entry> entries = read_entries(lines, *grid, file.table.delimiter, sink, side);
   TextRow top = grid->top;
   if (sink.is_graph() && !has_both) {
-    if (side.size() != grid->width) reject("{} is a matrix of {} rows and {} columns, but a graph's is square. It may be truncated; if its rows are providers, give it as {}",
+    if (side.size() != grid->width)
+      reject(
+          "{} is a matrix of {} rows and {} columns, but a graph's is square. It may be truncated; if its "
+          "rows are providers, give it as {}",
           lines.name(), side.size(), grid->width, Option::links);
     top.empty() ? top = side : side = top;
   }
   while (top.size() < grid->width) top.push_back(std::to_string(top.size()));
   for (TextRow* labels : {&side, &top}) {
     // Spreadsheets and crosstabs may end in a row and a column of sums.
-    if (labels->empty() || !is_one_of(lowercase(labels->back()), {"total", "totals", "grand total", "sum", "all"})) continue;
+    if (labels->empty() ||
+        !is_one_of(lowercase(labels->back()), {"total", "totals", "grand total", "sum", "all"}))
+      continue;
     lines.notice("left out {} as the sums of the matrix", excerpt(labels->back()));
     labels->pop_back();
   }
-  if (sink.is_graph() && std::set(side.begin(), side.end()) != std::set(top.begin(), top.end())) lines.notice("the {} rows and the {} columns of the matrix do not name the same nodes; check that it is whole",
+  if (sink.is_graph() && std::set(side.begin(), side.end()) != std::set(top.begin(), top.end()))
+    lines.notice(
+        "the {} rows and the {} columns of the matrix do not name the same nodes; check that it is whole",
         side.size(), top.size());
   for (const Entry& entry : entries) {
     if (entry.row < side.size() && entry.column < top.size())

@@ -32,7 +32,8 @@ bool read_entry(std::string_view rest, const Header& header, LayerSink& sink) {
   return value == 0.0;
 }
 
-void read_entries(LineReader& lines, const Header& header, std::optional<std::uint64_t> entries, LayerSink& sink) {
+void read_entries(LineReader& lines, const Header& header, std::optional<std::uint64_t> entries,
+                  LayerSink& sink) {
   if (!entries) lines.fail("expected 'rows columns entries'; correct the header");
   const PlainRowShape shape{.delimiter = kBlanks,
                             .swapped = sink.ends_are_swapped(),
@@ -57,7 +58,8 @@ void read_array(LineReader& lines, const Header& header, LayerSink& sink) {
   IdKey column = 1;
   while (lines.next_with_content()) {
     for (const std::string_view word : words_of(lines.line())) {
-      if (column > header.columns) lines.fail("the matrix has more values than its header states; correct one of them");
+      if (column > header.columns)
+        lines.fail("the matrix has more values than its header states; correct one of them");
       if (const double value = sink.number_in(word); value != 0) sink.add_numbered(row, column, value);
       if (++row <= header.rows) continue;
       ++column;
@@ -85,7 +87,9 @@ void read_matrix_market(LineReader& lines, LayerSink& sink) {
     if (!banner.empty() || !is_banner(lines.line())) continue;
     banner = lowercase(lines.line());
     if ((!says("coordinate") && !says("array")) || says("complex") || says("skew"))
-      lines.fail("only a matrix of pattern, integer or real entries, general or symmetric, is a network; save it so");
+      lines.fail(
+          "only a matrix of pattern, integer or real entries, general or symmetric, is a network; save it "
+          "so");
   } while (!has_content(lines.line()));
   std::string_view sizes = trimmed(lines.line());
   const Header header{.symmetric = says("symmetric") || says("hermitian"),
@@ -95,12 +99,17 @@ void read_matrix_market(LineReader& lines, LayerSink& sink) {
                       .rows = sink.stated_nodes(take_word(sizes)),
                       .columns = sink.stated_nodes(take_word(sizes))};
   if (sink.is_graph() && header.rows != header.columns)
-    lines.fail("the matrix is not square, so its rows and columns number different things; give it as {}", Option::links);
+    lines.fail("the matrix is not square, so its rows and columns number different things; give it as {}",
+               Option::links);
   if (!sink.is_graph() && header.symmetric)
-    lines.fail("a symmetric matrix cannot hold links, whose rows are providers and columns users; save it as general");
-  if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty; check that it is the right file");
+    lines.fail(
+        "a symmetric matrix cannot hold links, whose rows are providers and columns users; save it as "
+        "general");
+  if (header.rows == 0 || header.columns == 0)
+    lines.fail("the matrix is empty; check that it is the right file");
 
-  says("array") ? read_array(lines, header, sink) : read_entries(lines, header, parse_count(take_word(sizes)), sink);
+  says("array") ? read_array(lines, header, sink)
+                : read_entries(lines, header, parse_count(take_word(sizes)), sink);
   sink.add_numbered_nodes(header.rows, header.line, header.first);
   if (header.symmetric) sink.rows.make_undirected();
 }

@@ -1,6 +1,5 @@
 #include "formats/network_text.hpp"
 
-
 #include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
@@ -18,8 +17,9 @@ void read_layer(LineReader lines, const Format* format, LayerSink& sink, const N
   const bool ends_were_chosen = sink.columns.size() >= 2;
   read_format(format, lines, sink);
   if (sink.sharing != nullptr) sink.sharing->close(sink);
-  if (sink.rows.empty() && (sink.nodes.empty() || !sink.is_graph())) reject("{} has no rows{}; check that it is the right file", sink.rows.origin(),
-                                 sink.zero_rows > 0 ? " but those of value 0" : "");
+  if (sink.rows.empty() && (sink.nodes.empty() || !sink.is_graph()))
+    reject("{} has no rows{}; check that it is the right file", sink.rows.origin(),
+           sink.zero_rows > 0 ? " but those of value 0" : "");
   if (sink.zero_rows > 0)
     notify(fmt::format("{}: left out the rows of value 0, which pass nothing on ({} in all)",
                        sink.rows.origin(), sink.zero_rows));
@@ -38,11 +38,14 @@ Relabelling relabelling(const NameList& labels, IdPool& pool) {
 bool can_be_ids(LayerSink& sink, const Relabelling& from, const Relabelling& to) {
   std::unordered_set<std::string_view> seen;
   for (const auto& [id, label] : sink.labels) {
-    if (label.size() > kMaxIdBytes || label.find_first_of("\r\n") != std::string::npos || !seen.insert(label).second) return false;
+    if (label.size() > kMaxIdBytes || label.find_first_of("\r\n") != std::string::npos ||
+        !seen.insert(label).second)
+      return false;
   }
   const auto is_labelled = [&](KeyPair pair) { return from.contains(pair.from) && to.contains(pair.to); };
-  return !sink.rows.any([&](std::span<const KeyPair> pairs) { return !std::ranges::all_of(pairs, is_labelled); }) &&
-         std::ranges::all_of(sink.nodes, [&](IdKey key) { return to.contains(key); });
+  return !sink.rows.any([&](std::span<const KeyPair> pairs) {
+    return !std::ranges::all_of(pairs, is_labelled);
+  }) && std::ranges::all_of(sink.nodes, [&](IdKey key) { return to.contains(key); });
 }
 
 /// Whether the links name their users by the labels, or nothing if both kinds fit about as well.
@@ -73,8 +76,9 @@ void settle_labels(LayerSink& sink, RowList* links, const Notify& notify) {
   const Relabelling from = relabelling(sink.labels, sink.from.pool);
   const Relabelling to = relabelling(sink.labels, sink.to.pool);
   const bool possible = can_be_ids(sink, from, to);
-  if (choice == "label" && !possible) reject("{}: not every node has a label of its own, so labels cannot be ids; leave out {}",
-                    sink.rows.origin(), sink.columns_option());
+  if (choice == "label" && !possible)
+    reject("{}: not every node has a label of its own, so labels cannot be ids; leave out {}",
+           sink.rows.origin(), sink.columns_option());
   bool use_labels = choice == "label";
   if (choice.empty() && possible) {
     use_labels =
@@ -96,12 +100,12 @@ void settle_labels(LayerSink& sink, RowList* links, const Notify& notify) {
 }
 
 void check_paths(const NetworkFiles& files) {
-  if (files.graph.empty())
-    reject("no graph was given; name its file with {}", Option::graph);
-  if (files.links.empty() && !files.provider_names.empty()) reject("there are names for providers but no providers; name their file with {}",
-                                 Option::links);
+  if (files.graph.empty()) reject("no graph was given; name its file with {}", Option::graph);
+  if (files.links.empty() && !files.provider_names.empty())
+    reject("there are names for providers but no providers; name their file with {}", Option::links);
   const auto paths = {files.graph, files.links, files.user_names, files.provider_names};
-  if (std::count(paths.begin(), paths.end(), "-") > 1) reject("only one file can come from standard input; use named pipes (mkfifo) for the others");
+  if (std::count(paths.begin(), paths.end(), "-") > 1)
+    reject("only one file can come from standard input; use named pipes (mkfifo) for the others");
 }
 
 void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules, int threads,
@@ -118,7 +122,7 @@ void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRul
   graph.reversed = rules.reverse;
   for (LayerSink* sink : {&graph, &links}) {
     sink->threads = threads;
-sink->allows_truncation = rules.allow_truncated;
+    sink->allows_truncation = rules.allow_truncated;
     if (sharing != nullptr) sharing->equip(*sink);
   }
   check_rules(rules);

@@ -16,10 +16,12 @@ bool is_count(std::string_view word) { return parse_count(word).has_value(); }
 struct MetisHeader {
   explicit MetisHeader(std::string_view line) {
     const std::vector<std::string_view> words = words_of(line);
-    const auto number = [&](std::size_t at) { return at < words.size() ? parse_count(words[at]).value_or(0) : 0; };
+    const auto number = [&](std::size_t at) {
+      return at < words.size() ? parse_count(words[at]).value_or(0) : 0;
+    };
     const std::uint64_t format = number(2);
-    is_valid = words.size() >= 2 && words.size() <= 4 && std::ranges::all_of(words, is_count) && format <= 111 &&
-               format % 10 <= 1 && format / 10 % 10 <= 1;
+    is_valid = words.size() >= 2 && words.size() <= 4 && std::ranges::all_of(words, is_count) &&
+               format <= 111 && format % 10 <= 1 && format / 10 % 10 <= 1;
     nodes = number(0);
     edges = number(1);
     leading_words = format / 100 + format / 10 % 10 * std::max<std::uint64_t>(number(3), 1);
@@ -41,7 +43,9 @@ std::string_view next_statement(LineReader& lines) {
 /// What stands in LEDA's |{...}|.
 std::string_view leda_content(std::string_view line) {
   const std::size_t open = line.find("|{");
-  return open == std::string_view::npos || !line.ends_with("}|") ? "" : line.substr(open + 2, line.size() - open - 4);
+  return open == std::string_view::npos || !line.ends_with("}|")
+             ? ""
+             : line.substr(open + 2, line.size() - open - 4);
 }
 
 }  // namespace
@@ -71,7 +75,8 @@ bool is_metis(const Evidence& file) {
   const std::uint64_t stated_words = 2 * header.edges * (header.has_values ? 2 : 1);
   if (widths.size() == 1 && (widths.contains(2) || widths.contains(3)))
     return file.is_named({"graph"}) && fits && stated_words == header.nodes * *widths.begin();
-  return file.is_named({"graph"}) || (fits && ((words > 0 && words == stated_words) || (widths.size() > 3 && !file.whole)));
+  return file.is_named({"graph"}) ||
+         (fits && ((words > 0 && words == stated_words) || (widths.size() > 3 && !file.whole)));
 }
 
 /// After the header, a line for each node lists its neighbours. An empty line is a node without any.
@@ -80,7 +85,8 @@ void read_metis(LineReader& lines, LayerSink& sink) {
   const std::uint64_t header_line = lines.number();
   sink.stated_nodes(words_of(lines.line()).front());
   if (!header.is_valid)
-    lines.fail("expected the METIS header 'nodes edges [format [constraints]]'; correct it, or check {}", Option::graph_format);
+    lines.fail("expected the METIS header 'nodes edges [format [constraints]]'; correct it, or check {}",
+               Option::graph_format);
   // Each edge is listed at both ends and taken from the lower one. The checksum is 0 if the two lists agree.
   std::uint64_t mentions = 0;
   std::uint64_t checksum = 0;
@@ -88,7 +94,8 @@ void read_metis(LineReader& lines, LayerSink& sink) {
     std::string_view rest = trimmed(lines.line());
     if (is_comment(rest) || (node == header.nodes && rest.empty())) continue;
     if (++node > header.nodes)
-      lines.fail("the METIS header states {} nodes, but there are more lines; correct it, or check {}", header.nodes, Option::graph_format);
+      lines.fail("the METIS header states {} nodes, but there are more lines; correct it, or check {}",
+                 header.nodes, Option::graph_format);
     for (std::uint64_t i = 0; i < header.leading_words && !rest.empty(); ++i) take_word(rest);
     for (; !rest.empty(); ++mentions) {
       const IdKey neighbour = sink.node_number(take_word(rest), header.nodes);
@@ -100,7 +107,9 @@ void read_metis(LineReader& lines, LayerSink& sink) {
   // Editors drop empty lines at the end, so it is the edges that must add up.
   sink.check_count("edges", header.edges, mentions / 2, header_line);
   if (mentions / 2 == header.edges && checksum != 0)
-    lines.fail_at(header_line, "METIS lists each edge at both its ends, and this file does not. An empty line counts as a node; look for one too many or too few");
+    lines.fail_at(header_line,
+                  "METIS lists each edge at both its ends, and this file does not. An empty line counts as a "
+                  "node; look for one too many or too few");
   sink.add_numbered_nodes(header.nodes, header_line);
 }
 
@@ -108,7 +117,8 @@ bool is_dimacs(const Evidence& file) {
   for (const std::string& line : file.lines) {
     const auto words = words_of(line);
     if (!has_content(line) || words[0] == "c") continue;
-    return words.size() == 4 && words[0] == "p" && !is_number(words[1]) && is_count(words[2]) && is_count(words[3]) &&
+    return words.size() == 4 && words[0] == "p" && !is_number(words[1]) && is_count(words[2]) &&
+           is_count(words[3]) &&
            (file.table.width != 4 || is_among(words[1], "sp max min edge edges col asn mat"));
   }
   return false;
@@ -124,7 +134,8 @@ void read_dimacs(LineReader& lines, LayerSink& sink) {
     std::vector<std::string_view> words = words_of(lines.line());
     if (is_among(words[0], "c n v d x")) continue;
     if (words[0] == "p" && words.size() == 4 && header_line == 0) {
-      if (contains(words[1], "cnf")) lines.fail("this DIMACS file holds a formula, not a graph; check that it is the right file");
+      if (contains(words[1], "cnf"))
+        lines.fail("this DIMACS file holds a formula, not a graph; check that it is the right file");
       header_line = lines.number();
       nodes = sink.stated_nodes(words[2]);
       edges = parse_count(words[3]).value_or(0);
@@ -132,7 +143,8 @@ void read_dimacs(LineReader& lines, LayerSink& sink) {
     }
     if (is_digit(words[0].front())) words.insert(words.begin(), "e");
     if (header_line == 0 || words.size() < 3 || !is_one_of(words[0], {"a", "e"}))
-      lines.fail("DIMACS has one line 'p problem nodes edges', then lines 'a u v' or 'e u v'; correct the row");
+      lines.fail(
+          "DIMACS has one line 'p problem nodes edges', then lines 'a u v' or 'e u v'; correct the row");
     // A flow problem has several numbers for an arc, none of them a weight.
     sink.add_numbered(sink.node_number(words[1], nodes), sink.node_number(words[2], nodes),
                       sink.value_in(words.size() == 4 ? words[3] : ""), words[0] == "e");

@@ -48,7 +48,8 @@ class PajekReader {
       section_ = Section::matrix;
       cells_ = 0;
     } else {
-      lines_.fail("the section {} is not known; use *Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix", excerpt(name));
+      lines_.fail("the section {} is not known; use *Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix",
+                  excerpt(name));
     }
   }
 
@@ -76,8 +77,7 @@ class PajekReader {
       const std::uint64_t second = take_node();
       const std::string_view word = take_word(rest_);
       const bool is_style = !word.empty() && word.front() >= 'a' && !is_number(word);  // as in "c Blue"
-      add(first, second,
-          word.empty() || is_style ? kUnstatedWeight : sink_.number_in(word));
+      add(first, second, word.empty() || is_style ? kUnstatedWeight : sink_.number_in(word));
     } else {
       while (!rest_.empty()) add(first, take_node(), kUnstatedWeight);
     }
@@ -97,8 +97,7 @@ class PajekReader {
 
   void check_matrix_is_whole() const {
     if (section_ != Section::matrix || cells_ == matrix_cells()) return;
-    sink_.note_truncation(
-                          fmt::format("the matrix ends after {} of its {} cells", cells_, matrix_cells()));
+    sink_.note_truncation(fmt::format("the matrix ends after {} of its {} cells", cells_, matrix_cells()));
   }
 
   std::uint64_t take_node() { return sink_.node_number(take_word(rest_), nodes_); }
@@ -124,8 +123,6 @@ class PajekReader {
 
 bool is_pajek(const Evidence& file) { return file.starts_with({"*vertices", "*network"}); }
 
-void read_pajek(LineReader& lines, LayerSink& sink) {
-  PajekReader(lines, sink).read();
-}
+void read_pajek(LineReader& lines, LayerSink& sink) { PajekReader(lines, sink).read(); }
 
 }  // namespace amphib

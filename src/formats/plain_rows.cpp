@@ -33,7 +33,8 @@ class RowScanner {
   const char* position() const { return at_; }
 
   bool row(KeyPair& pair, double& value) {
-    return number(pair.from, shape_.first) && separator() && number(pair.to, shape_.second) && rest_of_row(value);
+    return number(pair.from, shape_.first) && separator() && number(pair.to, shape_.second) &&
+           rest_of_row(value);
   }
 
   /// Reads again from `start`.
@@ -85,7 +86,7 @@ class RowScanner {
   bool number(IdKey& key, KeyRange range) {
     const char* const start = at_;
     std::uint64_t number = leading_digits();
-    
+
     while (is_digit(*at_)) number = 10 * number + (*at_++ - '0');
     key = static_cast<IdKey>(number);
     const std::ptrdiff_t length = at_ - start;
@@ -145,7 +146,7 @@ class Piece {
       } else {
         std::string_view first;
         std::string_view second;
-        
+
         if (!shape.text_ids || !scanner.row_of_text(done, first, second, value)) break;
         place_key(shape.swapped ? second : first, pairs_[count].from, wanted_from_);
         place_key(shape.swapped ? first : second, pairs_[count].to, wanted_to_);

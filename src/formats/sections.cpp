@@ -22,7 +22,8 @@ bool has_nodes_then_edges(const Evidence& file, std::string_view divider, std::s
     const std::vector<std::string_view> words = words_of(*line, marks);
     if (words.empty() || line == middle) continue;
     has_edges = line > middle;
-    if (has_edges ? words.size() < 2 || !is_id(words[0]) || !is_id(words[1]) : !ids.insert(words[0]).second) return false;
+    if (has_edges ? words.size() < 2 || !is_id(words[0]) || !is_id(words[1]) : !ids.insert(words[0]).second)
+      return false;
     if (!has_edges && words.size() > 1 && words[1] != words[0]) names.push_back(words[1]);
   }
   return has_edges && ids.size() > 1 && std::ranges::none_of(names, is_id);
@@ -47,9 +48,7 @@ std::vector<std::string> gdf_fields(std::string_view line) {
 
 }  // namespace
 
-bool is_tgf(const Evidence& file) {
-  return file.is_named({"tgf"}) || has_nodes_then_edges(file, "#", " \t");
-}
+bool is_tgf(const Evidence& file) { return file.is_named({"tgf"}) || has_nodes_then_edges(file, "#", " \t"); }
 
 void read_tgf(LineReader& lines, LayerSink& sink) {
   bool in_edges = false;
@@ -79,7 +78,7 @@ void read_netinf(LineReader& lines, LayerSink& sink) {
     } else {
       // Longer rows hold rates that change with time.
       sink.add(fields[0], fields[1], sink.value_in(fields.size() == 3 ? fields[2] : ""));
-}
+    }
   }
   if (!in_edges)
     lines.fail("NetInf has an empty line between its nodes and its arcs; the file may be truncated");
@@ -111,8 +110,7 @@ void read_gdf(LineReader& lines, LayerSink& sink) {
     }
     BestValue value(sink);
     for (std::size_t i = 2; i < names.size(); ++i) value.offer(names[i], fields[i]);
-    sink.add(fields[0], fields[1], value.number(),
-             !is_one_of(lowercase(field("directed")), {"true", "1"}));
+    sink.add(fields[0], fields[1], value.number(), !is_one_of(lowercase(field("directed")), {"true", "1"}));
   }
   if (!in_edges) lines.fail("GDF has a line 'edgedef>' before its edges; the file may be truncated");
 }

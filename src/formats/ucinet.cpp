@@ -34,8 +34,7 @@ class UcinetReader {
         read_row(words);
       }
     }
-    if (format_ == "fullmatrix" && row_ != nodes_)
-      sink_.note_truncation( "the UCINET matrix ends too soon");
+    if (format_ == "fullmatrix" && row_ != nodes_) sink_.note_truncation("the UCINET matrix ends too soon");
     for (const std::string& label : labels_) sink_.add_node(label, "", header_line_);
     if (labels_.empty() && !embedded_) sink_.add_numbered_nodes(nodes_, header_line_);
   }
@@ -81,8 +80,10 @@ class UcinetReader {
                is_one_of(value, {"fullmatrix", "fm", "edgelist1", "el1", "nodelist1", "nl1"})) {
       format_ = value.starts_with('f') ? "fullmatrix" : value.starts_with('e') ? "edgelist1" : "nodelist1";
     } else if (!(name == "nm" && value == "1") && !(name == "diagonal" && value == "present")) {
-      lines_.fail("UCINET's setting {} is not read. Export one matrix of one mode as fullmatrix, edgelist1 or nodelist1, or as CSV",
-                      excerpt(name + " " + value));
+      lines_.fail(
+          "UCINET's setting {} is not read. Export one matrix of one mode as fullmatrix, edgelist1 or "
+          "nodelist1, or as CSV",
+          excerpt(name + " " + value));
     }
   }
 
@@ -97,8 +98,7 @@ class UcinetReader {
     const std::string source = id_of(words[0]);
     sink_.add_node(source);
     if (format_ == "nodelist1") {
-      for (std::size_t i = 1; i < words.size(); ++i)
-        sink_.add(source, id_of(words[i]));
+      for (std::size_t i = 1; i < words.size(); ++i) sink_.add(source, id_of(words[i]));
     } else if (words.size() > 3) {
       lines_.fail("expected 'source target [value]'; put labels with spaces in quotes");
     } else if (words.size() > 1) {
@@ -115,8 +115,7 @@ class UcinetReader {
       source_ = embedded_ ? word : id_at(row_);
       if (embedded_) return;
     }
-    if (const double value = sink_.number_in(word); value != 0)
-      sink_.add(source_, id_at(column_), value);
+    if (const double value = sink_.number_in(word); value != 0) sink_.add(source_, id_at(column_), value);
     if (++column_ < nodes_) return;
     column_ = 0;
     ++row_;
@@ -142,8 +141,6 @@ bool is_ucinet(const Evidence& file) {
          (file.starts_with({"dl"}) && contains(file.squeezed, "data:"));
 }
 
-void read_ucinet(LineReader& lines, LayerSink& sink) {
-  UcinetReader(lines, sink).read();
-}
+void read_ucinet(LineReader& lines, LayerSink& sink) { UcinetReader(lines, sink).read(); }
 
 }  // namespace amphib

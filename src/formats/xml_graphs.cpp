@@ -1,5 +1,5 @@
-// GraphML and Gephi's GEXF. Both declare attributes, to which their nodes and edges then refer. In GEXF, edges
-// are undirected and weigh 1 unless they say otherwise, and times are not read.
+// GraphML and Gephi's GEXF. Both declare attributes, to which their nodes and edges then refer. In GEXF,
+// edges are undirected and weigh 1 unless they say otherwise, and times are not read.
 #include <algorithm>
 #include <map>
 
@@ -19,7 +19,7 @@ class XmlGraphReader : public XmlReader {
     std::uint64_t line;
     bool undirected;
     BestValue value;
-    std::string first;  ///< a node's id, or an edge's source
+    std::string first;   ///< a node's id, or an edge's source
     std::string second;  ///< a node's label, or an edge's target
   };
 
@@ -30,7 +30,8 @@ class XmlGraphReader : public XmlReader {
       is_gexf_ = tag == "gexf";
       if (is_gexf_) defaults_.offer("weight", "1");
       if (!is_gexf_ && tag != "graphml")
-        fail("the file holds {}, not GraphML or GEXF; export the graph as one of those, or as CSV", excerpt(tag));
+        fail("the file holds {}, not GraphML or GEXF; export the graph as one of those, or as CSV",
+             excerpt(tag));
     }
     if (tag == "hyperedge") fail("a hyperedge is not an arc; export plain edges");
     if (tag == "attributes") declares_edges_ = attributes["class"] == "edge";
@@ -54,7 +55,8 @@ class XmlGraphReader : public XmlReader {
     element.second = attributes[tag == "node" ? "label" : "target"];
     if (tag == "graph") {
       if (open_.empty() && ++graphs_ > 1) fail("a second graph starts here; keep one graph in a file");
-      element.undirected = is_gexf_ ? attributes["defaultedgetype"] != "directed" : attributes["edgedefault"] == "undirected";
+      element.undirected =
+          is_gexf_ ? attributes["defaultedgetype"] != "directed" : attributes["edgedefault"] == "undirected";
       if (attributes["mode"] == "dynamic")
         sink_.file->notice("the graph changes with time; all its edges were taken, whenever they exist");
     } else if (tag == "edge") {

@@ -9,6 +9,7 @@
 #include "amphib/error.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "support/plain_spelling.hpp"
 
 namespace amphib {
 namespace {
@@ -33,6 +34,20 @@ struct Examples {
   std::size_t count = 0;
   std::string shown;
 };
+
+/// Whether one of the `strangers` may mean an id that no other row has `named`, as "Bob" may mean "bob".
+bool respells_an_id(const IdTable& table, const std::unordered_set<std::string_view>& strangers,
+                    const std::vector<bool>& named) {
+  std::unordered_set<std::string> plain;
+  for (const std::string_view id : strangers) {
+    const std::optional<std::size_t> index = table.find(*plain.insert(plain_spelling(id)).first);
+    if (index && !named[*index]) return true;
+  }
+  for (std::size_t index = 0; index < table.texts.size(); ++index) {
+    if (!named[index] && plain.contains(plain_spelling(table.texts[index]))) return true;
+  }
+  return false;
+}
 
 class Matcher {
  public:
@@ -61,7 +76,9 @@ class Matcher {
       questions_.push_back(
           fmt::format("{} names {}, and the network shows several by such a name. Give their ids",
                       source(option), shared.text()));
-    if (unknown.count > 0) note_unknown(option, unknown, std::ranges::count(named, true), binds);
+    if (unknown.count > 0)
+      note_unknown(option, unknown, std::ranges::count(named, true),
+                   binds || respells_an_id(table, strangers, named));
     return named;
   }
 
@@ -106,6 +123,18 @@ class Matcher {
                       source(side.costs), open.count, table.size(), side.noun, open.text(),
                       Setting{Option::unpriced, "exclude"}, Setting{Option::unpriced, "COST"}));
     }
+  }
+
+  /// One sum of money cannot buy from a layer without prices, unless the user has said how.
+  void check_shared_money() {
+    const bool prices_users = !campaign_.user_costs.empty();
+    const LayerOptions& side = prices_users ? kProviderOptions : kUserOptions;
+    const bool is_settled = (prices_users ? campaign_.provider_budget : campaign_.user_budget) ||
+                            (campaign_.unpriced && campaign_.unpriced->cost.value_or(1) == 1);
+    if (!campaign_.budget || campaign_.provider_costs.empty() != prices_users || is_settled) return;
+    questions_.push_back(
+        fmt::format("{} pays for both layers, but the {}s have no prices. Give {}, or add {} if each costs 1",
+                    Option::budget, side.noun, side.costs, Setting{Option::unpriced, 1}));
   }
 
   UnknownCounts finish() {
@@ -171,6 +200,7 @@ UnknownCounts match_campaign(const NetworkData& network, const Campaign& campaig
   matcher.match_offer(
       network.users, kUserOptions, &Plan::users, campaign.user_costs, purchases.plans,
       [&](std::size_t user) { return purchases.anything_else && can_be_seeded(network, user); });
+  if (network.layer.exists()) matcher.check_shared_money();
   matcher.match(network.users, Option::audience, campaign.audience, false, &IdValue::id);
   matcher.match(network.users, Option::segments, breakdown.segments, false, &SegmentMember::user);
   return matcher.finish();

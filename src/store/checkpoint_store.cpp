@@ -14,8 +14,8 @@
 #include <sstream>
 
 #include "files/atomic_file.hpp"
-#include "support/hash.hpp"
 #include "options/reject.hpp"
+#include "support/hash.hpp"
 
 namespace amphib {
 namespace {
@@ -56,7 +56,8 @@ std::optional<Checkpoint> read_checkpoint(const std::string& path) {
   if (!content.starts_with(first_line(fields))) return std::nullopt;
 
   if (const std::string version = take_field(fields); version != kVersion) {
-    reject("{} has checkpoint format {}, and this Amphib reads format {}; resume with the release that wrote it",
+    reject(
+        "{} has checkpoint format {}, and this Amphib reads format {}; resume with the release that wrote it",
         path, version, kVersion);
   }
   Checkpoint checkpoint{take_field(fields)};
@@ -70,8 +71,7 @@ std::optional<Checkpoint> read_checkpoint(const std::string& path) {
 const std::string& make_directory(const std::string& directory) {
   std::error_code error;
   fs::create_directories(directory, error);
-  if (error)
-    reject("cannot make the checkpoint folder {}: {}", directory, error.message());
+  if (error) reject("cannot make the checkpoint folder {}: {}", directory, error.message());
   return directory;
 }
 
@@ -143,7 +143,8 @@ void CheckpointStore::check_identity(const RunIdentity& saved) const {
                                       values.here));
   }
   if (differences.empty()) return;
-  reject("the checkpoint in {} is of another run: {}. Repeat the first command, or give this run its own folder",
+  reject(
+      "the checkpoint in {} is of another run: {}. Repeat the first command, or give this run its own folder",
       directory_, fmt::join(differences, "; "));
 }
 

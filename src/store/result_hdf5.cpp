@@ -1,6 +1,5 @@
 #include "store/result_hdf5.hpp"
 
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,9 +7,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "options/reject.hpp"
 #include "store/hdf5.hpp"
 #include "support/hash.hpp"
-#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -182,7 +181,8 @@ Tree read_result_hdf5(const std::string& path) {
   try {
     verify_checksum(path);
     const Handle file = hdf5::open_file(path);
-    if (hdf5::read_text_attribute(file, "format") != format_name) reject("{} is an HDF5 file, but not a result of amphib solve, evaluate or sweep", path);
+    if (hdf5::read_text_attribute(file, "format") != format_name)
+      reject("{} is an HDF5 file, but not a result of amphib solve, evaluate or sweep", path);
     return read_group(file, kMostDepth);
   } catch (const hdf5::Failed& failure) {
     reject("{} is a damaged result ({}); copy or make it again", path, failure.what());

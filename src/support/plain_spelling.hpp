@@ -5,11 +5,18 @@
 
 namespace amphib {
 
-/// What the spellings of an id have in common. "Bob", "bob" and "ｂｏｂ" give "bob", a no-break space gives a space,
-/// and the "12.0" that a column of floating-point numbers makes of 12 gives "12".
+/// What the spellings of an id have in common. "Bob", "bob" and "ｂｏｂ" give "bob", and a no-break space
+/// gives a space. The "1200.0" or "1,200" that a column of numbers makes of an integer gives "1200".
 inline std::string plain_spelling(std::string_view id) {
-  const std::size_t point = id.find_first_not_of("0123456789");
-  if (point > 0 && point < id.size() - 1 && id[point] == '.' && id.find_first_not_of('0', point + 1) == id.npos) id = id.substr(0, point);
+  if (id.find_first_not_of("0123456789.,") == std::string_view::npos) {
+    const std::size_t mark = id.find_last_of(".,");
+    const bool has_zeros =
+        mark > 0 && mark < id.size() && (id.substr(mark + 1) == "0" || id.substr(mark + 1) == "00");
+    std::string digits(id.substr(0, has_zeros ? mark : id.size()));
+    for (std::size_t end = digits.size(); end > 4 && digits[end - 4] < '0' && digits[0] > '0'; end -= 4)
+      digits.erase(end - 4, 1);
+    return digits.find_first_of(".,") == std::string::npos ? digits : std::string(id);
+  }
   std::string plain;
   for (std::size_t at = 0; at < id.size(); ++at) {
     char byte = id[at];

@@ -9,8 +9,8 @@
 #include <cstring>
 
 #include "files/descriptor.hpp"
-#include "text/limits.hpp"
 #include "options/reject.hpp"
+#include "text/limits.hpp"
 
 namespace amphib {
 namespace {
@@ -130,8 +130,11 @@ Array<char> ByteStream::whole() {
   constexpr std::size_t kStep = std::size_t{1} << 16;
   Buffer<char> content;
   for (std::size_t count = kStep; count == kStep;) {
-    if (content.size() >= kMaxHeldBytes) reject("{} must be held in memory and passes the limit of {} MiB for that; save it as a file of its own, and name that",
-                      name_, kMaxHeldBytes >> 20);
+    if (content.size() >= kMaxHeldBytes)
+      reject(
+          "{} must be held in memory and passes the limit of {} MiB for that; save it as a file of its own, "
+          "and name that",
+          name_, kMaxHeldBytes >> 20);
     content.resize(content.size() + kStep);
     count = read(std::span(content).last(kStep));
     content.resize(content.size() - kStep + count);
@@ -180,8 +183,10 @@ Bytes bytes_in_memory(std::string name, Array<char> content, std::uint64_t store
 
 void check_expansion(std::string_view name, std::uint64_t stored, std::uint64_t expanded) {
   if (expanded <= kFreeExpandedBytes + kMaxExpansion * stored) return;
-  reject("{} expands past the limit of {} MiB plus {} times its size. If you trust it, unpack it or export it as CSV, and name that file",
-                  name, kFreeExpandedBytes >> 20, kMaxExpansion);
+  reject(
+      "{} expands past the limit of {} MiB plus {} times its size. If you trust it, unpack it or export it "
+      "as CSV, and name that file",
+      name, kFreeExpandedBytes >> 20, kMaxExpansion);
 }
 
 }  // namespace amphib

@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <utility>
 #include <charconv>
+#include <utility>
 
 #include "options/reject.hpp"
-
 
 namespace amphib {
 namespace {
@@ -30,8 +29,8 @@ class Decoder : public GeneratedBytes {
         encoding_(std::move(encoding)),
         converter_(iconv_open("UTF-8", encoding_.c_str())) {
     if (reinterpret_cast<std::intptr_t>(converter_) != -1) return;
-    reject("{}: the encoding '{}' is not known; 'iconv --list' prints the names for {}",
-                                 name(), encoding_, Option::encoding);
+    reject("{}: the encoding '{}' is not known; 'iconv --list' prints the names for {}", name(), encoding_,
+           Option::encoding);
   }
   Decoder(const Decoder&) = delete;
   Decoder& operator=(const Decoder&) = delete;
@@ -53,7 +52,9 @@ class Decoder : public GeneratedBytes {
     }
     const int error = converts_ == true ? convert(text, ahead.empty()) : (text.swap(pending_), 0);
     lines_ += std::ranges::count(text, '\n');
-    if (error == EILSEQ || (error == EINVAL && ahead.empty())) reject("{}, line {}: the text is not valid {}, so it is damaged or truncated, or needs another {}", name(), lines_, encoding_, Option::encoding);
+    if (error == EILSEQ || (error == EINVAL && ahead.empty()))
+      reject("{}, line {}: the text is not valid {}, so it is damaged or truncated, or needs another {}",
+             name(), lines_, encoding_, Option::encoding);
     return !ahead.empty() || !pending_.empty();
   }
 
@@ -92,7 +93,12 @@ std::string declared_in_xml(std::string_view head) {
 
 /// From U+00A0 on.
 constexpr std::string_view kLatin1Names =
-    " nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute thorn yuml ";
+    " nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn sup2 sup3 "
+    "acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave Aacute Acirc Atilde "
+    "Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH Ntilde Ograve Oacute "
+    "Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde "
+    "auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute "
+    "ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute thorn yuml ";
 
 /// The character of an entity such as "amp", "#233" or "#xE9"; 0 if it is none that we know.
 char32_t entity_character(std::string_view name) {

@@ -1,8 +1,6 @@
 #include "text/fields.hpp"
 
-
 #include <algorithm>
-
 
 namespace amphib {
 namespace {
@@ -30,8 +28,11 @@ void Fields::split(LineReader& lines, char delimiter, std::size_t most) {
     if (trimmed_front(rest).starts_with('|')) rest = trimmed_front(rest).substr(1);
   }
   while (!rest.empty()) {
-    if (ends_.size() == most) lines.fail("the row has more columns than the limit of {}; check its format. If it lists a user's neighbours, add {}",
-                      most, Setting{Option::graph_format, "adjacency"});
+    if (ends_.size() == most)
+      lines.fail(
+          "the row has more columns than the limit of {}; check its format. If it lists a user's neighbours, "
+          "add {}",
+          most, Setting{Option::graph_format, "adjacency"});
     skip_padding(rest, delimiter);
     if (!rest.starts_with('"') || !take_quoted(lines, rest, delimiter)) {
       const std::size_t end = find_delimiter(rest, delimiter);

@@ -10,9 +10,16 @@ namespace amphib {
 namespace {
 
 constexpr std::string_view kUsualHeadings =
-    "source src from target tgt dst dest destination to user provider group community member friend follower followee followed influencer sender receiver recipient node vertex id uid name label title type kind role probability prob weight value cost price fee count score latitude lat longitude lon lng venue location time timestamp date start end startid endid subject predicate object users providers members friends followers targets neighbors neighbours";
+    "source src from target tgt dst dest destination to user provider group community member friend follower "
+    "followee followed influencer sender receiver recipient node vertex id uid name label title type kind "
+    "role probability prob weight value cost price fee count score latitude lat longitude lon lng venue "
+    "location time timestamp date start end startid endid subject predicate object users providers members "
+    "friends followers targets neighbors neighbours";
 constexpr std::string_view kAttributes =
-    "rating ratings stars score rank ranking position type kind category class status event action age gender sex country city region zip phone count followers subscribers views likes clicks impressions reach engagement quantity qty amount price cost fee revenue total weight value probability degree distance duration length size session latitude longitude lat lon date time timestamp year month day";
+    "rating ratings stars score rank ranking position type kind category class status event action age "
+    "gender sex country city region zip phone count followers subscribers views likes clicks impressions "
+    "reach engagement quantity qty amount price cost fee revenue total weight value probability degree "
+    "distance duration length size session latitude longitude lat lon date time timestamp year month day";
 constexpr std::string_view kKindsOfId =
     "id ids name key code no nr num number node handle screen email uuid idx";
 constexpr std::string_view kKindsOfUser = "user account person vertex member customer profile";

@@ -1,6 +1,5 @@
 #include "text/json.hpp"
 
-
 #include <algorithm>
 #include <istream>
 #include <nlohmann/json.hpp>
@@ -9,8 +8,6 @@
 
 namespace amphib {
 namespace {
-
-
 
 /// The bytes of a file, with the line that they are on. JSON is often one long line, so the limit applies to
 /// what lies between two events.
@@ -26,7 +23,8 @@ class JsonBytes : public std::streambuf {
   int_type underflow() override {
     const std::uint64_t at = line();
     if (since_event_ > kMaxLineBytes)
-      lines_.fail_at(at, "a string or number is longer than the limit of {} MiB; check the file", kMaxLineBytes >> 20);
+      lines_.fail_at(at, "a string or number is longer than the limit of {} MiB; check the file",
+                     kMaxLineBytes >> 20);
     block_ = lines_.peek(std::size_t{1} << 16);
     lines_.skip(block_.size(), 0);
     since_event_ += block_.size();
@@ -81,7 +79,7 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
     for (std::size_t at = 0; (at = near.find("<U+00", at)) != std::string::npos;)
       near.erase(at + 1, 7)[at] = ' ';
     lines_.fail_at(line, "the JSON is not valid near {}; correct it{}", excerpt(near),
-                                     is_utf8(token) ? "" : ". It is not UTF-8. " + encoding_advice());
+                   is_utf8(token) ? "" : ". It is not UTF-8. " + encoding_advice());
   }
 
  private:
@@ -100,7 +98,9 @@ class TreeBuilder : public nlohmann::json::json_sax_t {
   }
 
   bool enter(JsonKind kind) {
-    if (open_.size() > kMaxNesting) lines_.fail_at(bytes_.line(), "the JSON is nested deeper than the limit of {}; check the file", kMaxNesting);
+    if (open_.size() > kMaxNesting)
+      lines_.fail_at(bytes_.line(), "the JSON is nested deeper than the limit of {}; check the file",
+                     kMaxNesting);
     add(kind, "");
     open_.push_back(tree_.nodes.size() - 1);
     return true;
@@ -143,7 +143,9 @@ std::optional<Json> Json::find(std::initializer_list<std::string_view> keys) con
   for (const std::string_view wanted : keys) {
     if (const auto exact = std::ranges::find(members, wanted, &Json::key); exact != members.end())
       return *exact;
-    for (const Json& member : members) { if (is_in_any_case(member.key(), wanted)) return member; }
+    for (const Json& member : members) {
+      if (is_in_any_case(member.key(), wanted)) return member;
+    }
   }
   return std::nullopt;
 }

@@ -65,9 +65,10 @@ JsonTree parse_json(LineReader& lines);
 /// The file's one value, or the array of them all.
 Json root_of(const JsonTree& tree);
 
-/// The rows of records, JSON Lines, a list of rows, or any orientation that pandas writes, as delimited text, so
-/// that one set of rules chooses the columns. Nothing for other JSON. `file` is where the JSON came from.
-std::optional<LineReader> json_table(Json root, const LineReader& file);
+/// The rows of records, JSON Lines, a list of rows, or any orientation that pandas writes, as delimited text,
+/// so that one set of rules chooses the columns. Nothing for other JSON. `file` is where the JSON came from.
+/// Unless `is_no_map`, what may be a map of ids is taken for one.
+std::optional<LineReader> json_table(Json root, const LineReader& file, bool is_no_map);
 /// Whether it suits both a table whose headings say nothing and a map from each id to others.
 bool may_be_table_or_map(Json root, bool is_graph);
 /// `lines` as they are, unless they hold JSON: then a table as above, or an object's keys and values.

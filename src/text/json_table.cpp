@@ -1,6 +1,5 @@
 #include "text/json.hpp"
 
-
 #include <algorithm>
 #include <map>
 #include <set>
@@ -14,6 +13,9 @@ namespace {
 using Items = std::vector<Json>;
 
 constexpr std::size_t kMostUnnamedColumns = 4;
+/// Keys that wrap the rows of a table, as in {"edges": [...]}.
+constexpr std::string_view kWrappers =
+    "edges links arcs edgelist edge_list rows records items results relationships actions events";
 
 bool all_are(const Items& items, JsonKind kind) {
   return std::ranges::all_of(items, [&](Json item) { return item.is(kind); });
@@ -101,7 +103,9 @@ LineReader from_records(const Items& records, const LineReader& file) {
     for (const auto& [key, value] : fields_of(record)) {
       if (columns.try_emplace(key, columns.size()).second) table.add(key);
     }
-    if (columns.size() > kMaxColumns) file.fail_at(record.line(), "the records have more keys than the limit of {}; check the file", kMaxColumns);
+    if (columns.size() > kMaxColumns)
+      file.fail_at(record.line(), "the records have more keys than the limit of {}; check the file",
+                   kMaxColumns);
   }
   table.end_row();
   for (const Json record : records) {
@@ -145,24 +149,31 @@ bool keys_are_counts(const Items& members) {
 bool form_a_grid(const Items& lines) {
   const Items first = lines.front().items();
   return !first.empty() && !first.front().is(JsonKind::object) && std::ranges::all_of(lines, [&](Json line) {
-    return line.is(JsonKind::object) == lines.front().is(JsonKind::object) && std::ranges::equal(line.items(), first, {}, &Json::key, &Json::key);
+    return line.is(JsonKind::object) == lines.front().is(JsonKind::object) &&
+           std::ranges::equal(line.items(), first, {}, &Json::key, &Json::key);
   });
 }
 
 /// An object of objects is a table if its headings say so, or if it has an index along one side and text,
-/// which is no weight, in its first cell. An object of lists is one if its headings say so, or if the first list repeats an id.
-std::optional<LineReader> from_grid(const Items& outer, const LineReader& file) {
+/// which is no weight, in its first cell. An object of lists is one if its headings say so, or if the first
+/// list repeats an id.
+std::optional<LineReader> from_grid(const Items& outer, const LineReader& file, bool is_no_map) {
   const Items inner = outer.front().items();
-  if (count_headings(outer) >= 2 && count_headings(outer) > count_headings(inner)) return from_columns(outer, file);
+  if (count_headings(outer) >= 2 && count_headings(outer) > count_headings(inner))
+    return from_columns(outer, file);
   if (count_headings(inner) >= 2 && keys_are_counts(outer)) return from_records(outer, file);
   if (outer.size() < 2) return std::nullopt;
   if (outer.front().is(JsonKind::array)) {
     std::set<std::string_view> seen;
-    const bool repeats = !std::ranges::all_of(inner, [&](Json cell) { return seen.insert(cell.text()).second; });
-    return repeats && outer.size() <= kMostUnnamedColumns && !keys_are_counts(outer) ? std::optional(from_columns(outer, file)) : std::nullopt;
+    const bool repeats =
+        !std::ranges::all_of(inner, [&](Json cell) { return seen.insert(cell.text()).second; });
+    is_no_map |= repeats && outer.size() <= kMostUnnamedColumns && !keys_are_counts(outer);
+    return is_no_map ? std::optional(from_columns(outer, file)) : std::nullopt;
   }
-  if (inner.size() < 2 || !inner.front().is(JsonKind::string) || is_number(inner.front().text())) return std::nullopt;
-  if (keys_are_counts(inner) && (!keys_are_counts(outer) || inner.size() > outer.size())) return from_columns(outer, file);
+  if (!is_no_map && (!inner.front().is(JsonKind::string) || is_number(inner.front().text())))
+    return std::nullopt;
+  if (keys_are_counts(inner) && (!keys_are_counts(outer) || inner.size() > outer.size()))
+    return from_columns(outer, file);
   return keys_are_counts(outer) ? std::optional(from_records(outer, file)) : std::nullopt;
 }
 
@@ -181,7 +192,7 @@ bool is_list_of_rows(Json value) {
 
 }  // namespace
 
-std::optional<LineReader> json_table(Json root, const LineReader& file) {
+std::optional<LineReader> json_table(Json root, const LineReader& file, bool is_no_map) {
   const Items items = root.items();
   if (items.empty()) return std::nullopt;
   if (root.is(JsonKind::array)) {
@@ -194,15 +205,15 @@ std::optional<LineReader> json_table(Json root, const LineReader& file) {
   const std::optional<Json> data = root.find({"data"});
   if (data && is_list_of_rows(*data)) {
     const bool is_split = columns && columns->size() > 0 && data->front().is(JsonKind::array);
-    return is_split ? from_split(root, *columns, *data, file) : json_table(*data, file);
+    return is_split ? from_split(root, *columns, *data, file) : json_table(*data, file, true);
   }
   const auto holds_rows = [](Json member) {
-    return is_list_of_rows(member) && is_among(lowercase(member.key()), "edges links arcs edgelist edge_list rows records items results relationships actions events");
+    return is_list_of_rows(member) && is_among(lowercase(member.key()), kWrappers);
   };
   if (std::ranges::count_if(items, holds_rows) == 1)
-    return json_table(*std::ranges::find_if(items, holds_rows), file);
+    return json_table(*std::ranges::find_if(items, holds_rows), file, true);
 
-  if (form_a_grid(items)) return from_grid(items, file);
+  if (form_a_grid(items)) return from_grid(items, file, is_no_map);
   if (std::ranges::none_of(items, &Json::is_container) && count_headings(items) >= 2 && items.size() < 16 &&
       std::ranges::none_of(items, [](Json member) { return is_usual_heading(member.text()); })) {
     return from_records({root}, file);  // JSON Lines of one line
@@ -212,7 +223,8 @@ std::optional<LineReader> json_table(Json root, const LineReader& file) {
 
 bool may_be_table_or_map(Json root, bool is_graph) {
   const Items outer = root.items();
-  if (!root.is(JsonKind::object) || outer.size() < 2 || !form_a_grid(outer) || count_headings(outer) >= 2) return false;
+  if (!root.is(JsonKind::object) || outer.size() < 2 || !form_a_grid(outer) || count_headings(outer) >= 2)
+    return false;
   const Items inner = outer.front().items();
   std::set<std::string_view> cells;
   for (const Json line : outer) {
@@ -220,12 +232,13 @@ bool may_be_table_or_map(Json root, bool is_graph) {
   }
   if (outer.front().is(JsonKind::array)) {
     // A few long lists, and no key is an id in them.
-    return is_graph && outer.size() <= kMostUnnamedColumns && inner.size() > outer.size() && !inner.front().is_container() &&
+    return is_graph && outer.size() <= kMostUnnamedColumns && inner.size() > outer.size() &&
+           !inner.front().is_container() &&
            std::ranges::none_of(outer, [&](Json list) { return cells.contains(list.key()); });
   }
   // Whole numbers beside an index may be ids or weights. With the same keys on both sides, they are a matrix.
-  return (inner.front().key() == "0" || outer.front().key() == "0") && inner.size() > 1 && count_headings(inner) < 2 &&
-         !std::ranges::equal(outer, inner, {}, &Json::key, &Json::key) &&
+  return (inner.front().key() == "0" || outer.front().key() == "0") && parse_count(inner.front().text()) &&
+         count_headings(inner) < 2 && !std::ranges::equal(outer, inner, {}, &Json::key, &Json::key) &&
          std::ranges::count_if(cells, [](auto cell) { return parse_count(cell).has_value(); }) > 2;
 }
 
@@ -233,7 +246,7 @@ LineReader as_delimited_text(LineReader lines) {
   if (!starts_as_json(lines)) return lines;
   const JsonTree tree = parse_json(lines);
   Json root = root_of(tree);
-  if (std::optional<LineReader> table = json_table(root, lines)) return std::move(*table);
+  if (std::optional<LineReader> table = json_table(root, lines, true)) return std::move(*table);
 
   // A data frame of one column has its ids for keys.
   const bool is_wrapped = root.size() == 1 && root.front().is(JsonKind::object);
@@ -245,8 +258,9 @@ LineReader as_delimited_text(LineReader lines) {
     table.end_row();
   }
   for (const Json member : root.items()) {
-    if (member.is_container() || !root.is(JsonKind::object)) lines.fail_at(member.line(),
-                    "this JSON is not a table. Write records, as in {}", R"([{"id": "ann", "cost": 2}])");
+    if (member.is_container() || !root.is(JsonKind::object))
+      lines.fail_at(member.line(), "this JSON is not a table. Write records, as in {}",
+                    R"([{"id": "ann", "cost": 2}])");
     table.add(member.key());
     table.add(member);
     table.end_row();

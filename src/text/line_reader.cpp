@@ -1,6 +1,5 @@
 #include "text/line_reader.hpp"
 
-
 #include <algorithm>
 #include <utility>
 
@@ -61,8 +60,11 @@ bool LineReader::next() {
       if (text[length] == '\n' || text[length] == '\r') break;
       printable = false;
     }
-    if (length > kMaxLineBytes) fail_at(number_ + 1, "the line is longer than the limit of {} MiB; check that this is a text file with one row on each line",
-                          kMaxLineBytes >> 20);
+    if (length > kMaxLineBytes)
+      fail_at(number_ + 1,
+              "the line is longer than the limit of {} MiB; check that this is a text file with one row on "
+              "each line",
+              kMaxLineBytes >> 20);
     if (length + 1 < text.size() || !bytes_) break;  // a CR needs the byte after it
     fill(std::min(2 * length, kMaxLineBytes) + 2);
   }
@@ -88,7 +90,7 @@ bool LineReader::next_with_content() {
 void LineReader::clean_line() {
   if (line_.find('\0') != std::string_view::npos)
     fail("there is a zero byte, so the file is damaged, is not text, or needs the likes of {}",
-                     Setting{Option::encoding, "utf-16le"});
+         Setting{Option::encoding, "utf-16le"});
   if (line_.starts_with(kByteOrderMark)) line_.remove_prefix(kByteOrderMark.size());  // files were joined
   if (line_.ends_with('\x1A')) line_.remove_suffix(1);                                // DOS's end of file
   if (!is_utf8(line_)) fail("the text is not UTF-8: {}. {}", excerpt(line_), encoding_advice());

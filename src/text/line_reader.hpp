@@ -5,10 +5,10 @@
 #include <string>
 #include <string_view>
 
+#include "options/reject.hpp"
 #include "support/buffer.hpp"
 #include "support/notify.hpp"
 #include "text/bytes.hpp"
-#include "options/reject.hpp"
 #include "text/limits.hpp"
 #include "text/words.hpp"
 

@@ -1,6 +1,5 @@
 #include "text/list_cells.hpp"
 
-
 #include <algorithm>
 #include <map>
 #include <set>
@@ -50,8 +49,7 @@ std::optional<ListColumn> find_lists(const TableReader& table, std::size_t colum
 std::vector<std::string> ListColumn::ids(const TableReader& table) const {
   const std::string_view cell = table[column];
   const auto ids = separator || cell.empty() ? split_list(cell, separator.value_or(' ')) : parse_list(cell);
-  if (!ids)
-    table.fail("{} is not a list of ids like those above it; correct the row", excerpt(cell));
+  if (!ids) table.fail("{} is not a list of ids like those above it; correct the row", excerpt(cell));
   for (const std::string& id : *ids) check_id(id, table.lines(), table.line());
   return *ids;
 }

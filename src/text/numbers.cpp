@@ -1,6 +1,5 @@
 #include "text/numbers.hpp"
 
-
 #include <algorithm>
 #include <cmath>
 #include <string>
@@ -109,7 +108,8 @@ double NumberSpelling::read(std::string_view cell, std::size_t column, const Lin
                                        : is_generated_ && amount.currency.empty();
   if (mark_ == 0 && amount.with_point != amount.with_comma && !has_point_by_custom) {
     refuse(
-        fmt::format("has a mark that may part decimals or thousands, and no other number shows which. Write it as {} or as {:.4f}",
+        fmt::format("has a mark that may part decimals or thousands, and no other number shows which. Write "
+                    "it as {} or as {:.4f}",
                     number_text(amount.scale * std::max(amount.with_point, amount.with_comma).value_or(0)),
                     amount.scale * std::min(amount.with_point, amount.with_comma).value_or(0)));
   }

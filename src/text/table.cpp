@@ -1,6 +1,5 @@
 #include "text/table.hpp"
 
-
 #include <algorithm>
 
 #include "text/json.hpp"
@@ -65,9 +64,8 @@ bool TableReader::next() {
 }
 
 void TableReader::fail_missing(std::size_t column) const {
-  fail("column {} is {} in {}. Complete the row, with {} between the columns, or remove it",
-                   column + 1, column < size() ? "empty" : "missing", excerpt(lines_.line()),
-                   delimiter_name(layout_.delimiter));
+  fail("column {} is {} in {}. Complete the row, with {} between the columns, or remove it", column + 1,
+       column < size() ? "empty" : "missing", excerpt(lines_.line()), delimiter_name(layout_.delimiter));
 }
 
 std::string_view TableReader::id(std::size_t column) const {
@@ -78,7 +76,7 @@ std::string_view TableReader::id(std::size_t column) const {
   if (lines_.number() != line_ && text.find_first_of("\r\n") != std::string_view::npos &&
       std::any_of(text.begin(), text.end(), [&](char byte) { return separates(byte, layout_.delimiter); })) {
     fail("the id {} holds a line break and a delimiter, like several rows; look for a stray quote",
-                    excerpt(text));
+         excerpt(text));
   }
   return text;
 }
@@ -90,8 +88,8 @@ double TableReader::number(std::size_t column) {
 
 void TableReader::check_width() const {
   if (size() <= layout_.width) return;
-  fail("the row has {} columns where {} are expected. Put a field that holds {} in double quotes",
-                   size(), layout_.width, delimiter_name(layout_.delimiter));
+  fail("the row has {} columns where {} are expected. Put a field that holds {} in double quotes", size(),
+       layout_.width, delimiter_name(layout_.delimiter));
 }
 
 Bytes table_in_memory(std::string name, std::string_view text) {
@@ -105,8 +103,9 @@ void check_id(std::string_view id, const LineReader& lines, std::uint64_t line) 
   if (id.empty()) lines.fail_at(line, "an id is empty; fill it in");
   if (id.front() == '#' && is_among(id, "#N/A #REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC!"))
     lines.fail_at(line, "the id {} is a spreadsheet's error; correct the cell", excerpt(id));
-  if (id.size() > kMaxIdBytes) lines.fail_at(line, "the id {} is longer than the limit of {} bytes; check the file's format",
-                                    excerpt(id), kMaxIdBytes);
+  if (id.size() > kMaxIdBytes)
+    lines.fail_at(line, "the id {} is longer than the limit of {} bytes; check the file's format",
+                  excerpt(id), kMaxIdBytes);
   if (id.find('\0') != std::string_view::npos) {
     lines.fail_at(line, "the id {} holds a zero byte; check the file's encoding", excerpt(id));
   }

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "text/fields.hpp"
+#include "text/headings.hpp"
 #include "text/line_reader.hpp"
 #include "text/numbers.hpp"
-#include "text/headings.hpp"
 
 namespace amphib {
 
@@ -60,7 +60,8 @@ bool counts_rows(const std::vector<TextRow>& sample, std::size_t column);
 /// roles.hpp says which column holds what.
 class TableReader {
  public:
-  explicit TableReader(const std::string& path, const TableHints& hints = {}, const TextOptions& text = ignore_notice)
+  explicit TableReader(const std::string& path, const TableHints& hints = {},
+                       const TextOptions& text = ignore_notice)
       : TableReader(LineReader(path, text), hints) {}
   explicit TableReader(LineReader lines, const TableHints& hints = {});
   /// For rows whose layout a format prescribes.
@@ -108,7 +109,6 @@ class TableReader {
   const LineReader& lines() const { return lines_; }
 
  private:
-  
   [[noreturn]] void fail_missing(std::size_t column) const;
 
   LineReader lines_;

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <optional>
 
-
 namespace amphib {
 namespace {
 
@@ -119,7 +118,8 @@ char choose_delimiter(LineReader& lines, const TableHints& hints) {
   }
   // A table whose second column is empty: the delimiter must not become part of each id.
   for (const char delimiter : {';', ','}) {
-    const std::size_t ended = std::ranges::count_if(rows, [&](std::string_view row) { return trimmed(row).ends_with(delimiter); });
+    const std::size_t ended =
+        std::ranges::count_if(rows, [&](std::string_view row) { return trimmed(row).ends_with(delimiter); });
     if (best_rows == 0 && ended > 0 && ended + 1 >= rows.size()) return delimiter;
   }
   return best;
@@ -195,7 +195,8 @@ class HeaderSearch {
       const TextRow& row = rows_[above - 1];
       const auto fits = [&](const TextRow& below) { return holds_number(below) || below == row; };
       if (10 * std::count_if(first, rows_.end(), fits) < 9 * (rows_.end() - first)) continue;
-      if (!is_missing(field(row, column)) && may_be_header(above - 1) && !recurs_below(row, above - 1)) return above - 1;
+      if (!is_missing(field(row, column)) && may_be_header(above - 1) && !recurs_below(row, above - 1))
+        return above - 1;
     }
     return std::nullopt;
   }
@@ -230,8 +231,9 @@ class HeaderSearch {
            std::all_of(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(at), is_title);
   }
 
-  
-  bool recurs_below(const TextRow& row, std::size_t at) const { return recurs(field(row, 0), at) || recurs(field(row, 1), at); }
+  bool recurs_below(const TextRow& row, std::size_t at) const {
+    return recurs(field(row, 0), at) || recurs(field(row, 1), at);
+  }
 
   /// Whether `text` is also a field of a row below `at`, other than a copy of that row.
   bool recurs(std::string_view text, std::size_t at) const {
@@ -260,7 +262,8 @@ TextRow header_in_comment(const TableLayout& layout, const HeaderSearch& search)
   if (layout.comments.empty() || layout.sample.empty()) return {};
   const auto names = words_of(layout.comments.back(), std::string{' ', '\t', layout.delimiter});
   const auto known = std::ranges::count_if(names, [&](auto name) { return search.is_known(name); });
-  return known >= 2 && names.size() == layout.sample[0].size() ? TextRow(names.begin(), names.end()) : TextRow();
+  return known >= 2 && names.size() == layout.sample[0].size() ? TextRow(names.begin(), names.end())
+                                                               : TextRow();
 }
 
 }  // namespace
@@ -296,8 +299,10 @@ void check_comment(const LineReader& lines, std::string_view comment, std::uint6
   if (width != layout.width ||
       (!layout.sample.empty() && is_amount(last) != is_amount(layout.sample[0].back())))
     return;
-  lines.fail_at(line, "{} may be a comment or a row. Put a space after the # of a comment, and an id that starts with # in double quotes",
-                        excerpt(comment));
+  lines.fail_at(line,
+                "{} may be a comment or a row. Put a space after the # of a comment, and an id that starts "
+                "with # in double quotes",
+                excerpt(comment));
 }
 
 TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
@@ -318,10 +323,9 @@ TableLayout read_table_layout(LineReader& lines, const TableHints& hints) {
   if (!header && search.starts_with_index_header()) header = 0;
   if (!header) {
     header = search.by_types();
-    if (header && std::ranges::none_of(rows[*header],
-                               [&](auto& name) { return search.is_known(name); })) {
+    if (header && std::ranges::none_of(rows[*header], [&](auto& name) { return search.is_known(name); })) {
       lines.notice("took line {} as a header: {}", sample.first_lines[*header],
-                               excerpt(fmt::to_string(fmt::join(rows[*header], " "))));
+                   excerpt(fmt::to_string(fmt::join(rows[*header], " "))));
     }
   }
   std::size_t first_row = header ? *header + 1 : 0;

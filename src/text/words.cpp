@@ -68,7 +68,8 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view m
   std::vector<std::string_view> words;
   for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
     end = std::min(text.find_first_of(marks, at), text.size());
-    if (const std::string_view word = trimmed(text.substr(at, end - at)); !word.empty()) words.push_back(word);
+    if (const std::string_view word = trimmed(text.substr(at, end - at)); !word.empty())
+      words.push_back(word);
   }
   return words;
 }

@@ -2,7 +2,6 @@
 
 #include <expat.h>
 
-
 namespace amphib {
 namespace {
 
@@ -70,12 +69,13 @@ void XmlReader::feed(std::string_view text) {
   const XML_Status status =
       XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), text.empty() ? 1 : 0);
   if (failure_) std::rethrow_exception(failure_);
-  if (status != XML_STATUS_OK) fail("the XML is not well formed ({}); {}", XML_ErrorString(XML_GetErrorCode(parser_.get())),
-                     text.empty() ? "the file may be truncated"
-                                  : fmt::format("correct it, or give its {}", Option::encoding));
+  if (status != XML_STATUS_OK)
+    fail("the XML is not well formed ({}); {}", XML_ErrorString(XML_GetErrorCode(parser_.get())),
+         text.empty() ? "the file may be truncated"
+                      : fmt::format("correct it, or give its {}", Option::encoding));
   bytes_since_tag_ += text.size();
-  if (bytes_since_tag_ > kMaxLineBytes) fail("a tag or its text is longer than the limit of {} MiB; check the file",
-                     kMaxLineBytes >> 20);
+  if (bytes_since_tag_ > kMaxLineBytes)
+    fail("a tag or its text is longer than the limit of {} MiB; check the file", kMaxLineBytes >> 20);
 }
 
 void XmlReader::feed_all(LineReader& lines) {

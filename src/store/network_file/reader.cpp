@@ -2,7 +2,6 @@
 // check each piece while it is still in their cache. No read is collective, so a rank may well have none.
 #include "store/network_file/reader.hpp"
 
-
 #include <algorithm>
 #include <atomic>
 #include <functional>
@@ -91,7 +90,8 @@ class Reader {
 
   Array<std::uint64_t> offsets(const std::string& name, std::uint64_t entries) {
     Array<std::uint64_t> array = ascending(name, std::less_equal<>());
-    if (!array.empty() && ranks_.any(array.front() != 0 || array.back() != entries)) source_.fail_damaged("{} does not run from 0 to {}", name, entries);
+    if (!array.empty() && ranks_.any(array.front() != 0 || array.back() != entries))
+      source_.fail_damaged("{} does not run from 0 to {}", name, entries);
     return array;
   }
 
@@ -137,7 +137,8 @@ class Reader {
           held.subspan(offsets[rows.begin] - slice.value_or(Range()).begin, owners.size());
       read_values(name, offsets[rows.begin], read);
       const std::span<const Entry> entries = read;
-      if (const auto fault = find_row_fault(entries, owners, static_cast<std::uint32_t>(bound))) source_.fail_damaged("row {} of {} {}", fault->row, name, fault->problem);
+      if (const auto fault = find_row_fault(entries, owners, static_cast<std::uint32_t>(bound)))
+        source_.fail_damaged("row {} of {} {}", fault->row, name, fault->problem);
       visit(entries, owners);
     });
   }
@@ -206,8 +207,10 @@ void require_same(const Communicator& ranks, const Communicator& group, const st
   group.broadcast_resized(first_host);
   ranks.agree([&] {
     if (value == first_value) return;
-    reject("{} is not the same file for rank {} on {} as for the first rank on {}; every rank needs the same one",
-                    path, ranks.rank(), host_name(), first_host);
+    reject(
+        "{} is not the same file for rank {} on {} as for the first rank on {}; every rank needs the same "
+        "one",
+        path, ranks.rank(), host_name(), first_host);
   });
 }
 

@@ -63,8 +63,8 @@ std::size_t undo_lzf(unsigned flags, std::size_t count, const unsigned parameter
   return *room = size;
 }
 
-/// The name of a filter among a dataset's creation properties that cannot be undone here. Teaches HDF5 to undo
-/// h5py's lzf first.
+/// The name of a filter among a dataset's creation properties that cannot be undone here. Teaches HDF5 to
+/// undo h5py's lzf first.
 std::optional<std::string> missing_filter(hid_t settings) {
   for (int position = 0; position < H5Pget_nfilters(settings); ++position) {
     std::array<char, 64> name{};
@@ -96,7 +96,9 @@ Source::Source(std::string path) : path_(std::move(path)) {
     // HDF5 verifies an object's checksum before it looks at the versions of its parts.
     const std::string_view reason = failure.what();
     if (reason.find("bad version number") == std::string_view::npos) fail_damaged("{}", reason);
-    reject("{} is in a later format of HDF5 than this build's HDF5 {}.{} reads ({}). Write it again, in h5py without libver='latest'",
+    reject(
+        "{} is in a later format of HDF5 than this build's HDF5 {}.{} reads ({}). Write it again, in h5py "
+        "without libver='latest'",
         path_, H5_VERS_MAJOR, H5_VERS_MINOR, reason);
   }
   check_lengths();
@@ -104,19 +106,21 @@ Source::Source(std::string path) : path_(std::move(path)) {
 
 void Source::open() {
   struct stat status {};
-  if (stat(path_.c_str(), &status) != 0 || faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0) reject("cannot read {}: {}", path_, last_system_error());
+  if (stat(path_.c_str(), &status) != 0 || faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0)
+    reject("cannot read {}: {}", path_, last_system_error());
   if (!S_ISREG(status.st_mode)) {
     reject("cannot read {}: a network file must be a regular file, not a {}", path_,
-                                 S_ISDIR(status.st_mode) ? "folder" : "stream");
+           S_ISDIR(status.st_mode) ? "folder" : "stream");
   }
   try {
     file_ = hdf5::open_file(path_);
   } catch (const hdf5::Failed& failure) {
     const std::string_view reason = failure.what();
-    if (reason.find("truncated") != std::string_view::npos) fail_damaged("it is cut short, at {} bytes", status.st_size);
+    if (reason.find("truncated") != std::string_view::npos)
+      fail_damaged("it is cut short, at {} bytes", status.st_size);
     if (H5Fis_hdf5(path_.c_str()) != 0) throw;
-    reject("{} is not a network file{}. Give a text graph with {}, or convert it with 'amphib prepare'", path_,
-        status.st_size == 0 ? ": it is empty" : "", Option::graph);
+    reject("{} is not a network file{}. Give a text graph with {}, or convert it with 'amphib prepare'",
+           path_, status.st_size == 0 ? ": it is empty" : "", Option::graph);
   }
 
   // HDF5's own descriptor, because the name may lead to a newer file by now.
@@ -129,17 +133,21 @@ void Source::open() {
 }
 
 void Source::read_header() {
-  if (hdf5::read_text_attribute(file_, "format") != kFormat) reject("{} is an HDF5 file, but holds no Amphib network; 'amphib prepare' and 'amphib generate' write those",
+  if (hdf5::read_text_attribute(file_, "format") != kFormat)
+    reject(
+        "{} is an HDF5 file, but holds no Amphib network; 'amphib prepare' and 'amphib generate' write those",
         path_);
   const std::uint64_t version = read_count("format_version");
   if (version == 0) fail_damaged("its format_version is 0");
-  if (version > kVersion) reject("{} has network format {}, and this Amphib reads up to format {}; upgrade, or prepare the file again",
+  if (version > kVersion)
+    reject(
+        "{} has network format {}, and this Amphib reads up to format {}; upgrade, or prepare the file again",
         path_, version, kVersion);
 
   size_ = {read_count("users"), read_count("arcs"), read_count("providers"), read_count("links")};
   if (size_.users == 0 || size_.users > kMostIds || size_.providers > kMostIds ||
-      (size_.providers == 0 && size_.links > 0)) fail_damaged("it claims {} users, {} providers and {} links", size_.users, size_.providers,
-                             size_.links);
+      (size_.providers == 0 && size_.links > 0))
+    fail_damaged("it claims {} users, {} providers and {} links", size_.users, size_.providers, size_.links);
 
   const auto kinds = names_of(weights_);
   const auto* weights =
@@ -154,7 +162,8 @@ void Source::read_header() {
 
 std::uint64_t Source::read_count(const std::string& name) const {
   const double count = hdf5::read_number_attribute(file_, name).value_or(-1);
-  if (!(count >= 0 && count < kLargestCount && count == std::floor(count))) fail_damaged("the attribute {} is missing or is not a count", name);
+  if (!(count >= 0 && count < kLargestCount && count == std::floor(count)))
+    fail_damaged("the attribute {} is missing or is not a count", name);
   return static_cast<std::uint64_t>(count);
 }
 
@@ -164,27 +173,30 @@ void Source::find_dataset(const std::string& name, Handle memory_type) {
   Dataset dataset{Handle(H5Dopen2(file_, name.c_str(), access)), std::move(memory_type)};
 
   const Handle settings(H5Dget_create_plist(dataset.handle));
-  if (H5Pget_layout(settings) == H5D_VIRTUAL || H5Pget_external_count(settings) != 0) fail_damaged("{} is stored in another file", name);
+  if (H5Pget_layout(settings) == H5D_VIRTUAL || H5Pget_external_count(settings) != 0)
+    fail_damaged("{} is stored in another file", name);
   if (const std::optional<std::string> filter = missing_filter(settings)) {
-    reject("{} is compressed with the HDF5 filter {}, which is not installed here. Write it again with gzip, lzf or no compression",
-                    path_, *filter);
+    reject(
+        "{} is compressed with the HDF5 filter {}, which is not installed here. Write it again with gzip, "
+        "lzf or no compression",
+        path_, *filter);
   }
   const Handle type(H5Dget_type(dataset.handle));
   const Handle space(H5Dget_space(dataset.handle));
   if (!is_convertible(type, dataset.memory_type) || H5Sget_simple_extent_ndims(space) != 1) {
     const H5T_class_t wanted = H5Tget_class(dataset.memory_type);
-    reject("{}: {} must be a one-dimensional array of {}; write it again so", path_,
-                                 name,
-                                 wanted == H5T_INTEGER ? "integers"
-                                 : wanted == H5T_FLOAT ? "floats"
-                                                       : "records of an integer id and a float probability");
+    reject("{}: {} must be a one-dimensional array of {}; write it again so", path_, name,
+           wanted == H5T_INTEGER ? "integers"
+           : wanted == H5T_FLOAT ? "floats"
+                                 : "records of an integer id and a float probability");
   }
   dataset.length = check(H5Sget_simple_extent_npoints(space));
   if (dataset.length == 0) return;
 
   // A length that the file cannot back must not become an allocation.
   const std::uint64_t compression = H5Pget_nfilters(settings) > 0 ? kBestCompression : 1;
-  if (dataset.length / compression > file_bytes_ / std::max<std::size_t>(1, H5Tget_size(type))) fail_damaged("{} claims {} values, more than the file can hold", name, dataset.length);
+  if (dataset.length / compression > file_bytes_ / std::max<std::size_t>(1, H5Tget_size(type)))
+    fail_damaged("{} claims {} values, more than the file can hold", name, dataset.length);
   if (H5Dget_storage_size(dataset.handle) == 0) fail_damaged("{} was never written", name);
   const haddr_t start = H5Dget_offset(dataset.handle);
   if (start != HADDR_UNDEF && H5Tequal(type, dataset.memory_type) > 0) dataset.start = start;
@@ -207,7 +219,7 @@ void Source::check_lengths() const {
     if (length(name) == expected) return;
     if (length(name) == 0) fail_damaged("{} is missing", name);
     fail_damaged("{} has {} values where the attributes call for {}", name, length(name), expected);
-};
+  };
   const bool has_layer = size_.providers > 0;
   expect("graph/offsets", size_.users + 1);
   expect("graph/sources", size_.arcs);
@@ -267,8 +279,10 @@ void Source::read_bytes(const std::string& name, std::uint64_t first, std::uint6
 }
 
 void Source::fail_changed(const std::string& name) const {
-  reject("{} is damaged: {} does not match its checksum. Copy it again, or prepare it again; if you changed it on purpose, delete the dataset '{}'",
-                  path_, name, kChecksums);
+  reject(
+      "{} is damaged: {} does not match its checksum. Copy it again, or prepare it again; if you changed it "
+      "on purpose, delete the dataset '{}'",
+      path_, name, kChecksums);
 }
 
 }  // namespace amphib::network_file

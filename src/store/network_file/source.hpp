@@ -7,9 +7,9 @@
 #include <span>
 #include <string>
 
-#include "options/reject.hpp"
 #include "files/descriptor.hpp"
 #include "network/network_data.hpp"
+#include "options/reject.hpp"
 #include "store/hdf5.hpp"
 
 namespace amphib::network_file {
@@ -43,7 +43,8 @@ class Source {
 
   template <class... Args>
   [[noreturn]] void fail_damaged(fmt::format_string<Args...> fault, Args&&... args) const {
-    reject("{} is damaged: {}. Copy it again, or prepare it again", path_, fmt::format(fault, std::forward<Args>(args)...));
+    reject("{} is damaged: {}. Copy it again, or prepare it again", path_,
+           fmt::format(fault, std::forward<Args>(args)...));
   }
   [[noreturn]] void fail_changed(const std::string& name) const;
 

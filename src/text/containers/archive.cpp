@@ -47,7 +47,8 @@ class Pass : public ByteStream {
     // libarchive spells paths for the thread's locale, and has none for an accent in the C locale.
     static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
     while (true) {
-      if (++entries_ > kMaxArchiveFiles) reject("{} holds more files than the limit of {}; unpack it", name(), kMaxArchiveFiles);
+      if (++entries_ > kMaxArchiveFiles)
+        reject("{} holds more files than the limit of {}; unpack it", name(), kMaxArchiveFiles);
       archive_entry* entry = nullptr;
       const locale_t before = uselocale(utf8);
       const int code = archive_read_next_header(handle_.get(), &entry);
@@ -109,8 +110,8 @@ class Pass : public ByteStream {
     if (failure_) std::rethrow_exception(failure_);
     if (code >= 0) return;
     const char* reason = archive_error_string(handle_.get());
-    reject("{}: the {} data is damaged or truncated{}; download or copy the file again",
-                                 name(), format_, reason == nullptr ? "" : " (" + excerpt(reason) + ")");
+    reject("{}: the {} data is damaged or truncated{}; download or copy the file again", name(), format_,
+           reason == nullptr ? "" : " (" + excerpt(reason) + ")");
   }
 
   Bytes source_;
@@ -125,8 +126,6 @@ class Pass : public ByteStream {
   bool encrypted_ = false;
 };
 
-
-
 std::string_view base_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 
 /// What comes with a data set, and what systems add to archives. KONECT's "meta." and "ent." describe "out.".
@@ -135,7 +134,8 @@ bool is_accessory(const std::string& path) {
   const auto starts = [&](std::string_view start) { return name.starts_with(start); };
   const auto ends = [&](std::string_view end) { return name.ends_with(end); };
   return path.starts_with("__MACOSX/") ||
-         std::ranges::any_of(words_of(". readme license licence copying citation meta. ent. thumbs.db"), starts) ||
+         std::ranges::any_of(words_of(". readme license licence copying citation meta. ent. thumbs.db"),
+                             starts) ||
          std::ranges::any_of(words_of(".html .pdf .png .jpg .bib .md5"), ends);
 }
 
@@ -169,7 +169,6 @@ Archive::Archive(Bytes packed, std::string_view format) : source_(packed->reopen
   stored_ = pass.stored_bytes();
 }
 
-
 Bytes Archive::open(const std::string& file) const {
   auto pass = std::make_unique<Pass>(name() + '/' + file, source_->reopen(), format_);
   std::size_t seen = 0;
@@ -183,8 +182,7 @@ Bytes Archive::open(const std::string& file) const {
 
 std::size_t choose_part(const std::string& owner, const std::vector<std::string>& parts,
                         std::string_view kind, const std::string& named, const Wanted& wanted) {
-  if (parts.empty())
-    reject("{} holds no {} with data; check that it is the right file", owner, kind);
+  if (parts.empty()) reject("{} holds no {} with data; check that it is the right file", owner, kind);
   if (named.empty() && parts.size() == 1) return 0;
   if (const auto exact = std::ranges::find(parts, named); exact != parts.end()) return exact - parts.begin();
 
@@ -203,7 +201,8 @@ std::size_t choose_part(const std::string& owner, const std::vector<std::string>
     return part - parts.begin();
   }
   const std::span shown(parts.data(), std::min(parts.size(), kPartsShown));
-  reject("{} has {}: {}{}. Name one, as in '{}/{}'", owner,
+  reject(
+      "{} has {}: {}{}. Name one, as in '{}/{}'", owner,
       named.empty() ? fmt::format("several {}s", kind) : fmt::format("no {} {}, only", kind, excerpt(named)),
       fmt::join(shown, ", "), shown.size() < parts.size() ? ", ..." : "", owner, parts.front());
 }

@@ -41,7 +41,9 @@ struct Gzip : boost::noncopyable {
 
   Step step(std::span<char>& in, std::span<char>& out) {
     const int code = decode_with(stream, in, out, [](z_stream* self) { return inflate(self, Z_NO_FLUSH); });
-    return code == Z_STREAM_END ? Step::finished : code == Z_OK || code == Z_BUF_ERROR ? Step::going : Step::damaged;
+    return code == Z_STREAM_END                  ? Step::finished
+           : code == Z_OK || code == Z_BUF_ERROR ? Step::going
+                                                 : Step::damaged;
   }
 };
 

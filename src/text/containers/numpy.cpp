@@ -68,9 +68,7 @@ class NumpyArray {
     return *number;
   }
 
-  [[noreturn]] void fail(std::string_view fault) const {
-    reject("the NumPy array {} {}", name_, fault);
-  }
+  [[noreturn]] void fail(std::string_view fault) const { reject("the NumPy array {} {}", name_, fault); }
 
  private:
   static std::string_view after(std::string_view header, std::string_view key) {
@@ -164,7 +162,10 @@ Bytes open_numpy(Bytes packed, const Wanted& wanted) {
 
 Bytes open_sparse_matrix(const Archive& zip) {
   const std::string layout = NumpyArray(*zip.open("format.npy")).text(0);
-  if (!is_one_of(layout, {"csr", "csc", "coo"}) || (layout == "coo" && !zip.has("row.npy"))) reject("{0} is a SciPy matrix in the layout {1}. Convert it: python3 -c \"import scipy.sparse as s; s.save_npz('graph.npz', s.load_npz('{0}').tocsr())\"",
+  if (!is_one_of(layout, {"csr", "csc", "coo"}) || (layout == "coo" && !zip.has("row.npy")))
+    reject(
+        "{0} is a SciPy matrix in the layout {1}. Convert it: python3 -c \"import scipy.sparse as s; "
+        "s.save_npz('graph.npz', s.load_npz('{0}').tocsr())\"",
         zip.name(), excerpt(layout));
   // CSR and CSC hold, for each row or column, where its entries start; COO holds both ends of each.
   const NumpyArray shape(*zip.open("shape.npy"));
@@ -192,7 +193,9 @@ Bytes open_sparse_matrix(const Archive& zip) {
       ++count;
     }
   }
-  const std::string header = fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n", shape.count(0), shape.count(1), count);
+  const std::string header =
+      fmt::format("%%MatrixMarket matrix coordinate real general zero-based\n{} {} {}\n", shape.count(0),
+                  shape.count(1), count);
   text.insert(text.begin(), header.begin(), header.end());
   return bytes_in_memory(zip.name(), std::move(text), zip.stored_bytes());
 }

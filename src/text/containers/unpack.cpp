@@ -1,6 +1,5 @@
 #include "text/containers/unpack.hpp"
 
-
 #include <algorithm>
 #include <array>
 
@@ -48,9 +47,11 @@ struct Foreign {
 };
 
 constexpr std::string_view kPickle =
-    "a Python pickle, which can run any code and is never opened. If you trust it, load it in Python and save it with networkx.write_graphml, DataFrame.to_csv or scipy.sparse.save_npz";
+    "a Python pickle, which can run any code and is never opened. If you trust it, load it in Python and "
+    "save it with networkx.write_graphml, DataFrame.to_csv or scipy.sparse.save_npz";
 constexpr std::string_view kMatlab =
-    "a MATLAB file. With your matrix's name for A, convert it: python3 -c \"import scipy.io as s; s.mmwrite('graph.mtx', s.loadmat('{0}')['A'])\"";
+    "a MATLAB file. With your matrix's name for A, convert it: python3 -c \"import scipy.io as s; "
+    "s.mmwrite('graph.mtx', s.loadmat('{0}')['A'])\"";
 
 constexpr std::string_view kRWorkspace =
     "an R data file. Convert its first table: Rscript -e \"write.csv(get(load('{0}')[1]), 'table.csv')\"";
@@ -65,31 +66,34 @@ constexpr auto kForeign = std::to_array<Foreign>({
     {{"(lp0\n"}, "", kPickle},
     {{"MATLAB 5.0 MAT"}, ".mat", kMatlab},
     {{"MATLAB 7.3 MAT"},
-        "",
-        "a MATLAB 7.3 file. With your matrix's name for A, convert it: python3 -c \"import h5py, scipy.io as s, scipy.sparse as p; m = h5py.File('{0}')['A']; s.mmwrite('graph.mtx', m[()].T if hasattr(m, 'shape') else p.csc_matrix((m['data'], m['ir'], m['jc']), (m.attrs['MATLAB_sparse'], len(m['jc']) - 1)))\""},
+     "",
+     "a MATLAB 7.3 file. With your matrix's name for A, convert it: python3 -c \"import h5py, scipy.io as s, "
+     "scipy.sparse as p; m = h5py.File('{0}')['A']; s.mmwrite('graph.mtx', m[()].T if hasattr(m, 'shape') "
+     "else p.csc_matrix((m['data'], m['ir'], m['jc']), (m.attrs['MATLAB_sparse'], len(m['jc']) - 1)))\""},
     {{"\xD0\xCF\x11\xE0"},
-            "",
-            "an old or encrypted Excel workbook. Save it as .xlsx without a password, or as CSV"},
+     "",
+     "an old or encrypted Excel workbook. Save it as .xlsx without a password, or as CSV"},
     {{"7z\xBC\xAF"}, "", "a 7-Zip archive. Unpack it"},
     {{"Rar!\x1A"}, "", "a RAR archive. Unpack it"},
     {{"\x04\x22\x4D\x18"}, "", "compressed with lz4. Unpack it"},
     {{"ARROW1\0"sv},
-            "",
-            "an Arrow (Feather) file. Convert it: python3 -c \"import pandas; pandas.read_feather('{0}').to_csv('table.csv')\""},
+     "",
+     "an Arrow (Feather) file. Convert it: python3 -c \"import pandas; "
+     "pandas.read_feather('{0}').to_csv('table.csv')\""},
     {{"ORC\x11"}, ".orc", "an ORC file. Export it as CSV"},
     {{"<stata_dta>"},
-            ".dta",
-            "a Stata file. Convert it: python3 -c \"import pandas; pandas.read_stata('{0}').to_csv('table.csv')\""},
+     ".dta",
+     "a Stata file. Convert it: python3 -c \"import pandas; pandas.read_stata('{0}').to_csv('table.csv')\""},
     {{"SQLite format 3"}, "", "an SQLite database. Export its table as CSV"},
     {{"X\n\0\0\0"sv},
-            ".rds",
-            "an R data file. Convert its table: Rscript -e \"write.csv(readRDS('{0}'), 'table.csv')\""},
+     ".rds",
+     "an R data file. Convert its table: Rscript -e \"write.csv(readRDS('{0}'), 'table.csv')\""},
     {{"RDX2\n"}, ".rda", kRWorkspace},
     {{"RDX3\n"}, ".rdata", kRWorkspace},
     {{"%PDF-"}, "", "a PDF document. Copy its table into a CSV file"},
     {{"\x89HDF"},
-            "",
-            "an HDF5 file, not text. Give a network file alone, without {1}; export any other as CSV"},
+     "",
+     "an HDF5 file, not text. Give a network file alone, without {1}; export any other as CSV"},
     {{"version https://git-lfs"}, "", "a Git LFS pointer, not the data. Fetch it with 'git lfs pull'"},
 });
 
@@ -119,12 +123,13 @@ Bytes unpacked(Bytes bytes, const Wanted& wanted) {
       refuse_if_foreign(*bytes);
       break;
     }
-    if (depth == kMaxContainers) reject("{} is packed more often than the limit of {} times; unpack it",
-                                   bytes->name(), kMaxContainers);
+    if (depth == kMaxContainers)
+      reject("{} is packed more often than the limit of {} times; unpack it", bytes->name(), kMaxContainers);
     bytes = container->open(std::move(bytes), wanted);
   }
-  if (!bytes->member.empty()) reject("cannot open {0}/{1}: {0} is neither a folder, an archive nor a workbook. Check the path",
-                    bytes->name(), bytes->member);
+  if (!bytes->member.empty())
+    reject("cannot open {0}/{1}: {0} is neither a folder, an archive nor a workbook. Check the path",
+           bytes->name(), bytes->member);
   return bytes;
 }
 

@@ -123,7 +123,10 @@ Book read_book(const Archive& zip) {
 std::string iso_date(double days, bool from_1904) {
   const std::int64_t day_of_1970 = from_1904 ? 24107 : 25569;
   const std::time_t time = std::llround(days * 86400) - day_of_1970 * 86400;
-  return fmt::format(fmt::runtime(days < 1 ? "{:%T}" : time % 86400 == 0 ? "{:%F}" : "{:%F %T}"), fmt::gmtime(time));
+  return fmt::format(fmt::runtime(days < 1            ? "{:%T}"
+                                  : time % 86400 == 0 ? "{:%F}"
+                                                      : "{:%F %T}"),
+                     fmt::gmtime(time));
 }
 
 class SheetText : public GeneratedBytes, private XmlReader {
@@ -230,8 +233,8 @@ class SheetText : public GeneratedBytes, private XmlReader {
 
 Bytes open_workbook(const Archive& zip, const std::string& sheet, const Wanted& wanted) {
   const auto book = std::make_shared<const Book>(read_book(zip));
-  if (book->names_and_relations.size() > kMaxSheets) reject("{} has more sheets than the limit of {}; save the one you need alone",
-                                 zip.name(), kMaxSheets);
+  if (book->names_and_relations.size() > kMaxSheets)
+    reject("{} has more sheets than the limit of {}; save the one you need alone", zip.name(), kMaxSheets);
   std::vector<std::string> names;
   std::vector<std::string> parts;
   std::uint64_t expanded = 0;
