@@ -27,6 +27,9 @@ struct NetworkRules {
   bool sum_repeats = false;      ///< under capped, repeated rows add up, as under normalized and scaled
   bool directed = false;         ///< each row is one arc, from its first id to its second
   bool allow_truncated = false;  ///< a file may have fewer rows than it states
+  /// For ids that look respelled or missing: "keep" them as they are, or also "merge" the likes of Bob and
+  /// bob, or 12.0 and 12. Empty: they are an InputError.
+  std::string odd_ids;
 };
 
 /// Text files to read. Only `graph` is required; formats and columns are detected when empty. `graph` and

@@ -45,6 +45,7 @@ enum class Option {
   layout,
   encoding,
   allow_truncated,
+  odd_ids,
   unknown_ids,
   model,
   activation,

@@ -205,6 +205,10 @@ Section network_input() { return {"Network", {
   {.id = Option::allow_truncated, .name = "allow-truncated", .field = field(AT(rules.allow_truncated)),
    .commands = kReading, .traits = kText, .travels = with_plan,
    .help = "Take the rows that are there, though a file states more"},
+  {.id = Option::odd_ids, .name = "odd-ids", .value = "keep|merge", .field = field(AT(rules.odd_ids)),
+   .commands = kReading, .traits = kText, .travels = with_plan, .suggested = "keep merge",
+   .help = "For ids that look respelled or missing: take them as they are, or also make one of the likes of Bob and "
+           "bob, or 12.0 and 12"},
   {.id = Option::user_names, .name = "user-names", .value = "FILE", .field = field(AT(files.user_names)),
    .commands = kReading, .traits = kText | T::input, .travels = with_plan,
    .help = "Rows of 'user name': names to show in results"},
