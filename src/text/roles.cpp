@@ -210,8 +210,8 @@ class Binder {
       // Without a header, a column that the first rows lack is missed at its line.
       if (candidates.empty() && has_header) ask(fmt::format("it has no column for the {}", noun));
       if (need == Role::required && has_header && is_narrow && holds == Role::ids)
-        std::ranges::stable_partition(
-            candidates, [&](std::size_t other) { return !names_an_attribute(table_.heading(other)); });
+        std::stable_partition(candidates.begin(), candidates.end(),
+                              [&](std::size_t other) { return !names_an_attribute(table_.heading(other)); });
       const std::size_t column = candidates.empty() ? std::max(role, contents_.size()) : candidates[0];
       const bool says_otherwise =
           has_header && holds != Role::anything &&
