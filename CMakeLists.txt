@@ -61,7 +61,8 @@ function(amphib_module name)
   endif()
   if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
     return()
-  elseif(name STREQUAL support OR (arg_COLD AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13))
+  elseif(name STREQUAL support OR
+      (arg_COLD AND NOT CMAKE_BUILD_TYPE STREQUAL Debug AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13))
     # Newer versions of GCC refuse a header that was precompiled at another level of optimization.
     target_precompile_headers(amphib_${name} PRIVATE ${common_headers})
   else()

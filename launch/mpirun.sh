@@ -10,6 +10,7 @@ export PRTE_MCA_plm_ssh_agent=false # one machine needs no ssh, and may have non
 # Jobs of Open MPI 4 that share this folder race to make and remove it.
 export OMPI_MCA_orte_top_session_dir=${TMPDIR:-/tmp}/ompi.$UID.$$
 # Containers often forbid the cross-process copy, and probing for GPUs and network adapters only costs time.
+export HWLOC_COMPONENTS=${HWLOC_COMPONENTS:--linuxio}
 export HWLOC_PLUGINS_BLACKLIST=${HWLOC_PLUGINS_BLACKLIST:-hwloc_gl,hwloc_opencl,hwloc_pci}
 export OMPI_MCA_btl_vader_single_copy_mechanism=${OMPI_MCA_btl_vader_single_copy_mechanism:-none}
 export OMPI_MCA_smsc=${OMPI_MCA_smsc:-^cma}

@@ -11,7 +11,7 @@ target_precompile_headers(amphib_test_main PRIVATE ${common_headers} <gmock/gmoc
 
 set(AMPHIB_SKIPPED_TESTS "" CACHE STRING "Unit tests to leave out, as in --gtest_filter")
 # Tests run side by side, and may have more ranks and threads than there are cores, so none may spin.
-set(without_spinning OMPI_MCA_mpi_yield_when_idle=1)
+set(without_spinning OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1)
 set(mpi_suites Mpi*:*/Mpi*)
 
 # Makes one program of the calling folder's sources, and deals its tests into SHARDS. Suites whose names start
@@ -48,6 +48,9 @@ function(amphib_tests name)
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
+if(CMAKE_BUILD_TYPE STREQUAL Debug AND NOT AMPHIB_FUZZ)
+  list(FILTER folders EXCLUDE REGEX "/(benchmarks|fuzz)/CMakeLists.txt$")  # which no test runs
+endif()
 foreach(folder IN LISTS folders)
   cmake_path(GET folder PARENT_PATH folder)
   add_subdirectory(${folder})

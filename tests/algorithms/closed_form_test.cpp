@@ -1,4 +1,4 @@
-// Whole runs on networks of thousands of users whose optimum has a closed form.
+// Whole runs on networks of over a thousand users whose optimum has a closed form.
 //
 // Each is made of separate groups. A group's leader reaches each other member with one probability, only
 // leaders can be seeded, and each provider reaches its own leaders. In a ring everyone reaches everyone, so
@@ -30,7 +30,10 @@ struct Groups {
     for (int group = 0; group < 40; ++group) {
       const bool is_ring = shape == Shape::rings || (shape == Shape::one_giant_ring && group < 4);
       if (shape == Shape::one_giant_ring && group > 0 && group < 4) continue;
-      const int size = shape == Shape::one_giant_ring && is_ring ? 2500 : dice.between(20, 150);
+      // The giant ring holds nearly half of all users.
+      const int size = shape != Shape::one_giant_ring ? dice.between(20, 150)
+                       : is_ring                      ? 600
+                                                      : dice.between(5, 35);
       const double arc = is_ring ? 1 : shape == Shape::faint_stars ? 0.03 : 0.3 + 0.7 * dice.unit();
       const int leader = std::exchange(tiny.users, tiny.users + size);
       for (int member = 1; member < size; ++member)

@@ -131,7 +131,7 @@ TEST(MpiSweep, ResumesToTheAnswersOfOneProcess) {
 }
 
 TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
-  const TinyNetwork tiny = skewed_network(13, 100, 400, 20, 400);
+  const TinyNetwork tiny = skewed_network(13, 30, 120, 6, 120);
   const Network network = tiny.build(world_context());
   SolveOptions for_sum{.campaign = {.budget = 60}};
   for (int user = 0; user < tiny.users; ++user)

@@ -18,10 +18,10 @@ SCENARIOS = 4
 SEED_USERS = 50
 
 
-def planted_graph(draw, users=USERS):
+def planted_graph(draw):
     """Sorted by source. A few users have many followers, and probabilities are uneven."""
-    sources = numpy.sort((users * draw.random(users * ARCS_PER_USER) ** 2).astype(numpy.int64))
-    targets = draw.integers(users, size=len(sources))
+    sources = numpy.sort((USERS * draw.random(USERS * ARCS_PER_USER) ** 2).astype(numpy.int64))
+    targets = draw.integers(USERS, size=len(sources))
     probabilities = draw.choice([0.01, 0.05, 0.18], size=len(sources))
     return sources, targets, probabilities
 
@@ -78,9 +78,11 @@ def logs_to_halve(folder):
     with gzip.open(data / "logs/lastfm/actions.tsv.gz", "rt") as file:
         rows = [row.split() for row in file]
     yield "lastfm", data / "raw/hetrec-lastfm/user_friends.dat", rows[1:]
-    # So few items that a half gives an arc only a few trials.
+    # One user in ten is persuasive, whatever their degree, and a half gives each arc only a few trials.
     draw, users = numpy.random.default_rng(1), 2000
-    graph = planted_graph(draw, users)
+    sources = numpy.arange(users).repeat(ARCS_PER_USER)
+    persuasion = draw.choice([0.03] * 9 + [0.5], size=users)
+    graph = sources, draw.integers(users, size=len(sources)), persuasion[sources]
     with (folder / "graph.tsv").open("w") as file:
         write_rows(file, numpy.column_stack(graph[:2]))
     yield "sparse", folder / "graph.tsv", numpy.vstack([*cascades(draw, graph, numpy.arange(150), users)])

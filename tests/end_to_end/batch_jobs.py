@@ -14,7 +14,7 @@ GENERATE = "generate --users 500 --arcs 5e3 --providers 40 --links 4e3 --exponen
 JOBS = {name: f"solve network.h5 {options}".split() for name, options in {
     "aim": "--providers 3 --users 10 --algorithm aim --alpha 2",
     "aim0": "--providers 3 --users 100 --algorithm aim0 --epsilon 0.06",
-    "certified": "--providers 3 --users 100",
+    "certified": "--providers 2 --users 100",
     "branching": "--providers 2 --users 50 --target-ratio 0.87",
 }.items()}
 SOLVE = JOBS["certified"]
