@@ -7,7 +7,6 @@
 #include "learn/action_log.hpp"
 #include "learn/influence.hpp"
 #include "learn/network_rows.hpp"
-#include "learn/window.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
 #include "options/option.hpp"
@@ -103,7 +102,7 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
 
 }  // namespace
 
-void validate(const LearnOptions& options) { static_cast<void>(Window(options.window)); }
+void validate(const LearnOptions& options) { window_length(options.window, false, 0, ignore_notice); }
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {

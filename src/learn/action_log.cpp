@@ -9,7 +9,6 @@
 #include <tuple>
 #include <utility>
 
-#include "learn/window.hpp"
 #include "options/option.hpp"
 #include "support/random.hpp"
 
@@ -103,8 +102,9 @@ ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& op
     return a.time != b.time ? a.time < b.time : std::tie(a.user, a.provider) < std::tie(b.user, b.provider);
   });
 
-  const LogClock clock{draft.has_dates, rows[rows.size() / 2].time};
-  if (clock.typical_time >= kLeastUnixTime && rows[0].time <= 0) {
+  const double median_time = rows[rows.size() / 2].time;
+  const double window = window_length(options.window, draft.has_dates, median_time, notify);
+  if (median_time >= kLeastUnixTime && rows[0].time <= 0) {
     notify(fmt::format(
         "{}: {} of its times lie before 1970, and count as the earliest; remove those that mean 'unknown'",
         draft.origin, std::ranges::upper_bound(rows, 0, {}, &LogRow::time) - rows.begin()));
@@ -116,7 +116,7 @@ ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& op
   const Buffer<LogRow> adoptions = without_repeats(std::move(rows), users.size(), summary.items);
   summary.adoptions = adoptions.size();
   summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.adoptions;
-  Lists<Event> events = events_of(adoptions, summary.items, Window(options.window).length_in(clock, notify));
+  Lists<Event> events = events_of(adoptions, summary.items, window);
   summary.through_providers = std::ranges::count_if(events.values, &Event::through_provider);
 
   ActionLog log{Timeline::of(std::move(events), users.size()), summary, std::move(draft.providers)};

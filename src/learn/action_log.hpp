@@ -25,6 +25,11 @@ struct ActionLog {
 /// `options.unknown_ids` does not allow that many of them.
 ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, const Notify& notify);
 
+/// Numbers from here on are taken for Unix times: March 1973, in seconds.
+constexpr double kLeastUnixTime = 1e8;
+/// LearnOptions::window in the unit of a log's times. Throws InputError if it is open what was meant.
+double window_length(const std::string& text, bool has_dates, double median_time, const Notify& notify);
+
 /// Replaces the provider layer by one with the links that it has and those that the log shows, with
 /// probabilities fitted to those items.
 void fit_links(const ActionLog& log, const Items& items, NetworkData& network);

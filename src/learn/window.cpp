@@ -1,11 +1,9 @@
-#include "learn/window.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <optional>
 
-#include "amphib/error.hpp"
+#include "learn/action_log.hpp"
 #include "options/option.hpp"
 #include "text/words.hpp"
 
@@ -25,8 +23,8 @@ std::optional<double> seconds_in(std::string_view unit) {
 
 }  // namespace
 
-Window::Window(const std::string& text) {
-  if (text.empty()) return;
+double window_length(const std::string& text, bool has_dates, double median_time, const Notify& notify) {
+  if (text.empty()) return HUGE_VAL;
   const std::size_t end_of_number = text.find_last_of("0123456789") + 1;
   const std::string unit = lowercase(trimmed(text.substr(end_of_number)));
   const std::optional<double> number = parse_number(text.substr(0, end_of_number));
@@ -37,35 +35,30 @@ Window::Window(const std::string& text) {
         "not '{}'",
         Option::window, text));
   }
-  length_ = *number * *scale;
-  is_in_seconds_ = !unit.empty();
-}
-
-double Window::length_in(const LogClock& log, const Notify& notify) const {
-  if (std::isinf(length_)) return length_;
-  if (log.has_dates && !is_in_seconds_) {
+  const double length = *number * *scale;
+  if (has_dates && unit.empty()) {
     throw InputError(
-        fmt::format("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length_, Option::window));
+        fmt::format("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length, Option::window));
   }
-  if (log.has_dates || !is_in_seconds_) return length_;
+  if (has_dates || unit.empty()) return length;
 
   // A spreadsheet's dates from 1970 to 2064 are these numbers of days.
-  if (log.typical_time >= 25569 && log.typical_time < 60000) {
+  if (median_time >= 25569 && median_time < 60000) {
     throw InputError(
         fmt::format("times such as {} may count seconds, or days as in a spreadsheet. Give {} as a plain "
                     "number in their unit",
-                    log.typical_time, Option::window));
+                    median_time, Option::window));
   }
-  if (log.typical_time < kLeastUnixTime) {
+  if (median_time < kLeastUnixTime) {
     notify(fmt::format(
         "times such as {} were taken for seconds; if they count steps, or days as in a spreadsheet, "
         "give {} in that unit, as a plain number",
-        log.typical_time, Option::window));
+        median_time, Option::window));
   }
   // From 1973 to 5138, a Unix time shows by its size whether it counts seconds, milliseconds or less.
   double ticks_per_second = 1;
-  while (log.typical_time / ticks_per_second >= 1000 * kLeastUnixTime) ticks_per_second *= 1000;
-  return length_ * ticks_per_second;
+  while (median_time / ticks_per_second >= 1000 * kLeastUnixTime) ticks_per_second *= 1000;
+  return length * ticks_per_second;
 }
 
 }  // namespace amphib::learning

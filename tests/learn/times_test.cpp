@@ -5,9 +5,9 @@
 #include <fstream>
 
 #include "amphib/error.hpp"
+#include "learn/action_log.hpp"
 #include "learn/dates.hpp"
 #include "learn/log_reader.hpp"
-#include "learn/window.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -112,7 +112,7 @@ TEST(Logs, AreAskedAboutWhenInDoubt) {
 }
 
 double window_at(const char* text, double typical_time, bool has_dates = false) {
-  return Window(text).length_in({.has_dates = has_dates, .typical_time = typical_time}, ignore_notice);
+  return window_length(text, has_dates, typical_time, ignore_notice);
 }
 
 TEST(Windows, AUnitFollowsTheLogsClock) {
@@ -123,7 +123,7 @@ TEST(Windows, AUnitFollowsTheLogsClock) {
   EXPECT_EQ(window_at("3", kMidnight * 1e3), 3);
   EXPECT_THROW(window_at("30", kMidnight, true), InputError);
   for (const char* text : {"0", "-1d", "d", "3 fortnights", "nan"})
-    EXPECT_THROW(Window{text}, InputError) << text;
+    EXPECT_THROW(window_at(text, kMidnight), InputError) << text;
 }
 
 }  // namespace
