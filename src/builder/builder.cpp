@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "amphib/error.hpp"
+#include "builder/id_spelling.hpp"
 #include "builder/plausibility.hpp"
 #include "builder/sorted_rows.hpp"
 #include "builder/weighting.hpp"
@@ -28,11 +29,14 @@ class Builder {
 
   NetworkSize build(const NetworkRules& rules) {
     settle_rules(rules);
+    rules_ = rules;
+    draft_.users.merges_spellings = draft_.providers.merges_spellings = rules.odd_ids == "merge";
     ids_.users = number_users(ranks_, draft_, notify_);
+    check_ids(ids_.users, "users");
     size_.users = ranks_.broadcast_value(ids_.users.size());
     check_direction(ranks_, draft_.arcs, questions_);
-    // Only links may raise another, and sorting may take long.
-    if (ranks_.broadcast_value(draft_.links.empty() || draft_.links.orientation_is_stated)) ask_questions();
+    // Only links and repeated values may raise another, and sorting may take long.
+    if (ranks_.broadcast_value(draft_.links.empty() && !arc_rule_.reads_values())) ask_questions();
 
     ranks_.on_coordinator([&] {
       const std::uint64_t draws =
@@ -72,6 +76,10 @@ class Builder {
                                  rules.directed || rules.reverse;
   }
 
+  void check_ids(const IdTable& ids, std::string_view kind) {
+    if (rules_.odd_ids.empty()) ranks_.on_coordinator([&] { check_id_spellings(ids, kind, questions_); });
+  }
+
   void ask_questions() {
     ranks_.on_coordinator([&] {
       const Questions questions = std::exchange(questions_, {});
@@ -99,8 +107,12 @@ class Builder {
     const bool doubled = !ranks_.any(draft_.arcs.has_directed_rows());
     SortedRows<Arc> arcs = sorted<Arc>(draft_.arcs, Layer::social, size_.users);
     size_.arcs = arcs.size();
-    ranks_.on_coordinator(
-        [&] { report_dropped_rows(draft_.arcs, arcs.dropped(), doubled, ids_.users, ids_.users, notify_); });
+    ranks_.on_coordinator([&] {
+      report_dropped_rows(
+          draft_.arcs, arcs.dropped(), doubled, ids_.users, ids_.users,
+          rules_.arc_probability.empty() ? std::optional(Option::arc_probability) : std::nullopt, notify_,
+          questions_);
+    });
     if (!ranks_.any(!draft_.links.empty())) return hand_on_graph(arcs);
     link_rule_.reads_values() ? build_with<Link<UserId>>(arcs) : build_with<UserId>(arcs);
   }
@@ -108,15 +120,20 @@ class Builder {
   template <class Entry, class Arc>
   void build_with(SortedRows<Arc>& arcs) {
     ids_.providers = number_providers(ranks_, draft_, notify_);
+    check_ids(ids_.providers, "providers");
     size_.providers = ranks_.broadcast_value(ids_.providers.size());
     SortedRows<Entry> links = sorted<Entry>(draft_.links, Layer::provider, size_.providers);
     size_.links = links.size();
     ranks_.on_coordinator([&] {
-      report_dropped_rows(draft_.links, links.dropped(), false, ids_.providers, ids_.users, notify_);
+      report_dropped_rows(
+          draft_.links, links.dropped(), false, ids_.providers, ids_.users,
+          rules_.link_probability.empty() ? std::optional(Option::link_probability) : std::nullopt, notify_,
+          questions_);
     });
     hand_on_graph(arcs);
     hand_on_links(links);
-    ranks_.on_coordinator([&] { roles_->check_links_fit_graph(ids_, draft_.links, notify_, questions_); });
+    ranks_.on_coordinator(
+        [&] { roles_->check_links_fit_graph(ids_, draft_.links, !rules_.odd_ids.empty(), questions_); });
   }
 
   template <class Arc>
@@ -175,6 +192,7 @@ class Builder {
   const TakeSlice& take_;
   const Notify& notify_;
   const Notify& on_question_;
+  NetworkRules rules_;
   ProbabilityRule arc_rule_;
   ProbabilityRule link_rule_;
   std::uint64_t seed_ = 0;

@@ -36,13 +36,13 @@ IdTable make_table(const Communicator& ranks, DraftIds ids, std::vector<KeyColum
   Scratch& scratch = home != nullptr ? *home : unlimited;
   Keys keys{std::move(columns), std::move(ids.declared)};
   std::vector<KeyPair> united;
-  ranks.on_coordinator([&] { united = unite_normal_forms(ids.pool, kind, notify); });
+  ranks.on_coordinator([&] { united = unite_spellings(ids.pool, kind, ids.merges_spellings, notify); });
   unite_keys(ranks, std::move(united), keys);
   IdTable table = number_ids(ranks, std::move(ids.pool), std::move(keys), scratch, ids_of(kind));
 
   ranks.on_coordinator([&] {
     ids.claim_declared(0);
-    check_id_spellings(table, kind, notify);
+
     const std::uint64_t held = table.numbers.size_bytes() + bytes_of(table.texts);
     if (!ids.names.empty()) scratch.claim(ids_of(kind), held + kBytesToNameAnId * table.size());
     const std::size_t named = attach_names(table, ids.names);

@@ -53,16 +53,19 @@ struct Overlap {
   double share() const { return static_cast<double>(in_graph) / static_cast<double>(ids); }
 };
 
-/// Where both sides are numbered from 1, both overlap the graph; then only their sizes tell them apart.
-bool look_swapped(Overlap providers, Overlap users) {
+/// Where both sides are numbered from 1, both overlap the graph; then only their sizes tell them apart,
+/// and a few rows must show it clearly.
+bool look_swapped(Overlap providers, Overlap users, std::uint64_t rows) {
   if (providers.share() > 0.5 && users.share() < 0.5) return providers.in_graph > users.in_graph;
-  return providers.share() >= 0.9 && providers.ids > users.ids;
+  return providers.share() >= 0.9 && providers.ids > users.ids &&
+         (rows >= kLeastRowsToDoubt || providers.ids >= 2 * std::max<std::size_t>(users.ids, 2));
 }
 
 }  // namespace
 
 void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled, const IdTable& from,
-                         const IdTable& to, const Notify& notify) {
+                         const IdTable& to, std::optional<Option> open_rule, const Notify& notify,
+                         Questions& questions) {
   if (doubled) {
     dropped.repeats /= 2;
     dropped.conflicts /= 2;
@@ -75,13 +78,16 @@ void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled,
     what += (what.empty() ? "" : " and ") + repeats;
   }
   if (!what.empty()) notify(fmt::format("{}: dropped {}", rows.origin(), what));
-  if (dropped.conflicts > 0) {
-    notify(fmt::format(
-        "{}: {} had different values, such as '{}' to '{}'. The largest value of each pair was kept, "
-        "since only a rule for weights adds them up",
-        rows.origin(), counted(dropped.conflicts, "repeated row"), from.id(dropped.first_conflict.from),
-        to.id(dropped.first_conflict.to)));
-  }
+  if (dropped.conflicts == 0) return;
+  const std::string finding =
+      fmt::format("{}: {} had different values, such as '{}' to '{}'", rows.origin(),
+                  counted(dropped.conflicts, "repeated row"), from.id(dropped.first_conflict.from),
+                  to.id(dropped.first_conflict.to));
+  if (!open_rule) return notify(finding + "; the largest of each pair was kept");
+  questions.push_back(
+      fmt::format("{}. Add {} to keep the largest of each pair, or {} to add them up as weights", finding,
+                  Setting{*open_rule, "file"},
+                  Setting{*open_rule, open_rule == Option::arc_probability ? "normalized" : "scaled"}));
 }
 
 void check_direction(const Communicator& ranks, RowList& arcs, Questions& questions) {
@@ -116,7 +122,7 @@ void UserRoles::note_links(std::span<const Link<UserId>> links) {
   for (const Link<UserId>& link : links) has_link_[index_of(link.to)] = true;
 }
 
-void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList& links, const Notify& notify,
+void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList& links, bool keeps_odd_ids,
                                       Questions& questions) const {
   if (!has_arcs_) return;
   Overlap users;
@@ -133,21 +139,22 @@ void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList&
     if (user && has_arc_[*user]) ++providers.in_graph;
   }
 
-  if (look_swapped(providers, users)) {
-    std::string doubt = fmt::format(
+  if (look_swapped(providers, users, links.size())) {
+    questions.push_back(fmt::format(
         "{}: the columns look swapped. They give {} and {}, and {} of those providers are users of the "
         "graph. "
         "Add {} if rows are 'user provider', or {} if they are 'provider user'",
         links.origin(), counted(providers.ids, "provider"), counted(users.ids, "user"), providers.in_graph,
         Setting{Option::link_columns, links.values().any() ? "2,1,3" : "2,1"},
-        Setting{Option::link_columns, links.values().any() ? "1,2,3" : "1,2"});
-    links.size() < kLeastRowsToDoubt ? notify(doubt) : questions.push_back(std::move(doubt));
-  } else if (users.share() < 0.5) {
-    notify(fmt::format(
-        "{}: {} of its {} are missing from the graph, such as '{}', and influence nobody. Check that "
-        "both files use the same ids (copies of a data set are often renumbered), and check {}",
+        Setting{Option::link_columns, links.values().any() ? "1,2,3" : "1,2"}));
+  } else if (!keeps_odd_ids &&
+             2 * users.in_graph < std::min<std::size_t>(users.ids, std::ranges::count(has_arc_, true))) {
+    // Links that hold most users of the graph have its ids, however many more they hold.
+    questions.push_back(fmt::format(
+        "{}: {} of its {} are missing from the graph, such as '{}'. Check that both files use the same ids "
+        "(copies of a data set are often renumbered), and check {}. If those users have no arcs, add {}",
         links.origin(), users.ids - users.in_graph, counted(users.ids, "user"), network.users.id(stranger),
-        Option::link_columns));
+        Option::link_columns, Setting{Option::odd_ids, "keep"}));
   }
 }
 

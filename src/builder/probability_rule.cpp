@@ -134,6 +134,8 @@ bool draws_probabilities(const NetworkRules& rules) {
 void check_rules(const NetworkRules& rules) {
   const auto arcs = ProbabilityRule::for_arcs(rules.arc_probability);
   const auto links = ProbabilityRule::for_links(rules.link_probability);
+  if (!rules.odd_ids.empty() && rules.odd_ids != "keep" && rules.odd_ids != "merge")
+    throw InputError(fmt::format("{} must be keep or merge, not '{}'", Option::odd_ids, rules.odd_ids));
   if (rules.directed && rules.undirected)
     throw InputError(fmt::format("give {} or {}, not both", Setting{Option::directed, true},
                                  Setting{Option::undirected, true}));

@@ -248,8 +248,8 @@ def test_an_incidence_matrix_is_sent_to_the_links(amphib, text, links):
     amphib.write("table.txt", text)
     amphib.write("graph.txt", "a b\n")
     assert "give it as --links" in amphib.error("info", "--graph", "table.txt")
-    assert set(listing(amphib, "--graph", "graph.txt", "--links", "table.txt").links) == set(map(tuple,
-                                                                                                 links))
+    found = listing(amphib, "--graph", "graph.txt", "--links", "table.txt", "--odd-ids", "keep")
+    assert set(found.links) == set(map(tuple, links))
 
 
 def test_rival_value_columns_are_asked_about(amphib):

@@ -7,14 +7,12 @@
 #include <array>
 #include <cmath>
 #include <cstdlib>
-#include <fstream>
 #include <sstream>
 
 #include "amphib/error.hpp"
 #include "builder/builder.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/network_text.hpp"
-#include "scratch.hpp"
 #include "soundness.hpp"
 
 namespace amphib::testing {
@@ -26,9 +24,15 @@ void read_network(const std::string& text, const std::string& format, bool as_li
   constexpr std::array kArcRules{"", "normalized", "capped", "trivalency", "file"};
   constexpr std::array kLinkRules{"", "scaled", "", "uniform", "file"};
   const std::size_t choice = text.size();
-  const NetworkRules rules{
-      choice % 3 == 0, false, as_links ? "" : kArcRules[choice % 5], kLinkRules[choice % 5], 1, false, false,
-      choice % 2 == 0};
+  const NetworkRules rules{choice % 3 == 0,
+                           false,
+                           as_links ? "" : kArcRules[choice % 5],
+                           kLinkRules[choice % 5],
+                           1,
+                           false,
+                           false,
+                           choice % 2 == 0,
+                           choice % 11 == 0 ? "merge" : ""};
   const std::string columns = kColumns[choice % kColumns.size()];
   const NetworkFiles files = as_links ? NetworkFiles{"other", "input", "edges", format, "", columns}
                                       : NetworkFiles{"input", "other", format, "edges", columns, ""};
@@ -45,26 +49,24 @@ void require_ids(const std::vector<std::string>& ids) {
 }
 
 void read_side_files(const std::string& text) {
-  static const Scratch scratch;
-  std::ofstream(scratch.path, std::ios::binary) << text;
+  const auto open = [&] { return bytes_in_memory("input", text); };
   allow_refusal([&] {
-    for (const auto& [id, name] : read_names(LineReader(scratch.path))) {
+    for (const auto& [id, name] : read_names(LineReader(open(), ignore_notice))) {
       require(!id.empty() && is_utf8(id) && is_utf8(name), "ids and names are UTF-8");
     }
   });
-  allow_refusal([&] { require_ids(read_ids(open_bytes(scratch.path), Side::providers, ignore_notice)); });
+  allow_refusal([&] { require_ids(read_ids(open(), Side::providers, ignore_notice)); });
   allow_refusal([&] {
-    for (const IdValue& entry :
-         read_id_values(open_bytes(scratch.path), Side::users, "cost", ignore_notice)) {
+    const char* meaning = text.size() % 2 == 0 ? "cost" : "value";
+    for (const IdValue& entry : read_id_values(open(), Side::users, meaning, ignore_notice)) {
       require(is_utf8(entry.id) && std::isfinite(entry.value) && entry.value >= 0, "a cost is sound");
     }
   });
   allow_refusal([&] {
-    for (const auto& [user, segment] : read_segments(open_bytes(scratch.path), "", ignore_notice))
-      require_ids({user, segment});
+    for (const auto& [user, segment] : read_segments(open(), "", ignore_notice)) require_ids({user, segment});
   });
   allow_refusal([&] {
-    const Plan plan = read_plan_table(LineReader(scratch.path));
+    const Plan plan = read_plan_table(LineReader(open(), ignore_notice));
     require_ids(plan.providers);
     require_ids(plan.users);
   });

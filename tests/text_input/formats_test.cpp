@@ -286,7 +286,27 @@ TEST(Json, MapsUsersToProvidersUnlessToldOtherwise) {
   const std::string map = R"({"a": {"p": 0.5}, "c": {}})";
   EXPECT_EQ(read({"a b\n", map}).links, Strings{"p>a 0.5"});
   EXPECT_EQ(read({"a b\n", map}).users, (Strings{"a", "b", "c"}));
-  EXPECT_EQ(read({"a b\n", map, {.link_columns = "1,2"}}).links, Strings{"a>p 0.5"});
+  EXPECT_EQ(read({"a b\n", map, {.link_columns = "1,2"}, {.odd_ids = "keep"}}).links, Strings{"a>p 0.5"});
+}
+
+TEST(Json, AsksWhetherAGridWithoutHeadingsIsATableOrAMap) {
+  for (const char* text : {R"({"who": {"0": 1, "1": 2, "2": 3}, "whom": {"0": 2, "1": 3, "2": 4}})",
+                           R"({"who": [1, 2, 3], "whom": [2, 3, 4]})"}) {
+    EXPECT_THAT(error_of({text}), AllOf(HasSubstr("a table, or a map"), HasSubstr("--graph-columns 1,2")));
+    const auto arcs = [&](const char* columns) {
+      return read({.graph = text, .options = {.graph_columns = columns}, .rules = {.arc_probability = "wc"}})
+          .arcs;
+    };
+    EXPECT_EQ(arcs("who,whom"), (Strings{"1>2", "2>3", "3>4"}));
+    EXPECT_EQ(arcs("1,2").size(), 6);
+  }
+}
+
+TEST(Delimited, ListsOfIdsAndTablesOfNodesAreCertainOrAQuestion) {
+  EXPECT_EQ(read({"1 2 3 4\n2 3\n3 1\n4 1\n"}).arcs.size(), 6);
+  EXPECT_THAT(error_of({"1 2 3 9\n2 3\n3 1\n4 1\n"}), HasSubstr("adjacency (an id, then"));
+  EXPECT_THAT(error_of({"name,town\nann,Oslo\nbob,Rome\ncy,Oslo\n"}), HasSubstr("table of nodes"));
+  EXPECT_EQ(read({"name,knows\n1,2\n2,3\n3,4\n"}).arcs.size(), 3);
 }
 
 TEST(Json, MessagesAreUtf8WhateverTheFileHolds) {

@@ -112,10 +112,11 @@ TEST_F(RealFiles, SnapDownloads) {
   EXPECT_EQ(counts(load({"raw/email-Enron/email-Enron.txt.gz"})), (Counts{36692, 367662, 0, 0}));
   EXPECT_EQ(counts(load({"raw/brightkite/loc-brightkite_edges.txt.gz"})), (Counts{58228, 428156, 0, 0}));
   const NetworkSize communities =
-      load({"instances/youtube/graph.tsv.gz", "raw/youtube-communities/com-youtube.all.cmty.txt"}).size();
+      load({"instances/youtube/graph.tsv.gz", "raw/youtube-communities/com-youtube.all.cmty.txt"},
+           {.odd_ids = "keep"})
+          .size();
   EXPECT_EQ(communities.providers, 16386);
   EXPECT_EQ(communities.links, 129202);
-  EXPECT_THAT(notices_, HasSubstr("missing from the graph"));
 }
 
 TEST_F(RealFiles, BlogCatalogNeedsTwoOptionsAndSaysSo) {

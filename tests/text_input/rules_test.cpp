@@ -12,7 +12,6 @@ namespace {
 
 using ::testing::AllOf;
 using ::testing::HasSubstr;
-using ::testing::Not;
 
 TEST(Ids, AreTextInOrderOfLengthThenBytes) {
   EXPECT_EQ(read({"7 007\n-3 10\n1000000000000000000 Zoë\n"}).users,
@@ -48,9 +47,10 @@ TEST(Rows, SelfLoopsAndRepeatsAreDroppedAndCounted) {
               HasSubstr("dropped 1 repeated row"));
 }
 
-TEST(Rows, RepeatsWithDifferentValuesKeepTheLargest) {
+TEST(Rows, RepeatsWithDifferentValuesAreAQuestionUntilARuleIsNamed) {
   for (const char* graph : {"a b 0.2\na b 0.7\n", "a b 0.7\na b 0.2\n"}) {
-    const Listing network = read({graph});
+    EXPECT_THAT(error_of({graph}), AllOf(HasSubstr("'a' to 'b'"), HasSubstr("--arc-probability file")));
+    const Listing network = read({.graph = graph, .rules = {.arc_probability = "file"}});
     EXPECT_EQ(network.arcs, Strings{"a>b 0.7"});
     EXPECT_THAT(network.notices, HasSubstr("different values, such as 'a' to 'b'"));
   }
@@ -253,36 +253,41 @@ TEST(Formats, MeanWhatTheirWritersMean) {
 
 TEST(Traps, SwappedLinkColumns) {
   const std::string graph = "1 2\n2 3\n3 4\n";
-  EXPECT_THAT(read({graph, "1 news\n2 news\n3 blog\n"}).notices, HasSubstr("--link-columns 2,1"));
-  EXPECT_THAT(read({graph, "1 1\n2 1\n3 2\n4 2\n"}).notices, HasSubstr("look swapped"));
-  EXPECT_THAT(read({graph, "1 1\n1 2\n2 3\n2 4\n"}).notices, Not(HasSubstr("swapped")));
+  EXPECT_THAT(error_of({graph, "1 news\n2 news\n3 blog\n"}), HasSubstr("--link-columns 2,1"));
+  EXPECT_THAT(error_of({graph, "1 1\n2 1\n3 2\n4 2\n"}), HasSubstr("look swapped"));
+  EXPECT_EQ(read({graph, "1 1\n1 2\n2 3\n2 4\n"}).links.size(), 4);
 }
 
 TEST(Traps, LinkUsersMissingFromTheGraph) {
-  EXPECT_THAT(read({"1 2\n2 3\n", "p 1\np 11\np 12\n"}).notices,
-              HasSubstr("2 of its 3 users are missing from the graph"));
-  EXPECT_THAT(read({"1 2\n2 3\n", "p 1\np 2\np 12\n"}).notices, Not(HasSubstr("missing")));
+  Input input{"1 2\n2 3\n", "p 1\np 11\np 12\n"};
+  EXPECT_THAT(error_of(input),
+              AllOf(HasSubstr("2 of its 3 users are missing from the graph"), HasSubstr("--odd-ids keep")));
+  input.rules.odd_ids = "keep";
+  EXPECT_EQ(read(input).users.size(), 5);
+  EXPECT_EQ(read({"1 2\n2 3\n", "p 1\np 2\np 12\np 13\np 14\n"}).users.size(), 6);
 }
 
-TEST(Traps, IdsThatASpreadsheetRespelled) {
-  for (const std::string id : {"2.0", "1,500", "1.2E+15"}) {
-    EXPECT_THAT(read({"1\t" + id + "\n2\t1\n"}).notices,
-                HasSubstr("'" + id + "', which looks like an id that"));
+TEST(Traps, IdsThatWereRespelledAreAQuestion) {
+  for (const auto& [graph, merged] :
+       std::vector<std::pair<std::string, Strings>>{{"1\t2.0\n2\t1\n", {"1", "2"}},
+                                                    {"1\t1,500\n1500\t1\n", {"1", "1500"}},
+                                                    {"ann,bob\nBob,ann\nBOB,ann\n", {"BOB", "ann"}},
+                                                    {"x,Mary Ann\nMary\u00A0Ann,x\n", {"x", "Mary Ann"}}}) {
+    EXPECT_THAT(error_of({graph}), AllOf(HasSubstr("--odd-ids merge"), HasSubstr("--odd-ids keep"))) << graph;
+    EXPECT_EQ(read({.graph = graph, .rules = {.odd_ids = "merge"}}).users, merged);
+    EXPECT_GT(read({.graph = graph, .rules = {.odd_ids = "keep"}}).users.size(), 2);
   }
-  EXPECT_THAT(read({"1 2\n", "p,1\nNaN,2\n"}).notices,
-              HasSubstr("providers is 'NaN', which may mark a missing"));
-  EXPECT_THAT(read({"ann,bob\nBob,ann\n"}).notices, HasSubstr("'bob' and 'Bob' count as two users"));
-  EXPECT_THAT(read({"x,Mary Ann\nMary\u00A0Ann,x\n"}).notices, HasSubstr("count as two users"));
-  EXPECT_THAT(read({"10.0.0.1\t0704.0001\n0704.0001\t10.0.0.1\n1e5\tAnn\n"}).notices,
-              AllOf(Not(HasSubstr("one of the")), Not(HasSubstr("count as"))));
+  EXPECT_THAT(error_of({"1\t1.2E+15\n2\t1\n"}), HasSubstr("'1.2E+15', which looks like an id that"));
+  EXPECT_THAT(error_of({"1 2\n", "p,1\nNaN,2\n"}), HasSubstr("providers is 'NaN', which may mark a missing"));
+  EXPECT_EQ(read({"10.0.0.1\t0704.0001\n0704.0001\t10.0.0.1\n1e5\tAnn\n1e5\t2.0\n"}).users.size(), 5);
+  EXPECT_THAT(error_of({.graph = "1 2\n", .rules = {.odd_ids = "fold"}}), HasSubstr("keep or merge"));
 }
 
 TEST(Traps, PunctuationTakenForPartOfAnId) {
-  for (const char* graph : {"(1, 2) x\n(2, 3) y\n", "1: 2\n2 3\n", "a -- b\nb -> c\n"}) {
-    EXPECT_THAT(read({graph}).notices, HasSubstr("holds punctuation of the file")) << graph;
-  }
+  for (const char* graph : {"(1, 2) x\n(2, 3) y\n", "1: 2\n2 3\n", "a -- b\nb -> c\n"})
+    EXPECT_THAT(error_of({graph}), HasSubstr("holds punctuation of the file")) << graph;
   EXPECT_THAT(error_of({"(1, 2)\n(2, 3)\n"}), HasSubstr("without brackets"));
-  EXPECT_THAT(read({"[1],Ann (2)\n(,:\n"}).notices, Not(HasSubstr("punctuation")));
+  EXPECT_EQ(error_of({"[1],Ann (2)\n(,:\n"}), "no error");
 }
 
 TEST(FromRows, RefusesWhatNoFileCouldHold) {
