@@ -1,16 +1,13 @@
 #include "data_prep/checkins.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <optional>
 #include <unordered_map>
 
-#include "amphib/error.hpp"
 #include "data_prep/region_index.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
 #include "text/lists.hpp"
@@ -37,7 +34,7 @@ bool has_snap_layout(const TableReader& table) {
 
 /// `in_snap` are the roles' columns in SNAP's layout.
 Binding find_columns(const TableReader& table, Declaration roles, std::string_view in_snap) {
-  if (table.layout().sample.empty()) throw InputError(fmt::format("{} has no rows", table.name()));
+  if (table.layout().sample.empty()) reject("{} has no rows", table.name());
   if (roles.chosen.empty() && has_snap_layout(table)) roles.chosen = split_list(in_snap, ',');
   if (roles.chosen.empty() && roles.roles.size() == 2 && table.header().empty() &&
       table.layout().width == 3 && content_of(table, 2) == Content::numbers)
@@ -112,8 +109,7 @@ Visits read_visits_to_venues(const std::string& path, const std::string& columns
           {position_in(visits.places, table.id(at[1])), position_in(visits.users, table.id(at[0]))});
     }
   }
-  if (visits.all.empty())
-    throw InputError(fmt::format("{}: no row has a venue in column {}", path, at[1] + 1));
+  if (visits.all.empty()) reject("{}: no row has a venue in column {}", path, at[1] + 1);
   if (unknown > 0) text.notify(fmt::format("{}: skipped {} row(s) with no venue", path, unknown));
   return visits;
 }
@@ -145,10 +141,8 @@ Visits read_visits_to_regions(const std::string& path, const std::string& column
                                ? fmt::format(". Latitude and longitude look swapped; try {} {},{},{}",
                                              Option::columns, at[0] + 1, at[2] + 1, at[1] + 1)
                                : "";
-  if (visits.all.empty())
-    throw InputError(fmt::format("{}: no row lies in any of the regions{}", path, hint));
-  if (!hint.empty() && columns.empty())
-    throw InputError(fmt::format("{}: {} rows lie outside every region{}", path, outside, hint));
+  if (visits.all.empty()) reject("{}: no row lies in any of the regions{}", path, hint);
+  if (!hint.empty() && columns.empty()) reject("{}: {} rows lie outside every region{}", path, outside, hint);
   if (read.unknown > 0)
     text.notify(fmt::format("{}: skipped {} row(s) with no location, or with 0,0", path, read.unknown));
   if (read.impossible > 0)

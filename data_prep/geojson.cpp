@@ -1,14 +1,12 @@
 #include "data_prep/geojson.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "text/containers/unpack.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
@@ -25,12 +23,12 @@ constexpr double kFarthestDegree = 361;
 Json parse_file(const std::string& path, const std::string& encoding) {
   const Array<char> bytes = as_utf8(unpacked(open_bytes(path)), encoding)->ByteStream::whole();
   const std::string_view text(bytes.data(), bytes.size());
-  if (!is_utf8(text)) throw InputError(fmt::format("{} is not UTF-8. {}", path, encoding_advice()));
+  if (!is_utf8(text)) reject("{} is not UTF-8. {}", path, encoding_advice());
   try {
     return Json::parse(text);
   } catch (const Json::exception& error) {
     const std::string_view reason = error.what();
-    throw InputError(fmt::format("{} is not GeoJSON: {:.200}", path, reason.substr(reason.find(' ') + 1)));
+    reject("{} is not GeoJSON: {:.200}", path, reason.substr(reason.find(' ') + 1));
   }
 }
 
@@ -50,11 +48,10 @@ Location location_of(const Json& position) {
     throw InputError("its geometry is malformed: a position is [longitude, latitude]");
   }
   const Location location{position[0].get<double>(), position[1].get<double>()};
-  if (std::abs(location.longitude) > kFarthestDegree || std::abs(location.latitude) > kFarthestDegree / 4) {
-    throw InputError(fmt::format(
+  if (std::abs(location.longitude) > kFarthestDegree || std::abs(location.latitude) > kFarthestDegree / 4)
+    reject(
         "[{}, {}] is not a longitude and a latitude; convert the file to WGS 84 (ogr2ogr -t_srs EPSG:4326)",
-        location.longitude, location.latitude));
-  }
+        location.longitude, location.latitude);
   return location;
 }
 
@@ -70,7 +67,7 @@ void add_polygon(const Json& rings, std::vector<Polygon>& polygons) {
 }
 
 void add_polygons(const Json& geometry, std::vector<Polygon>& polygons, std::size_t depth = 0) {
-  if (depth > kMaxNesting) throw InputError(fmt::format("its geometry nests over {} deep", kMaxNesting));
+  if (depth > kMaxNesting) reject("its geometry nests over {} deep", kMaxNesting);
   const Json& type = member(geometry, "type");
   if (type == "Polygon") {
     add_polygon(member(geometry, "coordinates"), polygons);
@@ -91,16 +88,12 @@ std::string name_of(const Json& feature, const std::string& property) {
     if (value->is_null() && lowercase(entry.key()) == lowercase(wanted)) value = &entry.value();
   }
   if (value->is_null() && (property.empty() || property == "id")) value = &member(feature, "id");
-  if (!value->is_string() && !value->is_number()) {
-    throw InputError(fmt::format("it has no property {}; {} chooses among: {:.300}", excerpt(wanted),
-                                 Option::region_property,
-                                 keys.empty() ? "(it has none)" : fmt::to_string(fmt::join(keys, ", "))));
-  }
+  if (!value->is_string() && !value->is_number())
+    reject("it has no property {}; {} chooses among: {:.300}", excerpt(wanted), Option::region_property,
+           keys.empty() ? "(it has none)" : fmt::to_string(fmt::join(keys, ", ")));
   std::string name(trimmed(value->is_string() ? value->get<std::string>() : value->dump()));
-  if (name.empty() || name.size() > kMaxIdBytes || name.find_first_of("\r\n\0", 0, 3) != std::string::npos) {
-    throw InputError(
-        fmt::format("{} cannot be an id; {} chooses another name", excerpt(name), Option::region_property));
-  }
+  if (name.empty() || name.size() > kMaxIdBytes || name.find_first_of("\r\n\0", 0, 3) != std::string::npos)
+    reject("{} cannot be an id; {} chooses another name", excerpt(name), Option::region_property);
   return name;
 }
 
@@ -110,16 +103,15 @@ std::vector<Region> read_regions(const std::string& path, const std::string& pro
                                  const TextOptions& text) {
   const Notify& notify = text.notify;
   Json document = parse_file(path, text.encoding);
-  if (member(document, "type") == "Topology") {
-    throw InputError(fmt::format("{} is TopoJSON; convert it to GeoJSON first, as with topo2geo", path));
-  }
+  if (member(document, "type") == "Topology")
+    reject("{} is TopoJSON; convert it to GeoJSON first, as with topo2geo", path);
   Json features = Json::array();
   if (member(document, "type") == "Feature") {
     features.push_back(std::move(document));
   } else if (member(document, "features").is_array()) {
     features = std::move(document["features"]);
   } else {
-    throw InputError(fmt::format("{} is neither a GeoJSON FeatureCollection nor a Feature", path));
+    reject("{} is neither a GeoJSON FeatureCollection nor a Feature", path);
   }
 
   std::map<std::string, std::vector<Polygon>> by_name;
@@ -136,10 +128,10 @@ std::vector<Region> read_regions(const std::string& path, const std::string& pro
       if (!is_new) repeated_name = region->first;
       std::move(polygons.begin(), polygons.end(), std::back_inserter(region->second));
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}, feature {}: {}", path, at + 1, error.message()));
+      reject("{}, feature {}: {}", path, at + 1, error.message());
     }
 
-  if (by_name.empty()) throw InputError(fmt::format("{} has no Polygon or MultiPolygon feature", path));
+  if (by_name.empty()) reject("{} has no Polygon or MultiPolygon feature", path);
   if (without_area > 0) notify(fmt::format("{}: skipped {} feature(s) with no area", path, without_area));
   if (!repeated_name.empty()) {
     notify(fmt::format("{}: features with one name, such as {}, are one provider; {} can tell them apart",

@@ -1,29 +1,23 @@
 #include "data_prep/low_rank_links.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 
-#include "amphib/error.hpp"
 #include "data_prep/distinct_draws.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 
 namespace amphib::data_prep {
 
 void LowRankLinks::validate(std::uint64_t rank, std::uint64_t providers, std::uint64_t links,
                             Option links_option) {
   if (providers == 0)
-    throw InputError(fmt::format("{} is that of a provider layer; give {} and {}", Option::rank,
-                                 Option::providers, Option::links));
-  if (links % providers != 0) {
-    throw InputError(fmt::format(
-        "with {} all {} providers reach the same users, so {} must be a multiple of that, such as {}",
-        Option::rank, providers, links_option, std::max(providers, links - links % providers)));
-  }
+    reject("{} is that of a provider layer; give {} and {}", Option::rank, Option::providers, Option::links);
+  if (links % providers != 0)
+    reject("with {} all {} providers reach the same users, so {} must be a multiple of that, such as {}",
+           Option::rank, providers, links_option, std::max(providers, links - links % providers));
   if (const std::uint64_t highest = std::min(providers, links / providers); rank < 1 || rank > highest) {
-    throw InputError(fmt::format("{} must be from 1 to {}, with {} provider(s) that reach {} user(s)",
-                                 Option::rank, highest, providers, links / providers));
+    reject("{} must be from 1 to {}, with {} provider(s) that reach {} user(s)", Option::rank, highest,
+           providers, links / providers);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "data_prep/power_law.hpp"
 
 #include <algorithm>
+#include <boost/integer/mod_inverse.hpp>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -39,30 +40,36 @@ PowerLaw::PowerLaw(std::uint64_t count, double exponent, double top_share, std::
 
 double PowerLaw::weight_below(double rank) const { return std::pow(1 + rank / shift_, power_) - 1; }
 
-std::uint32_t PowerLaw::position_of(std::uint64_t rank) const {
-  return static_cast<std::uint32_t>((rank * stride_ + first_position_) % count_);
-}
-
 std::uint32_t PowerLaw::sample(std::uint64_t bits) const {
   const double rank = shift_ * (std::pow(1 + to_unit(bits) * whole_weight_, 1 / power_) - 1);
-  return position_of(std::min(static_cast<std::uint64_t>(rank), count_ - 1));
+  return static_cast<std::uint32_t>(
+      (std::min(static_cast<std::uint64_t>(rank), count_ - 1) * stride_ + first_position_) % count_);
 }
 
-// What rounding or a bound takes from one part goes to the next ones.
-void PowerLaw::apportion(std::uint64_t total, std::uint64_t least, std::uint64_t most,
-                         std::span<std::uint64_t> parts) const {
-  std::uint64_t given = 0;
-  for (std::uint64_t rank = 0; rank < count_; ++rank) {
-    const double share = weight_below(static_cast<double>(rank + 1)) / whole_weight_;
+// The first k ranks get their rounded share together, or as much of it as the bounds allow. That is concave
+// in k, so each step of it is within the bounds, and any part can be had without the others.
+Buffer<std::uint64_t> PowerLaw::offsets(Range positions, std::uint64_t total, std::uint64_t most,
+                                        int threads) const {
+  const std::uint64_t least = total >= count_ ? 1 : 0;
+  const auto given_below = [&](std::uint64_t rank) {
+    const double share = weight_below(static_cast<double>(rank)) / whole_weight_;
     const auto due = static_cast<std::uint64_t>(std::round(share * static_cast<double>(total)));
-    const std::uint64_t left = total - given;
-    const std::uint64_t later = count_ - rank - 1;
-    const std::uint64_t part =
-        std::clamp(due - std::min(due, given), std::max(least, left - std::min(left, later * most)),
-                   std::min(most, left - later * least));
-    parts[position_of(rank)] = part;
-    given += part;
-  }
+    return std::min({due, rank * most, total - (count_ - rank) * least});
+  };
+  const std::uint64_t ranks_per_position =
+      count_ == 1 ? 0
+                  : boost::integer::mod_inverse<std::int64_t>(static_cast<std::int64_t>(stride_),
+                                                              static_cast<std::int64_t>(count_));
+  Buffer<std::uint64_t> offsets(positions.size() + 1, 0);
+  parallel_ranges(threads, positions.size(), 1 << 14, [&](Range rows, int) {
+    for (std::size_t row = rows.begin; row < rows.end; ++row) {
+      const std::uint64_t rank =
+          (positions.begin + row + count_ - first_position_) % count_ * ranks_per_position % count_;
+      offsets[row + 1] = given_below(rank + 1) - given_below(rank);
+    }
+  });
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  return offsets;
 }
 
 }  // namespace amphib::data_prep

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
+
+#include "support/buffer.hpp"
+#include "support/parallel.hpp"
 
 namespace amphib::data_prep {
 
@@ -20,13 +22,12 @@ class PowerLaw {
   /// A position, with a chance that follows its weight.
   std::uint32_t sample(std::uint64_t bits) const;
 
-  /// Splits exactly `total` among the positions by weight, each part within [least, most].
-  void apportion(std::uint64_t total, std::uint64_t least, std::uint64_t most,
-                 std::span<std::uint64_t> parts) const;
+  /// Splits exactly `total` among all positions by weight, and gives the offsets of these parts, from 0. No
+  /// part is above `most`, and none is empty if the total allows.
+  Buffer<std::uint64_t> offsets(Range positions, std::uint64_t total, std::uint64_t most, int threads) const;
 
  private:
   double weight_below(double rank) const;
-  std::uint32_t position_of(std::uint64_t rank) const;
 
   std::uint64_t count_;
   double power_;  // of the weights' integral

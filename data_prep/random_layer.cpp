@@ -1,14 +1,11 @@
 #include "data_prep/random_layer.hpp"
 
-#include <fmt/format.h>
-
 #include <limits>
 #include <utility>
 
-#include "amphib/error.hpp"
 #include "data_prep/distinct_draws.hpp"
 #include "data_prep/low_rank_links.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "text/csv_writer.hpp"
 
 namespace amphib::data_prep {
@@ -52,22 +49,19 @@ std::uint64_t add_one_audience(const IdTable& users, const RandomLayerOptions& o
 
 void validate(const RandomLayerOptions& options) {
   constexpr std::uint64_t kMostProviders = std::numeric_limits<std::uint32_t>::max();
-  if (options.providers < 1 || options.providers > kMostProviders) {
-    throw InputError(fmt::format("{} must be from 1 to {}", Option::providers, kMostProviders));
-  }
-  if (options.links < 1) throw InputError(fmt::format("{} must be at least 1", Option::link_count));
+  if (options.providers < 1 || options.providers > kMostProviders)
+    reject("{} must be from 1 to {}", Option::providers, kMostProviders);
+  if (options.links < 1) reject("{} must be at least 1", Option::link_count);
   if (options.rank)
     LowRankLinks::validate(*options.rank, options.providers, options.links, Option::link_count);
 }
 
 std::uint64_t write_random_layer(const IdTable& users, const RandomLayerOptions& options,
                                  const std::string& path) {
-  validate(options);
   const std::uint64_t pairs = options.providers * users.size();
-  if (options.links > pairs) {
-    throw InputError(fmt::format("{} must be at most {}, which links all {} providers to all {} users",
-                                 Option::link_count, pairs, options.providers, users.size()));
-  }
+  if (options.links > pairs)
+    reject("{} must be at most {}, which links all {} providers to all {} users", Option::link_count, pairs,
+           options.providers, users.size());
   CsvWriter table(path, {"provider", "user", "probability"});
   const std::uint64_t linked_providers = options.rank ? add_one_audience(users, options, *options.rank, table)
                                                       : add_pairs(users, options, table);

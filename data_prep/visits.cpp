@@ -1,15 +1,12 @@
 #include "data_prep/visits.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 #include <utility>
 #include <vector>
 
-#include "amphib/error.hpp"
 #include "network/id_table.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "text/csv_writer.hpp"
 
 namespace amphib::data_prep {
@@ -35,13 +32,13 @@ std::vector<std::string_view> rank_ids(const IdPool& pool, Buffer<Visit>& visits
 
 }  // namespace
 
-LayerSize write_links(Visits visits, const VisitFilter& filter, const std::string& path) {
+NetworkSize write_links(Visits visits, const VisitFilter& filter, const std::string& path) {
   const auto places = rank_ids(visits.places, visits.all, &Visit::place);
   const auto users = rank_ids(visits.users, visits.all, &Visit::user);
   std::sort(visits.all.begin(), visits.all.end());
 
   CsvWriter table(path, {"provider", "user", "weight"});
-  LayerSize size;
+  NetworkSize size;
   std::vector<bool> is_linked(users.size());
   std::vector<std::pair<std::uint32_t, std::uint64_t>> audience;  // users and their visits
   for (auto visit = visits.all.begin(); visit != visits.all.end();) {
@@ -59,8 +56,7 @@ LayerSize write_links(Visits visits, const VisitFilter& filter, const std::strin
     ++size.providers;
     size.links += audience.size();
   }
-  if (size.links == 0)
-    throw InputError(fmt::format("no link is left; lower {} or {}", Option::min_visits, Option::min_users));
+  if (size.links == 0) reject("no link is left; lower {} or {}", Option::min_visits, Option::min_users);
   table.commit();
   size.users = std::count(is_linked.begin(), is_linked.end(), true);
   return size;

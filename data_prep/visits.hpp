@@ -1,9 +1,9 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <tuple>
 
 #include "builder/id_pool.hpp"
 #include "options/request.hpp"
@@ -21,10 +21,7 @@ struct Visits {
   struct Visit {
     std::uint32_t place;
     std::uint32_t user;
-    bool operator==(const Visit&) const = default;
-    bool operator<(const Visit& other) const {
-      return std::tie(place, user) < std::tie(other.place, other.user);
-    }
+    auto operator<=>(const Visit&) const = default;
   };
 
   IdPool places;
@@ -32,14 +29,8 @@ struct Visits {
   Buffer<Visit> all;
 };
 
-struct LayerSize {
-  std::uint64_t providers = 0;
-  std::uint64_t users = 0;
-  std::uint64_t links = 0;
-};
-
 /// Writes a link from each place to each of its visitors, weighted by the visits, in the order of the ids.
 /// Throws InputError if the filter leaves none.
-LayerSize write_links(Visits visits, const VisitFilter& filter, const std::string& path);
+NetworkSize write_links(Visits visits, const VisitFilter& filter, const std::string& path);
 
 }  // namespace amphib::data_prep

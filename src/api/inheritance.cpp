@@ -167,7 +167,9 @@ class Heir {
   }
 
   bool is_another_network(const Recorded& recorded) const {
-    const std::string now = request_.text(request_.has(Option::network) ? Option::network : Option::graph);
+    const std::string& graphs = request_.files.graph;  // the first stands for them all
+    const std::string now =
+        request_.has(Option::network) ? request_.text(Option::network) : graphs.substr(0, graphs.find('\n'));
     const CampaignOption* then =
         recorded.find(recorded.find(Option::network) ? Option::network : Option::graph);
     if (now.empty() || !then) return false;

@@ -1,7 +1,5 @@
 #include "api/making.hpp"
 
-#include <fmt/format.h>
-
 #include "amphib/files.hpp"
 #include "amphib/prepare.hpp"
 #include "api/inputs.hpp"
@@ -10,6 +8,7 @@
 #include "data_prep/generator.hpp"
 #include "data_prep/random_layer.hpp"
 #include "learn/network_rows.hpp"
+#include "options/reject.hpp"
 #include "text/csv_writer.hpp"
 
 namespace amphib {
@@ -20,34 +19,30 @@ NetworkSize prepare(const Request& request, const Context& context) {
   const PrepareOptions options{request.solve.limits.memory_bytes, request.text(Option::scratch)};
   if (!request.has(Option::network))
     return prepare(request.files, output, request.network_rules(), options, context);
-  if (options.memory_bytes || !options.scratch.empty()) {
-    throw InputError(
-        fmt::format("{} and {} are for text input, and a network file is loaded whole. Leave them out, or "
-                    "prepare it again from its text files",
-                    Option::memory_limit, Option::scratch));
-  }
+  if (options.memory_bytes || !options.scratch.empty())
+    reject(
+        "{} and {} are for text input, and a network file is loaded whole. Leave them out, or "
+        "prepare it again from its text files",
+        Option::memory_limit, Option::scratch);
   const Network network = load_network(request, context);
   network.save(output, context);
   return network.size();
 }
 
 NetworkSize generate(const Request& request, const Context& context) {
-  const Communicator ranks(context);
-  ranks.on_coordinator([&] {
-    data_prep::generate(request.generator, request.rules, request.text(Option::output), ranks.threads(),
-                        context.on_progress);
-  });
+  data_prep::generate(Communicator(context), request.generator, request.rules, request.text(Option::output),
+                      context.on_progress);
   return request.generator.size;
 }
 
 NetworkSize link_checkins(const Request& request, const Context& context) {
   if (request.has(Option::region_property) && !request.has(Option::regions))
-    throw InputError(fmt::format("{} needs {}", Option::region_property, Option::regions));
+    reject("{} needs {}", Option::region_property, Option::regions);
   const Communicator ranks(context);
   const Notify notify = [&](const std::string& message) { ranks.notice(message); };
   const std::string path = request.text(Option::checkins);
   const std::string columns = request.text(Option::columns);
-  data_prep::LayerSize size;
+  NetworkSize size;
   ranks.on_coordinator([&] {
     if (context.on_progress) context.on_progress({"reading"});
     data_prep::Visits visits =
@@ -60,7 +55,7 @@ NetworkSize link_checkins(const Request& request, const Context& context) {
             : data_prep::read_visits_to_venues(path, columns, notify);
     size = write_links(std::move(visits), request.visits, request.text(Option::output));
   });
-  return {.users = size.users, .providers = size.providers, .links = size.links};
+  return size;
 }
 
 NetworkSize link_random(Request& request, const Context& context) {
@@ -84,11 +79,9 @@ void write_learnt(const Output& output, const Learnt& learnt, const Context& con
   Communicator(context).on_coordinator([&] {
     if (output.kind == Output::Kind::findings) return write_file(output.path, json_text(learnt));
     const bool is_arcs = output.kind == Output::Kind::arcs;
-    if (!is_arcs && learnt.network.size().links == 0) {
-      throw InputError(
-          fmt::format("{} has nothing to write, as the log names no provider; name their column fourth in {}",
-                      Option::link_output, Option::action_columns));
-    }
+    if (!is_arcs && learnt.network.size().links == 0)
+      reject("{} has nothing to write, as the log names no provider; name their column fourth in {}",
+             Option::link_output, Option::action_columns);
     CsvWriter table(output.path,
                     {is_arcs ? "source" : "provider", is_arcs ? "target" : "user", "probability"});
     // With the fewest digits that read back as the probability that a network file would hold.

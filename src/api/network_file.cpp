@@ -38,8 +38,14 @@ void Network::save(const std::string& path, const Context& context) const {
   check_whole(data_->graph, "save");
   const Communicator ranks(context);
   ranks.on_coordinator([&] {
-    if (context.on_progress) context.on_progress({"writing"});
-    network_file::Writer(path, *data_, ranks.threads()).commit();
+    const Communicator alone(ranks.threads());
+    const ProviderLayer& layer = data_->layer;
+    network_file::Writer file(alone, path, context.on_progress);
+    file.begin({*data_,
+                {size().users, size().arcs},
+                {layer.audiences.size(), size().links},
+                {layer.subscriptions.size(), size().links}});
+    file.commit();
   });
 }
 

@@ -1,11 +1,9 @@
 #include "formats/network_text.hpp"
 
-#include <fmt/format.h>
-
-#include "amphib/error.hpp"
 #include "amphib/network.hpp"
 #include "api/network_building.hpp"
 #include "builder/builder.hpp"
+#include "options/reject.hpp"
 #include "support/utf8.hpp"
 #include "text/limits.hpp"
 
@@ -29,10 +27,8 @@ namespace {
 
 void check_ids(const Row& row, const RowList& list) {
   for (const std::string* id : {&row.from, &row.to}) {
-    if (id->empty() || id->size() > kMaxIdBytes || !is_utf8(*id) || id->find('\0') != std::string::npos) {
-      throw InputError(fmt::format("{}: an id must be 1 to {} bytes of UTF-8 text",
-                                   list.place(list.size() + 1), kMaxIdBytes));
-    }
+    if (id->empty() || id->size() > kMaxIdBytes || !is_utf8(*id) || id->find('\0') != std::string::npos)
+      reject("{}: an id must be 1 to {} bytes of UTF-8 text", list.place(list.size() + 1), kMaxIdBytes);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <filesystem>
 #include <set>
 
@@ -10,6 +11,7 @@
 #include "files/atomic_file.hpp"
 #include "files/checksum.hpp"
 #include "files/endings.hpp"
+#include "files/file_list.hpp"
 #include "options/record.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
@@ -82,7 +84,7 @@ void check_is_no_input(const Output& output, const Request& request) {
     // The new plan holds all that a warm start takes from the old one.
     if (!record->is(Trait::input) || (record->id == Option::warm_start && output.kind == Kind::result))
       continue;
-    for (const std::string& input : request.texts(record->id)) {
+    for (const std::string& input : files_named(fmt::to_string(fmt::join(request.texts(record->id), "\n")))) {
       std::error_code missing;
       if (!fs::equivalent(output.path, input, missing)) continue;
       throw InputError(fmt::format("{} would replace an input of this command; choose another name",

@@ -1,19 +1,14 @@
 #include "amphib/prepare.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <filesystem>
 
-#include "amphib/error.hpp"
 #include "api/network_building.hpp"
 #include "builder/builder.hpp"
-#include "builder/scratch_file.hpp"
 #include "cluster/memory.hpp"
-#include "files/descriptor.hpp"
+#include "files/file_list.hpp"
 #include "formats/network_text.hpp"
-#include "formats/shared_reading.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "store/network_file/writer.hpp"
 #include "support/host_name.hpp"
 
@@ -28,8 +23,8 @@ constexpr std::uint64_t kProgramBytesUnderMpi = 24 * kMiB;
 constexpr std::uint64_t kLeastWork = 2 * kMiB;
 constexpr std::uint64_t kLeastRoom = 2 * kMiB;
 
-/// An eighth of a host's memory is for work in progress. Its first rank gets over half of the rest, for the
-/// ids.
+/// An eighth of a host's memory is for work in progress. Its first rank gets over half of the rest, as it
+/// alone reads a file that cannot be shared.
 ScratchBudget plan_budget(const Communicator& ranks, const PrepareOptions& options) {
   const Communicator host = ranks.host();
   const std::uint64_t neighbours = host.size();
@@ -40,7 +35,8 @@ ScratchBudget plan_budget(const Communicator& ranks, const PrepareOptions& optio
   const bool is_given = options.memory_bytes && *options.memory_bytes <= programs + free;
   const std::uint64_t limit = is_given ? *options.memory_bytes : programs + free;
 
-  ScratchBudget budget{.limit = is_given ? mention(Option::memory_limit) : "the host or its cgroup",
+  ScratchBudget budget{.threads = ranks.threads(),
+                       .limit = is_given ? mention(Option::memory_limit) : "the host or its cgroup",
                        .cure = is_given ? "raise it" : "give the job more memory"};
   if (neighbours > 1) budget.cure += ", or use fewer ranks on a host";
   const std::uint64_t least = programs + neighbours * (kLeastWork + kLeastRoom);
@@ -62,55 +58,40 @@ std::string scratch_folder(const std::string& chosen, const fs::path& output) {
   if (chosen.empty()) {
     std::error_code error;
     const fs::path beside = output.has_parent_path() ? output.parent_path() : ".";
-    return can_hold_scratch(beside) ? beside : fs::temp_directory_path(error);
+    return open_unnamed(beside) ? beside : fs::temp_directory_path(error);
   }
-  if (can_hold_scratch(chosen)) return chosen;
+  if (open_unnamed(chosen)) return chosen;
   const std::string reason = last_system_error();
-  throw InputError(fmt::format("{}: no file can be made in the folder {} on {} ({})", Option::scratch, chosen,
-                               host_name(), reason));
+  reject("{}: no file can be made in the folder {} on {} ({})", Option::scratch, chosen, host_name(), reason);
 }
 
 void check_output(const NetworkFiles& files, const std::string& path) {
-  for (const std::string& input : {files.graph, files.links, files.user_names, files.provider_names}) {
-    std::error_code missing;
-    if (fs::equivalent(path, input, missing))
-      throw InputError(fmt::format("the network file {} would replace its input; choose another name", path));
+  for (const std::string& names : {files.graph, files.links, files.user_names, files.provider_names}) {
+    for (const std::string& input : files_named(names)) {
+      std::error_code missing;
+      if (fs::equivalent(path, input, missing))
+        reject("the network file {} would replace its input; choose another name", path);
+    }
   }
-  network_file::check_writable(path);
 }
 
 }  // namespace
 
 NetworkSize convert_network(const Communicator& ranks, const NetworkFiles& files, const NetworkRules& rules,
                             const std::string& path, Scratch& scratch, const Context& context) {
-  const Notify notify = [&](const std::string& message) { ranks.notice(message); };
-  const auto report = [&](const Progress& progress) {
-    if (context.on_progress) context.on_progress(progress);
+  const Notify notify = spelling_for(context.on_notice, context.spelling);
+  const auto report = [&](const char* phase) {
+    ranks.on_coordinator([&] {
+      if (context.on_progress) context.on_progress({phase});
+    });
   };
-  NetworkDraft draft;
-  draft.keep_within(scratch);
-  SharedReading sharing(ranks, draft);
-  sharing.run([&] {
-    report({"reading"});
-    read_into(draft, files, rules, sharing, {notify, context.encoding});
-    report({"sorting"});
-  });
-
-  std::optional<network_file::Writer> file;
-  double written = 0;
-  const auto write = [&](const NetworkData& slice, NetworkSize size) {
-    if (file) {
-      file->append(slice);
-    } else {
-      file.emplace(path, slice, size, ranks.threads());
-    }
-    written += static_cast<double>(slice.graph.sources.size() + slice.layer.audiences.links.size() +
-                                   slice.layer.subscriptions.links.size());
-    report({"writing", written / static_cast<double>(size.arcs + 2 * size.links + 1)});
-  };
-  const NetworkSize size = build_slices(ranks, draft, rules, write, notify);
-  ranks.on_coordinator([&] { file->commit(); });
-  return size;
+  NetworkDraft draft(scratch);
+  report("reading");
+  read_into(ranks, draft, files, rules, {notify, context.encoding});
+  report("sorting");
+  network_file::Writer file(ranks, path, context.on_progress);
+  build_parts(ranks, draft, rules, file, notify);
+  return file.commit();
 }
 
 NetworkSize prepare(const NetworkFiles& files, const std::string& path, const NetworkRules& rules,
@@ -118,14 +99,17 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
   const Communicator ranks(context);
   const std::uint64_t peak_before = peak_memory_bytes();
   ranks.on_coordinator([&] { check_output(files, path); });
-  std::string folder;
-  ranks.agree([&] { folder = scratch_folder(options.scratch, path); });
-  Scratch scratch(plan_budget(ranks, options), scratch_file_in(folder));
-  scratch.on_step = [&] {
-    if (context.stop_requested != nullptr && *context.stop_requested)
-      throw Interrupted("stopped before " + path + " was written");
-  };
-  const NetworkSize size = convert_network(ranks, files, rules, path, scratch, context);
+  NetworkSize size;
+  network_file::on_ranks_that_can_write(ranks, path, [&](const Communicator& writers) {
+    std::string folder;
+    writers.agree([&] { folder = scratch_folder(options.scratch, path); });
+    Scratch scratch(plan_budget(writers, options), folder);
+    scratch.on_step = [&] {
+      if (context.stop_requested != nullptr && *context.stop_requested)
+        throw Interrupted("stopped before " + path + " was written");
+    };
+    size = convert_network(writers, files, rules, path, scratch, context);
+  });
 
   if (const std::uint64_t taken = peak_memory_bytes() - peak_before;
       taken > options.memory_bytes.value_or(taken)) {
@@ -134,7 +118,7 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
         "plain edge list is not",
         taken / kMiB, Option::memory_limit));
   }
-  return size;
+  return ranks.broadcast_value(size);
 }
 
 }  // namespace amphib

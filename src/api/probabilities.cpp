@@ -11,25 +11,34 @@ bool keeps_values(ProbabilityRule rule) {
   return rule.kind == ProbabilityRule::Kind::from_data || rule.kind == ProbabilityRule::Kind::file;
 }
 
+/// Keeping them takes memory and saves time.
+IdHashes hashes_of(const IdTable& ids, bool keeps) {
+  IdHashes hash = [&ids](std::size_t position) { return hash_id(ids.id(position)); };
+  if (!keeps) return hash;
+  Buffer<std::uint64_t> all(ids.size());
+  for (std::size_t position = 0; position < all.size(); ++position) all[position] = hash(position);
+  return [all = std::move(all)](std::size_t position) { return all[position]; };
+}
+
 /// Of partitioned arcs, a rank changes its own.
 void replace_arc_probabilities(NetworkData& network, const NetworkRules& rules, int threads) {
   const auto rule = ProbabilityRule::for_arcs(rules.arc_probability);
   if (keeps_values(rule)) return;
-  const bool keeps_hashes = !network.graph.slices;
-  network.graph =
-      ArcWeighting(rule, network.users, rules.seed, threads, keeps_hashes).reweighted(network.graph);
+  network.graph = Weighting{rule, rules.seed, threads,
+                            hashes_of(network.users, rule.is_random() && !network.graph.slices)}
+                      .reweighted(network.graph);
 }
 
 void replace_link_probabilities(NetworkData& network, const NetworkRules& rules, int threads) {
   const auto rule = ProbabilityRule::for_links(rules.link_probability);
   if (!network.layer.exists() || keeps_values(rule)) return;
-  LinkTable<ProviderId, UserId>& audiences = network.layer.audiences;
-  Adjacency<Link<UserId>> links{{audiences.offsets.begin(), audiences.offsets.end()},
-                                {audiences.links.begin(), audiences.links.end()}};
-  LinkWeighting weighting(rule, network.users, network.providers, rules.seed, threads);
-  if (weighting.needs_survey()) weighting.survey(links);
-  audiences = weighting.audiences(std::move(links));
-  network.layer.subscriptions = transpose(audiences, network.users.size());
+  auto& [audiences, subscriptions] = network.layer;
+  Adjacency<Link<ProviderId>> links{{subscriptions.offsets.begin(), subscriptions.offsets.end()},
+                                    {subscriptions.links.begin(), subscriptions.links.end()}};
+  Weighting{rule, rules.seed, threads, hashes_of(network.users, false), hashes_of(network.providers, true)}
+      .weigh(links);
+  subscriptions.links = std::move(links.entries);
+  audiences.links = transpose(subscriptions, audiences.size()).links;
 }
 
 }  // namespace
@@ -56,7 +65,7 @@ Network with_probabilities(const Network& network, const NetworkRules& rules, co
   if (!graph.slices) share_if_changed(graph.probabilities, before.graph.probabilities);
   share_if_changed(changed->layer.audiences.links, before.layer.audiences.links);
   share_if_changed(changed->layer.subscriptions.links, before.layer.subscriptions.links);
-  changed->layer.subscriptions.offsets = before.layer.subscriptions.offsets;
+
   return Network(std::move(changed));
 }
 

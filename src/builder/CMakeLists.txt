@@ -1,1 +1,1 @@
-amphib_module(builder amphib_network amphib_files)
+amphib_module(builder amphib_network )

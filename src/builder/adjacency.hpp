@@ -1,9 +1,14 @@
+// A counting sort in two passes that both stay in cache and need no atomic operation. The owners are cut into
+// at most 1024 bands. First each chunk groups its own entries by band; then each band collects its entries
+// from all chunks.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <type_traits>
 
 #include "builder/row_list.hpp"
+#include "cluster/exchange.hpp"
 #include "network/provider_layer.hpp"
 
 namespace amphib {
@@ -13,54 +18,66 @@ struct DroppedRows {
   std::uint64_t self_loops = 0;
   std::uint64_t repeats = 0;
   std::uint64_t conflicts = 0;  ///< the repeats whose value differs from the one that was kept
-  KeyPair first_conflict{};
+  KeyPair first_conflict{};     ///< it leads to the owner
 
-  void append(const DroppedRows& later);
+  void append(const DroppedRows& later) {
+    if (conflicts == 0) first_conflict = later.first_conflict;
+    self_loops += later.self_loops;
+    repeats += later.repeats;
+    conflicts += later.conflicts;
+  }
 };
 
-/// For each owner, the users at the other end of its rows, ascending. An Entry is a UserId, or a
-/// Link<UserId> that carries the row's value.
+/// For each owner of a slice, the other ends of its rows, ascending. An Entry is a UserId, or a Link that
+/// carries the row's value.
 template <class Entry>
 struct Adjacency {
   Buffer<std::uint64_t> offsets;
   Buffer<Entry> entries;
-  DroppedRows dropped;
-  std::size_t first_owner = 0;  ///< where it is a slice of a layer
+  std::size_t first_owner = 0;
 };
 
 template <class Entry>
 constexpr bool kHasValue = !std::is_same_v<Entry, UserId>;
 
-inline UserId user_of(UserId entry) { return entry; }
-inline UserId user_of(Link<UserId> entry) { return entry.to; }
-
-enum class Layer {
-  social,    ///< a row belongs to its target, and may be a self-loop or undirected
-  provider,  ///< a row belongs to its provider
-};
-
-/// Calls visit(owner, user, row) for each entry that the rows make. Returns how many were self-loops.
-template <class Visit>
-std::uint64_t for_each_entry(std::span<const KeyPair> pairs, bool undirected, Layer layer,
-                             const Visit& visit) {
-  std::uint64_t self_loops = 0;
-  for (std::size_t row = 0; row < pairs.size(); ++row) {
-    const KeyPair pair = pairs[row];
-    if (layer == Layer::provider) {
-      visit(pair.from, pair.to, row);
-    } else if (pair.from == pair.to) {
-      ++self_loops;
-    } else {
-      visit(pair.to, pair.from, row);
-      if (undirected) visit(pair.from, pair.to, row);
-    }
-  }
-  return self_loops;
+inline IdKey end_of(UserId entry) { return static_cast<IdKey>(entry); }
+template <class Id>
+IdKey end_of(Link<Id> entry) {
+  return static_cast<IdKey>(entry.to);
 }
 
-/// Sorts rows whose keys have become positions, and frees them. Of repeated rows the one with the largest
-/// value stays, or their sum if `rows.adds_repeats`, so that their order cannot matter.
 template <class Entry>
-Adjacency<Entry> group_rows(RowList& rows, Layer layer, std::size_t owners, int threads);
+Entry make_entry(IdKey end, [[maybe_unused]] float value) {
+  if constexpr (kHasValue<Entry>) {
+    return {decltype(Entry::to){end}, value};
+  } else {
+    return Entry{end};
+  }
+}
+
+template <class Entry>
+struct Owned {
+  IdKey owner;
+  Entry entry;
+};
+
+struct Bands {
+  explicit Bands(Range all) : owners(all), shift(static_cast<int>(std::bit_width(all.size() / 1024))) {}
+  std::size_t count() const { return (owners.size() >> shift) + 1; }
+  std::size_t operator()(IdKey owner) const { return (owner - owners.begin) >> shift; }
+  Range owners_in(std::size_t band) const {
+    return {owners.begin + (band << shift), std::min(owners.end, owners.begin + ((band + 1) << shift))};
+  }
+
+  Range owners;
+  int shift;
+};
+
+/// The second pass. Of repeated entries the one with the largest value stays, or with `adds_repeats` their
+/// sum, so that their order cannot matter. The chunks give their memory back as the result grows, so the peak
+/// is little more than theirs.
+template <class Entry>
+Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, Bands bands, bool adds_repeats,
+                            int threads, DroppedRows& dropped);
 
 }  // namespace amphib

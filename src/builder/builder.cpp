@@ -1,83 +1,68 @@
-// All ranks sort. Rank 0 gives the slices their probabilities, and hands them on.
 #include "builder/builder.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>
 
-#include "amphib/error.hpp"
-#include "builder/id_spelling.hpp"
+#include "builder/numbering.hpp"
 #include "builder/plausibility.hpp"
-#include "builder/sorted_rows.hpp"
 #include "builder/weighting.hpp"
+#include "cluster/host_sums.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
 
+std::optional<Option> unless_given(const std::string& rule, Option option) {
+  return rule.empty() ? std::optional(option) : std::nullopt;
+}
+
 class Builder {
  public:
-  Builder(const Communicator& ranks, NetworkDraft& draft, const TakeSlice& take, const Notify& notify,
+  Builder(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules, const Notify& notify,
           const Notify& on_question)
       : ranks_(ranks),
         draft_(draft),
-        scratch_(draft.scratch != nullptr ? *draft.scratch : unlimited_),
-        take_(take),
-        notify_(notify),
+        scratch_(draft.arcs.scratch()),
+        rules_(rules),
+        notify_(ranks.is_coordinator() ? notify : ignore_notice),
         on_question_(on_question) {}
 
-  NetworkSize build(const NetworkRules& rules) {
-    settle_rules(rules);
-    rules_ = rules;
-    draft_.users.merges_spellings = draft_.providers.merges_spellings = rules.odd_ids == "merge";
-    ids_.users = number_users(ranks_, draft_, notify_);
-    check_ids(ids_.users, "users");
-    size_.users = ranks_.broadcast_value(ids_.users.size());
+  void build(NetworkSink& sink) {
+    settle_rules();
+    users_.emplace(number_ids(ranks_, std::move(draft_.users),
+                              {{&draft_.arcs, true, true}, {&draft_.links, false, true}}, rules_.odd_ids,
+                              notify_, questions_));
+    if (users_->size() == 0) throw InputError("the network is empty: it needs at least one arc or link");
     check_direction(ranks_, draft_.arcs, questions_);
     // Only links and repeated values may raise another, and sorting may take long.
-    if (ranks_.broadcast_value(draft_.links.empty() && !arc_rule_.reads_values())) ask_questions();
-
-    ranks_.on_coordinator([&] {
-      const std::uint64_t draws =
-          std::max(weighting_bytes(arc_rule_, size_.users), weighting_bytes(link_rule_, size_.users));
-      scratch_.claim("a few bytes for each user", draws + size_.users / 4);
-      if (!draft_.links.empty()) roles_.emplace(size_.users);
-    });
-    is_one_slice_ = ranks_.size() == 1 && scratch_.written_bytes() == 0 &&
-                    bytes_as_one_slice() <= scratch_.unclaimed_bytes();
-    arc_rule_.reads_values() ? build_with<Link<UserId>>() : build_with<UserId>();
-    ask_questions();
-    return size_;
+    if (has_rows_[kLinks] == 0 && !arcs_.rule.reads_values()) ask_questions();
+    if (arcs_.rule.is_random() || links_.rule.is_random())
+      arcs_.users = links_.users = hashes_of(*users_, "users");
+    arcs_.rule.reads_values() ? build_with<Link<UserId>>(sink) : build_with<UserId>(sink);
   }
 
  private:
-  /// Decides the rules for probabilities, and turns the rows as the user asks.
-  void settle_rules(const NetworkRules& rules) {
+  void settle_rules() {
     RowList& arcs = draft_.arcs;
-    ranks_.on_coordinator([&] {
-      check_rules(rules);
-      arc_rule_ = settle_arc_rule(rules, arcs, notify_, questions_);
-      link_rule_ = settle_link_rule(rules, draft_.links, notify_, questions_);
-    });
-    arc_rule_ = ranks_.broadcast_value(arc_rule_);
-    link_rule_ = ranks_.broadcast_value(link_rule_);
-    seed_ = rules.seed;
-    for (RowList* rows : {&arcs, &draft_.links}) {
-      const RowList::Changes changes = ranks_.broadcast_value(rows->changes());
-      rows->adds_repeats = ranks_.broadcast_value(rows->adds_repeats);
-      ranks_.agree([&] { rows->repeat(changes); });
-    }
     ranks_.agree([&] {
-      if (rules.reverse) arcs.swap_columns();
-      if (rules.undirected) arcs.make_undirected();
+      if (rules_.undirected) arcs.make_undirected();
+      has_rows_ = {arcs.has_rows(false), arcs.has_rows(true), !draft_.links.chunks().empty()};
+      if (!ranks_.is_coordinator()) return;
+      check_rules(rules_);
+      arcs_.rule = settle_arc_rule(rules_, arcs, notify_, questions_);
+      links_.rule = settle_link_rule(rules_, draft_.links, notify_, questions_);
     });
-    arcs.orientation_is_stated = ranks_.any(arcs.orientation_is_stated || arcs.has_undirected_rows()) ||
-                                 rules.directed || rules.reverse;
-  }
-
-  void check_ids(const IdTable& ids, std::string_view kind) {
-    if (rules_.odd_ids.empty()) ranks_.on_coordinator([&] { check_id_spellings(ids, kind, questions_); });
+    ranks_.sum(has_rows_);
+    for (Weighting* layer : {&arcs_, &links_})
+      *layer = {ranks_.broadcast_value(layer->rule), rules_.seed, ranks_.threads()};
+    if (rules_.directed && has_rows_[kUndirected] > 0) {
+      notify_(fmt::format(
+          "{} says that rows are undirected, so they were read so; {} is for rows that state no direction",
+          arcs.origin(), Setting{Option::directed, true}));
+    }
+    arcs.orientation_is_stated |= has_rows_[kUndirected] > 0 || rules_.directed || rules_.reverse;
   }
 
   void ask_questions() {
@@ -86,142 +71,124 @@ class Builder {
       if (on_question_) {
         std::ranges::for_each(questions, on_question_);
       } else if (!questions.empty()) {
-        throw InputError(fmt::format("{}", fmt::join(questions, "\n")));
+        reject("{}", fmt::join(questions, "\n"));
       }
     });
   }
 
-  /// The peak beside the ids, less the rows that it starts with.
-  std::uint64_t bytes_as_one_slice() const {
-    const std::uint64_t arcs = draft_.arcs.size() * (draft_.arcs.has_undirected_rows() ? 2 : 1);
-    return arcs * (arc_rule_.reads_values() ? 20 : 12) + 24 * draft_.links.size() + 24 * size_.users;
-  }
-
-  template <class Entry>
-  SortedRows<Entry> sorted(RowList& rows, Layer layer, std::size_t owners) const {
-    return {ranks_, scratch_, rows, layer, owners, is_one_slice_};
+  /// Of all the ids, held once on each host.
+  IdHashes hashes_of(const DividedIds& ids, const std::string& kind) const {
+    ranks_.agree([&] {
+      const std::uint64_t bytes = ranks_.host().is_coordinator() ? ids.size() * sizeof(std::uint64_t) : 0;
+      scratch_.claim("the random keys of the " + kind, bytes);
+    });
+    const HostSums<std::uint64_t> hashes(ranks_, ids.size());
+    parallel_ranges(ranks_.threads(), ids.mine().size(), 1 << 14, [&](Range mine, int) {
+      for (std::size_t i = mine.begin; i < mine.end; ++i)
+        hashes.values()[ids.first() + i] = hash_id(ids.mine().id(i));
+    });
+    return [all = hashes.finish()](std::size_t position) { return all[position]; };
   }
 
   template <class Arc>
-  void build_with() {
-    const bool doubled = !ranks_.any(draft_.arcs.has_directed_rows());
-    SortedRows<Arc> arcs = sorted<Arc>(draft_.arcs, Layer::social, size_.users);
-    size_.arcs = arcs.size();
-    ranks_.on_coordinator([&] {
-      report_dropped_rows(
-          draft_.arcs, arcs.dropped(), doubled, ids_.users, ids_.users,
-          rules_.arc_probability.empty() ? std::optional(Option::arc_probability) : std::nullopt, notify_,
-          questions_);
+  void build_with(NetworkSink& sink) {
+    std::optional<LinkCheck> check;
+    ranks_.agree([&] {
+      if (has_rows_[kLinks] == 0) return;
+      scratch_.claim("a few bits for each user", NumberSet::bytes_for(users_->size()));
+      check.emplace(ranks_, users_->size());
     });
-    if (!ranks_.any(!draft_.links.empty())) return hand_on_graph(arcs);
-    link_rule_.reads_values() ? build_with<Link<UserId>>(arcs) : build_with<UserId>(arcs);
-  }
+    SlicedTable<Arc> arcs(scratch_);
+    const Grouping grouping{users_->size(), true, rules_.reverse, kHasValue<Arc>, arcs_.rule.adds_repeats};
+    const DroppedRows dropped = sort_rows<Arc>(ranks_, draft_.arcs, grouping, [&](Adjacency<Arc> slice) {
+      if (check) check->note_arcs(slice);
+      arcs.add(std::move(slice));
+    });
+    report_dropped_rows(draft_.arcs, arcs_.rule, dropped, has_rows_[kDirected] == 0, *users_, *users_,
+                        unless_given(rules_.arc_probability, Option::arc_probability), notify_, questions_);
 
-  template <class Entry, class Arc>
-  void build_with(SortedRows<Arc>& arcs) {
-    ids_.providers = number_providers(ranks_, draft_, notify_);
-    check_ids(ids_.providers, "providers");
-    size_.providers = ranks_.broadcast_value(ids_.providers.size());
-    SortedRows<Entry> links = sorted<Entry>(draft_.links, Layer::provider, size_.providers);
-    size_.links = links.size();
-    ranks_.on_coordinator([&] {
-      report_dropped_rows(
-          draft_.links, links.dropped(), false, ids_.providers, ids_.users,
-          rules_.link_probability.empty() ? std::optional(Option::link_probability) : std::nullopt, notify_,
-          questions_);
-    });
-    hand_on_graph(arcs);
-    hand_on_links(links);
-    ranks_.on_coordinator(
-        [&] { roles_->check_links_fit_graph(ids_, draft_.links, !rules_.odd_ids.empty(), questions_); });
-  }
-
-  template <class Arc>
-  void hand_on_graph(SortedRows<Arc>& arcs) {
-    std::optional<ArcWeighting> weighting;
-    ranks_.on_coordinator([&] {
-      ids_.graph = weighting.emplace(arc_rule_, ids_.users, seed_, ranks_.threads()).empty_graph();
-      take_(ids_, size_);
-    });
-    arcs.collect(true, [&](Adjacency<Arc> slice) {
-      const std::size_t first_target = slice.first_owner;
-      const Graph graph = weighting->graph(std::move(slice));
-      if (roles_) roles_->note_arcs(graph, first_target);
-      take_({.graph = graph}, size_);
+    NetworkData start{.graph = arcs_.empty_graph(), .users = users_->mine()};
+    if (check) start.providers = sort_links(*check);
+    ask_questions();
+    if (check) audiences_ = transposed<UserId>(ranks_, subscriptions_, ranks_.sum(start.providers.size()));
+    sink.begin({start, arcs.size(), audiences_.size(), subscriptions_.size()});
+    ranks_.agree([&] {
+      arcs.take([&](Adjacency<Arc> slice) { sink.append({.graph = arcs_.graph(std::move(slice))}); });
+      append_links(audiences_, subscriptions_, sink);
     });
   }
 
-  template <class Entry>
-  void hand_on_links(SortedRows<Entry>& links) {
-    std::optional<LinkWeighting> weighting;
-    ranks_.on_coordinator(
-        [&] { weighting.emplace(link_rule_, ids_.users, ids_.providers, seed_, ranks_.threads()); });
-    if (ranks_.any(weighting && weighting->needs_survey()))
-      links.collect(false, [&](const Adjacency<Entry>& slice) { weighting->survey(slice); });
-
-    RowList by_user(draft_.links.origin());
-    by_user.store_in(scratch_);
-    links.collect(true, [&](Adjacency<Entry> slice) {
-      const std::size_t first_provider = slice.first_owner;
-      ProviderLayer layer{weighting->audiences(std::move(slice))};
-      roles_->note_links(layer.audiences.links);
-      if (is_one_slice_) layer.subscriptions = transpose(layer.audiences, size_.users);
-      for (std::size_t i = 0; !is_one_slice_ && i < layer.audiences.size(); ++i) {
-        for (const Link<UserId> link : layer.audiences[id_at<ProviderId>(i)])
-          by_user.add({static_cast<IdKey>(link.to), static_cast<IdKey>(first_provider + i)}, link.probability,
-                      1);
-      }
-      take_({.layer = layer}, size_);
+  /// By user first, as a rule may compare the links of one. Returns this rank's providers.
+  IdTable sort_links(LinkCheck& check) {
+    using Entry = Link<ProviderId>;
+    check.end_arcs();
+    const DividedIds providers =
+        number_ids(ranks_, std::move(draft_.providers), {{&draft_.links, true, false}}, rules_.odd_ids,
+                   notify_, questions_);
+    if (links_.rule.is_random()) links_.providers = hashes_of(providers, "providers");
+    const Grouping grouping{users_->size(), false, false, links_.rule.reads_values(),
+                            links_.rule.adds_repeats};
+    const DroppedRows dropped = sort_rows<Entry>(ranks_, draft_.links, grouping, [&](Adjacency<Entry> slice) {
+      check.note_links(slice);
+      links_.weigh(slice);
+      subscriptions_.add(std::move(slice));
     });
-    weighting.reset();
-    if (is_one_slice_) return;
-    sorted<Link<UserId>>(by_user, Layer::provider, size_.users)
-        .collect(true, [&](Adjacency<Link<UserId>> slice) {
-          Buffer<Link<ProviderId>> providers(slice.entries.size());
-          std::ranges::transform(slice.entries, providers.begin(), [](Link<UserId> link) {
-            return Link<ProviderId>{id_at<ProviderId>(index_of(link.to)), link.probability};
-          });
-          take_({.layer = {.subscriptions = {std::move(slice.offsets), std::move(providers)}}}, size_);
-        });
+    report_dropped_rows(draft_.links, links_.rule, dropped, false, providers, *users_,
+                        unless_given(rules_.link_probability, Option::link_probability), notify_, questions_);
+    check.conclude(*users_, providers, draft_.links, !rules_.odd_ids.empty(), questions_);
+    return providers.mine();
   }
+
+  enum { kDirected, kUndirected, kLinks };
 
   const Communicator& ranks_;
   NetworkDraft& draft_;
-  Scratch unlimited_;
   Scratch& scratch_;
-  const TakeSlice& take_;
-  const Notify& notify_;
+  const NetworkRules& rules_;
+  Notify notify_;
   const Notify& on_question_;
-  NetworkRules rules_;
-  ProbabilityRule arc_rule_;
-  ProbabilityRule link_rule_;
-  std::uint64_t seed_ = 0;
-  bool is_one_slice_ = false;
-  NetworkSize size_;
-
-  // On rank 0.
-  NetworkData ids_;
-  std::optional<UserRoles> roles_;
+  std::array<std::uint32_t, 3> has_rows_{};  // how many ranks have some of each kind
+  Weighting arcs_;
+  Weighting links_;
   Questions questions_;
+  std::optional<DividedIds> users_;
+  SlicedTable<Link<UserId>> audiences_{scratch_};
+  SlicedTable<Link<ProviderId>> subscriptions_{scratch_};
+};
+
+struct InMemory : NetworkSink {
+  void begin(const NetworkPart& part) override { network = part.start; }
+  void append(const NetworkData& slice) override {
+    if (slice.graph.user_count() > 0) network.graph = slice.graph;
+    if (slice.layer.audiences.size() > 0) network.layer.audiences = slice.layer.audiences;
+    if (slice.layer.subscriptions.size() > 0) network.layer.subscriptions = slice.layer.subscriptions;
+  }
+
+  NetworkData network;
 };
 
 }  // namespace
 
-NetworkSize build_slices(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules,
-                         const TakeSlice& take, const Notify& notify, const Notify& on_question) {
-  return Builder(ranks, draft, take, notify, on_question).build(rules);
+void append_links(SlicedTable<Link<UserId>>& audiences, SlicedTable<Link<ProviderId>>& subscriptions,
+                  NetworkSink& sink) {
+  audiences.take([&](Adjacency<Link<UserId>> slice) {
+    sink.append({.layer = {.audiences = {std::move(slice.offsets), std::move(slice.entries)}}});
+  });
+  subscriptions.take([&](Adjacency<Link<ProviderId>> slice) {
+    sink.append({.layer = {.subscriptions = {std::move(slice.offsets), std::move(slice.entries)}}});
+  });
+}
+
+void build_parts(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules, NetworkSink& sink,
+                 const Notify& notify, const Notify& on_question) {
+  Builder(ranks, draft, rules, notify, on_question).build(sink);
 }
 
 NetworkData build_network(NetworkDraft draft, const NetworkRules& rules, int threads, const Notify& notify,
                           const Notify& on_question) {
-  NetworkData network;
-  const auto take = [&](const NetworkData& slice, NetworkSize /*size*/) {
-    if (slice.users.size() > 0) network = slice;
-    if (slice.graph.user_count() > 0) network.graph = slice.graph;
-    if (slice.layer.exists()) network.layer = slice.layer;
-  };
-  build_slices(Communicator(threads), draft, rules, take, notify, on_question);
-  return network;
+  InMemory sink;
+  build_parts(Communicator(threads), draft, rules, sink, notify, on_question);
+  return sink.network;
 }
 
 }  // namespace amphib

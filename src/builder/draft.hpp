@@ -1,37 +1,45 @@
 #pragma once
 
-#include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "builder/numbering.hpp"
 #include "builder/row_list.hpp"
 #include "support/notify.hpp"
 
 namespace amphib {
 
-/// The users or the providers of a draft.
+/// Pairs of id and display name.
+using NameList = std::vector<std::pair<std::string, std::string>>;
+
+/// The users or the providers that one rank has met.
 struct DraftIds {
+  DraftIds(const char* plural, Scratch& home) : kind(plural), scratch(&home) {
+    pool.claim = [&home, what = "the ids of the " + kind](std::uint64_t bytes) { home.claim(what, bytes); };
+  }
+
+  /// To be told ahead of time how much memory the `declared` keys or the `names` need. They may throw.
+  void claim_declared(std::uint64_t bytes) const {
+    scratch->claim("the " + kind + " that the file lists", bytes);
+  }
+  void claim_names(std::uint64_t bytes) const { scratch->claim("the names of the " + kind, bytes); }
+
+  std::string kind;  ///< "users" or "providers"
+  Scratch* scratch;
   IdPool pool;
   std::vector<IdKey> declared;  ///< belong to the network even if no row has them
   NameList names;
-  bool merges_spellings = false;  ///< see `unite_spellings`
-  /// Told ahead of time how much memory the `declared` keys or the `names` need. It may throw.
-  std::function<void(std::uint64_t)> claim_declared = [](std::uint64_t) {};
-  std::function<void(std::uint64_t)> claim_names = [](std::uint64_t) {};
 };
 
-/// A network as rows in any order, with repeats, before it is built.
+/// A network, or one rank's part of it, as rows in any order and with repeats.
 struct NetworkDraft {
-  DraftIds users;
-  DraftIds providers;
-  RowList arcs{"the list of arcs", "row"};
-  RowList links{"the list of links", "row"};
-  Scratch* scratch = nullptr;
-
-  /// Stores the rows to come in `home`, and claims the memory for the ids there.
-  void keep_within(Scratch& home);
+  explicit NetworkDraft(Scratch& scratch = Scratch::unlimited())
+      : users("users", scratch),
+        providers("providers", scratch),
+        arcs("the list of arcs", "row", scratch),
+        links("the list of links", "row", scratch) {}
 
   void add_arc(std::string_view source, std::string_view target, std::optional<double> value = {}) {
     arcs.add({users.pool.key(source), users.pool.key(target)}, value, arcs.size() + 1);
@@ -39,10 +47,11 @@ struct NetworkDraft {
   void add_link(std::string_view provider, std::string_view user, std::optional<double> value = {}) {
     links.add({providers.pool.key(provider), users.pool.key(user)}, value, links.size() + 1);
   }
-};
 
-/// These turn the keys in the rows into positions in the table, which rank 0 gets. Collective.
-IdTable number_users(const Communicator& ranks, NetworkDraft& draft, const Notify& notify);
-IdTable number_providers(const Communicator& ranks, NetworkDraft& draft, const Notify& notify);
+  DraftIds users;
+  DraftIds providers;
+  RowList arcs;
+  RowList links;
+};
 
 }  // namespace amphib

@@ -5,9 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
+#include <string>
+#include <vector>
 
+#include "builder/text_exchange.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "support/hash.hpp"
 #include "support/plain_spelling.hpp"
 
 namespace amphib {
@@ -34,74 +39,158 @@ bool marks_a_gap(std::string_view id) {
   return std::ranges::count(kMarks, id) > 0;
 }
 
-std::optional<std::pair<std::size_t, std::size_t>> first_lookalikes(const IdTable& ids) {
-  constexpr std::uint32_t kFree = UINT32_MAX;
-  Buffer<std::uint32_t> seen;  // a hash table of the positions of the ids that are not spelled plainly
-  for (std::size_t i = 0; i < ids.texts.size(); ++i) {
-    const std::string plain = plain_spelling(ids.texts[i]);
-    if (plain == ids.texts[i]) continue;
-    if (const auto other = ids.find(plain)) return std::pair(*other, i);
-    if (seen.empty()) seen.assign(2 * ids.texts.size(), kFree);
-    std::size_t at = hash_id(plain) % seen.size();
-    for (; seen[at] != kFree; at = (at + 1) % seen.size()) {
-      if (plain_spelling(ids.texts[seen[at]]) == plain) return std::pair(std::size_t{seen[at]}, i);
+std::uint64_t hash_of(std::string_view text) { return hash_bytes(std::as_bytes(std::span(text))); }
+
+/// The first id of all for which is_odd(its number on its rank) holds. Collective.
+template <class IsOdd>
+std::optional<std::string> first_id(const Communicator& ranks, const DividedIds& ids, const IsOdd& is_odd) {
+  std::size_t mine = 0;
+  while (mine < ids.mine().size() && !is_odd(mine)) ++mine;
+  const auto first = static_cast<std::size_t>(
+      ranks.min(static_cast<double>(mine < ids.mine().size() ? ids.first() + mine : ids.size())));
+  return first < ids.size() ? std::optional(ids.id(first)) : std::nullopt;
+}
+
+/// Ids meet on a rank by the hash of their plain spelling, and arrive there in order.
+std::optional<std::pair<std::string, std::string>> first_lookalikes(const Communicator& ranks,
+                                                                    const DividedIds& ids) {
+  const StringTable& texts = ids.mine().texts;
+  if (!first_id(ranks, ids, [&](std::size_t i) { return plain_spelling(texts[i]) != texts[i]; }))
+    return std::nullopt;
+  struct Hashed {
+    std::uint32_t low;
+    std::uint32_t high;
+    std::uint32_t position;
+  };
+  Groups<Hashed> hashed;
+  ranks.agree([&] {
+    Buffer<std::uint64_t> hashes(texts.size());
+    for (std::size_t i = 0; i < texts.size(); ++i) hashes[i] = hash_of(plain_spelling(texts[i]));
+    hashed = in_groups<Hashed>(ranks.size(), [&](const auto& emit) {
+      auto position = static_cast<std::uint32_t>(ids.first());
+      for (const std::uint64_t hash : hashes) {
+        const auto high = static_cast<std::uint32_t>(hash >> 32);
+        emit(high % ranks.size(), {static_cast<std::uint32_t>(hash), high, position++});
+      }
+    });
+  });
+  const Buffer<Hashed> met = exchange(ranks, std::move(hashed)).values;
+  std::size_t repeat = ids.size();
+  ranks.agree([&] {
+    Buffer<std::uint32_t> seen(2 * met.size(), DividedIds::kAbsent);  // a hash table of places in `met`
+    for (std::uint32_t i = 0; i < met.size() && repeat == ids.size(); ++i) {
+      std::size_t at = met[i].low % seen.size();
+      for (; seen[at] != DividedIds::kAbsent; at = (at + 1) % seen.size()) {
+        if (met[seen[at]].low == met[i].low && met[seen[at]].high == met[i].high) repeat = met[i].position;
+      }
+      seen[at] = i;
     }
-    seen[at] = static_cast<std::uint32_t>(i);
-  }
-  return std::nullopt;
+  });
+  repeat = static_cast<std::size_t>(ranks.min(static_cast<double>(repeat)));
+  if (repeat == ids.size()) return std::nullopt;
+  const std::string later = ids.id(repeat);
+  const std::string plain = plain_spelling(later);
+  const std::string earlier =
+      *first_id(ranks, ids, [&](std::size_t i) { return plain_spelling(texts[i]) == plain; });
+  if (earlier == later) return std::nullopt;  // only the hashes were equal
+  return later == plain ? std::pair(later, earlier) : std::pair(earlier, later);
+}
+
+/// Lists that start below the rows by which a table is judged. Collective.
+std::optional<std::string> first_list(const Communicator& ranks, const DividedIds& ids) {
+  const StringTable& texts = ids.mine().texts;
+  const auto separates = [](char byte) { return byte == ';' || byte == '|'; };
+  if (!ranks.any(std::ranges::any_of(texts.bytes, separates))) return std::nullopt;
+  const Buffer<std::uint32_t> ends = ids.find(2 * texts.size(), [&](std::size_t end) {
+    const std::string_view id = texts[end / 2];
+    if (std::ranges::none_of(id, separates)) return std::string();
+    return std::string(end % 2 == 0 ? id.substr(0, id.find_first_of(";|"))
+                                    : id.substr(id.find_last_of(";| ") + 1));
+  });
+  return first_id(ranks, ids, [&](std::size_t i) {
+    return std::max(ends[2 * i], ends[2 * i + 1]) != DividedIds::kAbsent;
+  });
 }
 
 }  // namespace
 
-void check_id_spellings(const IdTable& ids, std::string_view kind, Questions& questions) {
+void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::string_view kind,
+                        Questions& questions) {
+  if (!ranks.any(ids.mine().texts.size() > 0)) return;
   const Setting keep{Option::odd_ids, "keep"};
-  const auto ask_about_first = [&](const auto& is_odd, std::string_view doubt) {
-    for (std::size_t i = 0; i < ids.texts.size(); ++i) {
-      if (is_odd(ids.texts[i]))
-        return questions.push_back(fmt::format("one of the {} is '{}', which {}; if it is an id, add {}",
-                                               kind, ids.texts[i], doubt, keep));
-    }
+  const auto first = [&](const auto& is_odd) {
+    return first_id(ranks, ids, [&](std::size_t i) { return is_odd(ids.mine().texts[i]); });
   };
-  // Such a list starts below the rows by which its table is judged.
-  const auto lists_others = [&](std::string_view id) {
-    const std::size_t first = id.find_first_of(";|");
-    return first != kNowhere && ids.find(id.substr(0, first)) &&
-           ids.find(id.substr(id.find_last_of(";| ") + 1));
+  const auto ask = [&](const std::optional<std::string>& id, std::string_view doubt) {
+    if (id)
+      questions.push_back(
+          fmt::format("one of the {} is '{}', which {}; if it is an id, add {}", kind, *id, doubt, keep));
   };
-  ask_about_first(is_rounded_number,
-                  "looks like an id that was rounded as a number. Export the column as text");
-  ask_about_first(holds_syntax, "holds punctuation of the file. Write each row as plain columns");
-  ask_about_first(marks_a_gap, "may mark a missing id. If it does, remove its rows");
-  ask_about_first(lists_others, "looks like a list of others. If it is, write a row for each");
-  if (const auto pair = first_lookalikes(ids)) {
+  ask(first(is_rounded_number), "looks like an id that was rounded as a number. Export the column as text");
+  ask(first(holds_syntax), "holds punctuation of the file. Write each row as plain columns");
+  ask(first(marks_a_gap), "may mark a missing id. If it does, remove its rows");
+  ask(first_list(ranks, ids), "looks like a list of others. If it is, write a row for each");
+  if (const auto pair = first_lookalikes(ranks, ids)) {
     questions.push_back(fmt::format(
         "'{}' and '{}' may be one of the {} or two. Add {} if ids that are so alike are one, or {} if they "
         "differ",
-        ids.texts[pair->first], ids.texts[pair->second], kind, Setting{Option::odd_ids, "merge"}, keep));
+        pair->first, pair->second, kind, Setting{Option::odd_ids, "merge"}, keep));
   }
 }
 
-std::vector<KeyPair> unite_spellings(IdPool& pool, std::string_view kind, bool merges, const Notify& notify) {
-  std::map<std::string, std::vector<IdKey>> other_forms;
-  for (std::size_t position = 0; position < pool.size(); ++position) {
-    if (!merges && !has_accents(pool[position])) continue;
-    const std::string id = merges ? plain_spelling(composed(pool[position])) : composed(pool[position]);
-    if (id != pool[position]) other_forms[id].push_back(static_cast<IdKey>(kFirstPooledKey + position));
-  }
-  std::erase_if(other_forms, [&](const auto& forms) {
-    return forms.second.size() == 1 && !pool.has(forms.first) && !as_plain_number(forms.first);
-  });
-  if (other_forms.empty()) return {};
+// All the spellings of an id meet on one rank, by the hash of the normal one.
+std::unordered_map<IdKey, IdKey> unite_spellings(const Communicator& ranks, DraftIds& ids, bool merges,
+                                                 const Notify& notify) {
+  IdPool& pool = ids.pool;
+  const auto normal = [&](std::string_view id) {
+    const std::string form = has_accents(id) ? composed(id) : std::string(id);
+    return merges ? plain_spelling(form) : form;
+  };
+  std::size_t usual = 0;
+  while (usual < pool.size() && (!(merges || has_accents(pool[usual])) || normal(pool[usual]) == pool[usual]))
+    ++usual;
+  if (!ranks.any(usual < pool.size())) return {};
 
-  std::vector<KeyPair> united;
-  for (auto& [id, keys] : other_forms) {
-    if (pool.has(id)) keys.push_back(pool.key(id));
-    const IdKey first = std::ranges::min(keys, {}, [&](IdKey key) { return pool[key - kFirstPooledKey]; });
-    const IdKey kept = merges && !as_plain_number(id) ? first : pool.key(id);
-    for (const IdKey key : keys) united.push_back({key, kept});
-  }
-  notify(fmt::format("{} of the {}, such as '{}', came in {}; each counts once", other_forms.size(), kind,
-                     other_forms.begin()->first, merges ? "another spelling" : "two Unicode forms"));
+  const TextExchange sent(
+      ranks, pool.size(), [&](std::size_t i) { return pool[i]; },
+      [&](std::size_t i) { return hash_of(normal(pool[i])) % ranks.size(); });
+  std::map<std::string, std::set<std::string_view>, std::less<>> spellings;
+  std::vector<std::pair<int, std::string>> changes;  // for a rank: an id, a zero byte, and the id that stays
+  ranks.agree([&] {
+    sent.for_each([&](std::size_t, std::string_view id) {
+      if (const std::string form = normal(id); form != id) spellings[form].insert(id);
+    });
+    sent.for_each([&](std::size_t, std::string_view id) {
+      if (const auto found = spellings.find(id); found != spellings.end()) found->second.insert(id);
+    });
+    std::erase_if(spellings, [](const auto& of_one) {
+      return of_one.second.size() == 1 && !as_plain_number(of_one.first);
+    });
+    sent.for_each([&](std::size_t i, std::string_view id) {
+      const auto found = spellings.find(normal(id));
+      if (found == spellings.end()) return;
+      const auto& [form, all] = *found;
+      const std::string_view kept = merges && !as_plain_number(form) ? *all.begin() : std::string_view(form);
+      changes.emplace_back(sent.sender_of(i), std::string(id) + '\0' + std::string(kept));
+    });
+  });
+  const TextExchange back(
+      ranks, changes.size(), [&](std::size_t i) { return changes[i].second; },
+      [&](std::size_t i) { return changes[i].first; });
+  const std::uint64_t total = ranks.sum(spellings.size());
+  std::vector<std::string> examples = ranks.all_gather(spellings.empty() ? "" : spellings.begin()->first);
+  std::erase(examples, "");
+
+  std::unordered_map<IdKey, IdKey> united;
+  ranks.agree([&] {
+    back.for_each([&](std::size_t, std::string_view change) {
+      const std::size_t zero = change.find('\0');
+      united[pool.key(change.substr(0, zero))] = pool.key(change.substr(zero + 1));
+    });
+    if (total == 0) return;
+    notify(fmt::format("{} of the {}, such as '{}', came in {}; each counts once", total, ids.kind,
+                       std::ranges::min(examples), merges ? "another spelling" : "two Unicode forms"));
+  });
   return united;
 }
 

@@ -1,82 +1,75 @@
-// Sets of integers that tell each member's rank in constant time. Each rank inserts its own members; `close`
-// is collective and leaves all the members with every rank.
 #pragma once
 
 #include <atomic>
 #include <bit>
 #include <cstdint>
-#include <functional>
 
-#include "cluster/communicator.hpp"
-#include "support/buffer.hpp"
+#include "cluster/exchange.hpp"
+#include "support/parallel.hpp"
 
 namespace amphib {
 
-/// A bitmap with a running count of its bits.
-class DenseSet {
+/// A bitmap with a running count of its bits, which tells each member's position in constant time.
+class NumberSet {
  public:
-  static std::uint64_t bytes_for(std::size_t bound) { return (bound / 32 + 1) * sizeof(Word); }
-  explicit DenseSet(std::size_t bound = 0) : words_(bound / 32 + 1, Word{}) {}
+  /// The most that it takes, while it is closed.
+  static std::uint64_t bytes_for(std::size_t bound) { return 3 * (bound / 8 + 4); }
+  explicit NumberSet(std::size_t bound = 0) : words_(bound / 32 + 1, 0) {}
 
   /// Threads may insert at once. Most members come many times, so a test saves most atomic writes.
   void insert(std::uint32_t member) {
-    const std::atomic_ref bits(words_[member / 32].bits);
+    const std::atomic_ref bits(words_[member / 32]);
     const std::uint32_t bit = 1U << member % 32;
     if ((bits.load(std::memory_order_relaxed) & bit) == 0) bits.fetch_or(bit, std::memory_order_relaxed);
   }
-  void close(const Communicator& ranks);
+  bool contains(std::size_t member) const { return (words_[member / 32] >> member % 32 & 1) != 0; }
 
-  std::size_t size() const { return size_; }
-  std::uint64_t bytes() const { return words_.size() * sizeof(Word); }
-  std::uint32_t rank(std::uint32_t member) const {
-    const Word word = words_[member / 32];
-    return word.members_before + std::popcount(word.bits & ((1U << member % 32) - 1));
-  }
-  /// In ascending order.
-  template <class Visit>
-  void for_each(const Visit& visit) const {
-    for (std::size_t i = 0; i < words_.size(); ++i) {
-      for (std::uint32_t bits = words_[i].bits; bits != 0; bits &= bits - 1)
-        visit(static_cast<std::uint32_t>(32 * i + std::countr_zero(bits)));
+  /// Adds the members of the other ranks, and counts them. Collective.
+  void close(const Communicator& ranks) {
+    if (ranks.size() > 1) unite(ranks);
+    ranks.agree([&] { before_.resize(words_.size()); });
+    for (std::size_t word = 0; word < words_.size(); ++word) {
+      before_[word] = static_cast<std::uint32_t>(size_);
+      size_ += std::popcount(words_[word]);
     }
   }
 
- private:
-  struct Word {
-    std::uint32_t bits;
-    std::uint32_t members_before;
-  };
-  Buffer<Word> words_;
-  std::size_t size_ = 0;
-};
-
-/// For members that lie far apart: a hash table while they come, then a sorted array under a directory.
-class SparseSet {
- public:
-  /// `claim` is told ahead of time how much memory the set needs, and may throw.
-  explicit SparseSet(std::function<void(std::uint64_t)> claim) : claim_(std::move(claim)) {}
-
-  /// From one thread at a time.
-  void insert(std::uint32_t member);
-  void close(const Communicator& ranks);
-
+  // These are for a closed set.
   std::size_t size() const { return size_; }
-  std::uint64_t bytes() const { return (members_.capacity() + starts_.size()) * sizeof(std::uint32_t); }
-  std::uint32_t rank(std::uint32_t member) const;
-  template <class Visit>
-  void for_each(const Visit& visit) const {
-    for (const std::uint32_t member : members_) visit(member);
+  std::uint32_t position_of(std::uint32_t member) const {
+    return before_[member / 32] + std::popcount(words_[member / 32] & ((1U << member % 32) - 1));
+  }
+  /// The members of one of `shares` consecutive ranges, ascending.
+  Buffer<std::uint64_t> members(std::size_t share, std::size_t shares) const {
+    const Range wanted = share_of(size_, share, shares);
+    Buffer<std::uint64_t> found;
+    found.reserve(wanted.size());
+    std::size_t word = std::ranges::upper_bound(before_, wanted.begin) - before_.begin() - 1;
+    for (std::size_t position = before_[word]; position < wanted.end; ++word) {
+      for (std::uint32_t bits = words_[word]; bits != 0 && position < wanted.end; bits &= bits - 1) {
+        if (position++ >= wanted.begin) found.push_back(32 * word + std::countr_zero(bits));
+      }
+    }
+    return found;
   }
 
  private:
-  std::uint32_t& slot_of(std::uint32_t member);
-  void grow();
+  // Each rank unites a share of the words.
+  void unite(const Communicator& ranks) {
+    const std::vector<std::uint64_t> starts =
+        starts_by_rank(ranks, share_of(words_.size(), ranks.rank(), ranks.size()).size());
+    const Groups<std::uint32_t> theirs = exchange<std::uint32_t>(ranks, {std::move(words_), starts});
+    ranks.agree([&] { words_.assign(starts.back(), 0); });
+    for (int rank = 0; rank < ranks.size(); ++rank) {
+      std::uint32_t* mine = words_.data() + starts[ranks.rank()];
+      for (const std::uint32_t bits : theirs[rank]) *mine++ |= bits;
+    }
+    ranks.share_parts(std::span(words_), starts);
+  }
 
-  std::function<void(std::uint64_t)> claim_;
-  Buffer<std::uint32_t> members_;
-  Buffer<std::uint32_t> starts_;  // of the members that share their bits above `shift_`
+  Buffer<std::uint32_t> words_;
+  Buffer<std::uint32_t> before_;  // the members in all earlier words
   std::size_t size_ = 0;
-  int shift_ = 0;
 };
 
 }  // namespace amphib

@@ -63,26 +63,26 @@ bool look_swapped(Overlap providers, Overlap users, std::uint64_t rows) {
 
 }  // namespace
 
-void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled, const IdTable& from,
-                         const IdTable& to, std::optional<Option> open_rule, const Notify& notify,
-                         Questions& questions) {
+void report_dropped_rows(const RowList& rows, ProbabilityRule rule, DroppedRows dropped, bool doubled,
+                         const DividedIds& from, const DividedIds& to, std::optional<Option> open_rule,
+                         const Notify& notify, Questions& questions) {
   if (doubled) {
     dropped.repeats /= 2;
     dropped.conflicts /= 2;
   }
   std::string what = dropped.self_loops > 0 ? counted(dropped.self_loops, "self-loop") : "";
   const std::string repeats = counted(dropped.repeats, "repeated row");
-  if (dropped.repeats > 0 && rows.adds_repeats) {
+  if (dropped.repeats > 0 && rule.adds_repeats) {
     notify(fmt::format("{}: added {} to the weights", rows.origin(), repeats));
   } else if (dropped.repeats > 0) {
     what += (what.empty() ? "" : " and ") + repeats;
   }
   if (!what.empty()) notify(fmt::format("{}: dropped {}", rows.origin(), what));
   if (dropped.conflicts == 0) return;
-  const std::string finding =
-      fmt::format("{}: {} had different values, such as '{}' to '{}'", rows.origin(),
-                  counted(dropped.conflicts, "repeated row"), from.id(dropped.first_conflict.from),
-                  to.id(dropped.first_conflict.to));
+  const std::string first = from.id(dropped.first_conflict.from);
+  const std::string second = to.id(dropped.first_conflict.to);
+  const std::string finding = fmt::format("{}: {} had different values, such as '{}' to '{}'", rows.origin(),
+                                          counted(dropped.conflicts, "repeated row"), first, second);
   if (!open_rule) return notify(finding + "; the largest of each pair was kept");
   questions.push_back(
       fmt::format("{}. Add {} to keep the largest of each pair, or {} to add them up as weights", finding,
@@ -91,8 +91,8 @@ void report_dropped_rows(const RowList& rows, DroppedRows dropped, bool doubled,
 }
 
 void check_direction(const Communicator& ranks, RowList& arcs, Questions& questions) {
-  const std::uint64_t rows = ranks.broadcast_value(arcs.size());
-  if (arcs.orientation_is_stated || rows < kLeastRowsToDoubt) return;
+  const std::uint64_t rows = ranks.broadcast_value(arcs.orientation_is_stated ? 0 : arcs.size());
+  if (rows < kLeastRowsToDoubt) return;
   std::uint64_t step = rows / kSampledArcs + 1;
   Buffer<std::uint64_t> sample = sample_arcs(ranks, arcs, step);
   while (step > 1 && sample.size() < kSampledArcs / 4)
@@ -101,59 +101,51 @@ void check_direction(const Communicator& ranks, RowList& arcs, Questions& questi
       std::ranges::count_if(
           sample, [&](std::uint64_t arc) { return std::ranges::binary_search(sample, std::rotl(arc, 32)); }) /
       2;
-  if (!ranks.is_coordinator() || kMostPairsPerMutualPair * mutual >= sample.size() - mutual) return;
+  if (kMostPairsPerMutualPair * mutual >= sample.size() - mutual) return;
   questions.push_back(fmt::format(
       "{} does not state a direction, and under 1 in {} of its pairs is listed both ways. Add {} if a row is "
-      "a "
-      "mutual tie, {} if its first id influences its second, or {} if its first id follows its second",
+      "a mutual tie, {} if its first id influences its second, or {} if its first id follows its second",
       arcs.origin(), kMostPairsPerMutualPair, Setting{Option::undirected, true},
       Setting{Option::directed, true}, Setting{Option::reverse, true}));
 }
 
-void UserRoles::note_arcs(const Graph& slice, std::size_t first_target) {
-  for (std::size_t i = 0; i < slice.user_count(); ++i) {
-    if (slice.in_degree(id_at<UserId>(i)) > 0) has_arc_[first_target + i] = true;
+void LinkCheck::note_links(const Adjacency<Link<ProviderId>>& slice) {
+  for (std::size_t i = 0; i + 1 < slice.offsets.size(); ++i) {
+    if (slice.offsets[i + 1] == slice.offsets[i]) continue;
+    ++linked_;
+    has_arc_.contains(slice.first_owner + i) ? ++linked_with_arc_ : last_without_arc_ = slice.first_owner + i;
   }
-  for (const UserId source : slice.sources) has_arc_[index_of(source)] = true;
-  has_arcs_ |= !slice.sources.empty();
 }
 
-void UserRoles::note_links(std::span<const Link<UserId>> links) {
-  for (const Link<UserId>& link : links) has_link_[index_of(link.to)] = true;
-}
-
-void UserRoles::check_links_fit_graph(const NetworkData& network, const RowList& links, bool keeps_odd_ids,
-                                      Questions& questions) const {
-  if (!has_arcs_) return;
-  Overlap users;
-  std::size_t stranger = 0;
-  for (std::size_t user = 0; user < has_arc_.size(); ++user) {
-    if (!has_link_[user]) continue;
-    ++users.ids;
-    users.in_graph += has_arc_[user] ? 1 : 0;
-    if (!has_arc_[user]) stranger = user;
-  }
-  Overlap providers{network.providers.size()};
-  for (std::size_t provider = 0; provider < providers.ids && !links.orientation_is_stated; ++provider) {
-    const auto user = network.users.find(network.providers.id(provider));
-    if (user && has_arc_[*user]) ++providers.in_graph;
+void LinkCheck::conclude(const DividedIds& user_ids, const DividedIds& provider_ids, const RowList& links,
+                         bool keeps_odd_ids, Questions& questions) const {
+  if (has_arc_.size() == 0) return;
+  const Overlap users{ranks_.sum(linked_), ranks_.sum(linked_with_arc_)};
+  Overlap providers{provider_ids.size()};
+  if (!ranks_.broadcast_value(links.orientation_is_stated)) {
+    const IdTable& mine = provider_ids.mine();
+    const Buffer<std::uint32_t> as_users =
+        user_ids.find(mine.size(), [&](std::size_t i) { return mine.id(i); });
+    providers.in_graph = ranks_.sum(std::ranges::count_if(as_users, [&](std::uint32_t user) {
+      return user != DividedIds::kAbsent && has_arc_.contains(user);
+    }));
   }
 
-  if (look_swapped(providers, users, links.size())) {
+  if (look_swapped(providers, users, ranks_.broadcast_value(links.size()))) {
     questions.push_back(fmt::format(
         "{}: the columns look swapped. They give {} and {}, and {} of those providers are users of the "
-        "graph. "
-        "Add {} if rows are 'user provider', or {} if they are 'provider user'",
+        "graph. Add {} if rows are 'user provider', or {} if they are 'provider user'",
         links.origin(), counted(providers.ids, "provider"), counted(users.ids, "user"), providers.in_graph,
         Setting{Option::link_columns, links.values().any() ? "2,1,3" : "2,1"},
         Setting{Option::link_columns, links.values().any() ? "1,2,3" : "1,2"}));
-  } else if (!keeps_odd_ids &&
-             2 * users.in_graph < std::min<std::size_t>(users.ids, std::ranges::count(has_arc_, true))) {
+  } else if (!keeps_odd_ids && 2 * users.in_graph < std::min(users.ids, has_arc_.size())) {
     // Links that hold most users of the graph have its ids, however many more they hold.
+    const std::string stranger =
+        user_ids.id(static_cast<std::size_t>(ranks_.max(static_cast<double>(last_without_arc_))));
     questions.push_back(fmt::format(
         "{}: {} of its {} are missing from the graph, such as '{}'. Check that both files use the same ids "
         "(copies of a data set are often renumbered), and check {}. If those users have no arcs, add {}",
-        links.origin(), users.ids - users.in_graph, counted(users.ids, "user"), network.users.id(stranger),
+        links.origin(), users.ids - users.in_graph, counted(users.ids, "user"), stranger,
         Option::link_columns, Setting{Option::odd_ids, "keep"}));
   }
 }

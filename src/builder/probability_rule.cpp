@@ -1,14 +1,11 @@
 #include "builder/probability_rule.hpp"
 
-#include <fmt/format.h>
-
 #include <charconv>
 #include <initializer_list>
 #include <string_view>
 #include <utility>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -50,13 +47,11 @@ ProbabilityRule parse(std::string_view text, const Wording& wording,
     const auto least = probability_in(bounds.substr(0, comma));
     const auto greatest = probability_in(bounds.substr(comma + 1));
     if (least && greatest && *least < *greatest) return {Kind::uniform, *least, *greatest};
-    throw InputError(
-        fmt::format("{} takes uniform:LOW,HIGH with 0 <= LOW < HIGH <= 1, not '{}'", wording.option, text));
+    reject("{} takes uniform:LOW,HIGH with 0 <= LOW < HIGH <= 1, not '{}'", wording.option, text);
   }
   std::string choices;
   for (const auto& [name, kind] : names) choices.append(name).append(", ");
-  throw InputError(
-      fmt::format("{} must be {}or a number from 0 to 1, not '{}'", wording.option, choices, text));
+  reject("{} must be {}or a number from 0 to 1, not '{}'", wording.option, choices, text);
 }
 
 /// Why these values cannot serve under that kind of rule; empty if they can.
@@ -89,7 +84,7 @@ std::string objection(Kind kind, const RowList& rows, const Wording& wording) {
   return "";
 }
 
-ProbabilityRule settle(ProbabilityRule asked, bool sum_repeats, RowList& rows, const Wording& wording,
+ProbabilityRule settle(ProbabilityRule asked, bool sum_repeats, const RowList& rows, const Wording& wording,
                        const Notify& notify, Questions& questions) {
   if (rows.empty()) return wording.default_rule;
   if (!asked.reads_values()) return asked;
@@ -101,12 +96,13 @@ ProbabilityRule settle(ProbabilityRule asked, bool sum_repeats, RowList& rows, c
                        wording.option));
     return wording.default_rule;
   }
-  if (asked.reads_weights() && !values.any()) rows.count_rows();
+  asked.adds_repeats = asked.reads_weights() || (asked.kind == Kind::capped && sum_repeats);
+  if (asked.reads_weights() && !values.any()) return asked;
   if (std::string question = objection(asked.kind, rows, wording); !question.empty()) {
     questions.push_back(std::move(question));
     return wording.default_rule;
   }
-  rows.adds_repeats = asked.reads_weights() || (asked.kind == Kind::capped && sum_repeats);
+
   return asked.kind == Kind::from_data ? ProbabilityRule{Kind::file} : asked;
 }
 
@@ -135,25 +131,23 @@ void check_rules(const NetworkRules& rules) {
   const auto arcs = ProbabilityRule::for_arcs(rules.arc_probability);
   const auto links = ProbabilityRule::for_links(rules.link_probability);
   if (!rules.odd_ids.empty() && rules.odd_ids != "keep" && rules.odd_ids != "merge")
-    throw InputError(fmt::format("{} must be keep or merge, not '{}'", Option::odd_ids, rules.odd_ids));
+    reject("{} must be keep or merge, not '{}'", Option::odd_ids, rules.odd_ids);
   if (rules.directed && rules.undirected)
-    throw InputError(fmt::format("give {} or {}, not both", Setting{Option::directed, true},
-                                 Setting{Option::undirected, true}));
+    reject("give {} or {}, not both", Setting{Option::directed, true}, Setting{Option::undirected, true});
   if (!rules.sum_repeats || arcs.reads_weights() || arcs.kind == Kind::capped || links.reads_weights())
     return;
-  throw InputError(
-      fmt::format("{} makes weights, so it needs {}, {} or {}", Setting{Option::sum_repeats, true},
-                  Setting{Option::arc_probability, "normalized"}, Setting{Option::arc_probability, "capped"},
-                  Setting{Option::link_probability, "scaled"}));
+  reject("{} makes weights, so it needs {}, {} or {}", Setting{Option::sum_repeats, true},
+         Setting{Option::arc_probability, "normalized"}, Setting{Option::arc_probability, "capped"},
+         Setting{Option::link_probability, "scaled"});
 }
 
-ProbabilityRule settle_arc_rule(const NetworkRules& rules, RowList& arcs, const Notify& notify,
+ProbabilityRule settle_arc_rule(const NetworkRules& rules, const RowList& arcs, const Notify& notify,
                                 Questions& questions) {
   return settle(ProbabilityRule::for_arcs(rules.arc_probability), rules.sum_repeats, arcs, kArcs, notify,
                 questions);
 }
 
-ProbabilityRule settle_link_rule(const NetworkRules& rules, RowList& links, const Notify& notify,
+ProbabilityRule settle_link_rule(const NetworkRules& rules, const RowList& links, const Notify& notify,
                                  Questions& questions) {
   return settle(ProbabilityRule::for_links(rules.link_probability), false, links, kLinks, notify, questions);
 }

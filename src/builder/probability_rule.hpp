@@ -46,8 +46,9 @@ struct ProbabilityRule {
   }
 
   Kind kind = Kind::from_data;
-  double least = 0;     ///< under `uniform`
-  double greatest = 1;  ///< under `uniform`, and the one value of `constant`
+  double least = 0;           ///< under `uniform`
+  double greatest = 1;        ///< under `uniform`, and the one value of `constant`
+  bool adds_repeats = false;  ///< rather than keep the largest value
 };
 
 /// Whether the seed decides some of the probabilities.
@@ -57,10 +58,10 @@ bool draws_probabilities(const NetworkRules& rules);
 void check_rules(const NetworkRules& rules);
 
 /// The rule to apply to these rows, never `from_data`. Under a rule for weights, repeats are to be added up,
-/// and rows without values are counted. If the values do not fit, it is a rule that ignores them.
-ProbabilityRule settle_arc_rule(const NetworkRules& rules, RowList& arcs, const Notify& notify,
+/// and a row without a value weighs 1. If the values do not fit, it is a rule that ignores them.
+ProbabilityRule settle_arc_rule(const NetworkRules& rules, const RowList& arcs, const Notify& notify,
                                 Questions& questions);
-ProbabilityRule settle_link_rule(const NetworkRules& rules, RowList& links, const Notify& notify,
+ProbabilityRule settle_link_rule(const NetworkRules& rules, const RowList& links, const Notify& notify,
                                  Questions& questions);
 
 }  // namespace amphib

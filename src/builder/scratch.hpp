@@ -5,45 +5,39 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <set>
 #include <span>
 #include <string>
 
+#include "files/descriptor.hpp"
 #include "support/buffer.hpp"
+#include "support/parallel.hpp"
 
 namespace amphib {
-
-/// Where the data goes. The transfers throw RunError.
-class ScratchFile {
- public:
-  virtual ~ScratchFile() = default;
-  virtual void write(std::uint64_t offset, std::span<const std::byte> bytes) = 0;
-  virtual void read(std::uint64_t offset, std::span<std::byte> bytes) const = 0;
-  /// These bytes will not be read again.
-  virtual void discard(std::uint64_t offset, std::uint64_t bytes) noexcept = 0;
-};
 
 /// What one rank may use, in bytes.
 struct ScratchBudget {
   std::uint64_t work = std::uint64_t{256} << 20;  ///< for the rows being parsed, sent or sorted; alike on all
-  std::uint64_t room = UINT64_MAX;                ///< for the claims, and for stored data in what they leave
+  std::uint64_t room = UINT64_MAX / 2;            ///< for the claims, and for stored data in what they leave
+  int threads = 1;                                ///< that share the work
   std::string limit;                              ///< what messages call the source of these figures
   std::string cure;
 };
 
-/// Gives memory that was freed back to the system, where the allocator would keep it.
-void return_free_memory();
+/// A file in `folder` that has no name, so that it ends with its process. If there is none, errno says why.
+Descriptor open_unnamed(const std::string& folder);
 
-/// One rank's memory and file. Not for several threads at once. It must outlive what is stored in it.
+/// One rank's memory and file. Threads may share it. It must outlive what is stored in it.
 class Scratch {
  public:
-  /// Has no limit, and so needs no file.
-  Scratch() = default;
-  Scratch(ScratchBudget budget, std::unique_ptr<ScratchFile> file)
-      : budget_(std::move(budget)), file_(std::move(file)) {}
+  Scratch(ScratchBudget budget, std::string folder)
+      : budget_(std::move(budget)), folder_(std::move(folder)) {}
+  /// Keeps everything in memory.
+  static Scratch& unlimited();
 
   const ScratchBudget& budget() const { return budget_; }
-  /// How many rows are stored or sent at a time.
+  /// How many rows are stored at a time.
   std::size_t chunk_rows() const;
   std::uint64_t unclaimed_bytes() const { return budget_.room - claimed_; }
   std::uint64_t written_bytes() const { return end_; }
@@ -51,8 +45,10 @@ class Scratch {
   /// Sets aside memory for `what`, which cannot go to the file, in place of what it had. Moves stored data
   /// out to make room, and throws RunError if that is not enough.
   void claim(const std::string& what, std::uint64_t bytes);
+  /// Gives memory that was freed back to the system, where the allocator would keep it.
+  void return_free_memory() const;
 
-  /// Called before each piece of data is stored or lent. It may throw, to stop the work.
+  /// Called before each piece of data is stored or read. It may throw, to stop the work.
   std::function<void()> on_step = [] {};
 
  private:
@@ -60,78 +56,69 @@ class Scratch {
   friend class Stored;
 
   struct Block {
-    explicit Block(Scratch& scratch) : home(scratch) {}
+    Block(Scratch& scratch, std::shared_ptr<void> values, std::span<const std::byte> content);
     Block(const Block&) = delete;
     Block& operator=(const Block&) = delete;
     ~Block();
 
+    /// Null once the data is in the file.
+    std::shared_ptr<void> in_memory() const;
+    void read(std::uint64_t first, std::span<std::byte> into) const;
+
     Scratch& home;
-    std::shared_ptr<void> buffer;  // null while the data is in the file alone, or is lent
+    std::shared_ptr<void> buffer;
     std::span<const std::byte> bytes;
-    std::uint64_t footprint = 0;
     std::uint64_t offset = 0;
-    std::uint64_t filed_bytes = 0;
   };
 
-  void keep_or_file(Block& block);
-  void forget(Block& block);
-  void file(Block& block);
+  void move_to_file(Block& block);
+  [[noreturn]] void fail(std::string_view verb) const;
 
   ScratchBudget budget_;
-  std::unique_ptr<ScratchFile> file_;
+  std::string folder_;
+  std::mutex mutex_;
+  Descriptor file_;  // made at the first write
   std::map<std::string, std::uint64_t> claims_;
-  std::uint64_t claimed_ = 0;
   std::set<Block*> held_;
   std::uint64_t held_bytes_ = 0;
-  std::uint64_t end_ = 0;
+  std::atomic<std::uint64_t> claimed_ = 0;
+  std::atomic<std::uint64_t> end_ = 0;
 };
 
-/// A buffer in the keeping of a Scratch. Copies share it.
+/// A buffer in the keeping of a Scratch.
 template <class T>
 class Stored {
  public:
   Stored() = default;
-  Stored(Scratch& scratch, Buffer<T> values) : block_(std::make_shared<Scratch::Block>(scratch)) {
-    give_back(std::move(values), true);
-  }
-
-  /// The values, which must be given back before they are lent again.
-  Buffer<T> lend() const {
-    if (!block_) return {};
-    Scratch& scratch = block_->home;
-    scratch.on_step();
-    if (block_->buffer) {
-      Buffer<T> values = std::move(*static_cast<Buffer<T>*>(block_->buffer.get()));
-      scratch.forget(*block_);
-      return values;
-    }
-    Buffer<T> values(block_->filed_bytes / sizeof(T));
-    if (!values.empty()) scratch.file_->read(block_->offset, std::as_writable_bytes(std::span(values)));
-    return values;
-  }
-
-  /// A copy of the values, or with `last_use` the values themselves.
-  Buffer<T> fetch(bool last_use) {
-    Buffer<T> values = lend();
-    if (last_use) {
-      block_.reset();
-    } else if (block_ && block_->filed_bytes == 0) {
-      give_back(values, false);
-    }
-    return values;
-  }
-
-  void give_back(Buffer<T> values, bool changed) const {
-    if (!block_ || (!changed && block_->filed_bytes > 0)) return;
+  Stored(Scratch& scratch, Buffer<T> values) {
     const auto held = std::make_shared<Buffer<T>>(std::move(values));
-    block_->buffer = held;
-    block_->bytes = std::as_bytes(std::span(*held));
-    block_->footprint = held->capacity() * sizeof(T);
-    block_->home.keep_or_file(*block_);
+    block_ = std::make_unique<Scratch::Block>(scratch, held, std::as_bytes(std::span(*held)));
+  }
+
+  std::size_t size() const { return block_ ? block_->bytes.size() / sizeof(T) : 0; }
+  Array<T> read() const { return read({0, size()}); }
+  Array<T> read(Range range) const {
+    if (range.size() == 0) return {};
+    const auto held = std::static_pointer_cast<Buffer<T>>(block_->in_memory());
+    return held ? Array<T>(*held, held).part(range.begin, range.size()) : from_file(range);
+  }
+  /// Leaves nothing stored.
+  Buffer<T> take() {
+    if (!block_) return {};
+    const auto held = std::static_pointer_cast<Buffer<T>>(block_->in_memory());
+    Buffer<T> filed = held ? Buffer<T>() : from_file({0, size()});
+    block_.reset();
+    return std::move(held ? *held : filed);
   }
 
  private:
-  std::shared_ptr<Scratch::Block> block_;
+  Buffer<T> from_file(Range range) const {
+    Buffer<T> values(range.size());
+    block_->read(range.begin * sizeof(T), std::as_writable_bytes(std::span(values)));
+    return values;
+  }
+
+  std::unique_ptr<Scratch::Block> block_;
 };
 
 }  // namespace amphib

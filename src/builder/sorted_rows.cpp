@@ -6,234 +6,276 @@
 #include <bit>
 #include <utility>
 
-#include "cluster/mailboxes.hpp"
-#include "cluster/transfer.hpp"
-#include "support/ensure.hpp"
-
 namespace amphib {
 namespace {
 
-/// The peak while a slice is sorted, and again while it is given its probabilities.
-template <class Entry>
-constexpr std::uint64_t kWorkPerEntry = kHasValue<Entry> ? 24 : 16;
-template <class Entry>
-constexpr std::size_t kWordsPerRow = kHasValue<Entry> ? 3 : 2;
+constexpr std::uint64_t kMostEntriesSent = 1 << 28;  // by a rank at once: well within MPI's counts
+constexpr std::uint64_t kLeastSamples = 1 << 14;
+constexpr std::uint64_t kSamplesPerSlice = 64;
 
-// A rank fills only so many slices in one pass over the rows, or the pieces that it stores would be tiny.
-constexpr std::uint64_t kWorkPerBucket = 64 << 10;
-constexpr std::uint64_t kLeastBuckets = 8;
-constexpr std::uint64_t kMostBuckets = 128;
+/// The entries of a chunk, in the groups that group_of(owner) names. It counts the self-loops.
+template <class Entry, class GroupOf>
+Groups<Owned<Entry>> entries_of(RowChunk chunk, Grouping grouping, std::size_t groups,
+                                const GroupOf& group_of, std::atomic<std::uint64_t>& self_loops) {
+  const Buffer<KeyPair> pairs = chunk.pairs.take();
+  const Buffer<float> values = grouping.reads_values ? chunk.values.take() : Buffer<float>();
+  const bool is_doubled = grouping.doubles(chunk);
+  Groups<Owned<Entry>> grouped = in_groups<Owned<Entry>>(groups, [&](const auto& emit) {
+    for (std::size_t row = 0; row < pairs.size(); ++row) {
+      const auto add = [&](IdKey owner, IdKey other) {
+        emit(group_of(owner), {owner, make_entry<Entry>(other, values.empty() ? 1 : values[row])});
+      };
+      const auto [from, to] = pairs[row];
+      if (grouping.is_graph && from == to) continue;
+      if (is_doubled || grouping.from_is_owner) add(from, to);
+      if (is_doubled || !grouping.from_is_owner) add(to, from);
+    }
+  });
+  self_loops += pairs.size() - grouped.values.size() / (is_doubled ? 2 : 1);
+  return grouped;
+}
 
-/// Gathers a slice's rows, whose number is known, into chunks.
-template <class Entry>
-class Bucket {
+/// Consecutive ranges of owners, of about equal load in a sample. An owner weighs as much as an entry.
+class Slices {
  public:
-  Bucket(RowList& list, std::uint64_t rows, std::size_t chunk_rows)
-      : list_(&list), missing_(rows), chunk_rows_(chunk_rows) {}
+  Slices(const Communicator& ranks, RowList& rows, Grouping grouping, std::uint64_t load, std::size_t count)
+      : shift_(static_cast<int>(std::bit_width(grouping.owners / std::max<std::size_t>(4096, 8 * count)))) {
+    const std::uint64_t step = load / std::max(kLeastSamples, kSamplesPerSlice * count) + 1;
+    std::vector<IdKey> mine;
+    ranks.agree([&] {
+      std::uint64_t row = step / 2;
+      for (const RowChunk& chunk : rows.chunks()) {
+        const Array<KeyPair> pairs = chunk.pairs.read();
+        for (; row < pairs.size(); row += step) {
+          if (grouping.doubles(chunk) || grouping.from_is_owner) mine.push_back(pairs[row].from);
+          if (grouping.doubles(chunk) || !grouping.from_is_owner) mine.push_back(pairs[row].to);
+        }
+        row -= pairs.size();
+      }
+    });
 
-  void add(KeyPair pair, const std::uint32_t* row) {
-    if (filled_ == open_.pairs.size()) open();
-    open_.pairs[filled_] = pair;
-    if constexpr (kHasValue<Entry>) open_.values[filled_] = std::bit_cast<float>(row[2]);
-    if (++filled_ < open_.pairs.size()) return;
-    list_->add(std::exchange(open_, {}));
-    filled_ = 0;
+    Buffer<IdKey> sample = ranks.concatenate<IdKey>(mine);
+    for (std::uint64_t owner = 0; owner < grouping.owners; owner += step)
+      sample.push_back(static_cast<IdKey>(owner));
+    std::ranges::sort(sample);
+    for (std::size_t slice = 0; slice < count; ++slice)
+      starts_.push_back(sample[sample.size() * slice / count]);
+    starts_.push_back(grouping.owners);
+    for (std::size_t owner = 0; owner < grouping.owners; owner += std::size_t{1} << shift_)
+      directory_.push_back(
+          static_cast<std::uint32_t>(std::ranges::upper_bound(starts_, owner) - starts_.begin() - 1));
+  }
+
+  Range operator[](std::size_t slice) const { return {starts_[slice], starts_[slice + 1]}; }
+  std::size_t slice_of(IdKey owner) const {
+    std::size_t slice = directory_[std::size_t{owner} >> shift_];
+    while (owner >= starts_[slice + 1]) ++slice;
+    return slice;
   }
 
  private:
-  void open() {
-    ensure(missing_ > 0, "a slice gets no more rows than were counted");
-    open_.pairs.resize(std::min<std::uint64_t>(missing_, chunk_rows_));
-    if constexpr (kHasValue<Entry>) open_.values.resize(open_.pairs.size());
-    missing_ -= open_.pairs.size();
-  }
-
-  RowList* list_;
-  RowChunk open_;
-  std::size_t filled_ = 0;
-  std::uint64_t missing_;
-  std::size_t chunk_rows_;
+  int shift_;
+  std::vector<std::size_t> starts_;
+  std::vector<std::uint32_t>
+      directory_;  // the first slice of the owners that share their bits above `shift_`
 };
 
-/// Walks through the rows that a rank keeps, some at a time.
-class RowCursor {
+template <class Entry>
+class Sorter {
  public:
-  RowCursor(RowList& rows, bool last_use) : rows_(rows), last_use_(last_use) {}
+  using Row = Owned<Entry>;
+  using Keep = std::function<void(Adjacency<Entry>)>;
 
-  /// The next rows of `chunk()`; none at the end.
-  Range advance(std::size_t most) {
-    while (done_ == chunk_.pairs.size() && next_ < rows_.chunk_count()) {
-      chunk_ = {};
-      chunk_ = rows_.fetch_chunk(next_++, last_use_);
-      done_ = 0;
-    }
-    const std::size_t first = std::exchange(done_, std::min(done_ + most, chunk_.pairs.size()));
-    return {first, done_};
+  Sorter(const Communicator& ranks, RowList& rows, Grouping grouping)
+      : ranks_(ranks), rows_(rows), scratch_(rows.scratch()), grouping_(grouping) {}
+
+  DroppedRows run(const Keep& keep) {
+    std::uint64_t mine = 0;
+    ranks_.agree([&] {
+      for (const RowChunk& chunk : rows_.chunks())
+        mine += chunk.pairs.size() * (grouping_.doubles(chunk) ? 2 : 1);
+    });
+    const std::uint64_t load = ranks_.sum(mine) + grouping_.owners;
+    // A slice may pass its share by chance, and a rank may have read more than its share.
+    std::uint64_t capacity =
+        (scratch_.budget().work * 3 / 4 + scratch_.unclaimed_bytes() / 2) / kBytesPerEntry;
+    if (ranks_.size() > 1) capacity = std::min(capacity, kMostEntriesSent);
+    const std::uint64_t wanted = std::max(mine, load / ranks_.size()) / capacity + 1;
+    const auto rounds = static_cast<std::size_t>(ranks_.max(static_cast<double>(wanted)));
+    rounds* ranks_.size() == 1 ? sort_at_once(load, keep) : sort_in_rounds(load, rounds, keep);
+    claim(0);
+
+    dropped_.self_loops = self_loops_;
+    DroppedRows all;
+    for (const DroppedRows& of_rank : ranks_.concatenate<DroppedRows>({&dropped_, 1})) all.append(of_rank);
+    return all;
   }
-  const RowChunk& chunk() const { return chunk_; }
 
  private:
+  /// The peak while a slice is sent, and again while it is sorted.
+  static constexpr std::uint64_t kBytesPerEntry = 2 * sizeof(Row);
+
+  /// A chunk's entries by round, and within a round by rank.
+  struct Parcel {
+    Stored<Row> entries;
+    Stored<std::uint64_t> starts;
+  };
+
+  /// Only an owner with more entries than a slice may have can make this fail.
+  void claim(std::uint64_t entries) {
+    const std::uint64_t bytes = entries * kBytesPerEntry;
+    scratch_.claim(fmt::format("the rows of {} that share one id", rows_.origin()),
+                   bytes - std::min(bytes, scratch_.budget().work));
+  }
+
+  void sort_at_once(std::uint64_t load, const Keep& keep) {
+    claim(load);
+    const Bands bands({0, grouping_.owners});
+    std::vector<RowChunk> chunks = std::exchange(rows_.chunks(), {});
+    std::vector<Groups<Row>> banded(chunks.size());
+    parallel_for(ranks_.threads(), chunks.size(), [&](std::size_t i, int) {
+      banded[i] = entries_of<Entry>(std::move(chunks[i]), grouping_, bands.count(), bands, self_loops_);
+    });
+    finish(std::move(banded), bands, keep);
+  }
+
+  // Rank r gets the slices from r * rounds on, so that rows which were sorted already stay spread evenly.
+  void sort_in_rounds(std::uint64_t load, std::size_t rounds, const Keep& keep) {
+    const std::size_t count = rounds * ranks_.size();
+    const Slices slices(ranks_, rows_, grouping_, load, count);
+    std::vector<Parcel> parcels;
+    ranks_.agree([&] {
+      std::vector<std::size_t> places(count);
+      for (std::size_t slice = 0; slice < count; ++slice)
+        places[slice] = slice % rounds * ranks_.size() + slice / rounds;
+      const auto place_of = [&](IdKey owner) { return places[slices.slice_of(owner)]; };
+      std::vector<RowChunk> chunks = std::exchange(rows_.chunks(), {});
+      parcels.resize(chunks.size());
+      parallel_for(ranks_.threads(), chunks.size(), [&](std::size_t i, int) {
+        Groups<Row> grouped =
+            entries_of<Entry>(std::move(chunks[i]), grouping_, count, place_of, self_loops_);
+        parcels[i].entries = {scratch_, std::move(grouped.values)};
+        parcels[i].starts = {scratch_, Buffer<std::uint64_t>(grouped.starts.begin(), grouped.starts.end())};
+      });
+    });
+    for (std::size_t round = 0; round < rounds; ++round) {
+      const Range owners = slices[ranks_.rank() * rounds + round];
+      Groups<Row> mail;
+      ranks_.agree([&] {
+        mail = outgoing(parcels, round);
+        if (round + 1 == rounds) parcels.clear();
+      });
+      const std::uint64_t sent = mail.values.size();
+      mail =
+          exchange(ranks_, std::move(mail), [&](std::uint64_t entries) { claim(std::max(sent, entries)); });
+      ranks_.agree([&] {
+        claim(mail.values.size() + owners.size());
+        const Bands bands(owners);
+        finish(in_bands(std::move(mail.values), bands), bands, keep);
+        scratch_.return_free_memory();
+      });
+    }
+  }
+
+  Groups<Row> outgoing(const std::vector<Parcel>& parcels, std::size_t round) {
+    const std::size_t size = ranks_.size();
+    // Where each parcel's entries for each rank go.
+    std::vector<Array<std::uint64_t>> starts(parcels.size());
+    for (std::size_t i = 0; i < parcels.size(); ++i)
+      starts[i] = parcels[i].starts.read({round * size, (round + 1) * size + 1});
+    std::vector<std::uint64_t> places(parcels.size() * size);
+    Groups<Row> mail{{}, {0}};
+    for (std::size_t rank = 0; rank < size; ++rank) {
+      std::uint64_t end = mail.starts.back();
+      for (std::size_t i = 0; i < parcels.size(); ++i)
+        places[i * size + rank] = std::exchange(end, end + starts[i][rank + 1] - starts[i][rank]);
+      mail.starts.push_back(end);
+    }
+    claim(mail.starts.back());
+    mail.values.resize(mail.starts.back());
+    parallel_for(ranks_.threads(), parcels.size(), [&](std::size_t i, int) {
+      const Array<Row> entries = parcels[i].entries.read({starts[i].front(), starts[i].back()});
+      for (std::size_t rank = 0; rank < size; ++rank) {
+        std::copy_n(entries.data() + (starts[i][rank] - starts[i].front()),
+                    starts[i][rank + 1] - starts[i][rank], mail.values.data() + places[i * size + rank]);
+      }
+    });
+    return mail;
+  }
+
+  std::vector<Groups<Row>> in_bands(Buffer<Row>&& received, Bands bands) const {
+    constexpr std::size_t kRowsPerTask = 1 << 20;
+    const Buffer<Row> rows = std::move(received);
+    std::vector<Groups<Row>> banded((rows.size() + kRowsPerTask - 1) / kRowsPerTask);
+    parallel_ranges(ranks_.threads(), rows.size(), kRowsPerTask, [&](Range range, int) {
+      banded[range.begin / kRowsPerTask] = in_groups<Row>(bands.count(), [&](const auto& emit) {
+        for (std::size_t i = range.begin; i < range.end; ++i) emit(bands(rows[i].owner), rows[i]);
+      });
+    });
+    return banded;
+  }
+
+  void finish(std::vector<Groups<Row>> banded, Bands bands, const Keep& keep) {
+    keep(join_bands<Entry>(std::move(banded), bands, grouping_.adds_repeats, ranks_.threads(), dropped_));
+  }
+
+  const Communicator& ranks_;
   RowList& rows_;
-  bool last_use_;
-  RowChunk chunk_;
-  std::size_t next_ = 0;
-  std::size_t done_ = 0;
+  Scratch& scratch_;
+  Grouping grouping_;
+  std::atomic<std::uint64_t> self_loops_ = 0;
+  DroppedRows dropped_;
 };
 
 }  // namespace
 
 template <class Entry>
-SortedRows<Entry>::SortedRows(const Communicator& ranks, Scratch& scratch, RowList& rows, Layer layer,
-                              std::size_t owners, bool one_slice)
-    : ranks_(ranks),
-      scratch_(scratch),
-      layer_(layer),
-      cuts_(one_slice
-                ? Slices{OwnerRanges({0, owners})}
-                : cut_into_slices(ranks, rows, layer, owners, scratch.budget().work / kWorkPerEntry<Entry>)),
-      slices_(cuts_.owners.size()) {
-  if (one_slice) {
-    Adjacency<Entry> sorted = group_rows<Entry>(rows, layer, owners, ranks.threads());
-    dropped_ = sorted.dropped;
-    size_ = sorted.entries.size();
-    keep(0, std::move(sorted));
-    return;
-  }
-  assign_ranks(rows.origin());
-  for (Range pass = next_pass(0); pass.size() > 0; pass = next_pass(pass.end)) {
-    std::vector<RowList> buckets = distribute(rows, pass);
-    ranks.agree([&] {
-      for (std::size_t slice = pass.begin; slice < pass.end; ++slice) {
-        if (slices_[slice].rank != ranks.rank()) continue;
-        return_free_memory();
-        sort(slice, buckets[slice - pass.begin]);
-      }
-      return_free_memory();
-    });
-  }
-
-  dropped_.self_loops = cuts_.self_loops;
-  for (std::size_t slice = 0; slice < slices_.size(); ++slice) {
-    dropped_.append(ranks.broadcast_value(slices_[slice].dropped, slices_[slice].rank));
-    size_ += cuts_.entries[slice];
-  }
-  size_ -= dropped_.repeats;
+DroppedRows sort_rows(const Communicator& ranks, RowList& rows, Grouping grouping,
+                      const std::function<void(Adjacency<Entry>)>& keep) {
+  return Sorter<Entry>(ranks, rows, grouping).run(keep);
 }
 
-// An owner that outgrows the working memory goes to rank 0, which must hold every slice in the end anyway.
-template <class Entry>
-void SortedRows<Entry>::assign_ranks(const std::string& origin) {
-  const std::uint64_t work = scratch_.budget().work;
-  std::vector<std::uint64_t> loads(ranks_.size());
-  std::uint64_t heaviest = 0;
-  for (std::size_t slice = 0; slice < slices_.size(); ++slice) {
-    const bool fits = cuts_.load(slice) * kWorkPerEntry<Entry> <= work;
-    slices_[slice].rank = fits ? static_cast<int>(std::ranges::min_element(loads) - loads.begin()) : 0;
-    loads[slices_[slice].rank] += cuts_.load(slice);
-    if (!fits) heaviest = std::max(heaviest, cuts_.load(slice));
-  }
-  if (heaviest == 0) return;
-  ranks_.on_coordinator([&] {
-    scratch_.claim(fmt::format("the {} rows of {} that share one id", heaviest - 1, origin),
-                   heaviest * kWorkPerEntry<Entry> - work);
-  });
-}
-
-template <class Entry>
-Range SortedRows<Entry>::next_pass(std::size_t first) const {
-  const std::uint64_t most = std::clamp(scratch_.budget().work / kWorkPerBucket, kLeastBuckets, kMostBuckets);
-  std::vector<std::uint64_t> buckets(ranks_.size());
-  std::size_t end = first;
-  while (end < slices_.size() && ++buckets[slices_[end].rank] <= most) ++end;
-  return {first, end};
-}
-
-template <class Entry>
-std::vector<RowList> SortedRows<Entry>::distribute(RowList& rows, Range pass) {
-  constexpr std::size_t kWords = kWordsPerRow<Entry>;
-  std::vector<RowList> lists(pass.size());
-  std::vector<Bucket<Entry>> buckets;
-  const std::uint64_t mine = std::count_if(slices_.begin() + pass.begin, slices_.begin() + pass.end,
-                                           [&](const Slice& slice) { return slice.rank == ranks_.rank(); });
-  const std::size_t chunk_rows = std::clamp<std::uint64_t>(
-      scratch_.budget().work / (2 * kWords * sizeof(std::uint32_t) * (mine + 1)), 1, scratch_.chunk_rows());
-  for (std::size_t i = 0; i < pass.size(); ++i) {
-    lists[i].store_in(scratch_);
-    lists[i].adds_repeats = rows.adds_repeats;
-    buckets.emplace_back(lists[i], cuts_.entries[pass.begin + i], chunk_rows);
-  }
-
-  // Every rank may send all its rows of a round to the same one.
-  const std::size_t round_rows = scratch_.chunk_rows() / (2 * static_cast<std::size_t>(ranks_.size())) + 1;
-  const Range owners{cuts_.owners[pass.begin].begin, cuts_.owners[pass.end - 1].end};
-  RowCursor cursor(rows, pass.end == slices_.size());
-  Mailboxes mail(ranks_, 1);
-  for (Range sent{0, 1}; ranks_.any(sent.size() > 0);) {
-    mail.send([&] {
-      sent = cursor.advance(round_rows);
-      const RowChunk& chunk = cursor.chunk();
-      const auto pairs = std::span(chunk.pairs).subspan(sent.begin, sent.size());
-      for_each_entry(pairs, chunk.undirected, layer_, [&](IdKey owner, IdKey user, std::size_t row) {
-        if (owner < owners.begin || owner >= owners.end) return;
-        Mailboxes::Box& box = mail.out(ranks_.size() == 1 ? 0 : slices_[cuts_.owners.range_of(owner)].rank);
-        box.push_back(owner);
-        box.push_back(user);
-        if constexpr (kHasValue<Entry>)
-          box.push_back(std::bit_cast<std::uint32_t>(chunk.values[sent.begin + row]));
+template <class From, class To>
+SlicedTable<Link<From>> transposed(const Communicator& ranks, const SlicedTable<Link<To>>& table,
+                                   std::size_t owners) {
+  Scratch& scratch = table.scratch();
+  RowList rows("the links", "row", scratch);
+  ranks.agree([&] {
+    table.read([&](std::span<const std::uint64_t> offsets, std::span<const Link<To>> links,
+                   std::size_t first) {
+      const std::size_t earlier = rows.chunks().size();
+      rows.chunks().resize(earlier + (links.size() + scratch.chunk_rows() - 1) / scratch.chunk_rows());
+      std::vector<RowChunk>& chunks = rows.chunks();
+      parallel_ranges(ranks.threads(), links.size(), scratch.chunk_rows(), [&](Range range, int) {
+        Buffer<KeyPair> pairs(range.size());
+        Buffer<float> values(range.size());
+        std::size_t row = std::ranges::upper_bound(offsets, range.begin) - offsets.begin() - 1;
+        for (std::size_t link = range.begin; link < range.end; ++link) {
+          while (link >= offsets[row + 1]) ++row;
+          pairs[link - range.begin] = {static_cast<IdKey>(first + row), static_cast<IdKey>(links[link].to)};
+          values[link - range.begin] = links[link].probability;
+        }
+        RowChunk& chunk = chunks[earlier + range.begin / scratch.chunk_rows()];
+        chunk.pairs = {scratch, std::move(pairs)};
+        chunk.values = {scratch, std::move(values)};
       });
     });
-    ranks_.agree([&] {
-      for (std::size_t sender = 0; sender < mail.count(); ++sender) {
-        const Mailboxes::Box& box = mail.in(sender);
-        for (const std::uint32_t* row = box.data(); row != box.data() + box.size(); row += kWords) {
-          const std::size_t slice = cuts_.owners.range_of(row[0]);
-          buckets[slice - pass.begin].add({static_cast<IdKey>(row[0] - cuts_.owners[slice].begin), row[1]},
-                                          row);
-        }
-      }
-    });
-  }
-  return lists;
+  });
+  SlicedTable<Link<From>> other(scratch);
+  sort_rows<Link<From>>(ranks, rows, {owners},
+                        [&](Adjacency<Link<From>> slice) { other.add(std::move(slice)); });
+  return other;
 }
 
-// A bucket's rows lead from their owner, as links do.
-template <class Entry>
-void SortedRows<Entry>::sort(std::size_t slice, RowList& bucket) {
-  ensure(bucket.size() == cuts_.entries[slice], "a slice gets all the rows that were counted");
-  const Range owners = cuts_.owners[slice];
-  Adjacency<Entry> sorted = group_rows<Entry>(bucket, Layer::provider, owners.size(), ranks_.threads());
-  bucket.restart("");
-  KeyPair& conflict = sorted.dropped.first_conflict;
-  conflict.from += static_cast<IdKey>(owners.begin);
-  if (layer_ == Layer::social) std::swap(conflict.from, conflict.to);
-  keep(slice, std::move(sorted));
-}
-
-template <class Entry>
-void SortedRows<Entry>::keep(std::size_t slice, Adjacency<Entry> sorted) {
-  slices_[slice] = {ranks_.rank(),
-                    {scratch_, std::move(sorted.offsets)},
-                    {scratch_, std::move(sorted.entries)},
-                    sorted.dropped};
-}
-
-template <class Entry>
-void SortedRows<Entry>::collect(bool last_use, const std::function<void(Adjacency<Entry>)>& take) {
-  for (std::size_t number = 0; number < slices_.size(); ++number) {
-    Slice& slice = slices_[number];
-    Adjacency<Entry> rows{.first_owner = cuts_.owners[number].begin};
-    ranks_.agree([&] {
-      rows.offsets = slice.offsets.fetch(last_use);
-      rows.entries = slice.entries.fetch(last_use);
-    });
-    rows.offsets = transfer(ranks_, slice.rank, 0, std::move(rows.offsets));
-    rows.entries = transfer(ranks_, slice.rank, 0, std::move(rows.entries));
-    ranks_.on_coordinator([&] { take(std::move(rows)); });
-    return_free_memory();
-  }
-}
-
-template class SortedRows<UserId>;
-template class SortedRows<Link<UserId>>;
+template DroppedRows sort_rows(const Communicator&, RowList&, Grouping,
+                               const std::function<void(Adjacency<UserId>)>&);
+template DroppedRows sort_rows(const Communicator&, RowList&, Grouping,
+                               const std::function<void(Adjacency<Link<UserId>>)>&);
+template DroppedRows sort_rows(const Communicator&, RowList&, Grouping,
+                               const std::function<void(Adjacency<Link<ProviderId>>)>&);
+template SlicedTable<Link<UserId>> transposed(const Communicator&, const SlicedTable<Link<ProviderId>>&,
+                                              std::size_t);
+template SlicedTable<Link<ProviderId>> transposed(const Communicator&, const SlicedTable<Link<UserId>>&,
+                                                  std::size_t);
 
 }  // namespace amphib

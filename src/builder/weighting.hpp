@@ -2,39 +2,25 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <span>
-#include <string_view>
+#include <functional>
 
 #include "builder/adjacency.hpp"
 #include "builder/probability_rule.hpp"
 #include "network/graph.hpp"
-#include "network/id_table.hpp"
 
 namespace amphib {
 
-/// Random bits for a row that depend on the seed and its two ids alone, so that a row keeps its
-/// probability when the rest of the file changes.
-class RowDraws {
- public:
-  /// Keeping a hash for each user takes memory and saves time.
-  RowDraws(std::uint64_t seed, std::string_view purpose, const IdTable& users, bool keeps_hashes = true);
-  std::uint64_t key_of_owner(std::string_view id) const;
-  std::uint64_t bits(std::uint64_t owner_key, UserId user) const;
+/// The `hash_id` of the id at a position.
+using IdHashes = std::function<std::uint64_t(std::size_t)>;
 
- private:
-  std::uint64_t key_;
-  const IdTable& users_;
-  Buffer<std::uint64_t> user_hashes_;
-};
-
-/// The most that either of the two classes below holds under this rule.
-std::uint64_t weighting_bytes(ProbabilityRule rule, std::size_t users);
-
-class ArcWeighting {
- public:
-  ArcWeighting(ProbabilityRule rule, const IdTable& users, std::uint64_t seed, int threads,
-               bool keeps_hashes = true);
+/// A random probability depends on the seed and the row's two ids alone, so that a row keeps it when the rest
+/// of the file changes.
+struct Weighting {
+  ProbabilityRule rule;
+  std::uint64_t seed = 0;
+  int threads = 1;
+  IdHashes users;  ///< for a random rule
+  IdHashes providers;
 
   /// A graph without arcs that has this rule's kind of weights.
   Graph empty_graph() const;
@@ -45,37 +31,8 @@ class ArcWeighting {
   /// The same arcs, of either layout, with their present probabilities for values.
   Graph reweighted(const Graph& graph) const;
 
- private:
-  // In these, `offsets` is for the targets of the arcs given, and need not start at 0.
-  void normalize(std::span<const std::uint64_t> offsets, std::span<float> values) const;
-  Buffer<float> trivalency(std::span<const std::uint64_t> offsets, std::span<const UserId> sources,
-                           std::size_t first_target) const;
-
-  ProbabilityRule rule_;
-  const IdTable& users_;
-  int threads_;
-  std::optional<RowDraws> draws_;
-};
-
-class LinkWeighting {
- public:
-  LinkWeighting(ProbabilityRule rule, const IdTable& users, const IdTable& providers, std::uint64_t seed,
-                int threads);
-
-  /// If so, `survey` must see every link before `audiences` gets any.
-  bool needs_survey() const { return rule_.kind == ProbabilityRule::Kind::scaled; }
-  void survey(const Adjacency<Link<UserId>>& links);
-  void survey(const Adjacency<UserId>& /*links*/) {}
-
-  LinkTable<ProviderId, UserId> audiences(Adjacency<Link<UserId>> links) const;
-  LinkTable<ProviderId, UserId> audiences(Adjacency<UserId> links) const;
-
- private:
-  ProbabilityRule rule_;
-  const IdTable& providers_;
-  int threads_;
-  std::optional<RowDraws> draws_;
-  Buffer<float> largest_;  // of each user's values
+  /// Turns the values of users' links into probabilities.
+  void weigh(Adjacency<Link<ProviderId>>& links) const;
 };
 
 }  // namespace amphib

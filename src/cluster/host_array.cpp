@@ -18,28 +18,28 @@ namespace {
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr int kCollapse = 25;  // MADV_COLLAPSE, from Linux 6.1; older kernels refuse it harmlessly
 
-OpenFile create_file(std::size_t bytes) {
+Descriptor create_file(std::size_t bytes) {
   const char* limit = std::getenv("AMPHIB_SHARED_MEMORY_BYTES");
-  if (limit != nullptr && bytes > std::strtoull(limit, nullptr, 10)) return OpenFile();
-  OpenFile file(memfd_create("amphib", MFD_CLOEXEC));
-  if (file && ftruncate(file.descriptor(), static_cast<off_t>(bytes)) != 0) return OpenFile();
+  if (limit != nullptr && bytes > std::strtoull(limit, nullptr, 10)) return Descriptor();
+  Descriptor file(memfd_create("amphib", MFD_CLOEXEC));
+  if (file && ftruncate(file.number(), static_cast<off_t>(bytes)) != 0) return Descriptor();
   return file;
 }
 
 // One file on every rank of the host, or none on some of them. It takes no memory until it is written.
-OpenFile open_on_host(const Communicator& host, std::size_t bytes) {
-  return pass_from_coordinator(host, host.is_coordinator() ? create_file(bytes) : OpenFile());
+Descriptor open_on_host(const Communicator& host, std::size_t bytes) {
+  return pass_from_coordinator(host, host.is_coordinator() ? create_file(bytes) : Descriptor());
 }
 
 // Maps the file at a multiple of the huge page size; null if it cannot.
-std::shared_ptr<void> map_file(const OpenFile& file, std::size_t bytes) {
+std::shared_ptr<void> map_file(const Descriptor& file, std::size_t bytes) {
   if (!file) return {};
   const std::size_t reserved = bytes + kHugePage;
   void* area = mmap(nullptr, reserved, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area == MAP_FAILED) return {};
   const std::shared_ptr<void> owner(area, [reserved](void* start) { munmap(start, reserved); });
   char* start = static_cast<char*>(area) + -reinterpret_cast<std::uintptr_t>(area) % kHugePage;
-  void* mapped = mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file.descriptor(), 0);
+  void* mapped = mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file.number(), 0);
   return mapped == MAP_FAILED ? nullptr : std::shared_ptr<void>(owner, mapped);
 }
 

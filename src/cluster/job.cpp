@@ -1,14 +1,12 @@
 #include "cluster/job.hpp"
 
-#include <fmt/format.h>
-
 #include <chrono>
 #include <cmath>
 #include <cstdlib>
 #include <thread>
 
-#include "amphib/error.hpp"
 #include "cluster/mpi_check.hpp"
+#include "options/reject.hpp"
 #include "support/host_name.hpp"
 #include "support/stopwatch.hpp"
 
@@ -70,13 +68,13 @@ void Job::check_launch() const {
   start_failure_.throw_if_happened();
   check_launcher_choice();
   if (!is_a_lone_copy()) return;
-  throw InputError(fmt::format(
+  reject(
       "at least {} copies were started that are not one MPI job, so each would do all the work and write the "
       "same "
       "files. Start them with srun --mpi=pmix, or with the launcher of the MPI that Amphib was built with. "
       "{}If they are meant to be independent, set AMPHIB_LAUNCHER=none",
       launch_.copies,
-      launch_.offers_mpi ? "" : "If this launcher does serve that MPI, set AMPHIB_LAUNCHER=mpi. "));
+      launch_.offers_mpi ? "" : "If this launcher does serve that MPI, set AMPHIB_LAUNCHER=mpi. ");
 }
 
 Job::Verdict Job::conclude(const Failure& mine) const {

@@ -1,6 +1,5 @@
 #include "cluster/launcher.hpp"
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,7 +9,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "amphib/error.hpp"
+#include "options/reject.hpp"
 
 namespace amphib {
 namespace {
@@ -87,8 +86,7 @@ Launch Launch::of_this_process() {
 
 void check_launcher_choice() {
   if (choice() != Choice::unknown) return;
-  throw InputError(
-      fmt::format("AMPHIB_LAUNCHER must be auto, mpi or none, not '{}'", text_in("AMPHIB_LAUNCHER")));
+  reject("AMPHIB_LAUNCHER must be auto, mpi or none, not '{}'", text_in("AMPHIB_LAUNCHER"));
 }
 
 // Open MPI 4 says when it has bound a process. Open MPI 5 says only that it has started it.

@@ -5,7 +5,6 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
-#include <unistd.h>
 
 #include <array>
 #include <cstring>
@@ -19,9 +18,9 @@ struct Identity {
   bool operator==(const Identity&) const = default;
 };
 
-Identity identity_of(const OpenFile& file) {
+Identity identity_of(const Descriptor& file) {
   struct stat status {};
-  return fstat(file.descriptor(), &status) == 0 ? Identity{status.st_dev, status.st_ino} : Identity();
+  return fstat(file.number(), &status) == 0 ? Identity{status.st_dev, status.st_ino} : Identity();
 }
 
 struct Address {
@@ -44,53 +43,49 @@ struct Envelope {
                  .msg_controllen = CMSG_LEN(sizeof(int))};
 };
 
-OpenFile open_socket() { return OpenFile(socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)); }
+Descriptor open_socket() { return Descriptor(socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)); }
 
 // Given no name, the kernel picks a free one.
-Address bind_to_any_name(const OpenFile& inbox) {
+Address bind_to_any_name(const Descriptor& inbox) {
   struct stat network {};
   if (stat("/proc/self/ns/net", &network) != 0) return {};
   Address address{{network.st_dev, network.st_ino}, {.sun_family = AF_UNIX}, sizeof(sockaddr_un)};
   auto* name = reinterpret_cast<sockaddr*>(&address.name);
-  const bool bound = bind(inbox.descriptor(), name, sizeof(sa_family_t)) == 0 &&
-                     getsockname(inbox.descriptor(), name, &address.length) == 0;
+  const bool bound = bind(inbox.number(), name, sizeof(sa_family_t)) == 0 &&
+                     getsockname(inbox.number(), name, &address.length) == 0;
   return bound ? address : Address();
 }
 
 // From a new socket each time, as unread datagrams count against their sender's buffer. A failure shows at
 // the receiver, which finds nothing.
-void send_file(const OpenFile& file, Address to) {
+void send_file(const Descriptor& file, Address to) {
   Envelope envelope;
   envelope.message.msg_name = &to.name;
   envelope.message.msg_namelen = to.length;
   const cmsghdr header{.cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
-  const int descriptor = file.descriptor();
+  const int descriptor = file.number();
   std::memcpy(envelope.control.data(), &header, sizeof header);
   std::memcpy(envelope.control.data() + CMSG_LEN(0), &descriptor, sizeof descriptor);
-  sendmsg(open_socket().descriptor(), &envelope.message, MSG_NOSIGNAL);
+  sendmsg(open_socket().number(), &envelope.message, MSG_NOSIGNAL);
 }
 
 // Anyone on the host can write to the socket, so the file must be the one expected.
-OpenFile receive_file(const OpenFile& inbox, const Identity& expected) {
+Descriptor receive_file(const Descriptor& inbox, const Identity& expected) {
   Envelope envelope;
-  if (recvmsg(inbox.descriptor(), &envelope.message, MSG_CMSG_CLOEXEC) < 0) return OpenFile();
+  if (recvmsg(inbox.number(), &envelope.message, MSG_CMSG_CLOEXEC) < 0) return Descriptor();
   const cmsghdr* header = CMSG_FIRSTHDR(&envelope.message);
-  if (header == nullptr || header->cmsg_type != SCM_RIGHTS) return OpenFile();
+  if (header == nullptr || header->cmsg_type != SCM_RIGHTS) return Descriptor();
   int descriptor = -1;
   std::memcpy(&descriptor, envelope.control.data() + CMSG_LEN(0), sizeof descriptor);
-  OpenFile file(descriptor);
-  if (identity_of(file) != expected) return OpenFile();
+  Descriptor file(descriptor);
+  if (identity_of(file) != expected) return Descriptor();
   return file;
 }
 
 }  // namespace
 
-OpenFile::~OpenFile() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-OpenFile pass_from_coordinator(const Communicator& host, OpenFile file) {
-  const OpenFile inbox = open_socket();
+Descriptor pass_from_coordinator(const Communicator& host, Descriptor file) {
+  const Descriptor inbox = open_socket();
   const Address mine = bind_to_any_name(inbox);
   const Buffer<Address> addresses = host.concatenate(std::span(&mine, 1));
   if (host.is_coordinator() && file) {

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <vector>
 
+#include "files/file_list.hpp"
 #include "support/hash.hpp"
 
 namespace amphib {
@@ -20,6 +21,16 @@ std::string start_of_file(const std::string& path, std::size_t count) {
 }
 
 std::string file_checksum(const std::string& path) {
+  if (const std::vector<std::string> files = files_named(path);
+      files.size() > 1 || (!files.empty() && files[0] != path)) {
+    std::string all;
+    for (const std::string& file : files) {
+      const std::string one = file_checksum(file);
+      if (one.empty()) return "";
+      all += one;
+    }
+    return fmt::format("xxh3:{:016x}", hash_bytes(std::as_bytes(std::span(all))));
+  }
   constexpr std::uint64_t piece_bytes = 1 << 16;
   constexpr std::uint64_t sampled_pieces = 256;
   std::error_code failed;

@@ -9,8 +9,9 @@ namespace amphib {
 std::string start_of_file(const std::string& path, std::size_t count);
 inline bool is_hdf5(const std::string& path) { return start_of_file(path, 4) == "\x89HDF"; }
 
-/// Of the file, or of the archive that it lies in. Empty for a pipe, and for what cannot be read. Of an HDF5
-/// file, which may be too large to read twice, it covers the size and 16 evenly spaced MiB.
+/// Of the file, of the archive that it lies in, or of all the `files_named`. Empty for a pipe, and for what
+/// cannot be read. Of an HDF5 file, which may be too large to read twice, it covers the size and 16 evenly
+/// spaced MiB.
 std::string file_checksum(const std::string& path);
 
 }  // namespace amphib

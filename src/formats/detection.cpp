@@ -260,6 +260,7 @@ void read_format(const Format* named, LineReader& lines, LayerSink& sink) {
   sink.format_was_named = named != nullptr;
   const Format& format = named != nullptr ? *named : detect_format(lines, sink);
   if (format.read != read_edge_list && format.read != read_json) sink.check_choice_of_ends(format.name);
+  if (sink.on_form && format.read != read_edge_list) sink.on_form(format.name, nullptr);
   format.read(lines, sink);
   sink.file = nullptr;
   sink.labels_are_ids = (format.traits & labels_are_ids) != 0;

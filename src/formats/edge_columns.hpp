@@ -15,6 +15,16 @@ struct EdgeColumns {
   std::optional<ListColumn> list;  ///< the end whose cells hold several ids
 };
 
+/// What the first of a layer's tables settles for the others.
+struct PartForm {
+  EdgeColumns columns;
+  std::uint64_t header = 0;  ///< its hash, or 0 for none
+  bool undirected = false;
+};
+
+/// Reads one of those others. It may repeat the header, or have none.
+void read_further_rows(LineReader& lines, const PartForm& form, LayerSink& sink);
+
 /// The roles of a graph's or of the links' columns.
 Declaration edge_roles(const LayerSink& sink);
 

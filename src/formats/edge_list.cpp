@@ -1,10 +1,13 @@
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <tuple>
 
 #include "formats/detection.hpp"
 #include "formats/edge_columns.hpp"
 #include "formats/plain_rows.hpp"
+#include "formats/shared_reading.hpp"
+#include "network/id_table.hpp"
 #include "text/formula_guard.hpp"
 
 namespace amphib {
@@ -174,11 +177,24 @@ void read_edge_events(TableReader& table, const EdgeColumns& columns, bool undir
                        sink.rows.size(), removed);
 }
 
-template <class Test>
-bool any_key(RowList& rows, const Test& test) {
-  return rows.any([&](std::span<const KeyPair> pairs) {
-    return std::ranges::any_of(pairs, [&](KeyPair pair) { return test(pair.from) || test(pair.to); });
-  });
+// In these three, other ranks may have read some of the file.
+
+std::uint64_t count_rows_with(KeyRange from, KeyRange to, std::uint64_t enough, LayerSink& sink) {
+  return sink.sharing != nullptr ? sink.sharing->count_rows_with(from, to, enough, sink)
+                                 : sink.rows.count_with(from, to, enough);
+}
+
+bool any_key(std::uint64_t least, IdKey greatest, LayerSink& sink) {
+  const KeyRange keys{static_cast<IdKey>(std::min<std::uint64_t>(least, kFirstPooledKey)), greatest};
+  return count_rows_with(keys, keys, 1, sink) > 0;
+}
+
+std::uint64_t count_pooled_ids(LayerSink& sink) {
+  return sink.sharing != nullptr ? sink.sharing->count_pooled_ids(sink) : sink.from.pool.size();
+}
+
+std::uint64_t hash_of_header(const TextRow& row) {
+  return row.empty() ? 0 : hash_id(fmt::to_string(fmt::join(row, "\n")));
 }
 
 /// The integers of a first line that may count the nodes or the rows: one above wider rows, or two above
@@ -201,11 +217,8 @@ std::vector<std::uint64_t> counts_in_first_row(const TableReader& table, bool ma
 
 /// A first line of one integer cannot be an arc.
 void check_lone_count(std::uint64_t count, std::uint64_t line, LayerSink& sink) {
-  const auto is_beyond = [&](IdKey key) {
-    return key > count && (key < kFirstPooledKey || sink.from.pool.size() > count);
-  };
   const std::uint64_t found = sink.rows_read();
-  if (count != found && any_key(sink.rows, is_beyond))
+  if (count != found && (any_key(count + 1, kFirstPooledKey - 1, sink) || count_pooled_ids(sink) > count))
     return sink.note_truncation(
         fmt::format("the lone number {} counts neither the nodes nor the {} rows", count, found), line);
   sink.file->notice("took line {} as the number of {}", line, count == found ? "rows" : "nodes");
@@ -216,10 +229,12 @@ void check_lone_count(std::uint64_t count, std::uint64_t line, LayerSink& sink) 
 bool states_the_size(std::uint64_t nodes, std::uint64_t rows, std::uint64_t line, bool has_values,
                      LayerSink& sink) {
   const auto is_id = [&](std::uint64_t number) {
-    return any_key(sink.rows, [&](IdKey key) { return key == number; });
+    return number < kFirstPooledKey && any_key(number, static_cast<IdKey>(number), sink);
   };
-  const auto is_beyond = [&](IdKey key) { return key > nodes || key >= kFirstPooledKey; };
-  if (sink.rows.empty() || any_key(sink.rows, is_beyond) || (is_id(0) && is_id(nodes))) return false;
+
+  if (sink.rows.empty() || any_key(std::min<std::uint64_t>(nodes, kFirstPooledKey) + 1, UINT32_MAX, sink) ||
+      (is_id(0) && is_id(nodes)))
+    return false;
   const std::uint64_t found = sink.rows_read();
   const bool met =
       rows == found || (rows > nodes && (rows == 2 * found || (found % 2 == 0 && rows == found / 2)));
@@ -245,17 +260,14 @@ void check_first_row_is_data(const TableReader& table, const EdgeColumns& column
       sample[0].size() < 2)
     return;
   const auto has_digit = [](const std::string& cell) { return std::ranges::any_of(cell, is_digit); };
-  if (std::ranges::any_of(sample[0], has_digit) || columns.list || sink.rows.size() < sink.from.pool.size())
-    return;
-  const KeyPair first{sink.from.pool.key(sample[0][columns.from]), sink.to.pool.key(sample[0][columns.to])};
-  int rows = 0;
-  const auto is_second_use = [&](KeyPair pair) {
-    const bool crossed = sink.is_graph() && (pair.from == first.to || pair.to == first.from);
-    return (crossed || pair.from == first.from || pair.to == first.to) && ++rows > 1;
+  if (std::ranges::any_of(sample[0], has_digit) || columns.list) return;
+  const IdKey from = sink.from.pool.key(sample[0][columns.from]);
+  const IdKey to = sink.to.pool.key(sample[0][columns.to]);
+  const auto comes_again = [&](IdKey start, IdKey end) {
+    return count_rows_with({start, start}, {end, end}, 2, sink) > 1;
   };
-  if (sink.rows.any(
-          [&](std::span<const KeyPair> pairs) { return std::ranges::any_of(pairs, is_second_use); }))
-    return;
+  if (sink.is_graph() ? comes_again(from, from) || comes_again(to, to) : comes_again(from, to)) return;
+  if (sink.rows.size() < count_pooled_ids(sink)) return;
   ask(table, edge_roles(sink),
       "no other row has an id of the first, which may be a header. If it is, give its words; if not, the "
       "positions");
@@ -279,6 +291,12 @@ void read_edge_list(LineReader& lines, LayerSink& sink) {
   // The users of links are known from the graph.
   const bool starts_with_user =
       !sink.is_graph() && !table.cells(columns.to).empty() && sink.to.pool.has(table.cells(columns.to)[0]);
+  if (sink.on_form && preamble.dynamic)
+    reject("{} has additions and removals, so it must be the only file of its layer", table.name());
+  if (sink.on_form && !table.layout().sample.empty()) {
+    const PartForm form{columns, hash_of_header(table.header()), preamble.undirected};
+    sink.on_form("edges", &form);
+  }
   const bool may_be_pair =
       sink.is_graph() && !preamble.rows && !preamble.dynamic && std::max(columns.from, columns.to) == 1;
   const std::vector<std::uint64_t> counts = counts_in_first_row(table, may_be_pair);
@@ -293,9 +311,24 @@ void read_edge_list(LineReader& lines, LayerSink& sink) {
   if (preamble.undirected) sink.rows.make_undirected();
   if (preamble.directed && sink.is_graph()) sink.rows.orientation_is_stated = true;
   const std::uint64_t found = sink.rows_read();
-  if (preamble.rows > found && preamble.rows != 2 * found && !preamble.dynamic)
+  if (preamble.rows > found && preamble.rows != 2 * found && !preamble.dynamic && !sink.on_form)
     sink.note_truncation(
         fmt::format("the comments state {} rows but the file has {}", *preamble.rows, found));
+}
+
+void read_further_rows(LineReader& lines, const PartForm& form, LayerSink& sink) {
+  sink.rows.restart(lines.name());
+  TableReader table(std::move(lines), edge_roles(sink).hints());
+  sink.file = &table.lines();
+  const std::vector<TextRow>& sample = table.layout().sample;
+  if (!table.header().empty() && hash_of_header(table.header()) != form.header)
+    reject("{} has a header that the first file of its layer lacks. All the files need the same columns",
+           table.name());
+  // Some headers are known only by the rows below them.
+  if (table.header().empty() && !sample.empty() && hash_of_header(sample[0]) == form.header) table.next();
+  read_rows(table, form.columns, sink);
+  if (form.undirected || read_preamble(table.layout().comments).undirected) sink.rows.make_undirected();
+  sink.file = nullptr;
 }
 
 }  // namespace amphib

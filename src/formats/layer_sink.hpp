@@ -12,6 +12,7 @@
 namespace amphib {
 
 class SharedReading;
+struct PartForm;
 
 /// Where the reader of a format puts the rows of one layer, and what the user said about them. Its errors
 /// name the current line of the file, or else the `line` that a call gives.
@@ -35,6 +36,8 @@ struct LayerSink {
   bool allows_truncation = false;
   std::uint64_t zero_rows = 0;  ///< that were left out
   const LineReader* file = nullptr;
+  /// Set if further files follow, to be told this one's format and, for a table, its form.
+  std::function<void(std::string_view, const PartForm*)> on_form;
 
   bool is_graph() const { return &from == &to; }
   Option columns_option() const { return is_graph() ? Option::graph_columns : Option::link_columns; }

@@ -13,10 +13,10 @@
 namespace amphib {
 namespace {
 
-void read_layer(LineReader lines, const Format* format, LayerSink& sink, const Notify& notify) {
+void read_layer(const std::string& names, const Format* format, LayerSink& sink, SharedReading& reading,
+                const Notify& notify) {
   const bool ends_were_chosen = sink.columns.size() >= 2;
-  read_format(format, lines, sink);
-  if (sink.sharing != nullptr) sink.sharing->close(sink);
+  reading.read_layer(names, format, sink);
   if (sink.rows.empty() && (sink.nodes.empty() || !sink.is_graph()))
     reject("{} has no rows{}; check that it is the right file", sink.rows.origin(),
            sink.zero_rows > 0 ? " but those of value 0" : "");
@@ -43,17 +43,17 @@ bool can_be_ids(LayerSink& sink, const Relabelling& from, const Relabelling& to)
       return false;
   }
   const auto is_labelled = [&](KeyPair pair) { return from.contains(pair.from) && to.contains(pair.to); };
-  return !sink.rows.any([&](std::span<const KeyPair> pairs) {
-    return !std::ranges::all_of(pairs, is_labelled);
-  }) && std::ranges::all_of(sink.nodes, [&](IdKey key) { return to.contains(key); });
+  bool can = true;
+  sink.rows.read_pairs(
+      1, [&](std::span<const KeyPair> pairs) { can = can && std::ranges::all_of(pairs, is_labelled); });
+  return can && std::ranges::all_of(sink.nodes, [&](IdKey key) { return to.contains(key); });
 }
 
 /// Whether the links name their users by the labels, or nothing if both kinds fit about as well.
 std::optional<bool> links_use_labels(RowList& links, const Relabelling& keys) {
   std::unordered_set<IdKey> users;
-  links.any([&](std::span<const KeyPair> pairs) {
+  links.read_pairs(1, [&](std::span<const KeyPair> pairs) {
     for (const KeyPair pair : pairs) users.insert(pair.to);
-    return false;
   });
   std::size_t by_id = 0;
   std::size_t by_label = 0;
@@ -108,8 +108,10 @@ void check_paths(const NetworkFiles& files) {
     reject("only one file can come from standard input; use named pipes (mkfifo) for the others");
 }
 
-void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules, int threads,
-                SharedReading* sharing, const TextOptions& text, const OpenBytes& open) {
+}  // namespace
+
+void read_into(const Communicator& ranks, NetworkDraft& draft, const NetworkFiles& files,
+               const NetworkRules& rules, const TextOptions& text, const OpenBytes& open) {
   const Notify& notify = text.notify;
   // Mistakes in the options show before any file is read, which may take minutes.
   check_paths(files);
@@ -120,45 +122,36 @@ void read_files(NetworkDraft& draft, const NetworkFiles& files, const NetworkRul
   graph.guesses_rule = rules.arc_probability.empty();
   links.guesses_rule = rules.link_probability.empty();
   graph.reversed = rules.reverse;
-  for (LayerSink* sink : {&graph, &links}) {
-    sink->threads = threads;
-    sink->allows_truncation = rules.allow_truncated;
-    if (sharing != nullptr) sharing->equip(*sink);
-  }
+  graph.allows_truncation = links.allows_truncation = rules.allow_truncated;
   check_rules(rules);
   const Format* graph_format = format_named(files.graph_format, graph);
   const Format* link_format = format_named(files.link_format, links);
-  const auto lines_of = [&](const std::string& path, std::string_view part) {
-    return LineReader(open(path), text, part);
-  };
-
-  read_layer(lines_of(files.graph, "edges"), graph_format, graph, notify);
-  if (rules.directed && draft.arcs.has_undirected_rows()) {
-    notify(fmt::format(
-        "{} says that rows are undirected, so they were read so; {} is for rows that state no direction",
-        draft.arcs.origin(), Setting{Option::directed, true}));
-  }
-  if (!files.links.empty()) {
-    read_layer(lines_of(files.links, "links"), link_format, links, notify);
-    settle_labels(links, nullptr, notify);
-    draft.users.declared.insert(draft.users.declared.end(), links.nodes.begin(), links.nodes.end());
-  }
-  settle_labels(graph, &draft.links, notify);
-  graph.nodes.insert(graph.nodes.end(), draft.users.declared.begin(), draft.users.declared.end());
-  draft.users.claim_declared(graph.nodes.size() * sizeof(IdKey));
-  draft.users.declared = std::move(graph.nodes);
-
   const auto add_names = [&](const std::string& path, std::string_view part, DraftIds& ids) {
     if (path.empty()) return;
-    NameList names = read_names(lines_of(path, part), ids.claim_names);
+    NameList names =
+        read_names(LineReader(open(path), text, part), [&](std::uint64_t bytes) { ids.claim_names(bytes); });
     names.insert(names.begin(), std::move_iterator(ids.names.begin()), std::move_iterator(ids.names.end()));
     ids.names = std::move(names);
   };
-  add_names(files.user_names, "nodes", draft.users);
-  add_names(files.provider_names, "providers", draft.providers);
-}
 
-}  // namespace
+  SharedReading reading(ranks, graph, links, text, open);
+  reading.run([&] {
+    read_layer(files.graph, graph_format, graph, reading, notify);
+    if (!files.links.empty()) {
+      read_layer(files.links, link_format, links, reading, notify);
+      settle_labels(links, nullptr, notify);
+    }
+    settle_labels(graph, &draft.links, notify);
+    add_names(files.user_names, "nodes", draft.users);
+    add_names(files.provider_names, "providers", draft.providers);
+  });
+  ranks.agree([&] {
+    for (const std::vector<IdKey>* more : {&draft.users.declared, &links.nodes})
+      graph.nodes.insert(graph.nodes.end(), more->begin(), more->end());
+    draft.users.claim_declared(graph.nodes.size() * sizeof(IdKey));
+    draft.users.declared = std::move(graph.nodes);
+  });
+}
 
 NameList read_names(LineReader lines, const std::function<void(std::uint64_t)>& claim) {
   const Declaration roles{
@@ -192,13 +185,8 @@ NameList read_names(LineReader lines, const std::function<void(std::uint64_t)>& 
 NetworkDraft read_draft(const NetworkFiles& files, const NetworkRules& rules, int threads,
                         const TextOptions& text, const OpenBytes& open) {
   NetworkDraft draft;
-  read_files(draft, files, rules, threads, nullptr, text, open);
+  read_into(Communicator(threads), draft, files, rules, text, open);
   return draft;
-}
-
-void read_into(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules,
-               SharedReading& sharing, const TextOptions& text) {
-  read_files(draft, files, rules, 1, &sharing, text, open_bytes);
 }
 
 }  // namespace amphib

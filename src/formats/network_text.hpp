@@ -5,6 +5,7 @@
 
 #include "amphib/network.hpp"
 #include "builder/draft.hpp"
+#include "cluster/communicator.hpp"
 #include "text/line_reader.hpp"
 
 namespace amphib {
@@ -15,10 +16,9 @@ using OpenBytes = std::function<Bytes(const std::string& path)>;
 NetworkDraft read_draft(const NetworkFiles& files, const NetworkRules& rules, int threads,
                         const TextOptions& text, const OpenBytes& open = open_bytes);
 
-class SharedReading;
-/// The same for rank 0 to call within `sharing.run`.
-void read_into(NetworkDraft& draft, const NetworkFiles& files, const NetworkRules& rules,
-               SharedReading& sharing, const TextOptions& text);
+/// The same on all the ranks, each of which keeps what it read. Collective.
+void read_into(const Communicator& ranks, NetworkDraft& draft, const NetworkFiles& files,
+               const NetworkRules& rules, const TextOptions& text, const OpenBytes& open = open_bytes);
 
 /// Rows of an id and its display name. `claim` is told ahead of time how much memory they need.
 NameList read_names(

@@ -157,8 +157,10 @@ class Piece {
     }
     pairs_.resize(count);
     if (has_value) values_.resize(count);
-    wanted_from_.resize(sink.from.pool.look_up(wanted_from_).size());
-    wanted_to_.resize(sink.to.pool.look_up(wanted_to_).size());
+    if (sink.threads > 1) {  // so that only new ids are left to one thread
+      wanted_from_.resize(sink.from.pool.look_up(wanted_from_).size());
+      wanted_to_.resize(sink.to.pool.look_up(wanted_to_).size());
+    }
     bytes_ = done - text.data();
     lines_ = lines;
     facts_ = facts;
@@ -166,8 +168,8 @@ class Piece {
 
   /// Gives the new ids their keys, adds the rows and moves past them. Returns how many bytes they were.
   std::size_t hand_over(LineReader& lines, LayerSink& sink) {
-    for (const WantedKey& wanted : wanted_from_) *wanted.place = sink.from.pool.pooled_key(wanted.id);
-    for (const WantedKey& wanted : wanted_to_) *wanted.place = sink.to.pool.pooled_key(wanted.id);
+    sink.from.pool.insert(wanted_from_);
+    sink.to.pool.insert(wanted_to_);
     sink.rows.add(pairs_, values_, facts_, lines.number());
     lines.skip(bytes_, lines_);
     return bytes_;

@@ -10,12 +10,6 @@
 
 namespace amphib {
 
-struct KeyRange {
-  IdKey least = 0;
-  IdKey greatest = kFirstPooledKey - 1;
-  bool holds(std::uint64_t number) const { return number >= least && number <= greatest; }
-};
-
 struct PlainRowShape {
   char delimiter = '\t';
   bool swapped = false;       ///< the first column is `to`

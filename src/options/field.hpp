@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include <concepts>
+#include <sstream>
 #include <type_traits>
 
 #include "options/names.hpp"
@@ -102,6 +103,23 @@ Field field(At /*at*/) {
     } else if (member) {
       add(*member);
     }
+    return values;
+  };
+  return made;
+}
+
+/// For a text that takes a line for each value that is given.
+template <class At>
+Field paths(At at) {
+  Field made = field(at);
+  made.store = [](const Holder& holder, const std::string& text) {
+    std::string& member = *member_in<At>(holder);
+    member += (member.empty() ? "" : "\n") + text;
+  };
+  made.values = [](const Holder& holder) {
+    std::vector<Parameter> values;
+    std::istringstream lines(holder.request ? *member_in<At>(holder) : "");
+    for (std::string line; std::getline(lines, line);) values.emplace_back(line);
     return values;
   };
   return made;

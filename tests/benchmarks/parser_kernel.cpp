@@ -43,12 +43,12 @@ void parse_rows(benchmark::State& state, const char* pattern) {
 }
 
 void build_from_rows(benchmark::State& state, const char* pattern) {
-  const NetworkDraft draft = draft_of(random_rows(pattern, state.range(0)));
+  const std::string text = random_rows(pattern, state.range(0));
   while (state.KeepRunning()) {
     state.PauseTiming();
-    NetworkDraft copy = draft;
+    NetworkDraft draft = draft_of(text);
     state.ResumeTiming();
-    benchmark::DoNotOptimize(build_network(std::move(copy), {}, 1, ignore_notice).size());
+    benchmark::DoNotOptimize(build_network(std::move(draft), {}, 1, ignore_notice).size());
   }
   state.SetItemsProcessed(state.iterations() * state.range(0));
 }

@@ -20,7 +20,7 @@ Network load() {
   if (const char* path = std::getenv("AMPHIB_NETWORK")) return Network::open(path, kOneThread);
   const auto path =
       std::filesystem::temp_directory_path() / ("amphib-kernels-" + std::to_string(getpid()) + ".h5");
-  data_prep::generate({.size = {1'000'000, 10'000'000, 0, 0}}, path, 1, [](const Progress&) {});
+  data_prep::generate(Communicator(), {.size = {1'000'000, 10'000'000, 0, 0}}, {}, path);
   Network network = Network::open(path, kOneThread);
   std::filesystem::remove(path);
   return network;

@@ -1,5 +1,7 @@
 """prepare within a memory limit. tests/files/conversion_test.cpp has the formats and the rules."""
 
+import gzip
+import json
 import os
 import signal
 import subprocess
@@ -91,3 +93,45 @@ def test_ids_that_do_not_fit_are_refused(amphib, scratch):
 
 def test_a_network_file_takes_no_limit(amphib):
     assert "are for text input" in amphib.error("prepare", "in.h5", "--memory-limit", "1G", "-o", "out.h5")
+
+
+@pytest.fixture
+def export(amphib):
+    """A table as Spark leaves it, and the same rows in one file."""
+    parts = ["".join(f"u{(7 * row + part) % 40},u{row % 31}\n" for row in range(60)) for part in range(5)]
+    (amphib.folder / "export").mkdir()
+    for number, rows in enumerate(["", *parts]):
+        text = ("target,source\n" + rows).encode()
+        path = amphib.folder / "export" / f"part-{number}.csv{'.gz' * (number % 2)}"
+        path.write_bytes(gzip.compress(text) if number % 2 else text)
+    for mark in "_SUCCESS", ".part-1.csv.gz.crc", "part-2.csv.crc":
+        amphib.write(f"export/{mark}", "crc\0")
+    amphib.write("whole.csv", "target,source\n" + "".join(parts))
+    return [f"export/part-{number}.csv{'.gz' * (number % 2)}" for number in range(6)]
+
+
+def test_an_export_gives_the_network_of_its_rows(amphib, export):
+    amphib.run("prepare", "--graph", "whole.csv", "-o", "whole.h5")
+    repeated = [word for path in export for word in ("--graph", path)]
+    for graph, ranks in (["--graph", "export"], 3), (["--graph", "export/part-*"], None), (repeated, 2):
+        amphib.run("prepare", *graph, "-o", "parts.h5", ranks=ranks)
+        assert (amphib.folder / "parts.h5").read_bytes() == (amphib.folder / "whole.h5").read_bytes()
+    assert "would replace an input" in amphib.error("prepare", "--graph", "export", "-o", export[0])
+
+
+def test_a_campaign_knows_each_of_its_files(amphib, export):
+    amphib.write("campaign.toml", 'graph = ["whole.csv", "export"]\nusers = 2\n')
+    amphib.run("solve", "--campaign", "campaign.toml", "-o", "plan.json")
+    files = json.loads((amphib.folder / "plan.json").read_text())["campaign"]["graph"]
+    assert [file["path"] for file in files] == ["whole.csv", "export"]
+    assert amphib.json("info", "--campaign", "plan.json")["network"]["users"] == 40
+    amphib.write("export/part-2.csv", "target,source\nu1,u2\n")
+    assert "export, which has changed since" in amphib.error("info", "--campaign", "plan.json")
+
+
+def test_rank_0_works_alone_if_another_cannot_see_the_output(amphib, export):
+    (amphib.folder / "elsewhere").mkdir()
+    command = ["prepare", "--graph", "whole.csv", "-o", "/proc/self/cwd/out.h5"]  # each rank's own folder
+    second = [":", "-n", 1, "-wdir", amphib.folder / "elsewhere", *amphib.command(*command)]
+    assert "rank 0 does all the work" in amphib.run(*command, *second, ranks=1, timeout=30).stderr
+    assert amphib.json("info", "out.h5")["network"]["users"] == 40

@@ -8,7 +8,6 @@
 #include "amphib/error.hpp"
 #include "amphib/prepare.hpp"
 #include "api/network_building.hpp"
-#include "builder/scratch_file.hpp"
 #include "cluster/failure.hpp"
 #include "scratch.hpp"
 #include "world.hpp"
@@ -25,23 +24,6 @@ struct Outcome {
   std::string file;
   std::string notices;
   std::string error;
-};
-
-/// A disk that is full after so many bytes.
-class SmallDisk : public ScratchFile {
- public:
-  SmallDisk(const std::string& folder, std::uint64_t bytes) : file_(scratch_file_in(folder)), left_(bytes) {}
-  void write(std::uint64_t offset, std::span<const std::byte> bytes) override {
-    if (bytes.size() > left_) throw RunError("the disk is full");
-    left_ -= bytes.size();
-    file_->write(offset, bytes);
-  }
-  void read(std::uint64_t offset, std::span<std::byte> bytes) const override { file_->read(offset, bytes); }
-  void discard(std::uint64_t offset, std::uint64_t bytes) noexcept override { file_->discard(offset, bytes); }
-
- private:
-  std::unique_ptr<ScratchFile> file_;
-  std::uint64_t left_;
 };
 
 class MpiConversion : public ::testing::Test {
@@ -84,8 +66,9 @@ class MpiConversion : public ::testing::Test {
 
   Outcome converted(const NetworkFiles& files, const NetworkRules& rules) {
     return outcome_of([&](const Context& context, const std::string& path) {
-      amphib::Scratch scratch(budget_, std::make_unique<SmallDisk>(folder_ / ".", disk_bytes_));
+      amphib::Scratch scratch(budget_, folder_ / ".");
       scratch.on_step = [&] {  // drives out all that is stored, now and then
+        if (scratch.written_bytes() > disk_bytes_) throw RunError("the disk is full");
         if (++steps_ % 3 != 0) return;
         scratch.claim("ballast", scratch.unclaimed_bytes());
         scratch.claim("ballast", 0);
@@ -147,13 +130,14 @@ TEST_F(MpiConversion, EveryFormat) {
 }
 
 TEST_F(MpiConversion, EveryRule) {
+  budget_.room = 200 << 10;  // so that sorting takes several rounds
   const auto number = [](int id) { return id; };
   const NetworkFiles valued{write("graph", plain_rows(kRows, true)),
                             write("links", rows(kRows, 50, 5000, number, true))};
   const NetworkFiles bare{write("bare", plain_rows()),
                           write("bare-links", rows(kRows, 500, 5000, number, false))};
   const std::pair<NetworkFiles, NetworkRules> cases[] = {
-      {valued, {}},
+      {valued, {.arc_probability = "file", .link_probability = "file"}},
       {valued, {.reverse = true, .arc_probability = "normalized", .link_probability = "scaled"}},
       {valued,
        {.undirected = true,
@@ -161,7 +145,7 @@ TEST_F(MpiConversion, EveryRule) {
         .link_probability = "scaled",
         .sum_repeats = true}},
       {valued, {.arc_probability = "trivalency", .link_probability = "uniform", .seed = 7}},
-      {valued, {.arc_probability = "capped", .sum_repeats = true}},
+      {valued, {.arc_probability = "capped", .link_probability = "file", .sum_repeats = true}},
       {bare, {}},
       {bare, {.undirected = true, .arc_probability = "0.1", .link_probability = "0.3"}},
       {bare, {.arc_probability = "normalized", .link_probability = "scaled"}},
@@ -190,8 +174,16 @@ TEST_F(MpiConversion, EveryKindOfId) {
          .links = write("links", rows(kRows, 400, 3050, spell, false)),
          .user_names = write("names", names),
          .provider_names = folder_ / "names"},
-        {.arc_probability = "trivalency", .link_probability = "uniform"});
+        {.arc_probability = "trivalency", .link_probability = "uniform", .odd_ids = "merge"});
   }
+}
+
+TEST_F(MpiConversion, OddIdsAreFoundWhicheverRanksHoldThem) {
+  const std::string error =
+      expect_same(
+          {.graph = write("odd", "source,target\nann,NA\nb,c\nb|ann,Zoe\nd,zoe\n"), .graph_format = "edges"})
+          .error;
+  for (const char* words : {"'NA'", "'b|ann'", "'zoe' and 'Zoe'"}) EXPECT_THAT(error, HasSubstr(words));
 }
 
 TEST_F(MpiConversion, WhatTheStartOfAFileSaysHoldsForAllItsShares) {
@@ -234,6 +226,62 @@ TEST_F(MpiConversion, AQuotedFieldMayCrossShares) {
   text += "1,2,\"" + noted(8000) + "\"\n";
   expect_same_network({.graph = write("graph", text + noted(1000)), .graph_columns = "source,target"},
                       {.arc_probability = "wc"});
+}
+
+TEST_F(MpiConversion, SeveralFilesGiveWhatOneWithAllTheirRowsDoes) {
+  const auto spell = [](int id) { return fmt::format("u{}", id); };
+  for (const int files : {2, 7}) {  // shared one by one, or dealt out
+    const auto in_parts = [&](const std::string& layer, const std::string& header, bool repeats_header) {
+      const std::string name = fmt::format("{}{}", layer, files);
+      std::string whole = header;
+      write(name + "-0", header);
+      for (int part = 1; part < files + 1; ++part) {
+        const std::string some = rows(kRows / files, 900, 900, spell, true);
+        write(fmt::format("{}-{}", name, part), (repeats_header || part == 1 ? header : "") + some);
+        whole += some;
+      }
+      return write(name, whole);
+    };
+    const NetworkFiles whole{in_parts("graph", "target\tsource\tweight\n", false),
+                             in_parts("links", "user\tprovider\tp\n", true)};
+    const NetworkRules rules{.arc_probability = "normalized", .link_probability = "file"};
+    const Outcome parts = expect_same({whole.graph + "-[1-9]", whole.links + "-*"}, rules);
+    EXPECT_EQ(parts.error, "");
+    EXPECT_TRUE(parts.file == expect_same(whole, rules).file);
+  }
+}
+
+TEST_F(MpiConversion, TheEarliestFaultOfSeveralFilesIsNamed) {
+  for (int part = 0; part < 6; ++part) write(fmt::format("part{}", part), plain_rows(50, true));
+  const NetworkFiles files{folder_ / "part?"};
+  write("part4", plain_rows(20, true) + "5\t6\t7\n");
+  write("part5", "5\t6\t8\n" + plain_rows(49, true));
+  EXPECT_THAT(expect_same(files).error, HasSubstr("part4, line 21: the value 7"));
+  write("part3", plain_rows(40, true) + "5\n");
+  write("part5", "source\ttarget\n" + plain_rows(49));
+  EXPECT_THAT(expect_same(files).error, HasSubstr("part3, line 41"));
+  write("part3", "");
+  EXPECT_THAT(expect_same(files).error, HasSubstr("part5 has a header"));
+}
+
+TEST_F(MpiConversion, FourTimesTheRowsTakeNoMoreCollectivesAndNoRankCarriesThemAll) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank makes no MPI call";
+  const auto traffic_for = [&](int count) {
+    const auto spell = [](int id) { return fmt::format("u{}", id); };
+    const NetworkFiles files{
+        write("graph", "source\ttarget\n" + rows(count, count / 20, count / 20, spell, false))};
+    const Communicator ranks(world_context());
+    amphib::Scratch scratch({}, folder_ / ".");
+    const Communicator::Traffic before = ranks.traffic();
+    convert_network(ranks, files, {}, folder_ / "out.h5", scratch, {});
+    return std::pair(ranks.traffic().calls - before.calls, ranks.traffic().bytes - before.bytes);
+  };
+  const auto [calls, bytes] = traffic_for(2 * kRows);
+  const auto [more_calls, more_bytes] = traffic_for(8 * kRows);
+  EXPECT_EQ(more_calls, calls);
+  EXPECT_LT(calls, 130U);
+  // A rank sends its own rows, of 8 bytes each, and at most 16 bytes for each id.
+  EXPECT_LT(more_bytes - bytes, 1.1 * (8 * 6 * kRows / world().size() + 16 * 6 * kRows / 20));
 }
 
 TEST_F(MpiConversion, ReciprocityIsSeenAcrossSlices) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "amphib/error.hpp"
 #include "amphib/layout.hpp"
@@ -41,11 +42,14 @@ Network random_network(std::uint64_t seed) {
   };
   const std::vector<Row> arcs = rows(1 + random.below(60));
   const std::vector<Row> links = rows(random.below(2) * random.below(40));
-  return Network::from_rows(arcs, links, {.arc_probability = std::array{"wc", "file", "0.25"}[seed % 3]});
+  return Network::from_rows(arcs, links,
+                            {.arc_probability = std::array{"wc", "file", "0.25"}[seed % 3],
+                             .link_probability = "file",
+                             .odd_ids = "keep"});
 }
 
 Network generated(const Scratch& folder, const GeneratorOptions& options, int threads = 1) {
-  data_prep::generate(options, {}, folder / "generated.h5", threads, [](const Progress&) {});
+  data_prep::generate(Communicator(threads), options, {}, folder / "generated.h5");
   return Network::open(folder / "generated.h5");
 }
 
@@ -196,6 +200,25 @@ TEST(Generator, WritesTheSameBytesOnAnyThreadsButNotForAnySeed) {
   const std::string first = bytes(1, 1);
   EXPECT_TRUE(first == bytes(1, 3));
   EXPECT_FALSE(first == bytes(2, 3));
+}
+
+TEST(MpiGenerator, WritesTheSameBytesOnAnyRanksInAsManyCollectivesAtAnySize) {
+  const Scratch folder(world());
+  const NetworkRules rules{.arc_probability = "uniform:0,0.1"};
+  std::set<std::uint64_t> calls;
+  for (const GeneratorOptions& options : {GeneratorOptions{{2, 1, 1, 2}},
+                                          {{500, 9000, 7, 700}},
+                                          {{2000, 36000, 28, 2800}},
+                                          {.size = {90, 400, 5, 100}, .rank = 2}}) {
+    const std::uint64_t before = world().traffic().calls;
+    data_prep::generate(world(), options, rules, folder / "together.h5");
+    calls.insert(world().traffic().calls - before);
+    world().on_coordinator([&] {
+      data_prep::generate(Communicator(), options, rules, folder / "alone.h5");
+      EXPECT_TRUE(content_of(folder / "together.h5") == content_of(folder / "alone.h5"));
+    });
+  }
+  EXPECT_EQ(calls.size(), 1U);
 }
 
 TEST(Generator, GivesCorrelatedPowerLawDegreesAndUniformLinks) {

@@ -53,9 +53,11 @@ Edges misleading_links(Dice& dice, int users, int providers) {
 Network TinyNetwork::build(const Context& context, const std::string& arc_probability) const {
   Edges all = arcs;
   for (int user = 0; user < users; ++user) all.push_back({user, user, 0});  // dropped, but names the user
-  return Network::from_rows(
-      rows_of(all), rows_of(links),
-      {.arc_probability = arc_probability, .link_probability = links.empty() ? "" : "file"}, context);
+  return Network::from_rows(rows_of(all), rows_of(links),
+                            {.arc_probability = arc_probability,
+                             .link_probability = links.empty() ? "" : "file",
+                             .odd_ids = "keep"},
+                            context);
 }
 
 std::pair<TinyNetwork, Campaign> tiny_case(std::uint64_t seed) {

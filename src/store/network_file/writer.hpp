@@ -1,53 +1,63 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
+#include <functional>
 #include <map>
-#include <span>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "builder/builder.hpp"
 #include "files/atomic_file.hpp"
-#include "network/network_data.hpp"
 
 namespace amphib::network_file {
 
 /// Throws now what Writer would throw after the work.
 void check_writable(const std::string& path);
 
-/// Writes a network file, whole or not at all. HDF5 lays the file out, and threads then fill in the arrays.
-class Writer {
- public:
-  /// Writes all that `network` holds. Its `graph.sources` may be left empty and passed to `write_arcs` in
-  /// pieces, so that the arcs are never all in memory.
-  Writer(const std::string& path, const NetworkData& network, int threads);
-  /// The same for a network of that `size`, whose arcs and links may be left to `append`.
-  Writer(const std::string& path, const NetworkData& network, NetworkSize size, int threads);
+/// Calls `work` on all the ranks if they all see the folder of `path`. Otherwise rank 0 does it alone, with a
+/// notice. Collective.
+void on_ranks_that_can_write(const Communicator& ranks, const std::string& path,
+                             const std::function<void(const Communicator&)>& work);
 
-  /// The next rows of some tables, with offsets from 0.
-  void append(const NetworkData& slice);
-  /// Threads may call it at once.
-  void write_arcs(std::uint64_t first_arc, std::span<const UserId> sources,
-                  std::span<const float> probabilities) const;
-  void commit();
+/// Writes a network file, whole or not at all. HDF5 lays the file out on rank 0, and all ranks and threads
+/// then write their own parts of the arrays.
+class Writer : public NetworkSink {
+ public:
+  /// `on_progress`, if any, is called on rank 0.
+  Writer(const Communicator& ranks, std::string path,
+         std::function<void(const Progress&)> on_progress = nullptr)
+      : ranks_(ranks), path_(std::move(path)), on_progress_(std::move(on_progress)) {}
+
+  void begin(const NetworkPart& part) override;
+  void append(const NetworkData& slice) override;
+  /// Collective.
+  NetworkSize commit();
 
  private:
   struct Dataset {
-    Range bytes;
-    std::uint64_t appended = 0;
-    std::uint64_t last_offset = 0;
-    mutable std::atomic<std::uint64_t> checksum = 0;
+    std::uint64_t length = 0;       // on all ranks
+    std::uint64_t start = 0;        // in the file, in bytes
+    std::uint64_t next = 0;         // the position of this rank's next value
+    std::uint64_t last_offset = 0;  // if it holds offsets
+    std::uint64_t checksum = 0;
   };
 
-  std::uint64_t lay_out(const NetworkData& network, NetworkSize size);
-  std::vector<Range> metadata(std::uint64_t file_size) const;
-  template <class T>
-  void write(const Dataset& dataset, std::uint64_t first, std::span<const T> values) const;
+  void place_part(const NetworkPart& part);
+  NetworkSize size() const;
+  void lay_out(const NetworkData& start);
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes) const;
+  [[noreturn]] void fail() const;
 
-  AtomicFile file_;
-  int threads_;
+  const Communicator& ranks_;
+  std::string path_;
+  std::function<void(const Progress&)> on_progress_;
+  std::optional<AtomicFile> draft_;  // on rank 0
+  Descriptor shared_;                // the same file, if there are several ranks
   std::map<std::string, Dataset> datasets_;
-  Range checksums_;  // in bytes; they are in the order of `datasets_`
+  std::uint64_t checksums_start_ = 0;  // they are in the order of `datasets_`
+  std::uint64_t values_ = 0;           // that this rank is to write
+  std::uint64_t written_ = 0;
 };
 
 }  // namespace amphib::network_file
