@@ -8,7 +8,6 @@
 #include <set>
 
 #include "amphib/error.hpp"
-#include "api/toml_campaign.hpp"
 #include "files/checksum.hpp"
 #include "files/endings.hpp"
 #include "options/values.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "amphib/result.hpp"
-#include "options/request.hpp"
+#include "options/record.hpp"
 #include "support/notify.hpp"
 
 namespace amphib {
@@ -19,5 +19,14 @@ Settings inherit(Request& request, const Notify& notify);
 
 /// The plan in a file or in one of the request's `documents`.
 Result read_plan(Request& request, const std::string& name, const Notify& notify);
+
+struct TomlSetting {
+  const Record* record;
+  std::string text;   ///< as the command line would give it; a path starts from the working folder
+  std::string place;  ///< "spring.toml, line 3"
+};
+
+/// The settings of a campaign file that `command` takes. Throws InputError for a key that no command has.
+std::vector<TomlSetting> read_toml_campaign(const std::string& path, Command command, const Notify& notify);
 
 }  // namespace amphib

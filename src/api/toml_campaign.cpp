@@ -1,4 +1,4 @@
-#include "api/toml_campaign.hpp"
+#include "api/inheritance.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,6 +1,4 @@
 // The only file that includes CLI11, which takes long to compile.
-#include "cli/command_line.hpp"
-
 #include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>

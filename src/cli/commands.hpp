@@ -1,9 +1,10 @@
-// What help and the shell say of each command.
+// The commands, as help describes them and as they are typed.
 #pragma once
 
 #include <span>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "options/request.hpp"
@@ -28,5 +29,11 @@ std::span<const Subcommand> subcommands();
 
 /// A script that completes commands, options, choices and paths.
 std::string bash_completion();
+
+/// A text to print, or a request. Throws InputError for anything that is not a valid command line.
+std::variant<std::string, Request> parse_command_line(const std::vector<std::string>& arguments);
+
+/// `amphib ARGUMENTS`, quoted so that a shell runs it again.
+std::string shell_command(const std::vector<std::string>& arguments);
 
 }  // namespace amphib::cli

@@ -1,6 +1,6 @@
 #include "cli/program.hpp"
 
-#include "cli/command_line.hpp"
+#include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/session.hpp"
 #include "cluster/failure.hpp"

@@ -31,6 +31,14 @@ struct ByName {
   }
 };
 
+// Cascades need the arcs by source, which take the place of the samples.
+bool has_room_for_arcs(const SetSource& source) {
+  const Graph& graph = source.diffusion.graph;
+  const auto bytes = 8 * static_cast<double>(graph.sources.size() + graph.held_users().size());
+  const double each = graph.slices ? source.ranks().max(bytes) : bytes_for_each_rank(source.ranks(), bytes);
+  return each <= static_cast<double>(source.pool_bytes);
+}
+
 }  // namespace
 
 BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
@@ -64,6 +72,8 @@ BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, b
 void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds) const {
   const bool has_parts = per_user_ || !names_.empty();
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
+  if (!has_parts && !has_room_for_arcs(source))
+    return source.ranks().notice("the memory limit leaves no room to simulate single campaigns");
   const RunControl::Phase phase(source.control, "breakdown", RunControl::Phase::Inner::included);
   const auto target =
       std::ranges::find(result.parameters, "reach", [](const auto& entry) { return entry.first; });

@@ -254,7 +254,7 @@ void bind_command(nb::module_& module, const char* name, Command command, Work w
       name,
       [=](const Call& call, const Source& source, const Keywords& keywords) {
         const Settled ready = settled(command, call, keywords, &source);
-        auto answer = work(*ready.network, ready.request, ready.context);
+        auto answer = work(ready);
         if constexpr (requires { ready.origin.add_to(answer); }) ready.origin.add_to(answer);
         return answer;
       },
@@ -262,6 +262,7 @@ void bind_command(nb::module_& module, const char* name, Command command, Work w
 }
 
 void bind_solvers(nb::module_& module) {
+  using Ready = const Settled&;
   bind_answer<Result>(module, "Result")
       .def("per_user", [](const Result& result) { return to_numpy(result.per_user); })
       .def(
@@ -275,32 +276,23 @@ void bind_solvers(nb::module_& module) {
     return std::pair(to_numpy(std::move(sets.offsets)), to_numpy(std::move(sets.members)));
   });
   bind_command(module, "solve", Command::solve,
-               [](const Network& network, const Request& request, const Context& context) {
-                 return solve(network, request.solve, context);
-               });
+               [](Ready ready) { return solve(*ready.network, ready.request.solve, ready.context); });
   bind_command(module, "sweep", Command::sweep,
-               [](const Network& network, const Request& request, const Context& context) {
-                 return sweep(network, request, context);
-               });
-  bind_command(module, "evaluate", Command::evaluate,
-               [](const Network& network, const Request& request, const Context& context) {
-                 return compare(network, request.plans, request.evaluate, context);
-               });
-  bind_command(module, "forecast", Command::solve,
-               [](const Network& network, const Request& request, const Context& context) {
-                 const Forecast expected = forecast(network, request.solve, context);
-                 return std::pair(json_text(expected), summary_text(expected, Spelling::keywords));
-               });
-  bind_command(module, "sample", Command::sample,
-               [](const Network& network, const Request& request, const Context& context) {
-                 const Campaign& campaign = request.solve.campaign;
-                 return sample(network, request.sample_count,
-                               {campaign.model, campaign.audience, request.seed(), campaign.steps}, context);
-               });
+               [](Ready ready) { return sweep(*ready.network, ready.request, ready.context); });
+  bind_command(module, "evaluate", Command::evaluate, [](Ready ready) {
+    return compare(*ready.network, ready.request.plans, ready.request.evaluate, ready.context);
+  });
+  bind_command(module, "forecast", Command::solve, [](Ready ready) {
+    const Forecast expected = forecast(*ready.network, ready.request.solve, ready.context);
+    return std::pair(json_text(expected), summary_text(expected, Spelling::keywords));
+  });
+  bind_command(module, "sample", Command::sample, [](Ready ready) {
+    const Campaign& campaign = ready.request.solve.campaign;
+    return sample(*ready.network, ready.request.sample_count,
+                  {campaign.model, campaign.audience, ready.request.seed(), campaign.steps}, ready.context);
+  });
   module.def("learn", &learn_from, WithoutGil());
-}
 
-void bind_files(nb::module_& module) {
   module.def("write_file", [](const std::string& path, const nb::bytes& content) {
     const std::string bytes(content.c_str(), content.size());
     const nb::gil_scoped_release released;
@@ -321,5 +313,4 @@ NB_MODULE(_core, module) {
   bind_network(module);
   bind_solvers(module);
   bind_tables(module);
-  bind_files(module);
 }

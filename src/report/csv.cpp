@@ -1,6 +1,4 @@
 // A result's tree as one table, and back. It holds neither links, the curve nor the run.
-#include "report/csv.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 

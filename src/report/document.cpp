@@ -15,15 +15,11 @@ namespace {
 // Each struct names its fields once, in a `fields` that serves both Writer and Reader.
 
 template <class T>
-constexpr bool kIsList = false;
+concept IsScalar = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
 template <class T>
-constexpr bool kIsList<std::vector<T>> = true;
+concept IsList = std::is_same_v<T, std::vector<typename T::value_type>>;
 template <class T>
-constexpr bool kIsOptional = false;
-template <class T>
-constexpr bool kIsOptional<std::optional<T>> = true;
-template <class T>
-constexpr bool kIsScalar = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
+concept IsOptional = std::is_same_v<T, std::optional<typename T::value_type>>;
 template <class T>
 using Named = std::vector<std::pair<std::string, T>>;
 
@@ -33,25 +29,22 @@ struct Link {
   double probability = 0;
 };
 
-template <class Io, class T>
-void visit_fields(Io& io, T& value);
-
 struct Writer {
   static constexpr bool kReads = false;
 
   template <class T>
   static Document of(const T& value) {
-    if constexpr (kIsScalar<T>) {
+    if constexpr (IsScalar<T>) {
       return value;
-    } else if constexpr (kIsOptional<T>) {
+    } else if constexpr (IsOptional<T>) {
       return value ? of(*value) : Document();
-    } else if constexpr (kIsList<T>) {
+    } else if constexpr (IsList<T>) {
       Document list = Document::array();
       for (const auto& row : value) list.push_back(of(row));
       return list;
     } else {
       Writer writer;
-      visit_fields(writer, const_cast<T&>(value));  // a Writer only reads
+      fields(writer, const_cast<T&>(value));  // a Writer only reads
       return std::move(writer.node);
     }
   }
@@ -104,15 +97,15 @@ struct Reader {
                   ? from.get<T>()
                   : static_cast<T>(std::clamp(from.get<double>(), 0.0,
                                               std::ldexp(1.0, std::numeric_limits<T>::digits - 1)));
-    } else if constexpr (kIsScalar<T>) {
+    } else if constexpr (IsScalar<T>) {
       from.get_to(value);
-    } else if constexpr (kIsOptional<T>) {
+    } else if constexpr (IsOptional<T>) {
       read(from, value.emplace());
-    } else if constexpr (kIsList<T>) {
+    } else if constexpr (IsList<T>) {
       for (const Document& row : from) read(row, value.emplace_back());
     } else {
       Reader reader{from};
-      visit_fields(reader, value);
+      fields(reader, value);
     }
   }
   static void read(const Document& from, Parameter& value) {
@@ -252,11 +245,6 @@ void fields(auto& io, Sweep& value) {
   NetworkSize network = value.cells.empty() ? NetworkSize() : value.cells.back().result.network;
   io("format_version", version), io("network", network);
   AMPHIB_FIELDS(campaign, cells, notices, run)
-}
-
-template <class Io, class T>
-void visit_fields(Io& io, T& value) {
-  fields(io, value);
 }
 
 }  // namespace

@@ -14,15 +14,6 @@
 namespace amphib::report {
 namespace {
 
-enum class Format { csv, gexf };
-
-Format format_of(const std::string& path) {
-  const std::string ending = ending_of(path);
-  if (ending == ".csv") return Format::csv;
-  if (ending == ".gexf") return Format::gexf;
-  throw InputError("'" + path + "' names no format for each user's chance; end it in .csv or .gexf");
-}
-
 // The file is as large as the network, so it leaves in pieces.
 class Output {
  public:
@@ -111,11 +102,15 @@ void write_gexf(const std::string& path, const NetworkData& network, const Resul
 
 }  // namespace
 
-void check_per_user_name(const std::string& path) { format_of(path); }
+void check_per_user_name(const std::string& path) {
+  if (ending_of(path) != ".csv" && ending_of(path) != ".gexf")
+    throw InputError("'" + path + "' names no format for each user's chance; end it in .csv or .gexf");
+}
 
 void write_per_user(const std::string& path, const NetworkData& network, const Result& result,
                     const Communicator& ranks) {
-  if (format_of(path) == Format::gexf) return write_gexf(path, network, result, ranks);
+  check_per_user_name(path);
+  if (ending_of(path) == ".gexf") return write_gexf(path, network, result, ranks);
   ranks.on_coordinator([&] { write_table(path, network.users, result); });
 }
 

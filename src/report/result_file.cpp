@@ -2,7 +2,6 @@
 
 #include "amphib/error.hpp"
 #include "files/endings.hpp"
-#include "report/csv.hpp"
 #include "report/document.hpp"
 #include "report/html/sections.hpp"
 #include "store/result_hdf5.hpp"

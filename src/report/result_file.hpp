@@ -17,6 +17,11 @@ std::string json(const Sweep& sweep);
 std::string json(const Forecast& forecast);
 std::string json(const NetworkStatistics& network);
 
+/// One table. Its `kind` column tells the plan's providers and users from the rows that explain them.
+std::string csv(const Result& result);
+/// One row for each pair of budgets.
+std::string csv(const Sweep& sweep);
+
 /// Throws InputError unless `path` ends in .json, .csv, .h5 or .html.
 void check_result_name(const std::string& path);
 

@@ -9,7 +9,6 @@
 #include "formats/id_lists.hpp"
 #include "options/record.hpp"
 #include "options/values.hpp"
-#include "report/csv.hpp"
 #include "report/document.hpp"
 #include "report/wording.hpp"
 #include "store/result_hdf5.hpp"

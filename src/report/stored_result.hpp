@@ -26,4 +26,8 @@ Result one_plan(StoredResult stored, const Campaign& campaign, const std::string
 /// its command, and a table has no path.
 std::vector<CampaignOption> campaign_in(const StoredResult& stored);
 
+/// Whether the first line has the columns of a result, or of a plan with its prices.
+bool is_csv_result(LineReader lines);
+Result read_csv_result(LineReader lines);
+
 }  // namespace amphib::report

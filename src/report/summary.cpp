@@ -50,29 +50,24 @@ double two_digits(double value) {
   return std::round(value / unit) * unit;
 }
 
+// Display names or ids, with those first who contribute most.
 template <class Detail>
-std::vector<std::string> labels(std::vector<Detail> details) {
-  details = by_contribution(std::move(details));
-  std::vector<std::string> names(details.size());
-  std::transform(details.begin(), details.end(), names.begin(), label<Detail>);
-  return names;
-}
-
-std::vector<std::string> labels(std::vector<std::string> ids, const std::vector<std::string>& names) {
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    if (!name_at(names, i).empty()) ids[i] = names[i];
+std::vector<std::string> labels(const Result& result, std::vector<std::string> Plan::*layer,
+                                std::vector<Detail> Explanation::*details) {
+  std::vector<std::string> shown = result.plan.*layer;
+  const std::vector<Detail> ranked = by_contribution(result.explanation.value_or(Explanation()).*details);
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    const std::string name = i < ranked.size() ? label(ranked[i]) : name_at(result.names.*layer, i);
+    if (!name.empty()) shown[i] = name;
   }
-  return ids;
+  return shown;
 }
 
 std::string plan_lines(const Result& result) {
-  const std::optional<Explanation>& why = result.explanation;
-  std::string users =
-      name_lines("Seed users", why ? labels(why->users) : labels(result.plan.users, result.names.users), 1);
-  if (result.network.providers == 0) return users;
-  return name_lines("Providers",
-                    why ? labels(why->providers) : labels(result.plan.providers, result.names.providers), 3) +
-         users;
+  return (result.network.providers == 0
+              ? ""
+              : name_lines("Providers", labels(result, &Plan::providers, &Explanation::providers), 3)) +
+         name_lines("Seed users", labels(result, &Plan::users, &Explanation::users), 1);
 }
 
 std::string ratio_words(const Result& result) {

@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "amphib/error.hpp"
-#include "api/toml_campaign.hpp"
+#include "api/inheritance.hpp"
 #include "data_prep/checkins.hpp"
 #include "data_prep/geojson.hpp"
 #include "learn/log_reader.hpp"

@@ -8,7 +8,6 @@
 
 #include "amphib/error.hpp"
 #include "formats/id_lists.hpp"
-#include "report/csv.hpp"
 #include "report/html/sections.hpp"
 #include "report/numbers.hpp"
 #include "report/result_file.hpp"

@@ -5,9 +5,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-MOST_IDS = 10
+HEADING_WIDTH = 12  # of a summary
 MOST_ROWS = 12
-LONGEST_ID = 40
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 480, 230, 64, 100, 24, 40  # of a chart and its margins, in pixels
 
@@ -29,7 +28,7 @@ def _percent(ratio: float) -> str:
 
 def _table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
     def row(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align:left">{_escaped(cell)}</{tag}>'
+        return "<tr>" + "".join(f'<{tag} style="text-align:left;white-space:pre-wrap">{_escaped(cell)}</{tag}>'
                                 for cell in cells) + "</tr>"
 
     body = "".join(row(cells, "td") for cells in rows)
@@ -73,59 +72,17 @@ def _chart(lines: Lines, x_title: str, y_title: str) -> str:
             f'viewBox="0 0 {WIDTH} {HEIGHT}" style="max-width:100%">{"".join(parts)}</svg>')
 
 
-def _by_contribution(result: Any, side: str) -> list[Any]:
-    return sorted(result.get("explanation", {}).get(side, []), key=lambda row: -float(row.contribution))
-
-
-def _some_ids(result: Any, side: str) -> str:
-    names = result.get("names", {}).get(side) or [""] * len(result[side])
-    labels = [(row.name, row.id) for row in _by_contribution(result, side)] or list(zip(names, result[side]))
-    ids = [name or str(id) for name, id in labels]
-    shown = ", ".join(id if len(id) <= LONGEST_ID else id[:LONGEST_ID - 1] + "…" for id in ids[:MOST_IDS])
-    return (shown or "none") + (f" and {len(ids) - MOST_IDS:,} more" if len(ids) > MOST_IDS else "")
-
-
-def _reach(spread: Any) -> str:
-    return f"{_amount(spread.estimate)} ({_amount(spread.lower)} to {_amount(spread.upper)})"
-
-
-def _incomplete(run: Any) -> str:
-    return "" if run.complete else f"<p>Ended early by: {_escaped(run.stopped_by)}</p>"
-
-
-def _reach_tables(result: Any) -> str:
-    plans = [(row.solution, _amount(row.estimate),
-              f"{_amount(row.difference)} ({_amount(row.lower)} to {_amount(row.upper)})" if place else "",
-              f"{row.cost:,.12g}" if "cost" in row else "",
-              f"not allowed: {row.why_not}" if row.get("why_not") else "")
-             for place, row in enumerate(result.get("comparison", []))]
-    segments = [(row.name, _amount(row.reached), _amount(row.size))
-                for row in sorted(result.get("segments", []), key=lambda row: -float(row.reached))]
-    if len(segments) > MOST_ROWS:
-        segments[MOST_ROWS - 1:] = [("…", "…", "…")]
-    return ((_table(plans, ["Plan", "Reach", "Difference", "Cost", ""]) if plans else "")
-            + (_table(segments, ["Segment", "Reached", "Of"]) if segments else ""))
-
-
 def result_html(result: Any) -> str:
-    rows = [("Reach", _reach(result.spread))]
-    if result.guarantee and result.spread.estimate > 0:
-        rows.append(("Guarantee", f"at least {_percent(result.guarantee.ratio)} of the best possible, "
-                                  f"with {100 * result.guarantee.confidence:.6g}% confidence"))
-    if result.parameters.keys() & {"budget", "reach", "provider_costs", "user_costs"} and "cost" in result:
-        least = (result.guarantee or {}).get("least_cost")
-        proof = f"; no plan below {least:,.12g} reaches {result.parameters.reach:,.6g}" if least else ""
-        rows.append(("Cost", f"{result.cost.total:,.12g}{proof}"))
-    if result.network.providers:
-        rows.append(("Providers", _some_ids(result, "providers")))
-    rows.append(("Seed users", _some_ids(result, "users")))
+    """The summary as a table, and what a smaller budget would reach or else what each seed adds."""
+    rows = [(line[:HEADING_WIDTH].strip(), line[HEADING_WIDTH:]) for line in repr(result).split("\n") if line]
     if result.get("curve"):
         points = [(point.user_budget, point.spread) for point in result.curve]
         chart = _chart({"": points}, "User budget", "Reach")
     else:
-        losses = [row.contribution for row in _by_contribution(result, "users")]
-        chart = _chart({"": list(enumerate(losses, 1))}, "Seed users, best first", "Contribution")
-    return f"<div>{_table(rows)}{_reach_tables(result)}{_incomplete(result.run)}{chart}</div>"
+        losses = [user.contribution for user in result.get("explanation", {}).get("users", [])]
+        points = list(enumerate(sorted(losses, reverse=True), 1))
+        chart = _chart({"": points}, "Seed users, best first", "Contribution")
+    return f"<div>{_table(rows)}{chart}</div>"
 
 
 def sweep_html(sweep: Any) -> str:
@@ -134,7 +91,7 @@ def sweep_html(sweep: Any) -> str:
     has_providers = sweep.network.providers > 0 and not has_sums
     budget = "budget" if has_sums else "user_budget"
     rows = [[f"{cell.provider_budget:g}"] * has_providers
-            + [f"{cell[budget]:g}", _reach(cell.spread),
+            + [f"{cell[budget]:g}", "{} ({} to {})".format(*map(_amount, cell.spread.values())),
                _percent(cell.guarantee.ratio) if cell.spread.estimate > 0 else "none"]
             for cell in cells]
     if len(rows) > MOST_ROWS:
@@ -148,7 +105,8 @@ def sweep_html(sweep: Any) -> str:
     headings = ["Providers"] * has_providers + ["Budget" if has_sums else "Users", "Reach", "Guarantee"]
     table = _table(rows, headings)
     chart = _chart(lines, "Budget" if has_sums else "User budget" if by_users else "Provider budget", "Reach")
-    return f"<div>{table}{_incomplete(sweep.run)}{chart}</div>"
+    stop = "" if sweep.run.complete else f"<p>Ended early by: {_escaped(sweep.run.stopped_by)}</p>"
+    return f"<div>{table}{stop}{chart}</div>"
 
 
 def learnt_html(learnt: Any) -> str:
