@@ -196,7 +196,9 @@ def test_the_table_of_users_sorts_filters_and_prints(amphib, town, browser):
 
 def test_the_report_gives_the_rules_and_the_cost(amphib, town, browser):
     amphib.write("prices.txt", "".join(f"p{provider} {100.5 + provider}\n" for provider in range(12)))
+    amphib.write("signed.txt", "p3\n")
     done = amphib.run("solve", *town, "--link-probability", "uniform", "--network-seed", 7, "--users", 20,
+                      "--include-providers", "signed.txt",
                       "--providers", 350, "--provider-costs", "prices.txt", *QUICK, *EVERY_FORMAT)
     result = json.loads((amphib.folder / "plan.json").read_text())
     cost = sum(100.5 + int(provider[1:]) for provider in result["providers"])
@@ -205,7 +207,9 @@ def test_the_report_gives_the_rules_and_the_cost(amphib, town, browser):
         show(browser, amphib.folder / "plan.html", width)
     assert f"Cost{cost:g}It spends {cost:g} of 350 for providers." in texts(browser, ".card")
     lead = texts(browser, "#answer .lead")[0]
-    assert "1/in-degree" in lead and "(uniform) with seed 7" in lead
+    assert "1/in-degree" in lead and "(uniform) with seed 7" in lead and "1 provider under contract" in lead
+    assert texts(browser, "td:has(mark)") == ["p3 contracted"]
+    assert f"{cost / result['spread']['estimate']:.2f}" in texts(browser, ".card strong")
 
 
 def test_the_curve_is_drawn_without_the_straight_bound(amphib, town, browser):

@@ -28,8 +28,8 @@ def _percent(ratio: float) -> str:
 
 def _table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
     def row(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align:left;white-space:pre-wrap">{_escaped(cell)}</{tag}>'
-                                for cell in cells) + "</tr>"
+        style = "text-align:left;white-space:pre-wrap"
+        return "<tr>" + "".join(f'<{tag} style="{style}">{_escaped(one)}</{tag}>' for one in cells) + "</tr>"
 
     body = "".join(row(cells, "td") for cells in rows)
     return f"<table>{row(header, 'th') if header else ''}{body}</table>"

@@ -16,6 +16,7 @@ class _Shared0(TypedDict, total=False):
     budget: float | None
     segments: Table | None
     segment_columns: str | int | Iterable[str | int] | None
+    outcomes: bool | None
     per_user: Path | bool | None
     floor: Table | None
     objective: Literal["total", "worst-segment"] | None
