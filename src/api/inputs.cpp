@@ -250,7 +250,7 @@ void Inputs::record_options(bool of_network) {
   for (CampaignOption& option : campaign_of(request)) {
     if (find_record(request.command, option.name)->is(Trait::network) != of_network) continue;
     if (request.documents.contains(option.path)) option.path.clear();
-    if (!option.path.empty()) {
+    if (!option.path.empty() && may_be_stored) {
       ranks.on_coordinator([&] { option.checksum = file_checksum(option.path); });
       ranks.broadcast_resized(option.checksum);
     }

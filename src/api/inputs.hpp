@@ -48,6 +48,7 @@ class Inputs {
   Communicator ranks;
   Origin origin;
   std::vector<Option> inherited;
+  bool may_be_stored = true;  ///< otherwise no file is read a second time for its checksum
 
  private:
   /// `context`, but with its notices kept in `origin` too.

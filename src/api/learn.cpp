@@ -102,7 +102,7 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
 
 }  // namespace
 
-void validate(const LearnOptions& options) { window_length(options.window, false, 0, ignore_notice); }
+void validate(const LearnOptions& options) { window_length(options.window, false, kLeastUnixTime); }
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {

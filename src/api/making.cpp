@@ -51,8 +51,8 @@ NetworkSize link_checkins(const Request& request, const Context& context) {
                   path, columns,
                   data_prep::read_regions(request.text(Option::regions),
                                           request.text(Option::region_property), {notify, context.encoding}),
-                  ranks.threads(), notify)
-            : data_prep::read_visits_to_venues(path, columns, notify);
+                  ranks.threads(), {notify, context.encoding})
+            : data_prep::read_visits_to_venues(path, columns, {notify, context.encoding});
     size = write_links(std::move(visits), request.visits, request.text(Option::output));
   });
   return size;

@@ -13,10 +13,13 @@
 #include "files/endings.hpp"
 #include "files/file_list.hpp"
 #include "options/record.hpp"
+#include "report/learning.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
-#include "store/hdf5.hpp"
+#include "store/network_file/layout.hpp"
 #include "store/network_file/writer.hpp"
+#include "store/result_hdf5.hpp"
+#include "text/csv_writer.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
@@ -52,31 +55,20 @@ bool holds_another_kind(const Output& output) {
   if (start.starts_with("\x89HDF")) {
     try {
       return hdf5::read_text_attribute(hdf5::open_file(output.path), "format") !=
-             (output.kind == Kind::network ? "amphib network" : "amphib result");
+             (output.kind == Kind::network ? network_file::kFormat : kResultFormat);
     } catch (const hdf5::Failed&) {
       return false;
     }
   }
-  const auto has = [&](std::initializer_list<std::string_view> marks) {
-    return std::ranges::any_of(marks, [&](std::string_view mark) { return contains(start, mark); });
-  };
   const std::string header = start.substr(0, start.find('\n'));
-  const auto is_headed = [&](std::initializer_list<std::string_view> words) {
-    return std::ranges::all_of(words, [&](std::string_view word) { return contains(header, word); });
-  };
-  if (start.starts_with('<')) return !has({"Amphib"});
-  if (start.starts_with('{') || start.starts_with('[')) {
-    if (output.kind == Kind::findings) return !has({"\"log\""});
-    if (output.kind == Kind::statistics) return !has({"\"statistics\""});
-    return output.kind != Kind::result || !has({"\"users\"", "\"providers\""}) ||
-           has({"\"log\": {", "\"statistics\": {"});
-  }
-  if (header.find_first_of(",;\t") == std::string::npos)
+  if (header.find_first_of("<{[,;\t") == std::string::npos)
     return output.kind == Kind::network && contains(header, " ");
-  if (output.kind == Kind::per_user) return !is_headed({"user", "chance"});
-  if (output.kind == Kind::arcs) return !is_headed({"source", "target", "probability"});
-  if (output.kind == Kind::links) return !is_headed({"provider", "user"});
-  return output.kind != Kind::result || !(is_headed({"kind", "id"}) || is_headed({"user_budget", "spread"}));
+  if (output.kind == Kind::result) return !report::starts_as_result(start);
+  if (output.kind == Kind::statistics) return !report::starts_as_statistics(start);
+  if (output.kind == Kind::findings) return !report::starts_as_findings(start);
+  if (output.kind == Kind::per_user) return !report::starts_as_per_user(start);
+  if (output.kind == Kind::arcs) return !has_columns(start, {"source", "target", "probability"});
+  return output.kind != Kind::links || !has_columns(start, {"provider", "user"});
 }
 
 void check_is_no_input(const Output& output, const Request& request) {

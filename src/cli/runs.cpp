@@ -166,6 +166,7 @@ void print_links(const Session& session, const NetworkSize& size) {
 }  // namespace
 
 void run_command(Session& session) {
+  session.may_be_stored = session.request.has(Option::output);
   switch (session.request.command) {
     case Command::report:
       return run_report(session);

@@ -86,6 +86,24 @@ Lists<Event> events_of(const Buffer<LogRow>& adoptions, std::size_t items, doubl
   });
 }
 
+/// Programs write 0, -1, or the first day of 1970 or of 1900 for a time that they do not know. The rows
+/// ascend.
+void check_times_are_known(const LogDraft& draft) {
+  constexpr double kDay = 86400;
+  const auto later = std::ranges::upper_bound(draft.rows, kDay, {}, &LogRow::time);
+  const auto is_placeholder = [&](const LogRow& row) {
+    return !draft.has_dates || row.time >= -kDay || row.time <= -25566 * kDay;
+  };
+  // Dates that go on from there are a history.
+  if (later == draft.rows.begin() || later->time < kLeastUnixTime ||
+      !std::all_of(draft.rows.begin(), later, is_placeholder))
+    return;
+  throw InputError(
+      fmt::format("{}: {} of its times lie at the start of 1970 or before, years from all others, and may "
+                  "mean 'unknown'. Correct them, or remove their rows",
+                  draft.origin, later - draft.rows.begin()));
+}
+
 }  // namespace
 
 ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, const Notify& notify) {
@@ -103,12 +121,8 @@ ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& op
   });
 
   const double median_time = rows[rows.size() / 2].time;
-  const double window = window_length(options.window, draft.has_dates, median_time, notify);
-  if (median_time >= kLeastUnixTime && rows[0].time <= 0) {
-    notify(fmt::format(
-        "{}: {} of its times lie before 1970, and count as the earliest; remove those that mean 'unknown'",
-        draft.origin, std::ranges::upper_bound(rows, 0, {}, &LogRow::time) - rows.begin()));
-  }
+  const double window = window_length(options.window, draft.has_dates, median_time);
+  if (median_time >= kLeastUnixTime) check_times_are_known(draft);
   std::vector<LogRow> referred;
   for (const LogRow& row : rows) {
     if (row.provider != LogDraft::kNoProvider) referred.push_back(row);

@@ -28,7 +28,7 @@ ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& op
 /// Numbers from here on are taken for Unix times: March 1973, in seconds.
 constexpr double kLeastUnixTime = 1e8;
 /// LearnOptions::window in the unit of a log's times. Throws InputError if it is open what was meant.
-double window_length(const std::string& text, bool has_dates, double median_time, const Notify& notify);
+double window_length(const std::string& text, bool has_dates, double median_time);
 
 /// Replaces the provider layer by one with the links that it has and those that the log shows, with
 /// probabilities fitted to those items.

@@ -98,6 +98,10 @@ std::optional<double> read_clock(std::string text) {
   }
   if (text.empty()) return 0;
   if (text == "24:00" || text == "24:00:00") return 86400;
+  if (const std::size_t leap = text.find(":59:60"); leap <= 2) {
+    const std::optional<double> before = read_clock(text.replace(leap, 6, ":59:59"));
+    return before ? std::optional(*before + 1) : std::nullopt;
+  }
   for (const char* offset_format : kOffsetFormats) {
     for (const char* format : kClockFormats) {
       date::fields<std::chrono::seconds> clock{};

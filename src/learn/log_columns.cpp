@@ -80,6 +80,10 @@ LogColumns find_log_columns(const TableReader& table, Declaration roles) {
         ask(table, roles,
             fmt::format("column {} looks more like the time than column {}", column + 1, bound[kTime] + 1));
     }
+    const std::vector<std::string_view> named = table.cells(columns.provider.value_or(table.layout().width));
+    if (!named.empty() && named.size() == table.layout().sample.size() &&
+        std::ranges::none_of(named, is_missing))
+      ask(table, roles, "every row has a fourth cell, which may be a provider or something else");
     if (!columns.provider) columns.provider = table.layout().width;  // the first rows may all lack one
   }
 

@@ -23,7 +23,7 @@ std::optional<double> seconds_in(std::string_view unit) {
 
 }  // namespace
 
-double window_length(const std::string& text, bool has_dates, double median_time, const Notify& notify) {
+double window_length(const std::string& text, bool has_dates, double median_time) {
   if (text.empty()) return HUGE_VAL;
   const std::size_t end_of_number = text.find_last_of("0123456789") + 1;
   const std::string unit = lowercase(trimmed(text.substr(end_of_number)));
@@ -42,18 +42,11 @@ double window_length(const std::string& text, bool has_dates, double median_time
   }
   if (has_dates || unit.empty()) return length;
 
-  // A spreadsheet's dates from 1970 to 2064 are these numbers of days.
-  if (median_time >= 25569 && median_time < 60000) {
-    throw InputError(
-        fmt::format("times such as {} may count seconds, or days as in a spreadsheet. Give {} as a plain "
-                    "number in their unit",
-                    median_time, Option::window));
-  }
   if (median_time < kLeastUnixTime) {
-    notify(fmt::format(
-        "times such as {} were taken for seconds; if they count steps, or days as in a spreadsheet, "
-        "give {} in that unit, as a plain number",
-        median_time, Option::window));
+    throw InputError(
+        fmt::format("times such as {} may count seconds, steps, or days as in a spreadsheet. Give {} as a "
+                    "plain number in their unit: {} for seconds",
+                    median_time, Option::window, length));
   }
   // From 1973 to 5138, a Unix time shows by its size whether it counts seconds, milliseconds or less.
   double ticks_per_second = 1;

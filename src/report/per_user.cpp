@@ -114,4 +114,8 @@ void write_per_user(const std::string& path, const NetworkData& network, const R
   ranks.on_coordinator([&] { write_table(path, network.users, result); });
 }
 
+bool starts_as_per_user(std::string_view start) {
+  return has_columns(start, {"user", "chance"}) || start.find("<creator>Amphib") != std::string_view::npos;
+}
+
 }  // namespace amphib::report

@@ -4,7 +4,9 @@
 #include "files/endings.hpp"
 #include "report/document.hpp"
 #include "report/html/sections.hpp"
+#include "report/learning.hpp"
 #include "store/result_hdf5.hpp"
+#include "text/csv_writer.hpp"
 #include "text/words.hpp"
 
 namespace amphib::report {
@@ -62,5 +64,15 @@ void check_result_name(const std::string& path) {
 
 std::string result_content(const std::string& path, const Result& result) { return content(path, result); }
 std::string result_content(const std::string& path, const Sweep& sweep) { return content(path, sweep); }
+
+bool starts_as_result(std::string_view start) {
+  if (start.starts_with('<')) return contains(start, "Amphib");
+  if (!start.starts_with('{'))
+    return has_columns(start, {"kind", "id"}) || has_columns(start, {"user_budget", "spread"});
+  return (contains(start, R"("users")") || contains(start, R"("providers")")) &&
+         !starts_as_statistics(start) && !starts_as_findings(start);
+}
+
+bool starts_as_statistics(std::string_view start) { return contains(start, R"("statistics": {)"); }
 
 }  // namespace amphib::report

@@ -34,4 +34,8 @@ void write_result(const std::string& path, const Answer& answer) {
   write_atomically(path, result_content(path, answer));
 }
 
+// Whether the start of a text file is that of a result, in any format, or of a network's statistics.
+bool starts_as_result(std::string_view start);
+bool starts_as_statistics(std::string_view start);
+
 }  // namespace amphib::report

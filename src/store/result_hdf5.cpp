@@ -19,7 +19,6 @@ using hdf5::check;
 using hdf5::Handle;
 
 constexpr int kMostDepth = 6;
-constexpr const char* format_name = "amphib result";
 
 // HDF5 has no checksum on its strings, and crashes on damaged ones. So a checksum of the whole file follows
 // its end, where it is verified before HDF5 sees a byte. HDF5 ignores it, and drops it when it changes the
@@ -171,7 +170,7 @@ Tree read_group(hid_t group, int depth_left) {
 
 std::string result_hdf5_image(const Tree& result) {
   const Handle file = hdf5::create_in_memory();
-  hdf5::write_attribute(file, "format", std::string(format_name));
+  hdf5::write_attribute(file, "format", std::string(kResultFormat));
   write_members(file, result, false);
   const std::string image = hdf5::image_of(file);
   return image + checksum_line(image);
@@ -181,7 +180,7 @@ Tree read_result_hdf5(const std::string& path) {
   try {
     verify_checksum(path);
     const Handle file = hdf5::open_file(path);
-    if (hdf5::read_text_attribute(file, "format") != format_name)
+    if (hdf5::read_text_attribute(file, "format") != kResultFormat)
       reject("{} is an HDF5 file, but not a result of amphib solve, evaluate or sweep", path);
     return read_group(file, kMostDepth);
   } catch (const hdf5::Failed& failure) {

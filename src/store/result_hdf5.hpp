@@ -6,6 +6,9 @@
 
 namespace amphib {
 
+/// The file's attribute "format".
+constexpr const char* kResultFormat = "amphib result";
+
 /// The bytes of a file that holds `result`: an object becomes a group, a scalar an attribute, a list of ids a
 /// dataset, and a table a group with a dataset for each column. Text must be valid UTF-8.
 std::string result_hdf5_image(const nlohmann::ordered_json& result);

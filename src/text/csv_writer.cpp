@@ -1,7 +1,10 @@
 #include "text/csv_writer.hpp"
 
+#include <algorithm>
+
 #include "files/endings.hpp"
 #include "text/formula_guard.hpp"
+#include "text/words.hpp"
 
 namespace amphib {
 
@@ -30,6 +33,11 @@ void CsvWriter::add(std::initializer_list<std::string_view> cells) {
 void CsvWriter::commit() {
   file_.write(pending_);
   file_.commit();
+}
+
+bool has_columns(std::string_view table, std::initializer_list<std::string_view> names) {
+  const std::string_view header = table.substr(0, table.find('\n'));
+  return std::ranges::all_of(names, [&](std::string_view name) { return contains(header, name); });
 }
 
 }  // namespace amphib

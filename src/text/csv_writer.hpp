@@ -27,4 +27,7 @@ class CsvWriter {
   std::string pending_;
 };
 
+/// Whether the first line of a table names all these columns.
+bool has_columns(std::string_view table, std::initializer_list<std::string_view> names);
+
 }  // namespace amphib

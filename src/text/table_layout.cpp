@@ -291,8 +291,8 @@ bool is_remark(std::string_view line, bool has_hashtags) {
 void check_comment(const LineReader& lines, std::string_view comment, std::uint64_t line,
                    const TableLayout& layout) {
   comment = trimmed(comment);
-  if (is_remark(comment.substr(0, comment.find(layout.delimiter)), true) || is_digit(comment[1]) ||
-      layout.width < 2)
+  if (comment.size() < 2 || layout.width < 2 || is_digit(comment[1]) ||
+      is_remark(comment.substr(0, comment.find(layout.delimiter)), true))
     return;
   const std::size_t width = std::ranges::count(comment, layout.delimiter) + 1;
   const std::string_view last = comment.substr(comment.rfind(layout.delimiter) + 1);

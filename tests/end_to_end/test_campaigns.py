@@ -14,6 +14,7 @@ graph = "arcs.csv"
 links = "links.csv"
 budget = 600
 provider-costs = "rates.csv"
+unpriced = 1
 steps = 3
 """
 
@@ -36,7 +37,7 @@ def test_a_file_gives_what_its_options_do(amphib, ranks):
     from_file = amphib.json("solve", "--campaign", "spring.toml", ranks=ranks)
     assert (from_file["providers"], reach(from_file), from_file["cost"]["total"]) == (["Radio"], 4, 501)
     from_options = amphib.json("solve", *NETWORK, "--budget", 600, "--provider-costs", "rates.csv",
-                               "--steps", 3, "--title", "Spring #1, at last", "--currency", "€")
+                               "--unpriced", 1, "--steps", 3, "--title", "Spring #1, at last", "--currency", "€")
     assert {**from_file, "run": None} == {**from_options, "run": None}
 
 
@@ -248,3 +249,9 @@ def test_a_result_of_0_1_opens_whole(amphib, name):
 
     stored = json.loads((STORED / name).with_suffix(".json").read_text())
     assert holds(amphib.json("report", f"old/{name}"), stored)
+
+
+def test_a_layer_without_prices_and_a_respelled_id_are_questions(amphib):
+    amphib.write("rates.csv", "provider,cost\nRadio,500\nblog,100\n")
+    message = amphib.error("solve", *NETWORK, "--budget", 600, "--provider-costs", "rates.csv")
+    assert "the users have no prices" in message and "'blog'. Spell each as the network does" in message

@@ -132,8 +132,7 @@ def test_dates_in_doubt_need_their_order(amphib):
 @pytest.mark.parametrize("text, options, notice", [
     ("a x 1\nb x 2\nz x 3\n", "", "lacks 1 of its users, such as 'z'"),
     ("a x 1\nb x 1\na y 1\nb y 2\n", "", "the very time"),
-    ("a x 321\nb x 322\n", "--window 7d", "taken for seconds"),
-    ("a x 1 rock\nb x 2 rock\na y 3 pop\n", "", "3 of 3 adoptions name a provider"),
+    ("a x 1 rock\nb x 2 rock\na y 3 pop\n", "--action-columns 1,2,3,4", "3 of 3 adoptions name a provider"),
 ])
 def test_what_may_be_unintended_gets_a_notice(amphib, text, options, notice):
     amphib.write("graph.txt", "a b\n")
@@ -159,6 +158,9 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a x 5 1700000000\nb x 3 1700000001\n", "", "--action-columns"),
     ("a x 1\np x 2\nq x 3\n", "", "--unknown-ids ignore"),
     ("a x 45321\nb x 45322\n", "--window 7d", "days as in a spreadsheet"),
+    ("a x 321\nb x 322\n", "--window 7d", "604800 for seconds"),
+    ("a x 1 rock\nb x 2 rock\n", "", "a provider or something else"),
+    ("a x 0\nb x 1700000000\nb y 1700000000\n", "", "may mean 'unknown'"),
     ("p x 1\nq x 2\n", "", "none of its users"),
     ("a x 1\nb x 2\n", "--action-columns 1,2", "too few columns"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),

@@ -1,5 +1,5 @@
-// Gives each input to the readers of logs, plans and results, campaign files, check-ins and maps. Anything
-// but an InputError or a sound result is a finding.
+// Gives each input to the readers of logs, plans and results, campaign files, check-ins, maps and checkpoint
+// files, and as the value of an option. Anything but an InputError or a sound result is a finding.
 #include <cmath>
 #include <fstream>
 
@@ -7,10 +7,15 @@
 #include "api/inheritance.hpp"
 #include "data_prep/checkins.hpp"
 #include "data_prep/geojson.hpp"
+#include "learn/action_log.hpp"
 #include "learn/log_reader.hpp"
+#include "options/record.hpp"
+#include "options/request.hpp"
 #include "report/stored_result.hpp"
 #include "scratch.hpp"
 #include "soundness.hpp"
+#include "store/checkpoint_store.hpp"
+#include "support/hash.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace amphib;
@@ -38,5 +43,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   });
   allow_refusal([&] { data_prep::read_visits_to_venues(path, "", ignore_notice); });
   allow_refusal([&] { data_prep::read_regions(path, "", ignore_notice); });
+  allow_refusal([&] { learning::window_length(text, false, 1e9); });
+  allow_refusal([&] {
+    static const std::vector<const Record*> records = records_for(Command::sweep);
+    if (size > 0 && is_utf8(text.substr(1)))
+      Request(Command::sweep).set(records[data[0] % records.size()]->id, text.substr(1));
+  });
+  allow_refusal([&] {
+    // The checksum would stop nearly every change, so the input is the fields behind it.
+    static const Scratch folder{path + "-checkpoints"};
+    static CheckpointStore store(folder.path, {{"--seed", "1"}});
+    std::ofstream(folder.path + "/checkpoint", std::ios::binary)
+        << fmt::format("amphib checkpoint {:016x}\n{}", hash_bytes(std::as_bytes(std::span(text))), text);
+    store.load();
+  });
   return 0;
 }

@@ -46,6 +46,7 @@ TEST(Dates, AMomentHasManySpellings) {
     EXPECT_EQ(only_reading(text), kAfternoon) << text;
   }
   EXPECT_EQ(only_reading("2024-01-31 14:05:09,25"), kAfternoon + 9.25);
+  EXPECT_EQ(only_reading("2024-01-30T23:59:60Z"), kMidnight);
 }
 
 TEST(Dates, DayAndMonthMayBeInDoubt) {
@@ -112,7 +113,7 @@ TEST(Logs, AreAskedAboutWhenInDoubt) {
 }
 
 double window_at(const char* text, double typical_time, bool has_dates = false) {
-  return window_length(text, has_dates, typical_time, ignore_notice);
+  return window_length(text, has_dates, typical_time);
 }
 
 TEST(Windows, AUnitFollowsTheLogsClock) {

@@ -11,7 +11,7 @@ from conftest import ROOT, program, write_rows
 
 ARCS = [(1, 2), (2, 3), (3, 4), (4, 5), (7, 8), (7, 9)]
 LINKS = {"radio": [1], "blog": [7]}
-PRICED = {"budget": 600, "provider_costs": {"radio": 500, "blog": 100}, "steps": 3}
+PRICED = {"budget": 600, "provider_costs": {"radio": 500, "blog": 100}, "unpriced": 1, "steps": 3}
 
 
 def reach(result):

@@ -305,7 +305,7 @@ TEST(Json, AsksWhetherAGridWithoutHeadingsIsATableOrAMap) {
 TEST(Delimited, ListsOfIdsAndTablesOfNodesAreCertainOrAQuestion) {
   EXPECT_EQ(read({"1 2 3 4\n2 3\n3 1\n4 1\n"}).arcs.size(), 6);
   EXPECT_THAT(error_of({"1 2 3 9\n2 3\n3 1\n4 1\n"}), HasSubstr("adjacency (an id, then"));
-  EXPECT_THAT(error_of({"name,town\nann,Oslo\nbob,Rome\ncy,Oslo\n"}), HasSubstr("table of nodes"));
+  EXPECT_THAT(error_of({"name,role\nann,cook\nbob,host\ncy,cook\n"}), HasSubstr("table of nodes"));
   EXPECT_EQ(read({"name,knows\n1,2\n2,3\n3,4\n"}).arcs.size(), 3);
 }
 

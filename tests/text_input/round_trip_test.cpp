@@ -37,6 +37,8 @@ std::size_t below(std::size_t bound) {
   return *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, bound));
 }
 
+const NetworkRules kAnyIds{.odd_ids = "keep"};
+
 Strings numbered_ids() {
   Strings ids(2 + below(12));
   for (std::size_t i = 0; i < ids.size(); ++i) ids[i] = std::to_string(i + 1);
@@ -86,8 +88,9 @@ Strings expected_rows(const Sketch& sketch) {
 
 void check_graph(const Sketch& sketch, const std::string& text, const std::string& name = "") {
   RC_LOG(text);
-  RC_ASSERT(sorted(read({.graph = text, .options = {.graph = name}, .rules = {.directed = true}}).arcs) ==
-            expected_rows(sketch));
+  RC_ASSERT(
+      sorted(read({.graph = text, .options = {.graph = name}, .rules = {.directed = true, .odd_ids = "keep"}})
+                 .arcs) == expected_rows(sketch));
 }
 
 /// In double quotes, with some characters spelled otherwise.
@@ -130,7 +133,7 @@ RC_GTEST_PROP(RoundTrip, Delimited, ()) {
   const std::string text =
       header + rows_of(sketch, "{}" + gap + "{}" + gap + "{}" + end, spelled(sketch.ids, for_csv));
   check_graph(sketch, text);
-  RC_ASSERT(sorted(read({"1 2\n", text}).links) == expected_rows(sketch));
+  RC_ASSERT(sorted(read({"1 2\n", text, {}, kAnyIds}).links) == expected_rows(sketch));
 }
 
 RC_GTEST_PROP(RoundTrip, DelimitedWithQuotesOnlyWhereNeeded, ()) {
@@ -190,7 +193,7 @@ RC_GTEST_PROP(RoundTrip, Json, ()) {
   Strings users;
   for (const auto& [user, list] : providers)
     users.push_back(fmt::format("{}: {{{}}}", for_json(user), fmt::join(list, ",")));
-  RC_ASSERT(sorted(read({"1 2\n", fmt::format("{{{}}}", fmt::join(users, ",\n"))}).links) ==
+  RC_ASSERT(sorted(read({"1 2\n", fmt::format("{{{}}}", fmt::join(users, ",\n")), {}, kAnyIds}).links) ==
             expected_rows(sketch));
 }
 
@@ -208,8 +211,9 @@ RC_GTEST_PROP(RoundTrip, CommunitiesAndAdjacencyLists, ()) {
     communities += fmt::format("{}\n", fmt::join(members, "\t"));
     lists += fmt::format("{}\t{}\n", provider, fmt::join(members, "\t"));
   }
-  RC_ASSERT(sorted(read({"1 2\n", communities, {.link_format = "communities"}}).links) == sorted(links));
-  RC_ASSERT(sorted(read({"1 2\n", lists, {.link_format = "adjacency"}}).links) == sorted(links));
+  RC_ASSERT(sorted(read({"1 2\n", communities, {.link_format = "communities"}, kAnyIds}).links) ==
+            sorted(links));
+  RC_ASSERT(sorted(read({"1 2\n", lists, {.link_format = "adjacency"}, kAnyIds}).links) == sorted(links));
 }
 
 /// Enough rows for many blocks and chunks, with repeats, and now and then a line that the fast path leaves

@@ -90,6 +90,7 @@ class _Shared12(TypedDict, total=False):
     link_probability: str | float | datetime.timedelta | None
     sum_repeats: bool | None
     allow_truncated: bool | None
+    odd_ids: str | float | datetime.timedelta | None
     user_names: Table | None
     provider_names: Table | None
     network_seed: int | None
