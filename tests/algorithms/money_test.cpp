@@ -27,6 +27,7 @@ Case case_with_sum(std::uint64_t seed, std::initializer_list<std::size_t> chosen
   if (dice.unit() < 0.75) options.campaign.user_budget.reset();
   if (dice.unit() < 0.2) options.campaign.steps = dice.between(0, 1);
   options.campaign.budget = 0.1 * dice.between(20, 55);
+  options.campaign.unpriced = Unpriced{1};
   return {tiny, options};
 }
 
@@ -143,6 +144,7 @@ Case case_with_far_prices(std::uint64_t seed) {
     campaign.user_budget = dice.between(1, 7) * scale;
   }
   campaign.budget = std::array{6 * scale, 1e12, 1e15, 1e17}[dice.between(0, 3)];
+  campaign.unpriced = Unpriced{1};
   if (dice.unit() < 0.5) campaign.audience = {{"0", 0.1}, {"1", 0.7}, {"2", 1.1}, {"3", 2.3}};
   return {tiny, {.campaign = campaign, .delta = 1e-6, .seed = seed, .explain = false}};
 }

@@ -133,7 +133,7 @@ TEST(MpiSweep, ResumesToTheAnswersOfOneProcess) {
 TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
   const TinyNetwork tiny = skewed_network(13, 30, 120, 6, 120);
   const Network network = tiny.build(world_context());
-  SolveOptions for_sum{.campaign = {.budget = 60}};
+  SolveOptions for_sum{.campaign = {.budget = 60, .unpriced = Unpriced{1}}};
   for (int user = 0; user < tiny.users; ++user)
     for_sum.campaign.user_costs.push_back({std::to_string(user), 2 + 0.25 * (user % 7)});
   SolveOptions for_target = for_sum;
