@@ -244,7 +244,10 @@ TEST(LargeFile, MatchesAPlainMapOnAnyNumberOfThreads) {
     expected.push_back(fmt::format("{}>{} {:g}", ends.first, ends.second, value));
   expected = sorted(expected);
   for (const int threads : {1, 3}) {
-    EXPECT_TRUE(sorted(read({.graph = text, .threads = threads}).arcs) == expected) << threads;
+    EXPECT_TRUE(
+        sorted(read({.graph = text, .rules = {.arc_probability = "file"}, .threads = threads}).arcs) ==
+        expected)
+        << threads;
     EXPECT_THAT(
         error_of({.graph = text + "1 2 7\n", .rules = {.arc_probability = "file"}, .threads = threads}),
         ::testing::HasSubstr(fmt::format("line {}: the value 7", lines + 1)));
