@@ -137,7 +137,7 @@ class Cells {
   }
   /// An option's value, which may be text that only looks like a number.
   Document setting() const {
-    const std::string cell = text("value");
+    std::string cell = text("value");
     if (is_one_of(lowercase(cell), {"true", "false"})) return lowercase(cell) == "true";
     if (const auto whole = to_number<std::uint64_t>(cell); whole && fmt::to_string(*whole) == cell)
       return *whole;

@@ -78,7 +78,7 @@ std::string outcome_words(const Outcomes& outcomes) {
 std::string worst_case_words(const Result& result) {
   const Guarantee proof = result.guarantee.value_or(Guarantee());
   if (!proof.worst_share) return "";
-  return fmt::format("at least {} of {}; no plan has more than {} in all of them",
+  return fmt::format("at least {} of {}; no allowed plan has more than {} in all of them",
                      percent(*proof.worst_share, Rounding::down),
                      result.scenarios.empty() ? "each segment" : "each scenario’s own best",
                      percent(proof.worst_share_upper_bound.value_or(1), Rounding::up));
@@ -87,11 +87,9 @@ std::string worst_case_words(const Result& result) {
 std::string guarantee_words(const Result& result) {
   if (const std::optional<Guarantee>& guarantee = result.guarantee) {
     if (const std::optional<double> ratio = proved_ratio(result)) {
-      return fmt::format("at least {} of the best possible{}, with {} confidence",
-                         percent(*ratio, Rounding::down),
-                         guarantee->worst_share                         ? " worst case"
-                         : campaign_text(result, Option::floor).empty() ? ""
-                                                                        : " that meets the floors",
+      return fmt::format("at least {} of the best possible{}{}, with {} confidence",
+                         percent(*ratio, Rounding::down), guarantee->worst_share ? " worst case" : "",
+                         campaign_text(result, Option::floor).empty() ? "" : " that meets the floors",
                          confidence(guarantee->confidence));
     }
     return guarantee->optimum_upper_bound == 0.0

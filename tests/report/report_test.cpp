@@ -154,8 +154,8 @@ TEST(Results, TheSummaryAndThePageShowFloorsScenariosAndOutcomes) {
   const std::string text = summary(with_objectives());
   for (const char* part :
        {"49 to 51 is for the average; 9 in 10 single campaigns reach 30 to 70; about 66% reach the target",
-        "at least 90% of the best possible worst case",
-        "at least 72% of each scenario’s own best; no plan has more than 80%",
+        "at least 90% of the best possible worst case that meets the floors",
+        "at least 72% of each scenario’s own best; no allowed plan has more than 80%",
         "low.h5  8 (7.5 to 8.5), at least 75% of its own best",
         "Segments    a,b=c  11 of 20 (55%) by value, and 1.5 of 4 users; the floor of 10 is met"})
     EXPECT_THAT(text, HasSubstr(part));

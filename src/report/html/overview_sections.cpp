@@ -53,7 +53,7 @@ std::string cost_cards(const Result& result) {
   const double spent = is_one_money       ? result.cost.total
                        : prices_providers ? result.cost.providers
                                           : result.cost.users;
-  const std::string whole =
+  std::string whole =
       card("Cost", money(result, price(spent)),
            escape("It spends " + words + "." + (target.empty() ? "" : " The target of " + target + ".")));
   if (spent <= 0 || result.spread.estimate <= 0) return whole;
