@@ -39,7 +39,8 @@ bool has_audience(const Result& result) { return parameter(result, "audience").v
 
 std::optional<double> best_baseline(const Result& result) {
   double best = 0;
-  if (result.explanation) {
+  if (result.explanation && campaign_text(result, Option::floor).empty() &&
+      worst_case_words(result).empty()) {
     for (const Baseline& baseline : result.explanation->baselines) best = std::max(best, baseline.spread);
   }
   return best > 0 ? std::optional(best) : std::nullopt;

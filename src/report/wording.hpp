@@ -43,7 +43,8 @@ std::vector<Detail> by_contribution(std::vector<Detail> details) {
 /// Whether the spread is a value reached rather than a number of users.
 bool has_audience(const Result& result);
 
-/// The largest spread of a rule of thumb, if one reaches anything.
+/// The largest spread of a rule of thumb, if one reaches anything. Those rules know no floors and no worst
+/// case, so under these there is none.
 std::optional<double> best_baseline(const Result& result);
 
 /// The share of the best possible that is proved. A plan that reaches nobody has none, even if no plan does

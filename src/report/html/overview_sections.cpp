@@ -183,7 +183,7 @@ std::string notices_section(const Result& result) {
 }
 
 std::string baselines_section(const Result& result) {
-  if (!result.explanation || result.explanation->baselines.empty()) return "";
+  if (!result.explanation || !best_baseline(result)) return "";
   const double ours = result.spread.estimate;
   double largest = ours;
   for (const Baseline& baseline : result.explanation->baselines) largest = std::max(largest, baseline.spread);
