@@ -221,9 +221,7 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
   }
   std::unordered_map<std::string, std::string_view> spellings;
   for (const auto& [user, segment] : members) {
-    const std::string_view first =
-        spellings.try_emplace(plain_spelling(segment.substr(0, segment.find_last_not_of('.') + 1)), segment)
-            .first->second;
+    const std::string_view first = spellings.try_emplace(plain_spelling(segment), segment).first->second;
     if (first != segment && roles.chosen.empty())
       ask(table, roles,
           fmt::format("{} and {} may be one segment. If so, spell them alike", excerpt(first),

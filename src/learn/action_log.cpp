@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "options/option.hpp"
+#include "support/plain_spelling.hpp"
 #include "support/random.hpp"
 
 namespace amphib::learning {
@@ -27,7 +28,13 @@ void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownId
   if (dropped == 0) return;
 
   const std::optional<std::size_t> unknown;
-  const std::string example = excerpt(draft.users[std::ranges::find(known, unknown) - known.begin()]);
+  // One who is in the network under a plainer spelling was surely meant to count.
+  std::size_t stranger = 0;
+  while (stranger < known.size() && (known[stranger] || !users.find(plain_spelling(draft.users[stranger]))))
+    ++stranger;
+  const bool is_respelled = stranger < known.size();
+  const std::string example =
+      excerpt(draft.users[is_respelled ? stranger : std::ranges::find(known, unknown) - known.begin()]);
   if (draft.rows.empty()) {
     throw InputError(
         fmt::format("{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
@@ -37,7 +44,7 @@ void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownId
   const std::string finding = fmt::format(
       "{}: the network lacks {} of its users, such as {}, who have {} of its {} rows", draft.origin,
       std::ranges::count(known, unknown), example, dropped, dropped + draft.rows.size());
-  if (rule ? rule == UnknownIds::error : dropped > draft.rows.size()) {
+  if (rule ? rule == UnknownIds::error : is_respelled || dropped > draft.rows.size()) {
     throw InputError(fmt::format("{}. Check that both use the same ids, or leave those rows out with {}",
                                  finding, Setting{Option::unknown_ids, "ignore"}));
   }

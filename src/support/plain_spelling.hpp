@@ -5,7 +5,7 @@
 
 namespace amphib {
 
-/// What the spellings of an id have in common. "Bob", "bob" and "ｂｏｂ" give "bob", and a no-break space
+/// What the spellings of an id have in common. "Bob", "bob." and "ｂｏｂ" give "bob", and a no-break space
 /// gives a space. The "1200.0" or "1,200" that a column of numbers makes of an integer gives "1200".
 inline std::string plain_spelling(std::string_view id) {
   if (id.find_first_not_of("0123456789.,") == std::string_view::npos) {
@@ -17,6 +17,7 @@ inline std::string plain_spelling(std::string_view id) {
       digits.erase(end - 4, 1);
     return digits.find_first_of(".,") == std::string::npos ? digits : std::string(id);
   }
+  id = id.substr(0, id.find_last_not_of('.') + 1);
   std::string plain;
   for (std::size_t at = 0; at < id.size(); ++at) {
     char byte = id[at];

@@ -161,6 +161,7 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a x 321\nb x 322\n", "--window 7d", "604800 for seconds"),
     ("a x 1 rock\nb x 2 rock\n", "", "a provider or something else"),
     ("a x 0\nb x 1700000000\nb y 1700000000\n", "", "may mean 'unknown'"),
+    ("a x 1\nb x 2\nB y 3\n", "", "such as 'B'"),
     ("p x 1\nq x 2\n", "", "none of its users"),
     ("a x 1\nb x 2\n", "--action-columns 1,2", "too few columns"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),

@@ -158,6 +158,8 @@ TEST(Delimited, DoubtsAreSpoken) {
   EXPECT_THAT(error_of({"1 2\n", "1 2 3 4 5 6\n2 7\n3 8 9\n"}), HasSubstr("--link-format: communities"));
 }
 
+TEST(Delimited, ACommentMayBeEmpty) { EXPECT_EQ(read({"#\n1 2\n%\n"}).arcs, Strings{"1>2"}); }
+
 TEST(Delimited, AHeaderStatesWhoInfluencesWhom) {
   std::string fans;
   for (int fan = 1; fan <= 30; ++fan) fans += fmt::format("{},0\n", fan);
