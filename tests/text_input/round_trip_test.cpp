@@ -213,7 +213,9 @@ RC_GTEST_PROP(RoundTrip, CommunitiesAndAdjacencyLists, ()) {
   }
   RC_ASSERT(sorted(read({"1 2\n", communities, {.link_format = "communities"}, kAnyIds}).links) ==
             sorted(links));
-  RC_ASSERT(sorted(read({"1 2\n", lists, {.link_format = "adjacency"}, kAnyIds}).links) == sorted(links));
+  RC_ASSERT(
+      sorted(read({"1 2\n", lists, {.link_format = "adjacency", .link_columns = "1,2"}, kAnyIds}).links) ==
+      sorted(links));
 }
 
 /// Enough rows for many blocks and chunks, with repeats, and now and then a line that the fast path leaves
