@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr std::uint64_t kMiB = 1 << 20;
 // Code, libraries and small buffers, as measured on an input of a few rows.
-constexpr std::uint64_t kProgramBytesAlone = 16 * kMiB;
+constexpr std::uint64_t kProgramBytesAlone = 18 * kMiB;
 constexpr std::uint64_t kProgramBytesUnderMpi = 24 * kMiB;
 constexpr std::uint64_t kLeastWork = 2 * kMiB;
 constexpr std::uint64_t kLeastRoom = 2 * kMiB;

@@ -55,7 +55,7 @@ def test_the_limit_is_kept(amphib, graph, scratch):
         done = subprocess.run(command, cwd=amphib.folder, capture_output=True, text=True, check=True)
         return int(done.stderr.split()[-1]) * 1024
 
-    if peak("prepare", "--graph", amphib.write("tiny.txt", "1 2\n")) > 16 * MIB:
+    if peak("prepare", "--graph", amphib.write("tiny.txt", "1 2\n")) > 18 * MIB:
         pytest.skip("this build takes more memory before it reads a row, as under a sanitizer")
     assert peak(*tight(graph)) <= 24 * MIB < peak("prepare", "--graph", graph, "--directed")
 
