@@ -28,13 +28,9 @@ Need certified_need(Run& run, const Instance& instance, const SolveOptions& opti
   solver.solve(Pass::first_answers);
   const RRSetPool& pilot = solver.pool();
   if (pilot.size() == 0) return {};
-  const PilotFindings& found = solver.state(0).pilot;
   const double sets = solver.forecast_sets();
-  const double as_pilot_sets =
-      sets * work_per_set(found.sizes, (found.target.exists() ? found.target : found.main).shortcuts) /
-      work_per_set(found.sizes, pilot.shortcuts());
-  return {sets, pilot.bytes_at(as_pilot_sets), 0,
-          run.control.seconds() + kCertifiedPerSampling * as_pilot_sets * pilot.seconds_per_set()};
+  return {sets, pilot.bytes_at(sets), 0,
+          run.control.seconds() + kCertifiedPerSampling * sets * pilot.seconds_per_set()};
 }
 
 // Times one call of FindUser on a small pool, and takes no credit for pruning beyond the ranking's.

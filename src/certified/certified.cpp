@@ -28,7 +28,7 @@ void CertifiedSolver::solve(Pass last) {
 // steps cut corners instead.
 bool CertifiedSolver::solve_cell() {
   CellState& state = state_.cells[state_.cell];
-  const auto has_an_answer = [&] { return state_.cell > 0 || state.pilot.main.exists(); };
+  const auto has_an_answer = [&] { return state_.cell > 0 || state.certificate.exists(); };
   if (has_an_answer() && control_.should_stop()) return false;
   const Instance instance = job_.instance_of(state_.cell);
   if (!instance.has_possible_seed()) return true;
@@ -40,17 +40,18 @@ bool CertifiedSolver::solve_cell() {
   const double seconds_kept = seconds_for_later_cells();
 
   std::optional<Steps> steps(std::in_place, given, state, *pool_);
-  while (true) {
+  for (bool has_room = true; has_room;) {
     const Step step = next_step(summarize(problem, state), goal, resources(seconds_kept), job_.tuning);
     const auto perform = [&] {
       if (const auto* sample = step.as<step::Sample>()) {
         steps.reset();
-        if (!sample->order.is_pilot() && sample->order.pool != state_.pool)
-          start_pool(sample->order.pool, shared_shortcuts(sample->order.pool));
+        if (sample->order.shortcuts != pool_->shortcuts()) start_pool(sample->order.shortcuts);
         steps.emplace(given, state, *pool_);
       }
+      has_room = steps->prepare(step);
+      if (!has_room) return control_.drop_if_stopped();
       Outcome outcome = std::visit(*steps, step.action);
-      state = apply(std::move(state), step, std::move(outcome));
+      state = apply(std::move(state), step, std::move(outcome), problem.total_value);
     };
     if (step.as<step::Done>() != nullptr) {
       perform();
@@ -62,14 +63,18 @@ bool CertifiedSolver::solve_cell() {
     } else if (!control_.attempt(perform) && has_an_answer()) {
       return false;
     }
+    if (getenv("T") && (step.action.index()!=7 || getenv("T")[0]=='2')) { auto&r=state.round; double ps=r.plan_score+1e-9; fprintf(stderr,"%.3f %s C %lu cap %ld/%u cov %.0f | V#%u %lu cap %ld/%u odds %.3f hw %.1f miss %.4f/%.4f n%.0f | ps %.0f root %.4f tree %.4f cut %.4f n%lu w%.0f exact %.4f | ratio %.4f fit %.4f frag %.2f rel %.3f\n", process_cpu_seconds(), std::array{"done","sample","select","search","vpilot","prove","bound","branch","reval"}[step.action.index()], pool_->size(), pool_->shortcuts().cuts()?pool_->shortcuts().cap:0, pool_->shortcuts().finish_one_in, r.plan.users.covered, r.proof.number, r.proof.sets, r.proof.shortcuts.cuts()?r.proof.shortcuts.cap:0, r.proof.shortcuts.finish_one_in, r.root.scoring.bet.odds, r.root.scoring.heavy_weight, r.interval.missed/(r.interval.spread.estimate+1e-9), r.interval.most_missed/(r.interval.spread.estimate+1e-9), r.interval.bets.missed.terms, r.plan_score, r.root.bound/ps, r.tree.bound()/ps, r.cutoff/ps, r.tree.solved, r.tree.work/1e6, (r.exact_excess+r.regret_offset())/(r.interval.spread.lower+1e-9), state.certificate.ratio(), state.pilot.fit, state.pilot.fragility/(state.pilot.rate+1e-12), state.pilot.relaxation);} // KNOBS
     if (state.stage >= Stage::bounded) report(state.certificate);
     commit_state();
   }
+  return true;
 }
 
 CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, CertifiedJob job,
                                  const std::optional<SavedState>& saved)
     : source_(source), control_(source.control), errors_(errors), job_(std::move(job)) {
+  { auto k=[](const char*n,double&v){ if(auto e=getenv(n)) v=atof(e);}; auto&t=job_.tuning; // KNOBS
+  k("FPH",t.fit_per_hit);k("DIF",t.differing);k("ME",t.miss_error);k("MF",t.most_fit);k("PH",t.pilot_hits);k("RS",t.relaxation_share);k("PL",t.pilot_leverage);k("LPW",t.least_pool_work);k("FW",t.fallback_work);k("TBG",t.tree_before_growth);k("LSA",t.least_share_above);k("MPD",t.most_pilot_draws);k("EE",t.estimate_error);k("SS",t.search_starts);} // KNOBS
   if (saved) state_ = read_state(*saved, source.seed);
   // Version 1 could hold false bounds, and version 3 validated a warm start on streams that it may have met.
   if (saved && saved->version() > (job_.warm_start.empty() ? 1 : 3)) {
@@ -80,8 +85,7 @@ CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, C
   state_.cells.resize(job_.cells);
   source_.seed = state_.seed = seed_apart_from_given_plans();
   constexpr double kLeastSaving = 1.5;
-  start_pool(PoolKind::pilot,
-             shortcuts_for_first_pool(source_, 2 * first_pool_size(job_.instance_of(0)), kLeastSaving));
+  start_pool(shortcuts_for_first_pool(source_, first_pool_size(job_.instance_of(0)), kLeastSaving));
   if (!saved) commit_state();
 }
 
@@ -102,7 +106,7 @@ std::uint64_t CertifiedSolver::seed_apart_from_given_plans() const {
 void CertifiedSolver::resume() {
   source_.seed = state_.seed;
   source_.check_can_resume(state_.shortcuts);
-  start_pool(state_.pool, state_.shortcuts);
+  start_pool(state_.shortcuts);
   if (state_.pool_size == 0 || pool_->grow_to(static_cast<double>(state_.pool_size))) return;
 
   // The round that was under way has lost its pool. What was proved stands.
@@ -113,24 +117,9 @@ void CertifiedSolver::resume() {
   }
 }
 
-void CertifiedSolver::start_pool(PoolKind kind, Shortcuts shortcuts) {
-  const Stream stream = kind == PoolKind::pilot ? Stream::first_pool : Stream::second_pool;
+void CertifiedSolver::start_pool(Shortcuts shortcuts) {
   pool_.reset();
-  pool_ =
-      std::make_unique<RRSetPool>(source_, source_.key(stream, kind == PoolKind::target ? 1 : 0), shortcuts);
-  state_.pool = kind;
-}
-
-// The cells share the pool, so it is cut no more than any of them allows.
-Shortcuts CertifiedSolver::shared_shortcuts(PoolKind kind) const {
-  Shortcuts shortcuts{0, UINT32_MAX};
-  for (const CellState& cell : state_.cells) {
-    if (!cell.certificate.exists()) continue;
-    const Shortcuts& planned = cell.pilot.plan_of(kind).shortcuts;
-    shortcuts.cap = std::max(shortcuts.cap, planned.cap);
-    shortcuts.finish_one_in = std::min(shortcuts.finish_one_in, planned.finish_one_in);
-  }
-  return shortcuts;
+  pool_ = std::make_unique<RRSetPool>(source_, source_.key(Stream::first_pool), shortcuts);
 }
 
 // A target above the default is worked towards only from where the default ends, so it never gives less.
@@ -141,7 +130,8 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
           target,
           job_.judged ? std::optional(job_.judged->spread.lower) : std::nullopt,
           job_.needed_spread,
-          1.0 / std::min(job_.cells, 4U)};
+          1.0 / std::min(job_.cells, 4U),
+ job_.is_absolute || job_.judged};
 }
 
 ProblemSummary CertifiedSolver::summarize(const Instance& instance) const {
@@ -165,7 +155,7 @@ Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellStat
       {}, round.tree.closed, number(round.tree.solved), round.tree.work, number(round.tree.bytes())};
   std::ranges::transform(round.tree.open, std::back_inserter(tree.open), &Branch::bound);
   return {.problem = problem,
-          .pool = {state_.pool, pool_->shortcuts(), number(pool_->size()), pool_->terms(),
+          .pool = {pool_->shortcuts(), number(pool_->size()), pool_->terms(),
                    pool_->work_per_set(), pool_->largest_size()},
           .stage = cell.stage,
           .pilot = cell.pilot,
@@ -174,16 +164,19 @@ Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellStat
           .providers = number(round.plan.providers.size()),
           .seeds = number(round.plan.users.seeds.size()),
           .covered = round.plan.users.covered,
-          .validated_covered = round.validated_covered,
+          .rival_covered = round.rival.users.covered,
+          .proof = round.proof,
+          .interval = round.interval,
+          .regret_offset = round.regret_offset(),
           .root = round.root,
           .tree = std::move(tree),
           .plan_score = round.plan_score,
           .cutoff = round.cutoff,
           .next_review = round.next_review,
-          .spread = proved.spread,
-          .trials = proved.bets.covered.terms,
+          .proofs = proved.proofs,
+          .lower = proved.spread.lower,
           .optimum = proved.optimum,
-          .exact_optimum = proved.exact_optimum};
+          .ratio = proved.ratio()};
 }
 
 // Cells share the time for a target equally.
@@ -209,7 +202,7 @@ Resources CertifiedSolver::resources(double seconds_kept) const {
 
 void CertifiedSolver::report(const Certificate& certificate) const {
   const Spread& spread = job_.judged ? job_.judged->spread : certificate.spread;
-  control_.report_bounds(spread.estimate, ratio_of(spread.lower, certificate.optimum));
+  control_.report_bounds(spread.estimate, job_.judged ? ratio_of(spread.lower, certificate.optimum) : certificate.ratio());
 }
 
 void CertifiedSolver::commit_state() {
@@ -233,7 +226,7 @@ Answer answer_of(const Certificate& certificate, const Instance& instance, doubl
   Solution plan = certificate.plan;
   plan.providers = instance.without_idle(plan.providers, users_of(plan.users.seeds));
   ensure(instance.allows(plan.providers, users_of(plan.users.seeds)), "the plan is allowed");
-  const double sampling = 1 - certificate.spread.lower / certificate.exact_optimum;
+  const double sampling = 1 - ratio_of(certificate.spread.lower, certificate.spread.lower + certificate.exact_regret);
   return {std::move(plan), certificate.spread,
           Guarantee{certificate.ratio(), confidence, certificate.optimum, std::nullopt,
                     Gap{sampling, 1 - certificate.ratio() - sampling}}};

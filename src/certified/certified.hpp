@@ -1,8 +1,8 @@
-// The certified algorithm: search for a plan, bound its spread from below on fresh sets, and bound the
-// optimum from above by duality.
+// The certified algorithm: search for a plan on one pool, and then on a fresh one estimate its spread and bound
+// by duality how far the optimum is above it.
 //
-// It goes in rounds of growing pools. A small pilot gives a first answer and shows how to draw the main pool.
-// The last round may go on to branch. The cells of a sweep share the pools.
+// It goes in rounds. A small pilot gives a first answer and shows how to draw the later pools. A round may go
+// on to branch. The cells of a sweep share the pool that they choose on.
 #pragma once
 
 #include "certified/bound/verifier.hpp"
@@ -26,6 +26,8 @@ struct CertifiedJob {
   double default_ratio = kDefaultRatio;
   /// The solve ends once a plan is proved to reach this, or that none does.
   std::optional<double> needed_spread;
+  /// The bound on the optimum is wanted in itself, and not only for the ratio. That takes more samples.
+  bool is_absolute = false;
   /// For a solve that is a part of a larger run: turns its packed state into that run's.
   std::function<std::string(std::string)> enclose;
   Tuning tuning;
@@ -47,14 +49,13 @@ class CertifiedSolver {
   const CellState& state(std::uint32_t cell) const { return state_.cells[cell]; }
   /// The last one used.
   RRSetPool& pool() { return *pool_; }
-  /// After the first pass: the size that the pilot suggests for the first cell's last pool.
+  /// After the first pass: the work that the pilot suggests for the first cell's last pools, in sets of its own.
   double forecast_sets() const;
 
  private:
   void resume();
   std::uint64_t seed_apart_from_given_plans() const;
-  void start_pool(PoolKind kind, Shortcuts shortcuts);
-  Shortcuts shared_shortcuts(PoolKind kind) const;
+  void start_pool(Shortcuts shortcuts);
   bool solve_cell();
   Goal goal_of(Pass pass) const;
   ProblemSummary summarize(const Instance& instance) const;

@@ -11,29 +11,12 @@
 
 namespace amphib {
 
-// The values of these three are stored.
+// The values of these two are stored.
 
 /// The last step that was done.
 enum class Stage { none, sampled, selected, searched, validated, bounded, branched, revalidated };
 /// A run makes three passes over its cells, so that each has an answer before any takes long.
 enum class Pass { first_answers, default_effort, target, done };
-/// A run's pools, each from a stream of its own. The last is for a target that needs many more sets.
-enum class PoolKind { pilot = 1, main = 0, target = 2 };
-
-/// Whose share of δ a bound on the optimum takes.
-inline ErrorBudget::Event optimum_event(PoolKind pool) {
-  using enum ErrorBudget::Event;
-  if (pool == PoolKind::pilot) return optimum_on_pilot;
-  return pool == PoolKind::main ? optimum_on_main_pool : optimum_on_target_pool;
-}
-
-/// How a pool is drawn, and what is bet on it.
-struct PoolPlan {
-  Shortcuts shortcuts;
-  double odds = 0;
-
-  bool exists() const { return odds > 0; }
-};
 
 /// Fixed by the first pass. The later pools are planned from this alone.
 struct PilotFindings {
@@ -45,10 +28,11 @@ struct PilotFindings {
   SizeClasses sizes;
   MissedBySize missed{};
   double relaxation = 0;  ///< how far its root was above its plan, as a share
-  PoolPlan main;
-  PoolPlan target;
+  /// Of `rate`: what would be lost at the margin if the seeds were weaker, less the lone sets. Two good plans
+  /// differ on about so many sets.
+  double fragility = 0;
+  double seed_share = 0;  ///< of its spread: what the money for one more seed would add
 
-  const PoolPlan& plan_of(PoolKind pool) const { return pool == PoolKind::target ? target : main; }
   /// What the terms of a bound come to, if they sum to `sum`. The coins add their noise to that of the sets.
   Moments terms(double count, double sum, double strength) const {
     return {count, sum, sum * std::min(1.0, (trials.sum > 0 ? trials.squares / trials.sum : 1) + strength)};
@@ -57,20 +41,37 @@ struct PilotFindings {
 
 /// What the policy wants of a round.
 struct RoundOrder {
-  PoolKind pool = PoolKind::pilot;
+  bool is_pilot = true;
+  Shortcuts shortcuts;  ///< of the pool to choose on, which starts again if it has others
   std::uint64_t pool_size = 0;
-  double ratio = 0;  ///< that it works towards
-  /// The new sets validate the plan of the round before, which has not seen them.
-  bool validates_on_pool = false;
-  /// It only chooses a plan, for the next round to validate on a pool of this size.
-  std::uint64_t drafts_for = 0;
+  double proof_sets = 0;  ///< for its plan; 0 leaves that to the forecast
+  double ratio = 0;       ///< that it works towards
+};
 
-  bool is_pilot() const { return pool == PoolKind::pilot; }
+/// A pool that is drawn once a plan is fixed, to estimate it and to bound the optimum. The pilot has none.
+struct ProofOrder {
+  std::uint32_t number = 0;  ///< among the cell's, from 1; it picks the stream and the shares of δ
+  std::uint64_t sets = 0;
+  Shortcuts shortcuts;
+  double odds = 0;
+  double differing = 0;  ///< the share of the sets on which good plans are expected to differ
+  bool is_relative = false;  ///< the plan is the bound's reference
+};
+
+/// What is known of one plan's spread.
+struct Interval {
+  Spread spread;
+  OpenBets bets;    ///< none if the estimate is the pilot's
+  Moments on_pool;  ///< the part of their terms that the proof's pool gave
+  /// What the plan misses of the large sets: the estimate, and the upper end.
+  double missed = 0;
+  double most_missed = 0;
 };
 
 /// How a tree's root was bounded. A resumed run builds the same again from this.
 struct Root {
   Scoring scoring;
+  ScoreScale scale;
   Reduction reduction = Reduction::around_plan;
   double plan_score = 0;
   double cutoff = 0;
@@ -80,32 +81,39 @@ struct Root {
   bool fits = true;    ///< there is memory for a dive
 };
 
-/// Of one pool at one size.
+/// Of one plan.
 struct RoundState {
   RoundOrder order;
   Solution plan;
-  double validated_covered = 0;  ///< by the certificate's plan, if this round has validated it
+  Solution rival;  ///< the best that its tree has suggested since
+  ProofOrder proof;
+  Interval interval;
+  double excess = HUGE_VAL;  ///< the lowest bound so far on the optimum less the reference
+  double exact_excess = 0;   ///< what that bound would be if the relaxation lost nothing
   Root root;
   Tree tree;
   double plan_score = 0;   ///< the best that is known
   double cutoff = 0;       ///< the last that the tree was given
   double next_review = 0;  ///< the tree's work at which the policy next weighs its choices
+
+  /// Turns a bound on the excess into one on the optimum, and into one on the optimum less the plan's spread.
+  double optimum_offset() const { return proof.is_relative ? interval.spread.upper + interval.most_missed : 0; }
+  double regret_offset() const { return proof.is_relative ? interval.most_missed : -interval.spread.lower; }
 };
 
-/// The best that has been proved. The ratio never falls: a plan is replaced only by one with a higher lower
-/// end, and a bound only by a lower one.
+/// The best that has been proved. The ratio never falls: a plan is replaced only by one with a higher ratio.
 struct Certificate {
   Solution plan;
   Spread spread;
-  OpenBets bets;  ///< none if the estimate is the pilot's
   std::uint32_t rough_estimates = 0;
-  std::uint32_t fine_estimates = 0;
+  std::uint32_t proofs = 0;
   double optimum = 0;                    ///< 0 before the first bound
-  double exact_optimum = 0;              ///< what that bound would be if the relaxation lost nothing
+  double regret = 0;                     ///< the optimum is at most this above the plan's spread
+  double exact_regret = 0;               ///< what that bound would be if the relaxation lost nothing
   std::vector<double> optimum_by_share;  ///< at 1, 2, ... kCurvePoints parts of the user budget
 
   bool exists() const { return optimum > 0; }
-  double ratio() const { return exists() ? ratio_of(spread.lower, optimum) : 0; }
+  double ratio() const { return exists() ? ratio_of(spread.lower, spread.lower + regret) : 0; }
 };
 
 /// For one pair of budgets.
@@ -125,7 +133,7 @@ struct CellState {
 struct CertifiedState {
   Pass pass = Pass::first_answers;
   std::uint32_t cell = 0;
-  PoolKind pool = PoolKind::pilot;
+  
   Shortcuts shortcuts;
   std::uint64_t pool_size = 0;
   std::vector<CellState> cells;

@@ -8,45 +8,72 @@ namespace {
 using Count = std::uint64_t;
 using Starts = std::vector<Providers>;
 
-using StoredOrder = Frozen<PoolKind, Count, double, bool, Count>;
-auto order_fields(auto& it) {
-  return std::tie(it.pool, it.pool_size, it.ratio, it.validates_on_pool, it.drafts_for);
-}
-
-using StoredPilot =
-    Frozen<Moments, double, double, double, double, double, std::array<Count, 32>, std::array<Count, 32>,
-           Shortcuts, double, std::array<double, 32>, Shortcuts, double>;
+using SizeCounts = std::array<Count, 32>;
+using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, SizeCounts, std::array<double, 32>,
+                           double, double, double>;
 auto pilot_fields(auto& it) {
-  return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.relaxation, it.sizes.sets,
-                  it.sizes.work, it.main.shortcuts, it.main.odds, it.missed, it.target.shortcuts,
-                  it.target.odds);
+  return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.sizes.sets, it.sizes.work,
+                  it.missed, it.relaxation, it.fragility, it.seed_share);
 }
 
-using StoredCell = Frozen<Stage, StoredOrder, StoredPilot, Starts, std::vector<Solution>, Comparisons,  //
-                          Solution, double, Scoring, double, double, Tree, bool, Reduction,             //
-                          double, double, double, double, StoredCertificate, Count, std::vector<Limit>,
-                          double, double, OpenBets, double, double>;
-struct CellParts {
-  StoredOrder order;
-  StoredPilot pilot;
-  StoredCertificate certificate;
-  double unused = 1;
-};
-auto cell_fields(auto& it, CellParts& parts) {
-  auto& round = it.round;
-  auto& root = round.root;
-  return std::tie(it.stage, parts.order, parts.pilot, it.starts, it.earlier_plans, it.comparisons,  //
-                  round.plan, round.validated_covered, root.scoring, round.plan_score, root.cutoff,
-                  round.tree, root.fits, root.reduction,  //
-                  root.decided, root.work, root.bound, round.next_review, parts.certificate, it.branches,
-                  it.limits,  //
-                  round.cutoff, root.plan_score, it.certificate.bets, parts.unused, it.spent);
+using StoredRoot = Frozen<double, double, double, double, double, Seeds, double, double,  //
+                          Reduction, double, double, double, double, double, bool>;
+auto root_fields(auto& it) {
+  auto& scoring = it.scoring;
+  return std::tie(scoring.bet.odds, scoring.bet.log_inverse_delta, scoring.strength, scoring.heavy_weight,
+                  scoring.lone_gain, scoring.reference, it.scale.at_zero, it.scale.per_score,  //
+                  it.reduction, it.plan_score, it.cutoff, it.bound, it.work, it.decided, it.fits);
 }
 
-using Version3 = Frozen<Pass, std::uint32_t, PoolKind, Shortcuts, Count, std::vector<StoredCell>>;
-using Version4 = Frozen<Version3, Count>;
-auto run_fields(auto& it, std::vector<StoredCell>& cells) {
-  return std::tie(it.pass, it.cell, it.pool, it.shortcuts, it.pool_size, cells);
+using StoredRound = Frozen<bool, Shortcuts, Count, double, double, Solution, Solution,  //
+                           std::uint32_t, Count, Shortcuts, double, double, bool,  //
+                           double, double, double, OpenBets, Moments, double, double,  //
+                           double, double, Tree, double, double, double>;
+auto round_fields(auto& it) {
+  auto& proof = it.proof;
+  auto& interval = it.interval;
+  return std::tie(it.order.is_pilot, it.order.shortcuts, it.order.pool_size, it.order.ratio, it.order.proof_sets, it.plan, it.rival,  //
+                  proof.number, proof.sets, proof.shortcuts, proof.odds, proof.differing, proof.is_relative,  //
+                  interval.spread.estimate, interval.spread.lower, interval.spread.upper, interval.bets,
+                  interval.on_pool, interval.missed, interval.most_missed,  //
+                  it.excess, it.exact_excess, it.tree, it.plan_score, it.cutoff, it.next_review);
+}
+
+using StoredRest = Frozen<Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
+auto rest_fields(auto& it) {
+  return std::tie(it.stage, it.starts, it.earlier_plans, it.comparisons, it.spent, it.branches, it.limits);
+}
+
+using StoredCell = Frozen<StoredPilot, StoredRound, StoredRoot, StoredCertificate, StoredRest>;
+using Version5 = Frozen<Pass, std::uint32_t, Shortcuts, Count, std::vector<StoredCell>, Count>;
+
+using Pilot3 = Frozen<Moments, double, double, double, double, double, SizeCounts, SizeCounts, Shortcuts, double,
+                      std::array<double, 32>, Shortcuts, double>;
+using Cell3 = Frozen<Stage, Frozen<int, Count, double, bool, Count>, Pilot3, Starts, std::vector<Solution>,
+                     Comparisons, Solution, double, Frozen<double, double, double, double>, double, double, Tree,
+                     bool, Reduction, double, double, double, double, Certificate3, Count, std::vector<Limit>,
+                     double, double, OpenBets, double, double>;
+using Version3 = Frozen<Pass, std::uint32_t, int, Shortcuts, Count, std::vector<Cell3>>;
+
+// Its certificate stands. If it needs a better one, it goes on as from its pilot.
+CellState cell_of(const Cell3& stored) {
+  const auto& old = stored.fields;
+  CellState cell{.stage = Stage::bounded,
+                 .round = {.plan = std::get<6>(old), .root = {.work = std::get<15>(old)}},
+                 .certificate = certificate_of(std::get<18>(old)),
+                 .starts = std::get<3>(old),
+                 .earlier_plans = {std::get<6>(old)},
+                 .comparisons = std::get<5>(old),
+                 .branches = std::get<19>(old),
+                 .limits = std::get<20>(old)};
+  PilotFindings& pilot = cell.pilot;
+  std::tie(pilot.trials, pilot.rate, pilot.work_per_trial, pilot.pool_size, pilot.fit, pilot.relaxation,
+           pilot.sizes.sets, pilot.sizes.work, std::ignore, std::ignore, pilot.missed, std::ignore, std::ignore) =
+      std::get<2>(old).fields;
+  if (!cell.certificate.exists()) return {.starts = cell.starts};
+  pilot.fragility = pilot.trials.mean();
+  pilot.seed_share = 1;
+  return cell;
 }
 
 // Of a cell of version 1, only the starts, two plans and the count of branches are read.
@@ -56,14 +83,21 @@ using Cell1 = Frozen<int, Count, Starts, Solution, double, Tree1, double, Count,
 
 }  // namespace
 
+// It had spent all of δ but the shares of its later estimates. Those of the proofs from this number on are less.
+Certificate certificate_of(const Certificate3& stored) {
+  const auto& [plan, estimate, lower, upper, rough, fine, optimum, exact_optimum, by_share] = stored.fields;
+  return {plan, {estimate, lower, upper}, rough, 2 * fine + 2, optimum, optimum - lower, exact_optimum - lower, by_share};
+}
+
 std::string packed_state(const CertifiedState& state) {
   std::vector<StoredCell> cells;
+  cells.reserve(state.cells.size());
   for (const CellState& cell : state.cells) {
-    CellParts parts{
-        {order_fields(cell.round.order)}, {pilot_fields(cell.pilot)}, {certificate_fields(cell.certificate)}};
-    cells.push_back({cell_fields(cell, parts)});
+    cells.push_back({{StoredPilot{pilot_fields(cell.pilot)}, StoredRound{round_fields(cell.round)},
+                      StoredRoot{root_fields(cell.round.root)},
+                      StoredCertificate{certificate_fields(cell.certificate)}, StoredRest{rest_fields(cell)}}});
   }
-  return packed(Version4{{Version3{run_fields(state, cells)}, state.seed}});
+  return packed(Version5{{state.pass, state.cell, state.shortcuts, state.pool_size, cells, state.seed}});
 }
 
 CertifiedState read_state(const SavedState& saved, std::uint64_t seed) {
@@ -76,21 +110,23 @@ CertifiedState read_state(const SavedState& saved, std::uint64_t seed) {
                              .branches = std::get<15>(old)});
     return state;
   }
-  Version3 run;
   if (saved.version() == 3) {
-    run = saved.read<Version3>();
-  } else {
-    std::tie(run, state.seed) = saved.read<Version4>().fields;
+    std::vector<Cell3> cells;
+    std::tie(state.pass, state.cell, std::ignore, state.shortcuts, state.pool_size, cells) = saved.read<Version3>().fields;
+    std::ranges::transform(cells, std::back_inserter(state.cells), cell_of);
+    return state;
   }
   std::vector<StoredCell> cells;
-  run_fields(state, cells) = std::move(run.fields);
-  for (StoredCell& stored : cells) {
+  std::tie(state.pass, state.cell, state.shortcuts, state.pool_size, cells, state.seed) =
+      saved.read<Version5>().fields;
+  for (const StoredCell& stored : cells) {
+    const auto& [pilot, round, root, certificate, rest] = stored.fields;
     CellState& cell = state.cells.emplace_back();
-    CellParts parts;
-    cell_fields(cell, parts) = std::move(stored.fields);
-    order_fields(cell.round.order) = parts.order.fields;
-    pilot_fields(cell.pilot) = parts.pilot.fields;
-    certificate_fields(cell.certificate) = parts.certificate.fields;
+    pilot_fields(cell.pilot) = pilot.fields;
+    round_fields(cell.round) = round.fields;
+    root_fields(cell.round.root) = root.fields;
+    certificate_fields(cell.certificate) = certificate.fields;
+    rest_fields(cell) = rest.fields;
   }
   return state;
 }

@@ -1,5 +1,5 @@
 // The certified algorithm's checkpoints. The records are frozen: a change to the state cannot change them,
-// and a new field goes in a new version. Version 4 is version 3 with more after it.
+// and a new field goes in a new version. 
 #pragma once
 
 #include "certified/state.hpp"
@@ -8,13 +8,17 @@
 namespace amphib {
 
 using StoredCertificate = Frozen<Solution, double, double, double, std::uint32_t, std::uint32_t, double,
-                                 double, std::vector<double>>;
+                                 double, double, std::vector<double>>;
 
 /// In the order of StoredCertificate.
 auto certificate_fields(auto& it) {
-  return std::tie(it.plan, it.spread.estimate, it.spread.lower, it.spread.upper, it.rough_estimates,
-                  it.fine_estimates, it.optimum, it.exact_optimum, it.optimum_by_share);
+  return std::tie(it.plan, it.spread.estimate, it.spread.lower, it.spread.upper, it.rough_estimates, it.proofs,
+                  it.optimum, it.regret, it.exact_regret, it.optimum_by_share);
 }
+
+using Certificate3 = Frozen<Solution, double, double, double, std::uint32_t, std::uint32_t, double, double,
+                            std::vector<double>>;
+Certificate certificate_of(const Certificate3& stored);
 
 std::string packed_state(const CertifiedState& state);
 /// `seed` is the run's. Of version 1, whose bounds could be false, only the plans are read.

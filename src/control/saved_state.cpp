@@ -37,7 +37,7 @@ SavedState::SavedState(std::string text) : archive_(std::move(text)) {
   if (!archive_.starts_with("state ")) return;
   std::istringstream(archive_.substr(6, 8)) >> version_;
   archive_.erase(0, archive_.find('\n') + 1);
-  if (version_ > kStateVersion || version_ == 2) refuse();  // no release wrote version 2
+  if (version_ > kStateVersion || version_ == 2 || version_ == 4) refuse();  // no release wrote those
 }
 
 std::istringstream SavedState::open() const {

@@ -20,7 +20,7 @@
 
 namespace amphib {
 
-constexpr int kStateVersion = 4;
+constexpr int kStateVersion = 5;
 
 /// Fields in the order and with the types that a version gave them.
 template <class... Fields>

@@ -1,4 +1,5 @@
 #include "coverage/coverage.hpp"
+#include "sampling/trial_sums.hpp"
 
 #include <algorithm>
 #include <array>
@@ -66,16 +67,16 @@ double Coverage::heavy_covered() const {
   return to_sets(family_.ranks.sum(covered));
 }
 
-Moments Coverage::moments(Range sets) const {
-  ensure(family_.large == 0, "only a sample without large sets has terms in [0, 1]");
-  std::array<std::uint64_t, 3> sums = {sets.size(), 0, 0};
-  for (std::size_t set = sets.begin; set < sets.end; ++set) {
-    const std::uint64_t term = kCertain - miss_[set];
-    sums[1] += term;
-    sums[2] += (term * term + kCertain - 1) >> kCertainBits;
-  }
+Moments Coverage::moments() const {
+  const std::uint32_t unit = family_.unit();
+  const auto term_of = [&](std::size_t set) { return (unit - std::min(unit, miss_[set])) * (kCertain / unit); };
+  FixedMoments all{};
+  FixedMoments heavy{};
+  for (std::size_t set = 0; set < family_.index.set_count(); ++set) all.add(term_of(set));
+  for (const SetId set : family_.heavy) heavy.add(term_of(index_of(set)));
+  std::array<std::uint64_t, 3> sums = {all.terms, all.sum - heavy.sum, all.squares - heavy.squares};
   family_.ranks.sum(sums);
-  return {static_cast<double>(sums[0]), from_fixed(sums[1]), from_fixed(sums[2])};
+  return {static_cast<double>(sums[0]), from_fixed(sums[1]) + family_.large, from_fixed(sums[2]) + family_.large};
 }
 
 std::vector<double> Coverage::uncovered(std::span<const UserId> users) const {

@@ -50,8 +50,8 @@ class Coverage {
 
   /// The part of F that comes from heavy sets.
   double heavy_covered() const;
-  /// Of the terms of some of each rank's sets, each rounded down. The family must have no large sets.
-  Moments moments(Range sets) const;
+  /// Of the sets' terms, each rounded down. That of a large set is 1.
+  Moments moments() const;
 
   /// What is uncovered of each of this rank's sets, in the family's unit.
   std::span<const std::uint32_t> misses() const { return miss_; }

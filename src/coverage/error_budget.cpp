@@ -18,10 +18,8 @@ double share_of(Event event, std::uint32_t number) {
   switch (event) {
     case Event::optimum_on_pilot:
       return 1.0 / 32;
-    case Event::optimum_on_main_pool:
-      return 7.0 / 16;
-    case Event::optimum_on_target_pool:
-      return 1.0 / 16;
+    case Event::optimum_on_proof_pool:  // these sum to a half
+      return 2 * part / (number + 2.0);
     case Event::optimum_on_paper_pool:
       return 1.0 / 2;
     case Event::paper_pruning:
@@ -48,10 +46,10 @@ void ErrorBudget::charge(std::uint32_t cell, Event event, std::uint32_t number) 
   ensure((spent_[cell] += share_of(event, number)) <= 1, "the shares of delta sum to at most all of it");
 }
 
-double ErrorBudget::for_optimum(std::uint32_t cell, Event event, std::uint64_t sample) {
-  const auto [known, is_new] = samples_.try_emplace({cell, event}, sample);
-  if (is_new || known->second != sample) charge(cell, event, 1);
-  return log_inverse_delta(event);
+double ErrorBudget::for_optimum(std::uint32_t cell, Event event, std::uint64_t sample, std::uint32_t number) {
+  const auto [known, is_new] = samples_.try_emplace({cell, event, number}, sample);
+  if (is_new || known->second != sample) charge(cell, event, number);
+  return log_inverse_delta(event, number);
 }
 
 ErrorBudget ErrorBudget::for_trial(std::uint32_t number) {

@@ -14,8 +14,7 @@ class ErrorBudget {
   /// What may go wrong, each with a fixed share.
   enum class Event {
     optimum_on_pilot,
-    optimum_on_main_pool,
-    optimum_on_target_pool,
+    optimum_on_proof_pool,
     optimum_on_paper_pool,
     paper_pruning,
     rough_estimate,  ///< either end of its interval
@@ -35,7 +34,7 @@ class ErrorBudget {
 
   /// ln(1 / δ') for bounds on the optimum. They may be taken any number of times, but all from the one
   /// sample and ladder that `sample` identifies.
-  double for_optimum(std::uint32_t cell, Event event, std::uint64_t sample);
+  double for_optimum(std::uint32_t cell, Event event, std::uint64_t sample, std::uint32_t number = 1);
   /// For a cell's estimate `number`, from 1, of one kind. Each may be taken once.
   Estimate for_estimate(std::uint32_t cell, Event event, std::uint32_t number);
   /// For trial `number`, from 1, which has samples of its own. Each may be taken once.
@@ -47,7 +46,7 @@ class ErrorBudget {
   void charge(std::uint32_t cell, Event event, std::uint32_t number);
 
   double delta_;
-  std::map<std::pair<std::uint32_t, Event>, std::uint64_t> samples_;
+  std::map<std::tuple<std::uint32_t, Event, std::uint32_t>, std::uint64_t> samples_;
   std::set<std::tuple<std::uint32_t, Event, std::uint32_t>> taken_;
   std::map<std::uint32_t, double> spent_;  // as shares of δ
 };

@@ -15,19 +15,11 @@ constexpr double kRounding = 1e-6;  // activations are single precision
 constexpr double kPilotHits = 1000;
 constexpr double kLeastWork = 1e6;  // a few milliseconds: on a small network, precision is free
 
+constexpr double kShareOfCap = 0.6;  // of an interval's width
 constexpr double kOddsOnMisses = 2;  // they are rare, which calls for high odds
 
 void add_to(Moments& sum, const Moments& more) {
   sum = {sum.terms + more.terms, sum.sum + more.sum, sum.squares + more.squares};
-}
-
-OpenBets open_bets(const SetSource& source, ErrorBudget::Estimate share, const Moments& expected,
-                   Shortcuts shortcuts) {
-  // Each of two samples takes half of the share.
-  const double log_inverse_delta = share.log_inverse_delta + (shortcuts.cuts() ? std::numbers::ln2 : 0);
-  shortcuts.counts_lone = shortcuts.counts_lone && source.diffusion.lone;
-  return {source.key(Stream::validation, share.stream_part), 0, shortcuts,
-          BetLadder::planned_for(expected, log_inverse_delta).planned_odds(), log_inverse_delta};
 }
 
 Trials add_covered(const SetSource& source, const Seeds& seeds, OpenBets& bets, double sets,
@@ -45,6 +37,16 @@ void add_missed(const SetSource& source, const Seeds& seeds, OpenBets& bets, Tri
   add_to(bets.missed, run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), plan).missed);
 }
 
+// To within `error` for each set, and more finely while that costs less than `other_work` did.
+void measure_missed(const SetSource& source, const Seeds& seeds, OpenBets& bets, TrialPlan plan, double error,
+                    double other_work) {
+  plan.is_enough = [&, ladder = BetLadder(kOddsOnMisses, bets.log_inverse_delta)](const Trials& whole) {
+    const double allowed = error * std::clamp(std::sqrt(whole.work / (other_work + kLeastWork)), 0.3, 1.0);
+    return ladder.upper_mean(whole.missed) - whole.missed.mean() <= allowed;
+  };
+  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, plan);
+}
+
 // `trials` gives the totals.
 Estimate settle(const SetSource& source, Trials trials, const OpenBets& bets) {
   trials.covered = bets.covered;
@@ -54,16 +56,16 @@ Estimate settle(const SetSource& source, Trials trials, const OpenBets& bets) {
   double lower = ladder.lower_mean(sample);
   double upper =
       ladder.upper_mean({sample.terms, sample.sum + bets.rounded_off, sample.squares + 2 * bets.rounded_off});
+  double most_missed = 0;
   if (bets.shortcuts.cuts()) {
     const BetLadder on_misses(kOddsOnMisses, bets.log_inverse_delta);
-    lower -= on_misses.upper_mean(bets.missed);
+    lower -= most_missed = on_misses.upper_mean(bets.missed);
     upper -= on_misses.lower_mean(bets.missed) - 1.0 / kCertain;
   }
   const double everyone = source.diffusion.roots.total();
   return {{trials.spread(), (trials.lone + trials.total * std::max(0.0, lower)) * (1 - kRounding),
            std::min(everyone, (trials.lone + trials.total * upper) * (1 + kRounding))},
-          trials,
-          bets};
+          trials, bets, trials.total * most_missed};
 }
 
 // With a cap, large sets are counted as covered on many sets, and what the seeds miss of them is measured on
@@ -73,12 +75,7 @@ Estimate estimate_under(const SetSource& source, const Seeds& seeds, ErrorBudget
                         double error = 0) {
   OpenBets bets = open_bets(source, share, expected, {cap});
   const Trials trials = add_covered(source, seeds, bets, expected.terms, most_work);
-  // The second sample ends sooner where it costs much more than the first.
-  const auto is_enough = [&, ladder = BetLadder(kOddsOnMisses, bets.log_inverse_delta)](const Trials& whole) {
-    const double allowed = error * std::clamp(std::sqrt(whole.work / (trials.work + kLeastWork)), 0.3, 1.0);
-    return ladder.upper_mean(whole.missed) - whole.missed.mean() <= allowed;
-  };
-  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {expected.terms, {}, most_work, is_enough});
+  measure_missed(source, seeds, bets, {expected.terms, {}, most_work}, error, trials.work);
   return settle(source, trials, bets);
 }
 
@@ -86,48 +83,43 @@ Trials run_pilot(const SetSource& source, const Seeds& seeds, double sets, doubl
   return run_reverse_trials(source, seeds, source.key(Stream::pilot), {sets, {}, most_work});
 }
 
-// What a cap may add to the mean's interval, given as a share of that interval's width.
-double error_of_cap(const Trials& pilot, ErrorBudget::Estimate share, double sets, double share_of_error) {
+// What a cap may add to the mean's interval.
+double error_of_cap(const Trials& pilot, ErrorBudget::Estimate share, double sets) {
   const Moments expected = pilot.covered.scaled_to(sets);
   const double variance = std::max(0.0, expected.squares / sets - expected.mean() * expected.mean());
-  return share_of_error *
+  return kShareOfCap *
              std::max(std::sqrt(2 * share.log_inverse_delta * variance / sets), 0.003 * expected.mean()) +
          1e-300;
 }
 
-TrialCap cap_for(const Trials& pilot, ErrorBudget::Estimate share, double sets, double share_of_error) {
-  return cap_for_trials(pilot, sets, 0.6 * error_of_cap(pilot, share, sets, share_of_error),
+TrialCap cap_for(const Trials& pilot, ErrorBudget::Estimate share, double sets) {
+  return cap_for_trials(pilot, sets, 0.6 * error_of_cap(pilot, share, sets),
                         share.log_inverse_delta);
-}
-
-Estimate estimate_after(const Trials& pilot, const SetSource& source, const Seeds& seeds,
-                        ErrorBudget::Estimate share, double sets, double most_work, double share_of_error) {
-  return estimate_under(source, seeds, share, pilot.covered.scaled_to(sets), most_work,
-                        cap_for(pilot, share, sets, share_of_error).cap,
-                        error_of_cap(pilot, share, sets, share_of_error));
 }
 
 }  // namespace
 
-Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double times) {
-  source.check_can_resume(bets.shortcuts);
-  const Trials trials = add_covered(source, seeds, bets, (times - 1) * bets.covered.terms, HUGE_VAL);
-  // While misses are rare, their bound falls with the trials rather than with their square root.
-  const double for_misses = bets.missed.sum < bets.log_inverse_delta ? std::sqrt(times) : times;
-  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {(for_misses - 1) * bets.missed.terms});
-  return settle(source, trials, bets);
+OpenBets open_bets(const SetSource& source, ErrorBudget::Estimate share, const Moments& expected,
+                   Shortcuts shortcuts) {
+  // Each of two samples takes half of the share.
+  const double log_inverse_delta = share.log_inverse_delta + (shortcuts.cuts() ? std::numbers::ln2 : 0);
+  shortcuts.counts_lone = shortcuts.counts_lone && source.diffusion.lone;
+  return {source.key(Stream::validation, share.stream_part), 0, shortcuts,
+          BetLadder::planned_for(expected, log_inverse_delta).planned_odds(), log_inverse_delta};
 }
 
-Estimate estimate_spread(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                         double sets) {
-  if (!can_activate(seeds)) return {};
-  return estimate_after(run_pilot(source, seeds, sets / 40 + 256, std::max(sets, kLeastWork / 2)), source,
-                        seeds, share, sets, HUGE_VAL, 1.2);
+Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double covered_times,
+                         double missed_times) {
+  source.check_can_resume(bets.shortcuts);
+  if (covered_times > 1) add_covered(source, seeds, bets, (covered_times - 1) * bets.covered.terms, HUGE_VAL);
+  // While misses are rare, their bound falls with the trials rather than with their square root.
+  if (bets.missed.sum < bets.log_inverse_delta) missed_times = std::sqrt(missed_times);
+  if (bets.shortcuts.cuts()) add_missed(source, seeds, bets, {(missed_times - 1) * bets.missed.terms});
+  return settle(source, no_trials(source, seeds, bets.shortcuts), bets);
 }
 
 Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
                               double relative_error, const WorkAllowance& allowance) {
-  constexpr double kShareOfCap = 0.6;
   if (!can_activate(seeds)) return {};
   const double precision = 1e-4 / (relative_error * relative_error);
   const double most_work = std::max(0x1p25, 4 * source.network_size()) * std::max(1.0, precision);
@@ -150,11 +142,14 @@ Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, Error
   };
   double needed = sets_for(relative_error * rate);
   while (needed > sets_for(std::max(relative_error, allowance.loosest_error) * rate) &&
-         cap_for(pilot, share, needed, kShareOfCap).work > allowance.work) {
+         cap_for(pilot, share, needed).work > allowance.work) {
     needed = std::max(needed / 1.1, sets_for(allowance.loosest_error * rate));
   }
   const double least = kLeastWork * std::min(1.0, precision) * pilot.covered.terms / pilot.work;
-  return estimate_after(pilot, source, seeds, share, std::max(needed, least), most_work, kShareOfCap).spread;
+  const double sets = std::max(needed, least);
+  return estimate_under(source, seeds, share, pilot.covered.scaled_to(sets), most_work,
+                        cap_for(pilot, share, sets).cap, error_of_cap(pilot, share, sets))
+      .spread;
 }
 
 Estimate estimate_roughly(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
@@ -162,22 +157,19 @@ Estimate estimate_roughly(const SetSource& source, const Seeds& seeds, ErrorBudg
   return can_activate(seeds) ? estimate_under(source, seeds, share, expected, most_work) : Estimate();
 }
 
-Estimate estimate_on_pool(const RRSetPool& pool, std::uint64_t first, const Seeds& seeds,
-                          ErrorBudget::Estimate share, const Moments& expected) {
-  ensure(!pool.shortcuts().cuts(), "only whole sets bound a spread from below");
-  const RunControl::Phase phase(pool.source().control, "validation");
+Estimate estimate_on_pool(const RRSetPool& pool, const Seeds& seeds, OpenBets bets, Moments& before,
+                          double error) {
+  const SetSource& source = pool.source();
+  const RunControl::Phase phase(source.control, "validation");
   Coverage coverage(pool.sets());
   coverage.reset_to(seeds);
-  const Partition& partition = pool.partition();
-  const SetSource& source = pool.source();
-  OpenBets bets = open_bets(source, share, expected, pool.shortcuts());
-  bets.covered = coverage.moments({partition.count_below(first), partition.count_below(pool.size())});
-  bets.rounded_off = (2 * pool.work() + bets.covered.terms) / kCertain;
-  if (bets.covered.terms < expected.terms && !source.control.should_stop())
-    add_covered(source, seeds, bets, expected.terms - bets.covered.terms, HUGE_VAL);
-  return settle(
-      source,
-      {.total = source.drawn_total(pool.shortcuts()), .lone = pool.spread_of(pool.sets().lone(seeds))}, bets);
+  const Moments all = coverage.moments();
+  add_to(bets.covered, {all.terms - before.terms, all.sum - before.sum, all.squares - before.squares});
+  bets.rounded_off += (2 * pool.work() + all.terms) / pool.sets().unit();
+  const Trials known = no_trials(source, seeds, bets.shortcuts);
+  if (std::exchange(before, all).terms == 0)
+    measure_missed(source, seeds, bets, {8 * all.terms}, error / known.total, pool.work());
+  return settle(source, known, bets);
 }
 
 }  // namespace amphib

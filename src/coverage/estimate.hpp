@@ -30,15 +30,17 @@ struct Estimate {
   Spread spread;
   Trials trials;
   OpenBets bets;
+  double most_missed = 0;  ///< with a cap: the upper end for what the seeds miss of the large sets, as a spread
 };
 
-/// Goes on with the bets on the same seeds, to `times` as many trials.
-Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double times);
+/// Before any trial. `expected` is a guess at the terms that does not come from them.
+OpenBets open_bets(const SetSource& source, ErrorBudget::Estimate share, const Moments& expected,
+                   Shortcuts shortcuts);
 
-/// From `sets` fresh sets, or from fewer if a stop falls due. A pilot
-/// decides whether large sets are cut short.
-Estimate estimate_spread(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
-                         double sets);
+/// Goes on with the bets on the same seeds: `covered_times` as many trials, and enough of those for the
+/// misses to narrow their interval as `missed_times` as many would.
+Estimate extend_estimate(const SetSource& source, const Seeds& seeds, OpenBets bets, double covered_times,
+                         double missed_times);
 
 /// Lets an interval grow wider than asked, up to a point, rather than take more than some work.
 struct WorkAllowance {
@@ -56,9 +58,10 @@ Spread estimate_spread_within(const SetSource& source, const Seeds& seeds, Error
 Estimate estimate_roughly(const SetSource& source, const Seeds& seeds, ErrorBudget::Estimate share,
                           const Moments& expected, double most_work);
 
-/// From the sets of a pool without a cap from number `first` on, and from fresh ones up to as many as
-/// `expected` has. The seeds and `expected` must have been fixed before any of them was drawn.
-Estimate estimate_on_pool(const RRSetPool& pool, std::uint64_t first, const Seeds& seeds,
-                          ErrorBudget::Estimate share, const Moments& expected);
+/// Adds the sets that a pool has gained since its terms were `before`. The seeds and the bets must have been
+/// fixed before any of the pool was drawn. With a cap, the first call also measures what the seeds miss of
+/// the large sets, to within about `error` of spread.
+Estimate estimate_on_pool(const RRSetPool& pool, const Seeds& seeds, OpenBets bets, Moments& before,
+                          double error);
 
 }  // namespace amphib

@@ -23,8 +23,7 @@ double sets_in(const SizeClasses& sizes) {
 }
 
 // The rarest finishing that leaves enough large sets among `sets`.
-double rarest_finish(const SizeClasses& sizes, std::size_t size_class, double sets,
-                     double finished = kLeastFinished) {
+double rarest_finish(const SizeClasses& sizes, std::size_t size_class, double sets, double finished) {
   return std::min<double>(kRarestFinish, above(sizes.sets, size_class) / sets_in(sizes) * sets / finished);
 }
 
@@ -50,7 +49,7 @@ Shortcuts shortcuts_for_first_pool(const SetSource& source, double sets, double 
   // Finished sets get as much work as all the others.
   const double balanced = whole / work_per_set(sizes, cut);
   cut.finish_one_in = static_cast<std::uint32_t>(
-      std::max(1.0, std::min(balanced, rarest_finish(sizes, kFirstCapClass, sets))));
+      std::max(1.0, std::min(balanced, rarest_finish(sizes, kFirstCapClass, sets, kLeastFinished / 2))));
   return whole * sets > kFreeWork && whole > least_saving * work_per_set(sizes, cut) ? cut : Shortcuts();
 }
 
@@ -64,25 +63,26 @@ MissedBySize missed_by_size(const Trials& plan) {
 }
 
 Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& missed, const PoolAim& aim) {
-  Shortcuts best;
-  double least_cost = work_per_set(sizes, best) / aim.least_saving;
-  if (least_cost * aim.sets < kFreeWork) return best;
-  const double finished = std::clamp(2500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
+  const auto cost_of = [&](const Shortcuts& shortcuts) {
+    const double to_draw = shortcuts == aim.present ? std::max(0.0, 1 - aim.present_sets / aim.sets) : 1;
+    const double work = to_draw * work_per_set(sizes, shortcuts);
+    if (!shortcuts.cuts()) return work * aim.sets < kFreeWork ? 0 : work / aim.least_saving;
+    const std::size_t j = SizeClasses::of(shortcuts.cap);
+    const double one_in = shortcuts.finish_one_in;
+    const double finished = missed[j] < aim.gap / 16 ? kLeastFinished / 2 : std::clamp(2500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
+    // A missed set that stands for many counts for less than all of them.
+    const double counted = std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
+    const bool has_heavy = one_in <= rarest_finish(sizes, j, aim.sets, finished);
+    const double left = 1 - (has_heavy ? missed[j] * (1 - counted) : missed[j] + aim.loss_without_heavy) / aim.gap;
+    // More sets must make up for the loss, and it hides in the plan as well as in the bound.
+    return left < 0.75 ? HUGE_VAL : work / std::pow(left, 4) + (aim.work_on_misses ? aim.work_on_misses(missed[j]) : 0);
+  };
+  std::vector<Shortcuts> choices = {aim.present, {.counts_lone = aim.present.counts_lone}};
   for (std::size_t j = kLowestCapClass; j < SizeClasses::kCount && above(sizes.sets, j) > 0; ++j) {
-    for (std::uint32_t one_in = 2; one_in <= rarest_finish(sizes, j, aim.sets, finished); one_in *= 2) {
-      // A missed set that stands for many counts for less than all of them.
-      const double counted =
-          std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
-      const double left = 1 - missed[j] * (1 - counted) / aim.gap;
-      const Shortcuts shortcuts{SizeClasses::cap_of(j), one_in};
-      // More sets must make up for the loss, and it hides in the plan as well as in the bound.
-      const double cost = work_per_set(sizes, shortcuts) / std::pow(left, 4);
-      if (left < 0.75 || cost >= least_cost) continue;
-      least_cost = cost;
-      best = shortcuts;
-    }
+    for (std::uint32_t one_in = 2; one_in <= kRarestFinish; one_in *= 2)
+      choices.push_back({SizeClasses::cap_of(j), one_in, aim.present.counts_lone});
   }
-  return best;
+  return std::ranges::min(choices, {}, cost_of);
 }
 
 TrialCap cap_for_trials(const Trials& pilot, double sets, double error, double log_inverse_delta) {

@@ -19,6 +19,9 @@ Shortcuts shortcuts_for_first_pool(const SetSource& source, double sets, double 
 using MissedBySize = std::array<double, SizeClasses::kCount>;
 MissedBySize missed_by_size(const Trials& plan);
 
+/// How many seeds a bound may spare a plan by counting all large sets as covered.
+constexpr double kSeedsSpared = 1.5;
+
 struct PoolAim {
   double sets;
   double gap;  ///< as a share of the spread: what the bounds may lose in all
@@ -27,7 +30,15 @@ struct PoolAim {
   double odds;
   double seeds;  ///< the fewer, the more each matters to the large sets, and the more of those are needed to
                  ///< choose them
-  double least_saving;  ///< times the work, for a cap to be worth its other costs
+  double least_saving = 1.1;  ///< times the work, for a cap to be worth its other costs
+  /// As a share of the spread: what is lost besides if too few large sets are finished. Infinite forbids that.
+  double loss_without_heavy = HUGE_VAL;
+  /// A pool that is there already, and may be grown.
+  Shortcuts present;
+  double present_sets = 0;
+  /// The work, for each set of the pool, of measuring that a plan misses this share of its spread in large
+  /// sets. Unset if that is not measured.
+  std::function<double(double missed)> work_on_misses;
 };
 
 /// For a pool with sets of these sizes, given what a good plan misses.

@@ -38,6 +38,9 @@ Solution choose_users(const Instance& instance, const RRSetPool& pool, Providers
 Solution appraise_plan(const Instance& instance, const RRSetPool& pool, Providers providers,
                        std::span<const UserId> users);
 
+/// What the money for one more seed would cover.
+double price_of_a_seed(const Instance& instance, const Solution& plan);
+
 /// A pool size below which choosing users would only chase noise.
 double first_pool_size(const Instance& instance);
 

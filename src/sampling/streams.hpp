@@ -20,6 +20,7 @@ enum class Stream : std::uint64_t {
   first_pool,   ///< the certified algorithm's pilot
   second_pool,  ///< and its main pool
   breakdown,    ///< who is reached
+  proof,        ///< the pools that a plan is certified on
 };
 
 /// Sample i of a stream depends on draw(key, i) alone.

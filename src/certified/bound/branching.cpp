@@ -120,7 +120,7 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
       verifier_(verifier),
       auditor_(auditor),
       control_(verifier.pool().source().control),
-      dual_(thin(verifier.instance(), verifier.pool(), plan.users, verifier.scoring(), reduction),
+      dual_(thin(verifier, plan.users, reduction),
             verifier.scoring(), plan, control_) {
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
@@ -141,7 +141,7 @@ double Branching::bytes_to_dive(Sharing sharing) const {
   const Communicator& ranks = control_.ranks();
   const double cells = all.users * kLevels * static_cast<double>(dual_.sets().blocks.size());
   const auto multipliers = [&](double sharers) {
-    return 2 * all.sets + (4 * all.sets + 18 * cells) / sharers;
+    return 2 * all.sets + (5 * all.sets + 18 * cells) / sharers;
   };
   const double own = 4 * all.members / ranks.size();
   if (sharing == Sharing::together) return own + (1 + kCopies) * multipliers(ranks.size());

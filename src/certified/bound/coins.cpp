@@ -2,9 +2,20 @@
 
 namespace amphib {
 
-void Coins::write_levels(Partition partition, std::span<const std::uint32_t> sets,
-                         std::uint8_t* __restrict levels) const {
-  for (const std::uint32_t set : sets) *levels++ = static_cast<std::uint8_t>(level(partition.number_of(set)));
+Bands Bands::up_to(double ceiling, float exact) {
+  // Finer near the top, where further providers add little.
+  constexpr std::array<double, kLevels + 1> kShares = {0, 0.18, 0.35, 0.51, 0.65, 0.77, 0.875, 0.956, 1};
+  Bands bands{};
+  std::ranges::transform(kShares, bands.edges.begin(),
+                         [&](double share) { return static_cast<float>(share * ceiling); });
+  const auto inner = std::span(bands.edges).subspan(1, kLevels - 1);
+  if (exact > 0 && exact < bands.edges.back() * (1 - 1e-6))
+    *std::ranges::min_element(inner, {}, [&](float edge) { return std::abs(edge - exact); }) = exact;
+  return bands;
+}
+
+void Coins::write_levels(std::span<const std::uint32_t> sets, std::uint8_t* __restrict levels) const {
+  for (const std::uint32_t set : sets) *levels++ = static_cast<std::uint8_t>(level(SetId{set}));
 }
 
 double strength_of(const Instance& instance, const Communicator& ranks) {

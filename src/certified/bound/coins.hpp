@@ -10,27 +10,33 @@
 
 #include "cluster/communicator.hpp"
 #include "problem/instance.hpp"
-#include "sampling/sampler.hpp"
+#include "sampling/rr_set_pool.hpp"
 #include "support/random.hpp"
 
 namespace amphib {
 
 constexpr std::size_t kLevels = 8;
-/// As shares of t_v. Finer near the top, where further providers add little.
-constexpr std::array<double, kLevels + 1> kLevelEdges = {0, 0.18, 0.35, 0.51, 0.65, 0.77, 0.875, 0.956, 1};
 
 /// An activation's place among a user's levels.
 struct Height {
   std::uint32_t level = 0;
   float share = 0;  ///< of that level; those below count whole
+};
 
-  static Height of(double activation, double ceiling) {
-    if (activation >= ceiling) return {kLevels - 1, 1};
-    const double share = activation / ceiling;
+/// One user's levels, from 0 to their ceiling.
+struct Bands {
+  std::array<float, kLevels + 1> edges;
+
+  /// An activation of `exact`, unless that is 0, lies on an edge, or within rounding of the last.
+  static Bands up_to(double ceiling, float exact);
+
+  double ceiling() const { return edges.back(); }
+  Height height_of(double activation) const {
+    const auto at = static_cast<float>(activation);
+    if (at >= edges.back()) return {kLevels - 1, 1};
     std::uint32_t level = 0;
-    for (std::size_t edge = 1; edge < kLevels; ++edge) level += share >= kLevelEdges[edge] ? 1 : 0;
-    return {level,
-            static_cast<float>((share - kLevelEdges[level]) / (kLevelEdges[level + 1] - kLevelEdges[level]))};
+    for (std::size_t edge = 1; edge < kLevels; ++edge) level += at >= edges[edge] ? 1 : 0;
+    return {level, (at - edges[level]) / (edges[level + 1] - edges[level])};
   }
 };
 
@@ -38,28 +44,29 @@ struct Height {
 /// the ceilings, it must not depend on the sample. Collective.
 double strength_of(const Instance& instance, const Communicator& ranks);
 
-/// One user's coins.
+/// One user's coins in one pool.
 class Coins {
  public:
-  Coins(std::uint64_t stream_key, UserId user, double ceiling, double strength)
-      : key_(draw(stream_key, index_of(user))) {
+  Coins(const RRSetPool& pool, UserId user, const Bands& bands, double strength)
+      : partition_(pool.partition()),
+        key_(draw(pool.source().key(Stream::thinning, partition_.key), index_of(user))) {
     for (std::size_t i = 0; i < kLevels; ++i)
-      edges_[i] = static_cast<std::uint64_t>(std::ceil(kLevelEdges[i + 1] * ceiling / strength * 0x1p62));
+      edges_[i] = static_cast<std::uint64_t>(std::ceil(bands.edges[i + 1] / strength * 0x1p62));
   }
 
   /// kLevels for a coin above the ceiling.
-  std::size_t level(std::uint64_t set_number) const {
+  std::size_t level(SetId set) const {
     static_assert(kLevels == 8, "three halvings find a level");
-    const std::uint64_t coin = draw(key_, set_number) >> 2;
+    const std::uint64_t coin = draw(key_, partition_.number_of(index_of(set))) >> 2;
     std::size_t level = coin >= edges_[3] ? 4 : 0;
     level += coin >= edges_[level + 1] ? 2 : 0;
     level += coin >= edges_[level] ? 1 : 0;
     return level + (coin >= edges_.back() ? 1 : 0);
   }
-  /// The same for some of a partition's sets.
-  void write_levels(Partition partition, std::span<const std::uint32_t> sets, std::uint8_t* levels) const;
+  void write_levels(std::span<const std::uint32_t> sets, std::uint8_t* levels) const;
 
  private:
+  Partition partition_;
   std::uint64_t key_;
   std::array<std::uint64_t, kLevels> edges_{};
 };

@@ -40,7 +40,7 @@ std::vector<SetWeights::Member> members_of(const ThinnedSets& sets, const Seeds&
   for (const Seed& seed : seeds) {
     const auto user = sets.reduced.place_of(seed.user);
     if (!user) continue;
-    const Height height = Height::of(seed.activation, sets.ceilings[*user]);
+    const Height height = sets.bands[*user].height_of(seed.activation);
     SetWeights::Activity activity{};
     std::fill_n(activity.begin(), height.level, ScoreTable::kOneMember);
     activity[height.level] = static_cast<std::int16_t>(height.share * ScoreTable::kOneMember);
@@ -252,7 +252,7 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       users_(sets().user_count()),
       shares_(ProviderShares::start_at(plan.providers)),
       status_(first_status(sets())),
-      price_(std::max(sets().reduced.floor, plan.users.price * scoring.of_lone_sets())),
+      price_(std::max(sets().reduced.floor, plan.users.price * scoring.lone_gain)),
       working_share_(kNear) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /

@@ -72,27 +72,27 @@ std::vector<SetWeights::Member> LinkTerms::reachable() const {
   std::vector<SetWeights::Member> users;
   for (std::uint32_t user = 0; user < taken.size(); ++user) {
     const double top = combine(instance_.rule, std::min(1.0F, taken[user]), std::min(1.0F, free[user]));
-    if (top > 0) users.push_back({user, Height::of(top, sets_.ceilings[user]).level + 1, {}});
+    if (top > 0) users.push_back({user, sets_.bands[user].height_of(top).level + 1, {}});
   }
   return users;
 }
 
 // The corners of a polygon that lies above activation as a function of size: the level edges, where W
 // bends, and between each two the point where their tangents meet.
-void LinkTerms::add_corners(Outlook& outlook, double base, double top, double ceiling) {
+void LinkTerms::add_corners(Outlook& outlook, double base, double top, const Bands& bands) {
   const bool linear = sizes_of(instance_.rule) == Sizes::probabilities;
   outlook.corners.begin = corners_.size();
   double from = base;
   double from_size = 0;
   for (std::uint32_t level = outlook.base.level; level <= outlook.top.level; ++level) {
-    const double to = std::clamp(kLevelEdges[level + 1] * ceiling, from, top);
+    const double to = std::clamp(double{bands.edges[level + 1]}, from, top);
     const double size = linear ? to - base : std::log(miss_of(base) / miss_of(to));
     const double gap = size - from_size;
     const double ahead = linear || gap < 1e-4 ? gap / 2 : 1 - gap / std::expm1(gap);
     const double middle = std::min(to, from + ahead * (linear ? 1 : miss_of(from)));
     corners_.push_back(
-        {Height::of(middle, ceiling), static_cast<float>(1 / std::max(1e-30, from_size + ahead))});
-    corners_.push_back({Height::of(to, ceiling), static_cast<float>(1 / std::max(1e-30, size))});
+        {bands.height_of(middle), static_cast<float>(1 / std::max(1e-30, from_size + ahead))});
+    corners_.push_back({bands.height_of(to), static_cast<float>(1 / std::max(1e-30, size))});
     from = to;
     from_size = size;
   }
@@ -100,10 +100,10 @@ void LinkTerms::add_corners(Outlook& outlook, double base, double top, double ce
 }
 
 // `link` lies in the sets' own table.
-LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, double ceiling,
+LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, const Bands& bands,
                                        const Link<ProviderId>& link) const {
   const Height height =
-      Height::of(combine(instance_.rule, outlook.base_activation, link.probability), ceiling);
+      bands.height_of(combine(instance_.rule, outlook.base_activation, link.probability));
   const std::uint32_t place = places_[index_of(link.to)];
   if (outlook.corners.size() == 0) return {height, 0, place, 0};
   return {height, sets_.sizes[&link - sets_.links.links.data()], place,
@@ -115,7 +115,7 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
   if (known != kNone) return outlooks_[known];
   known = static_cast<std::uint32_t>(outlooks_.size());
   Outlook& outlook = outlooks_.emplace_back();
-  const double ceiling = sets_.ceilings[user];
+  const Bands& bands = sets_.bands[user];
   const auto links =
       instance_.layer.exists() ? sets_.links[UserId{user}] : std::span<const Link<ProviderId>>();
 
@@ -135,14 +135,14 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
     --slots;
   }
   outlook.base_activation = base;
-  outlook.base = Height::of(base, ceiling);
-  outlook.top = Height::of(top, ceiling);
-  if (!outlook.exclusive && sizes_of(instance_.rule) != Sizes::none) add_corners(outlook, base, top, ceiling);
+  outlook.base = bands.height_of(base);
+  outlook.top = bands.height_of(top);
+  if (!outlook.exclusive && sizes_of(instance_.rule) != Sizes::none) add_corners(outlook, base, top, bands);
 
   outlook.links.begin = links_.size();
   for (const Link<ProviderId>& link : links) {
     if (places_[index_of(link.to)] < active_set_.active().size())
-      links_.push_back(link_of(outlook, ceiling, link));
+      links_.push_back(link_of(outlook, bands, link));
   }
   outlook.links.end = links_.size();
   outlook.has_inactive = outlook.links.size() < providers_.size();
@@ -188,7 +188,7 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
     for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
       const std::uint32_t at = places_[index_of(any.to)];
       if (at >= kTaken || at < bought.size()) continue;
-      const FreeLink link = link_of(outlook, sets_.ceilings[user], any);
+      const FreeLink link = link_of(outlook, sets_.bands[user], any);
       sums.provider_terms[at] += sums.units_of(std::max(alone_of(link), with_others_of(link)));
     }
   }

@@ -68,8 +68,8 @@ class LinkTerms {
   };
 
   const Outlook& outlook_of(std::uint32_t user);
-  FreeLink link_of(const Outlook& outlook, double ceiling, const Link<ProviderId>& link) const;
-  void add_corners(Outlook& outlook, double base, double top, double ceiling);
+  FreeLink link_of(const Outlook& outlook, const Bands& bands, const Link<ProviderId>& link) const;
+  void add_corners(Outlook& outlook, double base, double top, const Bands& bands);
 
   const Instance& instance_;
   const ThinnedSets& sets_;

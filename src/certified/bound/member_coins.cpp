@@ -16,90 +16,77 @@ std::size_t words_for(std::size_t bytes) { return (bytes + 3) / 4; }
 // The blocks of this rank's held sets, and their numbers there.
 class MemberCoins::Numbering {
  public:
-  Numbering(const RRSetPool& pool, const OpenSets& open, const SetMask& held, std::size_t block_count)
-      : open_(open),
-        partition_(pool.partition()),
-        scale_((std::uint64_t{block_count} << kScaleBits) / pool.size()),
-        heavy_(held.within(open.heavy).words()),
-        light_(held.without(open.heavy).words()) {
-    for (std::size_t block = 0; block <= block_count; ++block) {
-      const std::uint64_t first = block == 0 ? 0 : ((block << kScaleBits) - 1) / scale_ + 1;
-      const auto set = id_at<SetId>(partition_.count_below(std::min(first, pool.size())));
-      before_.push_back({light_.place_of(set), heavy_.place_of(set)});
-    }
+  Numbering(const Verifier& scored, SetMask held, std::size_t block_count)
+      : kinds_(scored.kinds()),
+        partition_(scored.pool().partition()),
+        scale_((std::uint64_t{block_count} << kScaleBits) / scored.pool().size()),
+        held_(held.words()),
+        blocks_(block_count, SetBlock{{0}}) {
+    const Scoring& scoring = scored.scoring();
+    const double units = kGainUnits / scoring.first_gain(kMissedKind);
+    for (SetKind kind = 0; kind < scoring.kind_count(); ++kind)
+      alone_words_.push_back(static_cast<std::uint32_t>(std::ceil(scoring.first_gain(kind) * units)) * kFlags);
+    held_.for_each([&](SetId set) { blocks_[block_of(set)].kinds.push_back(kinds_[set]); });
   }
 
-  /// Collective.
+  /// Collective, and once.
   std::vector<SetBlock> agree_on_blocks(const Communicator& ranks) {
-    std::vector<SetBlock> blocks(before_.size() - 1, SetBlock{{0}});
-    std::vector<Count> sizes;
-    sizes.reserve(blocks.size());
-    for (std::size_t block = 0; block < blocks.size(); ++block) {
-      sizes.push_back(
-          {before_[block + 1].light - before_[block].light, before_[block + 1].heavy - before_[block].heavy});
-    }
-    const Buffer<Count> all_sizes = ranks.concatenate<Count>(sizes);
+    std::vector<std::uint64_t> sizes(blocks_.size());
+    std::ranges::transform(blocks_, sizes.begin(), [](const SetBlock& block) { return block.kinds.size(); });
+    const Buffer<std::uint64_t> all_sizes = ranks.concatenate<std::uint64_t>(sizes);
     for (std::size_t at = 0; at < all_sizes.size(); ++at) {
-      SetBlock& block = blocks[at % blocks.size()];
-      block.heavy.push_back(all_sizes[at].heavy);
-      block.starts.push_back(block.starts.back() + all_sizes[at].heavy + all_sizes[at].light);
+      std::vector<std::uint64_t>& starts = blocks_[at % blocks_.size()].starts;
+      starts.push_back(starts.back() + all_sizes[at]);
     }
-    for (std::size_t block = 0; block < blocks.size(); ++block) {
-      const auto first = static_cast<std::uint32_t>(blocks[block].starts[ranks.rank()]);
-      shifts_[block] = {first + sizes[block].heavy - before_[block].light, first - before_[block].heavy};
-    }
-    return blocks;
+    for (std::size_t block = 0, before = 0; block < blocks_.size(); before += sizes[block++])
+      shifts_[block] = static_cast<std::uint32_t>(blocks_[block].starts[ranks.rank()] - before);
+    return std::move(blocks_);
   }
 
   /// Turns sets into words, and levels into places.
   void apply(std::span<std::uint32_t> members, std::uint8_t* __restrict places) const {
-    const std::uint64_t step = partition_.ranks * scale_;
-    const std::uint64_t start = partition_.rank * scale_;
-    const bool has_heavy = open_.heavy_count > 0;
     for (std::uint32_t& member : members) {
       const SetId set{member};
-      const std::size_t block = (start + member * step) >> kScaleBits;
+      const std::size_t block = block_of(set);
       *places++ += static_cast<std::uint8_t>(block * kLevels);
-      if (has_heavy && open_.heavy.contains(set)) {
-        member = word_of(heavy_, set, shifts_[block].heavy) + kHeavy;
-      } else {
-        member = word_of(light_, set, shifts_[block].light);
-      }
+      const SetKind kind = kinds_[set];
+      const std::uint32_t held =
+          (held_.place_of(set) + shifts_[block]) * kFlags + kHeld + (kind == kHeavyKind ? kHeavy : 0U);
+      const std::uint32_t alone = alone_words_[kind];
+      member = alone ^ ((alone ^ held) & -static_cast<std::uint32_t>(held_.contains(set)));
     }
   }
 
  private:
-  static std::uint32_t word_of(const RankedIds<SetId>& held, SetId set, std::uint32_t shift) {
-    return (held.place_of(set) + shift) * kKinds + static_cast<std::uint32_t>(held.contains(set)) * kHeld;
-  }
+  std::size_t block_of(SetId set) const { return partition_.number_of(index_of(set)) * scale_ >> kScaleBits; }
 
-  const OpenSets& open_;
+  const SetKinds& kinds_;
   Partition partition_;
   // Blocks for each set, in fixed point. A set's block follows its number in the whole pool, so that it is
   // the same on any ranks.
   std::uint64_t scale_;
-  RankedIds<SetId> heavy_;
-  RankedIds<SetId> light_;
-  std::vector<Count> before_;  // each block
-  std::array<Count, SetBlock::kMost> shifts_{};
+  RankedIds<SetId> held_;
+  std::vector<SetBlock> blocks_;
+  std::vector<std::uint32_t> alone_words_;  // by kind
+  std::array<std::uint32_t, SetBlock::kMost> shifts_{};
 };
 
-MemberCoins::MemberCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
-                         std::span<const double> ceilings, double strength)
-    : pool_(pool),
-      ranks_(pool.sets().ranks),
+MemberCoins::MemberCoins(const Verifier& scored, const OpenSets& open, std::span<const UserId> users,
+                         std::span<const Bands> bands)
+    : scored_(scored),
+      ranks_(scored.pool().sets().ranks),
       open_(open),
-      rows_(pool.sets(), open, users),
+      rows_(scored.pool().sets(), open, users),
       places_(users.size() / OpenRows::kUsersPerTask + 1),
       counts_(users.size()),
       boxes_(ranks_, 1) {
-  const std::uint64_t key = pool.source().key(Stream::thinning, pool.partition().key);
+  const RRSetPool& pool = scored.pool();
+  const double strength = scored.scoring().strength;
   ranks_.agree([&] {
     parallel_ranges(ranks_.threads(), users.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
       if (pool.source().control.will_drop()) return;
       rows_.fill(task, [&](std::size_t user, std::span<std::uint32_t> sets) {
-        return sets.empty() ? 0
-                            : keep_below_ceiling({key, users[user], ceilings[user], strength}, user, sets);
+        return sets.empty() ? 0 : keep_below_ceiling({pool, users[user], bands[user], strength}, user, sets);
       });
     });
   });
@@ -113,7 +100,7 @@ std::size_t MemberCoins::keep_below_ceiling(const Coins& coins, std::size_t user
   const std::size_t first = places.size();
   places.resize(first + sets.size());
   std::uint8_t* levels = places.data() + first;
-  coins.write_levels(pool_.partition(), sets, levels);
+  coins.write_levels(sets, levels);
   std::uint32_t kept = 0;
   for (std::size_t i = 0; i < sets.size(); ++i) {
     const std::uint8_t level = levels[i];
@@ -132,7 +119,7 @@ std::vector<SetBlock> MemberCoins::deliver(std::vector<std::uint32_t> kept, std:
   kept_ = std::move(kept);
   std::optional<Numbering> numbering;
   ranks_.agree([&] {
-    numbering.emplace(pool_, open_, rows_.shared_sets(kept_), block_count);
+    numbering.emplace(scored_, rows_.shared_sets(kept_), block_count);
     pieces_.resize(dealt_to(ranks_.rank(), ranks_.size(), kept_.size()) * ranks_.size());
   });
   std::vector<SetBlock> blocks = numbering.value().agree_on_blocks(ranks_);

@@ -10,8 +10,10 @@ namespace amphib {
 /// The members of some users in open sets, but for those whose coin is above the user's ceiling.
 class MemberCoins {
  public:
-  /// A member's word is its set's number in the block, above these bits.
-  enum Kind : std::uint32_t { kHeavy = 1, kHeld = 2, kKinds = 4 };
+  /// Above these bits, a member's word has its set's number in the block. If the set is not held it has
+  /// neither bit, and what it gains: kGainUnits for a set of kMissedKind.
+  enum Flag : std::uint32_t { kHeavy = 1, kHeld = 2, kFlags = 4 };
+  static constexpr double kGainUnits = 1 << 20;
   struct Count {
     std::uint32_t light = 0;
     std::uint32_t heavy = 0;
@@ -23,8 +25,8 @@ class MemberCoins {
   };
 
   /// Collective.
-  MemberCoins(const RRSetPool& pool, const OpenSets& open, std::span<const UserId> users,
-              std::span<const double> ceilings, double strength);
+  MemberCoins(const Verifier& scored, const OpenSets& open, std::span<const UserId> users,
+              std::span<const Bands> bands);
 
   /// On all ranks.
   Count count_of(std::size_t user) const { return counts_[user]; }
@@ -47,7 +49,7 @@ class MemberCoins {
   void pack(std::size_t owner);
   void unpack(std::size_t sender);
 
-  const RRSetPool& pool_;
+  const Verifier& scored_;
   const Communicator& ranks_;
   const OpenSets& open_;
   OpenRows rows_;

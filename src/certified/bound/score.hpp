@@ -1,50 +1,70 @@
-// Step 2 of the proof: a plan's score T on a pool, and the bound on the optimum that follows from a bound on
-// it.
+// Step 2 of the proof: a plan's score T on a pool, and the bound that follows from a bound on it.
 //
-// A set with N active members scores g(N) = -ln(1 - κ + κ w (1 - τ)^N) / κ, where w is 1 for an ordinary set,
-// 0 for a cut one, and for a heavy one at most the number that it stands for. g is concave, and is a straight
-// line between whole numbers.
+// The bet is on how far the optimum is above a reference plan, which was fixed before the pool was drawn and
+// may be empty. A set whose reference term is r scores, with N active members,
+//
+//     g(N) = r - ln(1 - κ (1 - w (1 - τ)^N - r)) / κ,
+//
+// where w is 1 for an ordinary set, 0 for a cut one, and for a heavy one at most the number that it stands
+// for. g is concave, and is a straight line between whole numbers.
 #pragma once
 
+#include "certified/bound/coins.hpp"
 #include "coverage/tail_bounds.hpp"
-#include "sampling/rr_set_pool.hpp"
 
 namespace amphib {
 
-/// Between scores on a pool and spreads.
-struct ScoreScale {
-  Bet bet;
-  double terms;
-  double total_value;
+/// Sets of one kind have the same g.
+using SetKind = std::uint16_t;
+constexpr SetKind kHeavyKind = 0;
+/// An ordinary set that the reference misses. Each of its active members adds 1 to the kind.
+constexpr SetKind kMissedKind = 1;
 
-  /// The bound on the optimum, if no allowed plan scores more than `score`.
-  double optimum_bound(double score) const { return total_value * bet.upper_mean(score, terms); }
-  double score_for(double optimum) const { return bet.score_for(optimum / total_value, terms); }
+/// From scores on a pool to spreads.
+struct ScoreScale {
+  double at_zero = 0;
+  double per_score = 1;
+
+  /// How far the optimum can be above the reference, if no allowed plan scores more than `score`.
+  double excess(double score) const { return at_zero + per_score * score; }
+  double score_for(double excess) const { return (excess - at_zero) / per_score; }
 };
 
 struct Scoring {
-  double odds = 1;  ///< with `log_inverse_delta`, the bet
-  double log_inverse_delta = 0;
+  Bet bet{1, 0};
   double strength = 1;      ///< τ
   double heavy_weight = 0;  ///< w of a heavy set
+  double lone_gain = 1;     ///< the score of each unit that a plan covers of the lone sets; any will do
+  Seeds reference;          ///< ascending
 
-  Bet bet() const { return {odds, log_inverse_delta}; }
-  double of_set(double active, double weight) const;
-  /// Of a set that is cut, or certainly covered. None scores more.
-  double of_covered_set() const { return bet().score(1); }
-  /// For each unit that a plan covers of the lone sets.
-  double of_lone_sets() const { return of_set(1, 1) / strength; }
-  /// What a set's first active member adds.
-  double first_gain(double weight) const { return of_set(1, weight) - of_set(0, weight); }
+  std::size_t kind_count() const;
+  /// r. A reference that is not empty is taken to cover every large set.
+  double reference_term(SetKind kind) const;
+  double of_set(double active, SetKind kind) const;
+  /// With any number of active members, a set scores no more.
+  double of_covered_set(SetKind kind) const { return with_miss(0, kind); }
+  /// What a set's first active member adds. Of the ordinary kinds, kMissedKind's is the largest.
+  double first_gain(SetKind kind) const { return of_set(1, kind) - of_set(0, kind); }
+  /// That of the kind which good plans cover most.
+  double usual_gain() const { return first_gain(reference.empty() ? kMissedKind : kMissedKind + 1); }
 
-  ScoreScale scale(const RRSetPool& pool) const {
-    return {bet(), pool.terms(), pool.source().diffusion.roots.total()};
-  }
+  Bands bands_of(const Instance& instance, UserId user) const;
 
-  template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, odds, log_inverse_delta, strength, heavy_weight);
-  }
+ private:
+  double with_miss(double miss, SetKind kind) const;
+};
+
+/// The kinds of this rank's sets. A cut set has no members, and stands here as a missed one.
+struct SetKinds {
+  /// Collective.
+  SetKinds(const Instance& instance, const RRSetPool& pool, const Scoring& scoring);
+
+  SetKind operator[](SetId set) const { return of_sets[index_of(set)]; }
+
+  Buffer<SetKind> of_sets;
+  std::vector<std::uint64_t> counts;  ///< of each kind, on all ranks
+  double cut;                         ///< on all ranks
+  ScoreScale scale;
 };
 
 }  // namespace amphib

@@ -23,29 +23,32 @@ constexpr double kWorkPerUser = 4;
 
 // The step in fixed point, so that it is the same on every CPU.
 struct Rates {
-  std::int32_t base;
+  std::int32_t of_highest;  // over 4096, as the next
   std::int32_t if_ignored;
-  std::int32_t per_256;  // of the weight
+  std::int32_t of_itself;  // over 256
 
-  std::int32_t move(std::int32_t weight, std::int32_t load, std::int32_t wanted_load) const {
+  std::int32_t move(std::int32_t weight, std::int32_t highest, std::int32_t load,
+                    std::int32_t wanted_load) const {
     const std::int32_t lacking = wanted_load - load;
-    const std::int32_t rate =
-        std::max(load < kOneMember / 8 ? if_ignored : 0, base + (weight * per_256 >> 8));
+    const std::int32_t rate = std::max(load < kOneMember / 8 ? if_ignored * highest >> 12 : 0,
+                                       (of_highest * highest >> 12) + (weight * of_itself >> 8));
     return (std::min(std::max(lacking, -kLargestOverload), kOneMember) * rate + kOneMember / 2) >> 12;
   }
 };
 
-// Where one member covers a set, as at full strength, the tables are straight lines. Returns the weights'
-// sum.
+// Where one member covers a set, as at full strength, there are three kinds and their tables are straight
+// lines. Returns how far the weights are below their highest, in all.
 AMPHIB_FOR_EACH_CPU std::uint64_t descend_straight(std::span<std::uint16_t> weights,
-                                                   const std::int32_t* loads, Rates rates,
-                                                   std::int32_t highest) {
+                                                   const SetKind* __restrict kinds, const std::int32_t* loads,
+                                                   Rates rates, std::array<std::int32_t, 3> by_kind) {
   std::uint32_t sum = 0;
+  const auto [heavy, missed, covered] = by_kind;
   for (std::size_t set = 0; set < weights.size(); ++set) {
-    const std::int32_t weight =
-        std::min(highest, std::max(0, weights[set] + rates.move(weights[set], loads[set], kOneMember)));
+    const std::int32_t highest = kinds[set] == kHeavyKind ? heavy : kinds[set] == kMissedKind ? missed : covered;
+    const std::int32_t moved = weights[set] + rates.move(weights[set], highest, loads[set], kOneMember);
+    const std::int32_t weight = std::min(highest, std::max(0, moved));
     weights[set] = static_cast<std::uint16_t>(weight);
-    sum += weight;
+    sum += highest - weight;
   }
   return sum;
 }
@@ -84,13 +87,12 @@ std::array<std::uint64_t, kLevels> weigh(const std::uint32_t* cells, std::size_t
 
 }  // namespace
 
-ScoreTable::ScoreTable(const Scoring& scoring, double set_weight) {
-  const double units = kUnits / scoring.first_gain(1);
+ScoreTable::ScoreTable(const Scoring& scoring, SetKind kind) {
+  const double units = kUnits / scoring.usual_gain();
+  const double of_none = scoring.of_set(0, kind);
   std::vector<double> gains = {0};  // g(N) - g(0)
   while (slopes_.empty() || slopes_.back() > 0) {
-    gains.push_back(
-        (scoring.of_set(static_cast<double>(gains.size()), set_weight) - scoring.of_set(0, set_weight)) *
-        units);
+    gains.push_back((scoring.of_set(static_cast<double>(gains.size()), kind) - of_none) * units);
     const double slope = gains.back() - gains[gains.size() - 2];
     slopes_.push_back(slope < 0.5 ? 0 : static_cast<std::int32_t>(std::ceil(slope - 1e-6)));
   }
@@ -102,31 +104,36 @@ ScoreTable::ScoreTable(const Scoring& scoring, double set_weight) {
     const auto value = [&](std::size_t at) { return gains[at] - weight * static_cast<double>(at); };
     while (load > 0 && value(load - 1) >= value(load)) --load;
     const double largest =
-        weight == 0 ? (scoring.of_covered_set() - scoring.of_set(0, set_weight)) * units : value(load);
+        weight == 0 ? (scoring.of_covered_set(kind) - of_none) * units : value(load);
     conjugates_.push_back(static_cast<std::uint32_t>(std::ceil(largest * kFine)));
     best_loads_.push_back(static_cast<std::int32_t>(std::max<std::size_t>(1, load)) * kOneMember);
   }
 }
 
-std::uint64_t ScoreTable::descend(std::span<std::uint16_t> weights, const std::int32_t* loads,
-                                  WeightStep step) const {
+std::uint64_t ScoreTable::descend(std::span<const ScoreTable> tables, std::span<std::uint16_t> weights,
+                                  const SetKind* kinds, const std::int32_t* loads, WeightStep step) {
   // The limits keep the products within 32 bits.
-  const Rates rates{static_cast<std::int32_t>(std::min(step.of_highest, 1.0) * highest()),
-                    static_cast<std::int32_t>(std::min(step.if_ignored, 1.0) * highest()),
+  const Rates rates{static_cast<std::int32_t>(std::min(step.of_highest, 1.0) * 4096),
+                    static_cast<std::int32_t>(std::min(step.if_ignored, 1.0) * 4096),
                     static_cast<std::int32_t>(std::min(step.of_itself, 2.5) * 256)};
-  if (slopes_.size() <= 2 && conjugates_.front() <= static_cast<std::uint32_t>(kFine * highest() + 1)) {
-    return weights.size() * (kFine * std::uint64_t(highest()) + 1) -
-           kFine * descend_straight(weights, loads, rates, highest());
+  const auto is_straight = [](const ScoreTable& table) {
+    return table.slopes_.size() <= 2 && std::cmp_less_equal(table.conjugates_[0], kFine * table.highest() + 1);
+  };
+  if (std::array<std::int32_t, 3> highest{}; tables.size() <= 3 && std::ranges::all_of(tables, is_straight)) {
+    std::ranges::transform(tables, highest.begin(), &ScoreTable::highest);
+    return weights.size() + kFine * descend_straight(weights, kinds, loads, rates, highest);
   }
   std::uint64_t sum = 0;
-  const auto last = static_cast<std::uint32_t>(slopes_.size() - 1);
   for (std::size_t set = 0; set < weights.size(); ++set) {
+    const ScoreTable& table = tables[kinds[set]];
     const std::int32_t weight = weights[set];
-    const std::int32_t target = slopes_[std::min(static_cast<std::uint32_t>(loads[set]) / kOneMember, last)];
-    const std::int32_t moved = weight + rates.move(weight, loads[set], best_loads_[weight]);
+    const std::int32_t target =
+        table.slopes_[std::min<std::size_t>(loads[set] / kOneMember, table.slopes_.size() - 1)];
+    const std::int32_t moved =
+        weight + rates.move(weight, table.highest(), loads[set], table.best_loads_[weight]);
     weights[set] =
         static_cast<std::uint16_t>(std::clamp(moved, std::min(weight, target), std::max(weight, target)));
-    sum += conjugates_[weights[set]];
+    sum += table.conjugates_[weights[set]];
   }
   return sum;
 }
@@ -134,22 +141,24 @@ std::uint64_t ScoreTable::descend(std::span<std::uint16_t> weights, const std::i
 SetWeights::SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& scoring,
                        std::span<const Member> plan)
     : sets_(std::move(sets)),
-      tables_(std::make_shared<Tables>(Tables{{scoring, scoring.heavy_weight}, {scoring, 1}})),
-      unit_(scoring.first_gain(1) / ScoreTable::kUnits),
+      unit_(scoring.usual_gain() / ScoreTable::kUnits),
       freshness_(sets_->user_count()),
       totals_(sets_->user_count()) {
-  const Range own = sets_->own_shares();
   sets_->ranks.agree([&] {
+    std::vector<ScoreTable> tables;
+    for (SetKind kind = 0; kind < sets_->all.kinds; ++kind) tables.emplace_back(scoring, kind);
     for (const SetBlock& held : sets_->blocks) {
+      const std::size_t first = sets_->first_kept(blocks_.size());
       Block& block = blocks_.emplace_back();
-      block.weights.assign(held.starts.back(), ScoreTable::kUnits / 2);
-      for (std::size_t owner = own.begin; owner < own.end; ++owner)
-        std::fill_n(block.weights.data() + held.starts[owner], held.heavy[owner],
-                    tables_->heavy.highest() / 2);
-      block.loads.assign(held.starts[own.end] - held.starts[own.begin], 0);
+      block.weights.assign(held.starts.back(), 0);
+      std::ranges::transform(held.kinds, block.weights.data() + first, [&](SetKind kind) {
+        return static_cast<std::uint16_t>(tables[kind].highest() / 2);
+      });
+      block.loads.assign(held.kinds.size(), 0);
       block.sums.resize(sets_->user_count());
       block.in_loads.resize(sets_->user_count());
     }
+    tables_ = std::make_shared<const std::vector<ScoreTable>>(std::move(tables));
   });
   for (std::size_t block = 0; block < blocks_.size(); ++block) descend(plan, {.of_highest = kFirstStep});
 }
@@ -199,21 +208,13 @@ void SetWeights::descend(std::span<const Member> plan, WeightStep step) {
   update_loads(number, plan);
 
   const SetBlock& held = sets_->blocks[number];
-  const Range own = sets_->own_shares();
   Block& block = blocks_[number];
+  const auto kept = std::span(block.weights).subspan(sets_->first_kept(number), held.kinds.size());
   std::atomic<std::uint64_t> sum = 0;
-  const auto descend_kind = [&](const ScoreTable& table, Range sets) {
-    parallel_ranges(threads(), sets.size(), kSetsPerTask, [&](Range part, int /*thread*/) {
-      const std::size_t first = sets.begin + part.begin;
-      sum += table.descend(std::span(block.weights).subspan(first, part.size()),
-                           &block.loads[first - held.starts[own.begin]], step);
-    });
-  };
-  for (std::size_t owner = own.begin; owner < own.end; ++owner) {
-    const std::size_t first_light = held.starts[owner] + held.heavy[owner];
-    descend_kind(tables_->heavy, {held.starts[owner], first_light});
-    descend_kind(tables_->light, {first_light, held.starts[owner + 1]});
-  }
+  parallel_ranges(threads(), kept.size(), kSetsPerTask, [&](Range part, int /*thread*/) {
+    sum += ScoreTable::descend(*tables_, kept.subspan(part.begin, part.size()), &held.kinds[part.begin],
+                               &block.loads[part.begin], step);
+  });
   block.conjugates = sum;
   sets_->ranks.share_parts(std::span(block.weights), held.starts);
   work_ +=

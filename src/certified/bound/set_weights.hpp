@@ -23,7 +23,7 @@ struct WeightStep {
 /// One kind of set's g, tabulated by weight.
 class ScoreTable {
  public:
-  /// The weight that an ordinary set's first member adds.
+  /// The weight of Scoring::usual_gain.
   static constexpr std::int32_t kUnits = 1 << 10;
   /// How many times that a heavy set's may add.
   static constexpr double kHeaviest = 63;
@@ -31,12 +31,13 @@ class ScoreTable {
   static constexpr std::int32_t kOneMember = 1 << 12;
   static constexpr std::int32_t kFine = 16;
 
-  ScoreTable(const Scoring& scoring, double set_weight);
+  ScoreTable(const Scoring& scoring, SetKind kind);
 
   std::int32_t highest() const { return slopes_.front(); }
-  /// Moves each weight towards g's slope at its load. Returns
-  /// the sum of g*(λ) - g(0), in units of weight over kFine.
-  std::uint64_t descend(std::span<std::uint16_t> weights, const std::int32_t* loads, WeightStep step) const;
+  /// Moves each weight towards its g's slope at its load. `tables` are by kind. Returns the sum of
+  /// g*(λ) - g(0), in units of weight over kFine.
+  static std::uint64_t descend(std::span<const ScoreTable> tables, std::span<std::uint16_t> weights,
+                               const SetKind* kinds, const std::int32_t* loads, WeightStep step);
 
  private:
   std::vector<std::int32_t> slopes_;       // from each whole load to the next; the last is 0
@@ -96,10 +97,6 @@ class SetWeights {
 
  private:
   using Sums = std::array<std::uint64_t, kLevels>;  // of a user's weights, up to and with each level
-  struct Tables {
-    ScoreTable heavy;
-    ScoreTable light;
-  };
   struct Freshness {
     std::uint32_t stale_blocks = 0;  // a bit for each
     std::uint32_t levels = 0;        // that were summed
@@ -122,7 +119,7 @@ class SetWeights {
   void refresh(const Member& member);
 
   std::shared_ptr<const ThinnedSets> sets_;
-  std::shared_ptr<const Tables> tables_;
+  std::shared_ptr<const std::vector<ScoreTable>> tables_;
   double unit_;
   bool is_whole_ = false;
   std::size_t next_block_ = 0;

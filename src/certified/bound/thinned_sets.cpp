@@ -43,34 +43,33 @@ void take_users(ThinnedSets& thinned, const Instance& instance, std::vector<User
 
 class Thinner {
  public:
-  Thinner(const Instance& instance, const RRSetPool& pool, const Selection& plan, const Scoring& scoring,
-          Reduction reduction)
-      : instance_(instance),
-        pool_(pool),
-        scoring_(scoring),
-        ranks_(pool.sets().ranks),
-        light_gain_(scoring.first_gain(1)),
-        heavy_gain_(scoring.first_gain(scoring.heavy_weight)),
-        lone_gain_(scoring.of_lone_sets()),
+  Thinner(const Verifier& scored, const Selection& plan, Reduction reduction)
+      : scored_(scored),
+        instance_(scored.instance()),
+        pool_(scored.pool()),
+        scoring_(scored.scoring()),
+        ranks_(pool_.sets().ranks),
+        light_gain_(scoring_.first_gain(kMissedKind)),
+        heavy_gain_(scoring_.first_gain(kHeavyKind)),
         // Weak seeds leave a set uncovered more often than strong ones of the same total.
-        open_(pool.sets(), pool.sets().index.set_count(),
+        open_(pool_.sets(), pool_.sets().index.set_count(),
               reduction == Reduction::light ? Seeds() : plan.seeds,
-              kDecidingSeeds + 2 * (1 - scoring.strength)) {
+              kDecidingSeeds + 2 * (1 - scoring_.strength)) {
     thinned_.ranks = ranks_;
     add_up_closed_sets();
-    const double light_floor = instance.user_count() > kFewUsers ? kLightFloor : 0;
+    const double light_floor = instance_.user_count() > kFewUsers ? kLightFloor : 0;
     admit(plan, reduction == Reduction::light ? light_floor : kBoundFloor);
   }
 
   ThinnedSets run() {
     pool_.source().control.drop_if_stopped();
-    find_ceilings();
+    find_bands();
     const std::vector<UserId> admitted = users_;
-    MemberCoins coins(pool_, open_, admitted, ceilings_, scoring_.strength);
+    MemberCoins coins(scored_, open_, admitted, bands_);
     std::vector<std::uint32_t> kept = drop_users_below_floor(coins);
     thinned_.blocks = coins.deliver(std::move(kept), block_count_);
     ranks_.agree([&] {
-      thinned_.ceilings = own_items(ranks_, ceilings_);
+      thinned_.bands = own_items(ranks_, bands_);
       take_users(thinned_, instance_, own_items(ranks_, users_));
       measure_cells(coins);
       fill_cells(coins);
@@ -86,9 +85,8 @@ class Thinner {
   double gain_of(std::uint32_t light, std::uint32_t heavy) const {
     return light * light_gain_ + heavy * heavy_gain_;
   }
-  double lone_gain(std::size_t user) const {
-    return pool_.sets().lone(users_[user]) * lone_gain_ * ceilings_[user];
-  }
+  // For each unit of activation.
+  double lone_gain(std::size_t user) const { return pool_.sets().lone(users_[user]) * scoring_.lone_gain; }
 
   // A heavy set weighs as many ordinary ones as its first member gains.
   std::uint32_t heavy_weight() const {
@@ -101,17 +99,19 @@ class Thinner {
     ensure(sets.heavy.empty() || heavy_weight() <= sets.counted_heavy_weight(),
            "the pool's counts are at least the bound's");
     if (heavy_weight() == 0) open_.close_heavy();
-    std::array<std::uint64_t, 2> counts = {
-        sets.index.set_count() - sets.heavy.size() - (open_.all.size() - open_.heavy_count),
-        open_.heavy_count};
-    ranks_.sum(counts);
-    const auto decided_light = static_cast<double>(counts[0]);
-    const auto open_heavy = static_cast<double>(counts[1]);
-    thinned_.all.decided =
-        scoring_.of_covered_set() *
-        (decided_light + (heavy_weight() > 0 ? sets.large - sets.heavy_weight * open_heavy : 0));
-    thinned_.all.constant = (decided_light + sets.large - open_heavy) * scoring_.of_covered_set() +
-                            open_heavy * scoring_.of_set(0, scoring_.heavy_weight);
+    const SetKinds& kinds = scored_.kinds();
+    std::vector<std::uint64_t> open(kinds.counts.size());
+    SetRow(open_.all.words(), sets.index.set_count()).for_each([&](SetId set) { ++open[kinds[set]]; });
+    ranks_.sum(open);
+    ThinnedTotals& all = thinned_.all;
+    all.constant = kinds.cut * scoring_.of_covered_set(kHeavyKind);
+    for (SetKind kind = 0; kind < open.size(); ++kind) {
+      const double closed =
+          static_cast<double>(kinds.counts[kind] - open[kind]) * scoring_.of_covered_set(kind);
+      all.constant += closed + static_cast<double>(open[kind]) * scoring_.of_set(0, kind);
+      all.decided += kind != kHeavyKind ? closed : heavy_weight() > 0 ? closed * sets.heavy_weight : 0;
+      if (open[kind] > 0) all.kinds = kind + 1;
+    }
   }
 
   void admit(const Selection& plan, double share_of_price) {
@@ -121,7 +121,9 @@ class Thinner {
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
         plan.covered / std::max(instance_.users.money(instance_.users.budget()), 1e-100);
-    const double price = std::min(plan.price, mean_yield) / scoring_.strength;
+    // In sets that each gain as much as any can.
+    const double price = std::min(plan.price, mean_yield) / scoring_.strength *
+                         std::midpoint(1.0, scoring_.usual_gain() / light_gain_);
     // A floor above μ would hold every branch's bound up. Where money decides, the users with most sets do
     // not stand for the rest at all.
     const bool is_priced = instance_.users.has_costs() || instance_.shares_budget();
@@ -138,13 +140,13 @@ class Thinner {
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);
   }
 
-  void find_ceilings() {
+  void find_bands() {
     const std::vector<UserId> own = own_items(ranks_, users_);
-    std::vector<double> ceilings(own.size());
+    std::vector<Bands> bands(own.size());
     parallel_ranges(ranks_.threads(), own.size(), 256, [&](Range part, int /*thread*/) {
-      for (std::size_t i = part.begin; i < part.end; ++i) ceilings[i] = instance_.ceiling(own[i]);
+      for (std::size_t i = part.begin; i < part.end; ++i) bands[i] = scoring_.bands_of(instance_, own[i]);
     });
-    ceilings_ = join_items(ranks_, ceilings);
+    bands_ = join_items(ranks_, bands);
   }
 
   // With the coins drawn, more users are known to be below the floor. Returns the places that the rest had.
@@ -155,11 +157,11 @@ class Thinner {
     for (std::uint32_t user = 0; user < users_.size(); ++user) {
       const UserId id = users_[user];
       const auto [light, heavy] = coins.count_of(user);
-      const double gain = gain_of(light, heavy) + lone_gain(user);
+      const double gain = gain_of(light, heavy) + lone_gain(user) * bands_[user].ceiling();
       if (!instance_.users.is_settled(id) && gain <= thinned_.reduced.floor * instance_.users.money_for(id))
         continue;
       users_[kept.size()] = id;
-      ceilings_[kept.size()] = ceilings_[user];
+      bands_[kept.size()] = bands_[user];
       kept.push_back(user);
       thinned_.all.potential += gain;
       set_work += light + heavy;
@@ -168,7 +170,7 @@ class Thinner {
           static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
     users_.resize(kept.size());
-    ceilings_.resize(kept.size());
+    bands_.resize(kept.size());
     block_count_ = static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
     return kept;
   }
@@ -192,36 +194,38 @@ class Thinner {
   }
 
   void measure_cells_of(std::size_t user, const MemberCoins& coins) {
-    using ByKind = std::array<std::uint32_t, MemberCoins::kKinds>;
-    const std::size_t places = thinned_.blocks.size() * kLevels;
-    std::array<ByKind, kMostPlaces> counts;  // NOLINT(*-member-init): the part in use is cleared
-    std::fill_n(counts.begin(), places, ByKind());
+    struct Sums {
+      std::uint64_t alone;
+      std::uint32_t held;
+      std::uint32_t heavy;  // of those
+    };
+    std::array<Sums, kMostPlaces> by_place;  // NOLINT(*-member-init): the part in use is cleared
+    std::fill_n(by_place.begin(), thinned_.blocks.size() * kLevels, Sums());
     for (const MemberCoins::Piece& piece : coins.pieces_of(user)) {
-      for (std::size_t i = 0; i < piece.words.size(); ++i)
-        ++counts[piece.places[i]][piece.words[i] % MemberCoins::kKinds];
+      for (std::size_t i = 0; i < piece.words.size(); ++i) {
+        const std::uint32_t word = piece.words[i];
+        const std::uint32_t is_held = word / MemberCoins::kHeld % 2;
+        Sums& sums = by_place[piece.places[i]];
+        sums.alone += word / MemberCoins::kFlags & (is_held - 1);
+        sums.held += is_held;
+        sums.heavy += word & MemberCoins::kHeavy;
+      }
     }
 
-    const double lone = lone_gain(place_among_all(ranks_, user));
-    double gain = 0;
-    double alone = 0;
-    std::uint32_t members = 0;
+    const std::size_t place = place_among_all(ranks_, user);
+    Sums all{};
     for (std::size_t level = 0; level < kLevels; ++level) {
       const std::size_t cell = user * kLevels + level;
-      ByKind sums{};
       for (std::size_t block = 0; block < thinned_.blocks.size(); ++block) {
-        const ByKind& some = counts[block * kLevels + level];
-        std::ranges::transform(some, sums, sums.begin(), std::plus<>());
-        thinned_.offsets[block * thinned_.alone.size() + cell + 1] =
-            some[MemberCoins::kHeld] + some[MemberCoins::kHeld + MemberCoins::kHeavy];
+        const Sums& some = by_place[block * kLevels + level];
+        all = {all.alone + some.alone, all.held + some.held, all.heavy + some.heavy};
+        thinned_.offsets[block * thinned_.alone.size() + cell + 1] = some.held;
       }
-      const auto [light, heavy, held_light, held_heavy] = sums;
-      gain += gain_of(light + held_light, heavy + held_heavy);
-      alone +=
-          static_cast<float>(gain_of(light, heavy) + lone * (kLevelEdges[level + 1] - kLevelEdges[level])) *
-          kRoundUp;
-      thinned_.potential[cell] = static_cast<float>(gain + lone * kLevelEdges[level + 1]) * kRoundUp;
-      thinned_.alone[cell] = alone;
-      thinned_.members[cell] = members += held_light + held_heavy;
+      thinned_.alone[cell] = static_cast<double>(all.alone) / MemberCoins::kGainUnits * light_gain_ +
+                             lone_gain(place) * bands_[place].edges[level + 1];
+      thinned_.potential[cell] =
+          static_cast<float>(thinned_.alone[cell] + gain_of(all.held - all.heavy, all.heavy)) * kRoundUp;
+      thinned_.members[cell] = all.held;
     }
   }
 
@@ -239,7 +243,7 @@ class Thinner {
           const std::uint32_t word = piece.words[i];
           const std::size_t is_held = word / MemberCoins::kHeld % 2;
           std::uint32_t*& at = next[(piece.places[i] + 1) * is_held];
-          *at = word / MemberCoins::kKinds;
+          *at = word / MemberCoins::kFlags;
           at += is_held;
         }
       }
@@ -247,39 +251,40 @@ class Thinner {
     thinned_.sets = std::move(sets);
   }
 
+  const Verifier& scored_;
   const Instance& instance_;
   const RRSetPool& pool_;
   const Scoring& scoring_;
   const Communicator& ranks_;
   double light_gain_;
   double heavy_gain_;
-  double lone_gain_;
+  
   OpenSets open_;
   // Of all ranks.
   std::vector<UserId> users_;
-  std::vector<double> ceilings_;
+  std::vector<Bands> bands_;
   std::size_t block_count_ = 1;
   ThinnedSets thinned_;
 };
 
 }  // namespace
 
-ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selection& plan,
-                 const Scoring& scoring, Reduction reduction) {
-  const RunControl::Phase phase(pool.source().control, "reduction");
-  return Thinner(instance, pool, plan, scoring, reduction).run();
+ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction) {
+  const RunControl::Phase phase(scored.pool().source().control, "reduction");
+  return Thinner(scored, plan, reduction).run();
 }
 
 ThinnedSets replicate(const ThinnedSets& part, const Instance& instance) {
   const Communicator& ranks = part.ranks;
   ThinnedSets whole{.ranks = Communicator(),
                     .reduced = {.floor = part.reduced.floor},
-                    .ceilings = join_items(ranks, part.ceilings),
+                    .bands = join_items(ranks, part.bands),
                     .blocks = part.blocks,
                     .alone = join_items(ranks, part.alone, kLevels),
                     .potential = join_items(ranks, part.potential, kLevels),
                     .members = join_items(ranks, part.members, kLevels),
                     .all = part.all};
+  for (SetBlock& block : whole.blocks) block.kinds = ranks.concatenate<SetKind>(block.kinds);
   std::vector<UserId> users = join_items(ranks, part.reduced.users);
   ranks.agree([&] {
     take_users(whole, instance, std::move(users));

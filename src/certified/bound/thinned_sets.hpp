@@ -8,8 +8,7 @@
 // others. Each set is *kept* by the rank that drew it, which moves its weight.
 #pragma once
 
-#include "certified/bound/coins.hpp"
-#include "certified/bound/score.hpp"
+#include "certified/bound/verifier.hpp"
 #include "certified/reduced_instance.hpp"
 
 namespace amphib {
@@ -23,7 +22,7 @@ struct SetBlock {
   static constexpr std::size_t kMost = 32;
 
   std::vector<std::uint64_t> starts;  ///< of each owner's sets; the last is their count
-  std::vector<std::uint32_t> heavy;   ///< how many of each owner's first sets are heavy
+  Buffer<SetKind> kinds;  ///< of the sets that this rank keeps
 };
 
 /// The same on all ranks.
@@ -34,12 +33,13 @@ struct ThinnedTotals {
   double sets = 0;
   double members = 0;
   double potential = 0;
+  std::size_t kinds = 0;  ///< no open set has a higher one
 };
 
 struct ThinnedSets {
   Communicator ranks;
   ReducedInstance reduced;       ///< on this rank's users; its floor is in units of score
-  std::vector<double> ceilings;  ///< t_v, for each of its users
+  std::vector<Bands> bands;  ///< for each of its users
 
   /// Its links by user, the strongest first.
   LinkTable<UserId, ProviderId> links;
@@ -58,8 +58,8 @@ struct ThinnedSets {
   ThinnedTotals all;
 
   std::size_t user_count() const { return reduced.users.size(); }
-  /// The owners whose part this rank plays: all of them, if it is alone.
-  Range own_shares() const { return share_of(blocks.front().heavy.size(), ranks.rank(), ranks.size()); }
+  /// The number of the first set that this rank keeps of a block. A rank that is alone keeps all.
+  std::size_t first_kept(std::size_t block) const { return blocks[block].starts[ranks.rank()]; }
   /// The offsets of a user's levels in a block, and of their end.
   const std::uint32_t* cells_of(std::size_t block, std::size_t user) const {
     return &offsets[(block * user_count() + user) * kLevels];
@@ -67,8 +67,7 @@ struct ThinnedSets {
 };
 
 /// Around a plan whose users were chosen on the pool as it is. Collective.
-ThinnedSets thin(const Instance& instance, const RRSetPool& pool, const Selection& plan,
-                 const Scoring& scoring, Reduction reduction);
+ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction);
 
 /// All ranks' users, with their cells held once per host, for each rank to use alone. Collective.
 ThinnedSets replicate(const ThinnedSets& part, const Instance& instance);

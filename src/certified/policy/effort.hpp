@@ -7,7 +7,7 @@ namespace amphib {
 
 /// A way on from a tree.
 struct EffortChoice {
-  double sets = 1;            ///< times as many, in a new round
+  double sets = 1;            ///< times as many for the proof, with a new tree
   double trials = 1;          ///< times as many, for the estimate of the same plan
   double lacking = HUGE_VAL;  ///< of the goal, when the work is done
   double work = HUGE_VAL;
@@ -22,20 +22,27 @@ struct Effort {
   const Tuning& tuning;
 
   struct Aim {
+    double chosen_on;
     double sets;
     double gap;
   };
 
   /// That the certificate's own plan must be proved.
   double ratio() const;
-  SampleForecast forecast(PoolKind kind) const { return {now, kind, tuning}; }
-  double most_sets(PoolKind kind) const;
-  /// The kind of pool to have when this one is to grow `times`.
-  PoolKind kind_for(double times) const;
+  SampleForecast forecast() const { return {now, goal, tuning}; }
+  double most_sets(const Shortcuts& shortcuts) const;
+  /// What the round's ratio is measured against, if no plan scores more than `score`.
+  double ceiling_at(double score) const {
+    return now.interval.spread.lower + now.root.scale.excess(score) + now.regret_offset;
+  }
+  /// How far the ratio would be from 1 if the relaxation were exact.
+  double sample_gap() const { return std::max(0.0, 1 - now.interval.spread.lower / ceiling_at(now.plan_score)); }
+  /// That of the trials that Revalidate multiplies.
+  double work_of_trials() const;
 
-  /// The pool that is cheapest for a ratio, as far as the pilot shows, and its sample gap.
-  Aim aim_from_pilot(PoolKind kind, double wanted_ratio) const;
-  step::PlanPools plan_pools() const;
+  /// The proof that is cheapest for a ratio, as far as the pilot shows, and its sample gap.
+  Aim aim_from_pilot(double wanted_ratio) const;
+  
   /// The choice that gets furthest within `work`, and of those that reach the goal the cheapest. Work beyond
   /// `usual_work` must pay for itself.
   EffortChoice best_choice(Choices choices, double work, double usual_work = HUGE_VAL) const;

@@ -15,40 +15,73 @@ double branches(double from, double to, double step) {
 
 }  // namespace
 
-SampleForecast::SampleForecast(const Summary& now, PoolKind kind, const Tuning& tuning)
-    : work_of_set(tuning.work_per_draw * work_per_set(now.pilot.sizes, now.pilot.plan_of(kind).shortcuts)),
-      work_of_trial(std::min(tuning.work_per_draw / 2 * (now.pilot.work_per_trial + 3), work_of_set)),
-      now_(now),
-      kind_(kind) {}
-
-Moments SampleForecast::pool_terms(double sets) const {
-  return now_.pilot.terms(sets * (now_.pool.terms / now_.pool.sets), now_.pilot.rate * sets,
-                          now_.problem.strength);
-}
-
-// Fresh sets are cheaper than the pool's, which are also indexed and searched. Both errors fall with the
-// square root of the sets, so the best split goes with the 2/3 power of the costs.
-double SampleForecast::trials_per_set(bool on_pool) const {
-  return std::clamp(std::pow((on_pool ? 0.6 : 1) * work_of_set / work_of_trial, 2.0 / 3), 0.85, 4.0);
+double SampleForecast::work_of_set(const Shortcuts& shortcuts) const {
+  return tuning_.work_per_draw * work_per_set(now_.pilot.sizes, shortcuts);
 }
 
 double SampleForecast::fit(double sets) const {
   return now_.pilot.fit * std::pow(sets / now_.pilot.pool_size, -0.75);
 }
 
+double SampleForecast::sets_to_choose_on(double allowed) const {
+  const double hits_per_set = now_.pilot.rate / now_.problem.strength;
+  return sets_for(1, now_.pilot.pool_size, [&](double sets) {
+    const double worth_more = goal_.ratio_suffices() ? 0 : 1 / (tuning_.fit_per_hit * sets * hits_per_set);
+    return fit(sets) * std::max(1 / (tuning_.most_fit * allowed), worth_more);
+  });
+}
+
+double SampleForecast::sets_to_estimate_on() const {
+  const Moments& trials = now_.pilot.trials;
+  const double variance = trials.squares / trials.terms - trials.mean() * trials.mean();
+  return variance / std::pow(tuning_.estimate_error * now_.pilot.rate, 2);
+}
+
+// Those whose noise the upper bound pays for.
+Moments SampleForecast::terms(double sets) const {
+  const double mean = goal_.is_absolute ? now_.pilot.trials.mean() : tuning_.differing * now_.pilot.fragility;
+  return now_.pilot.terms(sets, mean * sets, now_.problem.strength);
+}
+
+double SampleForecast::log_inverse_delta(ErrorBudget::Event event) const {
+  return ErrorBudget(now_.problem.delta).log_inverse_delta(event, now_.proofs + 1);
+}
+
 BetLadder SampleForecast::ladder(double sets) const {
-  return BetLadder::planned_for(pool_terms(sets),
-                                ErrorBudget(now_.problem.delta).log_inverse_delta(optimum_event(kind_)));
+  return BetLadder::planned_for(terms(sets), log_inverse_delta(ErrorBudget::Event::optimum_on_proof_pool));
 }
 
 double SampleForecast::gap(double sets, double chosen_on) const {
-  const Moments terms = pool_terms(sets);
-  const double above = ladder(sets).upper_mean(terms) / terms.mean();
-  const Moments fresh = now_.pilot.trials.scaled_to(trials_per_set(chosen_on < sets) * sets);
-  const double share = ErrorBudget(now_.problem.delta).log_inverse_delta(ErrorBudget::Event::fine_estimate);
-  const double below =
-      (fresh.mean() - BetLadder::planned_for(fresh, share).lower_mean(fresh)) / now_.pilot.rate;
-  return 1 - (1 - below) * (1 - fit(chosen_on)) / above;
+  double noise = ladder(sets).upper_mean(terms(sets)) - terms(sets).mean();
+  if (goal_.is_absolute) {
+    const Moments own = now_.pilot.trials.scaled_to(sets);
+    noise += own.mean() -
+             BetLadder::planned_for(own, log_inverse_delta(ErrorBudget::Event::fine_estimate)).lower_mean(own);
+  }
+  const double regret = noise / now_.pilot.rate + (fit(sets) + fit(chosen_on)) / 2;
+  return regret / (1 + regret);
+}
+
+ProofOrder SampleForecast::proof_of(double sets, double gap) const {
+  const PilotFindings& pilot = now_.pilot;
+  const double odds = ladder(sets).planned_odds();
+  const double error = tuning_.miss_error * gap;
+  const double trials = (log_inverse_delta(ErrorBudget::Event::fine_estimate) + 1) / pilot.rate / sets;
+  const auto work_on_misses = [&](double missed) {
+    return trials * (1.2 / error + 2 * missed / (error * error)) * work_of_trial() / tuning_.work_per_draw;
+  };
+  return {0,
+          PoolSizes::at_most(sets),
+          shortcuts_for_pool(pilot.sizes, pilot.missed, {sets, gap, odds, now_.seeds, 1.1, kSeedsSpared * pilot.seed_share, now_.pool.shortcuts, 0, work_on_misses}),
+          odds,
+          terms(sets).mean(),
+          !goal_.is_absolute};
+}
+
+// The odds are those of a bound on this pool, for want of a better measure of what its heavy sets can show.
+Shortcuts SampleForecast::shortcuts_to_choose_on(double sets, double allowed) const {
+  const double odds = std::sqrt(16 / (now_.pilot.rate * sets * now_.problem.strength));
+  return shortcuts_for_pool(now_.pilot.sizes, now_.pilot.missed, {sets, 0.7 * allowed, odds, now_.seeds, 1.1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
 }
 
 double sets_for(double wanted, double from, const std::function<double(double)>& gap) {

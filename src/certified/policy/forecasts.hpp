@@ -6,29 +6,36 @@
 
 namespace amphib {
 
-/// For a pool of some kind, as the pilot round shows it.
+/// As the pilot round shows it.
 class SampleForecast {
  public:
-  SampleForecast(const Summary& now, PoolKind kind, const Tuning& tuning);
+  SampleForecast(const Summary& now, const Goal& goal, const Tuning& tuning)
+      : now_(now), goal_(goal), tuning_(tuning) {}
 
-  /// For each set of the pool, and for each fresh set that validates a plan.
-  double work_of_set;
-  double work_of_trial;
-
-  /// How many sets to validate on, for each set of the pool. Fewer are drawn if the pool's own can serve.
-  double trials_per_set(bool on_pool) const;
-  /// How much a plan chosen on this many sets loses, and seems to gain, by fitting them.
+  double work_of_set(const Shortcuts& shortcuts) const;
+  /// Of a plan on a whole set.
+  double work_of_trial() const { return tuning_.work_per_draw / 2 * (now_.pilot.work_per_trial + 3); }
+  /// How much a plan chosen on this many sets loses, and seems to gain, by fitting them: about half each.
   double fit(double sets) const;
-  /// The best bets for the upper bound on this many sets.
-  BetLadder ladder(double sets) const;
-  /// On a pool of `sets`, with a plan chosen on the first `chosen_on` of them.
+  /// How many to choose a plan on, if the ratio may be `allowed` from 1.
+  double sets_to_choose_on(double allowed) const;
+  /// The fewest for a proof, whose sets also give the spread that is reported.
+  double sets_to_estimate_on() const;
+  /// Of a proof on `sets`, for a plan that was chosen on `chosen_on` others.
   double gap(double sets, double chosen_on) const;
+  /// A proof of that size, if its sample may cost `gap`. It has no number yet.
+  ProofOrder proof_of(double sets, double gap) const;
+  /// For a pool to choose on. They are those of the pool that is there, if growing that is cheapest.
+  Shortcuts shortcuts_to_choose_on(double sets, double allowed) const;
 
  private:
-  Moments pool_terms(double sets) const;
+  Moments terms(double sets) const;
+  double log_inverse_delta(ErrorBudget::Event event) const;
+  BetLadder ladder(double sets) const;
 
   const Summary& now_;
-  PoolKind kind_;
+  const Goal& goal_;
+  const Tuning& tuning_;
 };
 
 /// The least of `from`, a little more, and so on, at which `gap` is at most `wanted`.

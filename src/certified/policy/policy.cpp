@@ -5,11 +5,6 @@ namespace {
 
 using Action = Step::Action;
 
-// How far the ratio would be from 1 if the relaxation were exact.
-double sample_gap_of(const ScoreScale& scale, double plan_score, double lower) {
-  return std::max(0.0, 1 - lower / scale.optimum_bound(plan_score));
-}
-
 // The rules, for one call of next_step.
 class Rules : Effort {
  public:
@@ -24,11 +19,15 @@ class Rules : Effort {
  private:
   Action next_action() {
     if (now.stage == Stage::none)
-      return sample({.pool_size = PoolSizes::at_least(2 * now.problem.first_sets)});
+      return sample_pilot(now.problem.first_sets);
     if (now.stage == Stage::sampled) return step::Select();
     if (now.stage == Stage::validated) return bound();
     if (now.stage > Stage::validated) return after_bound();
-    return now.order.is_pilot() ? choose_pilot_plan() : choose_plan();
+    if (now.order.is_pilot) return choose_pilot_plan();
+    if (now.stage == Stage::selected) return search();
+    const Aim aim = aim_from_pilot(ratio());
+    const double sets = now.order.proof_sets > 0 ? now.order.proof_sets : within_aim(aim.sets, now.pilot.pool_size);
+    return prove(sets, forecast().gap(sets, now.pool.sets));
   }
 
   // The pilot grows until its plan covers enough sets to show how large the main pool must be.
@@ -41,75 +40,47 @@ class Rules : Effort {
     const double growth = std::min(16.0, tuning.pilot_hits / (now.covered / now.problem.strength + 1));
     const double sets = std::min({draws / now.pool.work_per_set, resources_.affordable_sets / 2,
                                   now.pool.most_sets, growth * now.pool.sets});
-    if (sets >= tuning.least_growth * now.pool.sets) return sample({.pool_size = PoolSizes::at_least(sets)});
+    if (sets >= tuning.least_growth * now.pool.sets) return sample_pilot(sets);
     return may_search ? Action(search()) : step::ValidatePilot();
   }
 
-  // A plan that the pool's new sets have validated was searched for already.
-  Action choose_plan() const {
-    const RoundOrder& order = now.order;
-    if (now.stage == Stage::selected && (!order.validates_on_pool || goal.pass == Pass::target))
-      return search();
-    if (order.drafts_for > 0)
-      return sample({.pool = order.pool,
-                     .pool_size = order.drafts_for,
-                     .validates_on_pool = order.drafts_for >= 2 * order.pool_size});
-    if (now.validated_covered > 0 && now.covered <= challenge().covered) return bound();
-    if (now.spread.lower < ratio() * now.optimum) return step::Validate{challenge().sets};
-    // The goal is met already, so trials that are far dearer than the pool's sets are not worth their work.
-    const double draws = tuning.large_growth * now.pool.sets * now.pool.work_per_set;
-    return step::Validate{std::min(challenge().sets, draws / now.pilot.work_per_trial)};
-  }
-
   Action after_bound() {
-    if (!now.pilot.main.exists()) return plan_pools();
+    
     if (goal.pass == Pass::first_answers) return step::Done();
     const std::optional<double> needed = goal.needed_spread;
-    const bool is_met = now.spread.lower >= ratio() * now.optimum ||
-                        (needed && (now.optimum < *needed || now.spread.lower >= *needed));
-    if (is_met && (goal.ratio_suffices() || !now.order.is_pilot())) return step::Done();
-    if (is_negligible(now.optimum, now.pool.terms, now.problem.mean_value)) return give_up(Limit::samples);
+    const bool is_met = now.ratio >= ratio() || (needed && (now.optimum < *needed || now.lower >= *needed));
+    if (is_met && (goal.ratio_suffices() || !now.order.is_pilot)) return step::Done();
+    const double terms = std::max(now.pool.sets, static_cast<double>(now.proof.sets)) * now.pool.terms / now.pool.sets;
+    if (is_negligible(now.optimum, terms, now.problem.mean_value)) return give_up(Limit::samples);
     if (resources_.seconds_left <= 0) return give_up(Limit::time);
-    if (now.order.is_pilot()) return leave_pilot();
-    return has_its_pool() && now.order.ratio == goal.ratio ? review_tree() : start_over();
+    if (now.order.is_pilot) return leave_pilot();
+    if (!has_its_pool() || now.order.ratio != goal.ratio) return start_over();
+    if (!rival_is_worth_proving()) return review_tree();
+    spent_ = 0;
+    return prove(static_cast<double>(now.proof.sets), sample_gap());
   }
 
-  // With few seeds a small pool is enough to choose them, so the rest of a large one can validate them.
   Action leave_pilot() {
-    const bool is_first = now.pool.kind == PoolKind::pilot;
-    const PoolKind kind = is_first ? PoolKind::main : now.pool.kind;
-    const SampleForecast ahead = forecast(kind);
-    const auto [wanted, gap] = aim_from_pilot(kind, ratio());
     const double pilot = now.pilot.pool_size;
-    const double drawn = is_first ? pilot : now.pool.sets;
-    double sets = within_aim(wanted, pilot);
-
-    double draft = 0;
-    if (!shortcuts_of(kind).cuts() && sets == wanted) {
-      draft = sets_for(tuning.most_fit * gap, std::max(drawn, sets / 6),
-                       [&](double size) { return ahead.fit(size); });
-      if (3 * draft > sets) draft = 0;
-      if (draft > 0)
-        sets = sets_for(gap, sets, [&](double size) { return ahead.gap(size, draft * size / sets); });
-    }
-
-    const double least = goal.ratio_suffices() ? 0 : tuning.least_pool_work / ahead.work_of_set;
-    sets = within_limits(kind, std::max({sets, drawn, least}));
-    if (limit_ == Limit::time && sets < pilot) return step::Done();
-    const std::uint64_t size = PoolSizes::at_most(std::max(sets, is_first ? 0 : drawn));
-    if (draft == 0 || sets < 2.5 * draft) return sample({.pool = kind, .pool_size = size});
-    return sample({.pool = kind, .pool_size = PoolSizes::at_least(draft), .drafts_for = size});
+    const step::Sample next = sample(within_aim(aim_from_pilot(ratio()).chosen_on, pilot), 0);
+    return limit_ == Limit::time && static_cast<double>(next.order.pool_size) < pilot ? Action(step::Done()) : next;
   }
 
-  // A new goal needs a tree that has closed nothing on account of the old one, and a new pool a new round.
+  // A new goal needs a tree that has closed nothing on account of the old one. And a plan is compared with
+  // its rivals on the pool as it is, which another cell may have grown.
   Action start_over() {
-    const double times =
-        choose(Choices::new_tree).sets * static_cast<double>(now.order.pool_size) / now.pool.sets;
+    const double times = choose(Choices::new_tree).sets;
     if (times >= tuning.least_growth) {
-      if (const std::optional<step::Sample> grown = grow(times)) return *grown;
+      if (const std::optional<Action> grown = grow(times)) return *grown;
     }
-    if (has_its_pool()) return bound();
-    return sample({.pool = now.pool.kind, .pool_size = static_cast<std::uint64_t>(now.pool.sets)});
+    if (has_its_pool()) return step::Prove{now.proof, goal.ratio, 0};
+    return sample(now.pool.sets, static_cast<double>(now.proof.sets));
+  }
+
+  // Its proof starts from nothing, so the older the tree, the more it must gain.
+  bool rival_is_worth_proving() const {
+    const double age = std::clamp(std::sqrt(now.tree.work / (round_work() + 10 * now.root.work)), 1.0, 3.0);
+    return now.rival_covered > (1 + tuning.least_gain * age * (1 - ratio())) * now.covered;
   }
 
   // The choices are weighed at the root, and again each time that the tree's work has grown by half.
@@ -133,7 +104,7 @@ class Rules : Effort {
     if (can_branch && has_slack && choice.lacking == 0 && tree.work < tuning.tree_before_growth * choice.work)
       return branch(1.5 * tree.work);
     if (choice.sets > 1) {
-      if (const std::optional<step::Sample> grown = grow(choice.sets)) return *grown;
+      if (const std::optional<Action> grown = grow(choice.sets)) return *grown;
       choice = choose(Choices::same_pool);
     }
     // More trials may lift nothing, where the lower end was lucky, so they take turns with the tree.
@@ -152,15 +123,14 @@ class Rules : Effort {
       if (choice.lacking > 0 && work < 1e18) limit_ = Limit::time;
       return choice;
     }
-    const double round_work = forecast(now.order.pool).work_of_set * static_cast<double>(now.order.pool_size);
     const double spent = spent_ + (choices == Choices::new_tree ? 0 : now.tree.work);
     const double scale = goal.share * (goal.pass == Pass::target ? tuning.target_effort : 1);
-    const double left = std::max(scale * tuning.patience, std::max(1.0, scale) * 8 * round_work) - spent;
+    const double left = std::max(scale * tuning.patience, std::max(1.0, scale) * 8 * round_work()) - spent;
     // Trees often speed up, so a forecast of twice what is left is worth trying.
     const EffortChoice choice = best_choice(choices, 2 * left);
     if (choice.lacking == 0) return choice;
-    return best_choice(choices, scale * tuning.fallback_work + round_work + 10 * now.root.work - spent,
-                       round_work + spent);
+    return best_choice(choices, scale * tuning.fallback_work + round_work() + 10 * now.root.work - spent,
+                       round_work() + spent);
   }
 
   bool is_worth_going_on(const EffortChoice& choice) const {
@@ -176,25 +146,39 @@ class Rules : Effort {
     const double least = 4 * tuning.least_gap;
     if (stuck > (choice.lacking > least ? 0 : std::max(sample_gap() / 2, least) * now.plan_score))
       return true;
-    const double lacking = ratio() - now.spread.lower / now.optimum;
+    const double lacking = ratio() - now.ratio;
     return !is_worth_going_on(choice) && lacking > sample_gap() &&
            now.root.decided > 3 * lacking * now.plan_score;
   }
 
-  // Nothing if work, memory or time allow too little more.
-  std::optional<step::Sample> grow(double times) {
-    const double drawn = now.pool.sets;
-    times = within_aim(times, 1);
-    const PoolKind kind = kind_for(std::min(times, affordable_sets(PoolKind::target) / drawn));
-    const double sets = within_limits(kind, times * drawn);
+  // A proof on `times` as many sets, of a plan that is chosen again if it has too few sets behind it. Nothing if
+  // work, memory or time allow too little more.
+  std::optional<Action> grow(double times) {
+    const SampleForecast ahead = forecast();
+    const auto drawn = static_cast<double>(now.proof.sets);
+    const double sets = within_limits(now.proof.shortcuts, within_aim(times * drawn, drawn), now.pool.sets);
     if (sets < tuning.least_growth * drawn) return std::nullopt;
-    const bool plan_is_good_enough =
-        forecast(kind).fit(drawn) <= tuning.most_fit * sample_gap() * std::sqrt(drawn / sets);
-    spent_ += now.tree.work + sets * forecast(kind).work_of_set;
-    return sample({.pool = kind,
-                   .pool_size = PoolSizes::at_most(sets),
-                   .validates_on_pool = !shortcuts_of(kind).cuts() && sets >= 3 * drawn &&
-                                        plan_is_good_enough && has_its_pool()});
+    const double gap = sample_gap() * std::sqrt(drawn / sets);
+    spent_ += now.tree.work + sets * ahead.work_of_set(now.proof.shortcuts);
+
+    const double wanted = within_aim(ahead.sets_to_choose_on(std::min(1 - ratio(), 2 * gap)), now.pool.sets);
+    const step::Sample again = sample(wanted, sets);
+    if (!has_its_pool() || static_cast<double>(again.order.pool_size) >= 2 * now.pool.sets) return again;
+    if (sets >= tuning.large_growth * drawn) return prove(sets, gap);
+    ProofOrder same = now.proof;
+    same.sets = PoolSizes::at_most(sets);
+    return step::Prove{same, goal.ratio, 0};
+  }
+
+  step::Prove prove(double sets, double gap) {
+    const SampleForecast ahead = forecast();
+    gap = std::min(gap, 1 - ratio());
+    const Shortcuts shortcuts = ahead.proof_of(sets, gap).shortcuts;
+    const double least = goal.ratio_suffices() ? 0 : tuning.least_pool_work / ahead.work_of_set(shortcuts);
+    ProofOrder proof = ahead.proof_of(within_limits(shortcuts, std::max(sets, least), now.pool.sets), gap);
+    proof.number = now.proofs + 1;
+    
+    return {proof, goal.ratio, tuning.miss_error * gap * now.lower};
   }
 
   // A pool that is far off is reached by way of a smaller one.
@@ -202,33 +186,39 @@ class Rules : Effort {
     return wanted > tuning.most_growth * from ? std::min(wanted / 8, tuning.most_growth * from) : wanted;
   }
 
-  double within_limits(PoolKind kind, double sets) {
+  // Beside `taken` sets of the pool that is there.
+  double within_limits(const Shortcuts& shortcuts, double sets, double taken) {
     const auto cap = [&](double most, Limit cause) {
       if (sets > most) limit_ = cause;
       sets = std::min(sets, most);
     };
-    sets = std::min(sets, most_sets(kind));
-    cap(affordable_sets(kind), Limit::memory);
+    const double dearer = forecast().work_of_set(shortcuts) / work_of_drawn_set();
+    sets = std::min(sets, most_sets(shortcuts));
+    cap(std::max(resources_.affordable_sets - taken, resources_.affordable_sets / 4) /
+            (shortcuts == now.pool.shortcuts ? 1 : std::max(1.0, dearer)),
+        Limit::memory);
     // A round takes at least three times as long as its sampling.
-    cap(resources_.seconds_left / (3 * dearer(kind) * resources_.seconds_per_set + 1e-300), Limit::time);
+    cap(resources_.seconds_left / (3 * dearer * resources_.seconds_per_set + 1e-300), Limit::time);
     return sets;
   }
 
-  double affordable_sets(PoolKind kind) const {
-    const bool is_same = now.pilot.plan_of(kind).shortcuts == now.pool.shortcuts;
-    return resources_.affordable_sets / (is_same ? 1 : std::max(1.0, dearer(kind)));
+  step::Sample sample_pilot(double sets) const {
+    return {{true, now.pool.shortcuts, PoolSizes::at_least(sets), 0, goal.ratio}};
   }
 
-  step::Sample sample(RoundOrder order) const {
-    order.ratio = goal.ratio;
-    const double per_set = order.validates_on_pool ? forecast(order.pool).trials_per_set(true) : 0;
-    return {order, per_set * static_cast<double>(order.pool_size)};
+  // Half of the memory and the time are left for the proof.
+  step::Sample sample(double sets, double proof_sets) {
+    const SampleForecast ahead = forecast();
+    const Shortcuts shortcuts = ahead.shortcuts_to_choose_on(sets, 1 - ratio());
+    if (!goal.ratio_suffices()) sets = std::max(sets, tuning.least_pool_work / ahead.work_of_set(shortcuts));
+    sets = within_limits(shortcuts, 2 * sets, 0) / 2;
+    return {{false, shortcuts, PoolSizes::at_most(sets), proof_sets, goal.ratio}};
   }
 
   // With few seeds a trial is cheap, and the forecast of a provider's gain is at its roughest.
   step::Search search() const {
-    const bool is_pilot = now.order.is_pilot();
-    const bool is_brief = !is_pilot && now.order.drafts_for == 0 && now.order.ratio <= kDefaultRatio;
+    const bool is_pilot = now.order.is_pilot;
+    const bool is_brief = !is_pilot && now.order.ratio <= kDefaultRatio;
     const double size = now.seeds + 20;
     return {static_cast<std::size_t>(std::max(1.0, tuning.search_width / size)), is_brief,
             is_pilot ? static_cast<std::size_t>(1 + tuning.search_starts / (now.providers * size + 1)) : 0,
@@ -238,14 +228,12 @@ class Rules : Effort {
   step::Bound bound() const { return {goal.ratio, enough(), now.root.reduction}; }
 
   step::Branch branch(double next_review) const {
-    return {std::max(now.cutoff, cutoff()), enough(), next_review, rigour(), challenge()};
+    return {std::max(now.cutoff, cutoff()), enough(), next_review, rigour()};
   }
 
-  // A plan that was too little better to be validated for its own sake may be worth trials that are due
-  // anyway.
   step::Revalidate revalidate(double times) {
-    spent_ += (times - 1) * now.trials * forecast(now.order.pool).work_of_trial;
-    return {times, challenge(tuning.least_gain * times / (times - 1), times)};
+    spent_ += (times - 1) * work_of_trials();
+    return {times};
   }
 
   step::Done give_up(Limit cause) {
@@ -253,29 +241,21 @@ class Rules : Effort {
     return {};
   }
 
-  step::Challenge challenge() const {
-    return challenge(now.order.validates_on_pool ? tuning.least_gain_over_pool : tuning.least_gain, 1);
-  }
-  // On fewer sets than the certificate's plan had, a better plan could not show it.
-  step::Challenge challenge(double gain, double times) const {
-    return {(1 + gain * (1 - ratio())) * now.validated_covered,
-            std::max(forecast(now.order.pool).trials_per_set(false) * now.pool.sets, times * now.trials)};
-  }
-
   bool has_its_pool() const {
-    return now.order.pool == now.pool.kind && static_cast<double>(now.order.pool_size) == now.pool.sets;
+    return now.order.shortcuts == now.pool.shortcuts && static_cast<double>(now.order.pool_size) == now.pool.sets;
   }
   bool uses_its_time() const { return goal.pass == Pass::target && resources_.has_time_limit; }
-  const Shortcuts& shortcuts_of(PoolKind kind) const {
-    return kind == now.pool.kind ? now.pool.shortcuts : now.pilot.plan_of(kind).shortcuts;
-  }
   double work_of_drawn_set() const { return tuning.work_per_draw * (now.pool.work_per_set + 2); }
-  double dearer(PoolKind kind) const { return forecast(kind).work_of_set / work_of_drawn_set(); }
+  double round_work() const {
+    return forecast().work_of_set(now.pool.shortcuts) * now.pool.sets +
+           forecast().work_of_set(now.proof.shortcuts) * static_cast<double>(now.proof.sets);
+  }
   double rigour() const { return std::clamp((1 - kDefaultRatio) / (1 - now.order.ratio), 1.0, 8.0); }
-  double enough() const { return std::max(now.spread.lower / ratio(), goal.needed_spread.value_or(0)); }
-  ScoreScale scale() const { return {now.root.scoring.bet(), now.pool.terms, now.problem.total_value}; }
-  double sample_gap() const { return sample_gap_of(scale(), now.plan_score, now.spread.lower); }
-  double cutoff() const { return cutoff_for(scale(), now.plan_score, now.spread.lower, enough()); }
+  double enough() const {
+    const double lower = now.interval.spread.lower;
+    return std::max(lower / ratio(), goal.needed_spread.value_or(0)) - lower - now.regret_offset;
+  }
+  double cutoff() const { return cutoff_for(now.root.scale, now.plan_score, now.regret_offset, enough()); }
 
   const Resources& resources_;
   double spent_;
@@ -284,9 +264,9 @@ class Rules : Effort {
 
 }  // namespace
 
-double cutoff_for(const ScoreScale& scale, double plan_score, double lower, double enough) {
-  return std::max(scale.score_for(enough * (1 - 1e-9)),
-                  plan_score * (1 + std::min(0.003, sample_gap_of(scale, plan_score, lower) / 8)));
+double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough) {
+  const double sample_gap = std::max(0.0, scale.excess(plan_score) + regret_offset) / scale.per_score;
+  return std::max(scale.score_for(enough) * (1 - 1e-9), plan_score + std::min(0.003 * plan_score, sample_gap / 8));
 }
 
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning) {

@@ -26,7 +26,7 @@ struct ProblemSummary {
 
 /// The run's pool, whichever cell grew it last.
 struct PoolSummary {
-  PoolKind kind = PoolKind::pilot;
+  
   Shortcuts shortcuts;
   double sets = 0;
   double terms = 0;
@@ -57,7 +57,11 @@ struct Summary {
   double providers = 0;
   double seeds = 0;
   double covered = 0;
-  double validated_covered = 0;
+  double rival_covered = 0;
+  ProofOrder proof;
+  Interval interval;
+  
+  double regret_offset = 0;
   Root root;
   TreeSummary tree;
   double plan_score = 0;
@@ -65,10 +69,10 @@ struct Summary {
   double next_review = 0;
 
   // As in Certificate.
-  Spread spread;
-  double trials = 0;
+  std::uint32_t proofs = 0;
+  double lower = 0;
   double optimum = 0;
-  double exact_optimum = 0;
+  double ratio = 0;
 };
 
 /// What one pass wants for one cell.
@@ -82,6 +86,9 @@ struct Goal {
   std::optional<double> needed_spread;
   /// Of a lone cell's patience. In a sweep, a pool that one cell grows slows all the others.
   double share = 1;
+
+  /// The bound on the optimum matters in itself, and not only its distance from the plan.
+  bool is_absolute = false;
 
   /// The user asked for less than the default, so the plan need be no better either.
   bool ratio_suffices() const { return final_ratio < kDefaultRatio; }
@@ -99,11 +106,10 @@ struct Resources {
 
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning);
 
-/// Plans that score no more than this need no closer look, if `enough` is a good enough bound on the optimum
-/// and the certificate's plan reaches `lower`.
-double cutoff_for(const ScoreScale& scale, double plan_score, double lower, double enough);
+/// Plans that score no more than this need no closer look, if `enough` is a good enough bound on the excess.
+double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough);
 
-/// After the first pass: the size that the pilot suggests for the last pool.
+/// After the first pass: the work that the pilot suggests for the last pools, in sets of its own.
 double final_sets(const Summary& now, const Goal& goal, const Tuning& tuning);
 
 }  // namespace amphib

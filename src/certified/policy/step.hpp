@@ -12,7 +12,7 @@ struct Done {};
 /// Starts a round, and grows its pool.
 struct Sample {
   RoundOrder order;
-  double trials = 0;  ///< for the last round's plan, if the new sets validate it
+  
 };
 /// Chooses users for the providers in use.
 struct Select {};
@@ -25,26 +25,18 @@ struct Search {
 };
 /// Estimates the pilot's plan on whole sets, which also shows how the later pools should be drawn.
 struct ValidatePilot {};
-/// Estimates the round's plan on fresh sets.
-struct Validate {
-  double sets;
+/// Draws or grows a proof's pool, and estimates the plan on it. A new proof is of the round's rival, if it has
+/// one.
+struct Prove {
+  ProofOrder proof;
+  double ratio;
+  double miss_error;  ///< in spread, for what the plan misses of the large sets
 };
 /// Starts a tree: bounds the optimum without branching.
 struct Bound {
   double ratio;
-  double enough;  ///< a bound on the optimum that meets the goal
+  double enough;  ///< a bound on the excess that meets the goal
   Reduction reduction;
-};
-/// Ends the pilot round.
-struct PlanPools {
-  double relaxation;
-  PoolPlan main;
-  PoolPlan target;
-};
-/// When a plan that a step comes across is validated, and on how many sets.
-struct Challenge {
-  double covered;  ///< it must cover more than this
-  double sets;
 };
 /// Explores one wave of branches, and tries the providers that they suggest.
 struct Branch {
@@ -52,19 +44,17 @@ struct Branch {
   double enough;
   double next_review;
   double rigour;
-  Challenge challenge;
 };
-/// Narrows the certificate's interval, by `times` as many trials.
+/// Narrows the plan's interval, by `times` as many trials. A relative proof needs only those of the misses.
 struct Revalidate {
   double times;
-  Challenge challenge;
 };
 
 }  // namespace step
 
 struct Step {
   using Action = std::variant<step::Done, step::Sample, step::Select, step::Search, step::ValidatePilot,
-                              step::Validate, step::Bound, step::PlanPools, step::Branch, step::Revalidate>;
+                              step::Prove, step::Bound,  step::Branch, step::Revalidate>;
 
   Action action;
   double spent = 0;            ///< CellState::spent, with this step

@@ -24,19 +24,24 @@ struct Tuning {
   /// Times a pool's size, or a plan's trials. A pool further off than the most cannot be aimed at.
   double least_growth = 1.5;
   double most_growth = 64;
-  /// A growth that is worth a target's own pool, and the most that is added to a plan's trials at once.
+  /// A growth that is worth a pool with a cap of its own, and the most that is added to a plan's trials at once.
   double large_growth = 4;
   /// Sampling beyond this moves nothing that is printed, and no tree is expected within twice this of its
   /// plan.
   double least_gap = 0.001;
-  /// Of a gap: what a plan may lose by fitting its pool.
-  double most_fit = 0.3;
-  /// Of the allowed gap: that loss again, what a plan must gain to replace one that the pool has validated,
-  /// and the bound's sampling error below which no pool grows.
-  double most_fit_of_allowed = 0.36;
-  double least_gain_over_pool = 0.25;
+  /// Of the allowed gap: how far a plan may fit the pool that it is chosen on.
+  double most_fit = 0.36;
+  /// That pool also grows while its fit is above this for each set that the plan covers.
+  double fit_per_hit = 2e-7;
+  /// The standard error of the spread that is reported, as a share of it.
+  double estimate_error = 0.01;
+  /// Of the pilot's fragile sets: those on which a plan and its best rivals differ.
+  double differing = 0.6;
+  /// Of a proof's sample gap: the error in what its plan misses of the large sets.
+  double miss_error = 0.25;
+  /// Of the allowed gap: the bound's sampling error below which no pool grows.
   double least_share_above = 0.17;
-  /// Of the allowed gap: how much better a plan must be to be validated anew.
+  /// Of the allowed gap: how much better a rival must be to get a proof of its own, while that costs little.
   double least_gain = 0.06;
   /// Over 20 more than the seeds: how many times the usual number of additions the search tries.
   double search_width = 100;

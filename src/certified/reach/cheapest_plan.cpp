@@ -28,17 +28,17 @@ using StoredTrial = Frozen<double, Aim, bool, double, double, double, double, do
 auto trial_fields(auto& it) {
   return std::tie(it.budget, it.aim, it.is_rough, it.spent, it.estimate, it.lower, it.optimum, it.elasticity);
 }
-using Version3 =
-    Frozen<std::vector<StoredTrial>, std::uint32_t, StoredCertificate, Comparisons, bool, std::string>;
-using Version4 = Frozen<Version3, double, double, Aim, double>;
+template <class Proved>
+using StoredSearch = Frozen<std::vector<StoredTrial>, std::uint32_t, Proved, Comparisons, bool, std::string>;
+using Version5 = Frozen<StoredSearch<StoredCertificate>, double, double, Aim, double>;
 
 std::string packed_state(const ReachState& state) {
   std::vector<StoredTrial> trials;
   trials.reserve(state.trials.size());
   for (const BudgetTrial& trial : state.trials) trials.push_back({trial_fields(trial)});
-  const Version3 search{{trials, state.best, StoredCertificate{certificate_fields(state.certificate)},
+  const StoredSearch<StoredCertificate> search{{trials, state.best, StoredCertificate{certificate_fields(state.certificate)},
                          state.comparisons, state.is_past_pilot, state.solver}};
-  return packed(Version4{{search, state.grain, state.order.budget, state.order.aim, state.order.ratio}});
+  return packed(Version5{{search, state.grain, state.order.budget, state.order.aim, state.order.ratio}});
 }
 
 // The prices that are open to choice, of both layers.
@@ -111,19 +111,19 @@ class Prices {
 // coarse for the prices, or a warm start may have met its streams.
 ReachState read_state(const SavedState& saved, const Prices& prices, bool has_warm_start) {
   ReachState state{prices.widest_unit().money()};
-  Version3 search;
-  if (saved.version() == 3) {
-    search = saved.read<Version3>();
-  } else {
-    std::tie(search, state.grain, state.order.budget, state.order.aim, state.order.ratio) =
-        saved.read<Version4>().fields;
-  }
   std::vector<StoredTrial> trials;
-  trials.reserve(state.trials.size());
-  StoredCertificate certificate;
-  std::tie(trials, state.best, certificate, state.comparisons, state.is_past_pilot, state.solver) =
-      std::move(search.fields);
-  certificate_fields(state.certificate) = certificate.fields;
+  if (saved.version() == 3) {
+    Certificate3 certificate;
+    std::tie(trials, state.best, certificate, state.comparisons, std::ignore, std::ignore) =
+        saved.read<StoredSearch<Certificate3>>().fields;
+    state.certificate = certificate_of(certificate);
+  } else {
+    StoredSearch<StoredCertificate> search;
+    StoredCertificate certificate;
+    std::tie(search, state.grain, state.order.budget, state.order.aim, state.order.ratio) = saved.read<Version5>().fields;
+    std::tie(trials, state.best, certificate, state.comparisons, state.is_past_pilot, state.solver) = search.fields;
+    certificate_fields(state.certificate) = certificate.fields;
+  }
   const double scale = std::exchange(state.grain, prices.grain()) / prices.grain();
   for (const StoredTrial& stored : trials) {
     BudgetTrial& trial = state.trials.emplace_back();
@@ -131,10 +131,8 @@ ReachState read_state(const SavedState& saved, const Prices& prices, bool has_wa
     trial.budget = std::round(trial.budget * scale);
     trial.spent = std::round(trial.spent * scale);
   }
-  if (saved.version() > 3) return state;
-  state.is_past_pilot = false;
-  state.solver.clear();
-  return prices.widest_unit().is_whole(state.grain) && !has_warm_start ? state : ReachState{state.grain};
+  const bool is_sound = saved.version() > 3 || (prices.widest_unit().is_whole(state.grain) && !has_warm_start);
+  return is_sound ? state : ReachState{state.grain};
 }
 
 class TrialRunner {
@@ -158,6 +156,7 @@ class TrialRunner {
                            .auditor = job_.auditor,
                            .default_ratio = std::max(order.ratio, job_.least_ratio.value_or(0)),
                            .needed_spread = ratio_matters ? std::nullopt : std::optional(job_.target),
+.is_absolute = true,
                            .enclose =
                                [&](std::string solver) {
                                  state_.order = order;

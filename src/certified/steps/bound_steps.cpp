@@ -5,6 +5,8 @@
 namespace amphib {
 namespace {
 
+using Event = ErrorBudget::Event;
+
 constexpr double kPilotOdds = 0.125;  // best for a plan that covers about a thousand sets
 // The wide search, as Tuning::search_width. It may take this much more work than the tree has.
 constexpr double kWideWidth = 300;
@@ -15,93 +17,103 @@ bool is_slow(const Tree& tree) { return tree.solved >= 40 && tree.work >= kSlowT
 }  // namespace
 
 // Any rung of the ladder will do, and any weight up to the number that a heavy set stands for.
-Scoring Steps::choose_scoring(double ratio) const {
-  const PoolKind kind = round_.order.pool;
-  const double odds = kind == PoolKind::pilot ? kPilotOdds : state_.pilot.plan_of(kind).odds;
-  const Shortcuts& shortcuts = pool_.shortcuts();
-  const std::uint64_t sample = draw(draw(draw(pool_.partition().key, shortcuts.cap), shortcuts.finish_one_in),
+Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
+  const RRSetPool& pool = bounded_pool();
+  const ProofOrder& proof = round_.proof;
+  const bool is_pilot = round_.order.is_pilot;
+  const double odds = is_pilot ? kPilotOdds : proof.odds;
+  const Shortcuts& shortcuts = pool.shortcuts();
+  const std::uint64_t sample = draw(draw(draw(pool.partition().key, shortcuts.cap), shortcuts.finish_one_in),
                                     std::bit_cast<std::uint64_t>(odds));
-  const BetLadder ladder(odds, given_.errors.for_optimum(given_.cell, optimum_event(kind), sample));
-  const Selection& plan = round_.plan.users;
-  const Bet bet = ladder[ladder.best_rung(state_.pilot.terms(pool_.terms(), plan.covered, given_.strength))];
-  Scoring scoring{bet.odds, bet.log_inverse_delta, given_.strength, 0};
-  if (pool_.finished_large() == 0) return scoring;
+  const BetLadder ladder(odds, given_.errors.for_optimum(given_.cell, is_pilot ? Event::optimum_on_pilot : Event::optimum_on_proof_pool,
+                                                         sample, std::max(1U, proof.number)));
+  const auto sets = static_cast<double>(pool.size());
+  const Selection& plan = around.users;
+  const double drawn = plan.covered - pool.sets().lone(plan.seeds);
+  const Moments terms = state_.pilot.terms(sets, proof.is_relative ? proof.differing * sets : drawn, given_.strength);
+  Scoring scoring{ladder[ladder.best_rung(terms)], given_.strength};
+  const double bet_on = proof.is_relative ? 0 : scoring.bet.stake() * drawn;
+  scoring.lone_gain = std::exp(std::min(1.0, (bet_on + scoring.bet.log_inverse_delta) / sets));
+  if (proof.is_relative) scoring.reference = round_.plan.users.seeds;
+  std::ranges::sort(scoring.reference, {}, &Seed::user);
+  if (pool.finished_large() == 0) return scoring;
 
   // Heavy sets have many members. Counting them as covered only spares a plan the few seeds that cover them.
-  Coverage coverage(pool_.sets());
+  Coverage coverage(pool.sets());
   coverage.reset_to(plan.seeds);
-  const BudgetConstraint<UserId> users = instance_.users_beside(round_.plan.providers);
-  const double price_of_a_seed =
-      plan.price * users.money(users.budget()) / std::max<double>(1, static_cast<double>(plan.seeds.size()));
-  const double spared = pool_.sets().large - coverage.heavy_covered() + 1.5 * price_of_a_seed;
+  const double spared = pool.sets().large - coverage.heavy_covered() + kSeedsSpared * price_of_a_seed(instance_, around);
   if (spared <= 0.06 * (1 - std::max(ratio, 0.5)) * plan.covered) return scoring;
   scoring.heavy_weight = shortcuts.finish_one_in;
-  const double most = std::min<double>(ScoreTable::kHeaviest, pool_.sets().counted_heavy_weight());
-  while (scoring.first_gain(scoring.heavy_weight) > most * scoring.first_gain(1)) scoring.heavy_weight *= 0.9;
+  const double most = std::min(ScoreTable::kHeaviest * scoring.usual_gain(),
+                               pool.sets().counted_heavy_weight() * scoring.first_gain(kMissedKind));
+  while (scoring.first_gain(kHeavyKind) > most) scoring.heavy_weight *= 0.9;
   return scoring;
 }
 
-double Steps::score_of(const Solution& plan, const Scoring& scoring) const {
-  return Verifier(instance_, pool_, scoring).score(plan.providers, users_of(plan.users.seeds));
+// The best users for this very sample show how low a bound on it can get.
+Solution Steps::plan_to_bound_around() const {
+  return proof_pool_ ? choose_users(instance_, *proof_pool_, round_.plan.providers) : round_.plan;
 }
 
-Branching& Steps::build(const Root& root) {
-  branching_.reset();
+Branching& Steps::build(const Root& root, const Solution& around) {
   const DualEffort thorough = instance_.users.has_costs() ? kPricedRootEffort : kRootEffort;
-  return branching_.emplace(verifier_.emplace(instance_, pool_, root.scoring), given_.auditor, round_.plan,
-                            root.plan_score, root.reduction,
-                            round_.order.is_pilot() ? kDraftEffort : thorough, root.cutoff);
+  return branching_.emplace(verifier_.value(), given_.auditor, around, root.plan_score, root.reduction,
+                            round_.order.is_pilot ? kDraftEffort : thorough, root.cutoff);
 }
 
-Outcome::Bounds Steps::bounds_of(Tree tree, const Scoring& scoring, double plan_score) const {
-  const double bound = tree.bound();
-  Verifier::check(bound, plan_score);
-  if (given_.auditor)
-    given_.auditor({Verifier(instance_, pool_, scoring), Restriction::none(instance_), {bound}});
-  const ScoreScale scale = scoring.scale(pool_);
-  return {std::move(tree), plan_score, scale.optimum_bound(bound), scale.optimum_bound(plan_score)};
+Outcome::Bounds Steps::bounds_of(Tree tree, double plan_score) const {
+  Verifier::check(tree.bound(), plan_score);
+  if (given_.auditor) given_.auditor({verifier_.value(), Restriction::none(instance_), {tree.bound()}});
+  return {std::move(tree), plan_score};
 }
 
 Outcome Steps::operator()(const step::Bound& step) {
   const RunControl::Phase phase(pool_.source().control, "bounding");
-  const Certificate& proved = state_.certificate;
+  const Solution around = plan_to_bound_around();
   Outcome outcome{Stage::bounded};
-  Root& root = outcome.root.emplace(Root{choose_scoring(step.ratio), step.reduction});
-  const ScoreScale scale = root.scoring.scale(pool_);
-  root.plan_score = score_of(round_.plan, root.scoring);
-  if (proved.plan.users.seeds != round_.plan.users.seeds)
-    root.plan_score = std::max(root.plan_score, score_of(proved.plan, root.scoring));
-  if (!round_.order.is_pilot())
-    root.cutoff = cutoff_for(scale, root.plan_score, proved.spread.lower, step.enough);
-  const Branching& built = build(root);
+  Root& root = outcome.root.emplace(Root{choose_scoring(around, step.ratio), {}, step.reduction});
+  branching_.reset();
+  const Verifier& verifier = verifier_.emplace(instance_, bounded_pool(), root.scoring);
+  root.scale = verifier.kinds().scale;
+  root.plan_score = verifier.score(around);
+  if (!round_.order.is_pilot) {
+    root.plan_score = std::max(root.plan_score, verifier.score(round_.plan));
+    root.cutoff = cutoff_for(root.scale, root.plan_score, round_.regret_offset(), step.enough);
+  }
+  const Branching& built = build(root, around);
   root.bound = built.root().bound();
   root.work = built.root().work;
   root.decided = built.decided();
   root.fits = built.fits_in_memory();
-  Outcome::Bounds& bounds = outcome.bounds.emplace(bounds_of(built.root(), root.scoring, root.plan_score));
+  Outcome::Bounds& bounds = outcome.bounds.emplace(bounds_of(built.root(), root.plan_score));
 
   // Money that users leave of a shared budget could go to providers, so it takes nothing off the bound.
   for (std::size_t part = 1; part <= kCurvePoints && !instance_.shares_budget(); ++part) {
     const double unspent =
         instance_.users.money(instance_.users.budget()) * (1 - static_cast<double>(part) / kCurvePoints);
     bounds.optimum_by_share.push_back(
-        scale.optimum_bound(built.plain_bound().total() - built.plain_bound().user_price * unspent));
+        round_.optimum_offset() +
+        root.scale.excess(built.plain_bound().total() - built.plain_bound().user_price * unspent));
   }
+  if (!round_.order.is_pilot) return outcome;
+  outcome.pilot.emplace(state_.pilot).relaxation = std::max(0.0, root.bound / (root.plan_score + 1e-300) - 1);
   // The fractional plan sees past the search's local optimum.
-  if (round_.order.is_pilot() && std::ranges::count(state_.starts, built.rounded_plan()) == 0)
+  if (std::ranges::count(state_.starts, built.rounded_plan()) == 0)
     std::ranges::copy(state_.starts, std::back_inserter(outcome.starts.emplace(1, built.rounded_plan())));
   return outcome;
 }
 
-// The round's plan stays as it is: a resumed run must find the same root.
+// The round's plan stays as it is: it is the reference, and a resumed run must find the same root.
 Outcome Steps::operator()(const step::Branch& step) {
-  const Scoring& scoring = round_.root.scoring;
+  if (!branching_) {
+    verifier_.emplace(instance_, bounded_pool(), round_.root.scoring);
+    build(round_.root, plan_to_bound_around());
+  }
   Tree tree = round_.tree;
-  std::vector<Providers> suggestions =
-      (branching_ ? *branching_ : build(round_.root)).explore(tree, step.cutoff);
+  std::vector<Providers> suggestions = branching_.value().explore(tree, step.cutoff);
   Outcome outcome{Stage::branched};
-  Outcome::Bounds& bounds = outcome.bounds.emplace(bounds_of(std::move(tree), scoring, round_.plan_score));
-  if (bounds.optimum <= step.enough) return outcome;
+  Outcome::Bounds& bounds = outcome.bounds.emplace(bounds_of(std::move(tree), round_.plan_score));
+  if (round_.root.scale.excess(bounds.tree.bound()) <= step.enough) return outcome;
 
   // A stop from here on does not cost the wave.
   pool_.source().control.attempt([&] {
@@ -109,11 +121,12 @@ Outcome Steps::operator()(const step::Branch& step) {
       std::ranges::copy(search_widely(bounds.tree, step.rigour), std::back_inserter(suggestions));
     const std::optional<Solution> plan = best_suggestion(std::move(suggestions), step.rigour);
     if (!plan) return;
+    const double score = verifier_.value().score(choose_users(instance_, bounded_pool(), plan->providers));
+    Verifier::check(bounds.tree.bound(), score);
+    bounds.plan_score = std::max(bounds.plan_score, score);
     outcome.starts.emplace(state_.starts).push_back(plan->providers);
-    bounds.plan_score = std::max(bounds.plan_score, score_of(*plan, scoring));
-    Verifier::check(bounds.tree.bound(), bounds.plan_score);
-    if (plan->users.covered > step.challenge.covered)
-      outcome.validation = validate(*plan, step.challenge.sets);
+    if (plan->users.covered > std::max(round_.plan.users.covered, round_.rival.users.covered))
+      outcome.rival = plan;
   });
   return outcome;
 }

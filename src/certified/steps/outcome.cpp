@@ -3,43 +3,61 @@
 namespace amphib {
 namespace {
 
-void take(Outcome::Validation found, Certificate& certificate) {
-  using Kind = Outcome::Validation::Kind;
-  certificate.rough_estimates += found.kind == Kind::rough ? 1 : 0;
-  certificate.fine_estimates += found.kind == Kind::fine ? 1 : 0;
-  const bool is_better = !certificate.exists() || found.spread.lower > certificate.spread.lower;
-  if (is_better || found.kind == Kind::extended) certificate.bets = found.bets;
-  if (!is_better) return;
-  certificate.plan = std::move(found.plan);
-  certificate.spread = found.spread;
+void take(const Outcome::Validation& found, RoundState& round, Certificate& certificate) {
+  certificate.rough_estimates += found.proof.number == 0 ? 1 : 0;
+  certificate.proofs = std::max(certificate.proofs, found.proof.number);
+  if (found.proof.number != round.proof.number) {
+    round.excess = HUGE_VAL;
+    round.rival = {};
+  }
+  round.proof = found.proof;
+  round.interval = found.interval;
 }
 
-void take(const Outcome::Bounds& found, Certificate& certificate) {
+void take(Outcome::Bounds found, RoundState& round, Certificate& certificate) {
   certificate.optimum_by_share.resize(kCurvePoints, HUGE_VAL);
   std::ranges::transform(found.optimum_by_share, certificate.optimum_by_share,
                          certificate.optimum_by_share.begin(), std::ranges::min);
-  if (certificate.exists() && found.optimum > certificate.optimum) return;
-  certificate.optimum = found.optimum;
-  certificate.exact_optimum = found.exact_optimum;
+  round.tree = std::move(found.tree);
+  round.plan_score = found.plan_score;
+  const double excess = round.root.scale.excess(round.tree.bound());
+  if (excess > round.excess) return;
+  round.excess = excess;
+  round.exact_excess = round.root.scale.excess(round.plan_score);
+}
+
+// A bound on the optimum serves every plan, and one on the regret only the round's.
+void certify(const RoundState& round, double everyone, Certificate& best) {
+  if (std::isinf(round.excess) && !best.exists()) return;
+  const bool is_first = !best.exists();
+  const double optimum = std::min(everyone, round.excess + round.optimum_offset());
+  const double relaxation = std::isinf(round.excess) ? 0 : round.excess - round.exact_excess;
+  if (is_first || optimum < best.optimum) best.optimum = optimum;
+  if (const double regret = best.optimum - best.spread.lower; regret < best.regret)
+    std::tie(best.regret, best.exact_regret) = std::pair(regret, std::max(0.0, regret - relaxation));
+
+  const Spread& spread = round.interval.spread;
+  const double regret = std::min(round.excess + round.regret_offset(), best.optimum - spread.lower);
+  if (!is_first && ratio_of(spread.lower, spread.lower + regret) < best.ratio()) return;
+  best.exact_regret = std::max(0.0, regret - (std::isinf(round.excess) ? best.regret - best.exact_regret : relaxation));
+  std::tie(best.plan, best.spread, best.regret) = std::tie(round.plan, spread, regret);
 }
 
 }  // namespace
 
-CellState apply(CellState state, const Step& step, Outcome outcome) {
+CellState apply(CellState state, const Step& step, Outcome outcome, double everyone) {
   RoundState& round = state.round;
   state.stage = outcome.stage;
   state.spent = step.spent;
   if (step.limit && std::ranges::count(state.limits, *step.limit) == 0) state.limits.push_back(*step.limit);
-  if (outcome.order) round = {*outcome.order, std::move(round.plan), 0, {.reduction = round.root.reduction}};
+  if (outcome.order) round = {.order = *outcome.order, .root = {.reduction = round.root.reduction}};
   if (outcome.plan) round.plan = std::move(*outcome.plan);
+  if (outcome.rival) round.rival = std::move(*outcome.rival);
   if (outcome.starts) state.starts = std::move(*outcome.starts);
   if (outcome.comparisons) state.comparisons = std::move(*outcome.comparisons);
   if (outcome.pilot) state.pilot = *outcome.pilot;
-  if (outcome.validation) {
-    round.validated_covered = outcome.validation->covered;
-    take(std::move(*outcome.validation), state.certificate);
-  }
-  if (const auto* bound = step.as<step::Bound>()) round.order.ratio = bound->ratio;
+  if (outcome.validation) take(*outcome.validation, round, state.certificate);
+  if (const auto* prove = step.as<step::Prove>()) round.order.ratio = prove->ratio;
   if (const auto* branch = step.as<step::Branch>())
     std::tie(round.cutoff, round.next_review) = std::pair(branch->cutoff, branch->next_review);
   if (outcome.root) {
@@ -48,11 +66,10 @@ CellState apply(CellState state, const Step& step, Outcome outcome) {
     round.next_review = 0;
   }
   if (outcome.bounds) {
-    take(*outcome.bounds, state.certificate);
     state.branches += outcome.root ? 0 : outcome.bounds->tree.solved - round.tree.solved;
-    round.tree = std::move(outcome.bounds->tree);
-    round.plan_score = outcome.bounds->plan_score;
+    take(std::move(*outcome.bounds), round, state.certificate);
   }
+  if (outcome.validation || outcome.bounds) certify(round, everyone, state.certificate);
   return state;
 }
 

@@ -8,9 +8,14 @@ namespace amphib {
 namespace {
 
 using Event = ErrorBudget::Event;
-using Kind = Outcome::Validation::Kind;
+
 
 constexpr std::size_t kSpareProviders = 32;  // the first start is picked from this many more than it needs
+
+Interval interval_of(const Estimate& estimate, const Moments& on_pool) {
+  return {estimate.spread, estimate.bets, on_pool, estimate.trials.total * estimate.bets.missed.mean(),
+          estimate.most_missed};
+}
 
 }  // namespace
 
@@ -20,24 +25,15 @@ Outcome Steps::operator()(const step::Sample& step) {
     outcome.starts.emplace(state_.starts)
         .push_back(instance_.fill(instance_.providers.included, given_.warm_start));
 
-  RoundOrder& order = outcome.order.emplace(step.order);
-  const std::uint64_t before = pool_.size();
-  if (!pool_.grow_to(static_cast<double>(order.pool_size))) order.drafts_for = 0;
+  pool_.grow_to(static_cast<double>(step.order.pool_size));
   pool_.source().control.drop_if_stopped();
-  order.pool_size = pool_.size();
-  if (!order.validates_on_pool || pool_.size() == before) return outcome;
-
-  const Solution plan =
-      appraise_plan(instance_, pool_, round_.plan.providers, users_of(round_.plan.users.seeds));
-  const Estimate estimate = estimate_on_pool(pool_, before, plan.users.seeds, next_fine_estimate(),
-                                             state_.pilot.trials.scaled_to(step.trials));
-  outcome.validation = {Kind::fine, round_.plan, estimate.spread, estimate.bets, plan.users.covered};
+  outcome.order.emplace(step.order).pool_size = pool_.size();
   return outcome;
 }
 
 Outcome Steps::operator()(const step::Select& /*step*/) const {
   std::vector<Providers> starts = state_.starts;
-  if (round_.order.is_pilot()) {
+  if (round_.order.is_pilot) {
     const Instance halved = instance_.halved();
     const Providers ranked = halved.fill(
         instance_.providers.included, rank_providers(halved, pool_, Pruning::tight, kSpareProviders).order);
@@ -56,7 +52,7 @@ Outcome Steps::operator()(const step::Search& step) const {
     if (plan.users.covered > best.users.covered) best = std::move(plan);
   };
 
-  const bool is_pilot = round_.order.is_pilot();
+  const bool is_pilot = round_.order.is_pilot;
   if (is_pilot) rivals.largest = largest_plan(pool_.source(), instance_);
   if (instance_.layer.exists()) {
     if (is_pilot || round_.order.ratio <= kDefaultRatio)
@@ -94,53 +90,73 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
   const double covered = std::max(1.0, plan.users.covered - pool_.sets().lone(plan.users.seeds));
   const auto share =
       given_.errors.for_estimate(given_.cell, Event::rough_estimate, state_.certificate.rough_estimates + 1);
-  const auto [spread, trials, bets] = estimate_roughly(
-      pool_.source(), plan.users.seeds, share, {sets, covered, covered * given_.strength}, 2 * pool_.work());
+  const Estimate rough = estimate_roughly(pool_.source(), plan.users.seeds, share,
+                                          {sets, covered, covered * given_.strength}, pool_.work() / 2);
+  const Trials& trials = rough.trials;
 
+  Seeds halved = plan.users.seeds;
+  for (Seed& seed : halved) seed.activation /= 2;
+  const double half_covered = Coverage(pool_.sets()).reset_to(halved) - pool_.sets().lone(halved);
+  const double fragile = std::max(0.05 * covered, 2 * (covered - half_covered));
   // With few seeds the fit is too small to measure here, so it is held near what real networks show.
-  const double usual_fit = std::min(
-      0.5, 0.4 * std::pow(static_cast<double>(plan.users.seeds.size()) * given_.strength / covered, 0.7));
-  const double fit =
-      std::clamp(1 - spread.estimate / (plan.spread + 1e-300), 0.4 * usual_fit, std::min(0.7, 2 * usual_fit));
+  const double usual_fit =
+      std::min(0.5, 0.48 * fragile / std::max(covered, plan.users.covered) *
+                        std::pow(static_cast<double>(halved.size()) * given_.strength / fragile, 0.7));
+  const double fit = std::clamp(1 - rough.spread.estimate / (plan.spread + 1e-300), 0.4 * usual_fit,
+                                std::min(0.7, 2 * usual_fit));
   const bool has_hits = trials.covered.sum > 0;
   const Moments terms = has_hits ? trials.covered : Moments{sets, 0.5, 0.5};
   const double rate =
-      std::max(terms.mean(), has_hits ? spread.estimate / trials.total : plan.users.covered / sets);
+      std::max(terms.mean(), has_hits ? rough.spread.estimate / trials.total : plan.users.covered / sets);
   return {.stage = Stage::validated,
           .pilot = {{terms, rate, trials.work / std::max(1.0, trials.covered.terms), sets, fit, pool_.sizes(),
-                     missed_by_size(trials)}},
-          .validation = {{Kind::rough, plan, spread, {}, plan.users.covered}}};
+                     missed_by_size(trials), 0, fragile / covered * terms.mean(), price_of_a_seed(instance_, plan) / (plan.users.covered + 1)}},
+          .validation = {{{}, {rough.spread}}}};
 }
 
-Outcome Steps::operator()(const step::PlanPools& step) const {
-  PilotFindings pilot = state_.pilot;
-  std::tie(pilot.relaxation, pilot.main, pilot.target) = std::tie(step.relaxation, step.main, step.target);
-  return {.stage = Stage::bounded, .pilot = pilot};
+// It has the memory that the other pool leaves.
+void Steps::start_proof(const ProofOrder& proof) {
+  SetSource source = pool_.source();
+  const double taken = pool_.bytes_at(static_cast<double>(pool_.size())) / source.ranks().size();
+  source.pool_bytes -= std::min(static_cast<std::uint64_t>(taken), source.pool_bytes / 4 * 3);
+  source.check_can_resume(proof.shortcuts);
+  proof_pool_.emplace(source, source.key(Stream::proof, std::uint64_t{given_.cell} << 32 | proof.number),
+                      proof.shortcuts);
 }
 
-ErrorBudget::Estimate Steps::next_fine_estimate() const {
-  return given_.errors.for_estimate(given_.cell, Event::fine_estimate, state_.certificate.fine_estimates + 1);
+bool Steps::prepare(const Step& step) {
+  const auto* prove = step.as<step::Prove>();
+  const bool needs_it = prove != nullptr ? prove->proof.number == round_.proof.number
+                                         : step.as<step::Bound>() != nullptr || step.as<step::Branch>() != nullptr;
+  if (!needs_it || round_.proof.number == 0 || proof_pool_) return true;
+  start_proof(round_.proof);
+  return proof_pool_.value().grow_to(static_cast<double>(round_.proof.sets));
 }
 
-Outcome::Validation Steps::validate(const Solution& plan, double sets) const {
-  const Estimate estimate = estimate_spread(pool_.source(), plan.users.seeds, next_fine_estimate(), sets);
-  return {Kind::fine, plan, estimate.spread, estimate.bets, plan.users.covered};
-}
-
-Outcome Steps::operator()(const step::Validate& step) const {
-  return {.stage = Stage::validated, .validation = validate(round_.plan, step.sets)};
+Outcome Steps::operator()(const step::Prove& step) {
+  branching_.reset();
+  verifier_.reset();
+  ProofOrder proof = step.proof;
+  const bool is_new = proof.number != round_.proof.number;
+  if (is_new) start_proof(proof);
+  RRSetPool& pool = proof_pool_.value();
+  const Solution& plan = is_new && !round_.rival.users.seeds.empty() ? round_.rival : round_.plan;
+  Interval before = is_new ? Interval() : round_.interval;
+  if (is_new) {
+    before.bets = open_bets(pool.source(), given_.errors.for_estimate(given_.cell, Event::fine_estimate, proof.number),
+                            state_.pilot.trials.scaled_to(static_cast<double>(proof.sets)), pool.shortcuts());
+  }
+  pool.grow_to(static_cast<double>(proof.sets));
+  pool.source().control.drop_if_stopped();
+  proof.sets = pool.size();
+  const Estimate estimate = estimate_on_pool(pool, plan.users.seeds, before.bets, before.on_pool, step.miss_error);
+  return {.stage = Stage::validated, .plan = plan, .validation = {{proof, interval_of(estimate, before.on_pool)}}};
 }
 
 Outcome Steps::operator()(const step::Revalidate& step) const {
-  const Certificate& proved = state_.certificate;
-  if (state_.starts.back() != proved.plan.providers) {
-    const Solution rival = choose_users(instance_, pool_, state_.starts.back());
-    if (rival.users.covered > step.challenge.covered)
-      return {.stage = Stage::revalidated, .validation = validate(rival, step.challenge.sets)};
-  }
-  const Estimate more = extend_estimate(pool_.source(), proved.plan.users.seeds, proved.bets, step.times);
-  return {.stage = Stage::revalidated,
-          .validation = {{Kind::extended, proved.plan, more.spread, more.bets, round_.validated_covered}}};
+  const Estimate more = extend_estimate(pool_.source(), round_.plan.users.seeds, round_.interval.bets,
+                                        round_.proof.is_relative ? 1 : step.times, step.times);
+  return {.stage = Stage::revalidated, .validation = {{round_.proof, interval_of(more, round_.interval.on_pool)}}};
 }
 
 }  // namespace amphib

@@ -23,26 +23,30 @@ class Steps {
   Steps(const Given& given, const CellState& state, RRSetPool& pool)
       : given_(given), instance_(given.instance), state_(state), round_(state.round), pool_(pool) {}
 
+  /// Draws the pool of the round's proof again, if the step needs it and it is not there. False if it no longer
+  /// fits.
+  bool prepare(const Step& step);
+
   Outcome operator()(const step::Done& /*step*/) const { return {state_.stage}; }
   // plan_steps.cpp
   Outcome operator()(const step::Sample& step);
   Outcome operator()(const step::Select& step) const;
   Outcome operator()(const step::Search& step) const;
   Outcome operator()(const step::ValidatePilot& step) const;
-  Outcome operator()(const step::Validate& step) const;
+  Outcome operator()(const step::Prove& step);
   Outcome operator()(const step::Revalidate& step) const;
-  Outcome operator()(const step::PlanPools& step) const;
+  
   // bound_steps.cpp
   Outcome operator()(const step::Bound& step);
   Outcome operator()(const step::Branch& step);
 
  private:
-  ErrorBudget::Estimate next_fine_estimate() const;
-  Outcome::Validation validate(const Solution& plan, double sets) const;
-  Scoring choose_scoring(double ratio) const;
-  double score_of(const Solution& plan, const Scoring& scoring) const;
-  Branching& build(const Root& root);
-  Outcome::Bounds bounds_of(Tree tree, const Scoring& scoring, double plan_score) const;
+  void start_proof(const ProofOrder& proof);
+  const RRSetPool& bounded_pool() const { return proof_pool_ ? *proof_pool_ : pool_; }
+  Scoring choose_scoring(const Solution& around, double ratio) const;
+  Solution plan_to_bound_around() const;
+  Branching& build(const Root& root, const Solution& around);
+  Outcome::Bounds bounds_of(Tree tree, double plan_score) const;
   std::vector<Providers> search_widely(const Tree& tree, double rigour) const;
   std::optional<Solution> best_suggestion(std::vector<Providers> suggestions, double rigour);
 
@@ -52,6 +56,7 @@ class Steps {
   const RoundState& round_;
   RRSetPool& pool_;
   std::optional<Search> search_;
+  std::optional<RRSetPool> proof_pool_;
   std::optional<Verifier> verifier_;
   std::optional<Branching> branching_;
 };
