@@ -1,0 +1,114 @@
+#include "certified/joint/plan_search.hpp"
+
+#include "certified/certified.hpp"
+
+namespace amphib {
+namespace {
+
+constexpr double kFirstHits = 2500;
+constexpr int kProposals = 3;
+constexpr std::size_t kSwaps = 8;
+constexpr std::size_t kProvidersKept = 2;
+constexpr int kBriefPasses = 4;
+constexpr int kPasses = 7;
+
+}  // namespace
+
+JointSearch::JointSearch(const SetSource& source, const Instance& instance, std::span<const Criterion> criteria)
+    : source_(source), instance_(instance), criteria_(criteria) {
+  const double sets = first_pool_size(instance) / 2;
+  for (const Criterion& criterion : criteria) {
+    SetSource own = source.drawing(criterion.diffusion, pools_.size());
+    own.pool_bytes /= 2 * criteria.size();
+    pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection), shortcuts_for_first_pool(own, sets, 1.5)));
+    pools_.back()->grow_to(sets);
+  }
+}
+
+Providers JointSearch::propose(std::span<const double> weights, const Providers& start) const {
+  if (!instance_.layer.exists()) return {};
+  const Mixture mixed = mixture_of(source_, criteria_, weights);
+  ErrorBudget unused(0.5);
+  CertifiedSolver solver(source_.drawing(mixed.diffusion, criteria_.size()), unused,
+                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance_; }, .warm_start = start, .is_part = true});
+  return solver.first_plan().providers;
+}
+
+// The best providers, each time with one of them changed for one that another plan has.
+std::vector<Providers> JointSearch::swaps(const std::vector<Providers>& tried) const {
+  const Providers& chosen = best().plan.providers;
+  std::vector<Providers> found;
+  for (const Providers& other : tried) {
+    Providers out;
+    Providers in;
+    std::ranges::set_difference(chosen, other, std::back_inserter(out));
+    std::ranges::set_difference(other, chosen, std::back_inserter(in));
+    for (std::size_t i = 0; i < out.size() * in.size() && i < 2 * kSwaps / tried.size() + 1; ++i) {
+      const Providers swapped = with(without(chosen, out[i % out.size()]), in[(i + i / out.size()) % in.size()]);
+      if (found.size() < kSwaps && instance_.allows(swapped, instance_.users.included) &&
+          std::ranges::count(tried, swapped) + std::ranges::count(found, swapped) == 0)
+        found.push_back(swapped);
+    }
+  }
+  return found;
+}
+
+std::vector<Providers> JointSearch::best_providers(std::size_t count) const {
+  std::vector<Providers> found;
+  for (const Balance& pass : passes_) {
+    if (found.size() < count && std::ranges::count(found, pass.plan.providers) == 0)
+      found.push_back(pass.plan.providers);
+  }
+  return found;
+}
+
+// A plan that was only measured has none.
+Balance JointSearch::last_weights() const {
+  return *std::ranges::find_if(passes_, [](const Balance& pass) { return !pass.weights.empty(); });
+}
+
+void JointSearch::add_passes(const BalanceOrder& order) {
+  std::ranges::move(balance(instance_, criteria_, pools_, order), std::back_inserter(passes_));
+  std::ranges::stable_sort(passes_, std::greater<>(), &Balance::merit);
+}
+
+void JointSearch::find_providers(const std::vector<double>& scales, std::vector<Providers> starts) {
+  std::vector<double> weights(scales.size());
+  std::ranges::transform(scales, weights.begin(), [](double scale) { return 1 / scale; });
+  const Providers first = propose(weights, {});
+  add_passes({{first}, scales});
+  grow(kFirstHits);
+  std::erase(starts, first);
+  starts.push_back(first);
+  std::ranges::sort(starts);
+  starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
+  passes_.clear();
+  add_passes({starts, scales, kPasses});
+  for (int round = 1; round < kProposals && !source_.control.should_stop(); ++round) {
+    const Providers next = propose(multipliers(scales), best().plan.providers);
+    if (std::ranges::count(starts, next) > 0) break;
+    add_passes({{starts.emplace_back(next)}, scales, kPasses, last_weights()});
+  }
+  if (!source_.control.should_stop()) add_passes({swaps(starts), scales, kBriefPasses, last_weights()});
+}
+
+void JointSearch::grow(double hits) {
+  const double most_work = std::max(0x1p24, 2 * source_.network_size()) * std::max(1.0, hits / 16384);
+  for (std::size_t i = 0; i < pools_.size(); ++i) {
+    RRSetPool& pool = *pools_[i];
+    const double times = std::min(64.0, hits / (hits_of(i) + 1));
+    if (times > 1.25) pool.grow_to(std::min(times * static_cast<double>(pool.size()), most_work / pool.work_per_set()));
+  }
+}
+
+void JointSearch::choose_users(const std::vector<double>& scales, const std::vector<Solution>& given) {
+  const BalanceOrder order{best_providers(kProvidersKept), scales, kPasses, last_weights(), given};
+  passes_.clear();
+  add_passes(order);
+}
+
+std::vector<double> JointSearch::multipliers(const std::vector<double>& scales) const {
+  return best_multipliers(criteria_, scales, passes_);
+}
+
+}  // namespace amphib
