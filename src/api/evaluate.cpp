@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "api/run.hpp"
+#include "api/joint.hpp"
 #include "certified/certified.hpp"
 #include "coverage/estimate.hpp"
 #include "coverage/forward.hpp"
@@ -131,6 +131,8 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   if (plans.empty()) throw InputError("there is no plan to compare; give at least one");
   Run run(network, options, context, {}, {plans, options.certify});
   const BreakdownJob breakdown(run.network, options);
+  std::optional<JointRun> joint;
+  if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);
   std::vector<Seeds> seeds;
   seeds.reserve(plans.size());
   for (const auto& [name, plan] : plans)
@@ -153,11 +155,13 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   answer.spread = measured.first;
   notice_wide_interval(run, answer.spread, options);
 
-  // The result shows the given plan's interval and the bound on the optimum, which take half of δ each.
+  // The result shows the given plan's interval and the bound on the optimum, which take under δ together.
   std::optional<CertifiedSolver> solver;
   Findings findings;
-  if (options.certify) {
-    solver.emplace(run.source, run.errors,
+  if (joint) {
+ answer.guarantee = joint->judge(instance, answer.solution, options);
+ } else if (options.certify) {
+ solver.emplace(run.source, run.errors,
                    CertifiedJob{1, [&](std::uint32_t /*cell*/) { return Instance(instance); },
                                 options.target_ratio, answer});
     solver->solve();
@@ -173,6 +177,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
     explain(run.network, run.source, instance, solver ? &solver->pool() : nullptr, answer.solution, findings,
             result);
   breakdown.add_to(result, run.source, seeds[0]);
+  if (joint) joint->add_to(result);
   run.finish(result);
   return result;
 }

@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "api/run.hpp"
+#include "api/joint.hpp"
 #include "certified/certified.hpp"
 #include "options/option.hpp"
 #include "paper/paper_run.hpp"
@@ -66,17 +66,19 @@ Forecast forecast(const Network& network, const SolveOptions& options, const Con
   const Instance instance = instance_of(run.offers, Budgets::of(options.campaign), run.notify);
   const Need need = options.algorithm == Algorithm::certified ? certified_need(run, instance, options)
                                                               : paper_need(run, instance, options);
+  // Each scenario is solved alone, and then all together.
+  const double solves = is_joint(options.campaign) ? 4 + 3 * static_cast<double>(options.campaign.scenarios.size()) : 1;
   const double pool_per_host = need.bytes * run.memory.ranks_per_host / run.ranks.size();
   const double lone_tables = MemoryPlan::kPeakPerPoolByte *
                              static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) *
                              run.memory.ranks_per_host;
   return {network.size(),
-          static_cast<std::uint64_t>(need.sets),
+          static_cast<std::uint64_t>(solves * need.sets),
           run.memory.fixed +
               static_cast<std::uint64_t>(lone_tables + MemoryPlan::kPeakPerPoolByte * pool_per_host),
           run.memory.limit,
           need.log_subsets / std::numbers::ln10,
-          run.ranks.max(need.seconds)};
+          run.ranks.max(solves * need.seconds)};
 }
 
 }  // namespace amphib

@@ -4,7 +4,6 @@
 
 #include "certified/policy/tuning.hpp"
 #include "options/option.hpp"
-#include "options/suggestions.hpp"
 
 namespace amphib {
 namespace {
@@ -109,7 +108,7 @@ Answer JointRun::solve(const Instance& instance, const SolveOptions& options, co
                      look_up(run_.network, options.warm_start.value_or(Plan())).providers, {}, auditor};
   answer_ = solve_jointly(run_.source, run_.errors, job, run_.open_checkpoints(options, BudgetGrid(Budgets::of(campaign_))));
   run_.control.flush();
-  if (answer_.bounds_floors && answer_.most < 1)
+  if (answer_.bounds_floors && answer_.most < 1 - 1e-8)
     throw InputError(fmt::format(
         "the floors cannot be met: no allowed plan reaches more than {:.1f}% of each at once, and one reaches {:.1f}%; lower {}, or raise the budget",
         std::ceil(1e3 * answer_.most) / 10, std::floor(1e3 * answer_.share) / 10, Option::floor));
@@ -123,14 +122,16 @@ Answer JointRun::solve(const Instance& instance, const SolveOptions& options, co
   return {answer_.plan, total, answer_.meets_floors ? guarantee() : std::nullopt};
 }
 
-// The caller's estimate has the first trial's share of δ, and less.
+// The caller's estimate has less of δ than the first two trials would.
 std::optional<Guarantee> JointRun::judge(const Instance& instance, const Solution& plan, const EvaluateOptions& options) {
   if (options.certify) {
     answer_ = solve_jointly(run_.source, run_.errors,
                             {instance, criteria_, options.target_ratio.value_or(kDefaultRatio), {}, plan}, {});
   }
+  // The plan may have been accepted on the streams of a solve with this seed.
+  const SetSource apart = run_.source.drawing(run_.source.diffusion, ErrorBudget::kGivenPlan);
   for (auto i = static_cast<std::uint32_t>(answer_.spreads.size()); i < criteria_.size(); ++i) {
-    answer_.spreads.push_back(estimate_trial(run_.source, criteria_[i].diffusion, plan.users.seeds, run_.errors, i + 2, options.relative_error));
+    answer_.spreads.push_back(estimate_trial(apart, criteria_[i].diffusion, plan.users.seeds, run_.errors, i + 3, options.relative_error));
   }
   bool misses = false;
   for (std::size_t i = 0; i < criteria_.size(); ++i)
@@ -155,6 +156,7 @@ void JointRun::add_to(Result& result) const {
                                   answer_.optima.empty() ? std::nullopt : std::optional(answer_.optima[i])});
     }
   }
+  if (!result.scenarios.empty()) result.spread = answer_.spreads.front();
   for (std::size_t segment = 0; segment < floors_.size(); ++segment) result.segments[segment].floor = floors_[segment];
 }
 

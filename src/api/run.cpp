@@ -1,18 +1,22 @@
 #include "api/run.hpp"
+#include "api/scenarios.hpp"
 
 namespace amphib {
 
 namespace {
 
-std::optional<UserMask> linked_users(const Communicator& ranks, const NetworkData& network) {
-  if (!network.layer.exists()) return std::nullopt;
-  UserMask linked(network.graph.user_count());
+// Nothing if that is everyone.
+std::optional<UserMask> seedable_users(const Communicator& ranks, const NetworkData& network, const Campaign& campaign) {
+  const std::optional<UserMask> reached = reached_users(network, campaign);
+  if (!network.layer.exists() && !reached) return std::nullopt;
+  UserMask seedable(network.graph.user_count());
   const Range mine = share_of(network.graph.user_count(), ranks.rank(), ranks.size());
   for (std::size_t user = mine.begin; user < mine.end; ++user) {
-    if (!network.layer.subscriptions[id_at<UserId>(user)].empty()) linked.insert(id_at<UserId>(user));
+    if (can_be_seeded(network, user) && !(reached && reached->contains(id_at<UserId>(user))))
+      seedable.insert(id_at<UserId>(user));
   }
-  ranks.sum(linked.words());
-  return linked;
+  ranks.sum(seedable.words());
+  return seedable;
 }
 
 }  // namespace
@@ -27,19 +31,18 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
         notices_.push_back(spelled(message, spelling));
         ranks.notice(message);
       }),
-      memory(plan_memory(ranks, network, limits)),
+      memory(plan_memory(ranks, network, limits, extra_graphs(campaign))),
       unknown_ids_(match_campaign(network, campaign, breakdown, notify, purchases)),
-      diffusion_(ranks, network, campaign.model, roots_of(network, campaign), campaign.steps),
-      seedable_(linked_users(ranks, network)),
+      seedable_(seedable_users(ranks, network, campaign)),
       offers(offers_of(network, campaign)),
-      source{control, diffusion_, seed, seedable_ ? &*seedable_ : nullptr, memory.pool_bytes},
+      scenarios(diffusions_of(chosen, campaign, seed, ranks, context)),
+      source{control, scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr, memory.pool_bytes},
       errors(delta) {
   control.info().layout = name_of(layout_of(network.graph));
-  if (memory.pool_bytes_beside_lone_tables > 0 &&
-      LoneSets::are_common(network.graph, diffusion_.roots, diffusion_.rule)) {
+  if (memory.pool_bytes_beside_lone_tables > 0) {
     const RunControl::Phase phase(control, "sampling");
-    diffusion_.lone.emplace(ranks, network.graph, diffusion_.roots, diffusion_.rule);
-    source.pool_bytes = memory.pool_bytes_beside_lone_tables;
+    scenarios.front().count_lone_sets(ranks);
+    if (scenarios.front().lone) source.pool_bytes = memory.pool_bytes_beside_lone_tables;
   }
   source.pool_bytes = injected.pool_bytes.value_or(source.pool_bytes);
 }

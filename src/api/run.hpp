@@ -49,13 +49,13 @@ class Run {
       const Injected& injected);
 
   UnknownCounts unknown_ids_;
-  Diffusion diffusion_;
   std::optional<UserMask> seedable_;
   std::optional<CheckpointStore> store_;  // on rank 0
 
  public:
   const Offers offers;
-  SetSource source;
+  std::vector<Diffusion> scenarios;  ///< one, if the campaign names none
+  SetSource source;  ///< of the first
   ErrorBudget errors;
 };
 

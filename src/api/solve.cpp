@@ -13,6 +13,7 @@
 #include "paper/aim_alpha.hpp"
 #include "paper/aim_zero.hpp"
 #include "paper/sdg.hpp"
+#include "api/joint.hpp"
 
 namespace amphib {
 namespace {
@@ -91,6 +92,17 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
   return results;
 }
 
+Result solve_for_criteria(Run& run, JointRun& joint, const SolveOptions& options, const Auditor& auditor) {
+  const Budgets budgets = Budgets::of(options.campaign);
+  const Instance instance = instance_of(run.offers, budgets, run.notify);
+  const Answer answer = joint.solve(instance, options, auditor);
+  Result result = run.result_of(answer, options);
+  notice_plan(run, instance, answer.solution, budgets, "");
+  notice_shortfall(run, answer.guarantee, options.target_ratio, "");
+  if (options.explain) explain(run.network, run.source, instance, nullptr, answer.solution, {}, result);
+  return result;
+}
+
 std::vector<Result> solve_cells(Run& run, const SolveOptions& options, const BudgetGrid& grid,
                                 const Auditor& auditor) {
   // The largest budgets get the notices, and the smallest must cover what is included.
@@ -117,6 +129,8 @@ void add_changes(const Run& run, const SolveOptions& options, Result& result) {
 Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid& grid, const Context& context,
                  const Injected& injected) {
   if (options.algorithm != Algorithm::certified) throw InputError("a sweep needs the certified algorithm");
+  if (is_joint(options.campaign))
+ throw InputError(fmt::format("a sweep takes none of {}, {} and {}; solve each budget with them", Option::floor, Option::objective, Option::scenario));
   if (options.breakdown.per_user || !options.breakdown.segments.empty())
     throw InputError(fmt::format("a sweep takes neither {} nor {}; evaluate one of its plans with them",
                                  Option::segments, Option::per_user));
@@ -152,12 +166,15 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
   Run run(network, options, context, injected);
   const BreakdownJob breakdown(run.network, options);
   const BudgetGrid grid(Budgets::of(options.campaign));
-  Result result = options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
+  std::optional<JointRun> joint;
+  if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);
+  Result result = joint ? solve_for_criteria(run, *joint, options, injected.auditor) : options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
                                 : std::move(solve_cells(run, options, grid, injected.auditor).front());
   add_changes(run, options, result);
   const KnownPlan plan = look_up(run.network, result.plan);
   breakdown.add_to(result, run.source,
                    Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users));
+  if (joint) joint->add_to(result);
   run.finish(result);
   return result;
 }

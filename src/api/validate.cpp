@@ -48,6 +48,19 @@ void check_shared(const Options& options) {
     require(std::isfinite(value) && value >= 0,
             "the audience value of user '{}' is {}; it must be a number from 0 up", id, value);
   }
+  const bool has_segments = !options.breakdown.segments.empty();
+  const Setting by_segment{Option::objective, "worst-segment"};
+  require(campaign.floors.empty() || has_segments, "{} needs {}", Option::floor, Option::segments);
+  require(campaign.objective == Objective::total || has_segments, "{} needs {}", by_segment, Option::segments);
+  require(campaign.objective == Objective::total || campaign.scenarios.empty(),
+          "{} and {} each say what the plan's least share is of; give the segments a {} instead", by_segment,
+          Option::scenario, Option::floor);
+  std::unordered_set<std::string_view> floored;
+  for (const auto& [segment, least] : campaign.floors) {
+    require(floored.insert(segment).second, "{} names '{}' twice; keep one", Option::floor, segment);
+    require(std::isfinite(least.amount) && least.amount >= 0 && (!least.is_share || least.amount <= 1),
+            "{} for '{}' must be a number from 0 up, or a share up to 100%", Option::floor, segment);
+  }
 }
 
 }  // namespace
@@ -62,6 +75,12 @@ void validate(const SolveOptions& options) {
     require(std::isfinite(reach->amount) && reach->amount > 0, "{} must be above 0", Option::reach);
     require(!reach->is_share || reach->amount <= 1, "{} must be at most 100%, not {:g}%", Option::reach,
             100 * reach->amount);
+  }
+  const std::optional<Option> joint = !campaign.floors.empty() ? Option::floor : !campaign.scenarios.empty() ? Option::scenario
+      : campaign.objective != Objective::total ? std::optional(Option::objective) : std::nullopt;
+  if (joint) {
+    require(!options.reach, "no least cost is proved under {}; give a {} in place of {}", *joint, Option::budget, Option::reach);
+    require(options.algorithm == Algorithm::certified, "{} needs {}", *joint, Setting{Option::algorithm, "certified"});
   }
   if (options.algorithm == Algorithm::certified) return;
 
@@ -89,7 +108,7 @@ void validate(const EvaluateOptions& options) {
   require(options.certify || !options.target_ratio, "{} needs {}", Option::target_ratio,
           Setting{Option::certify, true});
   require(!options.certify || options.method == Method::reverse,
-          "{} needs {}: the interval of a forward simulation is approximate", Setting{Option::certify, true},
+          "{} needs {}", Setting{Option::certify, true},
           Setting{Option::method, "reverse"});
 }
 

@@ -42,6 +42,7 @@ bool CertifiedSolver::solve_cell() {
   std::optional<Steps> steps(std::in_place, given, state, *pool_);
   for (bool has_room = true; has_room;) {
     const Step step = next_step(summarize(problem, state), goal, resources(seconds_kept), job_.tuning);
+    if (job_.only_searches && step.as<step::ValidatePilot>() != nullptr) return false;
     const auto perform = [&] {
       if (const auto* sample = step.as<step::Sample>()) {
         steps.reset();
@@ -206,6 +207,7 @@ void CertifiedSolver::report(const Certificate& certificate) const {
 }
 
 void CertifiedSolver::commit_state() {
+ if (job_.only_searches) return;
   state_.shortcuts = pool_->shortcuts();
   state_.pool_size = pool_->size();
   control_.commit([&] { return job_.enclose ? job_.enclose(packed_state(state_)) : packed_state(state_); });

@@ -28,6 +28,8 @@ struct CertifiedJob {
   std::optional<double> needed_spread;
   /// The bound on the optimum is wanted in itself, and not only for the ratio. That takes more samples.
   bool is_absolute = false;
+  /// It ends with the pilot's search, and saves and claims nothing. The plan is that of the first cell's round.
+  bool only_searches = false;
   /// For a solve that is a part of a larger run: turns its packed state into that run's.
   std::function<std::string(std::string)> enclose;
   Tuning tuning;

@@ -103,7 +103,7 @@ OpenBets open_bets(const SetSource& source, ErrorBudget::Estimate share, const M
                    Shortcuts shortcuts) {
   // Each of two samples takes half of the share.
   const double log_inverse_delta = share.log_inverse_delta + (shortcuts.cuts() ? std::numbers::ln2 : 0);
-  shortcuts.counts_lone = shortcuts.counts_lone && source.diffusion.lone;
+  shortcuts.counts_lone = shortcuts.counts_lone && source.diffusion.counts_lone();
   return {source.key(Stream::validation, share.stream_part), 0, shortcuts,
           BetLadder::planned_for(expected, log_inverse_delta).planned_odds(), log_inverse_delta};
 }

@@ -21,71 +21,97 @@ constexpr double kWorkForOutcomes = 5e7;
 constexpr double kLeastOutcomes = 400;
 constexpr double kMostOutcomes = 1e4;
 
-// One cascade, a step at a time, among the users whose in-arcs this rank holds. Who is active after a step
-// does not depend on the order of the arcs.
+// Whose message is at a user when the first one arrives. Both may be.
+enum Side : std::uint8_t { kOurs = 1, kTheirs = 2, kBoth = 3, kSettled = 4 };
+struct Arrival {
+  UserId user;
+  std::uint32_t side;
+};
+
+// One cascade, a step at a time, among the users whose in-arcs this rank holds. Who is active after a step,
+// and for whom, does not depend on the order of the arcs.
 template <class Rule>
 class alignas(64) Cascade {
  public:
   Cascade(const OutArcs& arcs, const Diffusion& diffusion)
       : arcs_(arcs),
         steps_(diffusion.steps),
+        rival_(diffusion.rival.get()),
         held_(diffusion.graph.held_users()),
         rule_(held_),
-        is_active_(held_.size()) {}
+        sides_(held_.size()) {}
 
   /// Step 0. Only one of the ranks that share a cascade needs to keep its `trace`.
   void start(const Seeds& seeds, std::uint64_t key, bool keeps_trace) {
-    for (const UserId user : active_) is_active_[index_of(user) - held_.begin] = false;
+    for (const Arrival& arrival : active_) sides_[index_of(arrival.user) - held_.begin] = 0;
     active_.clear();
     trace_.users.clear();
     trace_.step_ends.clear();
     keeps_trace_ = keeps_trace;
     old_ = step_ = 0;
     rule_.start(draw(key, 0));
-    for (const auto [user, activation] : seeds) {
-      const std::size_t place = index_of(user) - held_.begin;
-      if (place < held_.size() && to_unit(draw(draw(key, 1), index_of(user))) < activation) activate(place);
-    }
+    tie_key_ = draw(key, kBoth);
+    const auto seed = [&](const Seeds& some, Side side) {
+      for (const auto [user, activation] : some) {
+        const std::size_t place = index_of(user) - held_.begin;
+        if (place < held_.size() && to_unit(draw(draw(key, side), index_of(user))) < activation) arrive(place, side);
+      }
+    };
+    seed(seeds, kOurs);
+    if (rival_ != nullptr) seed(rival_->seeds, kTheirs);
+    settle();
   }
 
   /// Those who became active here in the last step.
-  std::span<const UserId> news() const { return std::span(active_).subspan(old_); }
+  std::span<const Arrival> news() const { return std::span(active_).subspan(old_); }
 
   /// `level` is the news of all ranks. They act on their neighbours here. Returns the arcs tried.
-  std::uint64_t take_step(const std::vector<UserId>& level) {
+  std::uint64_t take_step(const std::vector<Arrival>& level) {
     old_ = active_.size();
     if (keeps_trace_) {
-      trace_.users.insert(trace_.users.end(), level.begin(), level.end());
+      for (const auto [user, side] : level) {
+        if (side == kOurs || (side == kBoth && to_unit(draw(tie_key_, index_of(user))) < rival_->tie_share))
+          trace_.users.push_back(user);
+      }
       trace_.step_ends.push_back(trace_.users.size());
     }
     if (step_++ == steps_) return 0;
     std::uint64_t tried = 0;
-    for (const UserId source : level) {
-      const auto row = arcs_[source];
-      rule_.turn_to(source);
-      for (const auto [place, probability] : row) {
-        if (rule_.fires(index_of(place), probability) && !is_active_[index_of(place)])
-          activate(index_of(place));
+    for (std::uint32_t turn = kOurs; turn <= (rival_ != nullptr ? kBoth : kOurs); ++turn) {
+      for (const auto [source, side] : level) {
+        if (side != turn) continue;
+        const auto row = arcs_[source];
+        rule_.turn_to(source);
+        for (const auto [place, probability] : row) {
+          if (rule_.fires(index_of(place), probability)) arrive(index_of(place), side);
+        }
+        tried += row.size();
       }
-      tried += row.size();
     }
+    settle();
     return tried;
   }
 
   const CascadeTrace& trace() const { return trace_; }
 
  private:
-  void activate(std::size_t place) {
-    is_active_[place] = true;
-    active_.push_back(id_at<UserId>(held_.begin + place));
+  void arrive(std::size_t place, std::uint32_t side) {
+    if (sides_[place] == 0) active_.push_back({id_at<UserId>(held_.begin + place), 0});
+    if (sides_[place] != kSettled) sides_[place] |= side;
+  }
+  void settle() {
+    for (auto& [user, side] : std::span(active_).subspan(old_))
+      side = std::exchange(sides_[index_of(user) - held_.begin], kSettled);
   }
 
   const OutArcs& arcs_;
   std::optional<std::uint32_t> steps_;
+  const Rival* rival_;
   Range held_;
   Rule rule_;
-  std::vector<bool> is_active_;
-  std::vector<UserId> active_;
+  std::uint64_t tie_key_ = 0;
+  std::vector<std::uint8_t> sides_;
+  std::vector<Arrival> active_;
   std::size_t old_ = 0;  // of `active_`, those before the last step
   std::uint32_t step_ = 0;
   bool keeps_trace_ = true;
@@ -131,7 +157,7 @@ class Simulator {
  private:
   void run_alone(Range runs, int thread) {
     Cascade<Rule>& cascade = cascades_[thread];
-    std::vector<UserId> level;
+    std::vector<Arrival> level;
     std::uint64_t work = 0;
     for (std::size_t run = runs.begin; run < runs.end; ++run) {
       for (cascade.start(seeds_, draw(key_, run), true); !cascade.news().empty();) {
@@ -147,7 +173,7 @@ class Simulator {
   void run_together(Range runs) {
     const auto is_mine = [&](std::size_t i) { return static_cast<int>(i % ranks_.size()) == ranks_.rank(); };
     Mailboxes mail(ranks_, 1);
-    std::vector<std::vector<UserId>> levels(runs.size());
+    std::vector<std::vector<Arrival>> levels(runs.size());
     const auto take_step = [&](bool is_first) {
       parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int /*thread*/) {
         if (is_first) cascades_[i].start(seeds_, draw(key_, runs.begin + i), is_mine(i));
@@ -157,9 +183,8 @@ class Simulator {
     };
     for (bool is_first = true; mail.send([&] { take_step(is_first); }); is_first = false) {
       for (std::size_t box = 0; box < mail.count(); ++box) {
-        for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2 + rest[1])) {
-          for (const std::uint32_t user : rest.subspan(2, rest[1])) levels[rest[0]].push_back(UserId{user});
-        }
+        for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2))
+          levels[rest[0] / kSettled].push_back({UserId{rest[1]}, rest[0] % kSettled});
       }
     }
     parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int thread) {
@@ -167,13 +192,12 @@ class Simulator {
     });
   }
 
-  // For each cascade that has any: its number, a count and the users.
+  // For each arrival: its cascade's number with its side, and its user.
   void tell_news(std::size_t cascades, Mailboxes& mail) {
     Mailboxes::Box& words = mail.out(0);
     for (std::uint32_t i = 0; i < cascades; ++i) {
-      const std::span news = cascades_[i].news();
-      if (!news.empty()) words.insert(words.end(), {i, static_cast<std::uint32_t>(news.size())});
-      for (const UserId user : news) words.push_back(static_cast<std::uint32_t>(user));
+      for (const auto [user, side] : cascades_[i].news())
+        words.insert(words.end(), {i * kSettled + side, static_cast<std::uint32_t>(user)});
     }
     for (std::size_t box = 1; box < mail.count(); ++box) mail.out(box) = words;
   }

@@ -41,6 +41,8 @@ bool has_room_for_arcs(const SetSource& source) {
 
 }  // namespace
 
+std::string segment_name(const std::string& written) { return has_accents(written) ? composed(written) : written; }
+
 BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
                            double relative_error, double delta)
     : per_user_(asked.per_user),
@@ -53,7 +55,7 @@ BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, b
   for (const auto& [id, name] : asked.segments) {
     if (name.empty())
       throw InputError(fmt::format("{} gives user '{}' a segment without a name", Option::segments, id));
-    const std::string segment = has_accents(name) ? composed(name) : name;
+    const std::string segment = segment_name(name);
     if (const auto user = finder.one(id)) {
       segments[segment].push_back(id_at<UserId>(*user));
     } else {
@@ -67,6 +69,14 @@ BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, b
   }
   std::ranges::sort(members_);
   members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
+}
+
+std::vector<Segment> BreakdownJob::segments() const {
+  std::vector<Segment> all;
+  all.reserve(names_.size());
+  for (const std::string& name : names_) all.push_back({name});
+  for (const auto& [user, place] : members_) all[place].members.push_back(user);
+  return all;
 }
 
 void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds) const {

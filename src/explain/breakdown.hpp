@@ -7,6 +7,14 @@
 
 namespace amphib {
 
+struct Segment {
+  std::string name;
+  std::vector<UserId> members;  ///< ascending
+};
+
+/// The one spelling of a segment's name.
+std::string segment_name(const std::string& written);
+
 /// Answers who is reached, and what single campaigns reach. It is made before the work, so that a wrong list
 /// of segments fails at once.
 class BreakdownJob {
@@ -17,6 +25,9 @@ class BreakdownJob {
                      EvaluateOptions().relative_error, options.delta) {}
   BreakdownJob(const NetworkData& network, const EvaluateOptions& options)
       : BreakdownJob(network, options.breakdown, options.explain, options.relative_error, options.delta) {}
+
+  /// In the order of Result::segments.
+  std::vector<Segment> segments() const;
 
   /// Simulates the result's seeds, if anything was asked, and fills in `segments`, `per_user` and `outcomes`.
   /// Collective.

@@ -117,6 +117,10 @@ void add_comparisons(const NetworkData& network, const Instance& instance, const
     explanation.baselines.push_back({"users_first", "Influential users first, providers afterwards",
                                      spread_of_fitted(instance, pool, comparisons.users_first, fit)});
   }
+  if (!instance.has_prices() || pool.source().control.stopped()) return;
+  explanation.baselines.push_back(
+      {"for_the_money", has_layer ? "The providers, and then the users, that reach most for their price" : "The users who reach most for their price",
+       spread_of_fitted(instance, pool, plan_for_the_money(instance, pool), fit)});
 }
 
 }  // namespace

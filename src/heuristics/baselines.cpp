@@ -99,6 +99,14 @@ void keep_affordable(std::vector<Ranked>& ranked, const BudgetConstraint<UserId>
   ranked = std::move(best);
 }
 
+std::vector<UserId> best_affordable(std::vector<Ranked> ranked, const BudgetConstraint<UserId>& users) {
+  keep_affordable(ranked, users);
+  std::vector<UserId> chosen = users.included;
+  for (const Ranked& entry : ranked) chosen.push_back(UserId{entry.candidate});
+  if (users.spent_on(chosen) > users.budget()) chosen.pop_back();
+  return chosen;
+}
+
 }  // namespace
 
 Solution largest_plan(const SetSource& source, const Instance& instance) {
@@ -121,7 +129,7 @@ Solution largest_plan(const SetSource& source, const Instance& instance) {
     const Buffer<std::uint32_t> degrees = out_degrees(source, audience, threads);
     for (std::size_t i = 0, kept = ranked.size(); i < audience.size(); ++i) {
       const double yield = users.yield(audience[i].user, degrees[i] + 1.0);
-      if (yield > least && users.is_open(audience[i].user))
+      if (yield > least && users.is_open(audience[i].user) && (source.seedable == nullptr || source.seedable->contains(audience[i].user)))
         ranked.push_back({yield, static_cast<std::uint32_t>(audience[i].user), 0});
       if (ranked.size() < 2 * kept + kRankedAtOnce) continue;
       const std::size_t before = ranked.size();
@@ -130,12 +138,34 @@ Solution largest_plan(const SetSource& source, const Instance& instance) {
       if (kept < before) least = ranked.back().key;
     }
   }
-  keep_affordable(ranked, users);
+  return {providers, {instance.activate(providers, best_affordable(std::move(ranked), users))}};
+}
 
-  std::vector<UserId> chosen = users.included;
-  for (const Ranked& entry : ranked) chosen.push_back(UserId{entry.candidate});
-  if (users.spent_on(chosen) > users.budget()) chosen.pop_back();
-  return {providers, {instance.activate(providers, chosen)}};
+Solution plan_for_the_money(const Instance& instance, const RRSetPool& pool) {
+  const RunControl::Phase phase(pool.source().control, "baselines");
+  const Array<std::uint32_t>& reach = pool.sets().counts;
+  std::vector<double> yields(instance.layer.provider_count());
+  Providers order = instance.open_providers();
+  parallel_for(pool.source().ranks().threads(), order.size(), [&](std::size_t i, int /*thread*/) {
+    double sum = 0;
+    for (const auto [user, probability] : instance.layer.audiences[order[i]]) sum += double{probability} * reach[index_of(user)];
+    yields[index_of(order[i])] = instance.providers.yield(order[i], sum);
+  });
+  std::ranges::stable_sort(order, std::greater<>(), [&](ProviderId provider) { return yields[index_of(provider)]; });
+
+  Solution best;
+  for (Cost part = 2; part <= (instance.shares_budget() ? 16 : 2); part *= 2) {
+    const Providers providers = instance.split(instance.sum / part).fill(instance.providers.included, order);
+    const BudgetConstraint<UserId> users = instance.users_beside(providers);
+    std::vector<Ranked> ranked;
+    for (const auto [user, activation] : instance.audience(providers, reach)) {
+      if (users.is_open(user))
+        ranked.push_back({users.yield(user, double{activation} * reach[index_of(user)]), static_cast<std::uint32_t>(user), 0});
+    }
+    Solution plan = appraise_plan(instance, pool, providers, best_affordable(std::move(ranked), users));
+    if (part == 2 || plan.spread > best.spread) best = std::move(plan);
+  }
+  return best;
 }
 
 Solution users_first_plan(const Instance& instance, const RRSetPool& pool) {

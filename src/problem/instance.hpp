@@ -40,6 +40,7 @@ struct Instance {
   double included_price() const {
     return providers.total_price(providers.included) + users.total_price(users.included);
   }
+  bool has_prices() const { return has_one_money || providers.has_costs() || users.has_costs(); }
   /// Whether what one layer spends can leave the other less.
   bool shares_budget() const { return providers.budget() + users.budget() > sum; }
   Funds funds_after(Cost on_providers, Cost on_users) const;

@@ -203,6 +203,9 @@ UnknownCounts match_campaign(const NetworkData& network, const Campaign& campaig
   if (network.layer.exists()) matcher.check_shared_money();
   matcher.match(network.users, Option::audience, campaign.audience, false, &IdValue::id);
   matcher.match(network.users, Option::segments, breakdown.segments, false, &SegmentMember::user);
+  matcher.match(network.providers, Option::rival, campaign.rival.providers, true);
+  matcher.match(network.users, Option::rival, campaign.rival.users, false);
+  matcher.match(network.users, Option::reached, campaign.reached, false);
   return matcher.finish();
 }
 

@@ -36,8 +36,7 @@ double Diffusion::drawn_total(bool without_lone) const {
 }
 
 double Diffusion::lone_value(UserId user) const {
-  double value = lone ? lone->share(user) * roots.value_of(user) : 0;
-  if (rival) value *= 1 - rival->activation_of(user) * (1 - rival->tie_share);
+  double value = lone ? lone->share(user) * own_value(user) : 0;
   for (const Diffusion& part : parts) value += part.weight * part.lone_value(user);
   return value;
 }

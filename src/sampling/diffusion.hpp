@@ -33,6 +33,9 @@ struct Diffusion {
   bool counts_lone() const;
   /// The spread that drawn sets stand for: n, less the value of the lone sets if those are counted.
   double drawn_total(bool without_lone) const;
+  /// What an active seed is worth without any cascade.
+  double own_value(UserId user) const {
+ return roots.value_of(user) * (rival ? 1 - rival->activation_of(user) * (1 - rival->tie_share) : 1); }
   /// The spread of the counted lone sets that hold `user`.
   double lone_value(UserId user) const;
 

@@ -23,6 +23,7 @@ struct Tally {
   std::array<std::uint64_t, SizeClasses::kCount> missed_by_size{};
 
   void add(const Sampler::Outcome& set, const Shortcuts& shortcuts) {
+ if (!set.is_drawn) return;
     const auto term = static_cast<std::uint64_t>((1 - set.miss) * kCertain);
     const bool is_large = set.was_cut || set.work > shortcuts.cap;
     covered.add(is_large ? kCertain : term);

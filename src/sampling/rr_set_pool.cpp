@@ -53,6 +53,7 @@ class RRSetPool::Drawing {
     return tallies;
   }
 
+  std::uint64_t scratch_bytes() const { return samplers_.bytes(); }
   std::uint64_t staged_bytes() const {
     std::uint64_t entries = 0;
     for (const Staging& part : staged_) entries += part.size();
@@ -73,15 +74,16 @@ class RRSetPool::Drawing {
     std::uint64_t set = batch.first_set;
     const Shortcuts& shortcuts = pool_.shortcuts_;
     for (const Sampler::Outcome& outcome : batch.outcomes) {
+      const auto id = id_at<SetId>(set++);
+      if (!outcome.is_drawn) continue;
       const bool is_heavy = outcome.work > shortcuts.cap;
       tally.work += outcome.work + 1;
       tally.large += is_heavy || outcome.was_cut ? 1 : 0;
       tally.sizes.add(outcome.work, is_heavy ? shortcuts.finish_one_in : outcome.was_cut ? 0 : 1);
       if (is_heavy) {
         ++tally.heavy;
-        heavy_[thread].push_back(id_at<SetId>(set));
-      }
-      ++set;
+        heavy_[thread].push_back(id);
+ }
     }
   }
 
@@ -98,10 +100,10 @@ RRSetPool::RRSetPool(const SetSource& source, std::uint64_t stream_key, Shortcut
       partition_(stream_key, source.ranks()),
       terms_per_set_(source.diffusion.roots.total() / source.drawn_total(shortcuts)),
       sets_{source.ranks(), SetIndex(source.diffusion.graph.user_count())} {
-  shortcuts_.counts_lone = shortcuts.counts_lone && source.diffusion.lone;
+  shortcuts_.counts_lone = shortcuts.counts_lone && source.diffusion.counts_lone();
   if (!shortcuts_.counts_lone) return;
-  sets_.lone_weight = [this, &lone = *source.diffusion.lone, &roots = source.diffusion.roots](UserId user) {
-    return lone.share(user) * roots.value_of(user) * (static_cast<double>(size_) / lone.drawn_total());
+  sets_.lone_weight = [this, drawn = source.drawn_total(shortcuts_)](UserId user) {
+    return source_.diffusion.lone_value(user) * (static_cast<double>(size_) / drawn);
   };
 }
 
@@ -115,12 +117,12 @@ double RRSetPool::most_offset_bytes() const {
 }
 
 double RRSetPool::bytes_at(double sets) const {
-  return sets * (index_bytes_per_set_ + kWorkingBytesPerSet) +
+  return scratch_bytes_ / 2 + sets * (index_bytes_per_set_ + kWorkingBytesPerSet) +
          std::min(sets * offset_bytes_per_set(), most_offset_bytes());
 }
 
 double RRSetPool::affordable_sets() const {
-  const double room = static_cast<double>(source_.pool_bytes) * sets_.ranks.size();
+  const double room = std::max(0.0, static_cast<double>(source_.pool_bytes) * sets_.ranks.size() - scratch_bytes_ / 2);
   const double per_set = index_bytes_per_set_ + kWorkingBytesPerSet;
   return std::max(room / (per_set + offset_bytes_per_set()), (room - most_offset_bytes()) / per_set);
 }
@@ -148,8 +150,10 @@ bool RRSetPool::grow_to(double sets) {
 
   Drawing drawing(*this);
   const auto measure = [&] {
-    const std::uint64_t bytes = ranks.sum(sets_.index.member_bytes() + drawing.staged_bytes());
-    index_bytes_per_set_ = static_cast<double>(bytes) / static_cast<double>(size_);
+    std::array<std::uint64_t, 2> bytes = {sets_.index.member_bytes() + drawing.staged_bytes(), drawing.scratch_bytes()};
+    ranks.sum(bytes);
+    index_bytes_per_set_ = static_cast<double>(bytes[0]) / static_cast<double>(size_);
+    scratch_bytes_ = std::max(scratch_bytes_, static_cast<double>(bytes[1]));
   };
   while (size_ < target &&
          (work() < kWorkBeforeStop || !control.should_stop(kIndexingShare * seconds_so_far()))) {

@@ -13,7 +13,10 @@ constexpr double kMembersPerBatch = 16'000;  // keeps the visited table in L2
 constexpr double kMostSetsPerBatch = 2048;
 constexpr std::uint64_t kRootCounter = std::uint64_t{1} << 32;  // past every user's counter
 constexpr std::uint64_t kFinishCounter = kRootCounter + 1;
+constexpr std::uint64_t kPartCounter = kRootCounter + 2;
+constexpr std::uint64_t kTieCounter = kRootCounter + 3;
 constexpr std::uint64_t kSeedCounter = std::uint64_t{2} << 32;
+constexpr std::uint64_t kRivalCounter = std::uint64_t{3} << 32;
 // A seed this weak is not given a coin but a share of the set, which has less variance and would
 // seldom have ended the set anyway.
 constexpr float kWeakSeed = 0.4F;
@@ -34,8 +37,8 @@ struct Sampler::MemberCollector {
     return count & ~static_cast<std::uint32_t>(room_after >> 63);
   }
   static void meet(Member /*member*/, bool /*is_new*/, std::int64_t /*draws*/) {}
-  static std::int64_t work(const Outcome& /*outcome*/, std::size_t /*slot*/, std::int64_t total) {
-    return total;
+  static std::int64_t work(const Outcome& outcome, std::size_t /*slot*/, std::int64_t total) {
+    return outcome.miss > 0 ? total : outcome.work;
   }
 };
 
@@ -80,9 +83,10 @@ class Sampler::SeedTester {
   std::int64_t* followed_;
 };
 
+// Against a rival, a seed counts only once its whole step is known.
 template <class Visit>
 void Sampler::visit_observer(Visit&& visit) {
-  seeds_ != nullptr ? visit(SeedTester(*this, *seeds_, followed_.data())) : visit(MemberCollector());
+  seeds_ != nullptr && !diffusion_.rival ? visit(SeedTester(*this, *seeds_, followed_.data())) : visit(MemberCollector());
 }
 
 void Sampler::draw_roots(const Partition& partition) {
@@ -95,7 +99,8 @@ void Sampler::draw_roots(const Partition& partition) {
     const std::uint64_t key = draw(partition.key, partition.number_of(batch.begin + slot));
     const bool may_be_cut =
         shortcuts_.cuts() && to_below(draw(key, kFinishCounter), shortcuts_.finish_one_in) != 0;
-    outcomes_[slot] = {0, may_be_cut, false, 1};
+    const double part = share_.to - share_.from < 1 ? to_unit(draw(key, kPartCounter)) : share_.from;
+    outcomes_[slot] = {0, may_be_cut, false, part >= share_.from && part < share_.to, 1};
     sets_[slot] = {key, first_room(outcomes_[slot])};
     if (lone_ != nullptr) drawn_arcs[slot] = lone_->draw_root(draw(key, kRootCounter));
   }
@@ -103,21 +108,48 @@ void Sampler::draw_roots(const Partition& partition) {
   visited_.start_batch(static_cast<std::uint32_t>(batch.size()));
   const Visited::View visited = visited_.with_room({}, batch.size());
   const std::uint64_t* offsets = diffusion_.graph.offsets.data();
+  std::size_t roots = 0;
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
+    if (!outcomes_[slot].is_drawn) continue;
     const UserId root = lone_ != nullptr ? lone_->root_of(drawn_arcs[slot])
                                          : diffusion_.roots.pick(draw(sets_[slot].key, kRootCounter));
-    members_[slot] = {root, slot};
+    members_[roots] = {root, slot};
     __builtin_prefetch(&offsets[index_of(root)]);
     if (lone_ != nullptr) lone_->prefetch(root);
-    visited.prefetch(members_[slot]);
+    visited.prefetch(members_[roots++]);
   }
+  members_.resize(roots);
   for (const Member root : members_) visited.insert(root);
 }
 
 // Breadth first, for all the batch's sets at once. False if no step is left.
 bool Sampler::start_step() {
   queue_.end = members_.size();
+  if (diffusion_.rival) meet_rival(*diffusion_.rival);
   return queue_.size() > 0 && steps_++ != diffusion_.steps;
+}
+
+// A set ends at the first step that brings an active seed of the rival. It keeps that step's members if the tie
+// is ours.
+void Sampler::meet_rival(const Rival& rival) {
+  enum Contest : std::uint8_t { none, won, lost };
+  if (steps_ == 0) contests_.assign(batch_.size(), none);
+  const auto first = members_.begin() + static_cast<std::ptrdiff_t>(queue_.begin);
+  for (const auto [user, slot] : std::span(first, members_.end())) {
+    const std::uint64_t key = sets_[slot].key;
+    if (rival.lookup.contains(user) && to_unit(draw(key, kRivalCounter + index_of(user))) < rival.activation_of(user))
+      contests_[slot] = to_unit(draw(key, kTieCounter)) < rival.tie_share ? won : lost;
+  }
+  const auto last = std::remove_if(first, members_.end(), [&](Member member) { return contests_[member.slot] == lost; });
+  for (const Member member : std::span(first, seeds_ != nullptr ? last : first)) {
+    const std::int64_t room = sets_[member.slot].room;
+    if (room < 0) continue;
+    followed_[member.slot] = first_room(outcomes_[member.slot]) - room;
+    SeedTester(*this, *seeds_, followed_.data()).meet(member, true, 0);
+  }
+  const auto open = std::stable_partition(first, last, [&](Member member) { return contests_[member.slot] == won; });
+  queue_ = {static_cast<std::size_t>(open - members_.begin()), static_cast<std::size_t>(last - members_.begin())};
+  members_.resize(queue_.end);
 }
 
 // How many arcs the next members of the queue draw.

@@ -37,6 +37,7 @@ class alignas(64) Sampler {
     std::int64_t work;  ///< of a cut set, the cap; with seeds, up to the draw that found an active seed
     bool may_be_cut;
     bool was_cut;
+    bool is_drawn;  ///< false for a set that belongs to another part of a mixture
     double miss;  ///< with seeds: its mean is the chance that no seed that was met is active
   };
   struct Batch {
@@ -46,10 +47,17 @@ class alignas(64) Sampler {
   };
   using Consumer = std::function<void(const Batch&)>;
 
+  /// Each set has a coin in [0, 1) that says which part of a mixture draws it.
+  struct Share {
+    double from;
+    double to;
+  };
+
   /// Without shortcuts, it draws plain RR-sets.
-  explicit Sampler(const Diffusion& diffusion, Shortcuts shortcuts = {.counts_lone = false})
+  explicit Sampler(const Diffusion& diffusion, Shortcuts shortcuts = {.counts_lone = false}, Share share = {0, 1})
       : diffusion_(diffusion),
         shortcuts_(shortcuts),
+        share_(share),
         lone_(shortcuts.counts_lone && diffusion.lone ? &*diffusion.lone : nullptr) {}
 
   /// Draws the partition's sets in `range` from a whole graph. A cut set has no members. With `seeds`, a set
@@ -103,6 +111,7 @@ class alignas(64) Sampler {
   void visit_observer(Visit&& visit);
   void draw_roots(const Partition& partition);
   bool start_step();
+  void meet_rival(const Rival& rival);
   template <class Observer, class Arcs>
   std::size_t count_draws(const Arcs& arcs);
   template <class Arcs>
@@ -120,12 +129,14 @@ class alignas(64) Sampler {
 
   const Diffusion& diffusion_;
   Shortcuts shortcuts_;
+  Share share_;
   const LoneSets* lone_;
   const SeedLookup* seeds_ = nullptr;
   Range batch_;
   std::uint32_t steps_ = 0;  // begun
   Range queue_;              // the members that have yet to draw in this step
   std::vector<std::int64_t> followed_;
+  std::vector<std::uint8_t> contests_;  // by slot
   Buffer<Asked> asked_;
   Buffer<OpenSet> sets_;
   Buffer<Outcome> outcomes_;

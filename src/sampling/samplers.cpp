@@ -14,11 +14,10 @@ constexpr std::size_t kArcsAtOnce = 128;  // what an owner prefetches for them m
 
 class Samplers::Exchange {
  public:
-  Exchange(const Communicator& ranks, const Diffusion& diffusion, Shortcuts shortcuts,
-           std::uint64_t most_bytes)
+  Exchange(const Communicator& ranks, const Diffusion& diffusion, Sampler fresh, std::uint64_t most_bytes)
       : ranks_(ranks),
         diffusion_(diffusion),
-        shortcuts_(shortcuts),
+        fresh_(std::move(fresh)),
         room_(std::min(kBytesUnderWay, most_bytes / ranks.threads())),
         boxes_(static_cast<std::size_t>(ranks.max(ranks.threads()))),
         questions_(ranks, boxes_),
@@ -83,7 +82,7 @@ class Samplers::Exchange {
 
   bool start_batch(ThreadShare& share, const Partition& partition, const SeedLookup* seeds) const {
     if (share.left.size() == 0) return false;
-    if (share.idle.empty()) share.idle.push_back(std::make_unique<Sampler>(diffusion_, shortcuts_));
+    if (share.idle.empty()) share.idle.push_back(std::make_unique<Sampler>(fresh_));
     Sampler& sampler = *share.busy.emplace_back(std::move(share.idle.back()));
     share.idle.pop_back();
     sampler.expect_size(share.mean_size);
@@ -117,7 +116,7 @@ class Samplers::Exchange {
 
   const Communicator& ranks_;
   const Diffusion& diffusion_;
-  Shortcuts shortcuts_;
+  Sampler fresh_;
   std::uint64_t room_;
   std::size_t boxes_;
   Mailboxes questions_;
@@ -127,20 +126,44 @@ class Samplers::Exchange {
 
 Samplers::Samplers(const Communicator& ranks, const Diffusion& diffusion, Shortcuts shortcuts,
                    std::uint64_t most_bytes)
-    : ranks_(ranks), by_thread_(ranks.threads(), Sampler(diffusion, shortcuts)) {
-  if (diffusion.graph.slices) exchange_ = std::make_unique<Exchange>(ranks, diffusion, shortcuts, most_bytes);
+    : ranks_(ranks) {
+  const bool is_mixed = !diffusion.parts.empty();
+  const std::span parts = is_mixed ? std::span(diffusion.parts) : std::span(&diffusion, 1);
+  const double total = diffusion.drawn_total(shortcuts.counts_lone);
+  double from = 0;
+  for (const Diffusion& part : parts) {
+    const double to = &part == &parts.back() ? 1 : from + part.weight * part.drawn_total(shortcuts.counts_lone) / total;
+    const Sampler fresh(part, shortcuts, {std::exchange(from, to), to});
+    if (part.graph.slices) {
+      exchanges_.push_back(std::make_unique<Exchange>(ranks, part, fresh, most_bytes / parts.size()));
+    } else {
+      by_thread_.emplace_back(ranks.threads(), fresh);
+    }
+  }
 }
 
 Samplers::~Samplers() = default;
 
+std::uint64_t Samplers::bytes() const {
+  constexpr std::uint64_t kUsualBytes = 2 << 20;
+  std::uint64_t bytes = 0;
+  for (const std::vector<Sampler>& samplers : by_thread_) {
+    for (const Sampler& sampler : samplers) bytes += std::max(sampler.bytes(), kUsualBytes) - kUsualBytes;
+  }
+  return bytes;
+}
+
 void Samplers::run(const Partition& partition, Range range, const SeedLookup* seeds,
                    const Consumer& consume) {
-  if (exchange_) return exchange_->run(partition, range, seeds, consume);
-  const std::size_t grain = range.size() / (by_thread_.size() == 1 ? 1 : 16 * by_thread_.size()) + 8;
+  for (const auto& exchange : exchanges_) exchange->run(partition, range, seeds, consume);
+  if (by_thread_.empty()) return;
+  const std::size_t threads = ranks_.threads();
   ranks_.agree([&] {
-    parallel_ranges(ranks_.threads(), range.size(), grain, [&](Range part, int thread) {
-      by_thread_[thread].run(partition, {range.begin + part.begin, range.begin + part.end}, seeds,
+    parallel_ranges(ranks_.threads(), range.size(), range.size() / (threads == 1 ? 1 : 16 * threads) + 8, [&](Range some, int thread) {
+      for (std::vector<Sampler>& samplers : by_thread_) {
+        samplers[thread].run(partition, {range.begin + some.begin, range.begin + some.end}, seeds,
                              [&](const Sampler::Batch& batch) { consume(batch, thread); });
+      }
     });
   });
 }

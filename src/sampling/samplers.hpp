@@ -32,14 +32,18 @@ class Samplers {
     run(partition, range, &seeds, consume);
   }
 
+ /// What this rank's samplers have grown by for large sets.
+  std::uint64_t bytes() const;
+
  private:
   class Exchange;
 
   void run(const Partition& partition, Range range, const SeedLookup* seeds, const Consumer& consume);
 
   const Communicator& ranks_;
-  std::vector<Sampler> by_thread_;
-  std::unique_ptr<Exchange> exchange_;
+  // For each part of the diffusion.
+  std::vector<std::vector<Sampler>> by_thread_;
+  std::vector<std::unique_ptr<Exchange>> exchanges_;
 };
 
 }  // namespace amphib

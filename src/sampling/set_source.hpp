@@ -20,19 +20,17 @@ struct SetSource {
 
   const Communicator& ranks() const { return control.ranks(); }
   std::uint64_t key(Stream stream, std::uint64_t part = 0) const { return stream_key(seed, stream, part); }
-  /// The spread that the drawn sets stand for: n, less the value of the lone sets if those are counted.
-  double drawn_total(const Shortcuts& shortcuts) const {
-    return shortcuts.counts_lone && diffusion.lone ? diffusion.lone->drawn_total() : diffusion.roots.total();
+  /// The same for another diffusion, with streams of its own for each `salt`.
+  SetSource drawing(const Diffusion& other, std::uint64_t salt) const {
+    return {control, other, draw(seed, salt), seedable, pool_bytes};
   }
-  /// The spread of the counted lone sets that hold `user`.
+  double drawn_total(const Shortcuts& shortcuts) const { return diffusion.drawn_total(shortcuts.counts_lone); }
   double lone_value(const Shortcuts& shortcuts, UserId user) const {
-    return shortcuts.counts_lone && diffusion.lone
-               ? diffusion.lone->share(user) * diffusion.roots.value_of(user)
-               : 0;
+    return shortcuts.counts_lone ? diffusion.lone_value(user) : 0;
   }
   /// Throws RunError if a checkpoint's pool needs tables for which there is no room now.
   void check_can_resume(const Shortcuts& saved) const {
-    if (saved.counts_lone && !diffusion.lone)
+    if (saved.counts_lone && !diffusion.counts_lone())
       throw RunError(
           "the checkpoint was made with more memory; give as much again, or use another directory");
   }

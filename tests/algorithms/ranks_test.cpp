@@ -64,10 +64,11 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
     bench.pool.grow_to(150'000);
     const Solution plan =
         choose_users(bench.instance, bench.pool, bench.instance.fill({}, bench.instance.open_providers()));
-    const Scoring scoring{0.02, 10, 1, 3};
+    Scoring scoring{{0.02, 10}, 1, 3, 1, plan.users.seeds};
+ std::ranges::sort(scoring.reference, {}, &Seed::user);
     EXPECT_GT(bench.pool.finished_large(), 100);
-    EXPECT_GT(thin(bench.instance, bench.pool, plan.users, scoring, Reduction::around_plan).blocks.size(), 2);
     const Verifier verifier(bench.instance, bench.pool, scoring);
+    EXPECT_GT(thin(verifier, plan.users, Reduction::around_plan).blocks.size(), 2);
     const double score = verifier.score(plan.providers, users_of(plan.users.seeds));
     const Auditor nobody;
     Branching branching(verifier, nobody, plan, score, Reduction::around_plan, kRootEffort, score);
@@ -147,6 +148,23 @@ TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
     EXPECT_EQ(resumed.guarantee.value_or(Guarantee()).least_cost,
               alone.guarantee.value_or(Guarantee()).least_cost);
   }
+}
+
+TEST(MpiObjectives, ResumeInEitherLayoutToTheAnswerOfOneProcess) {
+  const TinyNetwork tiny = skewed_network(14, 100, 400, 12, 300);
+  SolveOptions options{.campaign = {.provider_budget = 2, .user_budget = 8, .floors = {{"0", {0.05, true}}},
+                                    .scenarios = {{"wc"}, {"0.1"}}, .rival = {{}, {"1", "5"}}, .reached = {"2", "7"}},
+                       .target_ratio = 0.85};
+  for (int user = 0; user < tiny.users; ++user) options.breakdown.segments.push_back({std::to_string(user), std::to_string(user % 3)});
+  const Result alone = solve(tiny.build(), options, kOneThread);
+  NetworkData divided = tiny.build(world_context()).data();
+  expect_same(after_many_stops(options, 40, [&](const auto& now, const auto& context) {
+    return solve(Network(std::make_shared<NetworkData>(divided)), now, context);
+  }), alone);
+  divided.graph = slice_of(divided.graph, world().rank(), world().size());
+  const Result partitioned = solve(Network(std::make_shared<NetworkData>(divided)), options, world_context());
+  expect_same(partitioned, alone);
+  EXPECT_EQ(partitioned.segments.at(1).reached, alone.segments.at(1).reached);
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, MpiSolve,

@@ -25,6 +25,7 @@ Case crossed_case(std::uint64_t seed, Dice& dice) {
   for (const Option option : kOptions) {
     if (dice.unit() < 0.25) option(options, tiny, dice);
   }
+  if (seed % 11 == 0) options.campaign.rival = {{}, {"1"}};
   const double link_scale = dice.unit() < 0.2 ? 0.2 * dice.unit() : 1;
   const double arc_scale = dice.unit() < 0.2 ? 0.1 : 1;
   for (auto& link : tiny.links) link.probability *= link_scale;
@@ -131,10 +132,11 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
     bench.pool.grow_to(seed % 8 == 0 ? 100'000 : 1500);
     const Solution plan = choose_users(instance, bench.pool,
                                        instance.fill(instance.providers.included, instance.open_providers()));
-    Scoring scoring{std::exp2(dice.between(-7, 1)), 14, strength_of(instance, bench.ranks),
-                    seed % 5 == 0 ? 0.0 : shortcuts.finish_one_in};
-    while (scoring.first_gain(scoring.heavy_weight) >
-           bench.pool.sets().counted_heavy_weight() * scoring.first_gain(1))
+    Scoring scoring{{std::exp2(dice.between(-7, 1)), 14}, strength_of(instance, bench.ranks),
+                    seed % 5 == 0 ? 0.0 : shortcuts.finish_one_in, 1 + dice.unit() / 4};
+    if (seed % 2 == 1) scoring.reference = instance.activate(plan.providers, std::array{UserId{0}, UserId{2}});
+    std::erase_if(scoring.reference, [&](const Seed& it) { return !instance.users.is_allowed(it.user); });
+    while (scoring.first_gain(kHeavyKind) > bench.pool.sets().counted_heavy_weight() * scoring.first_gain(kMissedKind))
       scoring.heavy_weight *= 0.9;
     with_heavy_sets += scoring.heavy_weight > 0 && bench.pool.finished_large() > 0 ? 1 : 0;
 
@@ -148,7 +150,9 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
       Tree tree = branching.root();
       while (!tree.open.empty()) branching.explore(tree, cutoff);
       auditor({verifier, Restriction::none(instance), {tree.bound()}});
-      EXPECT_GE(scoring.scale(bench.pool).optimum_bound(tree.bound()), exact.optimum() * (1 - 1e-9));
+      if (scoring.reference.empty()) {
+        EXPECT_GE(verifier.kinds().scale.excess(tree.bound()), exact.optimum() * (1 - 1e-9));
+      }
       tightened += tree.bound() < 0.99 * branching.plain_bound().total() ? 1 : 0;
     }
     ASSERT_EQ(audit.false_claims, 0);
@@ -159,22 +163,45 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
 
 TEST(Verifier, StopsARunWhoseBoundIsBelowAPlan) { EXPECT_THROW(Verifier::check(99, 100), RunError); }
 
-// The identity that step 2 of the proof rests on: the bet's winnings on a set have mean 1 - κ times its term,
-// whether the set is always finished or only one time in w.
+// With the same coins a plan differs from itself on no set, so its regret is only the bet's own term.
+TEST(Verifier, FindsNoRegretInTheReferenceItself) {
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const Case drawn = crossed_case(seed, dice);
+    const Network network = drawn.tiny.build();
+    Bench bench(network, drawn.options, kOneThread, {});
+    const Instance& instance = bench.instance;
+    bench.pool.grow_to(4096);
+    const Solution plan = choose_users(instance, bench.pool, instance.fill(instance.providers.included, instance.open_providers()));
+    Scoring scoring{{1, 10}, strength_of(instance, bench.ranks), 0, 1, plan.users.seeds};
+    std::ranges::sort(scoring.reference, {}, &Seed::user);
+    const Verifier verifier(instance, bench.pool, scoring);
+    const ScoreScale& scale = verifier.kinds().scale;
+    EXPECT_NEAR(scale.excess(verifier.score(plan)) / scale.per_score, 10 / scoring.bet.stake(), 0.01);
+  }
+}
+
+// The identity that step 2 of the proof rests on: the bet's winnings on a set have mean 1 - κ times its term less
+// the reference's, whether the set is always finished or only one time in w.
 TEST(Scoring, PaysExactlyTheSetsTermOnAverage) {
   const std::vector<double> activations = {0.02, 0.1, 0.25};
   for (const double strength : {0.25, 1.0}) {
-    for (const double weight : {1.0, 8.0}) {
-      const Scoring scoring{0.3, 0, strength, weight};
-      const double stake = scoring.bet().stake();
-      double mean = (1 - 1 / weight) * std::exp(-stake * scoring.of_covered_set());
-      for (unsigned active = 0; active < 8; ++active) {
-        double chance = 1 / weight;
-        for (std::size_t i = 0; i < 3; ++i)
-          chance *= (active >> i & 1) != 0 ? activations[i] / strength : 1 - activations[i] / strength;
-        mean += chance * std::exp(-stake * scoring.of_set(std::popcount(active), weight));
+    for (const Seeds& reference : {Seeds(), Seeds(2, {UserId{0}, 0.2F})}) {
+      const Scoring scoring{{0.3, 0}, strength, 8, 1, reference};
+      for (SetKind kind = 0; kind < scoring.kind_count(); ++kind) {
+        const double stake = scoring.bet.stake();
+        const double finished = kind == kHeavyKind ? 1.0 / 8 : 1;
+        const auto winnings = [&](double score) { return std::exp(-stake * (score - scoring.reference_term(kind))); };
+        double mean = (1 - finished) * winnings(scoring.of_covered_set(kind));
+        for (unsigned active = 0; active < 8; ++active) {
+          double chance = finished;
+          for (std::size_t i = 0; i < 3; ++i)
+            chance *= (active >> i & 1) != 0 ? activations[i] / strength : 1 - activations[i] / strength;
+          mean += chance * winnings(scoring.of_set(std::popcount(active), kind));
+        }
+        EXPECT_NEAR(mean, 1 - stake * (1 - 0.98 * 0.9 * 0.75 - scoring.reference_term(kind)), 1e-12);
       }
-      EXPECT_NEAR(mean, 1 - stake * (1 - 0.98 * 0.9 * 0.75), 1e-12);
     }
   }
 }

@@ -26,19 +26,21 @@ TEST(Estimate, NarrowsAroundTheExactSpreadAsItIsExtended) {
         Exact(tiny, campaign).spread(ids_of(network.data(), plan.providers, users_of(seeds)));
 
     const auto share = bench.errors.for_estimate(0, ErrorBudget::Event::fine_estimate, 1);
-    Estimate estimate = estimate_spread(bench.source, seeds, share, 2000);
-    if (seed % 2 == 1) {
-      // An empty sample cannot be multiplied, so it is lent some terms.
-      estimate.bets.shortcuts.cap = 1;
-      estimate.bets.covered = estimate.bets.missed = {100, 0, 0};
-      estimate = extend_estimate(bench.source, seeds, estimate.bets, 20);
-      estimate.bets.covered.terms -= 100;
-      estimate.bets.missed.terms -= 100;
+    const Shortcuts shortcuts = seed % 2 == 1 ? Shortcuts{1, 4} : Shortcuts();
+    RRSetPool fresh(bench.source, bench.source.key(Stream::proof), shortcuts);
+    Estimate estimate{.bets = open_bets(bench.source, share, {4000, 1000, 1000}, shortcuts)};
+    Moments on_pool;
+    for (const double sets : {2048, 4096}) {
+      fresh.grow_to(sets);
+      estimate = estimate_on_pool(fresh, seeds, estimate.bets, on_pool, exact / 4);
+      EXPECT_EQ(estimate.bets.covered.terms, sets);
+      EXPECT_LE(estimate.spread.lower, exact);
+      EXPECT_GE(estimate.spread.upper, exact * (1 - 1e-9));
     }
-    const Estimate first = estimate = extend_estimate(bench.source, seeds, estimate.bets, 2);
+    const Estimate first = estimate;
     for (int step = 0; step < 3; ++step) {
       const double trials = estimate.bets.covered.terms;
-      estimate = extend_estimate(bench.source, seeds, estimate.bets, 3);
+      estimate = extend_estimate(bench.source, seeds, estimate.bets, 3, 3);
       EXPECT_EQ(estimate.bets.covered.terms, 3 * trials);
       EXPECT_LE(estimate.spread.lower, exact);
       EXPECT_GE(estimate.spread.upper, exact * (1 - 1e-9));
@@ -56,8 +58,8 @@ TEST(Estimate, DrawsNewSetsEachTimeThatItIsExtended) {
   Bench bench(network, {.campaign = {.user_budget = 2}});
   const Seeds seeds = {{UserId{0}, 1}, {UserId{1}, 1}};
   const auto share = bench.errors.for_estimate(0, ErrorBudget::Event::fine_estimate, 1);
-  const Estimate once = estimate_spread(bench.source, seeds, share, 50'000);
-  const Estimate twice = extend_estimate(bench.source, seeds, once.bets, 2);
+  const Estimate once = estimate_roughly(bench.source, seeds, share, {50'000, 5000, 5000}, HUGE_VAL);
+  const Estimate twice = extend_estimate(bench.source, seeds, once.bets, 2, 2);
   EXPECT_NE(twice.bets.covered.sum, 2 * once.bets.covered.sum);
   EXPECT_NEAR(twice.spread.estimate, once.spread.estimate, once.spread.upper - once.spread.lower);
 }

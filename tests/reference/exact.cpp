@@ -41,12 +41,14 @@ Exact::Exact(const TinyNetwork& network, Campaign campaign, std::optional<double
       worth_(1U << network.users),
       reached_(worth_.size()) {
   for (Mask users = 0; users < worth_.size(); ++users) {
-    worth_[users] = campaign_.audience.empty() ? std::popcount(users) : 0;
-    for (const auto& [id, value] : campaign_.audience) worth_[users] += has(users, std::stoi(id)) ? value : 0;
+    const Mask fresh = users & ~mask_of(campaign_.reached);
+    worth_[users] = campaign_.audience.empty() ? std::popcount(fresh) : 0;
+    for (const auto& [id, value] : campaign_.audience) worth_[users] += has(fresh, std::stoi(id)) ? value : 0;
     if (at_least) worth_[users] = worth_[users] >= *at_least ? 1 : 0;
   }
   std::vector<Mask> targets(network.users);
   add_worlds(0, 1, targets);
+  for (double& spread : reached_) spread /= campaign_.reached.empty() ? 1 : chance_so_far_;
 }
 
 // A step decides one arc under independent cascade, and one user's single live in-arc under thresholds.
@@ -65,20 +67,56 @@ void Exact::add_worlds(std::size_t step, double chance, std::vector<Mask>& targe
     if (none > 0) add_worlds(step + 1, chance * none, targets);
     return;
   }
-  std::vector<Mask> closure(worth_.size());
-  for (Mask seeds = 1; seeds < closure.size(); ++seeds) {
-    const Mask others = seeds & (seeds - 1);
-    closure[seeds] = others == 0 ? reached_from(seeds, targets) : closure[others] | closure[seeds ^ others];
-    reached_[seeds] += chance * worth_[closure[seeds]];
+  add_world(chance, targets);
+}
+
+void Exact::add_world(double chance, const std::vector<Mask>& targets) {
+  const Mask earlier = mask_of(campaign_.reached);
+  for (int user = 0; user < network_.users; ++user) {
+    if (has(earlier, user) && (targets[user] & ~earlier) != 0) return;
+  }
+  chance_so_far_ += chance;
+  const Mask rivals = mask_of(campaign_.rival.users);
+  if (rivals == 0) {
+    std::vector<Mask> closure(worth_.size());
+    for (Mask seeds = 1; seeds < closure.size(); ++seeds) {
+      const Mask others = seeds & (seeds - 1);
+      closure[seeds] = others == 0 ? steps_from(seeds, targets).back() : closure[others] | closure[seeds ^ others];
+      reached_[seeds] += chance * worth_[closure[seeds]];
+    }
+    return;
+  }
+  const std::vector<double> theirs = campaign_.rival.providers.empty() ? std::vector<double>(network_.users, 1)
+                                                                       : activations(mask_of(campaign_.rival.providers));
+  const double of_tie = campaign_.ties == Ties::coin ? 0.5 : campaign_.ties == Ties::ours ? 1 : 0;
+  for (Mask active = 0; active <= rivals; ++active) {
+    const double both = (active & ~rivals) == 0 ? chance * chance_of(theirs, rivals, active) : 0;
+    const std::vector<Mask> by_them = steps_from(active, targets);
+    for (Mask seeds = 1; seeds < worth_.size() && both > 0; ++seeds) {
+      const std::vector<Mask> by_us = steps_from(seeds, targets);
+      for (std::size_t step = 0; step < by_us.size(); ++step) {
+        const Mask fresh = step == 0 ? by_us[0] : by_us[step] & ~by_us[step - 1] & ~by_them[step - 1];
+        reached_[seeds] += both * (worth_[fresh & ~by_them[step]] + of_tie * worth_[fresh & by_them[step]]);
+      }
+    }
   }
 }
 
-Exact::Mask Exact::reached_from(Mask active, const std::vector<Mask>& targets) const {
-  for (Mask before = 0, step = 0; before != active && step != campaign_.steps; ++step) {
-    before = active;
-    for (int user = 0; user < network_.users; ++user) active |= has(before, user) ? targets[user] : 0;
+std::vector<Exact::Mask> Exact::steps_from(Mask active, const std::vector<Mask>& targets) const {
+  std::vector<Mask> after(1 + std::min<std::size_t>(network_.users - 1, campaign_.steps.value_or(99)), active);
+  for (std::size_t step = 1; step < after.size(); ++step) {
+    for (int user = 0; user < network_.users; ++user) active |= has(after[step - 1], user) ? targets[user] : 0;
+    after[step] = active;
   }
-  return active;
+  return after;
+}
+
+double Exact::chance_of(const std::vector<double>& activations, Mask seeded, Mask active) const {
+  double chance = 1;
+  for (int user = 0; user < network_.users; ++user) {
+    if (has(seeded, user)) chance *= has(active, user) ? activations[user] : 1 - activations[user];
+  }
+  return chance;
 }
 
 std::vector<double> Exact::activations(Mask providers) const {
@@ -95,13 +133,8 @@ std::vector<double> Exact::activations(Mask providers) const {
 
 double Exact::spread(const std::vector<double>& activations, Mask users) const {
   double total = 0;
-  for (Mask active = users; active != 0; active = (active - 1) & users) {
-    double chance = 1;
-    for (int user = 0; user < network_.users; ++user) {
-      if (has(users, user)) chance *= has(active, user) ? activations[user] : 1 - activations[user];
-    }
-    total += chance * reached_[active];
-  }
+  for (Mask active = users; active != 0; active = (active - 1) & users)
+ total += chance_of(activations, users, active) * reached_[active];
   return total;
 }
 
@@ -136,18 +169,29 @@ bool Exact::within_sum(Mask providers, Mask users) const {
 
 double Exact::optimum() const {
   double best = 0;
-  for_each_plan([&](double reached, double /*spent*/) { best = std::max(best, reached); });
+  for_each_plan([&](Mask /*providers*/, Mask /*users*/, double reached) { best = std::max(best, reached); });
   return best;
 }
 
 double Exact::least_cost(double target) const {
   double least = HUGE_VAL;
   for_each_plan(
-      [&](double reached, double spent) { least = reached >= target ? std::min(least, spent) : least; });
+      [&](Mask providers, Mask users, double reached) { least = reached >= target ? std::min(least, cost(providers, users)) : least; });
   return least;
 }
 
-void Exact::for_each_plan(const std::function<void(double, double)>& visit) const {
+std::vector<Plan> Exact::plans() const {
+  const auto ids_in = [](Mask chosen) {
+    std::vector<std::string> ids;
+    for (; chosen != 0; chosen &= chosen - 1) ids.push_back(std::to_string(std::countr_zero(chosen)));
+    return ids;
+  };
+  std::vector<Plan> all;
+  for_each_plan([&](Mask providers, Mask users, double /*reached*/) { all.push_back({ids_in(providers), ids_in(users)}); });
+  return all;
+}
+
+void Exact::for_each_plan(const std::function<void(Mask, Mask, double)>& visit) const {
   std::vector<Mask> user_choices;
   for (Mask users = 0; users < worth_.size(); ++users) {
     if (allows_users(users)) user_choices.push_back(users);
@@ -157,7 +201,7 @@ void Exact::for_each_plan(const std::function<void(double, double)>& visit) cons
     const std::vector<double> chances = activations(providers);
     for (const Mask users : user_choices) {
       if (within_sum(providers, users))
-        visit(spread(chances, users), campaign_.budget ? cost(providers, users) : 0);
+        visit(providers, users, spread(chances, users));
     }
   }
 }

@@ -11,7 +11,7 @@ constexpr double kSolveShare = 0.9;
 constexpr double kEstimateShare = 0.3;
 constexpr int kAttempts = 4;
 constexpr double kRounding = 1e-9;  // values are added in binary
-constexpr std::uint32_t kFirstTrial = 2;  // the one before is the caller's
+constexpr std::uint32_t kFirstTrial = 3;  // the shares before are the caller's
 
 // A plain solve's plan, the lower end and the estimate of its spread, and its bound on the optimum.
 using Solved = Frozen<Solution, double, double, double>;
@@ -70,16 +70,16 @@ class JointSolver {
   void commit_state() { source_.control.commit([&] { return packed_state(); }); }
 
   // Plain solve number `place`, unless a checkpoint holds it.
-  Solved solve(std::size_t place, const Diffusion& diffusion, std::optional<double> needed = {}) {
+  Solved solve(std::size_t place, const Diffusion& diffusion) {
     if (place < state_.solved.size()) return state_.solved[place];
     ErrorBudget errors = errors_.for_trial(state_.trial);
     const CertifiedJob job{.instance_of = [&](std::uint32_t /*cell*/) { return job_.instance; },
                            .warm_start = state_.plan.providers,
                            .auditor = job_.auditor,
                            .default_ratio = 1 - kSolveShare * allowed(),
-                           .needed_spread = needed,
+                           
                            .is_absolute = true,
-                           .is_part = true,
+                           
                            .enclose = [&](std::string solver) {
                              state_.solver = std::move(solver);
                              return packed_state();

@@ -30,8 +30,10 @@ Providers JointSearch::propose(std::span<const double> weights, const Providers&
   const Mixture mixed = mixture_of(source_, criteria_, weights);
   ErrorBudget unused(0.5);
   CertifiedSolver solver(source_.drawing(mixed.diffusion, criteria_.size()), unused,
-                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance_; }, .warm_start = start, .is_part = true});
-  return solver.first_plan().providers;
+                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance_; }, .warm_start = start, .only_searches = true});
+ solver.solve();
+ const Providers& found = solver.state(0).round.plan.providers;
+ return found.empty() ? instance_.providers.included : found;
 }
 
 // The best providers, each time with one of them changed for one that another plan has.

@@ -54,6 +54,8 @@ Outcome Steps::operator()(const step::Search& step) const {
 
   const bool is_pilot = round_.order.is_pilot;
   if (is_pilot) rivals.largest = largest_plan(pool_.source(), instance_);
+  const bool tries_money = is_pilot && instance_.has_prices() && !pool_.source().control.stopped();
+  const Solution thrifty = tries_money ? plan_for_the_money(instance_, pool_) : rivals.largest;
   if (instance_.layer.exists()) {
     if (is_pilot || round_.order.ratio <= kDefaultRatio)
       rivals.users_first = users_first_plan(instance_, pool_);
@@ -63,7 +65,7 @@ Outcome Steps::operator()(const step::Search& step) const {
       starts.insert(starts.begin(), found.begin(), found.end());
     }
     std::vector<Providers> tried = starts;
-    if (is_pilot) tried.push_back(rivals.largest.providers);
+    if (is_pilot) tried.insert(tried.end(), {rivals.largest.providers, thrifty.providers});
     tried.push_back(rivals.users_first.providers);
     const Providers improved =
         search.improve(search.best_of(tried), step.is_brief ? kBriefBreadth : kFullBreadth);
@@ -76,6 +78,7 @@ Outcome Steps::operator()(const step::Search& step) const {
 
   std::vector<Solution> others = state_.earlier_plans;
   others.insert(others.end(), {rivals.largest, rivals.users_first});
+  if (tries_money) others.push_back(thrifty);
   for (const Solution& plan : others) {
     const std::vector<UserId> users = users_of(plan.users.seeds);
     if (instance_.allows(plan.providers, users))

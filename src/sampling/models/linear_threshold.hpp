@@ -17,6 +17,9 @@
 namespace amphib {
 
 struct LinearThreshold {
+  /// Weights that were rounded when written may sum to this much more than 1. They are scaled down.
+  static constexpr double kRounding = 1e-3;
+
   /// Weighted cascade or a constant.
   class Even : public EvenArcs {
    public:
@@ -55,7 +58,7 @@ struct LinearThreshold {
     return graph.weights == ArcWeights::per_arc ? Reverse(Uneven(ranks, graph)) : Even(graph);
   }
 
-  /// A threshold for each user.
+  /// A threshold for each user. Only the arc that passes it fires.
   class Forward {
    public:
     static constexpr double kBytesPerUser = 8;
@@ -73,8 +76,10 @@ struct LinearThreshold {
     bool fires(std::size_t place, float weight) {
       std::uint64_t& pressure = pressure_[place];
       if (pressure == 0) pressed_.push_back(place);
+      const std::uint64_t threshold = draw(key_, first_user_ + place) >> 2;
+      const bool was_below = pressure <= threshold;
       pressure += static_cast<std::int64_t>(double{weight} * 0x1p62);
-      return pressure > draw(key_, first_user_ + place) >> 2;
+      return was_below && pressure > threshold;
     }
 
    private:
@@ -94,8 +99,7 @@ struct LinearThreshold {
   }
 
   static void check_weights(const NetworkData& network, Range users) {
-    // Weights that were rounded when written may sum to a little more than 1. They are scaled down.
-    constexpr double kRounding = 1e-3;
+    
     for (std::size_t user = users.begin; user < users.end; ++user) {
       const double weight = weight_into(network.graph, id_at<UserId>(user));
       if (weight <= 1 + kRounding) continue;
