@@ -97,7 +97,7 @@ class alignas(64) Cascade {
  private:
   void arrive(std::size_t place, std::uint32_t side) {
     if (sides_[place] == 0) active_.push_back({id_at<UserId>(held_.begin + place), 0});
-    if (sides_[place] != kSettled) sides_[place] |= side;
+    if (sides_[place] != kSettled) sides_[place] |= static_cast<std::uint8_t>(side);
   }
   void settle() {
     for (auto& [user, side] : std::span(active_).subspan(old_))
