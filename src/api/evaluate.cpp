@@ -176,7 +176,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   if (options.explain)
     explain(run.network, run.source, instance, solver ? &solver->pool() : nullptr, answer.solution, findings,
             result);
-  breakdown.add_to(result, run.source, seeds[0]);
+  breakdown.add_to(result, run.source, seeds[0], joint && joint->knows_segments());
   if (joint) joint->add_to(result);
   run.finish(result);
   return result;

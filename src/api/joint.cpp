@@ -112,7 +112,7 @@ Answer JointRun::solve(const Instance& instance, const SolveOptions& options, co
     throw InputError(fmt::format(
         "the floors cannot be met: no allowed plan reaches more than {:.1f}% of each at once, and one reaches {:.1f}%; lower {}, or raise the budget",
         std::ceil(1e3 * answer_.most) / 10, std::floor(1e3 * answer_.share) / 10, Option::floor));
-  if (!answer_.meets_floors && run_.control.info().complete)
+  if (!answer_.meets_floors && !run_.control.stopped())
     throw RunError(fmt::format("no plan was proved to meet the floors, nor that none does: the nearest reaches {}; lower {} a little, or raise the budget",
                                shortfall(), Option::floor));
   if (!answer_.meets_floors) run_.notify("a limit came before the floors were met: the plan reaches " + shortfall());
@@ -140,6 +140,11 @@ std::optional<Guarantee> JointRun::judge(const Instance& instance, const Solutio
     throw InputError(fmt::format("the plan reaches {}, so it has no guarantee; lower {}", shortfall(), Option::floor));
   if (!shortfall().empty()) run_.notify("the plan reaches " + shortfall());
   return options.certify ? guarantee() : std::nullopt;
+}
+
+bool JointRun::knows_segments() const {
+  return campaign_.objective == Objective::worst_segment ||
+         std::ranges::all_of(floors_, [](std::optional<double> floor) { return floor > 0; });
 }
 
 void JointRun::add_to(Result& result) const {

@@ -22,6 +22,8 @@ class JointRun {
   Answer solve(const Instance& instance, const SolveOptions& options, const Auditor& auditor);
   /// Estimates the plan, and with `certify` gives its guarantee.
   std::optional<Guarantee> judge(const Instance& instance, const Solution& plan, const EvaluateOptions& options);
+  /// Whether each segment has an interval of its own.
+  bool knows_segments() const;
   /// After either, and after the breakdown: the scenarios, and the segments' floors and own intervals.
   void add_to(Result& result) const;
 

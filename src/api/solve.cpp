@@ -173,7 +173,7 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
   add_changes(run, options, result);
   const KnownPlan plan = look_up(run.network, result.plan);
   breakdown.add_to(result, run.source,
-                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users));
+                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users), joint && joint->knows_segments());
   if (joint) joint->add_to(result);
   run.finish(result);
   return result;

@@ -75,7 +75,7 @@ CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, C
                                  const std::optional<SavedState>& saved)
     : source_(source), control_(source.control), errors_(errors), job_(std::move(job)) {
   { auto k=[](const char*n,double&v){ if(auto e=getenv(n)) v=atof(e);}; auto&t=job_.tuning; // KNOBS
-  k("FPH",t.fit_per_hit);k("DIF",t.differing);k("ME",t.miss_error);k("MF",t.most_fit);k("PH",t.pilot_hits);k("RS",t.relaxation_share);k("PL",t.pilot_leverage);k("LPW",t.least_pool_work);k("FW",t.fallback_work);k("TBG",t.tree_before_growth);k("LSA",t.least_share_above);k("MPD",t.most_pilot_draws);k("EE",t.estimate_error);k("SS",t.search_starts);} // KNOBS
+  k("FPH",t.fit_per_hit);k("DIF",t.differing);k("ME",t.miss_error);k("MF",t.most_fit);k("PH",t.pilot_hits);k("RS",t.relaxation_share);k("PL",t.pilot_leverage);k("LPW",t.least_pool_work);k("FW",t.fallback_work);k("TBG",t.tree_before_growth);k("LSA",t.least_share_above);k("MPD",t.most_pilot_draws);k("EE",t.estimate_error);k("LH",t.least_height);k("RPP",t.root_per_pilot);k("PAT",t.patience);k("SS",t.search_starts);} // KNOBS
   if (saved) state_ = read_state(*saved, source.seed);
   // Version 1 could hold false bounds, and version 3 validated a warm start on streams that it may have met.
   if (saved && saved->version() > (job_.warm_start.empty() ? 1 : 3)) {

@@ -5,9 +5,9 @@
 namespace amphib {
 namespace {
 
-constexpr std::size_t kMostLeaders = 480;
-constexpr std::size_t kFewestLeaders = 24;
-constexpr std::size_t kFewestAsked = 400;    // of other ranks at once
+constexpr std::size_t kMostLeaders = 2048;
+constexpr std::size_t kFewestLeaders = 96;
+constexpr std::size_t kFewestAsked = 4096;     // of other ranks at once
 constexpr double kMostLeaderSets = 1 << 22;  // bounds what rank 0 receives
 constexpr std::uint32_t kSeedsPerLook = 16;  // at the clock
 
@@ -89,7 +89,7 @@ std::optional<GainQueue::Entry> LazyGreedy::pop_best(std::size_t batch) {
 
 // The first seeds overlap most, so leaders are few at first.
 std::vector<GainQueue::Entry> LazyGreedy::pop_leaders() {
-  const std::size_t wanted = std::min<std::size_t>(kMostLeaders, kFewestLeaders + 2 * std::size_t{round()});
+  const std::size_t wanted = std::min<std::size_t>(kMostLeaders, kFewestLeaders + 6 * std::size_t{round()});
   std::vector<Entry> leaders;
   for (double sets = 0; leaders.size() < wanted && sets < kMostLeaderSets;) {
     const std::optional<Entry> next = pop_best(SIZE_MAX);

@@ -9,7 +9,7 @@ namespace {
 constexpr double kWorkPerRoot = 3;  // what starting a set costs, in draws
 constexpr std::size_t kLowestCapClass = 4;
 constexpr std::size_t kFirstCapClass = 6;
-constexpr double kLeastFinished = 32;  // large sets in a pool: enough to show who is in most of them
+constexpr double kLeastFinished = 20;  // large sets in a pool: enough to show who is in most of them
 constexpr std::uint32_t kRarestFinish = 1 << 13;
 constexpr double kFreeWork = 4e5;  // a pool this cheap is never cut
 
@@ -49,7 +49,7 @@ Shortcuts shortcuts_for_first_pool(const SetSource& source, double sets, double 
   // Finished sets get as much work as all the others.
   const double balanced = whole / work_per_set(sizes, cut);
   cut.finish_one_in = static_cast<std::uint32_t>(
-      std::max(1.0, std::min(balanced, rarest_finish(sizes, kFirstCapClass, sets, kLeastFinished / 2))));
+      std::max(1.0, std::min(balanced, rarest_finish(sizes, kFirstCapClass, sets, kLeastFinished))));
   return whole * sets > kFreeWork && whole > least_saving * work_per_set(sizes, cut) ? cut : Shortcuts();
 }
 
@@ -69,7 +69,7 @@ Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& misse
     if (!shortcuts.cuts()) return work * aim.sets < kFreeWork ? 0 : work / aim.least_saving;
     const std::size_t j = SizeClasses::of(shortcuts.cap);
     const double one_in = shortcuts.finish_one_in;
-    const double finished = missed[j] < aim.gap / 16 ? kLeastFinished / 2 : std::clamp(2500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
+    const double finished = std::clamp(1500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
     // A missed set that stands for many counts for less than all of them.
     const double counted = std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
     const bool has_heavy = one_in <= rarest_finish(sizes, j, aim.sets, finished);
@@ -79,7 +79,7 @@ Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& misse
   };
   std::vector<Shortcuts> choices = {aim.present, {.counts_lone = aim.present.counts_lone}};
   for (std::size_t j = kLowestCapClass; j < SizeClasses::kCount && above(sizes.sets, j) > 0; ++j) {
-    for (std::uint32_t one_in = 2; one_in <= kRarestFinish; one_in *= 2)
+    for (std::uint32_t one_in = 2; one_in <= kRarestFinish; one_in += std::bit_floor(one_in) / 2)
       choices.push_back({SizeClasses::cap_of(j), one_in, aim.present.counts_lone});
   }
   return std::ranges::min(choices, {}, cost_of);

@@ -79,7 +79,7 @@ std::vector<Segment> BreakdownJob::segments() const {
   return all;
 }
 
-void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds) const {
+void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds, bool knows_segments) const {
   const bool has_parts = per_user_ || !names_.empty();
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
   if (!has_parts && !has_room_for_arcs(source))
@@ -97,7 +97,7 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
        .stream = Stream::breakdown,
        .members = members_,
        .counts_users = per_user_,
-       .is_precise = has_parts,
+       .is_precise = has_parts && !knows_segments,
        .delta_of_outcomes = delta_,
        .target = target == result.parameters.end() ? std::nullopt : number_in(target->second)});
   if (source.control.stopped())

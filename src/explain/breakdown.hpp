@@ -30,8 +30,8 @@ class BreakdownJob {
   std::vector<Segment> segments() const;
 
   /// Simulates the result's seeds, if anything was asked, and fills in `segments`, `per_user` and `outcomes`.
-  /// Collective.
-  void add_to(Result& result, const SetSource& source, const Seeds& seeds) const;
+  /// If the caller `knows_segments` better, few cascades will do. Collective.
+  void add_to(Result& result, const SetSource& source, const Seeds& seeds, bool knows_segments = false) const;
 
  private:
   BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes, double relative_error,

@@ -41,8 +41,8 @@ class UserSieve {
 AMPHIB_FOR_EACH_CPU void count_out_arcs(std::span<const UserId> sources, const UserSieve& sieve,
                                         const RankedUsers& users, std::uint32_t* degrees) {
   constexpr std::size_t kAhead = 32;
-  std::array<UserId, 4096> hits{};
-  std::array<std::uint32_t, 4096> places{};
+  std::array<UserId, 4096 + kAhead> hits{};
+  std::array<std::uint32_t, 4096 + kAhead> places{};
   for (std::size_t first = 0; first < sources.size(); first += hits.size() - kAhead) {
     std::size_t passed = 0;
     for (const UserId source :
@@ -73,14 +73,20 @@ Buffer<std::uint32_t> out_degrees(const SetSource& source, const Seeds& users, i
   }
   ranked.seal();
 
+  // Among very many arcs, evenly spread runs of them show well enough who has most.
+  constexpr std::uint64_t kRun = 1 << 16;
+  const std::uint64_t period = kRun * (1 + (graph.arc_count() >> 26));
   const Range own = own_users(source.ranks(), graph);
-  const Range mine{graph.offsets[own.begin] - graph.first_arc(), graph.offsets[own.end] - graph.first_arc()};
+  const Range mine{graph.offsets[own.begin], graph.offsets[own.end]};
   std::vector<Buffer<std::uint32_t>> degrees(threads);
   parallel_for(threads, degrees.size(), [&](std::size_t part, int /*thread*/) {
     const Range arcs = share_of(mine.size(), part, degrees.size());
+    const std::uint64_t end = mine.begin + arcs.end;
     degrees[part].assign(users.size(), 0);
-    count_out_arcs(graph.sources.subspan(mine.begin + arcs.begin, arcs.size()), sieve, ranked,
-                   degrees[part].data());
+    for (std::uint64_t first = mine.begin + arcs.begin; first < end; first += period - first % period) {
+      const std::uint64_t last = std::clamp(first - first % period + kRun, first, end);
+      count_out_arcs(graph.sources.subspan(first - graph.first_arc(), last - first), sieve, ranked, degrees[part].data());
+    }
   });
   for (const auto& other : std::span(degrees).subspan(1))
     std::ranges::transform(other, degrees[0], degrees[0].begin(), std::plus<>());

@@ -31,7 +31,7 @@ TinyNetwork rival_providers() {
 class MpiSolve : public ::testing::TestWithParam<Algorithm> {
  protected:
   MpiSolve() {
-    if (GetParam() == Algorithm::certified) options.target_ratio = 0.95;
+    if (GetParam() == Algorithm::certified) options.target_ratio = 0.975;
     if (GetParam() == Algorithm::sdg) {
       Dice dice(11);
       give_rank(tiny, 2, 0, dice);

@@ -6,9 +6,9 @@ namespace amphib {
 
 namespace {
 
-// With more, no one user moves the bound as a provider does, or at all.
+// With more, no one user moves the bound as a provider does.
 constexpr double kMostSeedsToBranchOn = 16;
-constexpr double kMostSeedsInALeaf = 64;
+
 // With so few, a user is split on first if this times their charge is above every provider's term.
 constexpr double kFewSeeds = 7.5;
 constexpr double kUserPreference = 1.5;
@@ -170,7 +170,7 @@ std::optional<UserId> Node::user_to_split_on() const {
   if (!bound_.doubtful_user) return std::nullopt;
   const double charge = bound_.user_price * instance_.users.money_for(*bound_.doubtful_user);
   const auto has_at_most = [&](double seeds) { return charge * seeds >= bound_.budget; };
-  if (bound_.terms.empty()) return has_at_most(kMostSeedsInALeaf) ? bound_.doubtful_user : std::nullopt;
+  if (bound_.terms.empty()) return bound_.doubtful_user;
   if (!has_at_most(kMostSeedsToBranchOn)) return std::nullopt;
   if (has_at_most(kFewSeeds) && kUserPreference * charge > std::ranges::max(bound_.terms))
     return bound_.doubtful_user;

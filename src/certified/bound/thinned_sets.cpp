@@ -121,9 +121,10 @@ class Thinner {
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
         plan.covered / std::max(instance_.users.money(instance_.users.budget()), 1e-100);
-    // In sets that each gain as much as any can.
+    // It is counted in sets that each gain as much as any can.
+    const double most_gain = std::max(light_gain_, scoring_.lone_gain * scoring_.strength);
     const double price = std::min(plan.price, mean_yield) / scoring_.strength *
-                         std::midpoint(1.0, scoring_.usual_gain() / light_gain_);
+                         std::midpoint(scoring_.usual_gain(), light_gain_) / most_gain;
     // A floor above μ would hold every branch's bound up. Where money decides, the users with most sets do
     // not stand for the rest at all.
     const bool is_priced = instance_.users.has_costs() || instance_.shares_budget();
@@ -136,7 +137,7 @@ class Thinner {
         1,
         kBytesPerUser / kBytesPerMember};
     users_ = admit_users(instance_, pool_.sets(), open_, heavy_weight(), admission);
-    thinned_.reduced.floor = admission.floor * light_gain_;
+    thinned_.reduced.floor = admission.floor * most_gain;
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);
   }
 

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t kFewestUsersForAThread = 512;
 constexpr double kLargestDrift = 4;
+// A user who takes a smaller part of the budget does not move the bound by being fixed.
+constexpr double kMostSeedsInDoubt = 64;
 // In nanoseconds.
 constexpr std::uint64_t kWorkPerCandidate = 4;
 constexpr std::uint64_t kWorkPerListed = 60;
@@ -183,8 +185,8 @@ std::optional<UserId> UserTerms::doubtful_user() const {
   for (const Lane& lane : lanes_) {
     for (const Candidate& candidate : lane.candidates) {
       const std::uint32_t user = candidate.member.user;
-      if (candidate.is_settled || candidate.taken == 0) continue;
-      const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
+      if (candidate.is_settled || candidate.taken == 0 || candidate.money * kMostSeedsInDoubt < budget_) continue;
+ const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
       const auto id = static_cast<std::uint32_t>(sets_.reduced.users[user]);
       if (doubt > 0)
         most = std::max(most, std::uint64_t{std::bit_cast<std::uint32_t>(doubt) >> 11} << 32 | ~id);

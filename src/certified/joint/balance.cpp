@@ -77,7 +77,7 @@ class Balancer {
     std::vector<double> errors(size());
     for (int left = passes; left > 0; --left) {
       if (!found.empty() && pools_[0]->source().control.stop_is_due()) break;
-      const double bend = left == 1 && passes > 2 ? kLastBend : kBend;
+      const double bend = left == 1 && passes > 3 ? kLastBend : kBend;
       spreads = found.emplace_back(pass(providers, candidates, weights, targets_at(spreads), bend)).spreads;
       const std::vector<double> targets = targets_at(spreads);
       for (std::size_t i = 0; i < size(); ++i) {

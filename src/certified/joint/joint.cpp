@@ -6,9 +6,8 @@
 namespace amphib {
 namespace {
 
-// Of the allowed gap: what each plain solve may leave, and the error of each estimate.
-constexpr double kSolveShare = 0.9;
-constexpr double kEstimateShare = 0.3;
+// Of the allowed gap: the error of each estimate.
+constexpr double kEstimateShare = 0.36;
 constexpr int kAttempts = 4;
 constexpr double kRounding = 1e-9;  // values are added in binary
 constexpr std::uint32_t kFirstTrial = 3;  // the shares before are the caller's
@@ -76,7 +75,7 @@ class JointSolver {
     const CertifiedJob job{.instance_of = [&](std::uint32_t /*cell*/) { return job_.instance; },
                            .warm_start = state_.plan.providers,
                            .auditor = job_.auditor,
-                           .default_ratio = 1 - kSolveShare * allowed(),
+                           .default_ratio = job_.ratio,
                            
                            .is_absolute = true,
                            
@@ -169,15 +168,19 @@ class JointSolver {
     double of_goals = 0;
     double of_floors = 0;
     for (std::size_t i = 0; i < size(); ++i) (is_goal(i) ? of_goals : of_floors) += multipliers[i] * scales_[i].lower;
-    const Mixture mixed = mixture_of(source_, criteria_, multipliers);
-    const Solved sum = solve(own_plans_.size(), mixed.diffusion);
-    const double room = std::get<3>(sum.fields) / mixed.factor * (1 + kRounding) - of_floors * (1 - kRounding);
-
     // No goal can have more than all of its roots, or than its own optimum.
     double ceiling = HUGE_VAL;
+    double own_sum = 0;
     for (std::size_t i = 0; i < size(); ++i) {
       const std::optional<double>& scale = criteria_[i].scale;
       if (is_goal(i)) ceiling = std::min(ceiling, scale ? criteria_[i].diffusion.roots.total() / *scale : 1);
+      own_sum += multipliers[i] * spread_of(i).estimate;
+    }
+    // A plan that is near that needs no other bound.
+    double room = HUGE_VAL;
+    if (own_sum * (1 + allowed() / 2) - of_floors < ceiling * of_goals) {
+      const Mixture mixed = mixture_of(source_, criteria_, multipliers);
+      room = std::get<3>(solve(own_plans_.size(), mixed.diffusion).fields) / mixed.factor * (1 + kRounding) - of_floors * (1 - kRounding);
     }
     const auto most_at = [&](double weighted_scales) {
       return weighted_scales > 0 ? std::min(ceiling, room / weighted_scales) : ceiling;

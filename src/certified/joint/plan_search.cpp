@@ -9,8 +9,8 @@ constexpr double kFirstHits = 2500;
 constexpr int kProposals = 3;
 constexpr std::size_t kSwaps = 8;
 constexpr std::size_t kProvidersKept = 2;
-constexpr int kBriefPasses = 4;
-constexpr int kPasses = 7;
+constexpr int kBriefPasses = 3;
+constexpr int kPasses = 6;
 
 }  // namespace
 
@@ -85,11 +85,12 @@ void JointSearch::find_providers(const std::vector<double>& scales, std::vector<
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
   passes_.clear();
-  add_passes({starts, scales, kPasses});
+  add_passes({starts, scales, kBriefPasses});
+  add_passes({best_providers(1), scales, kBriefPasses, last_weights()});
   for (int round = 1; round < kProposals && !source_.control.should_stop(); ++round) {
     const Providers next = propose(multipliers(scales), best().plan.providers);
     if (std::ranges::count(starts, next) > 0) break;
-    add_passes({{starts.emplace_back(next)}, scales, kPasses, last_weights()});
+    add_passes({{starts.emplace_back(next)}, scales, kBriefPasses, last_weights()});
   }
   if (!source_.control.should_stop()) add_passes({swaps(starts), scales, kBriefPasses, last_weights()});
 }

@@ -3,6 +3,12 @@
 #include <numbers>
 
 namespace amphib {
+namespace {
+
+// A fractional plan fits a sample better than a whole one does, by this share of the fit.
+constexpr double kFitInRoot = 0.6;
+
+}  // namespace
 
 double Effort::ratio() const {
   if (!goal.judged_spread || goal.pass != Pass::target) return goal.ratio;
@@ -33,8 +39,7 @@ Effort::Aim Effort::aim_from_pilot(double wanted_ratio) const {
 
   const SampleForecast ahead = forecast();
   const double chosen_on = ahead.sets_to_choose_on(allowed);
-  const TreeForecast tree(now, tuning,
-                          std::min(tuning.highest_root, tuning.relaxation_share * pilot.relaxation));
+  
   const double least = goal.ratio_suffices() ? pilot.pool_size / 2 : std::max(pilot.pool_size / 2, ahead.sets_to_estimate_on());
   const double set_work = ahead.work_of_set(ahead.shortcuts_to_choose_on(chosen_on, allowed));
   Aim best{};
@@ -44,12 +49,14 @@ Effort::Aim Effort::aim_from_pilot(double wanted_ratio) const {
     if (goal.needed_spread && share > 0.5) break;
     const double gap = std::max({tuning.least_gap, share * allowed, 0.8 * ahead.fit(chosen_on)});
     const double sets = sets_for(gap, least, [&](double size) { return ahead.gap(size, chosen_on); });
+    const double root = tuning.relaxation_share * pilot.relaxation - kFitInRoot * (pilot.fit - ahead.fit(sets));
+    const TreeForecast tree(now, tuning, std::min(tuning.highest_root, std::max(root, 0.4 * pilot.relaxation)));
     const double work = sets * set_work +
                         tree.work_anew((1 - gap) / wanted_ratio - 1,
-                                       std::max(1.0, sets / pilot.pool_size / tuning.pilot_leverage));
-    if (best.sets > 0 && work >= least_work) continue;
+                                       tuning.root_per_pilot * dearer_bound(sets));
+    if (best.sets > 0 && work > 1.02 * least_work) continue;
     best = {chosen_on, sets, gap};
-    least_work = work;
+    least_work = std::min(least_work, work);
   }
   return best;
 }
@@ -71,7 +78,8 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   };
   const auto weigh = [&](EffortChoice choice, double gap, double start, const auto& work_to) {
     const double wanted = (1 - gap) / ratio() - 1;
-    double height = std::max(wanted, 0.0);
+    // A tree that is already there has shown that it can.
+    double height = std::max(wanted, std::min(tuning.least_height * gap, now.tree.bound() / now.plan_score - 1));
     for (double rise = 1e-4; start + work_to(height) > work && height < 10; rise *= 1.1) height += rise;
     choice.lacking = height - wanted;
     choice.work = start + work_to(height);
@@ -97,7 +105,7 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
           (times - 0.5) * (sets * set_work + interval.bets.missed.terms * forecast().work_of_trial()),
           [&](double height) {
             return (choices == Choices::any ? tuning.reluctance : 1) *
-                   tree.work_anew(height, std::pow(times, tuning.steeper_growth));
+                   tree.work_anew(height + kFitInRoot * (forecast().fit(sets) - forecast().fit(times * sets)), dearer_bound(times * sets) / dearer_bound(sets));
           });
   }
   return best;

@@ -37,6 +37,8 @@ struct Effort {
   }
   /// How far the ratio would be from 1 if the relaxation were exact.
   double sample_gap() const { return std::max(0.0, 1 - now.interval.spread.lower / ceiling_at(now.plan_score)); }
+  /// Of a bound on so many sets, over that of one on none.
+  double dearer_bound(double sets) const { return 1 + sets / (tuning.pilot_leverage * now.pilot.pool_size); }
   /// That of the trials that Revalidate multiplies.
   double work_of_trials() const;
 

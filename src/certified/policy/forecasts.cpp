@@ -136,7 +136,7 @@ double TreeForecast::work_to(double height) const {
 double TreeForecast::work_anew(double height, double times) const {
   if (height < std::max(floor_, std::min(root_, 2 * tuning_.least_gap))) return HUGE_VAL;
   return (root_work_ + branches(root_, height, step_) * branch_work_) *
-         std::pow(times, tuning_.branch_growth);
+         times;
 }
 
 }  // namespace amphib

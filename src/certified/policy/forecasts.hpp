@@ -52,7 +52,7 @@ class TreeForecast {
 
   /// For what is open of the tree. Infinite below what it has closed.
   double work_to(double height) const;
-  /// For a new tree, on `times` as many sets.
+  /// For a new tree, whose bounds each take `times` the work.
   double work_anew(double height, double times) const;
 
  private:

@@ -27,7 +27,7 @@ class Rules : Effort {
     if (now.stage == Stage::selected) return search();
     const Aim aim = aim_from_pilot(ratio());
     const double sets = now.order.proof_sets > 0 ? now.order.proof_sets : within_aim(aim.sets, now.pilot.pool_size);
-    return prove(sets, forecast().gap(sets, now.pool.sets));
+    return prove(sets, now.order.proof_sets > 0 ? forecast().gap(sets, now.pool.sets) : aim.gap);
   }
 
   // The pilot grows until its plan covers enough sets to show how large the main pool must be.
@@ -37,7 +37,8 @@ class Rules : Effort {
     if (may_search && now.covered == 0) return search();
     if (resources_.stopped) return step::ValidatePilot();
     const double draws = std::max(tuning.most_pilot_draws, now.problem.network_size / 4);
-    const double growth = std::min(16.0, tuning.pilot_hits / (now.covered / now.problem.strength + 1));
+    const double growth = std::min(16.0, std::max(tuning.pilot_hits / (now.covered / now.problem.strength + 1),
+ tuning.least_pool_work / 2.5 / (now.pool.sets * work_of_drawn_set())));
     const double sets = std::min({draws / now.pool.work_per_set, resources_.affordable_sets / 2,
                                   now.pool.most_sets, growth * now.pool.sets});
     if (sets >= tuning.least_growth * now.pool.sets) return sample_pilot(sets);
@@ -90,7 +91,7 @@ class Rules : Effort {
     if (!now.root.fits && tree.bound() > cutoff()) limit_ = Limit::memory;
     if (now.stage == Stage::branched && can_branch && tree.work < now.next_review)
       return branch(now.next_review);
-    const bool has_slack = cutoff() > now.plan_score * (1 + 4 * tuning.least_gap);
+    const bool has_slack = cutoff() > now.plan_score * (1 + std::max(4 * tuning.least_gap, tuning.least_height * sample_gap()));
     const bool is_far = tree.bound() > cutoff() + sample_gap() * now.plan_score;
     if (can_branch && has_slack && is_far && tree.solved < tuning.branches_to_trust / 5)
       return branch(now.next_review);
@@ -178,7 +179,9 @@ class Rules : Effort {
     ProofOrder proof = ahead.proof_of(within_limits(shortcuts, std::max(sets, least), now.pool.sets), gap);
     proof.number = now.proofs + 1;
     
-    return {proof, goal.ratio, tuning.miss_error * gap * now.lower};
+    // The misses may have what the rest of the sample leaves.
+    const double left = gap - ahead.gap(static_cast<double>(proof.sets), now.pool.sets);
+    return {proof, goal.ratio, (tuning.miss_error * gap + std::max(0.0, left) / 2) * now.lower};
   }
 
   // A pool that is far off is reached by way of a smaller one.

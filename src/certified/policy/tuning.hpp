@@ -62,17 +62,17 @@ struct Tuning {
   double reluctance = 1.6;
   /// A tree doubles this often for each unit of the log of the number of choices among the providers.
   double doublings_per_choice = 0.6;
-  /// A branch's work over the root's, and the power of the pool's size with which it grows.
+  /// A branch's work over the root's.
   double branch_per_root = 0.25;
-  double branch_growth = 0.6;
   /// A pilot's root above this mostly falls at its first few splits.
   double highest_root = 0.09;
-  /// What is left of a pilot's relaxation gap on a larger pool.
-  double relaxation_share = 0.7;
-  /// A pool of this many times the pilot's sets has a root of the same work.
-  double pilot_leverage = 4;
-  /// Times branch_growth: past the main pool's first size, a branch's work follows its sets more closely.
-  double steeper_growth = 1.4;
+  /// What is left of a pilot's relaxation gap after more rounds of the dual, and how many times the work they take.
+  double relaxation_share = 0.85;
+  double root_per_pilot = 2.3;
+  /// On this many times the pilot's sets, a bound spends as long on the sets as on the users.
+  double pilot_leverage = 16;
+  /// Of a proof's sample gap: no tree is expected to get nearer to its plan, as other providers fit it too.
+  double least_height = 0.25;
   /// No more providers than this are rivals for a place.
   double rival_providers = 200;
   /// After this many, a tree's own growth counts as much as the usual. It is not judged before a fifth of

@@ -94,7 +94,7 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
   const auto share =
       given_.errors.for_estimate(given_.cell, Event::rough_estimate, state_.certificate.rough_estimates + 1);
   const Estimate rough = estimate_roughly(pool_.source(), plan.users.seeds, share,
-                                          {sets, covered, covered * given_.strength}, pool_.work() / 2);
+                                          {sets, covered, covered * given_.strength}, 1.5 * pool_.work());
   const Trials& trials = rough.trials;
 
   Seeds halved = plan.users.seeds;
