@@ -159,9 +159,9 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   std::optional<CertifiedSolver> solver;
   Findings findings;
   if (joint) {
- answer.guarantee = joint->judge(instance, answer.solution, options);
- } else if (options.certify) {
- solver.emplace(run.source, run.errors,
+    answer.guarantee = joint->judge(instance, answer.solution, options);
+  } else if (options.certify) {
+    solver.emplace(run.source, run.errors,
                    CertifiedJob{1, [&](std::uint32_t /*cell*/) { return Instance(instance); },
                                 options.target_ratio, answer});
     solver->solve();

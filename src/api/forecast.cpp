@@ -9,8 +9,13 @@
 namespace amphib {
 namespace {
 
-constexpr double kMostSeconds = 1.4;         // a forecast that would take longer cuts corners
-constexpr double kCertifiedPerSampling = 3;  // a certified run's seconds for each one spent drawing its pool
+constexpr double kMostSeconds = 1.4;  // a forecast that would take longer cuts corners
+constexpr double kCertifiedPerSampling =
+    1.6;  // a certified run's seconds for each one spent drawing its pool
+// Of what the memory plan sets aside: how much a run usually takes for its pools, and leaves unused on each
+// rank.
+constexpr double kUsualPerPoolByte = 0.8;
+constexpr double kUnusedBytes = 3 << 20;
 constexpr double kRuleRounds = 3;
 constexpr double kMostProvidersSolved = 200;
 constexpr double kCallsPerPoint = 2;  // a point of SDG's net, in calls of FindUser
@@ -67,15 +72,19 @@ Forecast forecast(const Network& network, const SolveOptions& options, const Con
   const Need need = options.algorithm == Algorithm::certified ? certified_need(run, instance, options)
                                                               : paper_need(run, instance, options);
   // Each scenario is solved alone, and then all together.
-  const double solves = is_joint(options.campaign) ? 4 + 3 * static_cast<double>(options.campaign.scenarios.size()) : 1;
+  const double solves =
+      is_joint(options.campaign) ? 4 + 3 * static_cast<double>(options.campaign.scenarios.size()) : 1;
   const double pool_per_host = need.bytes * run.memory.ranks_per_host / run.ranks.size();
-  const double lone_tables = MemoryPlan::kPeakPerPoolByte *
-                             static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) *
-                             run.memory.ranks_per_host;
+  const double lone_tables =
+      static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) * run.memory.ranks_per_host;
+  const auto fixed = static_cast<double>(run.memory.fixed);
+  const double planned = fixed + MemoryPlan::kPeakPerPoolByte * (lone_tables + pool_per_host);
+  const double usual =
+      fixed + lone_tables + kUsualPerPoolByte * pool_per_host - kUnusedBytes * run.memory.ranks_per_host;
+  // Where the limit would cut the samples short, the figure that matters is the limit that would not.
   return {network.size(),
           static_cast<std::uint64_t>(solves * need.sets),
-          run.memory.fixed +
-              static_cast<std::uint64_t>(lone_tables + MemoryPlan::kPeakPerPoolByte * pool_per_host),
+          static_cast<std::uint64_t>(planned > static_cast<double>(run.memory.limit) ? planned : usual),
           run.memory.limit,
           need.log_subsets / std::numbers::ln10,
           run.ranks.max(solves * need.seconds)};

@@ -53,8 +53,8 @@ JointRun::JointRun(Run& run, const Campaign& campaign, const BreakdownJob& break
     const double size = roots_within(run.source.diffusion.roots, segments_[segment]).total();
     const double floor = floors_[segment].value_or(0);
     if (floor > size * (1 + 1e-9))
-      throw InputError(fmt::format("{} asks for {:g} of '{}', and all of it comes to {:g}", Option::floor, floor,
-                                   segments_[segment].name, size));
+      throw InputError(fmt::format("{} asks for {:g} of '{}', and all of it comes to {:g}", Option::floor,
+                                   floor, segments_[segment].name, size));
     if (is_by_segment && size > 0) add_criterion(0, segment, false, size);
     for (std::size_t scenario = 0; scenario < run.scenarios.size() && floor > 0; ++scenario)
       add_criterion(scenario, segment, true, floor);
@@ -68,10 +68,11 @@ JointRun::JointRun(Run& run, const Campaign& campaign, const BreakdownJob& break
 void JointRun::add_criterion(std::size_t scenario, std::optional<std::size_t> segment, bool is_floor,
                              std::optional<double> scale) {
   if (criteria_.size() == kMostCriteria)
-    throw InputError(fmt::format("the floors, segments and scenarios come to over {} things to balance; merge some",
-                                 kMostCriteria));
+    throw InputError(fmt::format(
+        "the floors, segments and scenarios come to over {} things to balance; merge some", kMostCriteria));
   const Diffusion& whole = run_.scenarios[scenario];
-  criteria_.push_back({segment ? whole.with_roots(roots_within(whole.roots, segments_[*segment])) : whole, scenario, is_floor, scale});
+  criteria_.push_back({segment ? whole.with_roots(roots_within(whole.roots, segments_[*segment])) : whole,
+                       scenario, is_floor, scale});
   segment_of_.push_back(segment);
 }
 
@@ -84,9 +85,11 @@ std::string JointRun::shortfall() const {
     const double floor = criteria_[i].scale.value_or(0);
     if (!criteria_[i].is_floor || reached.lower >= least * floor) continue;
     least = reached.lower / floor;
-    worst = fmt::format("{:.4g} to {:.4g} of '{}'{}, whose floor is {:g}", reached.lower, reached.upper,
-                        segments_[segment_of_[i].value_or(0)].name,
-                        campaign_.scenarios.empty() ? "" : " under " + campaign_.scenarios[criteria_[i].scenario].name, floor);
+    worst = fmt::format(
+        "{:.4g} to {:.4g} of '{}'{}, whose floor is {:g}", reached.lower, reached.upper,
+        segments_[segment_of_[i].value_or(0)].name,
+        campaign_.scenarios.empty() ? "" : " under " + campaign_.scenarios[criteria_[i].scenario].name,
+        floor);
   }
   return worst;
 }
@@ -104,40 +107,53 @@ std::optional<Guarantee> JointRun::guarantee() const {
 }
 
 Answer JointRun::solve(const Instance& instance, const SolveOptions& options, const Auditor& auditor) {
-  const JointJob job{instance, criteria_, options.target_ratio.value_or(kDefaultRatio),
-                     look_up(run_.network, options.warm_start.value_or(Plan())).providers, {}, auditor};
-  answer_ = solve_jointly(run_.source, run_.errors, job, run_.open_checkpoints(options, BudgetGrid(Budgets::of(campaign_))));
+  const JointJob job{instance,
+                     criteria_,
+                     options.target_ratio.value_or(kDefaultRatio),
+                     look_up(run_.network, options.warm_start.value_or(Plan())).providers,
+                     {},
+                     auditor};
+  answer_ = solve_jointly(run_.source, run_.errors, job,
+                          run_.open_checkpoints(options, BudgetGrid(Budgets::of(campaign_))));
   run_.control.flush();
   if (answer_.bounds_floors && answer_.most < 1 - 1e-8)
-    throw InputError(fmt::format(
-        "the floors cannot be met: no allowed plan reaches more than {:.1f}% of each at once, and one reaches {:.1f}%; lower {}, or raise the budget",
-        std::ceil(1e3 * answer_.most) / 10, std::floor(1e3 * answer_.share) / 10, Option::floor));
+    throw InputError(
+        fmt::format("the floors cannot be met: no allowed plan reaches more than {:.1f}% of each at once, "
+                    "and one reaches {:.1f}%; lower {}, or raise the budget",
+                    std::ceil(1e3 * answer_.most) / 10, std::floor(1e3 * answer_.share) / 10, Option::floor));
   if (!answer_.meets_floors && !run_.control.stopped())
-    throw RunError(fmt::format("no plan was proved to meet the floors, nor that none does: the nearest reaches {}; lower {} a little, or raise the budget",
-                               shortfall(), Option::floor));
-  if (!answer_.meets_floors) run_.notify("a limit came before the floors were met: the plan reaches " + shortfall());
-  const Spread total = segment_of_.front()
-                           ? estimate_trial(run_.source, run_.source.diffusion, answer_.plan.users.seeds, run_.errors, 1, 0.02)
-                           : answer_.spreads.front();
+    throw RunError(
+        fmt::format("no plan was proved to meet the floors, nor that none does: the nearest reaches {}; "
+                    "lower {} a little, or raise the budget",
+                    shortfall(), Option::floor));
+  if (!answer_.meets_floors)
+    run_.notify("a limit came before the floors were met: the plan reaches " + shortfall());
+  const Spread total = segment_of_.front() ? estimate_trial(run_.source, run_.source.diffusion,
+                                                            answer_.plan.users.seeds, run_.errors, 1, 0.02)
+                                           : answer_.spreads.front();
   return {answer_.plan, total, answer_.meets_floors ? guarantee() : std::nullopt};
 }
 
 // The caller's estimate has less of δ than the first two trials would.
-std::optional<Guarantee> JointRun::judge(const Instance& instance, const Solution& plan, const EvaluateOptions& options) {
+std::optional<Guarantee> JointRun::judge(const Instance& instance, const Solution& plan,
+                                         const EvaluateOptions& options) {
   if (options.certify) {
-    answer_ = solve_jointly(run_.source, run_.errors,
-                            {instance, criteria_, options.target_ratio.value_or(kDefaultRatio), {}, plan}, {});
+    answer_ =
+        solve_jointly(run_.source, run_.errors,
+                      {instance, criteria_, options.target_ratio.value_or(kDefaultRatio), {}, plan}, {});
   }
   // The plan may have been accepted on the streams of a solve with this seed.
   const SetSource apart = run_.source.drawing(run_.source.diffusion, ErrorBudget::kGivenPlan);
   for (auto i = static_cast<std::uint32_t>(answer_.spreads.size()); i < criteria_.size(); ++i) {
-    answer_.spreads.push_back(estimate_trial(apart, criteria_[i].diffusion, plan.users.seeds, run_.errors, i + 3, options.relative_error));
+    answer_.spreads.push_back(estimate_trial(apart, criteria_[i].diffusion, plan.users.seeds, run_.errors,
+                                             i + 3, options.relative_error));
   }
   bool misses = false;
   for (std::size_t i = 0; i < criteria_.size(); ++i)
     misses = misses || (criteria_[i].is_floor && answer_.spreads[i].upper < criteria_[i].scale);
   if (options.certify && (misses || !guarantee()))
-    throw InputError(fmt::format("the plan reaches {}, so it has no guarantee; lower {}", shortfall(), Option::floor));
+    throw InputError(
+        fmt::format("the plan reaches {}, so it has no guarantee; lower {}", shortfall(), Option::floor));
   if (!shortfall().empty()) run_.notify("the plan reaches " + shortfall());
   return options.certify ? guarantee() : std::nullopt;
 }
@@ -162,7 +178,8 @@ void JointRun::add_to(Result& result) const {
     }
   }
   if (!result.scenarios.empty()) result.spread = answer_.spreads.front();
-  for (std::size_t segment = 0; segment < floors_.size(); ++segment) result.segments[segment].floor = floors_[segment];
+  for (std::size_t segment = 0; segment < floors_.size(); ++segment)
+    result.segments[segment].floor = floors_[segment];
 }
 
 }  // namespace amphib

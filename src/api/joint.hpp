@@ -21,7 +21,8 @@ class JointRun {
   /// Throws InputError if the floors are proved out of reach, and RunError if no plan is proved to meet them.
   Answer solve(const Instance& instance, const SolveOptions& options, const Auditor& auditor);
   /// Estimates the plan, and with `certify` gives its guarantee.
-  std::optional<Guarantee> judge(const Instance& instance, const Solution& plan, const EvaluateOptions& options);
+  std::optional<Guarantee> judge(const Instance& instance, const Solution& plan,
+                                 const EvaluateOptions& options);
   /// Whether each segment has an interval of its own.
   bool knows_segments() const;
   /// After either, and after the breakdown: the scenarios, and the segments' floors and own intervals.

@@ -24,13 +24,15 @@ class HostMemory {
 
   HostMemory(const Communicator& ranks, const Footprint& footprint, Layout layout, Loaded loaded,
              std::optional<std::uint64_t> given, std::size_t extra_graphs = 0)
- : neighbours(ranks.host().size()), copies(copies_on_host(ranks, footprint.size.arcs * sizeof(UserId))) {
+      : neighbours(ranks.host().size()), copies(copies_on_host(ranks, footprint.size.arcs * sizeof(UserId))) {
     const auto users = static_cast<double>(footprint.size.users);
     const double arcs = static_cast<double>(footprint.size.arcs) *
                         (layout == Layout::partitioned ? neighbours / ranks.size() : copies);
     held = copies * static_cast<double>(footprint.other_bytes) + arcs * (footprint.has_arc_values ? 8 : 4);
-    const double of_values = copies * UnevenArcs::kBytesPerUser * users + UnevenArcs::bytes_per_arc(footprint.size.arcs) * arcs;
-    const double tables = (footprint.has_arc_values ? of_values : 0) + static_cast<double>(extra_graphs) * (of_values + 8 * arcs);
+    const double of_values =
+        copies * UnevenArcs::kBytesPerUser * users + UnevenArcs::bytes_per_arc(footprint.size.arcs) * arcs;
+    const double tables = (footprint.has_arc_values ? of_values : 0) +
+                          static_cast<double>(extra_graphs) * (of_values + 8 * arcs);
     // Counts and rank 0's candidates once, and on each rank a few masks of the users.
     fixed = held + tables + (4 * copies + 12) * users + neighbours * (users + kProgramBytes);
 
@@ -98,12 +100,14 @@ Layout choose_layout(const Communicator& ranks, const Footprint& footprint, cons
   return layout;
 }
 
-MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits, std::size_t extra_graphs) {
+MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits,
+                       std::size_t extra_graphs) {
   const Graph& graph = network.graph;
   const Footprint footprint{
       network.size(), graph.weights == ArcWeights::per_arc,
       memory_bytes(network) - graph.sources.size_bytes() - graph.probabilities.size_bytes()};
-  const HostMemory host(ranks, footprint, layout_of(graph), HostMemory::Loaded::yes, limits.memory_bytes, extra_graphs);
+  const HostMemory host(ranks, footprint, layout_of(graph), HostMemory::Loaded::yes, limits.memory_bytes,
+                        extra_graphs);
   ranks.agree([&] { host.check(); });
   const auto users = static_cast<double>(graph.user_count());
   // With lone sets every user is a candidate, which takes as much again as the tables.

@@ -19,8 +19,10 @@ struct MemoryPlan {
   std::uint64_t pool_bytes_beside_lone_tables = 0;
 };
 
-/// The same on every rank. `extra_graphs` have as many arcs, with a value on each. Throws RunError if the limit leaves no room for samples. Collective.
-MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits, std::size_t extra_graphs = 0);
+/// The same on every rank. `extra_graphs` have as many arcs, with a value on each. Throws RunError if the
+/// limit leaves no room for samples. Collective.
+MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits,
+                       std::size_t extra_graphs = 0);
 
 /// For a network that is about to be read: never `automatic`. Throws RunError if it cannot fit. Collective.
 Layout choose_layout(const Communicator& ranks, const Footprint& footprint, const LoadOptions& options);

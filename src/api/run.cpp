@@ -6,7 +6,8 @@ namespace amphib {
 namespace {
 
 // Nothing if that is everyone.
-std::optional<UserMask> seedable_users(const Communicator& ranks, const NetworkData& network, const Campaign& campaign) {
+std::optional<UserMask> seedable_users(const Communicator& ranks, const NetworkData& network,
+                                       const Campaign& campaign) {
   const std::optional<UserMask> reached = reached_users(network, campaign);
   if (!network.layer.exists() && !reached) return std::nullopt;
   UserMask seedable(network.graph.user_count());

@@ -55,7 +55,7 @@ class Run {
  public:
   const Offers offers;
   std::vector<Diffusion> scenarios;  ///< one, if the campaign names none
-  SetSource source;  ///< of the first
+  SetSource source;                  ///< of the first
   ErrorBudget errors;
 };
 

@@ -24,7 +24,8 @@ std::vector<Id> ids_in(const IdTable& table, const std::vector<std::string>& ids
 
 std::shared_ptr<const Rival> rival_of(const NetworkData& network, const Campaign& campaign) {
   if (campaign.rival.users.empty()) return nullptr;
-  const Instance reach{campaign.rival.providers.empty() ? ProviderLayer() : network.layer, campaign.activation};
+  const Instance reach{campaign.rival.providers.empty() ? ProviderLayer() : network.layer,
+                       campaign.activation};
   const Seeds seeds = reach.activate(ids_in<ProviderId>(network.providers, campaign.rival.providers),
                                      ids_in<UserId>(network.users, campaign.rival.users));
   const double tie_share = campaign.ties == Ties::coin ? 0.5 : campaign.ties == Ties::ours ? 1 : 0;
@@ -45,10 +46,12 @@ void check_same_users(const NetworkData& network, const Scenario& scenario, cons
   const std::size_t users = network.users.size();
   const auto same = [](const auto& a, const auto& b) { return std::ranges::equal(a, b); };
   if (other.users.size() == users && same(network.users.numbers, other.users.numbers) &&
-      same(network.users.texts.offsets, other.users.texts.offsets) && same(network.users.texts.bytes, other.users.texts.bytes))
+      same(network.users.texts.offsets, other.users.texts.offsets) &&
+      same(network.users.texts.bytes, other.users.texts.bytes))
     return;
-  throw InputError(fmt::format("{} has other users than the network ({} and {}); each scenario needs the very same ids",
-                               Setting{Option::scenario, scenario.name}, other.users.size(), users));
+  throw InputError(
+      fmt::format("{} has other users than the network ({} and {}); each scenario needs the very same ids",
+                  Setting{Option::scenario, scenario.name}, other.users.size(), users));
 }
 
 }  // namespace
@@ -81,13 +84,16 @@ std::vector<Diffusion> diffusions_of(const Network& network, const Campaign& cam
   };
   if (campaign.scenarios.empty()) add(data);
   for (const Scenario& scenario : campaign.scenarios) {
-    const Network guess = scenario.network ? *scenario.network
-                                           : with_probabilities(network, {.arc_probability = scenario.name, .seed = seed}, context);
+    const Network guess =
+        scenario.network
+            ? *scenario.network
+            : with_probabilities(network, {.arc_probability = scenario.name, .seed = seed}, context);
     check_same_users(data, scenario, guess.data());
     try {
       add(guess.data());
     } catch (const InputError& error) {
-      throw InputError(fmt::format("under {}, {}", Setting{Option::scenario, scenario.name}, error.message()));
+      throw InputError(
+          fmt::format("under {}, {}", Setting{Option::scenario, scenario.name}, error.message()));
     }
   }
   return diffusions;

@@ -4,6 +4,7 @@
 
 #include <unordered_set>
 
+#include "api/joint.hpp"
 #include "api/notices.hpp"
 #include "api/reach.hpp"
 #include "certified/certified.hpp"
@@ -13,7 +14,6 @@
 #include "paper/aim_alpha.hpp"
 #include "paper/aim_zero.hpp"
 #include "paper/sdg.hpp"
-#include "api/joint.hpp"
 
 namespace amphib {
 namespace {
@@ -130,7 +130,8 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
                  const Injected& injected) {
   if (options.algorithm != Algorithm::certified) throw InputError("a sweep needs the certified algorithm");
   if (is_joint(options.campaign))
- throw InputError(fmt::format("a sweep takes none of {}, {} and {}; solve each budget with them", Option::floor, Option::objective, Option::scenario));
+    throw InputError(fmt::format("a sweep takes none of {}, {} and {}; solve each budget with them",
+                                 Option::floor, Option::objective, Option::scenario));
   if (options.breakdown.per_user || !options.breakdown.segments.empty())
     throw InputError(fmt::format("a sweep takes neither {} nor {}; evaluate one of its plans with them",
                                  Option::segments, Option::per_user));
@@ -168,12 +169,14 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
   const BudgetGrid grid(Budgets::of(options.campaign));
   std::optional<JointRun> joint;
   if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);
-  Result result = joint ? solve_for_criteria(run, *joint, options, injected.auditor) : options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
-                                : std::move(solve_cells(run, options, grid, injected.auditor).front());
+  Result result = joint           ? solve_for_criteria(run, *joint, options, injected.auditor)
+                  : options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
+                                  : std::move(solve_cells(run, options, grid, injected.auditor).front());
   add_changes(run, options, result);
   const KnownPlan plan = look_up(run.network, result.plan);
   breakdown.add_to(result, run.source,
-                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users), joint && joint->knows_segments());
+                   Instance{run.offers.layer, run.offers.rule}.activate(plan.providers, plan.users),
+                   joint && joint->knows_segments());
   if (joint) joint->add_to(result);
   run.finish(result);
   return result;

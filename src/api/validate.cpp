@@ -51,7 +51,8 @@ void check_shared(const Options& options) {
   const bool has_segments = !options.breakdown.segments.empty();
   const Setting by_segment{Option::objective, "worst-segment"};
   require(campaign.floors.empty() || has_segments, "{} needs {}", Option::floor, Option::segments);
-  require(campaign.objective == Objective::total || has_segments, "{} needs {}", by_segment, Option::segments);
+  require(campaign.objective == Objective::total || has_segments, "{} needs {}", by_segment,
+          Option::segments);
   require(campaign.objective == Objective::total || campaign.scenarios.empty(),
           "{} and {} each say what the plan's least share is of; give the segments a {} instead", by_segment,
           Option::scenario, Option::floor);
@@ -76,11 +77,16 @@ void validate(const SolveOptions& options) {
     require(!reach->is_share || reach->amount <= 1, "{} must be at most 100%, not {:g}%", Option::reach,
             100 * reach->amount);
   }
-  const std::optional<Option> joint = !campaign.floors.empty() ? Option::floor : !campaign.scenarios.empty() ? Option::scenario
-      : campaign.objective != Objective::total ? std::optional(Option::objective) : std::nullopt;
+  const std::optional<Option> joint = !campaign.floors.empty()      ? Option::floor
+                                      : !campaign.scenarios.empty() ? Option::scenario
+                                      : campaign.objective != Objective::total
+                                          ? std::optional(Option::objective)
+                                          : std::nullopt;
   if (joint) {
-    require(!options.reach, "no least cost is proved under {}; give a {} in place of {}", *joint, Option::budget, Option::reach);
-    require(options.algorithm == Algorithm::certified, "{} needs {}", *joint, Setting{Option::algorithm, "certified"});
+    require(!options.reach, "no least cost is proved under {}; give a {} in place of {}", *joint,
+            Option::budget, Option::reach);
+    require(options.algorithm == Algorithm::certified, "{} needs {}", *joint,
+            Setting{Option::algorithm, "certified"});
   }
   if (options.algorithm == Algorithm::certified) return;
 
@@ -107,9 +113,8 @@ void validate(const EvaluateOptions& options) {
   check_shared(options);
   require(options.certify || !options.target_ratio, "{} needs {}", Option::target_ratio,
           Setting{Option::certify, true});
-  require(!options.certify || options.method == Method::reverse,
-          "{} needs {}", Setting{Option::certify, true},
-          Setting{Option::method, "reverse"});
+  require(!options.certify || options.method == Method::reverse, "{} needs {}",
+          Setting{Option::certify, true}, Setting{Option::method, "reverse"});
 }
 
 }  // namespace amphib

@@ -64,7 +64,6 @@ bool CertifiedSolver::solve_cell() {
     } else if (!control_.attempt(perform) && has_an_answer()) {
       return false;
     }
-    if (getenv("T") && (step.action.index()!=7 || getenv("T")[0]=='2')) { auto&r=state.round; double ps=r.plan_score+1e-9; fprintf(stderr,"%.3f %s C %lu cap %ld/%u cov %.0f | V#%u %lu cap %ld/%u odds %.3f hw %.1f miss %.4f/%.4f n%.0f | ps %.0f root %.4f tree %.4f cut %.4f n%lu w%.0f exact %.4f | ratio %.4f fit %.4f frag %.2f rel %.3f\n", process_cpu_seconds(), std::array{"done","sample","select","search","vpilot","prove","bound","branch","reval"}[step.action.index()], pool_->size(), pool_->shortcuts().cuts()?pool_->shortcuts().cap:0, pool_->shortcuts().finish_one_in, r.plan.users.covered, r.proof.number, r.proof.sets, r.proof.shortcuts.cuts()?r.proof.shortcuts.cap:0, r.proof.shortcuts.finish_one_in, r.root.scoring.bet.odds, r.root.scoring.heavy_weight, r.interval.missed/(r.interval.spread.estimate+1e-9), r.interval.most_missed/(r.interval.spread.estimate+1e-9), r.interval.bets.missed.terms, r.plan_score, r.root.bound/ps, r.tree.bound()/ps, r.cutoff/ps, r.tree.solved, r.tree.work/1e6, (r.exact_excess+r.regret_offset())/(r.interval.spread.lower+1e-9), state.certificate.ratio(), state.pilot.fit, state.pilot.fragility/(state.pilot.rate+1e-12), state.pilot.relaxation);} // KNOBS
     if (state.stage >= Stage::bounded) report(state.certificate);
     commit_state();
   }
@@ -74,8 +73,6 @@ bool CertifiedSolver::solve_cell() {
 CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, CertifiedJob job,
                                  const std::optional<SavedState>& saved)
     : source_(source), control_(source.control), errors_(errors), job_(std::move(job)) {
-  { auto k=[](const char*n,double&v){ if(auto e=getenv(n)) v=atof(e);}; auto&t=job_.tuning; // KNOBS
-  k("FPH",t.fit_per_hit);k("DIF",t.differing);k("ME",t.miss_error);k("MF",t.most_fit);k("PH",t.pilot_hits);k("RS",t.relaxation_share);k("PL",t.pilot_leverage);k("LPW",t.least_pool_work);k("FW",t.fallback_work);k("TBG",t.tree_before_growth);k("LSA",t.least_share_above);k("MPD",t.most_pilot_draws);k("EE",t.estimate_error);k("LH",t.least_height);k("RPP",t.root_per_pilot);k("PAT",t.patience);k("SS",t.search_starts);} // KNOBS
   if (saved) state_ = read_state(*saved, source.seed);
   // Version 1 could hold false bounds, and version 3 validated a warm start on streams that it may have met.
   if (saved && saved->version() > (job_.warm_start.empty() ? 1 : 3)) {
@@ -132,7 +129,7 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
           job_.judged ? std::optional(job_.judged->spread.lower) : std::nullopt,
           job_.needed_spread,
           1.0 / std::min(job_.cells, 4U),
- job_.is_absolute || job_.judged};
+          job_.is_absolute || job_.judged};
 }
 
 ProblemSummary CertifiedSolver::summarize(const Instance& instance) const {
@@ -156,8 +153,8 @@ Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellStat
       {}, round.tree.closed, number(round.tree.solved), round.tree.work, number(round.tree.bytes())};
   std::ranges::transform(round.tree.open, std::back_inserter(tree.open), &Branch::bound);
   return {.problem = problem,
-          .pool = {pool_->shortcuts(), number(pool_->size()), pool_->terms(),
-                   pool_->work_per_set(), pool_->largest_size()},
+          .pool = {pool_->shortcuts(), number(pool_->size()), pool_->terms(), pool_->work_per_set(),
+                   pool_->largest_size()},
           .stage = cell.stage,
           .pilot = cell.pilot,
           .spent = cell.spent,
@@ -203,11 +200,12 @@ Resources CertifiedSolver::resources(double seconds_kept) const {
 
 void CertifiedSolver::report(const Certificate& certificate) const {
   const Spread& spread = job_.judged ? job_.judged->spread : certificate.spread;
-  control_.report_bounds(spread.estimate, job_.judged ? ratio_of(spread.lower, certificate.optimum) : certificate.ratio());
+  control_.report_bounds(spread.estimate,
+                         job_.judged ? ratio_of(spread.lower, certificate.optimum) : certificate.ratio());
 }
 
 void CertifiedSolver::commit_state() {
- if (job_.only_searches) return;
+  if (job_.only_searches) return;
   state_.shortcuts = pool_->shortcuts();
   state_.pool_size = pool_->size();
   control_.commit([&] { return job_.enclose ? job_.enclose(packed_state(state_)) : packed_state(state_); });
@@ -228,7 +226,8 @@ Answer answer_of(const Certificate& certificate, const Instance& instance, doubl
   Solution plan = certificate.plan;
   plan.providers = instance.without_idle(plan.providers, users_of(plan.users.seeds));
   ensure(instance.allows(plan.providers, users_of(plan.users.seeds)), "the plan is allowed");
-  const double sampling = 1 - ratio_of(certificate.spread.lower, certificate.spread.lower + certificate.exact_regret);
+  const double sampling =
+      1 - ratio_of(certificate.spread.lower, certificate.spread.lower + certificate.exact_regret);
   return {std::move(plan), certificate.spread,
           Guarantee{certificate.ratio(), confidence, certificate.optimum, std::nullopt,
                     Gap{sampling, 1 - certificate.ratio() - sampling}}};

@@ -1,5 +1,5 @@
-// The certified algorithm: search for a plan on one pool, and then on a fresh one estimate its spread and bound
-// by duality how far the optimum is above it.
+// The certified algorithm: search for a plan on one pool, and then on a fresh one estimate its spread and
+// bound by duality how far the optimum is above it.
 //
 // It goes in rounds. A small pilot gives a first answer and shows how to draw the later pools. A round may go
 // on to branch. The cells of a sweep share the pool that they choose on.
@@ -28,7 +28,8 @@ struct CertifiedJob {
   std::optional<double> needed_spread;
   /// The bound on the optimum is wanted in itself, and not only for the ratio. That takes more samples.
   bool is_absolute = false;
-  /// It ends with the pilot's search, and saves and claims nothing. The plan is that of the first cell's round.
+  /// It ends with the pilot's search, and saves and claims nothing. The plan is that of the first cell's
+  /// round.
   bool only_searches = false;
   /// For a solve that is a part of a larger run: turns its packed state into that run's.
   std::function<std::string(std::string)> enclose;
@@ -51,7 +52,8 @@ class CertifiedSolver {
   const CellState& state(std::uint32_t cell) const { return state_.cells[cell]; }
   /// The last one used.
   RRSetPool& pool() { return *pool_; }
-  /// After the first pass: the work that the pilot suggests for the first cell's last pools, in sets of its own.
+  /// After the first pass: the work that the pilot suggests for the first cell's last pools, in sets of its
+  /// own.
   double forecast_sets() const;
 
  private:

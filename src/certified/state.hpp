@@ -54,7 +54,7 @@ struct ProofOrder {
   std::uint64_t sets = 0;
   Shortcuts shortcuts;
   double odds = 0;
-  double differing = 0;  ///< the share of the sets on which good plans are expected to differ
+  double differing = 0;      ///< the share of the sets on which good plans are expected to differ
   bool is_relative = false;  ///< the plan is the bound's reference
 };
 
@@ -97,7 +97,9 @@ struct RoundState {
   double next_review = 0;  ///< the tree's work at which the policy next weighs its choices
 
   /// Turns a bound on the excess into one on the optimum, and into one on the optimum less the plan's spread.
-  double optimum_offset() const { return proof.is_relative ? interval.spread.upper + interval.most_missed : 0; }
+  double optimum_offset() const {
+    return proof.is_relative ? interval.spread.upper + interval.most_missed : 0;
+  }
   double regret_offset() const { return proof.is_relative ? interval.most_missed : -interval.spread.lower; }
 };
 
@@ -133,7 +135,7 @@ struct CellState {
 struct CertifiedState {
   Pass pass = Pass::first_answers;
   std::uint32_t cell = 0;
-  
+
   Shortcuts shortcuts;
   std::uint64_t pool_size = 0;
   std::vector<CellState> cells;

@@ -9,8 +9,8 @@ using Count = std::uint64_t;
 using Starts = std::vector<Providers>;
 
 using SizeCounts = std::array<Count, 32>;
-using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, SizeCounts, std::array<double, 32>,
-                           double, double, double>;
+using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, SizeCounts,
+                           std::array<double, 32>, double, double, double>;
 auto pilot_fields(auto& it) {
   return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.sizes.sets, it.sizes.work,
                   it.missed, it.relaxation, it.fragility, it.seed_share);
@@ -26,20 +26,23 @@ auto root_fields(auto& it) {
 }
 
 using StoredRound = Frozen<bool, Shortcuts, Count, double, double, Solution, Solution,  //
-                           std::uint32_t, Count, Shortcuts, double, double, bool,  //
-                           double, double, double, OpenBets, Moments, double, double,  //
+                           std::uint32_t, Count, Shortcuts, double, double, bool,       //
+                           double, double, double, OpenBets, Moments, double, double,   //
                            double, double, Tree, double, double, double>;
 auto round_fields(auto& it) {
   auto& proof = it.proof;
   auto& interval = it.interval;
-  return std::tie(it.order.is_pilot, it.order.shortcuts, it.order.pool_size, it.order.ratio, it.order.proof_sets, it.plan, it.rival,  //
-                  proof.number, proof.sets, proof.shortcuts, proof.odds, proof.differing, proof.is_relative,  //
+  return std::tie(it.order.is_pilot, it.order.shortcuts, it.order.pool_size, it.order.ratio,
+                  it.order.proof_sets, it.plan, it.rival,  //
+                  proof.number, proof.sets, proof.shortcuts, proof.odds, proof.differing,
+                  proof.is_relative,  //
                   interval.spread.estimate, interval.spread.lower, interval.spread.upper, interval.bets,
                   interval.on_pool, interval.missed, interval.most_missed,  //
                   it.excess, it.exact_excess, it.tree, it.plan_score, it.cutoff, it.next_review);
 }
 
-using StoredRest = Frozen<Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
+using StoredRest =
+    Frozen<Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
 auto rest_fields(auto& it) {
   return std::tie(it.stage, it.starts, it.earlier_plans, it.comparisons, it.spent, it.branches, it.limits);
 }
@@ -47,12 +50,12 @@ auto rest_fields(auto& it) {
 using StoredCell = Frozen<StoredPilot, StoredRound, StoredRoot, StoredCertificate, StoredRest>;
 using Version5 = Frozen<Pass, std::uint32_t, Shortcuts, Count, std::vector<StoredCell>, Count>;
 
-using Pilot3 = Frozen<Moments, double, double, double, double, double, SizeCounts, SizeCounts, Shortcuts, double,
-                      std::array<double, 32>, Shortcuts, double>;
+using Pilot3 = Frozen<Moments, double, double, double, double, double, SizeCounts, SizeCounts, Shortcuts,
+                      double, std::array<double, 32>, Shortcuts, double>;
 using Cell3 = Frozen<Stage, Frozen<int, Count, double, bool, Count>, Pilot3, Starts, std::vector<Solution>,
-                     Comparisons, Solution, double, Frozen<double, double, double, double>, double, double, Tree,
-                     bool, Reduction, double, double, double, double, Certificate3, Count, std::vector<Limit>,
-                     double, double, OpenBets, double, double>;
+                     Comparisons, Solution, double, Frozen<double, double, double, double>, double, double,
+                     Tree, bool, Reduction, double, double, double, double, Certificate3, Count,
+                     std::vector<Limit>, double, double, OpenBets, double, double>;
 using Version3 = Frozen<Pass, std::uint32_t, int, Shortcuts, Count, std::vector<Cell3>>;
 
 // Its certificate stands. If it needs a better one, it goes on as from its pilot.
@@ -68,8 +71,8 @@ CellState cell_of(const Cell3& stored) {
                  .limits = std::get<20>(old)};
   PilotFindings& pilot = cell.pilot;
   std::tie(pilot.trials, pilot.rate, pilot.work_per_trial, pilot.pool_size, pilot.fit, pilot.relaxation,
-           pilot.sizes.sets, pilot.sizes.work, std::ignore, std::ignore, pilot.missed, std::ignore, std::ignore) =
-      std::get<2>(old).fields;
+           pilot.sizes.sets, pilot.sizes.work, std::ignore, std::ignore, pilot.missed, std::ignore,
+           std::ignore) = std::get<2>(old).fields;
   if (!cell.certificate.exists()) return {.starts = cell.starts};
   pilot.fragility = pilot.trials.mean();
   pilot.seed_share = 1;
@@ -83,19 +86,23 @@ using Cell1 = Frozen<int, Count, Starts, Solution, double, Tree1, double, Count,
 
 }  // namespace
 
-// It had spent all of δ but the shares of its later estimates. Those of the proofs from this number on are less.
+// It had spent all of δ but the shares of its later estimates. Those of the proofs from this number on are
+// less.
 Certificate certificate_of(const Certificate3& stored) {
   const auto& [plan, estimate, lower, upper, rough, fine, optimum, exact_optimum, by_share] = stored.fields;
-  return {plan, {estimate, lower, upper}, rough, 2 * fine + 2, optimum, optimum - lower, exact_optimum - lower, by_share};
+  return {
+      plan,    {estimate, lower, upper}, rough, 2 * fine + 2, optimum, optimum - lower, exact_optimum - lower,
+      by_share};
 }
 
 std::string packed_state(const CertifiedState& state) {
   std::vector<StoredCell> cells;
   cells.reserve(state.cells.size());
   for (const CellState& cell : state.cells) {
-    cells.push_back({{StoredPilot{pilot_fields(cell.pilot)}, StoredRound{round_fields(cell.round)},
-                      StoredRoot{root_fields(cell.round.root)},
-                      StoredCertificate{certificate_fields(cell.certificate)}, StoredRest{rest_fields(cell)}}});
+    cells.push_back(
+        {{StoredPilot{pilot_fields(cell.pilot)}, StoredRound{round_fields(cell.round)},
+          StoredRoot{root_fields(cell.round.root)}, StoredCertificate{certificate_fields(cell.certificate)},
+          StoredRest{rest_fields(cell)}}});
   }
   return packed(Version5{{state.pass, state.cell, state.shortcuts, state.pool_size, cells, state.seed}});
 }
@@ -112,7 +119,8 @@ CertifiedState read_state(const SavedState& saved, std::uint64_t seed) {
   }
   if (saved.version() == 3) {
     std::vector<Cell3> cells;
-    std::tie(state.pass, state.cell, std::ignore, state.shortcuts, state.pool_size, cells) = saved.read<Version3>().fields;
+    std::tie(state.pass, state.cell, std::ignore, state.shortcuts, state.pool_size, cells) =
+        saved.read<Version3>().fields;
     std::ranges::transform(cells, std::back_inserter(state.cells), cell_of);
     return state;
   }

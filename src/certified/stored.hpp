@@ -1,5 +1,5 @@
 // The certified algorithm's checkpoints. The records are frozen: a change to the state cannot change them,
-// and a new field goes in a new version. 
+// and a new field goes in a new version.
 #pragma once
 
 #include "certified/state.hpp"
@@ -12,8 +12,8 @@ using StoredCertificate = Frozen<Solution, double, double, double, std::uint32_t
 
 /// In the order of StoredCertificate.
 auto certificate_fields(auto& it) {
-  return std::tie(it.plan, it.spread.estimate, it.spread.lower, it.spread.upper, it.rough_estimates, it.proofs,
-                  it.optimum, it.regret, it.exact_regret, it.optimum_by_share);
+  return std::tie(it.plan, it.spread.estimate, it.spread.lower, it.spread.upper, it.rough_estimates,
+                  it.proofs, it.optimum, it.regret, it.exact_regret, it.optimum_by_share);
 }
 
 using Certificate3 = Frozen<Solution, double, double, double, std::uint32_t, std::uint32_t, double, double,

@@ -69,14 +69,17 @@ double Coverage::heavy_covered() const {
 
 Moments Coverage::moments() const {
   const std::uint32_t unit = family_.unit();
-  const auto term_of = [&](std::size_t set) { return (unit - std::min(unit, miss_[set])) * (kCertain / unit); };
+  const auto term_of = [&](std::size_t set) {
+    return (unit - std::min(unit, miss_[set])) * (kCertain / unit);
+  };
   FixedMoments all{};
   FixedMoments heavy{};
   for (std::size_t set = 0; set < family_.index.set_count(); ++set) all.add(term_of(set));
   for (const SetId set : family_.heavy) heavy.add(term_of(index_of(set)));
   std::array<std::uint64_t, 3> sums = {all.terms, all.sum - heavy.sum, all.squares - heavy.squares};
   family_.ranks.sum(sums);
-  return {static_cast<double>(sums[0]), from_fixed(sums[1]) + family_.large, from_fixed(sums[2]) + family_.large};
+  return {static_cast<double>(sums[0]), from_fixed(sums[1]) + family_.large,
+          from_fixed(sums[2]) + family_.large};
 }
 
 std::vector<double> Coverage::uncovered(std::span<const UserId> users) const {

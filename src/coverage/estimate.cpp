@@ -28,13 +28,15 @@ Trials add_covered(const SetSource& source, const Seeds& seeds, OpenBets& bets, 
   const Trials trials =
       run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), {sets, cut, most_work});
   add_to(bets.covered, trials.covered);
-  bets.rounded_off += trials.covered.terms / kCertain;
+  bets.rounded_off += trials.covered.terms / kCertain + trials.abandoned;
   return trials;
 }
 
 void add_missed(const SetSource& source, const Seeds& seeds, OpenBets& bets, TrialPlan plan) {
   plan.shortcuts = {bets.shortcuts.cap, 1, bets.shortcuts.counts_lone};
-  add_to(bets.missed, run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), plan).missed);
+  const Trials trials = run_reverse_trials(source, seeds, draw(bets.key, bets.parts++), plan);
+  add_to(bets.missed, trials.missed);
+  bets.missed_may_be_high = bets.missed_may_be_high || trials.abandoned > 0;
 }
 
 // To within `error` for each set, and more finely while that costs less than `other_work` did.
@@ -60,12 +62,14 @@ Estimate settle(const SetSource& source, Trials trials, const OpenBets& bets) {
   if (bets.shortcuts.cuts()) {
     const BetLadder on_misses(kOddsOnMisses, bets.log_inverse_delta);
     lower -= most_missed = on_misses.upper_mean(bets.missed);
-    upper -= on_misses.lower_mean(bets.missed) - 1.0 / kCertain;
+    upper -= bets.missed_may_be_high ? 0 : on_misses.lower_mean(bets.missed) - 1.0 / kCertain;
   }
   const double everyone = source.diffusion.roots.total();
   return {{trials.spread(), (trials.lone + trials.total * std::max(0.0, lower)) * (1 - kRounding),
            std::min(everyone, (trials.lone + trials.total * upper) * (1 + kRounding))},
-          trials, bets, trials.total * most_missed};
+          trials,
+          bets,
+          trials.total * most_missed};
 }
 
 // With a cap, large sets are counted as covered on many sets, and what the seeds miss of them is measured on
@@ -93,8 +97,7 @@ double error_of_cap(const Trials& pilot, ErrorBudget::Estimate share, double set
 }
 
 TrialCap cap_for(const Trials& pilot, ErrorBudget::Estimate share, double sets) {
-  return cap_for_trials(pilot, sets, 0.6 * error_of_cap(pilot, share, sets),
-                        share.log_inverse_delta);
+  return cap_for_trials(pilot, sets, 0.6 * error_of_cap(pilot, share, sets), share.log_inverse_delta);
 }
 
 }  // namespace

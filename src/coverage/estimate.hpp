@@ -18,7 +18,8 @@ struct OpenBets {
   double log_inverse_delta = 0;  ///< for each end, on each sample
   Moments covered;
   Moments missed;
-  double rounded_off = 0;  ///< what the sum of `covered` may be low by
+  double rounded_off = 0;           ///< what the sum of `covered` may be low by
+  bool missed_may_be_high = false;  ///< only after a stop, and so never stored
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
@@ -30,7 +31,8 @@ struct Estimate {
   Spread spread;
   Trials trials;
   OpenBets bets;
-  double most_missed = 0;  ///< with a cap: the upper end for what the seeds miss of the large sets, as a spread
+  double most_missed =
+      0;  ///< with a cap: the upper end for what the seeds miss of the large sets, as a spread
 };
 
 /// Before any trial. `expected` is a guess at the terms that does not come from them.

@@ -54,7 +54,8 @@ class alignas(64) Cascade {
     const auto seed = [&](const Seeds& some, Side side) {
       for (const auto [user, activation] : some) {
         const std::size_t place = index_of(user) - held_.begin;
-        if (place < held_.size() && to_unit(draw(draw(key, side), index_of(user))) < activation) arrive(place, side);
+        if (place < held_.size() && to_unit(draw(draw(key, side), index_of(user))) < activation)
+          arrive(place, side);
       }
     };
     seed(seeds, kOurs);

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t kMostLeaders = 2048;
 constexpr std::size_t kFewestLeaders = 96;
-constexpr std::size_t kFewestAsked = 4096;     // of other ranks at once
+constexpr std::size_t kFewestAsked = 4096;   // of other ranks at once
 constexpr double kMostLeaderSets = 1 << 22;  // bounds what rank 0 receives
 constexpr std::uint32_t kSeedsPerLook = 16;  // at the clock
 

@@ -71,11 +71,14 @@ Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& misse
     const double one_in = shortcuts.finish_one_in;
     const double finished = std::clamp(1500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
     // A missed set that stands for many counts for less than all of them.
-    const double counted = std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
+    const double counted =
+        std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);
     const bool has_heavy = one_in <= rarest_finish(sizes, j, aim.sets, finished);
-    const double left = 1 - (has_heavy ? missed[j] * (1 - counted) : missed[j] + aim.loss_without_heavy) / aim.gap;
+    const double left =
+        1 - (has_heavy ? missed[j] * (1 - counted) : missed[j] + aim.loss_without_heavy) / aim.gap;
     // More sets must make up for the loss, and it hides in the plan as well as in the bound.
-    return left < 0.75 ? HUGE_VAL : work / std::pow(left, 4) + (aim.work_on_misses ? aim.work_on_misses(missed[j]) : 0);
+    return left < 0.75 ? HUGE_VAL
+                       : work / std::pow(left, 4) + (aim.work_on_misses ? aim.work_on_misses(missed[j]) : 0);
   };
   std::vector<Shortcuts> choices = {aim.present, {.counts_lone = aim.present.counts_lone}};
   for (std::size_t j = kLowestCapClass; j < SizeClasses::kCount && above(sizes.sets, j) > 0; ++j) {

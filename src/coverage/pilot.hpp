@@ -31,7 +31,8 @@ struct PoolAim {
   double seeds;  ///< the fewer, the more each matters to the large sets, and the more of those are needed to
                  ///< choose them
   double least_saving = 1.1;  ///< times the work, for a cap to be worth its other costs
-  /// As a share of the spread: what is lost besides if too few large sets are finished. Infinite forbids that.
+  /// As a share of the spread: what is lost besides if too few large sets are finished. Infinite forbids
+  /// that.
   double loss_without_heavy = HUGE_VAL;
   /// A pool that is there already, and may be grown.
   Shortcuts present;

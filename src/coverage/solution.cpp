@@ -43,7 +43,8 @@ Solution appraise_plan(const Instance& instance, const RRSetPool& pool, Provider
 
 double price_of_a_seed(const Instance& instance, const Solution& plan) {
   const BudgetConstraint<UserId> users = instance.users_beside(plan.providers);
-  return plan.users.price * users.money(users.budget()) / std::max(1.0, static_cast<double>(plan.users.seeds.size()));
+  return plan.users.price * users.money(users.budget()) /
+         std::max(1.0, static_cast<double>(plan.users.seeds.size()));
 }
 
 double first_pool_size(const Instance& instance) {

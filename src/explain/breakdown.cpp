@@ -41,7 +41,9 @@ bool has_room_for_arcs(const SetSource& source) {
 
 }  // namespace
 
-std::string segment_name(const std::string& written) { return has_accents(written) ? composed(written) : written; }
+std::string segment_name(const std::string& written) {
+  return has_accents(written) ? composed(written) : written;
+}
 
 BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
                            double relative_error, double delta)
@@ -79,7 +81,8 @@ std::vector<Segment> BreakdownJob::segments() const {
   return all;
 }
 
-void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds, bool knows_segments) const {
+void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds,
+                          bool knows_segments) const {
   const bool has_parts = per_user_ || !names_.empty();
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
   if (!has_parts && !has_room_for_arcs(source))

@@ -119,7 +119,9 @@ void add_comparisons(const NetworkData& network, const Instance& instance, const
   }
   if (!instance.has_prices() || pool.source().control.stopped()) return;
   explanation.baselines.push_back(
-      {"for_the_money", has_layer ? "The providers, and then the users, that reach most for their price" : "The users who reach most for their price",
+      {"for_the_money",
+       has_layer ? "The providers, and then the users, that reach most for their price"
+                 : "The users who reach most for their price",
        spread_of_fitted(instance, pool, plan_for_the_money(instance, pool), fit)});
 }
 

@@ -85,7 +85,8 @@ Buffer<std::uint32_t> out_degrees(const SetSource& source, const Seeds& users, i
     degrees[part].assign(users.size(), 0);
     for (std::uint64_t first = mine.begin + arcs.begin; first < end; first += period - first % period) {
       const std::uint64_t last = std::clamp(first - first % period + kRun, first, end);
-      count_out_arcs(graph.sources.subspan(first - graph.first_arc(), last - first), sieve, ranked, degrees[part].data());
+      count_out_arcs(graph.sources.subspan(first - graph.first_arc(), last - first), sieve, ranked,
+                     degrees[part].data());
     }
   });
   for (const auto& other : std::span(degrees).subspan(1))
@@ -135,7 +136,8 @@ Solution largest_plan(const SetSource& source, const Instance& instance) {
     const Buffer<std::uint32_t> degrees = out_degrees(source, audience, threads);
     for (std::size_t i = 0, kept = ranked.size(); i < audience.size(); ++i) {
       const double yield = users.yield(audience[i].user, degrees[i] + 1.0);
-      if (yield > least && users.is_open(audience[i].user) && (source.seedable == nullptr || source.seedable->contains(audience[i].user)))
+      if (yield > least && users.is_open(audience[i].user) &&
+          (source.seedable == nullptr || source.seedable->contains(audience[i].user)))
         ranked.push_back({yield, static_cast<std::uint32_t>(audience[i].user), 0});
       if (ranked.size() < 2 * kept + kRankedAtOnce) continue;
       const std::size_t before = ranked.size();
@@ -154,10 +156,12 @@ Solution plan_for_the_money(const Instance& instance, const RRSetPool& pool) {
   Providers order = instance.open_providers();
   parallel_for(pool.source().ranks().threads(), order.size(), [&](std::size_t i, int /*thread*/) {
     double sum = 0;
-    for (const auto [user, probability] : instance.layer.audiences[order[i]]) sum += double{probability} * reach[index_of(user)];
+    for (const auto [user, probability] : instance.layer.audiences[order[i]])
+      sum += double{probability} * reach[index_of(user)];
     yields[index_of(order[i])] = instance.providers.yield(order[i], sum);
   });
-  std::ranges::stable_sort(order, std::greater<>(), [&](ProviderId provider) { return yields[index_of(provider)]; });
+  std::ranges::stable_sort(order, std::greater<>(),
+                           [&](ProviderId provider) { return yields[index_of(provider)]; });
 
   Solution best;
   for (Cost part = 2; part <= (instance.shares_budget() ? 16 : 2); part *= 2) {
@@ -166,7 +170,8 @@ Solution plan_for_the_money(const Instance& instance, const RRSetPool& pool) {
     std::vector<Ranked> ranked;
     for (const auto [user, activation] : instance.audience(providers, reach)) {
       if (users.is_open(user))
-        ranked.push_back({users.yield(user, double{activation} * reach[index_of(user)]), static_cast<std::uint32_t>(user), 0});
+        ranked.push_back({users.yield(user, double{activation} * reach[index_of(user)]),
+                          static_cast<std::uint32_t>(user), 0});
     }
     Solution plan = appraise_plan(instance, pool, providers, best_affordable(std::move(ranked), users));
     if (part == 2 || plan.spread > best.spread) best = std::move(plan);

@@ -13,8 +13,8 @@ Solution largest_plan(const SetSource& source, const Instance& instance);
 /// providers for those users.
 Solution users_first_plan(const Instance& instance, const RRSetPool& pool);
 
-/// Providers, and then their users, by what each would reach alone for its price. A shared budget is split in the
-/// best of a few ways.
+/// Providers, and then their users, by what each would reach alone for its price. A shared budget is split in
+/// the best of a few ways.
 Solution plan_for_the_money(const Instance& instance, const RRSetPool& pool);
 
 }  // namespace amphib

@@ -35,7 +35,8 @@ struct Diffusion {
   double drawn_total(bool without_lone) const;
   /// What an active seed is worth without any cascade.
   double own_value(UserId user) const {
- return roots.value_of(user) * (rival ? 1 - rival->activation_of(user) * (1 - rival->tie_share) : 1); }
+    return roots.value_of(user) * (rival ? 1 - rival->activation_of(user) * (1 - rival->tie_share) : 1);
+  }
   /// The spread of the counted lone sets that hold `user`.
   double lone_value(UserId user) const;
 

@@ -19,8 +19,9 @@ Graph graph_after(const Communicator& ranks, const Graph& graph, Model model, co
     for (std::uint64_t arc = arcs.begin; arc < arcs.end; ++arc) {
       const double before = graph.probability(user, arc);
       const bool is_gone = reached.contains(user) || reached.contains(graph.source(arc));
-      left.values()[arc - graph.first_arc()] =
-          static_cast<float>(is_invalid ? before : is_gone ? 0 : before / scale);
+      left.values()[arc - graph.first_arc()] = static_cast<float>(is_invalid ? before
+                                                                  : is_gone  ? 0
+                                                                             : before / scale);
     }
   };
   const Range held = graph.held_users();

@@ -19,20 +19,22 @@ struct Tally {
   FixedMoments covered{};
   FixedMoments missed{};
   std::uint64_t work = 0;
+  std::uint64_t abandoned = 0;
   SizeClasses sizes;
   std::array<std::uint64_t, SizeClasses::kCount> missed_by_size{};
 
   void add(const Sampler::Outcome& set, const Shortcuts& shortcuts) {
- if (!set.is_drawn) return;
+    if (!set.is_drawn) return;
     const auto term = static_cast<std::uint64_t>((1 - set.miss) * kCertain);
     const bool is_large = set.was_cut || set.work > shortcuts.cap;
     covered.add(is_large ? kCertain : term);
     work += set.work + 1;
+    abandoned += set.was_abandoned ? 1 : 0;
     if (!shortcuts.cuts()) {
       sizes.add(set.work);
       missed_by_size[SizeClasses::of(set.work)] += kCertain - term;
     } else if (!set.may_be_cut) {
-      missed.add(is_large ? kCertain - term : 0);
+      missed.add(is_large || set.was_abandoned ? kCertain - term : 0);
     }
   }
 
@@ -40,6 +42,7 @@ struct Tally {
     trials.covered = covered.moments();
     trials.missed = missed.moments();
     trials.work = static_cast<double>(work);
+    trials.abandoned = static_cast<double>(abandoned);
     trials.sizes = sizes;
     std::ranges::transform(missed_by_size, trials.missed_by_size.begin(), from_fixed);
   }
@@ -54,7 +57,7 @@ Trials run_reverse_trials(const SetSource& source, const Seeds& seeds, std::uint
   const RunControl::Phase phase(control, "validation");
   const Partition partition(stream_key, ranks);
   const SeedLookup lookup(source.diffusion.graph.user_count(), seeds);
-  Samplers samplers(ranks, source.diffusion, plan.shortcuts, source.pool_bytes / 2);
+  Samplers samplers(ranks, source.diffusion, plan.shortcuts, source.pool_bytes / 2, &control);
   std::vector<Tally> tallies(ranks.threads());
   const auto draw_sets = [&](std::uint64_t from, std::uint64_t to) {
     samplers.try_seeds(partition, {partition.count_below(from), partition.count_below(to)}, lookup,
@@ -84,7 +87,8 @@ Trials run_reverse_trials(const SetSource& source, const Seeds& seeds, std::uint
       if (plan.is_enough && plan.is_enough(trials)) break;
     }
     control.report("validation", std::min(1.0, static_cast<double>(sets) / static_cast<double>(wanted + 1)));
-    if (sets < wanted && control.should_stop() && trials.work > kWorkAfterStop) break;
+    if (sets < wanted && control.should_stop() && (trials.work > kWorkAfterStop || trials.abandoned > 0))
+      break;
     step =
         static_cast<std::uint64_t>((control.stopped() ? kWorkAfterStop : work_per_step) * sets_per_work) + 1;
   }

@@ -34,6 +34,7 @@ struct Trials {
   /// For each set that had to be finished, the chance that it is large and missed. Empty without a cap.
   Moments missed;
   double work = 0;
+  double abandoned = 0;  ///< at a stop; each counts as far as it got, and may have come to anything more
   /// Of a sample without a cap: its sets by their work, and the chance of a miss summed over each class.
   SizeClasses sizes;
   std::array<double, SizeClasses::kCount> missed_by_size{};

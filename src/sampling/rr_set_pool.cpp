@@ -37,7 +37,8 @@ class RRSetPool::Drawing {
   explicit Drawing(RRSetPool& pool)
       : pool_(pool),
         threads_(pool.sets_.ranks.threads()),
-        samplers_(pool.sets_.ranks, pool.source_.diffusion, pool.shortcuts_, pool.source_.pool_bytes / 2),
+        samplers_(pool.sets_.ranks, pool.source_.diffusion, pool.shortcuts_, pool.source_.pool_bytes / 2,
+                  &pool.source_.control),
         staged_(threads_, Staging(pool.sets_.index)),
         heavy_(threads_) {}
 
@@ -76,14 +77,15 @@ class RRSetPool::Drawing {
     for (const Sampler::Outcome& outcome : batch.outcomes) {
       const auto id = id_at<SetId>(set++);
       if (!outcome.is_drawn) continue;
-      const bool is_heavy = outcome.work > shortcuts.cap;
+      // After a stop, every bound takes a heavy set as covered.
+      const bool is_heavy = outcome.work > shortcuts.cap || outcome.was_abandoned;
       tally.work += outcome.work + 1;
       tally.large += is_heavy || outcome.was_cut ? 1 : 0;
       tally.sizes.add(outcome.work, is_heavy ? shortcuts.finish_one_in : outcome.was_cut ? 0 : 1);
       if (is_heavy) {
         ++tally.heavy;
         heavy_[thread].push_back(id);
- }
+      }
     }
   }
 
@@ -122,7 +124,8 @@ double RRSetPool::bytes_at(double sets) const {
 }
 
 double RRSetPool::affordable_sets() const {
-  const double room = std::max(0.0, static_cast<double>(source_.pool_bytes) * sets_.ranks.size() - scratch_bytes_ / 2);
+  const double room =
+      std::max(0.0, static_cast<double>(source_.pool_bytes) * sets_.ranks.size() - scratch_bytes_ / 2);
   const double per_set = index_bytes_per_set_ + kWorkingBytesPerSet;
   return std::max(room / (per_set + offset_bytes_per_set()), (room - most_offset_bytes()) / per_set);
 }
@@ -150,13 +153,14 @@ bool RRSetPool::grow_to(double sets) {
 
   Drawing drawing(*this);
   const auto measure = [&] {
-    std::array<std::uint64_t, 2> bytes = {sets_.index.member_bytes() + drawing.staged_bytes(), drawing.scratch_bytes()};
+    std::array<std::uint64_t, 2> bytes = {sets_.index.member_bytes() + drawing.staged_bytes(),
+                                          drawing.scratch_bytes()};
     ranks.sum(bytes);
     index_bytes_per_set_ = static_cast<double>(bytes[0]) / static_cast<double>(size_);
     scratch_bytes_ = std::max(scratch_bytes_, static_cast<double>(bytes[1]));
   };
-  while (size_ < target &&
-         (work() < kWorkBeforeStop || !control.should_stop(kIndexingShare * seconds_so_far()))) {
+  while (size_ < target && ((work() < kWorkBeforeStop && (shortcuts_.cuts() || tally_.heavy == 0)) ||
+                            !control.should_stop(kIndexingShare * seconds_so_far()))) {
     const std::uint64_t next = next_step(target);
     if (next == size_) {
       control.mark_incomplete(Limit::memory);

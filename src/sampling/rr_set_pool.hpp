@@ -92,7 +92,8 @@ class RRSetPool {
   std::uint64_t size_ = 0;
   Tally tally_;
   double index_bytes_per_set_ = 0;
-  // Of the samplers, beyond what they take for small sets. Half comes out of the room for what is built later.
+  // Of the samplers, beyond what they take for small sets. Half comes out of the room for what is built
+  // later.
   double scratch_bytes_ = 0;
   double seconds_ = 0;
   mutable int pins_ = 0;

@@ -11,6 +11,10 @@ constexpr std::size_t kFrontier = 256;       // members expanded together: what 
 constexpr std::size_t kDrawsAtOnce = 768;    // and no more than about this many draws
 constexpr double kMembersPerBatch = 16'000;  // keeps the visited table in L2
 constexpr double kMostSetsPerBatch = 2048;
+// In draws: a batch looks at the clock this often, which an ordinary one never does. An exchange is as slow
+// as many.
+constexpr std::size_t kWorkBetweenLooks = 1 << 16;
+constexpr std::size_t kWorkOfExchange = 1 << 8;
 constexpr std::uint64_t kRootCounter = std::uint64_t{1} << 32;  // past every user's counter
 constexpr std::uint64_t kFinishCounter = kRootCounter + 1;
 constexpr std::uint64_t kPartCounter = kRootCounter + 2;
@@ -86,7 +90,8 @@ class Sampler::SeedTester {
 // Against a rival, a seed counts only once its whole step is known.
 template <class Visit>
 void Sampler::visit_observer(Visit&& visit) {
-  seeds_ != nullptr && !diffusion_.rival ? visit(SeedTester(*this, *seeds_, followed_.data())) : visit(MemberCollector());
+  seeds_ != nullptr && !diffusion_.rival ? visit(SeedTester(*this, *seeds_, followed_.data()))
+                                         : visit(MemberCollector());
 }
 
 void Sampler::draw_roots(const Partition& partition) {
@@ -100,7 +105,7 @@ void Sampler::draw_roots(const Partition& partition) {
     const bool may_be_cut =
         shortcuts_.cuts() && to_below(draw(key, kFinishCounter), shortcuts_.finish_one_in) != 0;
     const double part = share_.to - share_.from < 1 ? to_unit(draw(key, kPartCounter)) : share_.from;
-    outcomes_[slot] = {0, may_be_cut, false, part >= share_.from && part < share_.to, 1};
+    outcomes_[slot] = {0, may_be_cut, false, false, part >= share_.from && part < share_.to, 1};
     sets_[slot] = {key, first_room(outcomes_[slot])};
     if (lone_ != nullptr) drawn_arcs[slot] = lone_->draw_root(draw(key, kRootCounter));
   }
@@ -129,27 +134,40 @@ bool Sampler::start_step() {
   return queue_.size() > 0 && steps_++ != diffusion_.steps;
 }
 
-// A set ends at the first step that brings an active seed of the rival. It keeps that step's members if the tie
-// is ours.
+// A set ends at the first step that brings an active seed of the rival. It keeps that step's members if the
+// tie is ours.
 void Sampler::meet_rival(const Rival& rival) {
   enum Contest : std::uint8_t { none, won, lost };
   if (steps_ == 0) contests_.assign(batch_.size(), none);
   const auto first = members_.begin() + static_cast<std::ptrdiff_t>(queue_.begin);
   for (const auto [user, slot] : std::span(first, members_.end())) {
     const std::uint64_t key = sets_[slot].key;
-    if (rival.lookup.contains(user) && to_unit(draw(key, kRivalCounter + index_of(user))) < rival.activation_of(user))
+    if (rival.lookup.contains(user) &&
+        to_unit(draw(key, kRivalCounter + index_of(user))) < rival.activation_of(user))
       contests_[slot] = to_unit(draw(key, kTieCounter)) < rival.tie_share ? won : lost;
   }
-  const auto last = std::remove_if(first, members_.end(), [&](Member member) { return contests_[member.slot] == lost; });
+  const auto last =
+      std::remove_if(first, members_.end(), [&](Member member) { return contests_[member.slot] == lost; });
   for (const Member member : std::span(first, seeds_ != nullptr ? last : first)) {
     const std::int64_t room = sets_[member.slot].room;
     if (room < 0) continue;
     followed_[member.slot] = first_room(outcomes_[member.slot]) - room;
     SeedTester(*this, *seeds_, followed_.data()).meet(member, true, 0);
   }
-  const auto open = std::stable_partition(first, last, [&](Member member) { return contests_[member.slot] == won; });
-  queue_ = {static_cast<std::size_t>(open - members_.begin()), static_cast<std::size_t>(last - members_.begin())};
+  const auto open =
+      std::stable_partition(first, last, [&](Member member) { return contests_[member.slot] == won; });
+  queue_ = {static_cast<std::size_t>(open - members_.begin()),
+            static_cast<std::size_t>(last - members_.begin())};
   members_.resize(queue_.end);
+}
+
+void Sampler::heed_stop(std::size_t work) {
+  if ((unheeded_work_ += work) < kWorkBetweenLooks) return;
+  unheeded_work_ = 0;
+  if (control_ == nullptr || !control_->stop_is_due()) return;
+  for (const Member member : std::span(members_).subspan(queue_.begin))
+    outcomes_[member.slot].was_abandoned = sets_[member.slot].room >= 0;
+  queue_ = {members_.size(), members_.size()};
 }
 
 // How many arcs the next members of the queue draw.
@@ -249,7 +267,7 @@ std::size_t Sampler::start_batch(const Partition& partition, Range range, const 
   batch_ = {range.begin, std::min(range.end, range.begin + static_cast<std::size_t>(sets))};
   seeds_ = seeds;
   if (seeds != nullptr) followed_.assign(batch_.size(), 0);
-  steps_ = 0;
+  unheeded_work_ = steps_ = 0;
   queue_ = {};
   draw_roots(partition);
   visit_observer([&](const auto& observer) {
@@ -290,7 +308,11 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
     visit_observer([&]<class Observer>(const Observer& observer) {
       visit_rule(diffusion_.rule, [&](const auto& arcs) {
         while (start_step()) {
-          while (queue_.size() > 0) follow_draws(arcs, count_draws<Observer>(arcs), observer);
+          while (queue_.size() > 0) {
+            const std::size_t draws = count_draws<Observer>(arcs);
+            follow_draws(arcs, draws, observer);
+            heed_stop(draws);
+          }
         }
       });
     });
@@ -299,6 +321,7 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
 }
 
 bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
+  heed_stop(kWorkOfExchange + members_.size() - queue_.begin);
   if (!start_step()) return false;
   const ArcSlices& slices = diffusion_.graph.slices.value();
   const auto post = [&]<class Arcs>(const Arcs& arcs, std::size_t total) {

@@ -7,6 +7,7 @@
 
 #include <functional>
 
+#include "control/run_control.hpp"
 #include "sampling/diffusion.hpp"
 #include "sampling/seed_lookup.hpp"
 #include "sampling/shortcuts.hpp"
@@ -37,8 +38,9 @@ class alignas(64) Sampler {
     std::int64_t work;  ///< of a cut set, the cap; with seeds, up to the draw that found an active seed
     bool may_be_cut;
     bool was_cut;
-    bool is_drawn;  ///< false for a set that belongs to another part of a mixture
-    double miss;  ///< with seeds: its mean is the chance that no seed that was met is active
+    bool was_abandoned;  ///< at a stop; it keeps what it had met
+    bool is_drawn;       ///< false for a set that belongs to another part of a mixture
+    double miss;         ///< with seeds: its mean is the chance that no seed that was met is active
   };
   struct Batch {
     std::uint64_t first_set;
@@ -53,11 +55,14 @@ class alignas(64) Sampler {
     double to;
   };
 
-  /// Without shortcuts, it draws plain RR-sets.
-  explicit Sampler(const Diffusion& diffusion, Shortcuts shortcuts = {.counts_lone = false}, Share share = {0, 1})
+  /// Without shortcuts, it draws plain RR-sets. With a `control`, a batch that takes long is abandoned at a
+  /// stop.
+  explicit Sampler(const Diffusion& diffusion, Shortcuts shortcuts = {.counts_lone = false},
+                   Share share = {0, 1}, const RunControl* control = nullptr)
       : diffusion_(diffusion),
         shortcuts_(shortcuts),
         share_(share),
+        control_(control),
         lone_(shortcuts.counts_lone && diffusion.lone ? &*diffusion.lone : nullptr) {}
 
   /// Draws the partition's sets in `range` from a whole graph. A cut set has no members. With `seeds`, a set
@@ -112,6 +117,7 @@ class alignas(64) Sampler {
   void draw_roots(const Partition& partition);
   bool start_step();
   void meet_rival(const Rival& rival);
+  void heed_stop(std::size_t work);
   template <class Observer, class Arcs>
   std::size_t count_draws(const Arcs& arcs);
   template <class Arcs>
@@ -130,9 +136,11 @@ class alignas(64) Sampler {
   const Diffusion& diffusion_;
   Shortcuts shortcuts_;
   Share share_;
+  const RunControl* control_;
   const LoneSets* lone_;
   const SeedLookup* seeds_ = nullptr;
   Range batch_;
+  std::size_t unheeded_work_ = 0;
   std::uint32_t steps_ = 0;  // begun
   Range queue_;              // the members that have yet to draw in this step
   std::vector<std::int64_t> followed_;

@@ -125,15 +125,16 @@ class Samplers::Exchange {
 };
 
 Samplers::Samplers(const Communicator& ranks, const Diffusion& diffusion, Shortcuts shortcuts,
-                   std::uint64_t most_bytes)
+                   std::uint64_t most_bytes, const RunControl* control)
     : ranks_(ranks) {
   const bool is_mixed = !diffusion.parts.empty();
   const std::span parts = is_mixed ? std::span(diffusion.parts) : std::span(&diffusion, 1);
   const double total = diffusion.drawn_total(shortcuts.counts_lone);
   double from = 0;
   for (const Diffusion& part : parts) {
-    const double to = &part == &parts.back() ? 1 : from + part.weight * part.drawn_total(shortcuts.counts_lone) / total;
-    const Sampler fresh(part, shortcuts, {std::exchange(from, to), to});
+    const double to =
+        &part == &parts.back() ? 1 : from + part.weight * part.drawn_total(shortcuts.counts_lone) / total;
+    const Sampler fresh(part, shortcuts, {std::exchange(from, to), to}, control);
     if (part.graph.slices) {
       exchanges_.push_back(std::make_unique<Exchange>(ranks, part, fresh, most_bytes / parts.size()));
     } else {
@@ -159,12 +160,14 @@ void Samplers::run(const Partition& partition, Range range, const SeedLookup* se
   if (by_thread_.empty()) return;
   const std::size_t threads = ranks_.threads();
   ranks_.agree([&] {
-    parallel_ranges(ranks_.threads(), range.size(), range.size() / (threads == 1 ? 1 : 16 * threads) + 8, [&](Range some, int thread) {
-      for (std::vector<Sampler>& samplers : by_thread_) {
-        samplers[thread].run(partition, {range.begin + some.begin, range.begin + some.end}, seeds,
-                             [&](const Sampler::Batch& batch) { consume(batch, thread); });
-      }
-    });
+    parallel_ranges(ranks_.threads(), range.size(), range.size() / (threads == 1 ? 1 : 16 * threads) + 8,
+                    [&](Range some, int thread) {
+                      for (std::vector<Sampler>& samplers : by_thread_) {
+                        samplers[thread].run(partition, {range.begin + some.begin, range.begin + some.end},
+                                             seeds,
+                                             [&](const Sampler::Batch& batch) { consume(batch, thread); });
+                      }
+                    });
   });
 }
 

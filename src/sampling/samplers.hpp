@@ -19,7 +19,8 @@ class Samplers {
 
   /// The batches under way take about `most_bytes` at most. Without shortcuts, it draws plain RR-sets.
   Samplers(const Communicator& ranks, const Diffusion& diffusion,
-           Shortcuts shortcuts = {.counts_lone = false}, std::uint64_t most_bytes = UINT64_MAX);
+           Shortcuts shortcuts = {.counts_lone = false}, std::uint64_t most_bytes = UINT64_MAX,
+           const RunControl* control = nullptr);
   ~Samplers();
   Samplers(const Samplers&) = delete;
   Samplers& operator=(const Samplers&) = delete;
@@ -32,7 +33,7 @@ class Samplers {
     run(partition, range, &seeds, consume);
   }
 
- /// What this rank's samplers have grown by for large sets.
+  /// What this rank's samplers have grown by for large sets.
   std::uint64_t bytes() const;
 
  private:

@@ -24,7 +24,9 @@ struct SetSource {
   SetSource drawing(const Diffusion& other, std::uint64_t salt) const {
     return {control, other, draw(seed, salt), seedable, pool_bytes};
   }
-  double drawn_total(const Shortcuts& shortcuts) const { return diffusion.drawn_total(shortcuts.counts_lone); }
+  double drawn_total(const Shortcuts& shortcuts) const {
+    return diffusion.drawn_total(shortcuts.counts_lone);
+  }
   double lone_value(const Shortcuts& shortcuts, UserId user) const {
     return shortcuts.counts_lone ? diffusion.lone_value(user) : 0;
   }

@@ -45,8 +45,9 @@ std::vector<Audit::Candidate>& Audit::plans_on(const Verifier& verifier) {
   const Scoring& scoring = verifier.scoring();
   const auto [known, is_new] = plans_.try_emplace(
       {instance.providers.money(instance.providers.budget()), instance.users.money(instance.users.budget()),
-       static_cast<double>(verifier.pool().partition().key), verifier.pool().terms(), scoring.bet.odds + scoring.lone_gain,
-       scoring.strength, scoring.heavy_weight, verifier.pool().sets().large});
+       static_cast<double>(verifier.pool().partition().key), verifier.pool().terms(),
+       scoring.bet.odds + scoring.lone_gain, scoring.strength, scoring.heavy_weight,
+       verifier.pool().sets().large});
   std::vector<Candidate>& plans = known->second;
   if (!is_new) return plans;
   for (const Providers& providers : allowed_choices(instance.providers)) {

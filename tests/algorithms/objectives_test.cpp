@@ -50,12 +50,17 @@ TEST(Rival, AndALaterWaveLeaveEveryClaimTrue) {
     if (seed % 3 != 1) options.campaign.reached = {std::to_string(dice.between(0, 2))};
     const Network network = tiny.build();
     const Exact exact(tiny, options.campaign);
-    const Result result = solve(network, options, kOneThread, {.pool_bytes = 1 << 20, .auditor = audit.watch(exact, network)});
+    const Result result =
+        solve(network, options, kOneThread, {.pool_bytes = 1 << 20, .auditor = audit.watch(exact, network)});
     expect_true_claims(result, exact);
     proved += ratio_of(result) >= 0.9 ? 1 : 0;
 
     for (const Method method : {Method::reverse, Method::forward}) {
-      const EvaluateOptions asked{.campaign = options.campaign, .method = method, .relative_error = 0.05, .delta = 1e-6, .explain = false};
+      const EvaluateOptions asked{.campaign = options.campaign,
+                                  .method = method,
+                                  .relative_error = 0.05,
+                                  .delta = 1e-6,
+                                  .explain = false};
       if (seed < 40) expect_true_claims(evaluate(network, result.plan, asked, kOneThread), exact);
     }
   }
@@ -67,7 +72,8 @@ TEST(Rival, AndALaterWaveLeaveEveryClaimTrue) {
 TEST(Rival, TakesThoseItReachesFirstAndSharesTies) {
   const Network network = TinyNetwork{4, 0, {{0, 1, 1}, {1, 2, 1}, {3, 2, 1}}}.build();
   const auto reach = [&](const std::string& rival, const std::string& ours, Ties ties) {
-    return evaluate(network, {{}, {ours}}, {.campaign = {.rival = {{}, {rival}}, .ties = ties}}, kOneThread).spread.estimate;
+    return evaluate(network, {{}, {ours}}, {.campaign = {.rival = {{}, {rival}}, .ties = ties}}, kOneThread)
+        .spread.estimate;
   };
   EXPECT_NEAR(reach("3", "0", Ties::ours), 2, 0.03);
   EXPECT_NEAR(reach("3", "1", Ties::ours), 2, 0.03);
@@ -88,7 +94,9 @@ class ExactCriteria {
         for (int user = parity; user < tiny.users; user += 2) {
           const std::string id = std::to_string(user);
           const auto row = std::ranges::find(campaign.audience, id, &IdValue::id);
-          const double value = campaign.audience.empty() ? 1 : row == campaign.audience.end() ? 0 : row->value;
+          const double value = campaign.audience.empty()        ? 1
+                               : row == campaign.audience.end() ? 0
+                                                                : row->value;
           part.audience.push_back({id, value});
           size += std::ranges::count(campaign.reached, id) == 0 ? value : 0;
         }
@@ -100,7 +108,8 @@ class ExactCriteria {
 
   double of_floors(const Plan& plan, double floor) const {
     double least = HUGE_VAL;
-    for (const Exact& odd : segments[1]) least = std::min(least, floor > 0 ? odd.spread(plan) / floor : HUGE_VAL);
+    for (const Exact& odd : segments[1])
+      least = std::min(least, floor > 0 ? odd.spread(plan) / floor : HUGE_VAL);
     return least;
   }
 
@@ -111,8 +120,8 @@ class ExactCriteria {
 
 TEST(Criteria, EveryClaimIsTrue) {
   int answered = 0;
- int proved = 0;
- int with_floors = 0;
+  int proved = 0;
+  int with_floors = 0;
   int impossible = 0;
   int undecided = 0;
   constexpr int kCases = 96;
@@ -136,7 +145,8 @@ TEST(Criteria, EveryClaimIsTrue) {
     const std::vector<Plan> plans = exact.wholes[0].plans();
     double most_odd = 0;
     for (const Plan& plan : plans) most_odd = std::max(most_odd, exact.of_floors(plan, 1));
-    const double floor = seed % 3 == 0 || seed % 4 == 0 ? std::min(exact.sizes[1], most_odd * (0.5 + 0.7 * dice.unit())) : 0;
+    const double floor =
+        seed % 3 == 0 || seed % 4 == 0 ? std::min(exact.sizes[1], most_odd * (0.5 + 0.7 * dice.unit())) : 0;
     if (floor > 0 || seed % 3 == 0) campaign.floors = {{"odd", {floor}}};
 
     std::vector<double> optima(guesses.size());
@@ -148,13 +158,15 @@ TEST(Criteria, EveryClaimIsTrue) {
     const auto value_of = [&](const Plan& plan) {
       double least = HUGE_VAL;
       for (std::size_t i = 0; i < 2; ++i) {
-        if (seed % 3 == 1 && exact.sizes[i] > 0) least = std::min(least, exact.segments[i][0].spread(plan) / exact.sizes[i]);
+        if (seed % 3 == 1 && exact.sizes[i] > 0)
+          least = std::min(least, exact.segments[i][0].spread(plan) / exact.sizes[i]);
         if (seed % 3 == 2) least = std::min(least, exact.wholes[i].spread(plan) / optima[i]);
       }
       return seed % 3 == 0 ? exact.wholes[0].spread(plan) : least;
     };
     double best = -1;
-    for (const Plan& plan : plans) best = exact.of_floors(plan, floor) >= 1 ? std::max(best, value_of(plan)) : best;
+    for (const Plan& plan : plans)
+      best = exact.of_floors(plan, floor) >= 1 ? std::max(best, value_of(plan)) : best;
 
     Result result;
     try {
@@ -176,23 +188,26 @@ TEST(Criteria, EveryClaimIsTrue) {
     ASSERT_TRUE(exact.wholes[0].allows(result.plan));
     expect_within(exact.wholes[0].spread(result.plan), result.spread.lower, result.spread.upper);
     for (std::size_t i = 0; i < 2; ++i)
-      expect_within(exact.segments[i][0].spread(result.plan), result.segments[i].lower, result.segments[i].upper);
+      expect_within(exact.segments[i][0].spread(result.plan), result.segments[i].lower,
+                    result.segments[i].upper);
     for (std::size_t i = 0; i < campaign.scenarios.size(); ++i) {
-      expect_within(exact.wholes[i].spread(result.plan), result.scenarios.at(i).lower, result.scenarios.at(i).upper);
+      expect_within(exact.wholes[i].spread(result.plan), result.scenarios.at(i).lower,
+                    result.scenarios.at(i).upper);
       EXPECT_GE(result.scenarios[i].optimum_upper_bound, optima[i] * (1 - 1e-9));
     }
     EXPECT_GE(exact.of_floors(result.plan, floor), 1 - 1e-8);
     EXPECT_GE(result.segments[1].lower, floor * (1 - 1e-8));
     const Guarantee guarantee = result.guarantee.value_or(Guarantee());
     EXPECT_LE(guarantee.ratio * best, value_of(result.plan) * (1 + 1e-9));
-    EXPECT_GE(seed % 3 == 0 ? guarantee.optimum_upper_bound : guarantee.worst_share_upper_bound, best * (1 - 1e-9));
+    EXPECT_GE(seed % 3 == 0 ? guarantee.optimum_upper_bound : guarantee.worst_share_upper_bound,
+              best * (1 - 1e-9));
     EXPECT_LE(guarantee.worst_share.value_or(0), value_of(result.plan) * (1 + 1e-9));
     ++answered;
- proved += guarantee.ratio >= 0.8 ? 1 : 0;
+    proved += guarantee.ratio >= 0.8 ? 1 : 0;
     with_floors += floor > 0 ? 1 : 0;
   }
   EXPECT_GT(answered, 50);
- EXPECT_GT(proved, 0.8 * answered);
+  EXPECT_GT(proved, 0.8 * answered);
   EXPECT_GT(with_floors, 20);
   EXPECT_GT(impossible, 4);
   EXPECT_LT(undecided, 6);
@@ -238,11 +253,18 @@ TEST_F(TwoStars, ACombinationWithoutAProofIsRefusedByName) {
 }
 
 TEST_F(TwoStars, APlanThatMissesAFloorHasNoGuarantee) {
-  EvaluateOptions asked{.campaign = {.floors = {{"small", {2}}}}, .relative_error = 0.05, .certify = true, .target_ratio = 0.8, .breakdown = options.breakdown};
-  EXPECT_THAT([&] { evaluate(network.value(), {{}, {"0"}}, asked, kOneThread); },
-              ThrowsMessage<InputError>(HasSubstr("so it has no guarantee")));
+  EvaluateOptions asked{.campaign = {.floors = {{"small", {2}}}},
+                        .relative_error = 0.05,
+                        .certify = true,
+                        .target_ratio = 0.8,
+                        .breakdown = options.breakdown};
+  EXPECT_THAT(
+      [&] {
+        evaluate(network.value(), {{}, {"0"}}, asked, kOneThread);
+      },
+      ThrowsMessage<InputError>(HasSubstr("so it has no guarantee")));
   asked.certify = false;
- asked.target_ratio.reset();
+  asked.target_ratio.reset();
   EXPECT_THAT(evaluate(network.value(), {{}, {"0"}}, asked, kOneThread).notices,
               ::testing::Contains(HasSubstr("whose floor is 2")));
 }

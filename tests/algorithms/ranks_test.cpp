@@ -65,7 +65,7 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
     const Solution plan =
         choose_users(bench.instance, bench.pool, bench.instance.fill({}, bench.instance.open_providers()));
     Scoring scoring{{0.02, 10}, 1, 3, 1, plan.users.seeds};
- std::ranges::sort(scoring.reference, {}, &Seed::user);
+    std::ranges::sort(scoring.reference, {}, &Seed::user);
     EXPECT_GT(bench.pool.finished_large(), 100);
     const Verifier verifier(bench.instance, bench.pool, scoring);
     EXPECT_GT(thin(verifier, plan.users, Reduction::around_plan).blocks.size(), 2);
@@ -152,15 +152,22 @@ TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
 
 TEST(MpiObjectives, ResumeInEitherLayoutToTheAnswerOfOneProcess) {
   const TinyNetwork tiny = skewed_network(14, 100, 400, 12, 300);
-  SolveOptions options{.campaign = {.provider_budget = 2, .user_budget = 8, .floors = {{"0", {0.05, true}}},
-                                    .scenarios = {{"wc"}, {"0.1"}}, .rival = {{}, {"1", "5"}}, .reached = {"2", "7"}},
+  SolveOptions options{.campaign = {.provider_budget = 2,
+                                    .user_budget = 8,
+                                    .floors = {{"0", {0.05, true}}},
+                                    .scenarios = {{"wc"}, {"0.1"}},
+                                    .rival = {{}, {"1", "5"}},
+                                    .reached = {"2", "7"}},
                        .target_ratio = 0.85};
-  for (int user = 0; user < tiny.users; ++user) options.breakdown.segments.push_back({std::to_string(user), std::to_string(user % 3)});
+  for (int user = 0; user < tiny.users; ++user)
+    options.breakdown.segments.push_back({std::to_string(user), std::to_string(user % 3)});
   const Result alone = solve(tiny.build(), options, kOneThread);
   NetworkData divided = tiny.build(world_context()).data();
-  expect_same(after_many_stops(options, 40, [&](const auto& now, const auto& context) {
-    return solve(Network(std::make_shared<NetworkData>(divided)), now, context);
-  }), alone);
+  expect_same(after_many_stops(options, 40,
+                               [&](const auto& now, const auto& context) {
+                                 return solve(Network(std::make_shared<NetworkData>(divided)), now, context);
+                               }),
+              alone);
   divided.graph = slice_of(divided.graph, world().rank(), world().size());
   const Result partitioned = solve(Network(std::make_shared<NetworkData>(divided)), options, world_context());
   expect_same(partitioned, alone);

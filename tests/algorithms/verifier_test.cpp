@@ -132,11 +132,15 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
     bench.pool.grow_to(seed % 8 == 0 ? 100'000 : 1500);
     const Solution plan = choose_users(instance, bench.pool,
                                        instance.fill(instance.providers.included, instance.open_providers()));
-    Scoring scoring{{std::exp2(dice.between(-7, 1)), 14}, strength_of(instance, bench.ranks),
-                    seed % 5 == 0 ? 0.0 : shortcuts.finish_one_in, 1 + dice.unit() / 4};
-    if (seed % 2 == 1) scoring.reference = instance.activate(plan.providers, std::array{UserId{0}, UserId{2}});
+    Scoring scoring{{std::exp2(dice.between(-7, 1)), 14},
+                    strength_of(instance, bench.ranks),
+                    seed % 5 == 0 ? 0.0 : shortcuts.finish_one_in,
+                    1 + dice.unit() / 4};
+    if (seed % 2 == 1)
+      scoring.reference = instance.activate(plan.providers, std::array{UserId{0}, UserId{2}});
     std::erase_if(scoring.reference, [&](const Seed& it) { return !instance.users.is_allowed(it.user); });
-    while (scoring.first_gain(kHeavyKind) > bench.pool.sets().counted_heavy_weight() * scoring.first_gain(kMissedKind))
+    while (scoring.first_gain(kHeavyKind) >
+           bench.pool.sets().counted_heavy_weight() * scoring.first_gain(kMissedKind))
       scoring.heavy_weight *= 0.9;
     with_heavy_sets += scoring.heavy_weight > 0 && bench.pool.finished_large() > 0 ? 1 : 0;
 
@@ -173,7 +177,8 @@ TEST(Verifier, FindsNoRegretInTheReferenceItself) {
     Bench bench(network, drawn.options, kOneThread, {});
     const Instance& instance = bench.instance;
     bench.pool.grow_to(4096);
-    const Solution plan = choose_users(instance, bench.pool, instance.fill(instance.providers.included, instance.open_providers()));
+    const Solution plan = choose_users(instance, bench.pool,
+                                       instance.fill(instance.providers.included, instance.open_providers()));
     Scoring scoring{{1, 10}, strength_of(instance, bench.ranks), 0, 1, plan.users.seeds};
     std::ranges::sort(scoring.reference, {}, &Seed::user);
     const Verifier verifier(instance, bench.pool, scoring);
@@ -182,8 +187,8 @@ TEST(Verifier, FindsNoRegretInTheReferenceItself) {
   }
 }
 
-// The identity that step 2 of the proof rests on: the bet's winnings on a set have mean 1 - κ times its term less
-// the reference's, whether the set is always finished or only one time in w.
+// The identity that step 2 of the proof rests on: the bet's winnings on a set have mean 1 - κ times its term
+// less the reference's, whether the set is always finished or only one time in w.
 TEST(Scoring, PaysExactlyTheSetsTermOnAverage) {
   const std::vector<double> activations = {0.02, 0.1, 0.25};
   for (const double strength : {0.25, 1.0}) {
@@ -192,7 +197,9 @@ TEST(Scoring, PaysExactlyTheSetsTermOnAverage) {
       for (SetKind kind = 0; kind < scoring.kind_count(); ++kind) {
         const double stake = scoring.bet.stake();
         const double finished = kind == kHeavyKind ? 1.0 / 8 : 1;
-        const auto winnings = [&](double score) { return std::exp(-stake * (score - scoring.reference_term(kind))); };
+        const auto winnings = [&](double score) {
+          return std::exp(-stake * (score - scoring.reference_term(kind)));
+        };
         double mean = (1 - finished) * winnings(scoring.of_covered_set(kind));
         for (unsigned active = 0; active < 8; ++active) {
           double chance = finished;

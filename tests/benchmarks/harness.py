@@ -91,7 +91,7 @@ def prepare(folder, graph, links=None, *arguments):
     return network
 
 
-def spread_of(folder, network, plan, model="ic"):
+def spread_of(folder, network, plan, model="ic", error=0.003):
     """One evaluator for every program's plan, on samples that none of them saw."""
     (folder / "plan.json").write_text(
         json.dumps({"providers": plan.get("providers", []), "users": plan["users"]})
@@ -106,7 +106,7 @@ def spread_of(folder, network, plan, model="ic"):
         "--seed",
         987,
         "--relative-error",
-        0.003,
+        error,
         "--no-explain",
         "-o",
         "-",

@@ -10,6 +10,7 @@ import fairness
 import large
 import learning
 import money
+import objectives
 import peers
 import regimes
 import rivals
@@ -19,6 +20,7 @@ import two_layers
 INPUTS = {
     regimes.regimes: [],
     money.money: [],
+    objectives.objectives: [],
     peers.peers: ["graph"],
     constant_peers.constant_peers: ["graph"],
     rivals.low_rank: ["graph"],
@@ -59,6 +61,8 @@ def main():
         for name, default in (("providers", 10), ("users", 1000), ("repeats", 3), ("sets", 2_000_000)):
             command.add_argument(f"--{name}", type=int, default=default)
         command.add_argument("--jobs", nargs="+")
+        command.add_argument("--every", type=int, default=1)
+        command.add_argument("--spreads", action="store_true")
         command.add_argument("--ranks", nargs="+", type=int, default=[1, 2, 4, 8, 16])
         command.add_argument("--probability", type=float, default=0.02)
         command.add_argument("--arcs", type=float, default=1e8)

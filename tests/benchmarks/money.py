@@ -1,6 +1,7 @@
 """One budget for both layers, and the cheapest plan for a target, at prices that grow with influence."""
 
 import gzip
+import itertools
 import os
 import resource
 import statistics
@@ -11,8 +12,10 @@ from pathlib import Path
 from harness import amphib, prepare
 
 # A fixed price and one for each linked user; a fixed price and one for each out-arc.
-PRICES = {"dear-providers": (100, 1, 5, 1), "dear-users": (100, 0.1, 50, 1)}
+PRICES = {"dear-providers": (100, 1, 5, 1), "dear-users": (100, 0.1, 50, 1), "agency": (300, 0.12, 20, 2)}
 BUDGETS = [5_000, 50_000]
+# Links as they are and no deadline; or links of 0.3 and three steps.
+CAMPAIGNS = {"plain": [], "weak": ["--link-probability", 0.3, "--steps", 3]}
 
 
 def pairs_in(path):
@@ -40,30 +43,32 @@ def solve(*arguments):
 
 
 def money(folder, options):
-    """--budget beside a solve that is told the split, and --reach for that spread, on AMPHIB_DATA"""
+    """--budget under three price lists, and --reach for that spread, on AMPHIB_DATA; --every N takes a part"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     rows = []
-    print("network      prices          budget  providers  ratio  CPU s  of split",
-          " reach: cost/least  of split")
+    turns = itertools.count()
+    print("network      prices          budget model links  ratio  CPU s  over the rule  reach: cost/least")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
             continue
         network = prepare(folder, files / "graph.tsv.gz", files / "links.tsv.gz")
         for name, prices in PRICES.items():
             priced = [network, *write_prices(folder, files, prices)]
-            for budget in BUDGETS:
-                shared, seconds = solve(*priced, "--budget", budget)
-                spent = shared["cost"]["providers"]
-                _, plain = solve(*priced, "--providers", spent, "--users", budget - spent)
-                cheapest, longer = solve(*priced, "--reach", round(shared["spread"]["lower"]))
+            for budget, model, campaign in itertools.product(BUDGETS, ("ic", "lt"), CAMPAIGNS):
+                if next(turns) % options.every != 0:
+                    continue
+                job = [*priced, "--model", model, *CAMPAIGNS[campaign]]
+                shared, seconds = solve(*job, "--budget", budget)
+                rule = max(baseline["spread"] for baseline in shared["explanation"]["baselines"])
+                cheapest, _ = solve(*job, "--reach", round(shared["spread"]["lower"]), "--no-explain")
                 excess = cheapest["cost"]["total"] / cheapest["guarantee"]["least_cost"]
-                rows.append((shared["guarantee"]["ratio"], seconds / plain, excess, longer / plain))
+                rows.append((shared["guarantee"]["ratio"], seconds, shared["spread"]["estimate"] / rule, excess))
                 print(
-                    f"{files.name:12} {name:14} {budget:7} {spent / budget:10.0%} {rows[-1][0]:6.3f}"
-                    f" {seconds:6.2f} {rows[-1][1]:9.1f} {excess:18.3f} {rows[-1][3]:9.1f}",
+                    f"{files.name:12} {name:14} {budget:7} {model:5} {campaign:5} {rows[-1][0]:6.3f}"
+                    f" {seconds:6.2f} {rows[-1][2]:14.3f} {excess:18.3f}",
                     flush=True,
                 )
-    titles = ("--budget proves", "times the split's CPU",
-              "--reach costs, of its least", "times the split's CPU")
+    titles = ("--budget proves", "CPU seconds", "times the best rule of thumb", "--reach costs, of its least")
     for title, values in zip(titles, zip(*rows)):
         print(f"{title:28} {statistics.median(values):.3f} ({min(values):.3f} to {max(values):.3f})")
+    print(*(f"{sum(row[0] >= least for row in rows)} of {len(rows)} prove {least}." for least in (0.9, 0.95)))

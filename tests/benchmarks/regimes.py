@@ -1,10 +1,12 @@
 """The default run under every standard kind of probability, at small and large budgets."""
 
+import itertools
 import os
+import statistics
 import sys
 from pathlib import Path
 
-from harness import BUILD, MIB, measure, prepare
+from harness import BUILD, MIB, measure, prepare, spread_of
 
 BUDGETS = [(1, 50), (3, 5), (5, 200), (10, 1000)]
 ARC_PROBABILITIES = ["wc", "trivalency", "0.01", "0.02", "0.1"]
@@ -34,7 +36,8 @@ def regimes(folder, options):
     """the networks of AMPHIB_DATA on one core; each row beside the amphib named by BEFORE"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     before = os.environ.get("BEFORE")
-    rows, cascade, pairs = [], [], []
+    rows, cascade, pairs, spreads = [], [], [], []
+    turns = itertools.count()
     print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory before: ratio seconds")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
@@ -44,6 +47,8 @@ def regimes(folder, options):
             if options.settings and name not in ("wc", *options.settings):
                 continue
             for providers, users in BUDGETS:
+                if next(turns) % options.every != 0:
+                    continue
                 ours = run(BUILD / "amphib", network, has_providers and providers, users, model)
                 wc = reference.setdefault((providers, users), ours)
                 ratio = ours.result["guarantee"]["ratio"]
@@ -52,6 +57,9 @@ def regimes(folder, options):
                 if before:
                     theirs = run(before, network, has_providers and providers, users, model)
                     pairs.append((ours, theirs))
+                    if options.spreads:
+                        plans = (ours.result, theirs.result)
+                        spreads.append([spread_of(folder, network, plan, model, 0.012) for plan in plans])
                     beside = f" {theirs.result['guarantee']['ratio']:13.3f} {theirs.seconds:7.2f}"
                 print(
                     f"{files.name:12} {name:11} {providers:2} {users:4}   {ratio:.3f} {ours.seconds:8.2f}"
@@ -75,3 +83,8 @@ def regimes(folder, options):
             f"{program}: {sum(row.seconds for row in runs):.1f} s, {sets:,} sets, {branches:,} branches;"
             f" {sum(r >= 0.95 for r in proved)} of {len(runs)} prove 0.95, the lowest {min(proved):.3f}"
         )
+    if pairs:
+        print(f"Times as fast, in the median row: {statistics.median(b.seconds / a.seconds for a, b in pairs):.2f}")
+    if spreads:
+        shares = [now / earlier for now, earlier in spreads]
+        print(f"Spreads over BEFORE's: {statistics.mean(shares):.4f} ({min(shares):.3f} to {max(shares):.3f})")

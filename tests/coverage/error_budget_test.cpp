@@ -36,7 +36,7 @@ TEST(ErrorBudget, GivesEveryEstimateOfEveryCellItsOwnStreamWithinDelta) {
   ErrorBudget errors(kDelta);
   std::set<std::uint64_t> streams;
   for (const std::uint32_t cell : {0U, 1U, 2U, ErrorBudget::kGivenPlan}) {
-    double chance = std::exp(-errors.for_optimum(cell, Event::optimum_on_pilot, 1)) ;
+    double chance = std::exp(-errors.for_optimum(cell, Event::optimum_on_pilot, 1));
     for (std::uint32_t number = 1; number <= 500; ++number) {
       chance += std::exp(-errors.for_optimum(cell, Event::optimum_on_proof_pool, 2, number));
       for (const Event kind : {Event::rough_estimate, Event::fine_estimate}) {

@@ -81,13 +81,15 @@ void Exact::add_world(double chance, const std::vector<Mask>& targets) {
     std::vector<Mask> closure(worth_.size());
     for (Mask seeds = 1; seeds < closure.size(); ++seeds) {
       const Mask others = seeds & (seeds - 1);
-      closure[seeds] = others == 0 ? steps_from(seeds, targets).back() : closure[others] | closure[seeds ^ others];
+      closure[seeds] =
+          others == 0 ? steps_from(seeds, targets).back() : closure[others] | closure[seeds ^ others];
       reached_[seeds] += chance * worth_[closure[seeds]];
     }
     return;
   }
-  const std::vector<double> theirs = campaign_.rival.providers.empty() ? std::vector<double>(network_.users, 1)
-                                                                       : activations(mask_of(campaign_.rival.providers));
+  const std::vector<double> theirs = campaign_.rival.providers.empty()
+                                         ? std::vector<double>(network_.users, 1)
+                                         : activations(mask_of(campaign_.rival.providers));
   const double of_tie = campaign_.ties == Ties::coin ? 0.5 : campaign_.ties == Ties::ours ? 1 : 0;
   for (Mask active = 0; active <= rivals; ++active) {
     const double both = (active & ~rivals) == 0 ? chance * chance_of(theirs, rivals, active) : 0;
@@ -103,9 +105,11 @@ void Exact::add_world(double chance, const std::vector<Mask>& targets) {
 }
 
 std::vector<Exact::Mask> Exact::steps_from(Mask active, const std::vector<Mask>& targets) const {
-  std::vector<Mask> after(1 + std::min<std::size_t>(network_.users - 1, campaign_.steps.value_or(99)), active);
+  std::vector<Mask> after(1 + std::min<std::size_t>(network_.users - 1, campaign_.steps.value_or(99)),
+                          active);
   for (std::size_t step = 1; step < after.size(); ++step) {
-    for (int user = 0; user < network_.users; ++user) active |= has(after[step - 1], user) ? targets[user] : 0;
+    for (int user = 0; user < network_.users; ++user)
+      active |= has(after[step - 1], user) ? targets[user] : 0;
     after[step] = active;
   }
   return after;
@@ -134,7 +138,7 @@ std::vector<double> Exact::activations(Mask providers) const {
 double Exact::spread(const std::vector<double>& activations, Mask users) const {
   double total = 0;
   for (Mask active = users; active != 0; active = (active - 1) & users)
- total += chance_of(activations, users, active) * reached_[active];
+    total += chance_of(activations, users, active) * reached_[active];
   return total;
 }
 
@@ -175,8 +179,9 @@ double Exact::optimum() const {
 
 double Exact::least_cost(double target) const {
   double least = HUGE_VAL;
-  for_each_plan(
-      [&](Mask providers, Mask users, double reached) { least = reached >= target ? std::min(least, cost(providers, users)) : least; });
+  for_each_plan([&](Mask providers, Mask users, double reached) {
+    least = reached >= target ? std::min(least, cost(providers, users)) : least;
+  });
   return least;
 }
 
@@ -187,7 +192,9 @@ std::vector<Plan> Exact::plans() const {
     return ids;
   };
   std::vector<Plan> all;
-  for_each_plan([&](Mask providers, Mask users, double /*reached*/) { all.push_back({ids_in(providers), ids_in(users)}); });
+  for_each_plan([&](Mask providers, Mask users, double /*reached*/) {
+    all.push_back({ids_in(providers), ids_in(users)});
+  });
   return all;
 }
 
@@ -200,8 +207,7 @@ void Exact::for_each_plan(const std::function<void(Mask, Mask, double)>& visit) 
     if (!allows_providers(providers)) continue;
     const std::vector<double> chances = activations(providers);
     for (const Mask users : user_choices) {
-      if (within_sum(providers, users))
-        visit(providers, users, spread(chances, users));
+      if (within_sum(providers, users)) visit(providers, users, spread(chances, users));
     }
   }
 }

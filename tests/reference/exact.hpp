@@ -40,7 +40,7 @@ class Exact {
 
   TinyNetwork network_;
   Campaign campaign_;
-  double chance_so_far_ = 0;  // of the worlds in which the earlier wave could have ended as it did
+  double chance_so_far_ = 0;     // of the worlds in which the earlier wave could have ended as it did
   std::vector<double> worth_;    // of reaching each set of users
   std::vector<double> reached_;  // expected, from each set of active seeds
 };

@@ -120,8 +120,7 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
       verifier_(verifier),
       auditor_(auditor),
       control_(verifier.pool().source().control),
-      dual_(thin(verifier, plan.users, reduction),
-            verifier.scoring(), plan, control_) {
+      dual_(thin(verifier, plan.users, reduction), verifier.scoring(), plan, control_) {
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
   plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);

@@ -90,8 +90,7 @@ void LinkTerms::add_corners(Outlook& outlook, double base, double top, const Ban
     const double gap = size - from_size;
     const double ahead = linear || gap < 1e-4 ? gap / 2 : 1 - gap / std::expm1(gap);
     const double middle = std::min(to, from + ahead * (linear ? 1 : miss_of(from)));
-    corners_.push_back(
-        {bands.height_of(middle), static_cast<float>(1 / std::max(1e-30, from_size + ahead))});
+    corners_.push_back({bands.height_of(middle), static_cast<float>(1 / std::max(1e-30, from_size + ahead))});
     corners_.push_back({bands.height_of(to), static_cast<float>(1 / std::max(1e-30, size))});
     from = to;
     from_size = size;
@@ -102,8 +101,7 @@ void LinkTerms::add_corners(Outlook& outlook, double base, double top, const Ban
 // `link` lies in the sets' own table.
 LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, const Bands& bands,
                                        const Link<ProviderId>& link) const {
-  const Height height =
-      bands.height_of(combine(instance_.rule, outlook.base_activation, link.probability));
+  const Height height = bands.height_of(combine(instance_.rule, outlook.base_activation, link.probability));
   const std::uint32_t place = places_[index_of(link.to)];
   if (outlook.corners.size() == 0) return {height, 0, place, 0};
   return {height, sets_.sizes[&link - sets_.links.links.data()], place,

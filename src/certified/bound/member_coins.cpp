@@ -25,7 +25,8 @@ class MemberCoins::Numbering {
     const Scoring& scoring = scored.scoring();
     const double units = kGainUnits / scoring.first_gain(kMissedKind);
     for (SetKind kind = 0; kind < scoring.kind_count(); ++kind)
-      alone_words_.push_back(static_cast<std::uint32_t>(std::ceil(scoring.first_gain(kind) * units)) * kFlags);
+      alone_words_.push_back(static_cast<std::uint32_t>(std::ceil(scoring.first_gain(kind) * units)) *
+                             kFlags);
     held_.for_each([&](SetId set) { blocks_[block_of(set)].kinds.push_back(kinds_[set]); });
   }
 

@@ -44,7 +44,9 @@ AMPHIB_FOR_EACH_CPU std::uint64_t descend_straight(std::span<std::uint16_t> weig
   std::uint32_t sum = 0;
   const auto [heavy, missed, covered] = by_kind;
   for (std::size_t set = 0; set < weights.size(); ++set) {
-    const std::int32_t highest = kinds[set] == kHeavyKind ? heavy : kinds[set] == kMissedKind ? missed : covered;
+    const std::int32_t highest = kinds[set] == kHeavyKind    ? heavy
+                                 : kinds[set] == kMissedKind ? missed
+                                                             : covered;
     const std::int32_t moved = weights[set] + rates.move(weights[set], highest, loads[set], kOneMember);
     const std::int32_t weight = std::min(highest, std::max(0, moved));
     weights[set] = static_cast<std::uint16_t>(weight);
@@ -103,8 +105,7 @@ ScoreTable::ScoreTable(const Scoring& scoring, SetKind kind) {
   for (std::int32_t weight = 0; weight <= highest(); ++weight) {
     const auto value = [&](std::size_t at) { return gains[at] - weight * static_cast<double>(at); };
     while (load > 0 && value(load - 1) >= value(load)) --load;
-    const double largest =
-        weight == 0 ? (scoring.of_covered_set(kind) - of_none) * units : value(load);
+    const double largest = weight == 0 ? (scoring.of_covered_set(kind) - of_none) * units : value(load);
     conjugates_.push_back(static_cast<std::uint32_t>(std::ceil(largest * kFine)));
     best_loads_.push_back(static_cast<std::int32_t>(std::max<std::size_t>(1, load)) * kOneMember);
   }
@@ -117,7 +118,8 @@ std::uint64_t ScoreTable::descend(std::span<const ScoreTable> tables, std::span<
                     static_cast<std::int32_t>(std::min(step.if_ignored, 1.0) * 4096),
                     static_cast<std::int32_t>(std::min(step.of_itself, 2.5) * 256)};
   const auto is_straight = [](const ScoreTable& table) {
-    return table.slopes_.size() <= 2 && std::cmp_less_equal(table.conjugates_[0], kFine * table.highest() + 1);
+    return table.slopes_.size() <= 2 &&
+           std::cmp_less_equal(table.conjugates_[0], kFine * table.highest() + 1);
   };
   if (std::array<std::int32_t, 3> highest{}; tables.size() <= 3 && std::ranges::all_of(tables, is_straight)) {
     std::ranges::transform(tables, highest.begin(), &ScoreTable::highest);

@@ -259,7 +259,7 @@ class Thinner {
   const Communicator& ranks_;
   double light_gain_;
   double heavy_gain_;
-  
+
   OpenSets open_;
   // Of all ranks.
   std::vector<UserId> users_;

@@ -22,7 +22,7 @@ struct SetBlock {
   static constexpr std::size_t kMost = 32;
 
   std::vector<std::uint64_t> starts;  ///< of each owner's sets; the last is their count
-  Buffer<SetKind> kinds;  ///< of the sets that this rank keeps
+  Buffer<SetKind> kinds;              ///< of the sets that this rank keeps
 };
 
 /// The same on all ranks.
@@ -38,7 +38,7 @@ struct ThinnedTotals {
 
 struct ThinnedSets {
   Communicator ranks;
-  ReducedInstance reduced;       ///< on this rank's users; its floor is in units of score
+  ReducedInstance reduced;   ///< on this rank's users; its floor is in units of score
   std::vector<Bands> bands;  ///< for each of its users
 
   /// Its links by user, the strongest first.

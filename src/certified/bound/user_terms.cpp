@@ -185,8 +185,9 @@ std::optional<UserId> UserTerms::doubtful_user() const {
   for (const Lane& lane : lanes_) {
     for (const Candidate& candidate : lane.candidates) {
       const std::uint32_t user = candidate.member.user;
-      if (candidate.is_settled || candidate.taken == 0 || candidate.money * kMostSeedsInDoubt < budget_) continue;
- const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
+      if (candidate.is_settled || candidate.taken == 0 || candidate.money * kMostSeedsInDoubt < budget_)
+        continue;
+      const float doubt = candidate.taken * (1.5F - candidate.taken) * multipliers_[user].reach;
       const auto id = static_cast<std::uint32_t>(sets_.reduced.users[user]);
       if (doubt > 0)
         most = std::max(most, std::uint64_t{std::bit_cast<std::uint32_t>(doubt) >> 11} << 32 | ~id);

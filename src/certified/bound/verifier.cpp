@@ -34,7 +34,8 @@ double Verifier::score(const Providers& providers, std::span<const UserId> users
     std::vector<double>& scores = of_whole[kind];
     while (scores.size() < below + 2)
       scores.push_back(scoring_.of_set(static_cast<double>(scores.size()), kind));
-    const double score = std::lerp(scores[below], scores[below + 1], active[set] - static_cast<double>(below));
+    const double score =
+        std::lerp(scores[below], scores[below + 1], active[set] - static_cast<double>(below));
     sum += static_cast<std::int64_t>(std::floor(score / kUnit));
   }
   return static_cast<double>(static_cast<std::int64_t>(sets.ranks.sum(sum))) * kUnit +

@@ -70,7 +70,8 @@ class Balancer {
     std::vector<Balance> found;
     std::vector<double> weights(size());
     for (std::size_t i = 0; i < size(); ++i) weights[i] = criteria_[i].is_floor ? kFirstFloorWeight : 1;
-    if (!from) found.push_back(pass(providers, candidates, weights, {scales_.begin(), scales_.end()}, kNoBend));
+    if (!from)
+      found.push_back(pass(providers, candidates, weights, {scales_.begin(), scales_.end()}, kNoBend));
     std::vector<double> spreads = from ? from->spreads : found.back().spreads;
     if (from) weights = from->weights;
     std::vector<double> paces(size(), kFirstPace);
@@ -82,7 +83,8 @@ class Balancer {
       const std::vector<double> targets = targets_at(spreads);
       for (std::size_t i = 0; i < size(); ++i) {
         // A floor is aimed a little over, so that most passes meet it.
-        const double error = std::log(targets[i] / (spreads[i] + 1e-3 * targets[i])) + (criteria_[i].is_floor ? 3e-3 : 0);
+        const double error =
+            std::log(targets[i] / (spreads[i] + 1e-3 * targets[i])) + (criteria_[i].is_floor ? 3e-3 : 0);
         const double kept = errors[i] != 0 ? error / errors[i] : 0;
         paces[i] *= kept < 0 ? 0.5 : kept > 0.5 ? 2.5 : 1;
         errors[i] = error;
@@ -130,18 +132,23 @@ class Balancer {
                const std::vector<double>& targets, double most_bend) {
     const BudgetConstraint<UserId> users = instance_.users_beside(providers);
     Balance found{{providers}, std::vector<double>(size()), weights, std::vector<double>(size())};
-    const auto bend_of = [&](std::size_t i) { return goals_ == 1 && !criteria_[i].is_floor ? kNoBend : most_bend; };
+    const auto bend_of = [&](std::size_t i) {
+      return goals_ == 1 && !criteria_[i].is_floor ? kNoBend : most_bend;
+    };
     const auto update_slopes = [&] {
       for (std::size_t i = 0; i < size(); ++i)
-        found.slopes[i] = weights[i] / targets[i] * std::exp(std::max(-30.0, bend_of(i) * (1 - found.spreads[i] / targets[i])));
+        found.slopes[i] = weights[i] / targets[i] *
+                          std::exp(std::max(-30.0, bend_of(i) * (1 - found.spreads[i] / targets[i])));
     };
     const auto worth_of = [&](std::size_t i, double gain) {
       const double rate = bend_of(i) / targets[i];
-      return rate * gain < 0.01 ? found.slopes[i] * gain * (1 - rate * gain / 2) : -found.slopes[i] * std::expm1(-rate * gain) / rate;
+      return rate * gain < 0.01 ? found.slopes[i] * gain * (1 - rate * gain / 2)
+                                : -found.slopes[i] * std::expm1(-rate * gain) / rate;
     };
     const auto gain_of = [&](std::size_t i, Seed seed) {
       const SetFamily& sets = coverages_[i].family();
-      const double left = coverages_[i].to_sets(sum_over(sets.index[seed.user], coverages_[i].misses().data()));
+      const double left =
+          coverages_[i].to_sets(sum_over(sets.index[seed.user], coverages_[i].misses().data()));
       return pools_[i]->spread_of(seed.activation * (left + sets.lone(seed.user)));
     };
     const auto take = [&](Seed seed) {
@@ -162,7 +169,8 @@ class Balancer {
       const auto [user, activation] = candidates[place];
       double most = 0;
       for (std::size_t i = 0; i < size(); ++i)
-        most += found.slopes[i] * pools_[i]->spread_of(double{activation} * pools_[i]->sets().counts[index_of(user)]);
+        most += found.slopes[i] *
+                pools_[i]->spread_of(double{activation} * pools_[i]->sets().counts[index_of(user)]);
       if (users.is_open(user)) queue.push({users.yield(user, kKeyScale * most), place, 0});
     }
     Cost spent = 0;
@@ -200,12 +208,13 @@ std::vector<Balance> balance(const Instance& instance, std::span<const Criterion
   RunControl& control = pools[0]->source().control;
   const Communicator& ranks = control.ranks();
   const RunControl::Phase phase(control, "selection");
-  const std::vector<Seeds> candidates = deal_out<Seeds>(ranks, order.providers.size(), [&](std::size_t i, int /*thread*/) {
-    return shortlist(instance, pools, order.providers[i]);
-  });
+  const std::vector<Seeds> candidates = deal_out<Seeds>(
+      ranks, order.providers.size(),
+      [&](std::size_t i, int /*thread*/) { return shortlist(instance, pools, order.providers[i]); });
   std::vector<UserId> users;
   for (const Seeds& some : candidates) std::ranges::copy(users_of(some), std::back_inserter(users));
-  for (const Solution& plan : order.given) std::ranges::copy(users_of(plan.users.seeds), std::back_inserter(users));
+  for (const Solution& plan : order.given)
+    std::ranges::copy(users_of(plan.users.seeds), std::back_inserter(users));
   std::ranges::sort(users);
   users.erase(std::unique(users.begin(), users.end()), users.end());
 
@@ -215,11 +224,12 @@ std::vector<Balance> balance(const Instance& instance, std::span<const Criterion
   for (const auto& pool : pools)
     sets.push_back(ranks.size() > 1 ? &copies.emplace_back(replicate(pool->sets(), users)) : &pool->sets());
   const std::size_t runs = candidates.size();
-  const auto by_task = deal_out<std::vector<Balance>>(ranks, runs + order.given.size(), [&](std::size_t i, int /*thread*/) {
-    Balancer balancer(instance, criteria, pools, sets, order.scales);
-    return i < runs ? balancer.run(order.providers[i], candidates[i], order.passes, order.from)
-                    : std::vector{balancer.measure(order.given[i - runs])};
-  });
+  const auto by_task =
+      deal_out<std::vector<Balance>>(ranks, runs + order.given.size(), [&](std::size_t i, int /*thread*/) {
+        Balancer balancer(instance, criteria, pools, sets, order.scales);
+        return i < runs ? balancer.run(order.providers[i], candidates[i], order.passes, order.from)
+                        : std::vector{balancer.measure(order.given[i - runs])};
+      });
   std::vector<Balance> all;
   for (const std::vector<Balance>& some : by_task) std::ranges::copy(some, std::back_inserter(all));
   std::ranges::stable_sort(all, std::greater<>(), &Balance::merit);

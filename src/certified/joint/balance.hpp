@@ -1,8 +1,8 @@
 // The choice of users for several criteria at once, each on a pool of its own.
 //
 // A pass is greedy on a weighted sum of the criteria, each bent so that it gains less as it nears its target.
-// That is submodular, so gains only fall. Between passes, the weight of a criterion that fell short rises. The
-// slopes at which the passes settle are the multipliers of the Lagrangian bound.
+// That is submodular, so gains only fall. Between passes, the weight of a criterion that fell short rises.
+// The slopes at which the passes settle are the multipliers of the Lagrangian bound.
 #pragma once
 
 #include "certified/joint/criteria.hpp"

@@ -9,7 +9,7 @@ namespace {
 // Of the allowed gap: the error of each estimate.
 constexpr double kEstimateShare = 0.36;
 constexpr int kAttempts = 4;
-constexpr double kRounding = 1e-9;  // values are added in binary
+constexpr double kRounding = 1e-9;        // values are added in binary
 constexpr std::uint32_t kFirstTrial = 3;  // the shares before are the caller's
 
 // A plain solve's plan, the lower end and the estimate of its spread, and its bound on the optimum.
@@ -23,13 +23,16 @@ struct JointState {
   std::vector<double> multipliers;
   std::string solver;  // the state of the plain solve that is under way
 };
-using Version5 = Frozen<std::uint32_t, std::vector<Solved>, Solution, std::vector<Frozen<double, double, double>>,
-                        std::vector<double>, std::string>;
-auto state_fields(auto& it) { return std::tie(it.trial, it.solved, it.plan, it.spreads, it.multipliers, it.solver); }
+using Version5 = Frozen<std::uint32_t, std::vector<Solved>, Solution,
+                        std::vector<Frozen<double, double, double>>, std::vector<double>, std::string>;
+auto state_fields(auto& it) {
+  return std::tie(it.trial, it.solved, it.plan, it.spreads, it.multipliers, it.solver);
+}
 
 class JointSolver {
  public:
-  JointSolver(const SetSource& source, ErrorBudget& errors, const JointJob& job, const std::optional<SavedState>& saved)
+  JointSolver(const SetSource& source, ErrorBudget& errors, const JointJob& job,
+              const std::optional<SavedState>& saved)
       : source_(source), errors_(errors), job_(job), criteria_(job.criteria) {
     if (saved) state_fields(state_) = saved->read<Version5>().fields;
     // A plan that is given may come from a run with the same seed.
@@ -66,7 +69,9 @@ class JointSolver {
     return true;
   }
   std::string packed_state() const { return packed(Version5{state_fields(state_)}); }
-  void commit_state() { source_.control.commit([&] { return packed_state(); }); }
+  void commit_state() {
+    source_.control.commit([&] { return packed_state(); });
+  }
 
   // Plain solve number `place`, unless a checkpoint holds it.
   Solved solve(std::size_t place, const Diffusion& diffusion) {
@@ -76,18 +81,20 @@ class JointSolver {
                            .warm_start = state_.plan.providers,
                            .auditor = job_.auditor,
                            .default_ratio = job_.ratio,
-                           
+
                            .is_absolute = true,
-                           
-                           .enclose = [&](std::string solver) {
-                             state_.solver = std::move(solver);
-                             return packed_state();
-                           }};
+
+                           .enclose =
+                               [&](std::string solver) {
+                                 state_.solver = std::move(solver);
+                                 return packed_state();
+                               }};
     CertifiedSolver solver(source_.drawing(diffusion, ~std::uint64_t{state_.trial}), errors, job,
                            state_.solver.empty() ? std::nullopt : std::optional(SavedState(state_.solver)));
     solver.solve();
     const Certificate& proved = solver.state(0).certificate;
-    state_.solved.push_back({{answer_of(proved, job_.instance, 0).solution, proved.spread.lower, proved.spread.estimate, proved.optimum}});
+    state_.solved.push_back({{answer_of(proved, job_.instance, 0).solution, proved.spread.lower,
+                              proved.spread.estimate, proved.optimum}});
     state_.solver.clear();
     ++state_.trial;
     commit_state();
@@ -98,14 +105,15 @@ class JointSolver {
     state_.plan = std::move(plan);
     state_.spreads.clear();
     for (const Criterion& criterion : criteria_) {
-      const auto [mean, lower, upper] =
-          estimate_trial(source_, criterion.diffusion, state_.plan.users.seeds, errors_, state_.trial++, error);
+      const auto [mean, lower, upper] = estimate_trial(source_, criterion.diffusion, state_.plan.users.seeds,
+                                                       errors_, state_.trial++, error);
       state_.spreads.push_back({{mean, lower, upper}});
     }
   }
 
-  // A floor is aimed at with a margin, for the plan's fit to its pool and for the interval. Where the interval
-  // still misses it the margin is corrected, and where there is no room for a margin the samples grow.
+  // A floor is aimed at with a margin, for the plan's fit to its pool and for the interval. Where the
+  // interval still misses it the margin is corrected, and where there is no room for a margin the samples
+  // grow.
   void find_plan() {
     double error = kEstimateShare * allowed();
     std::vector<double> aims(size());
@@ -113,15 +121,18 @@ class JointSolver {
     JointSearch search(source_, job_.instance, criteria_);
     std::vector<Providers> starts(own_plans_.size());
     std::ranges::transform(own_plans_, starts.begin(), &Solution::providers);
-    if (!job_.warm_start.empty()) starts.push_back(job_.instance.fill(job_.instance.providers.included, job_.warm_start));
+    if (!job_.warm_start.empty())
+      starts.push_back(job_.instance.fill(job_.instance.providers.included, job_.warm_start));
     search.find_providers(aims, starts);
 
-    const double seeds = static_cast<double>(search.best().plan.users.seeds.size()) / static_cast<double>(size());
+    const double seeds =
+        static_cast<double>(search.best().plan.users.seeds.size()) / static_cast<double>(size());
     double hits = std::max(12e3, 3e3 * std::sqrt(seeds)) * std::pow((1 - kDefaultRatio) / allowed(), 1.5);
     for (int attempt = 0; attempt < kAttempts; ++attempt) {
       search.grow(hits);
       for (std::size_t i = 0; attempt == 0 && i < size(); ++i)
-        aims[i] *= criteria_[i].is_floor ? 1 + error + 0.3 * std::pow(seeds / hits, 0.7) + 1 / std::sqrt(hits) : 1;
+        aims[i] *=
+            criteria_[i].is_floor ? 1 + error + 0.3 * std::pow(seeds / hits, 0.7) + 1 / std::sqrt(hits) : 1;
       search.choose_users(aims, own_plans_);
       const Balance& best = search.best();
       state_.multipliers = search.multipliers(aims);
@@ -167,7 +178,8 @@ class JointSolver {
     const auto is_goal = [&](std::size_t i) { return criteria_[i].is_floor == answer.bounds_floors; };
     double of_goals = 0;
     double of_floors = 0;
-    for (std::size_t i = 0; i < size(); ++i) (is_goal(i) ? of_goals : of_floors) += multipliers[i] * scales_[i].lower;
+    for (std::size_t i = 0; i < size(); ++i)
+      (is_goal(i) ? of_goals : of_floors) += multipliers[i] * scales_[i].lower;
     // No goal can have more than all of its roots, or than its own optimum.
     double ceiling = HUGE_VAL;
     double own_sum = 0;
@@ -180,7 +192,8 @@ class JointSolver {
     double room = HUGE_VAL;
     if (own_sum * (1 + allowed() / 2) - of_floors < ceiling * of_goals) {
       const Mixture mixed = mixture_of(source_, criteria_, multipliers);
-      room = std::get<3>(solve(own_plans_.size(), mixed.diffusion).fields) / mixed.factor * (1 + kRounding) - of_floors * (1 - kRounding);
+      room = std::get<3>(solve(own_plans_.size(), mixed.diffusion).fields) / mixed.factor * (1 + kRounding) -
+             of_floors * (1 - kRounding);
     }
     const auto most_at = [&](double weighted_scales) {
       return weighted_scales > 0 ? std::min(ceiling, room / weighted_scales) : ceiling;
@@ -222,7 +235,8 @@ Spread estimate_trial(const SetSource& source, const Diffusion& diffusion, const
                                          {std::log(2 / errors.for_trial(trial).delta()), 0}, relative_error);
   // Seeds reach themselves, which no sample needs to show.
   double own = 0;
-  for (const auto [user, activation] : seeds) own += activation * diffusion.own_value(user) * (activation < 1 ? 1 - 1e-6 : 1);
+  for (const auto [user, activation] : seeds)
+    own += activation * diffusion.own_value(user) * (activation < 1 ? 1 - 1e-6 : 1);
   spread.lower = std::max(spread.lower, own);
   spread.estimate = std::max(spread.estimate, own);
   return spread;

@@ -26,8 +26,8 @@ struct JointAnswer {
   std::vector<double> optima;  ///< upper bounds, for the goals without a scale; 0 for the rest
   bool meets_floors = true;    ///< by its lower ends
 
-  /// The plan's least share of a goal is at least `share`, and that of no allowed plan that meets the floors is
-  /// above `most`. If the search met no such plan, they are shares of the floors, and of any allowed plan.
+  /// The plan's least share of a goal is at least `share`, and that of no allowed plan that meets the floors
+  /// is above `most`. If the search met no such plan, they are shares of the floors, and of any allowed plan.
   double share = 0;
   double most = 0;
   bool bounds_floors = false;

@@ -14,13 +14,15 @@ constexpr int kPasses = 6;
 
 }  // namespace
 
-JointSearch::JointSearch(const SetSource& source, const Instance& instance, std::span<const Criterion> criteria)
+JointSearch::JointSearch(const SetSource& source, const Instance& instance,
+                         std::span<const Criterion> criteria)
     : source_(source), instance_(instance), criteria_(criteria) {
   const double sets = first_pool_size(instance) / 2;
   for (const Criterion& criterion : criteria) {
     SetSource own = source.drawing(criterion.diffusion, pools_.size());
     own.pool_bytes /= 2 * criteria.size();
-    pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection), shortcuts_for_first_pool(own, sets, 1.5)));
+    pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection),
+                                                 shortcuts_for_first_pool(own, sets, 1.5)));
     pools_.back()->grow_to(sets);
   }
 }
@@ -30,10 +32,12 @@ Providers JointSearch::propose(std::span<const double> weights, const Providers&
   const Mixture mixed = mixture_of(source_, criteria_, weights);
   ErrorBudget unused(0.5);
   CertifiedSolver solver(source_.drawing(mixed.diffusion, criteria_.size()), unused,
-                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance_; }, .warm_start = start, .only_searches = true});
- solver.solve();
- const Providers& found = solver.state(0).round.plan.providers;
- return found.empty() ? instance_.providers.included : found;
+                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance_; },
+                          .warm_start = start,
+                          .only_searches = true});
+  solver.solve();
+  const Providers& found = solver.state(0).round.plan.providers;
+  return found.empty() ? instance_.providers.included : found;
 }
 
 // The best providers, each time with one of them changed for one that another plan has.
@@ -46,7 +50,8 @@ std::vector<Providers> JointSearch::swaps(const std::vector<Providers>& tried) c
     std::ranges::set_difference(chosen, other, std::back_inserter(out));
     std::ranges::set_difference(other, chosen, std::back_inserter(in));
     for (std::size_t i = 0; i < out.size() * in.size() && i < 2 * kSwaps / tried.size() + 1; ++i) {
-      const Providers swapped = with(without(chosen, out[i % out.size()]), in[(i + i / out.size()) % in.size()]);
+      const Providers swapped =
+          with(without(chosen, out[i % out.size()]), in[(i + i / out.size()) % in.size()]);
       if (found.size() < kSwaps && instance_.allows(swapped, instance_.users.included) &&
           std::ranges::count(tried, swapped) + std::ranges::count(found, swapped) == 0)
         found.push_back(swapped);
@@ -100,7 +105,8 @@ void JointSearch::grow(double hits) {
   for (std::size_t i = 0; i < pools_.size(); ++i) {
     RRSetPool& pool = *pools_[i];
     const double times = std::min(64.0, hits / (hits_of(i) + 1));
-    if (times > 1.25) pool.grow_to(std::min(times * static_cast<double>(pool.size()), most_work / pool.work_per_set()));
+    if (times > 1.25)
+      pool.grow_to(std::min(times * static_cast<double>(pool.size()), most_work / pool.work_per_set()));
   }
 }
 

@@ -20,7 +20,9 @@ class JointSearch {
 
   const Balance& best() const { return passes_.front(); }
   /// How many of a criterion's sets the best plan covers.
-  double hits_of(std::size_t criterion) const { return best().spreads[criterion] / pools_[criterion]->spread_of(1); }
+  double hits_of(std::size_t criterion) const {
+    return best().spreads[criterion] / pools_[criterion]->spread_of(1);
+  }
   std::vector<double> multipliers(const std::vector<double>& scales) const;
 
  private:

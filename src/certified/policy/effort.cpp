@@ -39,8 +39,9 @@ Effort::Aim Effort::aim_from_pilot(double wanted_ratio) const {
 
   const SampleForecast ahead = forecast();
   const double chosen_on = ahead.sets_to_choose_on(allowed);
-  
-  const double least = goal.ratio_suffices() ? pilot.pool_size / 2 : std::max(pilot.pool_size / 2, ahead.sets_to_estimate_on());
+
+  const double least = goal.ratio_suffices() ? pilot.pool_size / 2
+                                             : std::max(pilot.pool_size / 2, ahead.sets_to_estimate_on());
   const double set_work = ahead.work_of_set(ahead.shortcuts_to_choose_on(chosen_on, allowed));
   Aim best{};
   double least_work = HUGE_VAL;
@@ -49,11 +50,12 @@ Effort::Aim Effort::aim_from_pilot(double wanted_ratio) const {
     if (goal.needed_spread && share > 0.5) break;
     const double gap = std::max({tuning.least_gap, share * allowed, 0.8 * ahead.fit(chosen_on)});
     const double sets = sets_for(gap, least, [&](double size) { return ahead.gap(size, chosen_on); });
-    const double root = tuning.relaxation_share * pilot.relaxation - kFitInRoot * (pilot.fit - ahead.fit(sets));
-    const TreeForecast tree(now, tuning, std::min(tuning.highest_root, std::max(root, 0.4 * pilot.relaxation)));
-    const double work = sets * set_work +
-                        tree.work_anew((1 - gap) / wanted_ratio - 1,
-                                       tuning.root_per_pilot * dearer_bound(sets));
+    const double root =
+        tuning.relaxation_share * pilot.relaxation - kFitInRoot * (pilot.fit - ahead.fit(sets));
+    const TreeForecast tree(now, tuning,
+                            std::min(tuning.highest_root, std::max(root, 0.4 * pilot.relaxation)));
+    const double work = sets * set_work + tree.work_anew((1 - gap) / wanted_ratio - 1,
+                                                         tuning.root_per_pilot * dearer_bound(sets));
     if (best.sets > 0 && work > 1.02 * least_work) continue;
     best = {chosen_on, sets, gap};
     least_work = std::min(least_work, work);
@@ -79,7 +81,8 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   const auto weigh = [&](EffortChoice choice, double gap, double start, const auto& work_to) {
     const double wanted = (1 - gap) / ratio() - 1;
     // A tree that is already there has shown that it can.
-    double height = std::max(wanted, std::min(tuning.least_height * gap, now.tree.bound() / now.plan_score - 1));
+    double height =
+        std::max(wanted, std::min(tuning.least_height * gap, now.tree.bound() / now.plan_score - 1));
     for (double rise = 1e-4; start + work_to(height) > work && height < 10; rise *= 1.1) height += rise;
     choice.lacking = height - wanted;
     choice.work = start + work_to(height);
@@ -87,8 +90,8 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   };
   for (double trials = 1; choices != Choices::new_tree && trials < tuning.most_growth;
        trials *= std::numbers::sqrt2) {
-    weigh({1, trials}, above + below * std::pow(trials, -0.46),
-          (trials - 1) * work_of_trials(), [&](double height) {
+    weigh({1, trials}, above + below * std::pow(trials, -0.46), (trials - 1) * work_of_trials(),
+          [&](double height) {
             return now.root.fits || height >= now.tree.bound() / now.plan_score - 1 ? tree.work_to(height)
                                                                                     : HUGE_VAL;
           });
@@ -98,14 +101,16 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   for (double times = choices == Choices::new_tree ? 1 : 2;
        choices != Choices::same_pool && times < 4 * tuning.most_growth; times *= std::numbers::sqrt2) {
     const double later_above = above * std::pow(times, -0.55);
-    if (times > 1 && (times * sets > most_sets(now.proof.shortcuts) || above + below < tuning.least_gap)) break;
+    if (times > 1 && (times * sets > most_sets(now.proof.shortcuts) || above + below < tuning.least_gap))
+      break;
     // Beyond this, every branch would be slower for little gain.
     if (times > 1 && later_above < tuning.least_share_above * (1 - ratio())) break;
     weigh({times}, tuning.later_estimate * (later_above + below / std::sqrt(times)),
           (times - 0.5) * (sets * set_work + interval.bets.missed.terms * forecast().work_of_trial()),
           [&](double height) {
             return (choices == Choices::any ? tuning.reluctance : 1) *
-                   tree.work_anew(height + kFitInRoot * (forecast().fit(sets) - forecast().fit(times * sets)), dearer_bound(times * sets) / dearer_bound(sets));
+                   tree.work_anew(height + kFitInRoot * (forecast().fit(sets) - forecast().fit(times * sets)),
+                                  dearer_bound(times * sets) / dearer_bound(sets));
           });
   }
   return best;

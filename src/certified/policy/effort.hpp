@@ -36,7 +36,9 @@ struct Effort {
     return now.interval.spread.lower + now.root.scale.excess(score) + now.regret_offset;
   }
   /// How far the ratio would be from 1 if the relaxation were exact.
-  double sample_gap() const { return std::max(0.0, 1 - now.interval.spread.lower / ceiling_at(now.plan_score)); }
+  double sample_gap() const {
+    return std::max(0.0, 1 - now.interval.spread.lower / ceiling_at(now.plan_score));
+  }
   /// Of a bound on so many sets, over that of one on none.
   double dearer_bound(double sets) const { return 1 + sets / (tuning.pilot_leverage * now.pilot.pool_size); }
   /// That of the trials that Revalidate multiplies.
@@ -44,7 +46,7 @@ struct Effort {
 
   /// The proof that is cheapest for a ratio, as far as the pilot shows, and its sample gap.
   Aim aim_from_pilot(double wanted_ratio) const;
-  
+
   /// The choice that gets furthest within `work`, and of those that reach the goal the cheapest. Work beyond
   /// `usual_work` must pay for itself.
   EffortChoice best_choice(Choices choices, double work, double usual_work = HUGE_VAL) const;

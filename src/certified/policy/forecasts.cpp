@@ -55,8 +55,9 @@ double SampleForecast::gap(double sets, double chosen_on) const {
   double noise = ladder(sets).upper_mean(terms(sets)) - terms(sets).mean();
   if (goal_.is_absolute) {
     const Moments own = now_.pilot.trials.scaled_to(sets);
-    noise += own.mean() -
-             BetLadder::planned_for(own, log_inverse_delta(ErrorBudget::Event::fine_estimate)).lower_mean(own);
+    noise +=
+        own.mean() -
+        BetLadder::planned_for(own, log_inverse_delta(ErrorBudget::Event::fine_estimate)).lower_mean(own);
   }
   const double regret = noise / now_.pilot.rate + (fit(sets) + fit(chosen_on)) / 2;
   return regret / (1 + regret);
@@ -72,7 +73,9 @@ ProofOrder SampleForecast::proof_of(double sets, double gap) const {
   };
   return {0,
           PoolSizes::at_most(sets),
-          shortcuts_for_pool(pilot.sizes, pilot.missed, {sets, gap, odds, now_.seeds, 1.1, kSeedsSpared * pilot.seed_share, now_.pool.shortcuts, 0, work_on_misses}),
+          shortcuts_for_pool(pilot.sizes, pilot.missed,
+                             {sets, gap, odds, now_.seeds, 1.1, kSeedsSpared * pilot.seed_share,
+                              now_.pool.shortcuts, 0, work_on_misses}),
           odds,
           terms(sets).mean(),
           !goal_.is_absolute};
@@ -81,7 +84,9 @@ ProofOrder SampleForecast::proof_of(double sets, double gap) const {
 // The odds are those of a bound on this pool, for want of a better measure of what its heavy sets can show.
 Shortcuts SampleForecast::shortcuts_to_choose_on(double sets, double allowed) const {
   const double odds = std::sqrt(16 / (now_.pilot.rate * sets * now_.problem.strength));
-  return shortcuts_for_pool(now_.pilot.sizes, now_.pilot.missed, {sets, 0.7 * allowed, odds, now_.seeds, 1.1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
+  return shortcuts_for_pool(
+      now_.pilot.sizes, now_.pilot.missed,
+      {sets, 0.7 * allowed, odds, now_.seeds, 1.1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
 }
 
 double sets_for(double wanted, double from, const std::function<double(double)>& gap) {
@@ -135,8 +140,7 @@ double TreeForecast::work_to(double height) const {
 
 double TreeForecast::work_anew(double height, double times) const {
   if (height < std::max(floor_, std::min(root_, 2 * tuning_.least_gap))) return HUGE_VAL;
-  return (root_work_ + branches(root_, height, step_) * branch_work_) *
-         times;
+  return (root_work_ + branches(root_, height, step_) * branch_work_) * times;
 }
 
 }  // namespace amphib

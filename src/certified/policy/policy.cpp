@@ -18,15 +18,15 @@ class Rules : Effort {
 
  private:
   Action next_action() {
-    if (now.stage == Stage::none)
-      return sample_pilot(now.problem.first_sets);
+    if (now.stage == Stage::none) return sample_pilot(now.problem.first_sets);
     if (now.stage == Stage::sampled) return step::Select();
     if (now.stage == Stage::validated) return bound();
     if (now.stage > Stage::validated) return after_bound();
     if (now.order.is_pilot) return choose_pilot_plan();
     if (now.stage == Stage::selected) return search();
     const Aim aim = aim_from_pilot(ratio());
-    const double sets = now.order.proof_sets > 0 ? now.order.proof_sets : within_aim(aim.sets, now.pilot.pool_size);
+    const double sets =
+        now.order.proof_sets > 0 ? now.order.proof_sets : within_aim(aim.sets, now.pilot.pool_size);
     return prove(sets, now.order.proof_sets > 0 ? forecast().gap(sets, now.pool.sets) : aim.gap);
   }
 
@@ -37,8 +37,9 @@ class Rules : Effort {
     if (may_search && now.covered == 0) return search();
     if (resources_.stopped) return step::ValidatePilot();
     const double draws = std::max(tuning.most_pilot_draws, now.problem.network_size / 4);
-    const double growth = std::min(16.0, std::max(tuning.pilot_hits / (now.covered / now.problem.strength + 1),
- tuning.least_pool_work / 2.5 / (now.pool.sets * work_of_drawn_set())));
+    const double growth =
+        std::min(16.0, std::max(tuning.pilot_hits / (now.covered / now.problem.strength + 1),
+                                tuning.least_pool_work / 2.5 / (now.pool.sets * work_of_drawn_set())));
     const double sets = std::min({draws / now.pool.work_per_set, resources_.affordable_sets / 2,
                                   now.pool.most_sets, growth * now.pool.sets});
     if (sets >= tuning.least_growth * now.pool.sets) return sample_pilot(sets);
@@ -46,25 +47,26 @@ class Rules : Effort {
   }
 
   Action after_bound() {
-    
     if (goal.pass == Pass::first_answers) return step::Done();
     const std::optional<double> needed = goal.needed_spread;
     const bool is_met = now.ratio >= ratio() || (needed && (now.optimum < *needed || now.lower >= *needed));
     if (is_met && (goal.ratio_suffices() || !now.order.is_pilot)) return step::Done();
-    const double terms = std::max(now.pool.sets, static_cast<double>(now.proof.sets)) * now.pool.terms / now.pool.sets;
+    const double terms =
+        std::max(now.pool.sets, static_cast<double>(now.proof.sets)) * now.pool.terms / now.pool.sets;
     if (is_negligible(now.optimum, terms, now.problem.mean_value)) return give_up(Limit::samples);
     if (resources_.seconds_left <= 0) return give_up(Limit::time);
     if (now.order.is_pilot) return leave_pilot();
     if (!has_its_pool() || now.order.ratio != goal.ratio) return start_over();
     if (!rival_is_worth_proving()) return review_tree();
-    spent_ = 0;
+    spent_ += now.tree.work / 2;
     return prove(static_cast<double>(now.proof.sets), sample_gap());
   }
 
   Action leave_pilot() {
     const double pilot = now.pilot.pool_size;
     const step::Sample next = sample(within_aim(aim_from_pilot(ratio()).chosen_on, pilot), 0);
-    return limit_ == Limit::time && static_cast<double>(next.order.pool_size) < pilot ? Action(step::Done()) : next;
+    return limit_ == Limit::time && static_cast<double>(next.order.pool_size) < pilot ? Action(step::Done())
+                                                                                      : next;
   }
 
   // A new goal needs a tree that has closed nothing on account of the old one. And a plan is compared with
@@ -91,7 +93,8 @@ class Rules : Effort {
     if (!now.root.fits && tree.bound() > cutoff()) limit_ = Limit::memory;
     if (now.stage == Stage::branched && can_branch && tree.work < now.next_review)
       return branch(now.next_review);
-    const bool has_slack = cutoff() > now.plan_score * (1 + std::max(4 * tuning.least_gap, tuning.least_height * sample_gap()));
+    const bool has_slack =
+        cutoff() > now.plan_score * (1 + std::max(4 * tuning.least_gap, tuning.least_height * sample_gap()));
     const bool is_far = tree.bound() > cutoff() + sample_gap() * now.plan_score;
     if (can_branch && has_slack && is_far && tree.solved < tuning.branches_to_trust / 5)
       return branch(now.next_review);
@@ -152,8 +155,8 @@ class Rules : Effort {
            now.root.decided > 3 * lacking * now.plan_score;
   }
 
-  // A proof on `times` as many sets, of a plan that is chosen again if it has too few sets behind it. Nothing if
-  // work, memory or time allow too little more.
+  // A proof on `times` as many sets, of a plan that is chosen again if it has too few sets behind it. Nothing
+  // if work, memory or time allow too little more.
   std::optional<Action> grow(double times) {
     const SampleForecast ahead = forecast();
     const auto drawn = static_cast<double>(now.proof.sets);
@@ -178,7 +181,7 @@ class Rules : Effort {
     const double least = goal.ratio_suffices() ? 0 : tuning.least_pool_work / ahead.work_of_set(shortcuts);
     ProofOrder proof = ahead.proof_of(within_limits(shortcuts, std::max(sets, least), now.pool.sets), gap);
     proof.number = now.proofs + 1;
-    
+
     // The misses may have what the rest of the sample leaves.
     const double left = gap - ahead.gap(static_cast<double>(proof.sets), now.pool.sets);
     return {proof, goal.ratio, (tuning.miss_error * gap + std::max(0.0, left) / 2) * now.lower};
@@ -245,7 +248,8 @@ class Rules : Effort {
   }
 
   bool has_its_pool() const {
-    return now.order.shortcuts == now.pool.shortcuts && static_cast<double>(now.order.pool_size) == now.pool.sets;
+    return now.order.shortcuts == now.pool.shortcuts &&
+           static_cast<double>(now.order.pool_size) == now.pool.sets;
   }
   bool uses_its_time() const { return goal.pass == Pass::target && resources_.has_time_limit; }
   double work_of_drawn_set() const { return tuning.work_per_draw * (now.pool.work_per_set + 2); }
@@ -269,7 +273,8 @@ class Rules : Effort {
 
 double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough) {
   const double sample_gap = std::max(0.0, scale.excess(plan_score) + regret_offset) / scale.per_score;
-  return std::max(scale.score_for(enough) * (1 - 1e-9), plan_score + std::min(0.003 * plan_score, sample_gap / 8));
+  return std::max(scale.score_for(enough) * (1 - 1e-9),
+                  plan_score + std::min(0.003 * plan_score, sample_gap / 8));
 }
 
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning) {

@@ -26,7 +26,6 @@ struct ProblemSummary {
 
 /// The run's pool, whichever cell grew it last.
 struct PoolSummary {
-  
   Shortcuts shortcuts;
   double sets = 0;
   double terms = 0;
@@ -60,7 +59,7 @@ struct Summary {
   double rival_covered = 0;
   ProofOrder proof;
   Interval interval;
-  
+
   double regret_offset = 0;
   Root root;
   TreeSummary tree;

@@ -12,7 +12,6 @@ struct Done {};
 /// Starts a round, and grows its pool.
 struct Sample {
   RoundOrder order;
-  
 };
 /// Chooses users for the providers in use.
 struct Select {};
@@ -25,8 +24,8 @@ struct Search {
 };
 /// Estimates the pilot's plan on whole sets, which also shows how the later pools should be drawn.
 struct ValidatePilot {};
-/// Draws or grows a proof's pool, and estimates the plan on it. A new proof is of the round's rival, if it has
-/// one.
+/// Draws or grows a proof's pool, and estimates the plan on it. A new proof is of the round's rival, if it
+/// has one.
 struct Prove {
   ProofOrder proof;
   double ratio;
@@ -54,7 +53,7 @@ struct Revalidate {
 
 struct Step {
   using Action = std::variant<step::Done, step::Sample, step::Select, step::Search, step::ValidatePilot,
-                              step::Prove, step::Bound,  step::Branch, step::Revalidate>;
+                              step::Prove, step::Bound, step::Branch, step::Revalidate>;
 
   Action action;
   double spent = 0;            ///< CellState::spent, with this step

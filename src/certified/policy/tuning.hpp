@@ -24,7 +24,8 @@ struct Tuning {
   /// Times a pool's size, or a plan's trials. A pool further off than the most cannot be aimed at.
   double least_growth = 1.5;
   double most_growth = 64;
-  /// A growth that is worth a pool with a cap of its own, and the most that is added to a plan's trials at once.
+  /// A growth that is worth a pool with a cap of its own, and the most that is added to a plan's trials at
+  /// once.
   double large_growth = 4;
   /// Sampling beyond this moves nothing that is printed, and no tree is expected within twice this of its
   /// plan.
@@ -51,7 +52,7 @@ struct Tuning {
 
   /// What may be spent on reaching the default ratio, and on getting nearer if that is out of reach.
   double patience = 1e10;
-  double fallback_work = 1.5e9;
+  double fallback_work = 2.5e9;
   /// Times both, when a ratio is asked for.
   double target_effort = 10;
   /// Of the allowed gap: what each doubling of the fallback's work must close.
@@ -66,7 +67,8 @@ struct Tuning {
   double branch_per_root = 0.25;
   /// A pilot's root above this mostly falls at its first few splits.
   double highest_root = 0.09;
-  /// What is left of a pilot's relaxation gap after more rounds of the dual, and how many times the work they take.
+  /// What is left of a pilot's relaxation gap after more rounds of the dual, and how many times the work they
+  /// take.
   double relaxation_share = 0.85;
   double root_per_pilot = 2.3;
   /// On this many times the pilot's sets, a bound spends as long on the sets as on the users.

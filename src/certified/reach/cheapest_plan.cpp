@@ -36,8 +36,9 @@ std::string packed_state(const ReachState& state) {
   std::vector<StoredTrial> trials;
   trials.reserve(state.trials.size());
   for (const BudgetTrial& trial : state.trials) trials.push_back({trial_fields(trial)});
-  const StoredSearch<StoredCertificate> search{{trials, state.best, StoredCertificate{certificate_fields(state.certificate)},
-                         state.comparisons, state.is_past_pilot, state.solver}};
+  const StoredSearch<StoredCertificate> search{{trials, state.best,
+                                                StoredCertificate{certificate_fields(state.certificate)},
+                                                state.comparisons, state.is_past_pilot, state.solver}};
   return packed(Version5{{search, state.grain, state.order.budget, state.order.aim, state.order.ratio}});
 }
 
@@ -120,8 +121,10 @@ ReachState read_state(const SavedState& saved, const Prices& prices, bool has_wa
   } else {
     StoredSearch<StoredCertificate> search;
     StoredCertificate certificate;
-    std::tie(search, state.grain, state.order.budget, state.order.aim, state.order.ratio) = saved.read<Version5>().fields;
-    std::tie(trials, state.best, certificate, state.comparisons, state.is_past_pilot, state.solver) = search.fields;
+    std::tie(search, state.grain, state.order.budget, state.order.aim, state.order.ratio) =
+        saved.read<Version5>().fields;
+    std::tie(trials, state.best, certificate, state.comparisons, state.is_past_pilot, state.solver) =
+        search.fields;
     certificate_fields(state.certificate) = certificate.fields;
   }
   const double scale = std::exchange(state.grain, prices.grain()) / prices.grain();
@@ -131,7 +134,8 @@ ReachState read_state(const SavedState& saved, const Prices& prices, bool has_wa
     trial.budget = std::round(trial.budget * scale);
     trial.spent = std::round(trial.spent * scale);
   }
-  const bool is_sound = saved.version() > 3 || (prices.widest_unit().is_whole(state.grain) && !has_warm_start);
+  const bool is_sound =
+      saved.version() > 3 || (prices.widest_unit().is_whole(state.grain) && !has_warm_start);
   return is_sound ? state : ReachState{state.grain};
 }
 
@@ -156,7 +160,7 @@ class TrialRunner {
                            .auditor = job_.auditor,
                            .default_ratio = std::max(order.ratio, job_.least_ratio.value_or(0)),
                            .needed_spread = ratio_matters ? std::nullopt : std::optional(job_.target),
-.is_absolute = true,
+                           .is_absolute = true,
                            .enclose =
                                [&](std::string solver) {
                                  state_.order = order;

@@ -25,23 +25,28 @@ Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
   const Shortcuts& shortcuts = pool.shortcuts();
   const std::uint64_t sample = draw(draw(draw(pool.partition().key, shortcuts.cap), shortcuts.finish_one_in),
                                     std::bit_cast<std::uint64_t>(odds));
-  const BetLadder ladder(odds, given_.errors.for_optimum(given_.cell, is_pilot ? Event::optimum_on_pilot : Event::optimum_on_proof_pool,
-                                                         sample, std::max(1U, proof.number)));
+  const BetLadder ladder(
+      odds, given_.errors.for_optimum(given_.cell,
+                                      is_pilot ? Event::optimum_on_pilot : Event::optimum_on_proof_pool,
+                                      sample, std::max(1U, proof.number)));
   const auto sets = static_cast<double>(pool.size());
   const Selection& plan = around.users;
   const double drawn = plan.covered - pool.sets().lone(plan.seeds);
-  const Moments terms = state_.pilot.terms(sets, proof.is_relative ? proof.differing * sets : drawn, given_.strength);
+  const Moments terms =
+      state_.pilot.terms(sets, proof.is_relative ? proof.differing * sets : drawn, given_.strength);
   Scoring scoring{ladder[ladder.best_rung(terms)], given_.strength};
   const double bet_on = proof.is_relative ? 0 : scoring.bet.stake() * drawn;
   scoring.lone_gain = std::exp(std::min(1.0, (bet_on + scoring.bet.log_inverse_delta) / sets));
   if (proof.is_relative) scoring.reference = round_.plan.users.seeds;
   std::ranges::sort(scoring.reference, {}, &Seed::user);
-  if (pool.finished_large() == 0) return scoring;
+  // A stop may have left heavy sets unfinished.
+  if (pool.finished_large() == 0 || pool.source().control.should_stop()) return scoring;
 
   // Heavy sets have many members. Counting them as covered only spares a plan the few seeds that cover them.
   Coverage coverage(pool.sets());
   coverage.reset_to(plan.seeds);
-  const double spared = pool.sets().large - coverage.heavy_covered() + kSeedsSpared * price_of_a_seed(instance_, around);
+  const double spared =
+      pool.sets().large - coverage.heavy_covered() + kSeedsSpared * price_of_a_seed(instance_, around);
   if (spared <= 0.06 * (1 - std::max(ratio, 0.5)) * plan.covered) return scoring;
   scoring.heavy_weight = shortcuts.finish_one_in;
   const double most = std::min(ScoreTable::kHeaviest * scoring.usual_gain(),

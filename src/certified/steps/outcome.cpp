@@ -39,7 +39,8 @@ void certify(const RoundState& round, double everyone, Certificate& best) {
   const Spread& spread = round.interval.spread;
   const double regret = std::min(round.excess + round.regret_offset(), best.optimum - spread.lower);
   if (!is_first && ratio_of(spread.lower, spread.lower + regret) < best.ratio()) return;
-  best.exact_regret = std::max(0.0, regret - (std::isinf(round.excess) ? best.regret - best.exact_regret : relaxation));
+  best.exact_regret =
+      std::max(0.0, regret - (std::isinf(round.excess) ? best.regret - best.exact_regret : relaxation));
   std::tie(best.plan, best.spread, best.regret) = std::tie(round.plan, spread, regret);
 }
 

@@ -9,7 +9,6 @@ namespace {
 
 using Event = ErrorBudget::Event;
 
-
 constexpr std::size_t kSpareProviders = 32;  // the first start is picked from this many more than it needs
 
 Interval interval_of(const Estimate& estimate, const Moments& on_pool) {
@@ -113,7 +112,8 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
       std::max(terms.mean(), has_hits ? rough.spread.estimate / trials.total : plan.users.covered / sets);
   return {.stage = Stage::validated,
           .pilot = {{terms, rate, trials.work / std::max(1.0, trials.covered.terms), sets, fit, pool_.sizes(),
-                     missed_by_size(trials), 0, fragile / covered * terms.mean(), price_of_a_seed(instance_, plan) / (plan.users.covered + 1)}},
+                     missed_by_size(trials), 0, fragile / covered * terms.mean(),
+                     price_of_a_seed(instance_, plan) / (plan.users.covered + 1)}},
           .validation = {{{}, {rough.spread}}}};
 }
 
@@ -129,8 +129,9 @@ void Steps::start_proof(const ProofOrder& proof) {
 
 bool Steps::prepare(const Step& step) {
   const auto* prove = step.as<step::Prove>();
-  const bool needs_it = prove != nullptr ? prove->proof.number == round_.proof.number
-                                         : step.as<step::Bound>() != nullptr || step.as<step::Branch>() != nullptr;
+  const bool needs_it = prove != nullptr
+                            ? prove->proof.number == round_.proof.number
+                            : step.as<step::Bound>() != nullptr || step.as<step::Branch>() != nullptr;
   if (!needs_it || round_.proof.number == 0 || proof_pool_) return true;
   start_proof(round_.proof);
   return proof_pool_.value().grow_to(static_cast<double>(round_.proof.sets));
@@ -146,20 +147,25 @@ Outcome Steps::operator()(const step::Prove& step) {
   const Solution& plan = is_new && !round_.rival.users.seeds.empty() ? round_.rival : round_.plan;
   Interval before = is_new ? Interval() : round_.interval;
   if (is_new) {
-    before.bets = open_bets(pool.source(), given_.errors.for_estimate(given_.cell, Event::fine_estimate, proof.number),
-                            state_.pilot.trials.scaled_to(static_cast<double>(proof.sets)), pool.shortcuts());
+    before.bets =
+        open_bets(pool.source(), given_.errors.for_estimate(given_.cell, Event::fine_estimate, proof.number),
+                  state_.pilot.trials.scaled_to(static_cast<double>(proof.sets)), pool.shortcuts());
   }
   pool.grow_to(static_cast<double>(proof.sets));
   pool.source().control.drop_if_stopped();
   proof.sets = pool.size();
-  const Estimate estimate = estimate_on_pool(pool, plan.users.seeds, before.bets, before.on_pool, step.miss_error);
-  return {.stage = Stage::validated, .plan = plan, .validation = {{proof, interval_of(estimate, before.on_pool)}}};
+  const Estimate estimate =
+      estimate_on_pool(pool, plan.users.seeds, before.bets, before.on_pool, step.miss_error);
+  return {.stage = Stage::validated,
+          .plan = plan,
+          .validation = {{proof, interval_of(estimate, before.on_pool)}}};
 }
 
 Outcome Steps::operator()(const step::Revalidate& step) const {
   const Estimate more = extend_estimate(pool_.source(), round_.plan.users.seeds, round_.interval.bets,
                                         round_.proof.is_relative ? 1 : step.times, step.times);
-  return {.stage = Stage::revalidated, .validation = {{round_.proof, interval_of(more, round_.interval.on_pool)}}};
+  return {.stage = Stage::revalidated,
+          .validation = {{round_.proof, interval_of(more, round_.interval.on_pool)}}};
 }
 
 }  // namespace amphib

@@ -23,8 +23,8 @@ class Steps {
   Steps(const Given& given, const CellState& state, RRSetPool& pool)
       : given_(given), instance_(given.instance), state_(state), round_(state.round), pool_(pool) {}
 
-  /// Draws the pool of the round's proof again, if the step needs it and it is not there. False if it no longer
-  /// fits.
+  /// Draws the pool of the round's proof again, if the step needs it and it is not there. False if it no
+  /// longer fits.
   bool prepare(const Step& step);
 
   Outcome operator()(const step::Done& /*step*/) const { return {state_.stage}; }
@@ -35,7 +35,7 @@ class Steps {
   Outcome operator()(const step::ValidatePilot& step) const;
   Outcome operator()(const step::Prove& step);
   Outcome operator()(const step::Revalidate& step) const;
-  
+
   // bound_steps.cpp
   Outcome operator()(const step::Bound& step);
   Outcome operator()(const step::Branch& step);

@@ -99,7 +99,6 @@ struct LinearThreshold {
   }
 
   static void check_weights(const NetworkData& network, Range users) {
-    
     for (std::size_t user = users.begin; user < users.end; ++user) {
       const double weight = weight_into(network.graph, id_at<UserId>(user));
       if (weight <= 1 + kRounding) continue;
