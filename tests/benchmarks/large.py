@@ -1,6 +1,8 @@
 """Generated networks of up to a billion arcs."""
 
-from harness import MIB, amphib, report, solve
+import os
+
+from harness import BUILD, MIB, ROOT, amphib, measure, report, solve
 
 
 def generate(folder, arcs):
@@ -41,27 +43,34 @@ def shared_memory(folder, options):
         report(f"{algorithm}: one rank against four", "MiB", [one.memory / MIB], [four.memory / MIB])
 
 
+def beside_before(name, network, *arguments):
+    """On two ranks, and then with the amphib named by BEFORE."""
+    for program in filter(None, (BUILD / "amphib", os.environ.get("BEFORE"))):
+        command = [ROOT / "launch/mpirun.sh", "-n", 2, program, "solve", network, "--threads", 1, "-o", "-"]
+        run = measure(*command, *arguments, watch_memory=True)
+        result = run.result
+        share = result["spread"]["estimate"] / result["network"]["users"]
+        print(
+            f"{name}, {program}: ratio {result['guarantee']['ratio']:.3f}, reaching {share:.1%};"
+            f" {run.solve_seconds:.1f} s to solve, {run.phase('baselines')['seconds']:.1f} of them on the rules"
+            f" of thumb; {run.seconds:.1f} s and {run.memory / MIB:.0f} MiB in all",
+            flush=True,
+        )
+
+
 def billion(folder, options):
-    """a billion arcs on two ranks against a tenth of that; needs 8 GB of disk"""
-    networks = [generate(folder, arcs) for arcs in (10**8, 10**9)]
-    for name, effort in (("target 0.8", ["--target-ratio", 0.8]), ("default", [])):
-        runs = [
-            solve(
-                network,
-                options.providers,
-                options.users,
-                "--memory-limit",
-                "12G",
-                *effort,
-                ranks=2,
-                watch_memory=True,
-            )
-            for network in networks
-        ]
-        for run in runs:
-            print(
-                f"{name}, {run.result['network']['arcs']:.0e} arcs: "
-                f"ratio {run.result['guarantee']['ratio']:.3f},"
-                f" {run.solve_seconds:.1f} s to solve, {run.seconds:.1f} s in all, {run.memory / MIB:.0f} MiB"
-            )
-        report(f"{name}: solving a tenth against the whole", "s", *([run.solve_seconds] for run in runs))
+    """a billion arcs on two ranks, beside the amphib named by BEFORE; needs 8 GB of disk"""
+    budgets = ["--providers", options.providers, "--users", options.users]
+    beside_before("a billion arcs", generate(folder, 10**9), *budgets, "--memory-limit", "12G")
+
+
+def hard(folder, options):
+    """a million users of whom the best plan reaches under 1%, and then with 55 weak arcs each; also BEFORE"""
+    sparse = ["--arcs", 1e7, "--providers", 1e4, "--links", 5e6, "--exponent", 3, "--arc-probability", 0.01]
+    dense = ["--arcs", 5.5e7, "--arc-probability", "uniform:0,0.1"]
+    for name, shape, budgets in (
+        ("hard", sparse, ["--providers", options.providers, "--users", options.users]),
+        ("dense", dense, ["--users", 100]),
+    ):
+        amphib("generate", "--users", 1e6, *shape, "-o", folder / f"{name}.h5")
+        beside_before(name, folder / f"{name}.h5", *budgets)

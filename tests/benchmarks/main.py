@@ -39,6 +39,7 @@ INPUTS = {
     scaling.layouts: [],
     large.shared_memory: [],
     large.billion: [],
+    large.hard: [],
     conversion.conversion: [],
     learning.learning: [],
     learning.carry_over: [],
