@@ -27,7 +27,8 @@ Json parse_file(const std::string& path, const std::string& encoding) {
   try {
     return Json::parse(text);
   } catch (const Json::exception& error) {
-    const std::string_view reason = error.what();
+    std::string_view reason = error.what();
+    reason = reason.substr(0, reason.find("; last read"));  // what follows may end within a character
     reject("{} is not GeoJSON: {:.200}", path, reason.substr(reason.find(' ') + 1));
   }
 }

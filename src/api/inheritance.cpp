@@ -93,9 +93,14 @@ class Heir {
 
   /// The cheapest plan for a target is measured against the plans that cost no more.
   void take_cost_as_budget(const Recorded& recorded, double cost) {
-    if (recorded.find(Option::reach) && cost > 0 && !changes_unit(recorded, Option::budget) &&
-        !is_overridden(*find_record(request_.command, Option::budget)))
-      set(Option::budget, fmt::to_string(cost));
+    if (!recorded.find(Option::reach) || cost <= 0 || changes_unit(recorded, Option::budget) ||
+        is_overridden(*find_record(request_.command, Option::budget)))
+      return;
+    set(Option::budget, fmt::to_string(cost));
+    // That cost counts 1 for each choice from a layer without prices.
+    if (!recorded.find(Option::provider_costs) != !recorded.find(Option::user_costs) &&
+        !is_overridden(*find_record(request_.command, Option::unpriced)))
+      set(Option::unpriced, "1");
   }
 
   void ask_for_shown_prices(const std::string& name, const Explanation& shown) {

@@ -101,8 +101,8 @@ void check_times_are_known(const LogDraft& draft) {
   const auto is_placeholder = [&](const LogRow& row) {
     return !draft.has_dates || row.time >= -kDay || row.time <= -25566 * kDay;
   };
-  // Dates that go on from there are a history.
-  if (later == draft.rows.begin() || later->time < kLeastUnixTime ||
+  // A few stray rows move no fit, and dates that go on from there are a history.
+  if (later - draft.rows.begin() <= std::ssize(draft.rows) / 1000 || later->time < kLeastUnixTime ||
       !std::all_of(draft.rows.begin(), later, is_placeholder))
     return;
   throw InputError(

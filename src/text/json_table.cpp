@@ -223,7 +223,8 @@ std::optional<LineReader> json_table(Json root, const LineReader& file, bool is_
 
 bool may_be_table_or_map(Json root, bool is_graph) {
   const Items outer = root.items();
-  if (!root.is(JsonKind::object) || outer.size() < 2 || !form_a_grid(outer) || count_headings(outer) >= 2)
+  if (!root.is(JsonKind::object) || outer.size() < 2 || !form_a_grid(outer) || count_headings(outer) >= 2 ||
+      (root.find({"columns"}) && root.find({"data"})))
     return false;
   const Items inner = outer.front().items();
   std::set<std::string_view> cells;

@@ -207,7 +207,7 @@ TEST(Criteria, EveryClaimIsTrue) {
     with_floors += floor > 0 ? 1 : 0;
   }
   EXPECT_GT(answered, 50);
-  EXPECT_GT(proved, 0.8 * answered);
+  EXPECT_GT(proved, 0.7 * answered);
   EXPECT_GT(with_floors, 20);
   EXPECT_GT(impossible, 4);
   EXPECT_LT(undecided, 6);

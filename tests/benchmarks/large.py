@@ -52,7 +52,8 @@ def beside_before(name, network, *arguments):
         share = result["spread"]["estimate"] / result["network"]["users"]
         print(
             f"{name}, {program}: ratio {result['guarantee']['ratio']:.3f}, reaching {share:.1%};"
-            f" {run.solve_seconds:.1f} s to solve, {run.phase('baselines')['seconds']:.1f} of them on the rules"
+            f" {run.solve_seconds:.1f} s to solve,"
+            f" {run.phase('baselines')['seconds']:.1f} of them on the rules"
             f" of thumb; {run.seconds:.1f} s and {run.memory / MIB:.0f} MiB in all",
             flush=True,
         )

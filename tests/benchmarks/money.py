@@ -43,7 +43,7 @@ def solve(*arguments):
 
 
 def money(folder, options):
-    """--budget under three price lists, and --reach for that spread, on AMPHIB_DATA; --every N takes a part"""
+    """--budget under three price lists, and --reach for its spread, on AMPHIB_DATA; --every N thins it"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     rows = []
     turns = itertools.count()
@@ -62,7 +62,8 @@ def money(folder, options):
                 rule = max(baseline["spread"] for baseline in shared["explanation"]["baselines"])
                 cheapest, _ = solve(*job, "--reach", round(shared["spread"]["lower"]), "--no-explain")
                 excess = cheapest["cost"]["total"] / cheapest["guarantee"]["least_cost"]
-                rows.append((shared["guarantee"]["ratio"], seconds, shared["spread"]["estimate"] / rule, excess))
+                gain = shared["spread"]["estimate"] / rule
+                rows.append((shared["guarantee"]["ratio"], seconds, gain, excess))
                 print(
                     f"{files.name:12} {name:14} {budget:7} {model:5} {campaign:5} {rows[-1][0]:6.3f}"
                     f" {seconds:6.2f} {rows[-1][2]:14.3f} {excess:18.3f}",

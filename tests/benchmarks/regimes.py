@@ -84,7 +84,8 @@ def regimes(folder, options):
             f" {sum(r >= 0.95 for r in proved)} of {len(runs)} prove 0.95, the lowest {min(proved):.3f}"
         )
     if pairs:
-        print(f"Times as fast, in the median row: {statistics.median(b.seconds / a.seconds for a, b in pairs):.2f}")
+        speed = statistics.median(b.seconds / a.seconds for a, b in pairs)
+        print(f"Times as fast, in the median row: {speed:.2f}")
     if spreads:
         shares = [now / earlier for now, earlier in spreads]
-        print(f"Spreads over BEFORE's: {statistics.mean(shares):.4f} ({min(shares):.3f} to {max(shares):.3f})")
+        print(f"Spread / BEFORE's: {statistics.mean(shares):.4f} ({min(shares):.3f} to {max(shares):.3f})")

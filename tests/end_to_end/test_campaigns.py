@@ -37,7 +37,8 @@ def test_a_file_gives_what_its_options_do(amphib, ranks):
     from_file = amphib.json("solve", "--campaign", "spring.toml", ranks=ranks)
     assert (from_file["providers"], reach(from_file), from_file["cost"]["total"]) == (["Radio"], 4, 501)
     from_options = amphib.json("solve", *NETWORK, "--budget", 600, "--provider-costs", "rates.csv",
-                               "--unpriced", 1, "--steps", 3, "--title", "Spring #1, at last", "--currency", "€")
+                               "--unpriced", 1, "--steps", 3, "--title", "Spring #1, at last",
+                               "--currency", "€")
     assert {**from_file, "run": None} == {**from_options, "run": None}
 
 

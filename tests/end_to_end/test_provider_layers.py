@@ -106,12 +106,13 @@ def test_bad_checkins(amphib, regions, text, options, words):
 @pytest.mark.parametrize("text, words", [
     ('{"type": "FeatureCollection", "features": [', "is not GeoJSON"),
     ('{"type": "Topology"}', "is TopoJSON"),
+    ("\u4e2d\u6587", "is not GeoJSON: parse error"),
     ("[" * 100000 + "]" * 100000, "neither"),
     (collection(), "no Polygon"),
     (collection(feature("A", "Polygon", [square(500000, 4000000, 10)])),
      "feature 1: [500000, 4000000] is not"),
     (collection(feature("A", "Polygon", square(0, 0, 10))), "malformed"),
-], ids=range(6))
+], ids=range(7))
 def test_bad_maps(amphib, text, words):
     amphib.write("map.geojson", text)
     command = "link-checkins", "-", "--regions", "map.geojson", "-o", "out.tsv"

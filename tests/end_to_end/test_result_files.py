@@ -71,7 +71,8 @@ def assert_mirrors(group, tree):
         elif not isinstance(value, list):
             assert group.attrs.get(name) == value, name
         elif isinstance(group[name], h5py.Dataset):
-            assert list(group[name].asstr()) == value
+            is_text = h5py.check_string_dtype(group[name].dtype)
+            assert list(group[name].asstr() if is_text else group[name]) == value
         else:
             for column in value[0] if value else []:
                 stored = [cell.decode() if isinstance(cell, bytes) else None if math.isnan(cell) else cell

@@ -9,9 +9,10 @@ from conftest import ARCS, PROGRAM, output_of
 
 
 def test_the_file_is_the_programs(files):
-    output_of(PROGRAM, "prepare", *files, "--undirected", "--link-probability", "uniform", "-o", "theirs.h5")
+    output_of(PROGRAM, "prepare", *files, "--undirected", "--link-probability", "uniform",
+              "--arc-probability", "file", "-o", "theirs.h5")
     size = amphib.prepare(files[1], files[3], output=Path("ours.h5"), undirected=True,
-                          link_probability="uniform", memory_limit="24M", scratch=".")
+                          link_probability="uniform", arc_probability="file", memory_limit="24M", scratch=".")
     assert Path("ours.h5").read_bytes() == Path("theirs.h5").read_bytes()
     assert size == amphib.Network("ours.h5").size
 

@@ -27,9 +27,14 @@ double limit_of(std::optional<double> own, const Campaign& campaign) {
   return own.value_or(campaign.budget.value_or(0));
 }
 
+// A plan that is given may pass a limit by a rounding of the solver's. One that counts towards the optimum
+// may pass it only by the rounding of the sums here.
+constexpr double kLenient = 1 + 1e-12;
+constexpr double kStrict = 1 + 4e-15;
+
 bool keeps(unsigned chosen, double budget, const std::vector<IdValue>& costs,
            const std::vector<std::string>& included, const std::vector<std::string>& excluded) {
-  return price_of(chosen, costs) <= budget * (1 + 1e-12) && (mask_of(included) & ~chosen) == 0 &&
+  return price_of(chosen, costs) <= budget && (mask_of(included) & ~chosen) == 0 &&
          (mask_of(excluded) & chosen) == 0;
 }
 
@@ -146,19 +151,19 @@ double Exact::spread(const Plan& plan) const {
   return spread(activations(mask_of(plan.providers)), mask_of(plan.users));
 }
 
-bool Exact::allows_providers(Mask providers) const {
-  return keeps(providers, limit_of(campaign_.provider_budget, campaign_), campaign_.provider_costs,
+bool Exact::allows_providers(Mask providers, double slack) const {
+  return keeps(providers, slack * limit_of(campaign_.provider_budget, campaign_), campaign_.provider_costs,
                campaign_.include.providers, campaign_.exclude.providers);
 }
 
-bool Exact::allows_users(Mask users) const {
-  return keeps(users, limit_of(campaign_.user_budget, campaign_), campaign_.user_costs,
+bool Exact::allows_users(Mask users, double slack) const {
+  return keeps(users, slack * limit_of(campaign_.user_budget, campaign_), campaign_.user_costs,
                campaign_.include.users, campaign_.exclude.users);
 }
 
 bool Exact::allows(const Plan& plan) const {
-  return allows_providers(mask_of(plan.providers)) && allows_users(mask_of(plan.users)) &&
-         within_sum(mask_of(plan.providers), mask_of(plan.users));
+  return allows_providers(mask_of(plan.providers), kLenient) && allows_users(mask_of(plan.users), kLenient) &&
+         within_sum(mask_of(plan.providers), mask_of(plan.users), kLenient);
 }
 
 double Exact::cost(Mask providers, Mask users) const {
@@ -167,8 +172,8 @@ double Exact::cost(Mask providers, Mask users) const {
 
 double Exact::cost(const Plan& plan) const { return cost(mask_of(plan.providers), mask_of(plan.users)); }
 
-bool Exact::within_sum(Mask providers, Mask users) const {
-  return !campaign_.budget || cost(providers, users) <= *campaign_.budget * (1 + 1e-12);
+bool Exact::within_sum(Mask providers, Mask users, double slack) const {
+  return !campaign_.budget || cost(providers, users) <= *campaign_.budget * slack;
 }
 
 double Exact::optimum() const {
@@ -201,13 +206,13 @@ std::vector<Plan> Exact::plans() const {
 void Exact::for_each_plan(const std::function<void(Mask, Mask, double)>& visit) const {
   std::vector<Mask> user_choices;
   for (Mask users = 0; users < worth_.size(); ++users) {
-    if (allows_users(users)) user_choices.push_back(users);
+    if (allows_users(users, kStrict)) user_choices.push_back(users);
   }
   for (Mask providers = 0; providers < 1U << network_.providers; ++providers) {
-    if (!allows_providers(providers)) continue;
+    if (!allows_providers(providers, kStrict)) continue;
     const std::vector<double> chances = activations(providers);
     for (const Mask users : user_choices) {
-      if (within_sum(providers, users)) visit(providers, users, spread(chances, users));
+      if (within_sum(providers, users, kStrict)) visit(providers, users, spread(chances, users));
     }
   }
 }

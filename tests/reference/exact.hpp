@@ -32,11 +32,11 @@ class Exact {
   std::vector<double> activations(Mask providers) const;
   double spread(const std::vector<double>& activations, Mask users) const;
   double cost(Mask providers, Mask users) const;
-  bool within_sum(Mask providers, Mask users) const;
+  bool within_sum(Mask providers, Mask users, double slack) const;
   /// Calls visit(providers, users, spread) for each allowed plan.
   void for_each_plan(const std::function<void(Mask, Mask, double)>& visit) const;
-  bool allows_providers(Mask providers) const;
-  bool allows_users(Mask users) const;
+  bool allows_providers(Mask providers, double slack) const;
+  bool allows_users(Mask users, double slack) const;
 
   TinyNetwork network_;
   Campaign campaign_;

@@ -119,7 +119,7 @@ TEST(Probabilities, BadValuesNameTheLineAndTheChoices) {
   EXPECT_THAT(error_of({"1 2 0.5\n2 3\n"}), HasSubstr("line 2: the row has no value"));
   EXPECT_THAT(error_of({.graph = "1 2 4\n2 3 -1\n", .rules = {.arc_probability = "normalized"}}),
               HasSubstr("line 2: the weight -1 is negative"));
-  for (const char* rule : {"1.5", "nan", "uniform", "0.5x"}) {
+  for (const char* rule : {"1.5", "nan", "uniformly", "0.5x"}) {
     EXPECT_THAT(error_of({.graph = "1 2\n", .rules = {.arc_probability = rule}}),
                 HasSubstr("--arc-probability must be"));
   }

@@ -4,6 +4,8 @@
 #include "heuristics/baselines.hpp"
 #include "heuristics/influence_bound.hpp"
 
+#include <cmath>
+
 namespace amphib {
 namespace {
 
@@ -46,9 +48,9 @@ Outcome Steps::operator()(const step::Search& step) const {
   std::vector<Providers> starts = state_.starts;
   Comparisons rivals = state_.comparisons;
   // A plan that was not chosen by greedy takes its price from the one that was.
-  const auto consider = [&](Solution plan) {
+  const auto consider = [&](Solution plan, double lead = 0) {
     if (plan.users.gains.empty()) plan.users.price = best.users.price;
-    if (plan.users.covered > best.users.covered) best = std::move(plan);
+    if (plan.users.covered + lead > best.users.covered) best = std::move(plan);
   };
 
   const bool is_pilot = round_.order.is_pilot;
@@ -75,14 +77,16 @@ Outcome Steps::operator()(const step::Search& step) const {
       rivals.runners_up = find_runners_up(search, pool_, best.providers);
   }
 
-  std::vector<Solution> others = state_.earlier_plans;
-  others.insert(others.end(), {rivals.largest, rivals.users_first});
-  if (tries_money) others.push_back(thrifty);
-  for (const Solution& plan : others) {
+  const auto weigh = [&](const Solution& plan, double lead = 0) {
     const std::vector<UserId> users = users_of(plan.users.seeds);
     if (instance_.allows(plan.providers, users))
-      consider(appraise_plan(instance_, pool_, plan.providers, users));
-  }
+      consider(appraise_plan(instance_, pool_, plan.providers, users), lead);
+  };
+  weigh(rivals.largest);
+  weigh(rivals.users_first);
+  if (tries_money) weigh(thrifty);
+  // The plan of a resumed run stays, unless it is beaten by more than the pool's noise.
+  for (const Solution& plan : state_.earlier_plans) weigh(plan, std::sqrt(best.users.covered) / 2);
   return {.stage = Stage::searched, .plan = best, .starts = starts, .comparisons = rivals};
 }
 
