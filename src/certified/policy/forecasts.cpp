@@ -26,8 +26,10 @@ double SampleForecast::fit(double sets) const {
 double SampleForecast::sets_to_choose_on(double allowed) const {
   const double hits_per_set = now_.pilot.rate / now_.problem.strength;
   return sets_for(1, now_.pilot.pool_size, [&](double sets) {
+    // Where a spread must be reached, what the plan loses to noise is paid for in money.
+    const double most_fit = tuning_.most_fit * allowed / (goal_.needed_spread ? 4 : 1);
     const double worth_more = goal_.ratio_suffices() ? 0 : 1 / (tuning_.fit_per_hit * sets * hits_per_set);
-    return fit(sets) * std::max(1 / (tuning_.most_fit * allowed), worth_more);
+    return fit(sets) * std::max(1 / most_fit, worth_more);
   });
 }
 

@@ -9,7 +9,7 @@ namespace {
 // As shares of the budget: what the plan may cost above the proved least cost, and the least move of an end
 // that is worth a trial.
 constexpr double kCostGap = 0.075;
-constexpr double kBudgetTolerance = 0.02;
+constexpr double kBudgetTolerance = 0.01;
 // How far a trial aims beyond the target, so that chance seldom puts it on the wrong side.
 constexpr double kBudgetMargin = 0.6 * kBudgetTolerance;
 constexpr double kLongestLogStep = 3;
