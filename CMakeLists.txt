@@ -41,7 +41,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   target_compile_options(amphib_settings INTERFACE -msse4.2 -mpopcnt)
 endif()
 target_link_libraries(amphib_settings INTERFACE fmt::fmt Threads::Threads)
-# A precompiled header serves only what is compiled as it was, and some builds of HDF5 bring feature macros.
+# A precompiled header serves only what is compiled as it was, and some builds of MPI and HDF5 bring their own flags.
+target_compile_options(amphib_settings INTERFACE ${MPI_CXX_COMPILE_OPTIONS})
 target_compile_definitions(amphib_settings INTERFACE $<TARGET_PROPERTY:HDF5::HDF5,INTERFACE_COMPILE_DEFINITIONS>)
 
 # Parsing these once nearly halves the build.

@@ -41,8 +41,9 @@ template <class T>
 Groups<T> exchange(
     const Communicator& ranks, Groups<T> out,
     const std::function<void(std::uint64_t)>& claim = [](std::uint64_t) {}) {
-  static_assert(std::is_trivially_copyable_v<T> && sizeof(T) % sizeof(std::uint32_t) == 0);
-  constexpr std::size_t kWords = sizeof(T) / sizeof(std::uint32_t);
+  constexpr std::size_t kWordBytes = sizeof(std::uint32_t);
+  static_assert(std::is_trivially_copyable_v<T> && sizeof(T) % kWordBytes == 0);
+  constexpr std::size_t kWords = sizeof(T) / kWordBytes;
   if (ranks.size() == 1) return out;
   std::vector<std::uint64_t> sent(ranks.size());
   for (int rank = 0; rank < ranks.size(); ++rank) sent[rank] = out[rank].size();

@@ -33,6 +33,7 @@ TEST(Campaigns, AScenarioTakesTheGraphsOwnValues) {
   std::ofstream(stem + ".toml") << "users = 1\nscenario = ['wc', 'normalized', 0.1]\n";
   const SolveOptions options = load_campaign(stem + ".toml", {{"graph", stem + ".csv"}}).options;
   std::vector<double> first_arcs;
+  first_arcs.reserve(options.campaign.scenarios.size());
   for (const Scenario& scenario : options.campaign.scenarios)
     first_arcs.push_back(arcs_of(*scenario.network).at(0).value.value());
   EXPECT_THAT(first_arcs, testing::Pointwise(testing::DoubleNear(1e-6), {0.5, 0.75, 0.1}));

@@ -281,7 +281,7 @@ TEST_F(MpiConversion, FourTimesTheRowsTakeNoMoreCollectivesAndNoRankCarriesThemA
   EXPECT_EQ(more_calls, calls);
   EXPECT_LT(calls, 130U);
   // A rank sends its own rows, of 8 bytes each, and at most 16 bytes for each id.
-  EXPECT_LT(more_bytes - bytes, 1.1 * (8 * 6 * kRows / world().size() + 16 * 6 * kRows / 20));
+  EXPECT_LT(more_bytes - bytes, 1.1 * (8.0 * 6 * kRows / world().size() + 16.0 * 6 * kRows / 20));
 }
 
 TEST_F(MpiConversion, ReciprocityIsSeenAcrossSlices) {

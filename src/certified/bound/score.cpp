@@ -5,9 +5,9 @@
 namespace amphib {
 
 // Beyond the last kind a reference term is taken too low, which only raises the bound.
-std::size_t Scoring::kind_count() const {
-  const auto most_active = static_cast<std::size_t>(strength < 1 ? 8 / strength : 1);
-  return kMissedKind + 1 + std::min(reference.size(), most_active);
+SetKind Scoring::kind_count() const {
+  const auto most_active = static_cast<std::size_t>(strength < 1 ? std::min(8 / strength, 4096.0) : 1);
+  return static_cast<SetKind>(kMissedKind + 1 + std::min(reference.size(), most_active));
 }
 
 double Scoring::reference_term(SetKind kind) const {

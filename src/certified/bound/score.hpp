@@ -37,7 +37,7 @@ struct Scoring {
   double lone_gain = 1;     ///< the score of each unit that a plan covers of the lone sets; any will do
   Seeds reference;          ///< ascending
 
-  std::size_t kind_count() const;
+  SetKind kind_count() const;
   /// r. A reference that is not empty is taken to cover every large set.
   double reference_term(SetKind kind) const;
   double of_set(double active, SetKind kind) const;

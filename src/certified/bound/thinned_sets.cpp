@@ -105,7 +105,7 @@ class Thinner {
     ranks_.sum(open);
     ThinnedTotals& all = thinned_.all;
     all.constant = kinds.cut * scoring_.of_covered_set(kHeavyKind);
-    for (SetKind kind = 0; kind < open.size(); ++kind) {
+    for (SetKind kind = 0; kind < scoring_.kind_count(); ++kind) {
       const double closed =
           static_cast<double>(kinds.counts[kind] - open[kind]) * scoring_.of_covered_set(kind);
       all.constant += closed + static_cast<double>(open[kind]) * scoring_.of_set(0, kind);

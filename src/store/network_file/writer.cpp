@@ -96,6 +96,7 @@ void Writer::begin(const NetworkPart& part) {
     }
   });
   std::vector<std::uint64_t> starts;
+  starts.reserve(datasets_.size());
   for (const auto& [name, dataset] : datasets_) starts.push_back(dataset.start);
   ranks_.broadcast(std::span(starts));
   for (auto start = starts.begin(); auto& [name, dataset] : datasets_) dataset.start = *start++;
@@ -196,6 +197,7 @@ void Writer::append(const NetworkData& slice) {
 
 NetworkSize Writer::commit() {
   std::vector<std::uint64_t> checksums;
+  checksums.reserve(datasets_.size());
   for (const auto& [name, dataset] : datasets_) checksums.push_back(dataset.checksum);
   ranks_.sum(checksums);
   ranks_.agree([&] {
