@@ -66,6 +66,13 @@ std::string for_terminal(std::string_view message) {
 
 void write_to_stderr(const std::string& text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
+std::tm local_time() {
+  const std::time_t now = std::time(nullptr);
+  std::tm parts{};
+  localtime_r(&now, &parts);
+  return parts;
+}
+
 }  // namespace
 
 Console::Console(bool speaks, const Stopwatch& since_start)
@@ -96,8 +103,7 @@ void Console::progress(const Progress& progress) {
   last_phase_ = progress.phase;
 
   if (!on_terminal_) {
-    return write_to_stderr(
-        fmt::format("[{:%F %T}] {}\n", fmt::localtime(std::time(nullptr)), for_terminal(log_line(progress))));
+    return write_to_stderr(fmt::format("[{:%F %T}] {}\n", local_time(), for_terminal(log_line(progress))));
   }
   const std::string bar = for_terminal(bar_line(progress, now));
   write_to_stderr("\r" + bar.substr(0, terminal_columns() - 1) + "\033[K");
