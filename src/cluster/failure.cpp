@@ -18,8 +18,7 @@ Failure Failure::of(const std::function<void()>& work) {
   } catch (const Error& error) {
     return {Kind::run, error.message()};
   } catch (const std::bad_alloc&) {
-    return {Kind::run, fmt::format("out of memory: set {} below what this job may use, or give it more",
-                                   Option::memory_limit)};
+    return {Kind::run, "out of memory: give this job more, or make it smaller"};
   } catch (const std::exception& error) {
     return {Kind::run, error.what()};
   }
