@@ -49,8 +49,7 @@ Need paper_need(Run& run, const Instance& instance, const SolveOptions& options)
   const Stopwatch clock;
   const Solution solution = choose_users(instance, pool, paper.first_providers(), Bound::wanted);
   const double seconds_per_set = clock.seconds() / size;
-  const double wanted =
-      make_stopping_rule(options.sample_rule, instance, pool, setting.accuracy)->more_sets(solution);
+  const double wanted = stopping_rule(options.sample_rule, instance, pool, setting.accuracy)(solution);
   const double sets = wanted > 0 ? std::min(kRuleRounds * wanted, pool.largest_size()) : size;
   const double providers = std::min(static_cast<double>(paper.ranked().size()), kMostProvidersSolved);
   const double solved = std::exp(log_choose(providers, static_cast<double>(setting.alpha)));

@@ -11,9 +11,7 @@
 #include "explain/breakdown.hpp"
 #include "explain/explanation.hpp"
 #include "options/option.hpp"
-#include "paper/aim_alpha.hpp"
-#include "paper/aim_zero.hpp"
-#include "paper/sdg.hpp"
+#include "paper/algorithms.hpp"
 
 namespace amphib {
 namespace {

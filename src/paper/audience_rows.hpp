@@ -42,9 +42,6 @@ class AudienceRows {
   }
 
  private:
-  std::vector<UserId> sampled_users(const Providers& providers) const;
-  double bytes_to_copy(const std::vector<UserId>& users) const;
-
   const Instance& instance_;
   const RRSetPool& pool_;
   std::optional<SetFamily> copy_;

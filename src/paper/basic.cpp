@@ -1,7 +1,8 @@
-#include "paper/basic.hpp"
-
+// Subsets go in waves whose sizes do not depend on the ranks. They are dealt out (audience_rows.hpp), and the
+// pruning threshold is shared between waves. Only a wave's winner faces the stopping rule: a pool that is
+// enough for the winner is enough to show that the others lose.
+#include "paper/algorithms.hpp"
 #include "paper/audience_rows.hpp"
-#include "support/fields.hpp"
 
 namespace amphib {
 namespace {
@@ -17,38 +18,25 @@ struct Outcome {
   double covered = 0;
   double bound = 0;
 
-  template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, solved, covered, bound);
-  }
+  void serialize(auto& archive, unsigned /*version*/) { each_field(archive, solved, covered, bound); }
 };
 
 class BasicAlgorithm {
  public:
-  BasicAlgorithm(const Instance& instance, const RRSetPool& pool, UserFinder& finder,
-                 const PruningRule& pruning, Enumeration& state)
-      : instance_(instance),
-        pool_(pool),
-        control_(pool.source().control),
-        finder_(finder),
-        pruning_(pruning),
-        ranking_(pruning.ranking),
-        state_(state),
-        rows_(instance, pool) {}
+  explicit BasicAlgorithm(PaperRun& run) : run_(run) {}
 
   // The first subset sizes the pool and sets the first threshold, so all ranks solve it together.
   void solve_first() {
+    state_.cursor = SubsetCursor(ranking_.order.size(), setting_.alpha);
     const Subset subset = state_.cursor.places();
-    auto [solution, optimum_bound] = finder_.find(providers_of(subset));
-    state_.best = std::move(solution);
-    state_.optimum_bound = optimum_bound;
+    std::tie(state_.best, state_.optimum_bound) = run_.finder().find(providers_of(subset));
     record(subset, state_.best.spread);
     state_.cursor.advance();
   }
 
   // A wave that is dropped counts as not examined.
   void solve_wave() {
-    const double threshold = state_.best.spread / (1 + pruning_.accuracy.overestimate());
+    const double threshold = state_.best.spread / (1 + setting_.accuracy.overestimate());
     SubsetCursor cursor = state_.cursor;
     const std::vector<Subset> wave = next_wave(cursor, threshold);
     std::vector<Outcome> outcomes;
@@ -57,7 +45,7 @@ class BasicAlgorithm {
       outcomes = solve_all(wave, threshold);
       control_.drop_if_stopped();
       winner = winner_of(wave, outcomes);
-    } while (winner && finder_.grow_for(*winner));
+    } while (winner && run_.finder().grow_for(*winner));
     control_.drop_if_stopped();
 
     double highest = 0;
@@ -67,7 +55,7 @@ class BasicAlgorithm {
       highest = std::max(highest, outcomes[i].bound);
     }
     // The threshold covers whatever was pruned.
-    state_.optimum_bound = std::max({state_.optimum_bound, threshold, finder_.optimum_bound(highest)});
+    state_.optimum_bound = std::max({state_.optimum_bound, threshold, run_.finder().optimum_bound(highest)});
     if (winner) state_.best = std::move(*winner);
     state_.cursor = cursor;
   }
@@ -77,7 +65,7 @@ class BasicAlgorithm {
     const Subset& next = state_.cursor.places();
     const auto run = std::span(ranking_.covered).subspan(next.front(), next.size());
     const double covered = std::accumulate(run.begin(), run.end(), ranking_.included_covered);
-    state_.optimum_bound = std::max(state_.optimum_bound, pruning_.at_ranking.spread(covered));
+    state_.optimum_bound = std::max(state_.optimum_bound, run_.bound_at_ranking().spread(covered));
   }
 
  private:
@@ -89,8 +77,8 @@ class BasicAlgorithm {
 
   // A subset covers no more than its providers do one by one. For α = 1 this is the early termination.
   std::vector<Subset> next_wave(SubsetCursor& cursor, double threshold) const {
-    const bool by_sum = pruning_.kind == Pruning::tight || cursor.places().size() == 1;
-    const double least = pruning_.at_ranking.most_covered_below(threshold) - ranking_.included_covered;
+    const bool by_sum = setting_.pruning == Pruning::tight || cursor.places().size() == 1;
+    const double least = run_.bound_at_ranking().most_covered_below(threshold) - ranking_.included_covered;
     std::vector<Subset> wave;
     for (; wave.size() < std::clamp(state_.examined, kSmallestWave, kLargestWave); cursor.advance()) {
       if (by_sum) cursor.skip_below(ranking_.covered, least);
@@ -118,8 +106,9 @@ class BasicAlgorithm {
   std::vector<Outcome> solve_all(const std::vector<Subset>& wave, double threshold) {
     if (wave.empty()) return {};
     fetch_rows(wave);
-    const double least = InfluenceBound(instance_, pool_, pruning_.kind, pruning_.accuracy.log_inverse_delta)
-                             .most_covered_below(threshold);
+    const double least =
+        InfluenceBound(instance_, pool_, setting_.pruning, setting_.accuracy.log_inverse_delta)
+            .most_covered_below(threshold);
     return rows_.solve_each<Outcome>(
         wave.size(), [&](std::size_t i, Coverage& coverage) { return solve(wave[i], least, coverage); });
   }
@@ -127,7 +116,7 @@ class BasicAlgorithm {
   Outcome solve(const Subset& subset, double least, Coverage& coverage) const {
     const auto& counts = coverage.family().counts;
     const Seeds audience = instance_.audience(providers_of(subset), counts);
-    if (pruning_.kind == Pruning::tight) {
+    if (setting_.pruning == Pruning::tight) {
       if (best_users_alone(instance_, audience, counts) < least) return {};
       // Covering with an audience far above the budget costs more than solving, and seldom prunes.
       if (std::ssize(audience) < 4 * instance_.users.budget() && coverage.reset_to(audience) < least)
@@ -140,9 +129,7 @@ class BasicAlgorithm {
   }
 
   std::optional<Solution> winner_of(const std::vector<Subset>& wave, const std::vector<Outcome>& outcomes) {
-    const auto best =
-        std::max_element(outcomes.begin(), outcomes.end(),
-                         [](const Outcome& a, const Outcome& b) { return a.covered < b.covered; });
+    const auto best = std::ranges::max_element(outcomes, {}, &Outcome::covered);
     if (best == outcomes.end() || pool_.spread_of(best->covered) <= state_.best.spread) return std::nullopt;
     return choose_users(instance_, pool_, providers_of(wave[best - outcomes.begin()]), Bound::wanted);
   }
@@ -155,29 +142,32 @@ class BasicAlgorithm {
       state_.best_with[place] = std::max(state_.best_with[place], *spread);
   }
 
-  const Instance& instance_;
-  const RRSetPool& pool_;
-  RunControl& control_;
-  UserFinder& finder_;
-  const PruningRule& pruning_;
-  const ProviderRanking& ranking_;
-  Enumeration& state_;
-  AudienceRows rows_;
+  PaperRun& run_;
+  const Instance& instance_ = run_.instance();
+  const PaperSetting& setting_ = run_.setting();
+  const RRSetPool& pool_ = run_.pool();
+  RunControl& control_ = run_.control();
+  const ProviderRanking& ranking_ = run_.ranking();
+  Enumeration& state_ = run_.enumeration();
+  AudienceRows rows_{instance_, pool_};
   Range fetched_;  // places in the ranking
 };
 
 }  // namespace
 
-void enumerate_subsets(const Instance& instance, const RRSetPool& pool, UserFinder& finder,
-                       const PruningRule& pruning, Enumeration& state, const std::function<void()>& commit) {
-  RunControl& control = pool.source().control;
-  const RunControl::Phase phase(control, "enumeration");
-  BasicAlgorithm basic(instance, pool, finder, pruning, state);
+const Enumeration& basic_algorithm(PaperRun& run) {
+  const RunControl::Phase phase(run.control(), "enumeration");
+  Enumeration& state = run.enumeration();
+  BasicAlgorithm basic(run);
   if (state.examined == 0) basic.solve_first();
-  for (commit(); !state.cursor.done(); commit()) {
-    control.report("enumeration", state.cursor.fraction());
-    if (!control.attempt([&] { basic.solve_wave(); })) return basic.bound_the_rest();
+  for (run.commit_state(); !state.cursor.done(); run.commit_state()) {
+    run.control().report("enumeration", state.cursor.fraction());
+    if (run.control().attempt([&] { basic.solve_wave(); })) continue;
+    basic.bound_the_rest();
+    break;
   }
+  run.control().info().subsets_solved = state.solved;
+  return state;
 }
 
 }  // namespace amphib

@@ -8,17 +8,13 @@ namespace amphib {
 /// A pool, and the rule that says when it is large enough. All members are collective.
 class UserFinder {
  public:
-  struct Found {
-    Solution solution;
-    double optimum_bound = 0;  ///< on the spread of any users with these providers, if they are the best
-  };
-
   /// `optimum_log_inverse_delta` is the share of the bounds on the optimum.
   UserFinder(const Instance& instance, RRSetPool& pool, SampleRule rule, Accuracy accuracy,
              double optimum_log_inverse_delta);
 
-  /// Chooses users on the pool, and grows it until the rule is content.
-  Found find(const Providers& providers);
+  /// Chooses users on the pool, and grows it until the rule is content. Also gives a bound on the spread of
+  /// any users with these providers, if they are the best.
+  std::pair<Solution, double> find(const Providers& providers);
   /// Grows the pool if the rule asks for more sets on account of `solution`. False if the solution will do,
   /// or if a limit means that it must.
   bool grow_for(const Solution& solution);
@@ -26,11 +22,9 @@ class UserFinder {
   double optimum_bound(double covered) const;
 
  private:
-  Found choose(const Providers& providers) const;
-
   const Instance& instance_;
   RRSetPool& pool_;
-  std::unique_ptr<StoppingRule> rule_;
+  StoppingRule more_sets_;
   double log_inverse_delta_;
 };
 

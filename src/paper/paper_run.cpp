@@ -23,7 +23,7 @@ constexpr double kWorkAfterStop = 2e7;  // of a pool on which users can still be
 
 }  // namespace
 
-PaperSetting::PaperSetting(const Instance& instance, const SolveOptions& options) {
+PaperSetting::PaperSetting(const Instance& instance, const SolveOptions& options) : pruning(options.pruning) {
   const Providers open = instance.open_providers();
   provider_budget = instance.providers.most_affordable(open, instance.providers.budget());
   const bool enumerates = options.algorithm == Algorithm::aim;
@@ -36,11 +36,7 @@ PaperSetting::PaperSetting(const Instance& instance, const SolveOptions& options
 
 PaperRun::PaperRun(const SetSource& source, const Instance& instance, const SolveOptions& options,
                    ErrorBudget& errors, const std::optional<SavedState>& saved)
-    : source_(source),
-      instance_(instance),
-      errors_(errors),
-      setting_(instance, options),
-      pruning_(options.pruning) {
+    : source_(source), instance_(instance), errors_(errors), setting_(instance, options) {
   if (saved) {
     const State state = saved->version() == 1 ? State{saved->read<Progress>()} : saved->read<State>();
     source.check_can_resume(state.shortcuts);
@@ -54,24 +50,23 @@ PaperRun::PaperRun(const SetSource& source, const Instance& instance, const Solv
   const bool drew_otherwise =
       saved && saved->version() == 1 && source.diffusion.graph.weights == ArcWeights::per_arc;
   if (drew_otherwise || source.control.stopped() || source.control.lacked_memory()) progress_ = Progress();
-  bound_at_ranking_.emplace(instance, *pool_, pruning_, setting_.accuracy.log_inverse_delta);
+  bound_at_ranking_.emplace(instance, *pool_, setting_.pruning, setting_.accuracy.log_inverse_delta);
   pool_->grow_to(static_cast<double>(progress_.pool_size));
   if (!saved) commit_state();
 
   const std::uint64_t sample = pool_->partition().key;
-  if (pruning_ == Pruning::paper) errors.for_optimum(0, Event::paper_pruning, sample);
+  if (setting_.pruning == Pruning::paper) errors.for_optimum(0, Event::paper_pruning, sample);
   finder_.emplace(instance, *pool_, options.sample_rule, setting_.accuracy,
                   errors.for_optimum(0, Event::optimum_on_paper_pool, sample));
 }
 
 // The stream is the same under any cap, and a cut set counts as covered, so the cap may depend on the sets.
 void PaperRun::start_pool(Shortcuts shortcuts) {
-  pool_.reset();
-  pool_ = std::make_unique<RRSetPool>(source_, source_.key(Stream::selection), shortcuts);
-  const bool prunes_as_printed = instance_.layer.exists() && pruning_ == Pruning::paper;
+  pool_.emplace(source_, source_.key(Stream::selection), shortcuts);
+  const bool prunes_as_printed = instance_.layer.exists() && setting_.pruning == Pruning::paper;
   pool_->grow_to(
       std::max(first_pool_size(instance_), prunes_as_printed ? InfluenceBound::paper_sets(instance_) : 0));
-  ranking_ = rank_providers(instance_, *pool_, pruning_);
+  ranking_ = rank_providers(instance_, *pool_, setting_.pruning);
 }
 
 // Tries a cap, and keeps it if the first plan that will be looked at misses little above it.
@@ -110,21 +105,10 @@ void PaperRun::commit_state() {
   commit(source_.control, State{progress_, pool_->shortcuts()});
 }
 
-const Enumeration& PaperRun::basic_algorithm() {
-  Enumeration& state = progress_.enumeration;
-  if (state.examined == 0) state.cursor = SubsetCursor(ranked().size(), setting_.alpha);
-  enumerate_subsets(instance_, *pool_, *finder_, {pruning_, setting_.accuracy, ranking_, *bound_at_ranking_},
-                    state, [&] { commit_state(); });
-  source_.control.info().subsets_solved = state.solved;
-  return state;
-}
-
 Solution PaperRun::candidate(const std::function<Providers()>& choose) {
   std::vector<Solution>& candidates = progress_.candidates;
   if (next_candidate_ == candidates.size()) {
-    const auto find = [&] {
-      candidates.push_back(finder_->find(instance_.fill(choose(), ranked())).solution);
-    };
+    const auto find = [&] { candidates.push_back(finder_->find(instance_.fill(choose(), ranked())).first); };
     if (candidates.empty() && progress_.enumeration.examined == 0) {
       find();
     } else if (!source_.control.attempt(find)) {
@@ -139,7 +123,7 @@ Solution PaperRun::candidate(const std::function<Providers()>& choose) {
 Solution PaperRun::users_first() {
   return candidate([&] {
     return find_providers(instance_, *pool_,
-                          users_of(finder_->find(every_provider(instance_)).solution.users.seeds));
+                          users_of(finder_->find(every_provider(instance_)).first.users.seeds));
   });
 }
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <functional>
-#include <memory>
+#include <map>
 #include <optional>
 
 #include "control/saved_state.hpp"
 #include "coverage/error_budget.hpp"
-#include "paper/basic.hpp"
-#include "support/fields.hpp"
+#include "heuristics/influence_bound.hpp"
+#include "paper/find_users.hpp"
+#include "paper/subsets.hpp"
 
 namespace amphib {
 
@@ -19,6 +20,22 @@ struct PaperSetting {
   std::size_t alpha;            ///< 0 for AIM-∅ and SDG
   double log_subsets;
   Accuracy accuracy;
+  Pruning pruning;
+};
+
+/// SDG counts the points of its net in `examined`, and has a bound on the optimum itself.
+struct Enumeration {
+  SubsetCursor cursor;
+  Solution best;             ///< the basic solution
+  double optimum_bound = 0;  ///< on OPT_α, once the enumeration has returned
+  std::uint64_t examined = 0;
+  std::uint64_t solved = 0;
+  /// For each place in the ranking, the best spread of a solved subset that holds it.
+  std::map<std::uint32_t, double> best_with;
+
+  void serialize(auto& archive, unsigned /*version*/) {
+    each_field(archive, cursor, best, optimum_bound, examined, solved, best_with);
+  }
 };
 
 /// What AIM-α, AIM-∅ and SDG share: the pool, the ranking, the stopping rule, and a record of finished steps
@@ -32,19 +49,18 @@ class PaperRun {
   const PaperSetting& setting() const { return setting_; }
   RRSetPool& pool() { return *pool_; }
   RunControl& control() { return source_.control; }
+  UserFinder& finder() { return *finder_; }
+  const ProviderRanking& ranking() const { return ranking_; }
   /// The open providers by descending InfluenceUB.
   const Providers& ranked() const { return ranking_.order; }
+  /// For the pool as it was when they were ranked.
+  const InfluenceBound& bound_at_ranking() const { return *bound_at_ranking_; }
+  Enumeration& enumeration() { return progress_.enumeration; }
+  /// Marks a point from which to resume.
+  void commit_state();
 
   /// Those of the first call of FindUser.
   Providers first_providers() const;
-
-  /// The record of an enumeration, for an algorithm that has its own, and a point at which to resume it.
-  Enumeration& enumeration() { return progress_.enumeration; }
-  void commit_state();
-  /// A bound on the optimum, if that covers at most `covered` of the pool with every large set counted.
-  double optimum_bound(double covered) const { return finder_->optimum_bound(covered); }
-
-  const Enumeration& basic_algorithm();
   /// FindUser for the providers that `choose` returns, topped up from the ranking. Empty if a stop has left
   /// no time for it and there is another.
   Solution candidate(const std::function<Providers()>& choose);
@@ -62,8 +78,7 @@ class PaperRun {
     Enumeration enumeration;
     std::vector<Solution> candidates;
 
-    template <class Archive>
-    void serialize(Archive& archive, unsigned /*version*/) {
+    void serialize(auto& archive, unsigned /*version*/) {
       each_field(archive, pool_size, enumeration, candidates);
     }
   };
@@ -72,10 +87,7 @@ class PaperRun {
     Progress progress;
     Shortcuts shortcuts{.counts_lone = false};
 
-    template <class Archive>
-    void serialize(Archive& archive, unsigned /*version*/) {
-      each_field(archive, progress, shortcuts);
-    }
+    void serialize(auto& archive, unsigned /*version*/) { each_field(archive, progress, shortcuts); }
   };
 
   void start_pool(Shortcuts shortcuts);
@@ -85,8 +97,7 @@ class PaperRun {
   const Instance& instance_;
   ErrorBudget& errors_;
   PaperSetting setting_;
-  Pruning pruning_;
-  std::unique_ptr<RRSetPool> pool_;
+  std::optional<RRSetPool> pool_;
   ProviderRanking ranking_;
   std::optional<InfluenceBound> bound_at_ranking_;
   std::optional<UserFinder> finder_;

@@ -1,13 +1,10 @@
 #include "paper/provider_net.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <numbers>
 
-#include "amphib/error.hpp"
 #include "coverage/tail_bounds.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "paper/subsets.hpp"
 
 namespace amphib {
@@ -65,11 +62,11 @@ struct SumRange {
   const char* bound = factors.is_whole ? "" : "at least ";
   const std::string points = log10_points < 9 ? fmt::format("{:.0f}", std::pow(10, log10_points))
                                               : fmt::format("1e{:.0f}", std::floor(log10_points));
-  throw InputError(fmt::format(
+  reject(
       "the links have rank {}{}, so SDG's net would have {}{} points, where it takes up to {:.0f} "
       "points and rank {}; use the default, {}, which takes any links",
       bound, factors.rank(), factors.is_whole && log10_points >= 9 ? "over " : bound, points, kMostPoints,
-      LinkFactors::kHighestRank, Setting{Option::algorithm, "certified"}));
+      LinkFactors::kHighestRank, Setting{Option::algorithm, "certified"});
 }
 
 std::vector<Providers> full_sets(const Instance& instance, const Providers& open, std::size_t budget) {
@@ -85,9 +82,8 @@ std::vector<Providers> full_sets(const Instance& instance, const Providers& open
 
 ProviderNet::ProviderNet(const Instance& instance, double epsilon) : instance_(instance) {
   if (!instance.layer.exists())
-    throw InputError(fmt::format("{} needs a provider layer; give {}, or use {}",
-                                 Setting{Option::algorithm, "sdg"}, Option::links,
-                                 Setting{Option::algorithm, "certified"}));
+    reject("{} needs a provider layer; give {}, or use {}", Setting{Option::algorithm, "sdg"}, Option::links,
+           Setting{Option::algorithm, "certified"});
   const Providers open = instance.open_providers();
   const std::size_t budget = instance.providers.most_affordable(open, instance.providers.budget());
   factors_ = factor_links(instance, budget + instance.providers.included.size(), kMisfitShare * epsilon);

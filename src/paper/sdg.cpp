@@ -4,11 +4,10 @@
 // 3. Return the best pair.
 //
 // The relaxation and each greedy step lose at most 1 - 1/e, and the net 1 + ε.
-#include "paper/sdg.hpp"
-
 #include <cmath>
 
 #include "heuristics/find_providers.hpp"
+#include "paper/algorithms.hpp"
 #include "paper/audience_rows.hpp"
 
 namespace amphib {
@@ -71,14 +70,14 @@ double bound_by_ceilings(PaperRun& run) {
   Coverage coverage(run.pool().sets());
   const Seeds seeds =
       candidates(instance, coverage.family(), [&](UserId user) { return instance.ceiling(user); });
-  return run.optimum_bound(select_users(coverage, seeds, instance.users, Bound::wanted).bound);
+  return run.finder().optimum_bound(select_users(coverage, seeds, instance.users, Bound::wanted).bound);
 }
 
 // SDG's theorem, on the pool. Rounding may mislead each greedy choice of a provider, and that of the users.
 double bound_by_whole_net(PaperRun& run, const Solution& best) {
   const double rounding = static_cast<double>(run.setting().provider_budget + 2) * rounded_off(run.pool());
   const double loss = (1 + run.setting().accuracy.epsilon) / std::pow(kGreedyRatio, 3);
-  return run.optimum_bound(run.pool().sets().large + loss * (best.users.covered + rounding));
+  return run.finder().optimum_bound(run.pool().sets().large + loss * (best.users.covered + rounding));
 }
 
 // Steps 2 and 3, from where a checkpoint left them to the end or to a stop.

@@ -1,7 +1,7 @@
 // When FindUser has sampled enough for a (1 - 1/e - ε) answer.
 #pragma once
 
-#include <memory>
+#include <functional>
 #include <numbers>
 
 #include "coverage/solution.hpp"
@@ -16,18 +16,14 @@ struct Accuracy {
 
   /// ε_a: how far an accepted estimate may exceed the true spread.
   double overestimate() const { return (1 + epsilon / 4) * (1 + epsilon / 3) - 1; }
-  double ratio() const;
+  double ratio() const { return kGreedyRatio - epsilon; }
 };
 
-class StoppingRule {
- public:
-  virtual ~StoppingRule() = default;
-  /// The pool size to try next for these providers, or 0 if `solution`, chosen on the pool as it is, will
-  /// do. It depends on nothing but the pool and the solution. Collective.
-  virtual double more_sets(const Solution& solution) = 0;
-};
+/// The pool size to try next for a solution's providers, or 0 if that solution, chosen on the pool as it is,
+/// will do. It depends on nothing but the pool and the solution. Collective.
+using StoppingRule = std::function<double(const Solution&)>;
 
-std::unique_ptr<StoppingRule> make_stopping_rule(SampleRule rule, const Instance& instance,
-                                                 const RRSetPool& pool, Accuracy accuracy);
+StoppingRule stopping_rule(SampleRule rule, const Instance& instance, const RRSetPool& pool,
+                           Accuracy accuracy);
 
 }  // namespace amphib

@@ -56,10 +56,7 @@ class SubsetCursor {
     return done_ ? 1 : before;
   }
 
-  template <class Archive>
-  void serialize(Archive& archive, unsigned /*version*/) {
-    each_field(archive, items_, places_, done_);
-  }
+  void serialize(auto& archive, unsigned /*version*/) { each_field(archive, items_, places_, done_); }
 
  private:
   // Moves past every subset that shares this one's first `prefix` places.

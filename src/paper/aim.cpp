@@ -1,6 +1,5 @@
-#include "paper/aim_alpha.hpp"
-
 #include "heuristics/find_providers.hpp"
+#include "paper/algorithms.hpp"
 
 namespace amphib {
 namespace {
@@ -22,7 +21,7 @@ Answer aim_alpha(PaperRun& run) {
   const std::size_t budget = run.setting().provider_budget;
   const std::size_t alpha = run.setting().alpha;
 
-  const Enumeration& basic = run.basic_algorithm();
+  const Enumeration& basic = basic_algorithm(run);
   std::vector<Solution> candidates = {basic.best};
   if (budget > 0) {
     candidates.push_back(run.candidate(
@@ -39,6 +38,14 @@ Answer aim_alpha(PaperRun& run) {
       run.guarantee(answer.spread, run.setting().accuracy.ratio() * rho, basic.optimum_bound / share);
   answer.guarantee->rho = rho;
   return answer;
+}
+
+Answer aim_zero(PaperRun& run) {
+  const Instance& instance = run.instance();
+  std::vector<Solution> candidates = {
+      run.candidate([&] { return instance.fill(instance.providers.included, run.ranked()); })};
+  if (instance.layer.exists()) candidates.push_back(run.users_first());
+  return run.answer(best_of(candidates));
 }
 
 }  // namespace amphib
