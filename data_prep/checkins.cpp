@@ -6,9 +6,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "data_prep/region_index.hpp"
 #include "options/reject.hpp"
-#include "support/parallel.hpp"
 #include "support/random.hpp"
 #include "text/lists.hpp"
 #include "text/roles.hpp"
@@ -26,6 +24,9 @@ constexpr Role kUser{"user", "user uid | member customer visitor"};
 constexpr Role kVenue{"venue", "venue provider | location loc place poi spot business shop store"};
 constexpr Role kLatitude{"latitude", "latitude lat | y", "", Role::numbers};
 constexpr Role kLongitude{"longitude", "longitude lon lng long | x", "", Role::numbers};
+
+/// A position in an IdPool, made for `id` if it is new.
+std::uint32_t position_in(IdPool& pool, std::string_view id) { return pool.pooled_key(id) - kFirstPooledKey; }
 
 bool has_snap_layout(const TableReader& table) {
   return table.header().empty() && table.layout().width == kSnapWidth &&
@@ -83,14 +84,14 @@ LocatedVisits read_locations(TableReader& table, const Binding& columns) {
   return read;
 }
 
-bool fit_better_swapped(const std::vector<Location>& locations, const RegionIndex& index) {
-  std::size_t as_read = 0;
-  std::size_t swapped = 0;
-  for (std::size_t at = 0; at < locations.size(); at += locations.size() / kLocationsToTrySwapped + 1) {
-    if (!index.regions_at(locations[at]).empty()) ++as_read;
-    if (!index.regions_at({locations[at].latitude, locations[at].longitude}).empty()) ++swapped;
-  }
-  return swapped > 2 * as_read;
+bool fit_better_swapped(const std::vector<Location>& locations, const std::vector<Region>& regions) {
+  std::vector<Location> sample;  // in turn as read, and swapped
+  for (std::size_t at = 0; at < locations.size(); at += locations.size() / kLocationsToTrySwapped + 1)
+    sample.insert(sample.end(), {locations[at], {locations[at].latitude, locations[at].longitude}});
+  std::size_t hits[2] = {};
+  for (std::size_t at = 0; const auto& found : regions_at(sample, regions, 1))
+    hits[at++ % 2] += !found.empty();
+  return hits[1] > 2 * hits[0];
 }
 
 }  // namespace
@@ -121,23 +122,16 @@ Visits read_visits_to_regions(const std::string& path, const std::string& column
   const Binding at = find_columns(table, roles, "1,3,4");
   LocatedVisits read = read_locations(table, at);
 
-  const RegionIndex index(regions);
-  std::vector<std::vector<std::uint32_t>> regions_at(read.locations.size());
-  parallel_ranges(threads, regions_at.size(), 256, [&](Range some, int) {
-    for (std::size_t i = some.begin; i < some.end; ++i) {
-      if (read.locations[i].is_on_earth()) regions_at[i] = index.regions_at(read.locations[i]);
-    }
-  });
-
+  const auto found = regions_at(read.locations, regions, threads);
   Visits visits{{}, std::move(read.visits.users)};
   for (const Region& region : regions) position_in(visits.places, region.name);
   std::uint64_t outside = 0;
   for (const Visits::Visit& visit : read.visits.all) {
-    if (regions_at[visit.place].empty()) ++outside;
-    for (const std::uint32_t region : regions_at[visit.place]) visits.all.push_back({region, visit.user});
+    if (found[visit.place].empty()) ++outside;
+    for (const std::uint32_t region : found[visit.place]) visits.all.push_back({region, visit.user});
   }
 
-  const std::string hint = fit_better_swapped(read.locations, index)
+  const std::string hint = fit_better_swapped(read.locations, regions)
                                ? fmt::format(". Latitude and longitude look swapped; try {} {},{},{}",
                                              Option::columns, at[0] + 1, at[2] + 1, at[1] + 1)
                                : "";

@@ -1,11 +1,10 @@
-#include "data_prep/geojson.hpp"
-
 #include <fmt/ranges.h>
 
 #include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include "data_prep/regions.hpp"
 #include "options/reject.hpp"
 #include "text/containers/unpack.hpp"
 #include "text/encoding.hpp"

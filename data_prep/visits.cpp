@@ -1,10 +1,9 @@
-#include "data_prep/visits.hpp"
-
 #include <algorithm>
 #include <numeric>
 #include <utility>
 #include <vector>
 
+#include "data_prep/checkins.hpp"
 #include "network/id_table.hpp"
 #include "options/reject.hpp"
 #include "text/csv_writer.hpp"
@@ -18,8 +17,7 @@ std::vector<std::string_view> rank_ids(const IdPool& pool, Buffer<Visit>& visits
                                        std::uint32_t Visit::*field) {
   std::vector<std::uint32_t> order(pool.size());
   std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(),
-            [&](std::uint32_t a, std::uint32_t b) { return id_less(pool[a], pool[b]); });
+  std::ranges::sort(order, id_less, [&](std::uint32_t position) { return pool[position]; });
   std::vector<std::uint32_t> ranks(pool.size());
   std::vector<std::string_view> ids(pool.size());
   for (std::uint32_t rank = 0; rank < order.size(); ++rank) {

@@ -1,11 +1,8 @@
 #include "api/campaign.hpp"
 
-#include <fmt/format.h>
-
 #include <unordered_set>
 
-#include "amphib/error.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "problem/matching.hpp"
 
 namespace amphib {
@@ -39,10 +36,9 @@ std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std:
   values.erase(std::unique(values.begin(), values.end()), values.end());
   const auto twice = std::adjacent_find(values.begin(), values.end(),
                                         [](const auto& a, const auto& b) { return a.first == b.first; });
-  if (twice != values.end()) {
-    throw InputError(fmt::format("{} gives '{}' both {} and {}; keep one", option,
-                                 table.id(index_of(twice->first)), twice->second, std::next(twice)->second));
-  }
+  if (twice != values.end())
+    reject("{} gives '{}' both {} and {}; keep one", option, table.id(index_of(twice->first)), twice->second,
+           std::next(twice)->second);
   return values;
 }
 
@@ -81,10 +77,9 @@ template <class Id>
 BudgetConstraint<Id> constrain(const Offer<Id>& offer, double budget, const LayerOptions& side,
                                const Notify& notify) {
   BudgetConstraint<Id> constraint(offer, budget);
-  if (constraint.budget() < 0) {
-    throw InputError(fmt::format("the included {}s take {:g} of the budget, more than {}; raise it",
-                                 side.noun, offer.total_price(offer.included), Setting{side.budget, budget}));
-  }
+  if (constraint.budget() < 0)
+    reject("the included {}s take {:g} of the budget, more than {}; raise it", side.noun,
+           offer.total_price(offer.included), Setting{side.budget, budget});
   if (const double all = offer.price_of_all(); budget > all * (1 + 1e-9))
     notify(fmt::format("{} is more than all the {}s on offer come to ({:g})", Setting{side.budget, budget},
                        side.noun, all));
@@ -97,10 +92,9 @@ Instance instance_within(const Offers& offers, const Budgets& limits, double sum
   Instance instance =
       instance_with_sum(offers.layer, offers.rule, offers.providers, limits.providers.value_or(HUGE_VAL),
                         offers.users, limits.users.value_or(HUGE_VAL), sum);
-  if (instance.sum < 0) {
-    throw InputError(fmt::format("what is included costs {:g}, more than {}; raise it",
-                                 instance.included_price(), Setting{Option::budget, sum}));
-  }
+  if (instance.sum < 0)
+    reject("what is included costs {:g}, more than {}; raise it", instance.included_price(),
+           Setting{Option::budget, sum});
   const bool prices_users = !offers.users.prices.empty();
   if (offers.layer.exists() && offers.providers.prices.empty() == prices_users) {
     notify(fmt::format("without {}, each {} costs 1 of the same money as the {}s",
@@ -143,17 +137,13 @@ PlanCost Offers::cost_of(const Providers& chosen, std::span<const UserId> seeded
 }
 
 Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify& notify) {
-  if (!offers.layer.exists() && budgets.providers) {
-    throw InputError(
-        fmt::format("{} is given, but the network has no provider layer; add {}, or leave {} out",
-                    Option::providers, Option::links, Option::providers));
-  }
+  if (!offers.layer.exists() && budgets.providers)
+    reject("{} is given, but the network has no provider layer; add {}, or leave {} out", Option::providers,
+           Option::links, Option::providers);
   if (budgets.sum) return instance_within(offers, budgets, *budgets.sum, notify);
-  if (offers.layer.exists() && !budgets.providers) {
-    throw InputError(
-        fmt::format("this network has providers; give {}, the number to pick, or one {} for both layers",
-                    Option::providers, Option::budget));
-  }
+  if (offers.layer.exists() && !budgets.providers)
+    reject("this network has providers; give {}, the number to pick, or one {} for both layers",
+           Option::providers, Option::budget);
   return {offers.layer, offers.rule,
           constrain(offers.providers, budgets.providers.value_or(0), kProviderOptions, notify),
           constrain(offers.users, budgets.users.value_or(0), kUserOptions, notify)};
@@ -165,12 +155,10 @@ Roots roots_of(const NetworkData& network, const Campaign& campaign) {
   auto values = values_by_id<UserId>(network.users, campaign.audience, Option::audience);
   std::erase_if(values, [](const auto& row) { return row.second == 0; });
   if (values.empty())
-    throw InputError(
-        fmt::format("every user in {} is worth 0; give at least one a value above 0", Option::audience));
+    reject("every user in {} is worth 0; give at least one a value above 0", Option::audience);
   Roots roots(std::move(values));
   if (!std::isfinite(roots.total()))
-    throw InputError(
-        fmt::format("the values in {} are too large to add up; scale them down", Option::audience));
+    reject("the values in {} are too large to add up; scale them down", Option::audience);
   return roots;
 }
 

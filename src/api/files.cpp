@@ -4,9 +4,8 @@
 #include "api/inputs.hpp"
 #include "api/parameters.hpp"
 #include "formats/id_lists.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
-#include "report/learning.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
 #include "report/stored_result.hpp"
@@ -15,6 +14,8 @@
 
 namespace amphib {
 namespace {
+
+TextOptions text_options(const Context& context) { return {notices_of(context), context.encoding}; }
 
 Side side_of(IdKind kind) { return kind == IdKind::provider ? Side::providers : Side::users; }
 
@@ -53,7 +54,7 @@ LoadedCampaign load_campaign(const std::string& path, const std::map<std::string
   request.set(Option::without, "output,per-user");  // the caller writes what it likes
   for (const auto& [name, text] : overrides) {
     const Record* record = find_record(request.command, name);
-    if (!record) throw InputError(fmt::format("'{}' is not an option", name));
+    if (!record) reject("'{}' is not an option", name);
     request.set(record->id, text);
   }
   Inputs inputs(std::move(request), context);
@@ -78,7 +79,7 @@ Plan load_plan(const std::string& path, const Campaign& campaign, const Context&
 }
 
 std::vector<std::string> load_ids(const std::string& path, IdKind kind, const Context& context) {
-  return read_ids(open_bytes(path), side_of(kind), {notices_of(context), context.encoding});
+  return read_ids(open_bytes(path), side_of(kind), text_options(context));
 }
 
 std::vector<IdValue> load_id_values(const std::string& path, IdKind kind, const std::string& meaning,
@@ -86,13 +87,12 @@ std::vector<IdValue> load_id_values(const std::string& path, IdKind kind, const 
   const Option option = meaning != "cost"                  ? Option::audience_columns
                         : side_of(kind) == Side::providers ? Option::provider_cost_columns
                                                            : Option::user_cost_columns;
-  return read_id_values(open_bytes(path), side_of(kind), meaning, {notices_of(context), context.encoding},
-                        columns, option);
+  return read_id_values(open_bytes(path), side_of(kind), meaning, text_options(context), columns, option);
 }
 
 std::vector<SegmentMember> load_segments(const std::string& path, const Context& context,
                                          const std::string& columns) {
-  return read_segments(open_bytes(path), columns, {notices_of(context), context.encoding});
+  return read_segments(open_bytes(path), columns, text_options(context));
 }
 
 void save_per_user(const Network& network, const Result& result, const std::string& path,

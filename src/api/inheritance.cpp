@@ -1,15 +1,14 @@
 #include "api/inheritance.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <boost/algorithm/string/split.hpp>
 #include <filesystem>
 #include <set>
 
-#include "amphib/error.hpp"
 #include "files/checksum.hpp"
 #include "files/endings.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "report/stored_result.hpp"
 #include "text/words.hpp"
@@ -54,7 +53,7 @@ class Heir {
       std::vector<std::string> names;
       for (const std::string& name : boost::split(names, list, [](char c) { return c == ','; })) {
         const Record* record = find_record(trimmed(name));
-        if (!record) throw InputError(fmt::format("{}: '{}' is not an option", Option::without, name));
+        if (!record) reject("{}: '{}' is not an option", Option::without, name);
         left_out_.insert(record->id);
       }
     }
@@ -69,7 +68,7 @@ class Heir {
       try {
         set(record->id, text);
       } catch (const InputError& error) {
-        throw InputError(fmt::format("{}: {}", place, error.message()));
+        reject("{}: {}", place, error.message());
       }
     }
   }
@@ -77,10 +76,8 @@ class Heir {
   void take(const Recorded& recorded, Travels least) {
     Settings settings;
     for (const CampaignOption& option : recorded.options) {
-      if (!find_record(option.name)) {
-        throw InputError(fmt::format("{} was made with '{}', which this release lacks; upgrade Amphib",
-                                     recorded.name, option.name));
-      }
+      if (!find_record(option.name))
+        reject("{} was made with '{}', which this release lacks; upgrade Amphib", recorded.name, option.name);
       const Record* record = record_to_inherit(request_.command, option.name);
       if (!record || is_overridden(*record) || changes_unit(recorded, record->id)) continue;
       if (record->travels < least && !sets_the_goal(recorded, record->id)) continue;
@@ -124,10 +121,9 @@ class Heir {
 
  private:
   void set(Option option, const std::string& text) {
-    if (!find_record(request_.command, option)) {
-      throw InputError(fmt::format("a sweep takes no {}; solve each budget, or give {}", option,
-                                   Setting{Option::without, name_of(option)}));
-    }
+    if (!find_record(request_.command, option))
+      reject("a sweep takes no {}; solve each budget, or give {}", option,
+             Setting{Option::without, name_of(option)});
     request_.set(option, text);
     taken_.emplace_back(option, text);
   }

@@ -62,11 +62,18 @@ class Inputs {
 
 inline Notify notices_of(const Context& context) { return spelling_for(context.on_notice, context.spelling); }
 
-/// Throws InputError if the request has no network, or has options that its kind of network does not take.
+// The checks of a request, which throw InputError.
+
+/// For what is required, and for two files on standard input.
+void check_given(const Request& request);
+void check_scenarios(const Request& request);
+/// For a missing network, and for options that its kind of network does not take.
 void check_network_options(const Request& request);
+/// Once the tables are read. Also gives a notice of each option that has no effect.
+void check_as_a_whole(Request& request, const Communicator& ranks);
+
 /// For a command that writes no result. Collective.
 Network load_network(const Request& request, const Context& context);
-
 Sweep sweep(const Network& network, const Request& request, const Context& context);
 
 }  // namespace amphib

@@ -1,16 +1,16 @@
 #include "amphib/learn.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
+#include "amphib/files.hpp"
+#include "api/making.hpp"
 #include "learn/action_log.hpp"
 #include "learn/influence.hpp"
-#include "learn/network_rows.hpp"
 #include "network/layouts.hpp"
 #include "network/network_data.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "support/stopwatch.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib {
 namespace {
@@ -25,12 +25,11 @@ void check_evidence(const LogSummary& log, const Notify& notify) {
         "something else, name only three with {}",
         log.through_providers, log.adoptions, Option::action_columns));
   }
-  if (log.arcs_tried == 0) {
-    throw InputError(fmt::format(
+  if (log.arcs_tried == 0)
+    reject(
         "the log says nothing about any arc: nobody adopted an item before a user whom they "
         "influence. Check the times, the direction of the arcs ({}, {}) and the columns ({})",
-        Setting{Option::reverse, true}, Setting{Option::undirected, true}, Option::action_columns));
-  }
+        Setting{Option::reverse, true}, Setting{Option::undirected, true}, Option::action_columns);
   if (log.after_neighbours == 0 && !is_mostly_referred) {
     notify(fmt::format(
         "no adoption follows a neighbour's, so every arc gets a probability near 0; check {} and the "
@@ -78,7 +77,7 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   summary.arcs_tried = all.trials.size() - std::ranges::count(all.trials, 0);
   ranks.on_coordinator([&] { check_evidence(summary, notify); });
   if (options.scenarios > 0 && evidence.split.held_out == 0)
-    throw InputError(fmt::format("the log's {} items are too few for {}", summary.items, Option::scenarios));
+    reject("the log's {} items are too few for {}", summary.items, Option::scenarios);
 
   Influence found = fit_influence(evidence, all, options, begin);
   const auto network_of = [&](Buffer<float>& probabilities, const Items& items) {
@@ -100,6 +99,27 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   return learnt;
 }
 
+/// Visits the arcs or the links, with the user's own ids.
+void for_each_row(const NetworkData& network, Output::Kind layer,
+                  const std::function<void(const std::string&, const std::string&, double)>& visit) {
+  if (layer == Output::Kind::arcs) {
+    check_whole(network.graph, "list the arcs of");
+    return for_each_arc(Communicator(), network.graph, [&](UserId source, UserId target, double probability) {
+      visit(network.users.id(index_of(source)), network.users.id(index_of(target)), probability);
+    });
+  }
+  for (std::size_t provider = 0; provider < network.providers.size(); ++provider) {
+    for (const auto [user, probability] : network.layer.audiences[id_at<ProviderId>(provider)])
+      visit(network.providers.id(provider), network.users.id(index_of(user)), probability);
+  }
+}
+
+std::vector<Row> rows_of(const Network& network, Output::Kind layer) {
+  std::vector<Row> rows;
+  for_each_row(network.data(), layer, [&](const auto&... cells) { rows.push_back({cells...}); });
+  return rows;
+}
+
 }  // namespace
 
 void validate(const LearnOptions& options) { window_length(options.window, false, kLeastUnixTime); }
@@ -116,17 +136,26 @@ Learnt learn(const Network& network, const std::vector<Action>& actions, const L
   return learn_and_share(network, options, context, [&](const Notify&) { return read_log(actions); });
 }
 
-std::vector<Row> arcs_of(const Network& network) {
-  check_whole(network.data().graph, "list the arcs of");
-  std::vector<Row> rows;
-  for_each_arc(network.data(), [&](const auto&... cells) { rows.push_back({cells...}); });
-  return rows;
-}
+std::vector<Row> arcs_of(const Network& network) { return rows_of(network, Output::Kind::arcs); }
+std::vector<Row> links_of(const Network& network) { return rows_of(network, Output::Kind::links); }
 
-std::vector<Row> links_of(const Network& network) {
-  std::vector<Row> rows;
-  for_each_link(network.data(), [&](const auto&... cells) { rows.push_back({cells...}); });
-  return rows;
+void write_learnt(const Output& output, const Learnt& learnt, const Context& context) {
+  const Network& network = output.scenario == 0 ? learnt.network : learnt.scenarios[output.scenario - 1];
+  if (output.kind == Output::Kind::network) return network.save(output.path, context);
+  Communicator(context).on_coordinator([&] {
+    if (output.kind == Output::Kind::findings) return write_file(output.path, json_text(learnt));
+    const bool is_arcs = output.kind == Output::Kind::arcs;
+    if (!is_arcs && network.size().links == 0)
+      reject("{} has nothing to write, as the log names no provider; name their column fourth in {}",
+             Option::link_output, Option::action_columns);
+    CsvWriter table(output.path,
+                    {is_arcs ? "source" : "provider", is_arcs ? "target" : "user", "probability"});
+    // With the fewest digits that read back as the probability that a network file would hold.
+    for_each_row(network.data(), output.kind, [&](const auto& from, const auto& to, double probability) {
+      table.add({from, to, fmt::to_string(static_cast<float>(probability))});
+    });
+    table.commit();
+  });
 }
 
 }  // namespace amphib

@@ -1,15 +1,13 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "amphib/columns.hpp"
-#include "amphib/error.hpp"
 #include "api/network_building.hpp"
 #include "builder/builder.hpp"
 #include "builder/probability_rule.hpp"
 #include "formats/network_text.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "support/utf8.hpp"
 #include "text/table.hpp"
 
@@ -25,10 +23,8 @@ class ColumnKeys {
       : column_(column), pool_(pool), origin_(origin) {
     label_keys_.reserve(column.labels.size());
     for (const std::string& id : column.labels) {
-      if (id.empty() || id.size() > kMaxIdBytes || !is_utf8(id) || id.find('\0') != std::string::npos) {
-        throw InputError(fmt::format("{}: an id must be 1 to {} bytes of UTF-8 text, without a zero byte",
-                                     origin, kMaxIdBytes));
-      }
+      if (id.empty() || id.size() > kMaxIdBytes || !is_utf8(id) || id.find('\0') != std::string::npos)
+        reject("{}: an id must be 1 to {} bytes of UTF-8 text, without a zero byte", origin, kMaxIdBytes);
       label_keys_.push_back(pool.key(id));
     }
   }
@@ -46,7 +42,7 @@ class ColumnKeys {
     return pool_.key({text.data(), text.size()});
   }
   IdKey refuse(std::size_t row) const {
-    throw InputError(fmt::format("{}, row {}: the number is not the position of a label", origin_, row + 1));
+    reject("{}, row {}: the number is not the position of a label", origin_, row + 1);
   }
 
   const IdColumn& column_;
@@ -57,10 +53,8 @@ class ColumnKeys {
 
 /// The value of a row, from 1, as RowList keeps it.
 float noted_value(double value, std::uint64_t row, const RowList& rows, ValueFacts& facts) {
-  if (std::abs(value) > std::numeric_limits<float>::max()) {
-    throw InputError(fmt::format("{}: the value {} is neither a probability nor a weight; correct the row",
-                                 rows.place(row), value));
-  }
+  if (std::abs(value) > std::numeric_limits<float>::max())
+    reject("{}: the value {} is neither a probability nor a weight; correct the row", rows.place(row), value);
   facts.note(std::isnan(value) ? std::nullopt : std::optional(value), row);
   return static_cast<float>(value);
 }
@@ -145,9 +139,8 @@ NetworkDraft draft_of(const NetworkColumns& columns, const NetworkRules& rules, 
   for (std::size_t i = 0; i < columns.users.size; ++i) draft.users.declared.push_back(declared[i]);
   for (const auto& name : columns.user_names) draft.users.names.push_back(name);
   for (const auto& name : columns.provider_names) draft.providers.names.push_back(name);
-  if (draft.links.empty() && !draft.providers.names.empty()) {
-    throw InputError(fmt::format("there are names for providers but no providers; give {}", Option::links));
-  }
+  if (draft.links.empty() && !draft.providers.names.empty())
+    reject("there are names for providers but no providers; give {}", Option::links);
   return draft;
 }
 

@@ -1,19 +1,17 @@
 #include "api/outputs.hpp"
 
-#include <fmt/format.h>
-
 #include <fmt/ranges.h>
+
 #include <filesystem>
 #include <set>
 
-#include "amphib/error.hpp"
 #include "cluster/failure.hpp"
 #include "files/atomic_file.hpp"
 #include "files/checksum.hpp"
 #include "files/endings.hpp"
 #include "files/file_list.hpp"
 #include "options/record.hpp"
-#include "report/learning.hpp"
+#include "options/reject.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
 #include "store/network_file/layout.hpp"
@@ -45,8 +43,22 @@ void check_name(const Output& output) {
     throw InputError("info writes JSON only; end the name in .json, or give - for standard output");
   if ((output.kind == Kind::arcs || output.kind == Kind::links) &&
       is_one_of(ending, {".h5", ".json", ".html", ".gz", ".bz2", ".zst", ".zip"}))
-    throw InputError(
-        fmt::format("{} would hold plain text, not {}; end its name in .tsv or .csv", output.path, ending));
+    reject("{} would hold plain text, not {}; end its name in .tsv or .csv", output.path, ending);
+}
+
+/// By the start of a text file that Amphib wrote.
+bool is_of_kind(std::string_view start, Kind kind) {
+  if (kind == Kind::statistics) return contains(start, R"("statistics": {)");
+  if (kind == Kind::findings) return contains(start, R"("log": {)");
+  if (kind == Kind::per_user)
+    return has_columns(start, {"user", "chance"}) || contains(start, "<creator>Amphib");
+  if (kind == Kind::arcs) return has_columns(start, {"source", "target", "probability"});
+  if (kind != Kind::result) return kind == Kind::links && has_columns(start, {"provider", "user"});
+  if (start.starts_with('<')) return contains(start, "Amphib");
+  if (!start.starts_with('{'))
+    return has_columns(start, {"kind", "id"}) || has_columns(start, {"user_budget", "spread"});
+  return (contains(start, R"("users")") || contains(start, R"("providers")")) &&
+         !is_of_kind(start, Kind::statistics) && !is_of_kind(start, Kind::findings);
 }
 
 /// Whether the file that is there can be told to be something else. A damaged one may be replaced.
@@ -63,12 +75,7 @@ bool holds_another_kind(const Output& output) {
   const std::string header = start.substr(0, start.find('\n'));
   if (header.find_first_of("<{[,;\t") == std::string::npos)
     return output.kind == Kind::network && contains(header, " ");
-  if (output.kind == Kind::result) return !report::starts_as_result(start);
-  if (output.kind == Kind::statistics) return !report::starts_as_statistics(start);
-  if (output.kind == Kind::findings) return !report::starts_as_findings(start);
-  if (output.kind == Kind::per_user) return !report::starts_as_per_user(start);
-  if (output.kind == Kind::arcs) return !has_columns(start, {"source", "target", "probability"});
-  return output.kind != Kind::links || !has_columns(start, {"provider", "user"});
+  return !is_of_kind(start, output.kind);
 }
 
 void check_is_no_input(const Output& output, const Request& request) {
@@ -79,8 +86,8 @@ void check_is_no_input(const Output& output, const Request& request) {
     for (const std::string& input : files_named(fmt::to_string(fmt::join(request.texts(record->id), "\n")))) {
       std::error_code missing;
       if (!fs::equivalent(output.path, input, missing)) continue;
-      throw InputError(fmt::format("{} would replace an input of this command; choose another name",
-                                   Setting{output.option, output.path}));
+      reject("{} would replace an input of this command; choose another name",
+             Setting{output.option, output.path});
     }
   }
 }
@@ -97,7 +104,7 @@ std::vector<Output> outputs_of(const Request& request) {
       try {
         check_name(output);
       } catch (const InputError& error) {
-        throw InputError(fmt::format("{}: {}", record->id, error.message()));
+        reject("{}: {}", record->id, error.message());
       }
       outputs.push_back(output);
       for (std::size_t n = 1; output.kind == Kind::network && n <= request.learn.scenarios; ++n) {
@@ -120,14 +127,12 @@ void check_outputs(const Request& request) {
     std::error_code failed;
     const fs::path place = fs::weakly_canonical(fs::absolute(path, failed), failed);
     if (!places.insert(failed ? fs::path(path) : place).second)
-      throw InputError(fmt::format("{} is named for two outputs; choose another name for one", output.path));
+      reject("{} is named for two outputs; choose another name for one", output.path);
     check_is_no_input(output, request);
     output.kind == Kind::network ? network_file::check_writable(path) : check_writable(path);
-    if (!is_stream(path) && holds_another_kind(output)) {
-      throw InputError(
-          fmt::format("{} would replace a file of another kind; choose another name, or delete it first",
-                      Setting{output.option, path}));
-    }
+    if (!is_stream(path) && holds_another_kind(output))
+      reject("{} would replace a file of another kind; choose another name, or delete it first",
+             Setting{output.option, path});
   }
 }
 

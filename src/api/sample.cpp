@@ -5,9 +5,9 @@
 #include <mutex>
 #include <numeric>
 
-#include "amphib/error.hpp"
 #include "amphib/evaluate.hpp"
 #include "api/campaign.hpp"
+#include "cluster/exchange.hpp"
 #include "problem/matching.hpp"
 #include "sampling/samplers.hpp"
 #include "sampling/streams.hpp"
@@ -17,21 +17,15 @@ namespace {
 
 constexpr std::uint64_t kMostSets = std::uint64_t{1} << 32;
 
-/// Appends the sets of a batch, whose members come mixed, to `members`. Their sizes go to `sizes`.
-void append_batch(std::span<const Member> batch, std::span<std::uint32_t> sizes,
-                  std::vector<std::uint32_t>& members) {
-  std::size_t sets = 0;
-  for (const Member member : batch) {
-    ++sizes[member.slot];
-    sets = std::max<std::size_t>(sets, member.slot + 1);
-  }
-  std::vector<std::size_t> ends(sets);
-  std::exclusive_scan(sizes.data(), sizes.data() + sets, ends.begin(), members.size());
-  members.resize(members.size() + batch.size());
-  for (const Member member : batch) members[ends[member.slot]++] = static_cast<std::uint32_t>(member.user);
-  for (std::size_t set = 0; set < sets; ++set) {
-    std::sort(members.data() + ends[set] - sizes[set], members.data() + ends[set]);
-  }
+/// The sets of a batch, whose members come mixed.
+Groups<std::uint32_t> sets_of(std::span<const Member> batch) {
+  const std::size_t count = batch.empty() ? 0 : std::ranges::max(batch, {}, &Member::slot).slot + 1;
+  Groups<std::uint32_t> sets = in_groups<std::uint32_t>(count, [&](const auto& emit) {
+    for (const Member member : batch) emit(member.slot, static_cast<std::uint32_t>(member.user));
+  });
+  for (std::size_t set = 0; set < count; ++set)
+    std::sort(sets.values.data() + sets.starts[set], sets.values.data() + sets.starts[set + 1]);
+  return sets;
 }
 
 struct Share {
@@ -43,7 +37,7 @@ Share draw_share(const Diffusion& diffusion, std::uint64_t seed, Range share, co
                  const Context& context) {
   const Partition whole_stream(stream_key(seed, Stream::selection), Communicator());
   Share drawn{std::vector<std::uint32_t>(share.size())};
-  std::map<std::uint64_t, std::vector<std::uint32_t>> by_batch;
+  std::map<std::uint64_t, Buffer<std::uint32_t>> by_batch;
   std::mutex lock;
   Samplers(ranks, diffusion).draw_sets(whole_stream, share, [&](const Sampler::Batch& batch, int thread) {
     if (context.stop_requested != nullptr && *context.stop_requested)
@@ -51,15 +45,16 @@ Share draw_share(const Diffusion& diffusion, std::uint64_t seed, Range share, co
     const std::size_t place = batch.first_set - share.begin;
     if (thread == 0 && ranks.is_coordinator() && context.on_progress)
       context.on_progress({"sampling", static_cast<double>(place) / static_cast<double>(share.size())});
-    std::vector<std::uint32_t> members;
-    append_batch(batch.members, std::span(drawn.sizes).subspan(place), members);
+    Groups<std::uint32_t> sets = sets_of(batch.members);
+    for (std::size_t set = 0; set + 1 < sets.starts.size(); ++set)
+      drawn.sizes[place + set] = static_cast<std::uint32_t>(sets[set].size());
     const std::scoped_lock locked(lock);
-    by_batch[place] = std::move(members);
+    by_batch[place] = std::move(sets.values);
   });
   drawn.members.reserve(std::accumulate(drawn.sizes.begin(), drawn.sizes.end(), std::size_t{0}));
   for (auto& [place, members] : by_batch) {
     drawn.members.insert(drawn.members.end(), members.begin(), members.end());
-    members = std::vector<std::uint32_t>();
+    members = Buffer<std::uint32_t>();
   }
   return drawn;
 }

@@ -1,6 +1,5 @@
 #include "api/inheritance.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <filesystem>
@@ -8,7 +7,7 @@
 #define TOML_ENABLE_FORMATTERS 0
 #include <toml++/toml.h>
 
-#include "amphib/error.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "text/line_reader.hpp"
 
@@ -49,13 +48,11 @@ std::vector<std::string> texts_of(const toml::node& value, const Record& record,
 }
 
 [[noreturn]] void refuse_key(const std::string& key, const toml::node& value, const std::string& place) {
-  if (value.is_table())
-    throw InputError(fmt::format("{}: a campaign has no sections; delete [{}]", place, key));
+  if (value.is_table()) reject("{}: a campaign has no sections; delete [{}]", place, key);
   std::vector<std::string> names;
   for (const Record& record : all_records()) names.emplace_back(record.name);
   const std::optional<std::string> near = nearest_word(key, names);
-  throw InputError(fmt::format("{}: {} is not an option{}", place, excerpt(key),
-                               near ? "; did you mean " + *near + "?" : ""));
+  reject("{}: {} is not an option{}", place, excerpt(key), near ? "; did you mean " + *near + "?" : "");
 }
 
 }  // namespace

@@ -1,6 +1,4 @@
 // The only file that includes CLI11, which takes long to compile.
-#include <fmt/format.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
@@ -9,9 +7,9 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <sstream>
 
-#include "amphib/error.hpp"
 #include "cli/commands.hpp"
 #include "options/record.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "support/spelling.hpp"
 #include "support/version.hpp"
@@ -22,12 +20,10 @@ namespace {
 
 // A terminal would cut a longer line in mid-word. Behind a pager or mpirun, its width is hidden.
 std::size_t page_width() {
-  constexpr long narrowest = 50, usual = 80, widest = 100;
-  winsize terminal{};
-  const bool is_terminal = ioctl(STDOUT_FILENO, TIOCGWINSZ, &terminal) == 0 && terminal.ws_col > 0;
+  constexpr long narrowest = 50, widest = 100;
   const char* stated = std::getenv("COLUMNS");
   const long columns = stated == nullptr ? 0 : std::strtol(stated, nullptr, 10);
-  return std::clamp(columns > 0 ? columns : is_terminal ? terminal.ws_col : usual, narrowest, widest);
+  return std::clamp(columns > 0 ? columns : terminal_columns(STDOUT_FILENO), narrowest, widest);
 }
 
 // Continues `line` with the words of `text`. Further lines begin with `margin`, and those before end in
@@ -140,7 +136,7 @@ class Parser {
     try {
       app_.require_subcommand(1)->parse(std::vector(arguments.rbegin(), arguments.rend()));
     } catch (const CLI::ParseError& error) {
-      throw InputError(fmt::format("{}; {}", error.what(), see_help));
+      reject("{}; {}", error.what(), see_help);
     }
     for (const std::string& extra : app_.remaining(true)) {
       if (extra != "--") refuse(command.id, extra, see_help);
@@ -149,8 +145,7 @@ class Parser {
     for (const Record* record : records_for(command.id)) {
       const std::string flag = record->flag();
       for (const std::string& value : parsed.get_option(flag)->results()) {
-        if (value.starts_with("--"))
-          throw InputError(fmt::format("{}: a value is missing before {}", flag, value));
+        if (value.starts_with("--")) reject("{}: a value is missing before {}", flag, value);
         request.set(record->id, record->is_switch() ? fmt::to_string(!flag.starts_with("--no-")) : value);
       }
     }
@@ -165,21 +160,19 @@ class Parser {
   }
 
   [[noreturn]] static void refuse(Command command, const std::string& extra, const std::string& see_help) {
-    if (!extra.starts_with('-'))
-      throw InputError(fmt::format("unexpected argument '{}'; {}", extra, see_help));
+    if (!extra.starts_with('-')) reject("unexpected argument '{}'; {}", extra, see_help);
     const std::string typed = extra.substr(0, extra.find('='));
     std::vector<std::string> flags;
     for (const Record* record : records_for(command)) flags.push_back(record->flag());
-    // What other influence maximizers call the number of seeds. --seeds is a letter from --seed, which is not
-    // it.
+    // What other influence maximizers call the number of seeds. The nearest word would be --seed.
     const bool means_users =
         find_record(command, Option::users) &&
         (typed.starts_with("-k") || is_one_of(typed, {"--k", "--seeds", "--num-seeds", "--seed-size",
                                                       "--seedsize", "--seed-set-size", "--seed-users"}));
     const std::optional<std::string> near =
         means_users ? "--users, the number of seed users" : nearest_word(typed, flags);
-    throw InputError(fmt::format("{} has no option {}; {}", name_of(command), typed,
-                                 near ? "did you mean " + *near + "?" : see_help));
+    reject("{} has no option {}; {}", name_of(command), typed,
+           near ? "did you mean " + *near + "?" : see_help);
   }
 
   CLI::App app_;
@@ -214,8 +207,7 @@ std::variant<std::string, Request> parse_command_line(const std::vector<std::str
     return parser.parse(command, arguments);
   }
   const std::optional<std::string> near = nearest_word(first, names);
-  throw InputError(fmt::format("'{}' is not a command; {}", first,
-                               near ? "did you mean " + *near + "?" : "see 'amphib --help'"));
+  reject("'{}' is not a command; {}", first, near ? "did you mean " + *near + "?" : "see 'amphib --help'");
 }
 
 std::string shell_command(const std::vector<std::string>& arguments) {

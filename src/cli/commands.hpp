@@ -1,4 +1,4 @@
-// The commands, as help describes them and as they are typed.
+// The commands, as help describes them, as they are typed and as they run.
 #pragma once
 
 #include <span>
@@ -7,6 +7,7 @@
 #include <variant>
 #include <vector>
 
+#include "cli/console.hpp"
 #include "options/request.hpp"
 
 namespace amphib::cli {
@@ -35,5 +36,8 @@ std::variant<std::string, Request> parse_command_line(const std::vector<std::str
 
 /// `amphib ARGUMENTS`, quoted so that a shell runs it again.
 std::string shell_command(const std::vector<std::string>& arguments);
+
+/// Does what the request's command does, and prints the answer. Collective.
+void run_command(const Request& request, Context context, Console& console, const std::string& command_line);
 
 }  // namespace amphib::cli

@@ -31,11 +31,6 @@ bool stderr_is_terminal() {
   return isatty(STDERR_FILENO) != 0 && (term == nullptr || std::strcmp(term, "dumb") != 0);
 }
 
-std::size_t terminal_columns() {
-  winsize size{};
-  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;
-}
-
 std::string standing_of(const Progress& progress) {
   if (!progress.spread) return "";
   std::string spread = "spread " + report::amount(*progress.spread);
@@ -66,14 +61,12 @@ std::string for_terminal(std::string_view message) {
 
 void write_to_stderr(const std::string& text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
-std::tm local_time() {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  localtime_r(&now, &parts);
-  return parts;
-}
-
 }  // namespace
+
+long terminal_columns(int descriptor) {
+  winsize size{};
+  return ioctl(descriptor, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;
+}
 
 Console::Console(bool speaks, const Stopwatch& since_start)
     : speaks_(speaks), on_terminal_(stderr_is_terminal()), since_start_(since_start) {}
@@ -95,7 +88,7 @@ void Console::notice(const std::string& message) {
 
 void Console::progress(const Progress& progress) {
   if (!speaks_ || quiet_) return;
-  const double now = since_start_.seconds();
+  const double now = seconds();
   const double log_pause =
       progress.phase == last_phase_ || now > 60 ? seconds_between_lines(now) : seconds_between_phase_lines;
   if (now - last_progress_seconds_ < (on_terminal_ ? seconds_between_bars : log_pause)) return;
@@ -103,10 +96,12 @@ void Console::progress(const Progress& progress) {
   last_phase_ = progress.phase;
 
   if (!on_terminal_) {
-    return write_to_stderr(fmt::format("[{:%F %T}] {}\n", local_time(), for_terminal(log_line(progress))));
+    const std::time_t clock = std::time(nullptr);
+    return write_to_stderr(
+        fmt::format("[{:%F %T}] {}\n", *std::localtime(&clock), for_terminal(log_line(progress))));
   }
   const std::string bar = for_terminal(bar_line(progress, now));
-  write_to_stderr("\r" + bar.substr(0, terminal_columns() - 1) + "\033[K");
+  write_to_stderr("\r" + bar.substr(0, terminal_columns(STDERR_FILENO) - 1) + "\033[K");
   bar_is_drawn_ = true;
 }
 

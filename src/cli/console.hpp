@@ -8,6 +8,9 @@
 
 namespace amphib::cli {
 
+/// Of the terminal behind a file descriptor; 80 if there is none.
+long terminal_columns(int descriptor);
+
 /// All that the program says. Answers go to standard output. Notices and progress go to standard error,
 /// the latter as a bar on a terminal and as timestamped lines in a log.
 class Console {
@@ -19,6 +22,9 @@ class Console {
   Console& operator=(const Console&) = delete;
 
   void set_quiet(bool quiet) { quiet_ = quiet; }
+  bool speaks() const { return speaks_; }
+  /// Since the program started.
+  double seconds() const { return since_start_.seconds(); }
 
   /// Writes to standard output. Throws RunError if that fails.
   void print(std::string_view message);

@@ -1,24 +1,37 @@
 // What each command does, and prints.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "amphib/solve.hpp"
+#include "api/inputs.hpp"
 #include "api/making.hpp"
 #include "api/parameters.hpp"
-#include "cli/session.hpp"
+#include "cli/commands.hpp"
 #include "cluster/launcher.hpp"
 #include "cluster/signals.hpp"
-#include "report/learning.hpp"
+#include "options/reject.hpp"
 #include "report/per_user.hpp"
 #include "report/result_file.hpp"
 #include "report/stored_result.hpp"
 #include "report/summary.hpp"
+#include "report/text.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::cli {
 namespace {
+
+/// What a command runs in.
+struct Session : Inputs {
+  /// Writes the text that rank 0 makes to standard output. Collective.
+  void print(const std::function<std::string()>& text) const {
+    ranks.on_coordinator([&] { console.print(text()); });
+  }
+
+  Console& console;
+  std::string command_line;
+};
 
 /// Takes the time that has passed from the limit, which under Slurm is the end of the job unless it is given.
 void limit_to_time_left(Session& session) {
@@ -26,7 +39,7 @@ void limit_to_time_left(Session& session) {
   constexpr double seconds_to_finish = 5;  // for the outputs, and for clocks that differ between hosts
   std::optional<double>& limit = session.request.limits().seconds;
   if (limit) {
-    limit = std::max(*limit - session.ranks.max(session.since_start.seconds()), least_seconds);
+    limit = std::max(*limit - session.ranks.max(session.console.seconds()), least_seconds);
     return;
   }
   const double left = session.ranks.broadcast_value(seconds_left_in_job().value_or(HUGE_VAL));
@@ -36,16 +49,15 @@ void limit_to_time_left(Session& session) {
                                    report::duration(std::max(left, 0.0)), Option::time_limit));
 }
 
-bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
-
 /// Writes the outputs, and prints rank 0's answer.
 template <class Answer>
 void conclude(const Session& session, const Answer& answer, const std::function<void(const Output&)>& write) {
   deliver(session.request, write, [&](const std::vector<std::string>& written) {
-    if (std::ranges::any_of(written, is_standard_output)) return;
+    if (std::ranges::count(written, "-") + std::ranges::count(written, "/dev/stdout") > 0) return;
+    const std::string files = report::printable(fmt::to_string(fmt::join(written, ", ")));
     session.print([&] {
       return prints_json(session.request) ? report::json(answer)
-                                          : report::summary(answer) + report::files_line(written);
+                                          : report::summary(answer) + report::line("Wrote", files);
     });
   });
 }
@@ -54,7 +66,7 @@ template <class Answer>
 void conclude_planning(const Session& session, const Network& network, Answer answer) {
   session.origin.add_to(answer);
   answer.run.command = session.command_line;
-  answer.run.seconds.total = session.since_start.seconds();
+  answer.run.seconds.total = session.console.seconds();
   conclude(session, answer, [&](const Output& output) {
     if constexpr (std::is_same_v<Answer, Result>) {
       if (output.kind == Output::Kind::per_user)
@@ -91,8 +103,8 @@ void run_report(const Session& session) {
   session.ranks.on_coordinator([&] {
     stored = report::read_result(path, session.context.on_notice);
     if (const Result* result = std::get_if<Result>(&stored); result && !report::is_result(*result))
-      throw InputError(fmt::format("{} holds a plan, but no result; make one with 'amphib evaluate {}'", path,
-                                   Setting{Option::solution, path}));
+      reject("{} holds a plan, but no result; make one with 'amphib evaluate {}'", path,
+             Setting{Option::solution, path});
     for (const CampaignOption& label : campaign_of(session.request)) {
       std::vector<CampaignOption> campaign = report::campaign_in(stored);
       std::erase_if(campaign, [&](const CampaignOption& option) { return option.name == label.name; });
@@ -132,7 +144,7 @@ void run_learn(const Session& session) {
     return std::ranges::count(outputs, kind, &Output::kind) > 0;
   };
   if (request.learn.scenarios > 0 && !writes(Output::Kind::network))
-    throw InputError(fmt::format("{} needs {}", Option::scenarios, Setting{Option::output, "network.h5"}));
+    reject("{} needs {}", Option::scenarios, Setting{Option::output, "network.h5"});
   const Learnt learnt =
       learn(load_network(request, session.context), request.actions, request.learn, session.context);
   if (learnt.log.through_providers > 0 && writes(Output::Kind::arcs) && !writes(Output::Kind::links) &&
@@ -165,7 +177,17 @@ void print_links(const Session& session, const NetworkSize& size) {
 
 }  // namespace
 
-void run_command(Session& session) {
+void run_command(const Request& request, Context context, Console& console, const std::string& command_line) {
+  context.stop_requested = &signals::stop_requested();
+  context.spelling = Spelling::flags;
+  context.on_notice = [&](const std::string& message) { console.notice(message); };
+  context.on_progress = [&](const Progress& progress) { console.progress(progress); };
+  console.set_quiet(request.quiet);
+  Session session{{request, context}, console, command_line};
+  console.set_quiet(session.request.quiet);  // a campaign file may ask for it
+  if (session.request.has(Option::checkpoint)) signals::mark_resumable(console.speaks());
+  session.ranks.check_binding();
+
   session.may_be_stored = session.request.has(Option::output);
   switch (session.request.command) {
     case Command::report:

@@ -51,8 +51,8 @@ struct ItemSplit {
   /// A random half. Halves 0 and 1 make up all items, and so do 2 and 3, and so on.
   Items half(std::size_t number) const;
 
-  std::size_t held_out =
-      0;  ///< the first items: a fifth, or fewer where that is plenty, and none of a tiny log
+  /// The first items: a fifth, or fewer where that is plenty, and none of a tiny log.
+  std::size_t held_out = 0;
   std::vector<Range> blocks;
 };
 

@@ -1,10 +1,9 @@
-#include <fmt/format.h>
 
 #include <cmath>
 #include <optional>
 
 #include "learn/action_log.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "text/words.hpp"
 
 namespace amphib::learning {
@@ -29,25 +28,21 @@ double window_length(const std::string& text, bool has_dates, double median_time
   const std::string unit = lowercase(trimmed(text.substr(end_of_number)));
   const std::optional<double> number = parse_number(text.substr(0, end_of_number));
   const std::optional<double> scale = unit.empty() ? 1 : seconds_in(unit);
-  if (!number || !scale || *number <= 0) {
-    throw InputError(fmt::format(
+  if (!number || !scale || *number <= 0)
+    reject(
         "{} must be a time such as 90m, 12h, 30d or 2w, or a positive number in the log's own unit, "
         "not '{}'",
-        Option::window, text));
-  }
+        Option::window, text);
   const double length = *number * *scale;
-  if (has_dates && unit.empty()) {
-    throw InputError(
-        fmt::format("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length, Option::window));
-  }
+  if (has_dates && unit.empty())
+    reject("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length, Option::window);
   if (has_dates || unit.empty()) return length;
 
-  if (median_time < kLeastUnixTime) {
-    throw InputError(
-        fmt::format("times such as {} may count seconds, steps, or days as in a spreadsheet. Give {} as a "
-                    "plain number in their unit: {} for seconds",
-                    median_time, Option::window, length));
-  }
+  if (median_time < kLeastUnixTime)
+    reject(
+        "times such as {} may count seconds, steps, or days as in a spreadsheet. Give {} as a "
+        "plain number in their unit: {} for seconds",
+        median_time, Option::window, length);
   // From 1973 to 5138, a Unix time shows by its size whether it counts seconds, milliseconds or less.
   double ticks_per_second = 1;
   while (median_time / ticks_per_second >= 1000 * kLeastUnixTime) ticks_per_second *= 1000;

@@ -1,13 +1,12 @@
 #include "options/record.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 
-#include "amphib/error.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "support/spelling.hpp"
 
@@ -33,7 +32,7 @@ void check_bounds(const Record& record, const Holder& holder) {
   const std::optional<Parameter> value = record.bounds.words.empty() ? std::nullopt : record.value_in(holder);
   const std::optional<double> number = value ? number_in(*value) : std::nullopt;
   if (!number || (*number > record.bounds.above && *number < record.bounds.below)) return;
-  throw InputError(fmt::format("{} must be {}, not {}", record.id, record.bounds.words, *number));
+  reject("{} must be {}, not {}", record.id, record.bounds.words, *number);
 }
 
 std::optional<Parameter> default_of(const Record& record) {
@@ -145,14 +144,14 @@ void check_bounds(const Holder& holder) {
 
 void Request::set(Option option, const std::string& text) {
   const Record* record = find_record(command, option);
-  if (!record) throw InputError(fmt::format("{} has no option {}", name_of(command), option));
+  if (!record) reject("{} has no option {}", name_of(command), option);
   if (has(option) && !record->is(Trait::repeatable) && !record->is_switch())
-    throw InputError(fmt::format("{} is given twice; give it once", option));
+    reject("{} is given twice; give it once", option);
   try {
     if (text.empty()) throw InputError("the value is empty");
     if (record->field.store) record->field.store(*this, text);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", option, error.message()));
+    reject("{}: {}", option, error.message());
   }
   given_[option].push_back(text);
   check_bounds(*record, *this);

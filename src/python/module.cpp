@@ -1,41 +1,22 @@
 // amphib._core: the library's calls, one to one. A result crosses as its JSON document, so a new field needs
 // no binding. amphib/_core.pyi gives the types.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/map.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
 #include <pthread.h>
+
 #include <array>
-#include <mutex>
 
 #include "amphib/columns.hpp"
-#include "amphib/evaluate.hpp"
 #include "amphib/files.hpp"
 #include "amphib/sample.hpp"
 #include "amphib/solve.hpp"
 #include "api/making.hpp"
-#include "options/record.hpp"
-#include "options/values.hpp"
-#include "python/call.hpp"
-#include "python/requests.hpp"
-#include "python/tables.hpp"
+#include "python/bindings.hpp"
 #include "support/version.hpp"
 
 namespace amphib::python {
 namespace {
 
-namespace nb = nanobind;
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
-
 // The named tuples of the package.
-using Numbers = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::device::cpu>;
 using Values = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using Column = std::pair<Numbers, std::vector<std::string>>;
 using LayerRows = std::tuple<Column, Column, std::optional<Values>, bool, bool, std::string>;
 using Names = std::vector<std::pair<std::string, std::string>>;
 
@@ -194,36 +175,30 @@ void bind_call(nb::module_& module) {
   });
 }
 
+std::map<std::string, std::string> rules_of(const Source& source) {
+  std::map<std::string, std::string> rules;
+  for (const auto& [option, text] : source.settings) {
+    if (const Record* record = find_record(Command::network, option); !record->is_path())
+      rules[record->key()] = text;
+  }
+  return rules;
+}
+
 void bind_network(nb::module_& module) {
-  nb::class_<Source>(module, "Network")
-      .def("size", [](const Source& source) { return tuple_of(source.network.size()); })
-      .def(
-          "user_ids", [](const Source& source) { return user_ids(source.network); }, WithoutGil())
-      .def(
-          "provider_ids", [](const Source& source) { return provider_ids(source.network); }, WithoutGil())
-      .def(
-          "arcs", [](const Source& source) { return tuples_of(arcs_of(source.network)); }, WithoutGil())
-      .def(
-          "links", [](const Source& source) { return tuples_of(links_of(source.network)); }, WithoutGil())
-      .def("rules",
-           [](const Source& source) {
-             std::map<std::string, std::string> rules;
-             for (const auto& [option, text] : source.settings) {
-               if (const Record* record = find_record(Command::network, option); !record->is_path())
-                 rules[record->key()] = text;
-             }
-             return rules;
-           })
-      .def("described",
-           [](const Source& source, const std::map<std::string, std::string>& rules) {
-             return described(source.network, rules);
-           })
-      .def(
-          "save",
-          [](const Source& source, const Call& call, const std::string& path) {
-            with_hdf5([&] { source.network.save(path, call.context()); });
-          },
-          WithoutGil());
+  nb::class_<Source> network(module, "Network");
+  const auto bind = [&](const char* name, auto call) { network.def(name, call, WithoutGil()); };
+  bind("size", [](const Source& source) { return tuple_of(source.network.size()); });
+  bind("user_ids", [](const Source& source) { return user_ids(source.network); });
+  bind("provider_ids", [](const Source& source) { return provider_ids(source.network); });
+  bind("arcs", [](const Source& source) { return tuples_of(arcs_of(source.network)); });
+  bind("links", [](const Source& source) { return tuples_of(links_of(source.network)); });
+  bind("rules", &rules_of);
+  bind("described", [](const Source& source, const std::map<std::string, std::string>& rules) {
+    return described(source.network, rules);
+  });
+  bind("save", [](const Source& source, const Call& call, const std::string& path) {
+    with_hdf5([&] { source.network.save(path, call.context()); });
+  });
   module.def("prepare", &prepare_file, WithoutGil());
   module.def("build", &build, nb::arg("call"), nb::arg("keywords"), nb::arg("arcs").none(),
              nb::arg("links").none(), nb::arg("users").none(), nb::arg("user_names"),

@@ -1,12 +1,12 @@
 #include "python/requests.hpp"
 
-#include "amphib/error.hpp"
-#include "api/parameters.hpp"
-#include "builder/probability_rule.hpp"
-#include "options/values.hpp"
-
 #include <algorithm>
 #include <filesystem>
+
+#include "api/parameters.hpp"
+#include "builder/probability_rule.hpp"
+#include "options/reject.hpp"
+#include "options/values.hpp"
 
 namespace amphib::python {
 namespace {
@@ -64,7 +64,7 @@ Settled::Settled(Command command, const Keywords& keywords, Context given, const
     for (auto& [name, own] : request.campaign().scenarios) {
       if (!request.documents.contains(name)) continue;
       if (!keywords.scenarios.contains(name))
-        throw InputError(fmt::format("{}: every rank must pass the network '{}'", Option::scenario, name));
+        reject("{}: every rank must pass the network '{}'", Option::scenario, name);
       own = keywords.scenarios.at(name).network;
     }
   });

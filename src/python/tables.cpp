@@ -1,35 +1,21 @@
-#include "python/tables.hpp"
-
 #include <fmt/format.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/variant.h>
-#include <nanobind/stl/vector.h>
 
 #include <cmath>
 
-#include "amphib/error.hpp"
 #include "formats/detection.hpp"
 #include "formats/edge_columns.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/network_text.hpp"
 #include "learn/log_columns.hpp"
-#include "options/record.hpp"
+#include "python/bindings.hpp"
 #include "text/lists.hpp"
 
 namespace amphib::python {
 namespace {
 
-namespace nb = nanobind;
-
-using Texts = std::vector<std::string>;
-using Integers = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::device::cpu>;
 using Reals = nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>;
-/// Integers, or positions among labels; or reals, with NaN for an empty cell.
-using Cells = std::variant<std::pair<Integers, Texts>, Reals>;
+/// Among reals, NaN is an empty cell.
+using Cells = std::variant<Column, Reals>;
 
 /// As `table_in_memory` takes it.
 std::string table_text(const Texts& headings, const std::vector<Cells>& columns, std::size_t rows) {
@@ -90,40 +76,33 @@ auto log_columns(const std::string& text, const std::string& chosen) {
   return std::pair(columns.user, columns.provider);
 }
 
-/// Ids, and for each a number or a text if the keyword takes one.
-auto read_table(const std::string& keyword, const std::string& text, const std::string& chosen) {
-  std::tuple<Texts, std::vector<double>, Texts> table;
-  auto& [ids, numbers, names] = table;
+template <class Cell>
+Table table_of(auto rows) {
+  Table table;
+  for (auto& [id, cell] : rows) {
+    std::get<0>(table).push_back(std::move(id));
+    std::get<std::is_same_v<Cell, double> ? 1 : 2>(table).push_back(std::move(cell));
+  }
+  return table;
+}
+
+Table read_table(const std::string& keyword, const std::string& text, const std::string& chosen) {
   const Record& record = *find_record(keyword);
   const Side side = record.is(Trait::providers) ? Side::providers : Side::users;
   Bytes bytes = table_in_memory(keyword, text);
-  if (record.id == Option::user_names || record.id == Option::provider_names) {
-    for (auto& [id, name] : read_names(LineReader(std::move(bytes), ignore_notice))) {
-      ids.push_back(std::move(id));
-      names.push_back(std::move(name));
-    }
-  } else if (record.id == Option::segments) {
-    for (auto& [id, name] : read_segments(std::move(bytes), chosen, ignore_notice)) {
-      ids.push_back(std::move(id));
-      names.push_back(std::move(name));
-    }
-  } else if (record.columns) {
-    for (auto& [id, value] :
-         read_id_values(std::move(bytes), side, record.id == Option::audience ? "value" : "cost",
-                        ignore_notice, chosen, *record.columns)) {
-      ids.push_back(std::move(id));
-      numbers.push_back(value);
-    }
-  } else {
-    ids = read_ids(std::move(bytes), side, ignore_notice);
-  }
-  return table;
+  if (record.id == Option::user_names || record.id == Option::provider_names)
+    return table_of<std::string>(read_names(LineReader(std::move(bytes), ignore_notice)));
+  if (record.id == Option::segments)
+    return table_of<std::string>(read_segments(std::move(bytes), chosen, ignore_notice));
+  if (!record.columns) return {read_ids(std::move(bytes), side, ignore_notice), {}, {}};
+  const char* meaning = record.id == Option::audience ? "value" : "cost";
+  return table_of<double>(
+      read_id_values(std::move(bytes), side, meaning, ignore_notice, chosen, *record.columns));
 }
 
 }  // namespace
 
 void bind_tables(nb::module_& module) {
-  using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
   module.attr("reads_parquet") = AMPHIB_READS_PARQUET == 1;
   module.def("table_text", &table_text);
   module.def("edge_columns", &edge_columns, WithoutGil());

@@ -1,11 +1,10 @@
 // A result's tree as one table, and back. It holds neither links, the curve nor the run.
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <map>
 #include <unordered_set>
 
-#include "amphib/error.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "report/document.hpp"
 #include "report/text.hpp"
@@ -272,11 +271,11 @@ Result read_csv_result(LineReader lines) {
   }
   if (at(tree, "/format_version") > format_version)
     throw InputError(table.name() + ": a later release wrote this result; upgrade Amphib");
-  if (is_whole_result && !tree.contains("format_version")) {
-    throw InputError(table.name() +
-                     " is a result that lacks its last rows, so it may be cut short. Copy it again; "
-                     "or if you edited it, delete its column 'value'");
-  }
+  if (is_whole_result && !tree.contains("format_version"))
+    reject(
+        "{} is a result that lacks its last rows, so it may be cut short. Copy it again; or if you edited "
+        "it, delete its column 'value'",
+        table.name());
   return result_of(std::move(tree), is_explained);
 }
 

@@ -4,7 +4,6 @@
 #include <boost/preprocessor.hpp>
 #include <unordered_map>
 
-#include "network/statistics.hpp"
 #include "options/record.hpp"
 #include "report/wording.hpp"
 #include "support/version.hpp"
@@ -164,6 +163,18 @@ AMPHIB_STRUCT(RunInfo::Seconds, load, sample, solve, total)
 AMPHIB_STRUCT(RunInfo::Phase, name, seconds, collective_calls, collective_bytes, cpu_seconds,
               slowest_cpu_seconds)
 AMPHIB_STRUCT(Forecast, rr_sets, memory_bytes_per_host, memory_limit_bytes, log10_subsets, seconds)
+AMPHIB_STRUCT(PredictionScore, log_loss, auc)
+AMPHIB_STRUCT(CarryOver, seed_users, reach, own_reach, share)
+AMPHIB_STRUCT(LogSummary, rows, unknown_user_rows, repeated_rows, adoptions, items, through_providers,
+              after_neighbours, tied, arcs_tried)
+AMPHIB_STRUCT(HeldOut, items, exposures, adoptions, learnt, weighted_cascade, constant, no_influence,
+              best_constant, gain, placebos, beats_simple_rules, ties_matter, order_matters, learnt_is_better,
+              carry_over)
+
+void fields(Writer& io, Placebo& value) {
+  io.node["kind"] = value.kind == PlaceboKind::rewired_graph ? "rewired_graph" : "shuffled_times";
+  AMPHIB_FIELDS(gain, standard_error, mean_arc_probability, is_beaten)
+}
 
 template <class Io>
 void fields(Io& io, Guarantee& value) {
@@ -247,34 +258,67 @@ void fields(auto& io, Sweep& value) {
   AMPHIB_FIELDS(campaign, cells, notices, run)
 }
 
+std::string one_line(const Document& node) {
+  return node.dump(-1, ' ', false, Document::error_handler_t::replace);
+}
+
+// Each row of a table and each list of ids is on one line, so that the figures of a plan with a thousand
+// users still fit on the first screen.
+std::string indented(const Document& node, const std::string& indent = "") {
+  if (!node.is_structured() || std::none_of(node.begin(), node.end(), std::mem_fn(&Document::is_structured)))
+    return one_line(node);
+  std::string text = node.is_object() ? "{" : "[";
+  for (const char* separator = "\n"; const auto& item : node.items()) {
+    text += std::exchange(separator, ",\n") + indent + "  ";
+    text += (node.is_object() ? one_line(item.key()) + ": " : "") + indented(item.value(), indent + "  ");
+  }
+  return text + "\n" + indent + (node.is_object() ? "}" : "]");
+}
+
 }  // namespace
 
 Document document(const Result& result) { return Writer::of(result); }
-Document document(const Sweep& sweep) { return Writer::of(sweep); }
 
-Document document(const Forecast& forecast) {
-  return {{"format_version", format_version},
-          {"network", Writer::of(forecast.network)},
-          {"forecast", Writer::of(forecast)}};
+std::string json(const Result& result) { return indented(Writer::of(result)) + '\n'; }
+std::string json(const Sweep& sweep) { return indented(Writer::of(sweep)) + '\n'; }
+
+std::string json(const Forecast& forecast) {
+  return indented({{"format_version", format_version},
+                   {"network", Writer::of(forecast.network)},
+                   {"forecast", Writer::of(forecast)}}) +
+         '\n';
 }
 
-Document document(const NetworkStatistics& network) {
-  return {{"format_version", format_version},
-          {"network", Writer::of(network.size)},
-          {"statistics",
-           {{"largest_in_degree", network.in_degree.count},
-            {"largest_out_degree", network.out_degree.count},
-            {"users_without_arcs", network.users_without_arcs},
-            {"reciprocity", network.reciprocity},
-            {"arc_weights", name_of(network.weights)},
-            {"mean_arc_probability", network.mean_arc_probability},
-            {"largest_incoming_total", network.largest_incoming_total},
-            {"largest_audience", network.audience.count},
-            {"linked_users", network.linked_users},
-            {"mean_link_probability", network.mean_link_probability},
-            {"memory_bytes", network.memory_bytes},
-            {"fingerprint", fmt::format("{:016x}", network.fingerprint)}}},
-          {"questions", network.questions}};
+std::string json(const Learnt& learnt) {
+  const Document tree = {
+      {"format_version", format_version},
+      {"network", Writer::of(learnt.network.size())},
+      {"log", Writer::of(learnt.log)},
+      {"mean_arc_probability", learnt.mean_arc_probability},
+      {"placebo_share", learnt.placebo_share},
+      {"held_out", Writer::of(learnt.held_out)},
+      {"run", {{"seconds", {{"read", learnt.read_seconds}, {"fit", learnt.fit_seconds}}}}}};
+  return tree.dump(2) + '\n';
+}
+
+std::string json(const NetworkStatistics& network) {
+  const Document tree = {{"format_version", format_version},
+                         {"network", Writer::of(network.size)},
+                         {"statistics",
+                          {{"largest_in_degree", network.in_degree.count},
+                           {"largest_out_degree", network.out_degree.count},
+                           {"users_without_arcs", network.users_without_arcs},
+                           {"reciprocity", network.reciprocity},
+                           {"arc_weights", name_of(network.weights)},
+                           {"mean_arc_probability", network.mean_arc_probability},
+                           {"largest_incoming_total", network.largest_incoming_total},
+                           {"largest_audience", network.audience.count},
+                           {"linked_users", network.linked_users},
+                           {"mean_link_probability", network.mean_link_probability},
+                           {"memory_bytes", network.memory_bytes},
+                           {"fingerprint", fmt::format("{:016x}", network.fingerprint)}}},
+                         {"questions", network.questions}};
+  return tree.dump(2) + '\n';
 }
 
 StoredResult result_in(const Document& tree) {

@@ -3,7 +3,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "amphib/result.hpp"
 #include "report/result_file.hpp"
 #include "report/stored_result.hpp"
 
@@ -12,9 +11,6 @@ namespace amphib::report {
 using Document = nlohmann::ordered_json;
 
 Document document(const Result& result);
-Document document(const Sweep& sweep);
-Document document(const Forecast& forecast);
-Document document(const NetworkStatistics& network);
 
 /// The way back. Throws Document::exception for a field of the wrong type.
 StoredResult result_in(const Document& tree);

@@ -1,24 +1,14 @@
-#include "report/learning.hpp"
-
-#include <fmt/format.h>
-
+// What `amphib learn` found.
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <span>
 
-#include "options/option.hpp"
-#include "report/document.hpp"
-#include "report/numbers.hpp"
+#include "report/summary.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report {
 namespace {
-
-std::string line(const std::string& heading, const std::string& text) {
-  return fmt::format("{:<12}{}\n", heading, text);
-}
 
 std::string share(std::uint64_t part, std::uint64_t whole) {
   return percent(static_cast<double>(part) / static_cast<double>(whole));
@@ -36,7 +26,7 @@ std::string log_lines(const LogSummary& log) {
 
 /// What the real fit and the best placebo of a kind save of the log loss of no influence.
 std::string gains(const HeldOut& test, PlaceboKind kind) {
-  double best = std::numeric_limits<double>::lowest();
+  double best = -HUGE_VAL;
   for (const Placebo& placebo : test.placebos) {
     if (placebo.kind == kind) best = std::max(best, placebo.gain);
   }
@@ -93,41 +83,6 @@ std::string held_out_lines(const HeldOut& test) {
   return lines + line("A plan", plan) + line("Verdict", verdict(test));
 }
 
-Document document(const HeldOut& test) {
-  const auto scored = [](const PredictionScore& score) {
-    return Document{{"log_loss", score.log_loss}, {"auc", score.auc}};
-  };
-  Document placebos = Document::array();
-  for (const Placebo& placebo : test.placebos) {
-    placebos.push_back(
-        {{"kind", placebo.kind == PlaceboKind::rewired_graph ? "rewired_graph" : "shuffled_times"},
-         {"gain", placebo.gain},
-         {"standard_error", placebo.standard_error},
-         {"mean_arc_probability", placebo.mean_arc_probability},
-         {"is_beaten", placebo.is_beaten}});
-  }
-  const CarryOver& plan = test.carry_over;
-  return {{"items", test.items},
-          {"exposures", test.exposures},
-          {"adoptions", test.adoptions},
-          {"learnt", scored(test.learnt)},
-          {"weighted_cascade", scored(test.weighted_cascade)},
-          {"constant", scored(test.constant)},
-          {"no_influence", scored(test.no_influence)},
-          {"best_constant", test.best_constant},
-          {"gain", test.gain},
-          {"placebos", placebos},
-          {"beats_simple_rules", test.beats_simple_rules},
-          {"ties_matter", test.ties_matter},
-          {"order_matters", test.order_matters},
-          {"learnt_is_better", test.learnt_is_better},
-          {"carry_over",
-           {{"seed_users", plan.seed_users},
-            {"reach", plan.reach},
-            {"own_reach", plan.own_reach},
-            {"share", plan.share}}}};
-}
-
 }  // namespace
 
 std::string summary(const Learnt& learnt) {
@@ -139,30 +94,6 @@ std::string summary(const Learnt& learnt) {
               percent(learnt.placebo_share) + " of the fitted influence, which a rewired graph finds too") +
          (learnt.held_out ? held_out_lines(*learnt.held_out)
                           : line("Verdict", "untested: the log is too small to hold items out"));
-}
-
-std::string json(const Learnt& learnt) {
-  const NetworkSize size = learnt.network.size();
-  const LogSummary& log = learnt.log;
-  const Document tree = {
-      {"format_version", 1},
-      {"network",
-       {{"users", size.users}, {"arcs", size.arcs}, {"providers", size.providers}, {"links", size.links}}},
-      {"log",
-       {{"rows", log.rows},
-        {"unknown_user_rows", log.unknown_user_rows},
-        {"repeated_rows", log.repeated_rows},
-        {"adoptions", log.adoptions},
-        {"items", log.items},
-        {"through_providers", log.through_providers},
-        {"after_neighbours", log.after_neighbours},
-        {"tied", log.tied},
-        {"arcs_tried", log.arcs_tried}}},
-      {"mean_arc_probability", learnt.mean_arc_probability},
-      {"placebo_share", learnt.placebo_share},
-      {"held_out", learnt.held_out ? document(*learnt.held_out) : Document()},
-      {"run", {{"seconds", {{"read", learnt.read_seconds}, {"fit", learnt.fit_seconds}}}}}};
-  return tree.dump(2) + "\n";
 }
 
 }  // namespace amphib::report

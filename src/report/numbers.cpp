@@ -37,7 +37,7 @@ std::string amount(double value, Rounding rounding) {
 std::string price(double value) { return rounded(value, decimals_for(value, 10), Rounding::nearest); }
 
 std::string count(std::uint64_t number, const std::string& noun) {
-  return fmt::format("{} {}{}", amount(static_cast<double>(number)), noun, number == 1 ? "" : "s");
+  return fmt::format("{} {}{}", whole(number), noun, number == 1 ? "" : "s");
 }
 
 std::string percent(double fraction, Rounding rounding) {

@@ -10,6 +10,7 @@ enum class Rounding { nearest, down, up };
 
 /// "36,692", "44.2" or "0.0123": whole from 100 on, else three significant digits at most.
 std::string amount(double value, Rounding rounding = Rounding::nearest);
+inline std::string whole(std::uint64_t number) { return amount(static_cast<double>(number)); }
 /// A cost or budget, with the digits that the user gave: "1,249.95".
 std::string price(double value);
 /// "1 provider", "1,000 seed users".

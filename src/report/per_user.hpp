@@ -16,7 +16,4 @@ void check_per_user_name(const std::string& path);
 void write_per_user(const std::string& path, const NetworkData& network, const Result& result,
                     const Communicator& ranks);
 
-/// Whether the start of a file is that of one that `write_per_user` wrote.
-bool starts_as_per_user(std::string_view start);
-
 }  // namespace amphib::report

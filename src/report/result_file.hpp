@@ -3,18 +3,17 @@
 
 #include <string>
 
+#include "amphib/learn.hpp"
 #include "amphib/result.hpp"
 #include "files/atomic_file.hpp"
-
-namespace amphib {
-struct NetworkStatistics;
-}
+#include "network/statistics.hpp"
 
 namespace amphib::report {
 
 std::string json(const Result& result);
 std::string json(const Sweep& sweep);
 std::string json(const Forecast& forecast);
+std::string json(const Learnt& learnt);
 std::string json(const NetworkStatistics& network);
 
 /// One table. Its `kind` column tells the plan's providers and users from the rows that explain them.
@@ -25,17 +24,13 @@ std::string csv(const Sweep& sweep);
 /// Throws InputError unless `path` ends in .json, .csv, .h5 or .html.
 void check_result_name(const std::string& path);
 
-/// The bytes of the file.
-std::string result_content(const std::string& path, const Result& result);
-std::string result_content(const std::string& path, const Sweep& sweep);
+/// The bytes of the file, for a Result or a Sweep.
+template <class Answer>
+std::string result_content(const std::string& path, const Answer& answer);
 
 template <class Answer>
 void write_result(const std::string& path, const Answer& answer) {
   write_atomically(path, result_content(path, answer));
 }
-
-// Whether the start of a text file is that of a result, in any format, or of a network's statistics.
-bool starts_as_result(std::string_view start);
-bool starts_as_statistics(std::string_view start);
 
 }  // namespace amphib::report

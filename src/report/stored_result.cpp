@@ -1,13 +1,11 @@
 #include "report/stored_result.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
-#include "amphib/error.hpp"
 #include "files/checksum.hpp"
 #include "formats/id_lists.hpp"
 #include "options/record.hpp"
+#include "options/reject.hpp"
 #include "options/values.hpp"
 #include "report/document.hpp"
 #include "report/wording.hpp"
@@ -28,8 +26,7 @@ void check_depth(std::string_view json, const std::string& name) {
     if (c == '"') is_text = !is_text;
     if (!is_text) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
     if (depth > static_cast<std::ptrdiff_t>(kMaxNesting))
-      throw InputError(
-          fmt::format("{} is nested deeper than the limit of {}; check the file", name, kMaxNesting));
+      reject("{} is nested deeper than the limit of {}; check the file", name, kMaxNesting);
   }
 }
 
@@ -37,7 +34,7 @@ void spell_ids(Document& plan, const char* side, const std::string& name) {
   if (!plan.contains(side) || plan[side].is_null()) return;
   const auto is_id = [](const Document& id) { return id.is_string() || id.is_number_integer(); };
   if (!plan[side].is_array() || !std::all_of(plan[side].begin(), plan[side].end(), is_id))
-    throw InputError(fmt::format(R"({}: "{}" must be a list of ids, such as ["17", "alice"])", name, side));
+    reject(R"({}: "{}" must be a list of ids, such as ["17", "alice"])", name, side);
   for (Document& id : plan[side]) {
     if (!id.is_string()) id = id.dump();
   }
@@ -83,8 +80,7 @@ StoredResult restored(const std::string& name, const std::function<StoredResult(
   }
   return stored;
 } catch (const Document::exception& error) {
-  throw InputError(
-      fmt::format("{} is a damaged result ({:.200}); copy or make it again", name, error.what()));
+  reject("{} is a damaged result ({:.200}); copy or make it again", name, error.what());
 }
 
 StoredResult from_tree(Document tree, const std::string& name) {
@@ -141,8 +137,7 @@ StoredResult parse_result(const std::string& json, const std::string& name) {
     tree = nlohmann::json::parse(json, nullptr, true, /*ignore_comments=*/true);
   } catch (const Document::exception& error) {
     const std::string_view message = error.what();  // starts with the library's tag in brackets
-    throw InputError(
-        fmt::format("{} is not valid JSON: {:.200}", name, message.substr(message.find(']') + 2)));
+    reject("{} is not valid JSON: {:.200}", name, message.substr(message.find(']') + 2));
   }
   return from_tree(std::move(tree), name);
 }
@@ -178,12 +173,10 @@ Result one_plan(StoredResult stored, const Campaign& campaign, const std::string
            campaign.user_budget.value_or(cell.user_budget) != cell.user_budget ||
            (has_sums && campaign.budget && campaign.budget != cell.budget);
   });
-  if (sweep->cells.size() != 1) {
-    throw InputError(
-        fmt::format("{} is a sweep of {} plans; choose one by giving {}", name, count,
-                    has_sums ? fmt::format("its {}", Option::budget)
-                             : fmt::format("its budgets with {} and {}", Option::providers, Option::users)));
-  }
+  if (sweep->cells.size() != 1)
+    reject("{} is a sweep of {} plans; choose one by giving {}", name, count,
+           has_sums ? fmt::format("its {}", Option::budget)
+                    : fmt::format("its budgets with {} and {}", Option::providers, Option::users));
   sweep->cells.front().result.run = std::move(sweep->run);
   return std::move(sweep->cells.front().result);
 }

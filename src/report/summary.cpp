@@ -1,7 +1,6 @@
 #include "report/summary.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,11 +19,6 @@ constexpr std::size_t heading_width = 12;
 constexpr std::size_t list_width = 66;  // with the heading and a comma, a line fits 80 columns
 constexpr std::size_t more_width = 13;  // " and 990 more"
 
-// Empty if the text is.
-std::string line(const std::string& heading, const std::string& text) {
-  return text.empty() ? "" : fmt::format("{:<{}}{}\n", heading, heading_width, text);
-}
-
 // As many names as fit on that many lines.
 std::string name_lines(const std::string& heading, const std::vector<std::string>& names, int lines) {
   std::string text;
@@ -37,7 +31,7 @@ std::string name_lines(const std::string& heading, const std::vector<std::string
     } else if (--lines > 0) {
       text += line(text.empty() ? heading : "", std::exchange(list, name) + ",");
     } else {
-      list += fmt::format(" and {} more", amount(static_cast<double>(names.size() - shown)));
+      list += fmt::format(" and {} more", whole(names.size() - shown));
       break;
     }
   }
@@ -70,11 +64,6 @@ std::string plan_lines(const Result& result) {
          name_lines("Seed users", labels(result, &Plan::users, &Explanation::users), 1);
 }
 
-std::string ratio_words(const Result& result) {
-  const std::optional<double> ratio = proved_ratio(result);
-  return ratio ? percent(*ratio, Rounding::down) : "none";
-}
-
 std::string table_of_pairs(const Sweep& sweep) {
   const auto row = [&](const auto& providers, const auto&... rest) {
     return (sweep.cells.back().result.network.providers == 0 ? "" : fmt::format("{:>9}  ", providers)) +
@@ -101,6 +90,27 @@ std::string table_of_sums(const Sweep& sweep) {
             cell + 1 < sweep.cells.size() ? amount(reach_per_unit(sweep, cell)) : "", ratio_words(result));
   }
   return text;
+}
+
+// Where a ratio is below what the default aims for: which part of its gap is largest, and what would help.
+std::string gap_words(const Result& result) {
+  constexpr double usual_ratio = 0.95;
+  if (parameter(result, "reach")) return "";  // the least cost is what it works for
+  if (!result.guarantee || !result.guarantee->gap || result.guarantee->ratio >= usual_ratio) return "";
+  const Gap& gap = *result.guarantee->gap;
+  const bool is_chance = gap.sampling >= gap.relaxation;
+  const std::string cause =
+      is_chance ? "chance in the samples" : "other plans that the bound could not rule out";
+  const std::string& limit = result.run.stopped_by;
+  const std::string cure =
+      limit == "memory"                      ? "more memory would close it"
+      : limit == "samples"                   ? "no number of them would close it, as no plan reaches one user"
+      : limit == "time" || limit == "signal" ? "more time would close it"
+      : is_chance                            ? fmt::format("a higher {} draws more", Option::target_ratio)
+                  : fmt::format("{} with {} branches further, and {} leaves less to try",
+                                Option::target_ratio, Option::time_limit, Option::exclude_providers);
+  return fmt::format("{} is {}; {}", percent(std::max(gap.sampling, gap.relaxation), Rounding::down), cause,
+                     cure);
 }
 
 std::string ranges_line(const Result& result) {
@@ -184,8 +194,6 @@ std::string run_lines(const NetworkSize& network, const RunInfo& run) {
 
 constexpr double kRoundingOfTotals = 1e-4;
 
-std::string whole(std::uint64_t number) { return amount(static_cast<double>(number)); }
-
 std::string record_words(const NetworkStatistics::Record& record) {
   return fmt::format("{} ({})", whole(record.count), shortened(printable(record.id), longest_name));
 }
@@ -202,15 +210,12 @@ std::string weight_words(const NetworkStatistics& network) {
 
 std::string graph_lines(const NetworkStatistics& network) {
   const NetworkSize& size = network.size;
-  const std::string users = line(
-      "Users", whole(size.users) +
-                   (network.users_without_arcs == 0
-                        ? ""
-                        : fmt::format(", {} of them without an arc", whole(network.users_without_arcs))));
+  const std::uint64_t lone = network.users_without_arcs;
+  const std::string users =
+      line("Users", whole(size.users) + (lone == 0 ? "" : ", " + whole(lone) + " of them without an arc"));
   if (size.arcs == 0) return users + line("Arcs", "none");
   return users +
-         line("Arcs",
-              fmt::format("{}, {} of them reciprocal", whole(size.arcs), percent(network.reciprocity))) +
+         line("Arcs", whole(size.arcs) + ", " + percent(network.reciprocity) + " of them reciprocal") +
          line("Degrees", fmt::format("mean {}; largest in {}, out {}",
                                      amount(static_cast<double>(size.arcs) / static_cast<double>(size.users)),
                                      record_words(network.in_degree), record_words(network.out_degree))) +
@@ -220,8 +225,7 @@ std::string graph_lines(const NetworkStatistics& network) {
 std::string layer_lines(const NetworkStatistics& network) {
   const NetworkSize& size = network.size;
   if (size.providers == 0) return line("Providers", "none");
-  return line("Providers",
-              fmt::format("{}; largest audience {}", whole(size.providers), record_words(network.audience))) +
+  return line("Providers", whole(size.providers) + "; largest audience " + record_words(network.audience)) +
          line("Links",
               fmt::format("{} to {}; mean probability {}", whole(size.links),
                           count(network.linked_users, "user"), amount(network.mean_link_probability)));
@@ -229,11 +233,16 @@ std::string layer_lines(const NetworkStatistics& network) {
 
 }  // namespace
 
+std::string line(const std::string& heading, const std::string& text) {
+  return text.empty() ? "" : fmt::format("{:<{}}{}\n", heading, heading_width, text);
+}
+
 std::string summary(const Result& result) {
+  const char* model = parameter(result, "model") == "lt" ? "linear threshold" : "independent cascade";
   return line("Plan", plan_words(result.plan, result.network)) +
          line("Reaches",
               fmt::format("{} on average ({}), by {}{}", reach_words(result), interval_words(result.spread),
-                          model_words(result), result.scenarios.empty() ? "" : " in the first scenario")) +
+                          model, result.scenarios.empty() ? "" : " in the first scenario")) +
          line("Guarantee", guarantee_words(result)) + line("Worst case", worst_case_words(result)) +
          line("Gap", gap_words(result)) + line("Cost", cost_words(result)) +
          line("Target", target_words(result)) + ranges_line(result) + baseline_line(result) + "\n" +
@@ -252,10 +261,6 @@ std::string summary(const Sweep& sweep) {
         confidence(largest.guarantee->confidence));
   }
   return text + run_lines(largest.network, sweep.run);
-}
-
-std::string files_line(const std::vector<std::string>& files_written) {
-  return line("Wrote", printable(fmt::to_string(fmt::join(files_written, ", "))));
 }
 
 std::string summary(const Forecast& forecast) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
+#include "amphib/learn.hpp"
 #include "amphib/result.hpp"
 #include "network/statistics.hpp"
 
@@ -12,8 +12,10 @@ namespace amphib::report {
 std::string summary(const Result& result);
 std::string summary(const Sweep& sweep);
 std::string summary(const Forecast& forecast);
+std::string summary(const Learnt& learnt);
 std::string summary(const NetworkStatistics& network);
-/// The last line of a summary; empty if no file was written.
-std::string files_line(const std::vector<std::string>& files_written);
+
+/// One line of a summary. Empty if the text is.
+std::string line(const std::string& heading, const std::string& text);
 
 }  // namespace amphib::report

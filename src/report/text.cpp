@@ -48,7 +48,7 @@ std::string printable(std::string_view text, std::string_view kept) {
 std::string xml_text(std::string_view text) {
   std::string safe;
   for_each_character(text, [&](utf::code_point code, std::string_view bytes) {
-    if (std::string_view("&<>\"\t\n\r").find(bytes) != std::string_view::npos) {
+    if (std::string_view("&<>'\"\t\n\r").find(bytes) != std::string_view::npos) {
       safe += fmt::format("&#{};", code);
     } else if (code < 0x20 || code == 0xFFFE || code == 0xFFFF) {
       safe += fmt::format("\\x{:02x}", code);

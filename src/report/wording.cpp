@@ -8,10 +8,6 @@
 namespace amphib::report {
 namespace {
 
-std::optional<double> number(const Result& result, std::string_view name) {
-  return to_number(parameter(result, name).value_or(""));
-}
-
 std::string spent_of(const Result& result, double cost, std::optional<double> budget) {
   return money(result, price(cost)) + (budget ? " of " + money(result, price(*budget)) : "");
 }
@@ -28,6 +24,10 @@ std::optional<std::string> parameter(const Result& result, std::string_view name
     if (key == name) return to_text(value);
   }
   return std::nullopt;
+}
+
+std::optional<double> number(const Result& result, std::string_view name) {
+  return to_number(parameter(result, name).value_or(""));
 }
 
 std::string campaign_text(const Result& result, Option option) {
@@ -49,6 +49,11 @@ std::optional<double> best_baseline(const Result& result) {
 std::optional<double> proved_ratio(const Result& result) {
   if (!result.guarantee || result.spread.estimate <= 0) return std::nullopt;
   return result.guarantee->ratio;
+}
+
+std::string ratio_words(const Result& result) {
+  const std::optional<double> ratio = proved_ratio(result);
+  return ratio ? percent(*ratio, Rounding::down) : "none";
 }
 
 std::string network_words(const NetworkSize& network) {
@@ -104,30 +109,6 @@ std::string guarantee_words(const Result& result) {
   if (!result.run.complete) return "the run ended before it had one";
   return fmt::format("not asked for; {} compares the plan with the best possible",
                      Setting{Option::certify, true});
-}
-
-std::string gap_words(const Result& result) {
-  constexpr double usual_ratio = 0.95;
-  if (parameter(result, "reach")) return "";  // the least cost is what it works for
-  if (!result.guarantee || !result.guarantee->gap || result.guarantee->ratio >= usual_ratio) return "";
-  const Gap& gap = *result.guarantee->gap;
-  const bool is_chance = gap.sampling >= gap.relaxation;
-  const std::string cause =
-      is_chance ? "chance in the samples" : "other plans that the bound could not rule out";
-  const std::string& limit = result.run.stopped_by;
-  const std::string cure =
-      limit == "memory"                      ? "more memory would close it"
-      : limit == "samples"                   ? "no number of them would close it, as no plan reaches one user"
-      : limit == "time" || limit == "signal" ? "more time would close it"
-      : is_chance                            ? fmt::format("a higher {} draws more", Option::target_ratio)
-                  : fmt::format("{} with {} branches further, and {} leaves less to try",
-                                Option::target_ratio, Option::time_limit, Option::exclude_providers);
-  return fmt::format("{} is {}; {}", percent(std::max(gap.sampling, gap.relaxation), Rounding::down), cause,
-                     cure);
-}
-
-std::string model_words(const Result& result) {
-  return parameter(result, "model") == "lt" ? "linear threshold" : "independent cascade";
 }
 
 std::string stop_words(const RunInfo& run) {

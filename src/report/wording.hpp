@@ -16,8 +16,9 @@ namespace amphib::report {
 /// The version of the JSON, CSV and HDF5 results. It rises only if a field changes its meaning.
 inline constexpr int format_version = 1;
 
-/// The parameter of this name as text, if the result has it.
+/// The parameter of this name, as text or as a number, if the result has it.
 std::optional<std::string> parameter(const Result& result, std::string_view name);
+std::optional<double> number(const Result& result, std::string_view name);
 /// The title or the currency; empty if there is none.
 std::string campaign_text(const Result& result, Option option);
 
@@ -35,8 +36,7 @@ inline std::string name_at(const std::vector<std::string>& names, std::size_t po
 /// The largest contribution first.
 template <class Detail>
 std::vector<Detail> by_contribution(std::vector<Detail> details) {
-  std::stable_sort(details.begin(), details.end(),
-                   [](const Detail& a, const Detail& b) { return a.contribution > b.contribution; });
+  std::ranges::stable_sort(details, std::greater<>(), &Detail::contribution);
   return details;
 }
 
@@ -50,6 +50,8 @@ std::optional<double> best_baseline(const Result& result);
 /// The share of the best possible that is proved. A plan that reaches nobody has none, even if no plan does
 /// better.
 std::optional<double> proved_ratio(const Result& result);
+/// "91.8%", or "none".
+std::string ratio_words(const Result& result);
 
 /// "36,692 users, 367,662 arcs, 20 providers, 50,000 links"
 std::string network_words(const NetworkSize& network);
@@ -67,11 +69,6 @@ std::string outcome_words(const Outcomes& outcomes);
 std::string worst_case_words(const Result& result);
 /// "at least 91.8% of the best possible, with 99.9% confidence", or else why there is no such guarantee.
 std::string guarantee_words(const Result& result);
-/// Where a ratio is below what the default aims for: which part of its gap is largest, and what would help.
-/// Else empty.
-std::string gap_words(const Result& result);
-/// "independent cascade"
-std::string model_words(const Result& result);
 /// Why a run is incomplete.
 std::string stop_words(const RunInfo& run);
 /// "0.9 s on 2 ranks of 1 thread"

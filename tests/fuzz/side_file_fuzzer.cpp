@@ -7,7 +7,6 @@
 #include "amphib/error.hpp"
 #include "api/inheritance.hpp"
 #include "data_prep/checkins.hpp"
-#include "data_prep/geojson.hpp"
 #include "learn/action_log.hpp"
 #include "learn/log_reader.hpp"
 #include "options/record.hpp"

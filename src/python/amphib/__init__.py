@@ -19,8 +19,7 @@ except ImportError as error:
 from ._commands import compare, evaluate, sample, solve, sweep
 from ._errors import Error, InputError, Notice, RunError
 from ._learn import Learnt, learn
-from ._network import Network
-from ._prepare import prepare
+from ._network import Network, prepare
 from ._results import Forecast, Record, Result, Sweep
 
 __all__ = [

@@ -10,9 +10,8 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from . import _core
 from ._errors import InputError, notify
@@ -72,66 +71,46 @@ class ProgressBar:
         print("\r" + padded, end=end, file=sys.stderr, flush=True)
 
 
-@dataclass(frozen=True)
-class Runner:
-    """Where a call runs and how it talks back."""
+def run(ranks: Ranks, options: Mapping[str, Any], work: Callable[[_core.Call], T],
+        must_finish: bool = False) -> T:
+    """With `must_finish`, Ctrl-C waits for the engine to stop, as when it has a checkpoint to write."""
+    threads, quiet = options.get("threads"), options.get("quiet")
+    if not (threads is None or (isinstance(threads, numbers.Integral) and 1 <= int(threads) <= MOST_THREADS)):
+        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
+    call = _core.Call(ranks.handle(), int(threads or 0))
+    outcome: list[T] = []
+    failure: list[BaseException] = []
+    done = threading.Event()
 
-    ranks: Ranks = field(default_factory=Ranks)
-    threads: object = None
-    progress: bool | None = None
-    quiet: bool = False
-
-    def notify(self, message: str) -> None:
-        if not self.quiet:
-            notify(message)
-
-    def run(self, work: Callable[[_core.Call], T], must_finish: bool = False) -> T:
-        """With `must_finish`, Ctrl-C waits for the engine to stop, as when it has a checkpoint to write."""
-        call = _core.Call(self.ranks.handle(), self._thread_count())
-        outcome: list[T] = []
-        failure: list[BaseException] = []
-        done = threading.Event()
-
-        def engine() -> None:
-            try:
-                outcome.append(work(call))
-            except BaseException as error:
-                failure.append(error)
-            finally:
-                done.set()
-
-        thread = threading.Thread(target=engine, name="amphib", daemon=True)
-        _running[thread] = call
+    def engine() -> None:
         try:
-            thread.start()
-            self._watch(call, done)
-        except BaseException:
-            call.stop()
-            if thread.ident is not None:
-                done.wait(None if must_finish or not self.ranks.alone else SECONDS_TO_STOP)
-            raise
-        thread.join()
-        if failure:
-            raise failure.pop()
-        return outcome[0]
-
-    def _thread_count(self) -> int:
-        if self.threads is None:
-            return 0
-        if not isinstance(self.threads, numbers.Integral) or not 1 <= int(self.threads) <= MOST_THREADS:
-            raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {self.threads!r}")
-        return int(self.threads)
-
-    def _watch(self, call: _core.Call, done: threading.Event) -> None:
-        bar = ProgressBar(self.progress if self.ranks.is_first and not self.quiet else False)
-        try:
-            while True:
-                finished = done.wait(POLL_SECONDS)
-                for notice in call.take_notices():
-                    bar.clear()
-                    self.notify(notice)
-                if finished:
-                    return
-                bar.show(*call.progress())
+            outcome.append(work(call))
+        except BaseException as error:
+            failure.append(error)
         finally:
-            bar.clear()
+            done.set()
+
+    thread = threading.Thread(target=engine, name="amphib", daemon=True)
+    _running[thread] = call
+    bar = ProgressBar(options.get("progress") if ranks.is_first and not quiet else False)
+    try:
+        thread.start()
+        while True:
+            finished = done.wait(POLL_SECONDS)
+            for notice in [] if quiet else call.take_notices():
+                bar.clear()
+                notify(notice)
+            if finished:
+                break
+            bar.show(*call.progress())
+    except BaseException:
+        call.stop()
+        if thread.ident is not None:
+            done.wait(None if must_finish or not ranks.alone else SECONDS_TO_STOP)
+        raise
+    finally:
+        bar.clear()
+    thread.join()
+    if failure:
+        raise failure.pop()
+    return outcome[0]

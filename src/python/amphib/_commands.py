@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 import numpy as np
 
 from . import _core
+from ._calls import run
 from ._errors import InputError, optional_module
 from ._keywords import Converter, Keywords, left_out, scalar_text
 from ._network import Network, check_network
@@ -24,7 +25,7 @@ T = TypeVar("T")
 Answer = TypeVar("Answer", Result, Sweep)
 
 
-class _Run:
+class _Command:
     """One call of a command. Without a network, it loads that of the campaign or the plan."""
 
     def __init__(self, command: str, network: Network | None, given: Mapping[str, Any],
@@ -51,9 +52,9 @@ class _Run:
         self._keywords = self.network._ranks.from_first(convert)
 
     def of(self, engine: Callable[[_core.Call, _core.Network, _core.Keywords], T]) -> T:
-        return self.network._runner(self._given).run(
-            lambda call: engine(call, self.network._native, self._keywords.native(self._scenarios)),
-            must_finish=bool(self._keywords.texts("checkpoint")))
+        return run(self.network._ranks, self._given,
+                   lambda call: engine(call, self.network._native, self._keywords.native(self._scenarios)),
+                   must_finish=bool(self._keywords.texts("checkpoint")))
 
     def answer(self, kind: type[Answer], native: _core.Result | _core.Sweep, call: str) -> Answer:
         def shown(value: object) -> str:
@@ -78,7 +79,7 @@ class _Run:
             result._users = network.users
             result._chances = network._ranks.from_first(native.per_user)
         if paths:
-            network._runner(self._given).run(
+            run(network._ranks, self._given,
                 lambda call: native.save_per_user(call, network._native, paths[0]), must_finish=True)
         return result
 
@@ -113,17 +114,17 @@ def solve(network: Network | None = None, *, dry_run: bool = False,
         InputError: A keyword is wrong. This is a ValueError.
         RunError: Memory, disk or MPI failed.
     """
-    run = _Run("solve", network, options)
+    command = _Command("solve", network, options)
     if dry_run:
-        return Forecast(*run.of(_core.forecast), run.network._ids)
-    return run.result(run.of(_core.solve), "solve(network")
+        return Forecast(*command.of(_core.forecast), command.network._ids)
+    return command.result(command.of(_core.solve), "solve(network")
 
 
 @takes("sweep")
 def sweep(network: Network | None = None, **options: Unpack[SweepOptions]) -> Sweep:
     """Solves and certifies every pair of budgets, or every sum, on one pool of samples."""
-    run = _Run("sweep", network, options)
-    return run.answer(Sweep, run.of(_core.sweep), "sweep(network")
+    command = _Command("sweep", network, options)
+    return command.answer(Sweep, command.of(_core.sweep), "sweep(network")
 
 
 @takes("evaluate")
@@ -137,8 +138,8 @@ def evaluate(network: Network | None, solution: Plan, **options: Unpack[Evaluate
         solution: A result or its frame, a cell of a sweep, a dict of "providers" and "users", a list of
             users, or a path.
     """
-    run = _Run("evaluate", network, options, [("solution", solution)])
-    return run.result(run.of(_core.evaluate), "evaluate(network, solution=...")
+    command = _Command("evaluate", network, options, [("solution", solution)])
+    return command.result(command.of(_core.evaluate), "evaluate(network, solution=...")
 
 
 @takes("evaluate")
@@ -158,8 +159,8 @@ def compare(network: Network | None, solutions: Sequence[Plan] | Mapping[Any, Pl
     named = solutions.items() if isinstance(solutions, Mapping) else [
         (os.fsdecode(plan) if isinstance(plan, (str, os.PathLike)) else f"solutions[{place}]", plan)
         for place, plan in enumerate(solutions)]
-    run = _Run("evaluate", network, options, list(named))
-    return run.result(run.of(_core.evaluate), "compare(network, solutions=...")
+    command = _Command("evaluate", network, options, list(named))
+    return command.result(command.of(_core.evaluate), "compare(network, solutions=...")
 
 
 @takes("sample")
@@ -176,7 +177,7 @@ def sample(network: Network, count: int, **options: Unpack[SampleOptions]) -> An
         A SciPy CSR array of ones, with a row for each set and a column for each of `network.users`.
     """
     sparse = optional_module("scipy.sparse", "amphib.sample")
-    offsets, members = _Run("sample", network, options, count=count).of(_core.sample).take()
+    offsets, members = _Command("sample", network, options, count=count).of(_core.sample).take()
     shape = (len(offsets) - 1, network.size.users)
     fits = max(len(members), *shape) < 2 ** 31
     positions = members.view(np.int32) if fits else members.astype(np.int64)

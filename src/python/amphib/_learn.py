@@ -7,6 +7,7 @@ import os
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core, _display
+from ._calls import run
 from ._errors import InputError, optional_module
 from ._ids import Ids, is_path, path_text
 from ._keywords import Converter, Keywords
@@ -76,7 +77,6 @@ def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Le
             numbers or dates. A provider may be missing.
     """
     check_network(network)
-    runner = network._runner(options)
     tables: list[str] = []  # on rank 0 alone
 
     def convert() -> tuple[Keywords, Ids]:
@@ -99,7 +99,8 @@ def learn(network: Network, actions: Any, **options: Unpack[LearnOptions]) -> Le
         return converter.keywords, providers
 
     keywords, providers = network._ranks.from_first(convert)
-    natives, text, summary = runner.run(
+    natives, text, summary = run(
+        network._ranks, options,
         lambda call: _core.learn(call, network._native, keywords.native(), "".join(tables)))
     learnt = Learnt(text, summary, {})
     networks = [network._changed(native, {**network._ids, "providers": providers}) for native in natives]

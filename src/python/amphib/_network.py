@@ -10,11 +10,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._calls import Runner
+from ._calls import run
 from ._errors import InputError
 from ._ids import Ids, checked_text, is_path, path_text
 from ._keywords import Converter, Keywords, is_keyed, is_number, list_text, scalar_text
-from ._options import NetworkOptions, Path
+from ._options import NetworkOptions, Path, PrepareOptions
 from ._ranks import Ranks
 from ._results import PICKLE_VERSION, Record, check_pickle_version
 from ._rows import Layer, Request, read_layer
@@ -24,6 +24,7 @@ from ._tables import as_table, from_parquet, has_header, table_text
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_COUNTS = ("users", "arcs", "providers", "links")
 _RULES_ON_VALUES = {"file", "normalized", "capped", "scaled"}
 _RULES = _RULES_ON_VALUES | {"wc", "trivalency", "uniform"}
 
@@ -44,8 +45,7 @@ def _is_network_file(graph: Any) -> bool:
 class _Source:
     """The arguments of Network, as the engine takes them."""
 
-    def __init__(self, runner: Runner) -> None:
-        self.runner = runner
+    def __init__(self) -> None:
         self._ids = {"providers": Ids(), "users": Ids()}
         self.keywords = Keywords()
         self.is_in_memory = False
@@ -148,15 +148,15 @@ class Network:
         a Series. `seed` is another name for `network_seed`.
         """
         self._ranks = Ranks(comm)
-        source = _Source(self._runner(options))
+        source = _Source()
         source.keywords, source.is_in_memory, self._ids = self._ranks.from_first(
             lambda: source.read(graph, links, options))
-        self._native = source.runner.run(source.build)
+        self._native = run(self._ranks, options, source.build)
 
     @property
     def size(self) -> Record:
         """The numbers of `users`, `arcs`, `providers` and `links`."""
-        return Record(dict(zip(("users", "arcs", "providers", "links"), self._native.size())))
+        return Record(dict(zip(_COUNTS, self._native.size())))
 
     @functools.cached_property
     def users(self) -> list[Any]:
@@ -171,7 +171,7 @@ class Network:
     def save(self, path: Path) -> None:
         """Writes an HDF5 network file, whole or not at all. It holds the ids as text."""
         text = self._ranks.from_first(lambda: path_text(path, "path"))
-        Runner(self._ranks).run(lambda call: self._native.save(call, text), must_finish=True)
+        run(self._ranks, {}, lambda call: self._native.save(call, text), must_finish=True)
 
     def __repr__(self) -> str:
         return f"<amphib.Network: {', '.join(f'{count:,} {name}' for name, count in self.size.items())}>"
@@ -199,13 +199,41 @@ class Network:
         other._ranks, other._native, other._ids = self._ranks, native, ids
         return other
 
-    def _runner(self, options: Mapping[str, Any]) -> Runner:
-        return Runner(self._ranks, options.get("threads"), options.get("progress"),
-                      bool(options.get("quiet")))
-
 
 def check_network(network: object) -> Network:
     if not isinstance(network, Network):
         raise InputError(f"network must be an amphib.Network, not a {type(network).__name__}; "
                          "pass it to amphib.Network first")
     return network
+
+
+@takes("prepare")
+def prepare(graph: Path | None, links: Path | None = None, *, output: Path, comm: Any = None,
+            **options: Unpack[PrepareOptions]) -> Record:
+    """Writes the file that `Network(graph, links).save(output)` would, also if it is larger than memory.
+
+    Returns the numbers of `users`, `arcs`, `providers` and `links`.
+
+    Args:
+        graph, links: The paths of text files.
+        output: The network file, which is written whole or not at all.
+        comm: An mpi4py communicator, whose ranks all call and share the work. Rank 0's arguments count.
+
+    What Python itself holds does not count against `memory_limit`.
+    """
+    def convert() -> Keywords:
+        names: dict[str, Any] = {name: options.get(name) for name in ("user_names", "provider_names")}
+        for keyword, value in {"graph": graph, "links": links, **names}.items():
+            if not is_path(value) and (value is not None or keyword == "graph"):
+                raise InputError(f"{keyword} must be the path of a text file; for data in memory, use "
+                                 "amphib.Network(...).save(output)")
+        keywords, _, _ = _Source().read(graph, links, options, "prepare")
+        if keywords.texts("network"):
+            raise InputError(f"graph must be a text file, and '{graph}' is a network file already")
+        keywords.settings.append(("output", path_text(output, "output")))
+        return keywords
+
+    ranks = Ranks(comm)
+    ready = ranks.from_first(convert)
+    size = run(ranks, options, lambda call: _core.prepare(call, ready.native()), must_finish=True)
+    return Record(dict(zip(_COUNTS, size)))

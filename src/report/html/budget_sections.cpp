@@ -31,37 +31,31 @@ std::string sweep_table(const Sweep& sweep) {
   constexpr Budget providers = &Sweep::Cell::provider_budget;
   constexpr Budget users = &Sweep::Cell::user_budget;
   const Sweep::Cell& largest = sweep.cells.back();
-  TableRows rows;
   const bool has_sums = largest.budget.has_value();
-  const bool has_providers = largest.result.network.providers > 0;
-  for (const Sweep::Cell& cell : sweep.cells) {
-    const double reach = cell.result.spread.estimate;
-    const double bound = cell.result.guarantee.value_or(Guarantee()).optimum_upper_bound.value_or(0);
-    const std::optional<double> ratio = proved_ratio(cell.result);
-    rows.push_back(
-        {price_cell(cell.budget.value_or(0)),
-         price_cell(has_sums ? cell.result.cost.providers : cell.provider_budget),
-         price_cell(has_sums ? cell.result.cost.users : cell.user_budget),
-         bar_cell(reach, largest.result.spread.estimate, amount(reach)),
-         has_sums && &cell != &largest ? gain_cell(reach_per_unit(sweep, rows.size())) : number_cell(0, ""),
-         next_unit_cell(sweep, cell, providers, users), next_unit_cell(sweep, cell, users, providers),
-         number_cell(bound, bound > 0 ? amount(bound, Rounding::up) : "none"),
-         number_cell(ratio.value_or(0), ratio ? percent(*ratio, Rounding::down) : "none")});
-  }
   const auto varies = [&](Budget budget) {
     return !has_sums && sweep.cells.front().*budget != largest.*budget;
   };
-  return table("sortable",
-               {{"Budget", Kind::number, has_sums},
-                {has_sums ? "For providers" : "Provider budget", Kind::number, has_providers},
-                {has_sums ? "For users" : "User budget", Kind::number},
-                {"Reach", Kind::bar},
-                {"Next unit", Kind::number, has_sums && sweep.cells.size() > 1},
-                {"Next unit for providers", Kind::number, varies(providers)},
-                {"Next unit for users", Kind::number, varies(users)},
-                {"Upper bound", Kind::detail},
-                {"Guarantee", Kind::number}},
-               rows);
+  TableRows rows;
+  for (const Sweep::Cell& cell : sweep.cells) {
+    const double reach = cell.result.spread.estimate;
+    const double bound = cell.result.guarantee.value_or(Guarantee()).optimum_upper_bound.value_or(0);
+    const bool has_next = has_sums && &cell != &largest;
+    const bool has_providers = largest.result.network.providers > 0;
+    rows.push_back(
+        {{"Budget", price_cell(cell.budget.value_or(0)), has_sums},
+         {"Provider budget", price_cell(cell.provider_budget), !has_sums && has_providers},
+         {"User budget", price_cell(cell.user_budget), !has_sums},
+         {"For providers", price_cell(cell.result.cost.providers), has_sums && has_providers},
+         {"For users", price_cell(cell.result.cost.users), has_sums},
+         {"Reach", bar_cell(reach, largest.result.spread.estimate, amount(reach))},
+         {"Next unit", has_next ? gain_cell(reach_per_unit(sweep, rows.size())) : number_cell(0, ""),
+          has_sums && sweep.cells.size() > 1},
+         {"Next unit for providers", next_unit_cell(sweep, cell, providers, users), varies(providers)},
+         {"Next unit for users", next_unit_cell(sweep, cell, users, providers), varies(users)},
+         {"Upper bound", detail_cell(bound, bound > 0 ? amount(bound, Rounding::up) : "none")},
+         {"Guarantee", number_cell(proved_ratio(cell.result).value_or(0), ratio_words(cell.result))}});
+  }
+  return table("sortable", rows);
 }
 
 }  // namespace

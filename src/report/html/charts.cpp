@@ -155,8 +155,7 @@ std::string link_picture(const Explanation& explanation) {
   if (users.empty()) return "";
   // Users stand beside their main provider, which keeps the strongest lines from crossing.
   const auto main_row = [&](const UserDetail& user) { return row_of.at(user.providers.front().id); };
-  std::stable_sort(users.begin(), users.end(),
-                   [&](const UserDetail& a, const UserDetail& b) { return main_row(a) < main_row(b); });
+  std::ranges::stable_sort(users, {}, main_row);
 
   std::string left;
   std::string lines;

@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "amphib/result.hpp"
+#include "report/text.hpp"
 
 namespace amphib::report::html {
 
 /// Safe between tags and inside a quoted attribute.
-std::string escape(std::string_view text);
+inline std::string escape(std::string_view text) { return xml_text(printable(text)); }
 
 /// A titled part of the page. Empty if `body_html` is.
 std::string section(const std::string& id, const std::string& title, const std::string& lead_html,
@@ -23,29 +24,26 @@ std::string rows_note(std::size_t shown, std::size_t all, const std::string& nou
 struct TableCell {
   std::string html;
   std::string sort_key;  ///< empty: sort by the text
+  const char* classes = "text";
 };
 
 TableCell text_cell(std::string_view text);
-/// A display name with the id beside it, or the id alone.
-TableCell name_cell(std::string_view id, std::string_view name);
 TableCell number_cell(double value, const std::string& shown);
+/// A number that narrow screens leave out.
+TableCell detail_cell(double value, const std::string& shown);
 /// A number, and a bar whose length is its share of `largest`, as is the place of its `mark`.
 TableCell bar_cell(double value, double largest, const std::string& shown, bool stands_out = true,
                    std::optional<double> mark = {});
 
 struct Column {
-  /// Narrow screens leave out `detail` columns.
-  enum class Kind { text, number, bar, detail };
-
   std::string title;
-  Kind kind = Kind::text;
+  TableCell cell;
   bool is_shown = true;
 };
+/// Each row has the same columns.
+using TableRows = std::vector<std::vector<Column>>;
 
-using Kind = Column::Kind;
-using TableRows = std::vector<std::vector<TableCell>>;
-
-std::string table(const std::string& classes, const std::vector<Column>& columns, const TableRows& rows);
+std::string table(const std::string& classes, const TableRows& rows);
 
 // The charts' titles and names are trusted too.
 

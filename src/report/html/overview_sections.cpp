@@ -53,14 +53,14 @@ std::string cost_cards(const Result& result) {
   const double spent = is_one_money       ? result.cost.total
                        : prices_providers ? result.cost.providers
                                           : result.cost.users;
-  std::string whole =
+  std::string in_all =
       card("Cost", money(result, price(spent)),
            escape("It spends " + words + "." + (target.empty() ? "" : " The target of " + target + ".")));
-  if (spent <= 0 || result.spread.estimate <= 0) return whole;
+  if (spent <= 0 || result.spread.estimate <= 0) return in_all;
   const double each = spent / result.spread.estimate;
-  return whole + card(has_audience(result) ? "For each unit of value" : "For each person",
-                      money(result, each >= 0.1 && each < 100 ? fmt::format("{:.2f}", each) : amount(each)),
-                      "The cost, divided by the expected reach.");
+  return in_all + card(has_audience(result) ? "For each unit of value" : "For each person",
+                       money(result, each >= 0.1 && each < 100 ? fmt::format("{:.2f}", each) : amount(each)),
+                       "The cost, divided by the expected reach.");
 }
 
 std::string ceiling_card(const Result& result) {
@@ -101,8 +101,8 @@ std::string rule_words(const std::string& rule, const ProbabilityRules& rules) {
 std::string listed_words(const Result& result, const std::string& kind) {
   std::vector<std::string> parts;
   for (const std::string noun : {"provider", "user"}) {
-    if (const auto number = to_number<std::uint64_t>(parameter(result, kind + noun + 's').value_or("")))
-      parts.push_back(count(*number, noun));
+    if (const auto size = to_number<std::uint64_t>(parameter(result, kind + noun + 's').value_or("")))
+      parts.push_back(count(*size, noun));
   }
   return fmt::to_string(fmt::join(parts, " and "));
 }
@@ -183,22 +183,23 @@ std::string notices_section(const Result& result) {
 }
 
 std::string baselines_section(const Result& result) {
-  if (!result.explanation || !best_baseline(result)) return "";
+  const std::optional<double> best = best_baseline(result);
+  if (!best) return "";
   const double ours = result.spread.estimate;
-  double largest = ours;
-  for (const Baseline& baseline : result.explanation->baselines) largest = std::max(largest, baseline.spread);
-
-  TableRows rows = {{{"<b>This plan</b>"}, bar_cell(ours, largest, amount(ours)), {}}};
-  for (const Baseline& baseline : result.explanation->baselines) {
-    rows.push_back({text_cell(baseline.description),
-                    bar_cell(baseline.spread, largest, amount(baseline.spread), false),
-                    number_cell(baseline.spread, change(baseline.spread, ours))});
-  }
+  TableRows rows;
+  const auto add = [&](const TableCell& plan, double reach, bool is_ours) {
+    rows.push_back({{"Plan", plan},
+                    {"Reach", bar_cell(reach, std::max(ours, *best), amount(reach), is_ours)},
+                    {"This plan adds", number_cell(reach, is_ours ? "" : change(reach, ours))}});
+  };
+  add({"<b>This plan</b>"}, ours, true);
+  for (const Baseline& rule : result.explanation->baselines)
+    add(text_cell(rule.description), rule.spread, false);
   return section(
       "baselines", "Compared with rules of thumb",
       "What simpler ways to choose would reach with the same budgets and constraints. These are rough "
       "estimates.",
-      table("sentences", {{"Plan"}, {"Reach", Kind::bar}, {"This plan adds", Kind::number}}, rows));
+      table("sentences", rows));
 }
 
 std::string reproduce_section(const Result& result) {

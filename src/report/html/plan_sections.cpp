@@ -18,16 +18,13 @@ constexpr std::size_t printed_rows = 60;  // as in the print rules of report.css
 
 template <class Detail>
 bool has_costs(const std::vector<Detail>& details) {
-  return std::any_of(details.begin(), details.end(), [](const Detail& detail) { return detail.cost != 1; });
-}
-
-TableCell count_cell(std::uint64_t number) {
-  return number_cell(static_cast<double>(number), amount(static_cast<double>(number)));
+  return std::ranges::any_of(details, [](const Detail& detail) { return detail.cost != 1; });
 }
 
 // Contributions are estimates, and more digits would suggest otherwise.
-std::string contribution_text(double value, double largest) {
-  return largest >= 100 ? amount(std::round(value)) : fmt::format("{:.{}f}", value, largest >= 10 ? 1 : 2);
+TableCell contribution_cell(double value, double largest, bool in_plan = true) {
+  const std::string digits = fmt::format("{:.{}f}", value, largest >= 10 ? 1 : 2);
+  return bar_cell(value, largest, largest >= 100 ? amount(std::round(value)) : digits, in_plan);
 }
 
 /// Shows the ids of one layer, with their names, and marks those under contract.
@@ -40,7 +37,9 @@ class Labels {
   }
 
   TableCell cell(const std::string& id, const std::string& name) const {
-    return {name_cell(id, name).html + (contracted_.contains(id) ? " <mark>contracted</mark>" : "")};
+    const std::string html = text_cell(id).html;
+    return {(name.empty() ? html : text_cell(name).html + " <small>" + html + "</small>") +
+            (contracted_.contains(id) ? " <mark>contracted</mark>" : "")};
   }
   std::string list(const std::vector<std::string>& ids) const {
     std::string html;
@@ -58,21 +57,17 @@ class Labels {
 std::string provider_table(const Result& result, const std::vector<ProviderDetail>& providers, double largest,
                            bool in_plan) {
   const Labels labels(result, &Plan::providers);
+  const bool is_priced = has_costs(providers);
   TableRows rows;
-  for (const ProviderDetail& provider : by_contribution(providers)) {
+  for (const auto& [id, name, cost, contribution, audience, seed_users] : by_contribution(providers)) {
     rows.push_back(
-        {labels.cell(provider.id, provider.name),
-         bar_cell(provider.contribution, largest, contribution_text(provider.contribution, largest), in_plan),
-         number_cell(provider.cost, money(result, price(provider.cost))), count_cell(provider.audience),
-         count_cell(provider.seed_users)});
+        {{"Provider", labels.cell(id, name)},
+         {in_plan ? "Contribution" : "Would add", contribution_cell(contribution, largest, in_plan)},
+         {"Cost", number_cell(cost, money(result, price(cost))), is_priced},
+         {"Audience", detail_cell(static_cast<double>(audience), whole(audience))},
+         {"Seed users", number_cell(static_cast<double>(seed_users), whole(seed_users))}});
   }
-  return table("sortable providers",
-               {{"Provider"},
-                {in_plan ? "Contribution" : "Would add", Kind::bar},
-                {"Cost", Kind::number, has_costs(providers)},
-                {"Audience", Kind::detail},
-                {"Seed users", Kind::number}},
-               rows);
+  return table("sortable providers", rows);
 }
 
 std::string user_table(const Result& result, const Explanation& explanation, bool has_providers) {
@@ -82,22 +77,17 @@ std::string user_table(const Result& result, const Explanation& explanation, boo
   std::vector<UserDetail> users = by_contribution(explanation.users);
   users.resize(std::min(users.size(), most_rows));
 
+  const bool is_priced = has_costs(users);
   TableRows rows;
-  for (const UserDetail& user : users) {
-    const double largest = users.front().contribution;
-    rows.push_back({labels.cell(user.id, user.name),
-                    bar_cell(user.contribution, largest, contribution_text(user.contribution, largest)),
-                    number_cell(user.cost, money(result, price(user.cost))),
-                    number_cell(user.activation, fmt::format("{:.0f}%", 100 * user.activation)),
-                    text_cell(user.providers.empty() ? "" : provider_label[user.providers.front().id])});
+  for (const auto& [id, name, cost, contribution, activation, links] : users) {
+    rows.push_back(
+        {{"User", labels.cell(id, name)},
+         {"Contribution", contribution_cell(contribution, users.front().contribution)},
+         {"Cost", number_cell(cost, money(result, price(cost))), is_priced},
+         {"Activation", number_cell(activation, fmt::format("{:.0f}%", 100 * activation)), has_providers},
+         {"Main provider", text_cell(links.empty() ? "" : provider_label[links.front().id]), has_providers}});
   }
-  return table("sortable long",
-               {{"User"},
-                {"Contribution", Kind::bar},
-                {"Cost", Kind::number, has_costs(users)},
-                {"Activation", Kind::number, has_providers},
-                {"Main provider", Kind::text, has_providers}},
-               rows);
+  return table("sortable long", rows);
 }
 
 }  // namespace
@@ -106,11 +96,11 @@ std::string changes_section(const Result& result) {
   if (!result.changes) return "";
   std::string html;
   const auto add = [&](const char* what, const Plan& plan) {
-    if (!plan.providers.empty())
-      html +=
-          fmt::format("<h3>Providers {}</h3>{}", what, Labels(result, &Plan::providers).list(plan.providers));
-    if (!plan.users.empty())
-      html += fmt::format("<h3>Seed users {}</h3>{}", what, Labels(result, &Plan::users).list(plan.users));
+    for (const auto& [noun, layer] :
+         {std::pair("Providers", &Plan::providers), {"Seed users", &Plan::users}}) {
+      if (!(plan.*layer).empty())
+        html += fmt::format("<h3>{} {}</h3>{}", noun, what, Labels(result, layer).list(plan.*layer));
+    }
   };
   add("added", result.changes->added);
   add("removed", result.changes->removed);

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "options/values.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 #include "report/wording.hpp"
@@ -13,8 +12,8 @@ namespace amphib::report::html {
 namespace {
 
 constexpr std::size_t most_segments = 200;
-constexpr double share_drawn =
-    0.995;  // of the whole reach; a few long cascades would stretch the axis of steps
+/// Of the whole reach. A few long cascades would stretch the axis of steps.
+constexpr double share_drawn = 0.995;
 
 }  // namespace
 
@@ -31,7 +30,7 @@ std::string outcomes_section(const Result& result) {
                     amount(outcomes.p05), amount(outcomes.p95), amount(outcomes.p50)),
         outcomes.p05, outcomes.p50, outcomes.p95},
        {"<b>The average of many</b> lies in " + interval_words(mean), mean.lower, mean.estimate, mean.upper}},
-      to_number(parameter(result, "reach").value_or("")), reach_title(result));
+      number(result, "reach"), reach_title(result));
   Series steps;
   for (const double reach : outcomes.by_step) {
     steps.points.push_back({static_cast<double>(steps.points.size()), reach});
@@ -59,23 +58,16 @@ std::string scenarios_section(const Result& result) {
   TableRows rows;
   for (const ScenarioReach& row : result.scenarios) {
     const double best = row.optimum_upper_bound.value_or(0);
-    rows.push_back({text_cell(row.name),
-                    bar_cell(row.estimate, largest, amount(row.estimate), true, row.optimum_upper_bound),
-                    number_cell(row.lower, interval_words(row)),
-                    number_cell(best, amount(best, Rounding::up)), text_cell(share_words(row))});
+    rows.push_back(
+        {{"Scenario", text_cell(row.name)},
+         {"Reach", bar_cell(row.estimate, largest, amount(row.estimate), true, row.optimum_upper_bound)},
+         {"Average lies in", detail_cell(row.lower, interval_words(row))},
+         {"Best at most", number_cell(best, amount(best, Rounding::up)), has_bounds},
+         {"Share at least", number_cell(row.lower, share_words(row)), has_bounds}});
   }
-  return section(
-      "scenarios", "Scenarios",
-      fmt::format(
-          "What the plan reaches on average under each guess at the probabilities.{}",
-          has_bounds ? " The mark is the most that a plan made for that guess alone could reach." : ""),
-      table("",
-            {{"Scenario"},
-             {"Reach", Kind::bar},
-             {"Average lies in", Kind::detail},
-             {"Best at most", Kind::number, has_bounds},
-             {"Share at least", Kind::number, has_bounds}},
-            rows));
+  std::string lead = "What the plan reaches on average under each guess at the probabilities.";
+  if (has_bounds) lead += " The mark is the most that a plan made for that guess alone could reach.";
+  return section("scenarios", "Scenarios", lead, table("", rows));
 }
 
 std::string segments_section(const Result& result) {
@@ -86,31 +78,22 @@ std::string segments_section(const Result& result) {
   const bool has_floors = !shown.empty() && shown[0].floor;
   const bool counts_people = has_audience(result) && !shown.empty() && shown[0].members > 0;
   TableRows rows;
-  for (const SegmentReach& segment : shown) {
-    rows.push_back({text_cell(segment.name),
-                    bar_cell(segment.reached, largest, amount(segment.reached), true, segment.floor),
-                    number_cell(segment.lower, interval_words(segment)),
-                    number_cell(segment.size, amount(segment.size)),
-                    number_cell(segment.size > 0 ? segment.reached / segment.size : 0, share_words(segment)),
-                    number_cell(segment.members_reached, amount(segment.members_reached) + " of " +
-                                                             amount(static_cast<double>(segment.members))),
-                    number_cell(segment.floor.value_or(0),
-                                segment.floor ? amount(*segment.floor) + ", " + floor_words(segment) : "")});
+  for (const SegmentReach& row : shown) {
+    const std::string people = amount(row.members_reached) + " of " + whole(row.members);
+    const std::string floor = row.floor ? amount(*row.floor) + ", " + floor_words(row) : "";
+    rows.push_back({{"Segment", text_cell(row.name)},
+                    {"Reached", bar_cell(row.reached, largest, amount(row.reached), true, row.floor)},
+                    {"Average lies in", detail_cell(row.lower, interval_words(row))},
+                    {"Of", (counts_people ? detail_cell : number_cell)(row.size, amount(row.size))},
+                    {"Share", number_cell(row.size > 0 ? row.reached / row.size : 0, share_words(row))},
+                    {"People", number_cell(row.members_reached, people), counts_people},
+                    {"Floor", number_cell(row.floor.value_or(0), floor), has_floors}});
   }
   return section("segments", "Who is reached",
                  fmt::format("The {} that the plan reaches in each segment on average.{}",
                              has_audience(result) ? "audience value" : "users",
                              has_floors ? " A mark shows the floor." : ""),
-                 table("sortable",
-                       {{"Segment"},
-                        {"Reached", Kind::bar},
-                        {"Average lies in", Kind::detail},
-                        {"Of", counts_people ? Kind::detail : Kind::number},
-                        {"Share", Kind::number},
-                        {"People", Kind::number, counts_people},
-                        {"Floor", Kind::number, has_floors}},
-                       rows) +
-                     rows_note(shown.size(), result.segments.size(), "segment"));
+                 table("sortable", rows) + rows_note(shown.size(), result.segments.size(), "segment"));
 }
 
 std::string comparison_section(const Result& result) {
@@ -119,27 +102,19 @@ std::string comparison_section(const Result& result) {
   TableRows rows;
   for (const Comparison& plan : result.comparison) {
     const bool is_first = rows.empty();
-    rows.push_back({text_cell(plan.solution),
-                    bar_cell(plan.estimate, largest, amount(plan.estimate), is_first),
-                    is_first ? TableCell() : number_cell(plan.difference, difference_words(plan)),
-                    is_first ? TableCell() : number_cell(plan.lower, interval_words(plan)),
-                    number_cell(plan.cost, money(result, price(plan.cost))),
-                    text_cell(!plan.allowed ? "not allowed: " + plan.why_not
-                              : is_first    ? "this plan"
-                                            : verdict_words(plan, result.comparison.front()))});
+    const std::string verdict = is_first ? "this plan" : verdict_words(plan, result.comparison.front());
+    rows.push_back({{"Plan", text_cell(plan.solution)},
+                    {"Reach", bar_cell(plan.estimate, largest, amount(plan.estimate), is_first)},
+                    {"Difference", number_cell(plan.difference, is_first ? "" : difference_words(plan))},
+                    {"Interval", detail_cell(plan.lower, is_first ? "" : interval_words(plan))},
+                    {"Cost", number_cell(plan.cost, money(result, price(plan.cost)))},
+                    {"Verdict", text_cell(plan.allowed ? verdict : "not allowed: " + plan.why_not)}});
   }
   return section(
       "comparison", "Compared with other plans",
       "All were tried on the same samples. Differences are from the first, which the rest of this page "
       "describes. A plan is called better or worse only if both are allowed and its interval leaves out 0.",
-      table("sentences",
-            {{"Plan"},
-             {"Reach", Kind::bar},
-             {"Difference", Kind::number},
-             {"Interval", Kind::detail},
-             {"Cost", Kind::number},
-             {"Verdict"}},
-            rows));
+      table("sentences", rows));
 }
 
 }  // namespace amphib::report::html

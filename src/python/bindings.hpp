@@ -1,15 +1,29 @@
 #pragma once
 
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
 #include <atomic>
 #include <mutex>
-#include <optional>
-#include <string>
-#include <utility>
-#include <vector>
 
-#include "amphib/context.hpp"
+#include "python/requests.hpp"
 
 namespace amphib::python {
+
+namespace nb = nanobind;
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+/// Integers, or positions among labels.
+using Column = std::pair<nb::ndarray<const std::int64_t, nb::ndim<1>, nb::device::cpu>, Texts>;
+
+/// The engine's table reader, for tables in memory. amphib/_tables.py only turns objects into columns.
+void bind_tables(nb::module_& module);
 
 /// What passes between the thread that runs the engine and the one that watches it. Python polls this, so the
 /// engine never needs the GIL.

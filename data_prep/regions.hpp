@@ -32,4 +32,9 @@ struct Region {
 std::vector<Region> read_regions(const std::string& path, const std::string& property,
                                  const TextOptions& text);
 
+/// For each location, the positions of the regions that hold it, on their border too. As in GeoJSON, an edge
+/// is straight in longitude and latitude.
+std::vector<std::vector<std::uint32_t>> regions_at(const std::vector<Location>& locations,
+                                                   const std::vector<Region>& regions, int threads);
+
 }  // namespace amphib::data_prep
