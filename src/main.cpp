@@ -29,8 +29,8 @@ int run_program(const std::vector<std::string>& arguments) {
   signals::install(discard_drafts);
   std::variant<std::string, Request> line;
   const Failure mistake = Failure::of([&] { line = parse_command_line(arguments); });
-  if (!mistake.happened() && line.index() == 0)
-    return print_without_mpi(std::get<std::string>(line), since_start);
+  if (const auto* text = std::get_if<std::string>(&line); text && !mistake.happened())
+    return print_without_mpi(*text, since_start);
 
   const Job job;
   const Job::Verdict verdict = job.conclude(Failure::of([&] {

@@ -9,6 +9,7 @@
 #include "amphib/sample.hpp"
 #include "amphib/solve.hpp"
 #include "api/making.hpp"
+#include "files/checksum.hpp"
 #include "python/bindings.hpp"
 #include "support/version.hpp"
 
@@ -199,6 +200,7 @@ void bind_network(nb::module_& module) {
   bind("save", [](const Source& source, const Call& call, const std::string& path) {
     with_hdf5([&] { source.network.save(path, call.context()); });
   });
+  module.def("is_hdf5", &is_hdf5);
   module.def("prepare", &prepare_file, WithoutGil());
   module.def("build", &build, nb::arg("call"), nb::arg("keywords"), nb::arg("arcs").none(),
              nb::arg("links").none(), nb::arg("users").none(), nb::arg("user_names"),

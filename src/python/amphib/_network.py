@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 import pathlib
 import tempfile
 from collections.abc import Mapping
@@ -29,19 +28,6 @@ _RULES_ON_VALUES = {"file", "normalized", "capped", "scaled"}
 _RULES = _RULES_ON_VALUES | {"wc", "trivalency", "uniform"}
 
 
-def _is_network_file(graph: Any) -> bool:
-    """Opens no pipe, since that would take its first bytes."""
-    if not is_path(graph):
-        return False
-    path = path_text(graph, "graph")
-    if path.endswith((".h5", ".hdf5")):
-        return True
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with open(path, "rb") as file:
-        return file.read(4) == b"\x89HDF"
-
-
 class _Source:
     """The arguments of Network, as the engine takes them."""
 
@@ -57,8 +43,9 @@ class _Source:
         """Returns what the other ranks need."""
         given = {keyword: value for keyword, value in {"links": links, **options}.items()
                  if value is not None and value is not False and keyword not in RUNNING}
-        if _is_network_file(graph):
-            self.keywords.settings.append(("network", path_text(graph, "graph")))
+        path = path_text(graph, "graph") if is_path(graph) else ""
+        if path.endswith((".h5", ".hdf5")) or _core.is_hdf5(path):
+            self.keywords.settings.append(("network", path))
             for keyword in given:
                 if records(command).get(keyword, {}).get("is_for_text", True):
                     raise InputError(f"{keyword} cannot change the network file '{graph}'; make the network "
