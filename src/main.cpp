@@ -4,6 +4,7 @@
 #include "cluster/launcher.hpp"
 #include "cluster/signals.hpp"
 #include "files/atomic_file.hpp"
+#include "options/record.hpp"
 
 namespace amphib::cli {
 namespace {
@@ -33,13 +34,16 @@ int run_program(const std::vector<std::string>& arguments) {
     return print_without_mpi(*text, since_start);
 
   const Job job;
-  const Job::Verdict verdict = job.conclude(Failure::of([&] {
+  Job::Verdict verdict = job.conclude(Failure::of([&] {
     job.check_launch();
     mistake.throw_if_happened();
     Console console(job.is_first(), since_start);
     run_command(std::get<Request>(line), job.context(), console, shell_command(arguments));
   }));
 
+  if (verdict.failure.message == Failure::kOutOfMemory && line.index() == 1 &&
+      find_record(std::get<Request>(line).command, Option::memory_limit))
+    verdict.failure.message += fmt::format(", or set {} below what it may use", Option::memory_limit);
   const int code = report(verdict.failure, verdict.is_mine_to_report, since_start);
   if (verdict.needs_abort) Job::abort(code);
   return code;

@@ -12,10 +12,10 @@ namespace {
 constexpr double kMostSeconds = 1.4;  // a forecast that would take longer cuts corners
 constexpr double kCertifiedPerSampling =
     1.6;  // a certified run's seconds for each one spent drawing its pool
-// Of what the memory plan sets aside: how much a run usually takes for its pools, and leaves unused on each
-// rank.
-constexpr double kUsualPerPoolByte = 0.8;
-constexpr double kUnusedBytes = 3 << 20;
+// Beside its pools, a run usually takes this much to search among the users that have links, and leaves this
+// much unused of what the memory plan sets aside for each rank.
+constexpr double kSearchBytesPerUser = 128;
+constexpr double kUnusedBytes = 5 << 20;
 constexpr double kRuleRounds = 3;
 constexpr double kMostProvidersSolved = 200;
 constexpr double kCallsPerPoint = 2;  // a point of SDG's net, in calls of FindUser
@@ -78,8 +78,10 @@ Forecast forecast(const Network& network, const SolveOptions& options, const Con
       static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) * run.memory.ranks_per_host;
   const auto fixed = static_cast<double>(run.memory.fixed);
   const double planned = fixed + MemoryPlan::kPeakPerPoolByte * (lone_tables + pool_per_host);
-  const double usual =
-      fixed + lone_tables + kUsualPerPoolByte * pool_per_host - kUnusedBytes * run.memory.ranks_per_host;
+  const auto linked =
+      static_cast<double>(std::min<std::uint64_t>(network.size().users, network.size().links));
+  const double usual = fixed + lone_tables + pool_per_host + kSearchBytesPerUser * linked -
+                       kUnusedBytes * run.memory.ranks_per_host;
   // Where the limit would cut the samples short, the figure that matters is the limit that would not.
   return {network.size(),
           static_cast<std::uint64_t>(solves * need.sets),

@@ -18,7 +18,7 @@ Failure Failure::of(const std::function<void()>& work) {
   } catch (const Error& error) {
     return {Kind::run, error.message()};
   } catch (const std::bad_alloc&) {
-    return {Kind::run, "out of memory: give this job more, or make it smaller"};
+    return {Kind::run, kOutOfMemory};
   } catch (const std::exception& error) {
     return {Kind::run, error.what()};
   }

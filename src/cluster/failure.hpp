@@ -9,6 +9,8 @@ namespace amphib {
 struct Failure {
   enum class Kind : char { none = '-', input = 'i', run = 'r', interrupted = 's' };
 
+  static constexpr const char* kOutOfMemory = "out of memory: give this job more, or make it smaller";
+
   /// Runs `work` and catches what it throws. Anything but Amphib's own errors is a failed run.
   static Failure of(const std::function<void()>& work);
   static Failure unpack(const std::string& packed) { return {Kind{packed.front()}, packed.substr(1)}; }

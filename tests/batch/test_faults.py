@@ -120,6 +120,7 @@ def test_one_rank_that_runs_out_of_memory_ends_the_job(amphib):
         subprocess.run(["prlimit", "--pid", str(last), "--as=1"], check=True)
         assert job.end() == 1, job.output()
         assert job.output().count("amphib: error: ") == 1 and "out of memory" in job.output()
+        assert "--memory-limit" in job.output()
     assert not (amphib.folder / "result.json").exists()
 
 

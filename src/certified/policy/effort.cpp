@@ -120,8 +120,9 @@ double final_sets(const Summary& now, const Goal& goal, const Tuning& tuning) {
   const Effort effort{now, goal, tuning};
   const SampleForecast ahead = effort.forecast();
   const auto [chosen_on, sets, gap] = effort.aim_from_pilot(goal.final_ratio);
+  // A plan that is chosen on more sets than the pilot's usually needs a quarter of these for its proof.
   return (chosen_on * ahead.work_of_set(ahead.shortcuts_to_choose_on(chosen_on, 1 - goal.final_ratio)) +
-          sets * ahead.work_of_set(ahead.proof_of(sets, gap).shortcuts)) /
+          sets / 4 * ahead.work_of_set(ahead.proof_of(sets, gap).shortcuts)) /
          ahead.work_of_set(now.pool.shortcuts);
 }
 
