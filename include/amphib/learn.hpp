@@ -36,6 +36,7 @@ struct LearnOptions {
   std::uint64_t seed = 1;  ///< picks the items that are held out, and the placebos
   std::optional<UnknownIds> unknown_ids;
   std::uint32_t scenarios = 0;  ///< how many Learnt::scenarios to fit
+  std::string odd_ids;          ///< as in NetworkRules, for the ids of the log
 };
 
 /// What became of the log's rows.
@@ -49,6 +50,7 @@ struct LogSummary {
   std::uint64_t after_neighbours = 0;   ///< other adoptions that follow an in-neighbour's within the window
   std::uint64_t tied = 0;               ///< other adoptions at the very time of an in-neighbour's
   std::uint64_t arcs_tried = 0;         ///< arcs with a trial; the rest have the prior's probability
+  std::uint64_t untimed_rows = 0;       ///< left out, as their time stands for "unknown"
 };
 
 /// How well one choice of arc probabilities predicts whether an exposed user adopts.
@@ -117,6 +119,7 @@ struct Learnt {
   double placebo_share = 0;
   /// For Campaign::scenarios: the same fit, each to a resample of the items.
   std::vector<Network> scenarios;
+  std::vector<std::string> notices;  ///< about the log
 };
 
 /// Throws InputError for options that no log could make valid. `learn` checks this too.

@@ -105,6 +105,7 @@ Inputs::Inputs(Request asked, Context given)
   request.evaluate.certify |= request.evaluate.target_ratio.has_value();
   request.learn.seed = request.generator.seed = request.random_layer.seed = request.seed();
   request.learn.unknown_ids = request.solve.campaign.unknown_ids;
+  request.learn.odd_ids = request.rules.odd_ids;
   check_given(request);
   ranks.on_coordinator([&] {
     check_scenarios(request);

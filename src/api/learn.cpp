@@ -4,6 +4,8 @@
 
 #include "amphib/files.hpp"
 #include "api/making.hpp"
+#include "builder/probability_rule.hpp"
+#include "cluster/messages.hpp"
 #include "learn/action_log.hpp"
 #include "learn/influence.hpp"
 #include "network/layouts.hpp"
@@ -50,7 +52,11 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   check_whole(graph, "learn on");
   validate(options);
   const Communicator ranks(context);
-  const Notify notify = [&](const std::string& message) { ranks.notice(message); };
+  std::vector<std::string> notices;
+  const Notify notify = [&](const std::string& message) {
+    notices.push_back(spelled(message, context.spelling));
+    ranks.notice(message);
+  };
   const auto begin = [&](const char* phase) {
     ranks.on_coordinator([&] {
       if (context.on_progress) context.on_progress({phase});
@@ -64,7 +70,7 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   ranks.on_coordinator([&] {
     LogDraft draft = read(notify);
     read_seconds = clock.seconds();
-    log = build_log(std::move(draft), network.data().users, options, notify);
+    log = build_log(std::move(draft), network.data(), options, notify);
   });
   LogSummary summary = ranks.broadcast_value(log.summary);
   log.timeline = log.timeline.shared(ranks);
@@ -94,6 +100,8 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   for (std::size_t half = 0; half < options.scenarios; ++half)
     learnt.scenarios.push_back(network_of(found.probabilities[half + 1], evidence.split.half(half)));
   learnt.placebo_share = found.placebo_share;
+  broadcast_message(ranks, notices);
+  learnt.notices = std::move(notices);
   learnt.read_seconds = ranks.broadcast_value(read_seconds);
   learnt.fit_seconds = ranks.broadcast_value(clock.seconds() - read_seconds);
   return learnt;
@@ -122,7 +130,10 @@ std::vector<Row> rows_of(const Network& network, Output::Kind layer) {
 
 }  // namespace
 
-void validate(const LearnOptions& options) { window_length(options.window, false, kLeastUnixTime); }
+void validate(const LearnOptions& options) {
+  window_length(options.window, false, kLeastUnixTime);
+  check_rules({.odd_ids = options.odd_ids});
+}
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {

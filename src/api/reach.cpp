@@ -25,8 +25,8 @@ Result solve_for_reach(Run& run, const SolveOptions& options, const Reach& reach
   const double target =
       reach.is_share ? in_decimals(reach.amount * run.source.diffusion.roots.total()) : reach.amount;
   if (!reach.is_share && target < 1 && options.campaign.audience.empty())
-    run.notify(fmt::format("{} is less than one user; a share is written {:g}%",
-                           Setting{Option::reach, fmt::format("{:g}", target)}, 100 * target));
+    throw InputError(fmt::format("{} is less than one user; a share is written {:g}%",
+                                 Setting{Option::reach, fmt::format("{:g}", target)}, 100 * target));
 
   Budgets limits = Budgets::of(options.campaign);
   const BudgetGrid given(limits);

@@ -61,7 +61,8 @@ void check_network_options(const Request& request) {
            Option::links);
   }
   for (const Record* record : records_for(request.command)) {
-    if (!record->is(Trait::text_network) || !record->value_in(request)) continue;
+    const bool serves_log = record->id == Option::odd_ids && request.command == Command::learn;
+    if (!record->is(Trait::text_network) || !record->value_in(request) || serves_log) continue;
     reject(
         "{} is for text input, but '{}' is given as a network file. Name a text graph with {}; to change a "
         "network file, prepare it again from its text files",

@@ -29,7 +29,7 @@ class Run {
   /// Adds the notices and those figures.
   template <class Finished>
   void finish(Finished& answer) {
-    answer.notices = notices_;
+    answer.notices.insert(answer.notices.begin(), notices_.begin(), notices_.end());
     answer.run = control.finish();
   }
 

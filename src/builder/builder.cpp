@@ -14,10 +14,6 @@
 namespace amphib {
 namespace {
 
-std::optional<Option> unless_given(const std::string& rule, Option option) {
-  return rule.empty() ? std::optional(option) : std::nullopt;
-}
-
 class Builder {
  public:
   Builder(const Communicator& ranks, NetworkDraft& draft, const NetworkRules& rules, const Notify& notify,
@@ -36,8 +32,8 @@ class Builder {
                               notify_, questions_));
     if (users_->size() == 0) throw InputError("the network is empty: it needs at least one arc or link");
     check_direction(ranks_, draft_.arcs, questions_);
-    // Only links and repeated values may raise another, and sorting may take long.
-    if (has_rows_[kLinks] == 0 && !arcs_.rule.reads_values()) ask_questions();
+    // Only links may raise another, and sorting may take long.
+    if (has_rows_[kLinks] == 0) ask_questions();
     if (arcs_.rule.is_random() || links_.rule.is_random())
       arcs_.users = links_.users = hashes_of(*users_, "users");
     arcs_.rule.reads_values() ? build_with<Link<UserId>>(sink) : build_with<UserId>(sink);
@@ -105,12 +101,14 @@ class Builder {
       arcs.add(std::move(slice));
     });
     report_dropped_rows(draft_.arcs, arcs_.rule, dropped, has_rows_[kDirected] == 0, *users_, *users_,
-                        unless_given(rules_.arc_probability, Option::arc_probability), notify_, questions_);
+                        notify_);
 
     NetworkData start{.graph = arcs_.empty_graph(), .users = users_->mine()};
-    if (check) start.providers = sort_links(*check);
-    ask_questions();
-    if (check) audiences_ = transposed<UserId>(ranks_, subscriptions_, ranks_.sum(start.providers.size()));
+    if (check) {
+      start.providers = sort_links(*check);
+      ask_questions();
+      audiences_ = transposed<UserId>(ranks_, subscriptions_, ranks_.sum(start.providers.size()));
+    }
     sink.begin({start, arcs.size(), audiences_.size(), subscriptions_.size()});
     ranks_.agree([&] {
       arcs.take([&](Adjacency<Arc> slice) { sink.append({.graph = arcs_.graph(std::move(slice))}); });
@@ -133,8 +131,7 @@ class Builder {
       links_.weigh(slice);
       subscriptions_.add(std::move(slice));
     });
-    report_dropped_rows(draft_.links, links_.rule, dropped, false, providers, *users_,
-                        unless_given(rules_.link_probability, Option::link_probability), notify_, questions_);
+    report_dropped_rows(draft_.links, links_.rule, dropped, false, providers, *users_, notify_);
     check.conclude(*users_, providers, draft_.links, !rules_.odd_ids.empty(), questions_);
     return providers.mine();
   }

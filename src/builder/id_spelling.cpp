@@ -20,23 +20,23 @@ namespace {
 
 constexpr std::size_t kNowhere = std::string_view::npos;
 
-bool is_rounded_number(std::string_view id) {
-  return id.find_first_not_of("0123456789.,Ee+") == kNowhere &&
-         (id.find("E+") != kNowhere || id.find("e+") != kNowhere) && as_plain_number(id.substr(0, 1));
-}
-
-/// What is left of rows like "(1, 2)", "1: 2 3" and "a -> b".
+/// What is left of rows like "(1, 2)", "1: 2 3" and "a -> b", of quoted text in SQL, and of a note such as
+/// "Exported by: Jo".
 bool holds_syntax(std::string_view id) {
   if (id == "->" || id == "--") return true;
+  if (id.size() > 2 && (id.ends_with(");") || (id.ends_with(':') && !id.ends_with("::")) ||
+                        (id.front() == '\'' && id.back() == '\'')))
+    return true;
   const bool opens = std::string_view("([{").find(id.front()) != kNowhere;
   const bool closes = std::string_view(")]}:;,").find(id.back()) != kNowhere;
   return opens != closes && as_plain_number(id.substr(opens ? 1 : 0, id.size() - 1));
 }
 
-bool marks_a_gap(std::string_view id) {
-  constexpr std::array<std::string_view, 9> kMarks{"NaN", "nan",  "NA",   "N/A", "n/a",
-                                                   "\\N", "NULL", "null", "None"};
-  return std::ranges::count(kMarks, id) > 0;
+bool heads_sums(std::string_view id) {
+  constexpr std::array<std::string_view, 9> kHeadings{"Total",       "TOTAL",       "Totals",
+                                                      "Grand Total", "Grand total", "Subtotal",
+                                                      "Average",     "Summe",       "Gesamtergebnis"};
+  return std::ranges::count(kHeadings, id) > 0 || id.starts_with("Total: ");
 }
 
 std::uint64_t hash_of(std::string_view text) { return hash_bytes(std::as_bytes(std::span(text))); }
@@ -114,6 +114,17 @@ std::optional<std::string> first_list(const Communicator& ranks, const DividedId
 
 }  // namespace
 
+bool is_rounded_number(std::string_view id) {
+  return id.find_first_not_of("0123456789.,Ee+") == kNowhere &&
+         (id.find("E+") != kNowhere || id.find("e+") != kNowhere) && as_plain_number(id.substr(0, 1));
+}
+
+bool marks_a_gap(std::string_view id) {
+  constexpr std::array<std::string_view, 10> kMarks{"\"",  "NaN", "nan",  "NA",   "N/A",
+                                                    "n/a", "\\N", "NULL", "null", "None"};
+  return std::ranges::count(kMarks, id) > 0;
+}
+
 void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::string_view kind,
                         Questions& questions) {
   if (!ranks.any(ids.mine().texts.size() > 0)) return;
@@ -129,6 +140,7 @@ void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::s
   ask(first(is_rounded_number), "looks like an id that was rounded as a number. Export the column as text");
   ask(first(holds_syntax), "holds punctuation of the file. Write each row as plain columns");
   ask(first(marks_a_gap), "may mark a missing id. If it does, remove its rows");
+  ask(first(heads_sums), "may head a row of sums. If it does, remove that row");
   ask(first_list(ranks, ids), "looks like a list of others. If it is, write a row for each");
   if (const auto pair = first_lookalikes(ranks, ids)) {
     questions.push_back(fmt::format(

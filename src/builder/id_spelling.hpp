@@ -8,6 +8,10 @@
 
 namespace amphib {
 
+/// The likes of 1.2E+15, and of NaN or NULL.
+bool is_rounded_number(std::string_view id);
+bool marks_a_gap(std::string_view id);
+
 /// Ids are text, so one that was respelled on its way here is another id. Asks about those that look so:
 /// 1.2E+15, NaN, "(12", and pairs with one `plain_spelling`. `kind` is "users" or "providers". Collective.
 void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::string_view kind,

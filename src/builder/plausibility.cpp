@@ -64,8 +64,7 @@ bool look_swapped(Overlap providers, Overlap users, std::uint64_t rows) {
 }  // namespace
 
 void report_dropped_rows(const RowList& rows, ProbabilityRule rule, DroppedRows dropped, bool doubled,
-                         const DividedIds& from, const DividedIds& to, std::optional<Option> open_rule,
-                         const Notify& notify, Questions& questions) {
+                         const DividedIds& from, const DividedIds& to, const Notify& notify) {
   if (doubled) {
     dropped.repeats /= 2;
     dropped.conflicts /= 2;
@@ -81,13 +80,8 @@ void report_dropped_rows(const RowList& rows, ProbabilityRule rule, DroppedRows 
   if (dropped.conflicts == 0) return;
   const std::string first = from.id(dropped.first_conflict.from);
   const std::string second = to.id(dropped.first_conflict.to);
-  const std::string finding = fmt::format("{}: {} had different values, such as '{}' to '{}'", rows.origin(),
-                                          counted(dropped.conflicts, "repeated row"), first, second);
-  if (!open_rule) return notify(finding + "; the largest of each pair was kept");
-  questions.push_back(
-      fmt::format("{}. Add {} to keep the largest of each pair, or {} to add them up as weights", finding,
-                  Setting{*open_rule, "file"},
-                  Setting{*open_rule, open_rule == Option::arc_probability ? "normalized" : "scaled"}));
+  notify(fmt::format("{}: {} had different values, such as '{}' to '{}'; the largest of each pair was kept",
+                     rows.origin(), counted(dropped.conflicts, "repeated row"), first, second));
 }
 
 void check_direction(const Communicator& ranks, RowList& arcs, Questions& questions) {

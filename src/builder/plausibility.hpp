@@ -10,12 +10,9 @@
 
 namespace amphib {
 
-/// `from` and `to` hold the ids at the two ends of `rows`. If `doubled`, each row was two arcs. `open_rule`
-/// is the option for their probabilities unless the user gave it; repeats with different values are a
-/// question then.
+/// `from` and `to` hold the ids at the two ends of `rows`. If `doubled`, each row was two arcs.
 void report_dropped_rows(const RowList& rows, ProbabilityRule rule, DroppedRows dropped, bool doubled,
-                         const DividedIds& from, const DividedIds& to, std::optional<Option> open_rule,
-                         const Notify& notify, Questions& questions);
+                         const DividedIds& from, const DividedIds& to, const Notify& notify);
 
 /// Rows that state no direction, and of which few have their reverse, may be friendships that are listed
 /// once. The keys are positions.

@@ -85,8 +85,11 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
                           bool knows_segments) const {
   const bool has_parts = per_user_ || !names_.empty();
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
+  const auto notify = [&](const std::string& message) {
+    source.ranks().notice(result.notices.emplace_back(message));
+  };
   if (!has_parts && !has_room_for_arcs(source))
-    return source.ranks().notice("the memory limit leaves no room to simulate single campaigns");
+    return notify("the memory limit leaves no room to simulate single campaigns");
   const RunControl::Phase phase(source.control, "breakdown", RunControl::Phase::Inner::included);
   const auto target =
       std::ranges::find(result.parameters, "reach", [](const auto& entry) { return entry.first; });
@@ -104,7 +107,7 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
        .delta_of_outcomes = delta_,
        .target = target == result.parameters.end() ? std::nullopt : number_in(target->second)});
   if (source.control.stopped())
-    source.ranks().notice(fmt::format("a limit left only {} cascades to tell who is reached", reach.runs));
+    notify(fmt::format("a limit left only {} cascades to tell who is reached", reach.runs));
 
   result.outcomes = reach.outcomes;
   std::vector<std::uint64_t> members(names_.size());

@@ -63,6 +63,16 @@ bool share_any(const Cells& some, const Cells& others) {
   return std::ranges::any_of(some, [&](std::string_view cell) { return others.contains(cell); });
 }
 
+/// In words that we do not know: they hold no digit, and do not come again.
+bool may_start_with_header(const std::vector<TextRow>& rows) {
+  const auto is_word = [&](const std::string& cell) {
+    return std::ranges::none_of(cell, is_digit) && std::none_of(rows.begin() + 1, rows.end(), [&](auto& row) {
+             return std::ranges::count(row, cell) > 0;
+           });
+  };
+  return std::ranges::all_of(rows[0], is_word);
+}
+
 /// Each row has an id of its own, and nothing shows that what stands beside it is another node.
 bool may_be_table_of_nodes(const Evidence& file) {
   const TextRow& header = file.table.header;
@@ -79,19 +89,29 @@ bool may_be_table_of_nodes(const Evidence& file) {
   const bool are_flags = std::ranges::includes(Cells{"0", "1"}, beside);
   const bool are_unlike = (std::ranges::all_of(ids, is_number) && std::ranges::none_of(beside, is_number)) ||
                           (std::ranges::none_of(ids, is_decimal) && std::ranges::all_of(beside, is_decimal));
-  if (header.empty()) return are_unlike || (are_flags && file.table.width > 4);
-
+  // Six rows of which none leads to another, or only as small numbers do by chance.
+  const bool are_apart = !share_any(beside, ids);
+  const bool are_classes = beside.size() > 1 && 2 * beside.size() <= ids.size();
+  const bool has_no_paths =
+      ids.size() >= 6 && (are_apart ? are_classes || (file.whole && file.rows.size() <= ids.size() + 1)
+                                    : are_classes && std::ranges::all_of(beside, is_number));
+  if (header.empty())
+    return are_unlike || (are_flags && file.table.width > 4) ||
+           (has_no_paths && may_start_with_header(file.table.sample));
   const auto names_an_end = [](const std::string& heading) {
     return is_among(heading_subject(heading), "source src from start sender to target dst");
   };
   const std::string word = heading_word(header[first]);
   const std::string next = heading_word(header[first + 1]);
-  if (!is_among(word, "id node vertex user uid name label") || word == next ||
-      std::ranges::any_of(header, names_an_end) ||
+  if (word == next || std::ranges::any_of(header, names_an_end) ||
       is_among(next,
                "user friend friends follower followers followee follows following neighbors neighbours "
                "parent referrer inviter manager"))
     return false;
+  if (!is_among(word, "id node vertex user uid name label")) {
+    const std::string ends = edge_roles(file.sink).hints().vocabulary;
+    return word.size() > 1 && !is_among(word, ends) && (are_unlike || has_no_paths);
+  }
   if (is_among(next, "label name") ||
       (names_an_attribute(header[first + 1]) && std::ranges::all_of(beside, is_number)))
     return true;

@@ -81,10 +81,8 @@ void check_ends_come_first(const TableReader& table, const Declaration& roles) {
 void check_further_columns(const TableReader& table, const Declaration& roles, const Binding& bound,
                            const EdgeColumns& columns, const LayerSink& sink) {
   for (const std::size_t column : bound.unused) {
-    const bool may_count =
-        !sink.is_graph() || (sink.wants_values && !sink.guesses_rule && !columns.value) ||
-        heading_has(table.heading(column),
-                    "active accepted confirmed valid exists deleted removed blocked status edge link tie");
+    const bool may_count = !sink.is_graph() || (sink.wants_values && !sink.guesses_rule && !columns.value) ||
+                           heading_has(table.heading(column), "edge link tie");
     if (content_of(table, column) == Content::flags && column != columns.direction && may_count)
       ask(table, roles,
           fmt::format("the flags in column {} may say which rows count. If they do, remove the others",

@@ -25,6 +25,9 @@ constexpr Role kWorth{"value", "value values | weight worth revenue profit ltv c
                       "margin spend sales followers score", Role::numbers, Role::optional};
 constexpr Role kSegment{"segment", "segment segments", "", Role::anything};
 
+constexpr std::string_view kScales =
+    "cents pence paise micros k k€ k£ thousand thousands million millions lakh lakhs cpm";
+
 const Role& id_role(Side side) { return side == Side::providers ? kProviderId : kUserId; }
 
 std::optional<Side> side_named(std::string_view name) {
@@ -119,10 +122,28 @@ TableReader open_plan(LineReader lines) {
   return open_table(std::move(lines), {{kUserId}}, true);
 }
 
+/// Numbers are compared with each other, and prices with a budget, so all must be in one plain unit.
+void check_unit(const TableReader& table, const Declaration& roles, const Binding& bound, bool is_cost) {
+  const std::string_view heading = table.heading(bound[1]);
+  if (is_cost && (heading_has(heading, kScales) || contains(heading, "000")))
+    ask(table, roles,
+        fmt::format("the column {} may not be in the unit of the budget. If it is not, convert it",
+                    excerpt(heading)));
+  for (const std::size_t column : bound.unused) {
+    const std::vector<std::string_view> cells = table.cells(column);
+    if (is_among(heading_word(table.heading(column)), "currency currencycode ccy unit per") &&
+        std::ranges::adjacent_find(cells, std::not_equal_to()) != cells.end())
+      ask(table, roles,
+          fmt::format("the column {} gives the rows different units. Convert them to one",
+                      table.column_name(column)));
+  }
+}
+
 /// Every cell has a say in how the numbers are written, so none is read before the last was seen.
 std::vector<IdValue> read_value_rows(TableReader& table, const Declaration& roles, const Binding& bound) {
   const std::size_t column = bound[1];
   const bool is_cost = roles.roles[1].need == Role::required;
+  if (roles.chosen.empty()) check_unit(table, roles, bound, is_cost);
   const bool has_flags = !is_cost && content_of(table, column) == Content::flags;
   std::vector<std::tuple<std::string, std::string, std::uint64_t>> rows;
   while (table.next()) {
@@ -208,13 +229,17 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
   const Declaration roles{{kUserId, kSegment}, Option::segment_columns, split_list(columns, ',')};
   TableReader table = open_table(LineReader(std::move(bytes), text, "segments"), roles, false);
   std::vector<SegmentMember> members;
+  std::size_t gaps = 0;
   if (!table.layout().sample.empty()) {
     const Binding bound = bind_columns(table, roles);
     std::optional<ListColumn> list = find_lists(table, bound[1]);
     if (list && list->separator == ' ') list.reset();
     while (table.next()) {
       if (roles.chosen.empty() || !table.header().empty()) table.check_width();
-      if (table[bound[1]].empty()) continue;
+      if (is_one_of(table[bound[1]], {"", "NULL", "NaN", "nan", "<NA>", "\\N"})) {  // NA may be North America
+        gaps += table[bound[1]].empty() ? 1 : 0;
+        continue;
+      }
       for (std::string& segment : list ? list->ids(table) : std::vector{std::string(table.id(bound[1]))})
         members.push_back({std::string(table.id(bound[0])), std::move(segment)});
     }
@@ -227,6 +252,11 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
           fmt::format("{} and {} may be one segment. If so, spell them alike", excerpt(first),
                       excerpt(segment)));
   }
+  if (spellings.size() == members.size() && members.size() > 1 && gaps >= members.size() &&
+      roles.chosen.empty())
+    ask(table, roles,
+        "each segment stands in one row and the others have none, as with merged cells. If they were merged, "
+        "fill them in");
   if (members.empty()) reject("{} has no rows of 'user segment'; check the file", table.name());
   return members;
 }

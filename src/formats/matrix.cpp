@@ -200,7 +200,7 @@ std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, char delimi
   std::vector<Entry> entries;
   Fields cells;
   for (std::size_t passed = 0; next_row(lines, delimiter, cells);) {
-    if (passed++ < grid.rows_above) continue;
+    if (is_remark(lines.line(), false) || passed++ < grid.rows_above) continue;
     const std::size_t end = grid.first_column + grid.width;
     if (cells.size() > end || (cells.size() < end && !grid.has_all_labels()))
       lines.fail("the row has {} columns where the matrix has {}; it may be truncated", cells.size(), end);

@@ -63,7 +63,8 @@ class RowScanner {
     for (; static_cast<unsigned char>(*at_) >= ' ' && *at_ != shape_.delimiter; ++at_) bits |= *at_;
     id = {start, at_};
     if (id.empty() || id.size() > kMaxIdBytes || id.front() == ' ' || id.back() == ' ') return false;
-    if (id.front() == '"' || id.front() == '#' || id.front() == '%' || id.front() == '\'') return false;
+    // From the quote to the bracket, ASCII has the marks that start comments, guards and counts of rows.
+    if ((id.front() >= '"' && id.front() <= '(') || id.front() == '=' || id.starts_with("--")) return false;
     return bits < 0x80 || (is_utf8(id) && trimmed(id) == id && !id.starts_with(kByteOrderMark));
   }
 

@@ -6,10 +6,14 @@
 #include <boost/sort/pdqsort/pdqsort.hpp>
 #include <limits>
 #include <optional>
+#include <string>
 #include <tuple>
+#include <unordered_map>
 #include <utility>
 
+#include "builder/id_spelling.hpp"
 #include "options/option.hpp"
+#include "options/reject.hpp"
 #include "support/plain_spelling.hpp"
 #include "support/random.hpp"
 
@@ -17,6 +21,57 @@ namespace amphib::learning {
 namespace {
 
 using LogRow = LogDraft::Row;
+
+/// For each plain spelling of the `ids` that are not `known`, the one that it stands for: a known one if
+/// there is any.
+std::unordered_map<std::string, std::string> usual_spellings(const IdPool& ids, const IdTable& known) {
+  std::unordered_map<std::string, std::string> usual;
+  for (std::size_t at = 0; at < ids.size(); ++at) {
+    if (known.find(ids[at])) continue;
+    auto& [plain, id] = *usual.try_emplace(plain_spelling(ids[at]), ids[at]).first;
+    if (id != plain && (ids[at] == plain || ids[at] < id)) id = ids[at];
+  }
+  for (std::size_t at = 0; at < known.texts.size() && !usual.empty(); ++at) {
+    if (const auto found = usual.find(plain_spelling(known.texts[at])); found != usual.end())
+      found->second = known.texts[at];
+  }
+  for (auto& [plain, id] : usual) {
+    if (known.find(plain)) id = plain;
+  }
+  return usual;
+}
+
+/// Asks about the ids of a column that look respelled or missing, or unites the former if `merges`. Of users,
+/// only those matter whom the network may have.
+void settle_spellings(LogDraft& draft, IdPool& ids, std::uint32_t LogRow::*column, std::string_view kind,
+                      const IdTable& known, bool merges) {
+  const auto usual = usual_spellings(ids, known);
+  const Setting keep{Option::odd_ids, "keep"};
+  IdPool united;
+  std::vector<std::uint32_t> positions;
+  for (std::size_t at = 0; at < ids.size() && !usual.empty(); ++at) {
+    const std::string_view id = ids[at];
+    const bool is_known = known.find(id).has_value();
+    const std::string_view meant = is_known ? id : usual.at(plain_spelling(id));
+    if (merges) positions.push_back(united.pooled_key(meant) - kFirstPooledKey);
+    if (merges || is_known || (column == &LogRow::user && !known.find(meant))) continue;
+    if (meant != id)
+      reject(
+          "{}: {} and {} may be one of the {} or two. Add {} if ids that are so alike are one, or {} if they "
+          "differ",
+          draft.origin, excerpt(meant), excerpt(id), kind, Setting{Option::odd_ids, "merge"}, keep);
+    if (is_rounded_number(id) || marks_a_gap(id))
+      reject(
+          "{}: one of the {} is {}, which may mark a missing id or be a rounded one. Correct or remove its "
+          "rows; if it is an id, add {}",
+          draft.origin, kind, excerpt(id), keep);
+  }
+  if (positions.empty()) return;
+  ids = std::move(united);
+  for (LogRow& row : draft.rows) {
+    if (row.*column != LogDraft::kNoProvider) row.*column = positions[row.*column];
+  }
+}
 
 /// Gives the rows' users their numbers in the network, and drops the rows of those who have none.
 void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownIds> rule,
@@ -28,13 +83,7 @@ void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownId
   if (dropped == 0) return;
 
   const std::optional<std::size_t> unknown;
-  // One who is in the network under a plainer spelling was surely meant to count.
-  std::size_t stranger = 0;
-  while (stranger < known.size() && (known[stranger] || !users.find(plain_spelling(draft.users[stranger]))))
-    ++stranger;
-  const bool is_respelled = stranger < known.size();
-  const std::string example =
-      excerpt(draft.users[is_respelled ? stranger : std::ranges::find(known, unknown) - known.begin()]);
+  const std::string example = excerpt(draft.users[std::ranges::find(known, unknown) - known.begin()]);
   if (draft.rows.empty()) {
     throw InputError(
         fmt::format("{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
@@ -44,7 +93,7 @@ void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownId
   const std::string finding = fmt::format(
       "{}: the network lacks {} of its users, such as {}, who have {} of its {} rows", draft.origin,
       std::ranges::count(known, unknown), example, dropped, dropped + draft.rows.size());
-  if (rule ? rule == UnknownIds::error : is_respelled || dropped > draft.rows.size()) {
+  if (rule ? rule == UnknownIds::error : dropped > draft.rows.size()) {
     throw InputError(fmt::format("{}. Check that both use the same ids, or leave those rows out with {}",
                                  finding, Setting{Option::unknown_ids, "ignore"}));
   }
@@ -93,34 +142,51 @@ Lists<Event> events_of(const Buffer<LogRow>& adoptions, std::size_t items, doubl
   });
 }
 
-/// Programs write 0, -1, or the first day of 1970 or of 1900 for a time that they do not know. The rows
-/// ascend.
-void check_times_are_known(const LogDraft& draft) {
+/// Programs write 0, -1, the first day of 1970 or of 1900, or the last of 9999 for a time that they do not
+/// know. Leaves out a few such rows, and returns their number. Many may be a whole part of the history.
+std::size_t drop_unknown_times(LogDraft& draft, const Notify& notify) {
   constexpr double kDay = 86400;
-  const auto later = std::ranges::upper_bound(draft.rows, kDay, {}, &LogRow::time);
-  const auto is_placeholder = [&](const LogRow& row) {
-    return !draft.has_dates || row.time >= -kDay || row.time <= -25566 * kDay;
+  constexpr double kYear9999 = 253370764800;
+  // Numbers or dates that go on from there are times like any other.
+  const auto is_early = [&](const LogRow& row) {
+    return row.time < kLeastUnixTime &&
+           (row.time > kDay || (draft.has_dates && row.time < -kDay && row.time > -25566 * kDay));
   };
-  // A few stray rows move no fit, and dates that go on from there are a history.
-  if (later - draft.rows.begin() <= std::ssize(draft.rows) / 1000 || later->time < kLeastUnixTime ||
-      !std::all_of(draft.rows.begin(), later, is_placeholder))
-    return;
-  throw InputError(
-      fmt::format("{}: {} of its times lie at the start of 1970 or before, years from all others, and may "
-                  "mean 'unknown'. Correct them, or remove their rows",
-                  draft.origin, later - draft.rows.begin()));
+  const bool has_early = std::ranges::any_of(draft.rows, is_early);
+  const auto is_unknown = [&](const LogRow& row) {
+    return (row.time <= kDay && !has_early) || (draft.has_dates && row.time >= kYear9999);
+  };
+  const std::size_t count = std::ranges::count_if(draft.rows, is_unknown);
+  const auto is_recent = [&](const LogRow& row) { return row.time >= kLeastUnixTime && !is_unknown(row); };
+  if (count == 0 || std::ranges::none_of(draft.rows, is_recent)) return 0;
+  const std::string finding = fmt::format(
+      "{}: {} of its times lie at the start of 1970, before it or in 9999, far from all others, and may mean "
+      "'unknown'",
+      draft.origin, count);
+  if (count > draft.rows.size() / 1000) reject("{}. Correct them, or remove their rows", finding);
+  notify(finding + "; left out");
+  return std::erase_if(draft.rows, is_unknown);
 }
 
 }  // namespace
 
-ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, const Notify& notify) {
+ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptions& options,
+                    const Notify& notify) {
+  const IdTable& users = network.users;
   Buffer<LogRow>& rows = draft.rows;
   if (rows.empty()) throw InputError(draft.origin + " has no rows of a user, an item and a time");
   if (constexpr Tick most = std::numeric_limits<Tick>::max() - 1; rows.size() > most)
     throw InputError(fmt::format("{} has more than {} rows; use a sample of its items", draft.origin, most));
   LogSummary summary{.rows = rows.size() + draft.guest_rows};
+  if (const bool merges = options.odd_ids == "merge"; merges || options.odd_ids.empty()) {
+    if (merges || !options.unknown_ids)
+      settle_spellings(draft, draft.users, &LogRow::user, "users", users, merges);
+    settle_spellings(draft, draft.items, &LogRow::item, "items", {}, merges);
+    settle_spellings(draft, draft.providers, &LogRow::provider, "providers", network.providers, merges);
+  }
   number_users(draft, users, options.unknown_ids, notify);
   summary.unknown_user_rows = summary.rows - rows.size();
+  summary.untimed_rows = drop_unknown_times(draft, notify);
   summary.items = shuffle_items(draft, options.seed);
   // Of rows at one time, one that names a provider says most.
   boost::sort::pdqsort(rows.begin(), rows.end(), [](const LogRow& a, const LogRow& b) {
@@ -129,14 +195,14 @@ ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& op
 
   const double median_time = rows[rows.size() / 2].time;
   const double window = window_length(options.window, draft.has_dates, median_time);
-  if (median_time >= kLeastUnixTime) check_times_are_known(draft);
+
   std::vector<LogRow> referred;
   for (const LogRow& row : rows) {
     if (row.provider != LogDraft::kNoProvider) referred.push_back(row);
   }
   const Buffer<LogRow> adoptions = without_repeats(std::move(rows), users.size(), summary.items);
   summary.adoptions = adoptions.size();
-  summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.adoptions;
+  summary.repeated_rows = summary.rows - summary.unknown_user_rows - summary.untimed_rows - summary.adoptions;
   Lists<Event> events = events_of(adoptions, summary.items, window);
   summary.through_providers = std::ranges::count_if(events.values, &Event::through_provider);
 

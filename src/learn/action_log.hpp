@@ -21,9 +21,10 @@ struct ActionLog {
   Buffer<Referral> referrals;  ///< by item, provider and user
 };
 
-/// Leaves out repeats and the users that the network lacks. Throws InputError if no row is left, or if
-/// `options.unknown_ids` does not allow that many of them.
-ActionLog build_log(LogDraft draft, const IdTable& users, const LearnOptions& options, const Notify& notify);
+/// Leaves out repeats, unknown times and the users that the network lacks. Throws InputError if no row is
+/// left, if those are too many, or if ids look respelled.
+ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptions& options,
+                    const Notify& notify);
 
 /// Numbers from here on are taken for Unix times: March 1973, in seconds.
 constexpr double kLeastUnixTime = 1e8;

@@ -48,6 +48,12 @@ void check_further_columns(const TableReader& table, const Declaration& roles, c
 
 }  // namespace
 
+bool names_nobody(std::string_view provider) {
+  return is_missing(provider) ||
+         (provider.starts_with('(') &&
+          is_one_of(lowercase(provider), {"(none)", "(direct)", "(not set)", "(null)", "(blank)"}));
+}
+
 Declaration log_roles(const std::string& choice) {
   return {{{"user", "user uid | customer member account person actor author voter visitor reviewer buyer who",
             "email"},
@@ -80,13 +86,18 @@ LogColumns find_log_columns(const TableReader& table, Declaration roles) {
         ask(table, roles,
             fmt::format("column {} looks more like the time than column {}", column + 1, bound[kTime] + 1));
     }
-    const std::vector<std::string_view> named = table.cells(columns.provider.value_or(table.layout().width));
-    if (!named.empty() && named.size() == table.layout().sample.size() &&
-        std::ranges::none_of(named, is_missing))
-      ask(table, roles, "every row has a fourth cell, which may be a provider or something else");
     if (!columns.provider) columns.provider = table.layout().width;  // the first rows may all lack one
   }
 
+  if (roles.chosen.empty() && columns.provider &&
+      heading_subject(table.heading(*columns.provider)) != "provider") {
+    // An adoption that came through a provider is not put down to an arc, so none would be.
+    const std::vector<std::string_view> named = table.cells(*columns.provider);
+    if (named.size() == table.layout().sample.size() && std::ranges::none_of(named, names_nobody))
+      ask(table, roles,
+          fmt::format("every row has a cell in column {}, which may be a provider or something else",
+                      table.column_name(*columns.provider)));
+  }
   if (std::ranges::count(parts, bound[kTime], [](const auto& part) { return part.second; }) > 0)
     columns.time = parts;
   std::vector<std::size_t> clocks;

@@ -16,6 +16,9 @@ struct LogColumns {
   Column provider;
 };
 
+/// Web analytics have words of their own for a visit that came through nobody.
+bool names_nobody(std::string_view provider);
+
 /// `choice` is ActionFile::columns.
 Declaration log_roles(const std::string& choice);
 LogColumns find_log_columns(const TableReader& table, Declaration roles);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "builder/id_spelling.hpp"
 #include "learn/dates.hpp"
 #include "learn/log_columns.hpp"
 #include "network/unicode.hpp"
@@ -50,6 +51,8 @@ class TimeReader {
     if (const auto count = has_dates_ ? std::nullopt : parse_count(table_[parts_[0].second]))
       return static_cast<double>(*count);  // as most logs have them, with no spelling to settle
     text_ = table_.id(parts_[0].second);
+    if (is_rounded_number(text_) && contains(text_, "E") && text_.size() <= 11)
+      refuse("a time with all its digits; a spreadsheet has rounded it");
     if (!has_dates_)
       return is_amount(text_) ? table_.number(parts_[0].second) : refuse("a time like the others");
     for (const auto& [before, column] : std::span(parts_).subspan(1))
@@ -103,13 +106,6 @@ class TimeReader {
   std::vector<std::pair<std::size_t, double>> waiting_;  // a row that has its month-first time, and the other
   std::pair<std::uint64_t, std::string> first_waiting_;  // its line and text
 };
-
-/// Web analytics have words of their own for a visit that came through nobody.
-bool names_nobody(std::string_view provider) {
-  return is_missing(provider) ||
-         (provider.starts_with('(') &&
-          is_one_of(lowercase(provider), {"(none)", "(direct)", "(not set)", "(null)", "(blank)"}));
-}
 
 }  // namespace
 

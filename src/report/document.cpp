@@ -165,8 +165,8 @@ AMPHIB_STRUCT(RunInfo::Phase, name, seconds, collective_calls, collective_bytes,
 AMPHIB_STRUCT(Forecast, rr_sets, memory_bytes_per_host, memory_limit_bytes, log10_subsets, seconds)
 AMPHIB_STRUCT(PredictionScore, log_loss, auc)
 AMPHIB_STRUCT(CarryOver, seed_users, reach, own_reach, share)
-AMPHIB_STRUCT(LogSummary, rows, unknown_user_rows, repeated_rows, adoptions, items, through_providers,
-              after_neighbours, tied, arcs_tried)
+AMPHIB_STRUCT(LogSummary, rows, unknown_user_rows, untimed_rows, repeated_rows, adoptions, items,
+              through_providers, after_neighbours, tied, arcs_tried)
 AMPHIB_STRUCT(HeldOut, items, exposures, adoptions, learnt, weighted_cascade, constant, no_influence,
               best_constant, gain, placebos, beats_simple_rules, ties_matter, order_matters, learnt_is_better,
               carry_over)
@@ -297,6 +297,7 @@ std::string json(const Learnt& learnt) {
       {"mean_arc_probability", learnt.mean_arc_probability},
       {"placebo_share", learnt.placebo_share},
       {"held_out", Writer::of(learnt.held_out)},
+      {"notices", learnt.notices},
       {"run", {{"seconds", {{"read", learnt.read_seconds}, {"fit", learnt.fit_seconds}}}}}};
   return tree.dump(2) + '\n';
 }

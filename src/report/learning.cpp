@@ -21,7 +21,7 @@ std::string log_lines(const LogSummary& log) {
     text += ", " + share(log.through_providers, log.adoptions) + " name a provider";
   const std::string left_out = fmt::format("{} and {} of unknown users", count(log.repeated_rows, "repeat"),
                                            count(log.unknown_user_rows, "row"));
-  return line("Log", text) + (log.adoptions == log.rows ? "" : line("Left out", left_out));
+  return line("Log", text) + (log.adoptions + log.untimed_rows == log.rows ? "" : line("Left out", left_out));
 }
 
 /// What the real fit and the best placebo of a kind save of the log loss of no influence.

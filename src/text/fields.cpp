@@ -23,10 +23,7 @@ void Fields::split(LineReader& lines, char delimiter, std::size_t most) {
   text_.clear();
   ends_.clear();
   std::string_view rest = lines.line();
-  if (delimiter == kMarkdown) {
-    if (is_markdown_rule(rest)) return;
-    if (trimmed_front(rest).starts_with('|')) rest = trimmed_front(rest).substr(1);
-  }
+  if (delimiter == kMarkdown && trimmed_front(rest).starts_with('|')) rest = trimmed_front(rest).substr(1);
   while (!rest.empty()) {
     if (ends_.size() == most)
       lines.fail(
@@ -34,6 +31,7 @@ void Fields::split(LineReader& lines, char delimiter, std::size_t most) {
           "add {}",
           most, Setting{Option::graph_format, "adjacency"});
     skip_padding(rest, delimiter);
+    if (rest.starts_with("=\"")) rest.remove_prefix(1);  // ="007" keeps a spreadsheet from making it a number
     if (!rest.starts_with('"') || !take_quoted(lines, rest, delimiter)) {
       const std::size_t end = find_delimiter(rest, delimiter);
       text_ += trimmed(rest.substr(0, end));
@@ -103,11 +101,6 @@ bool next_row(LineReader& lines, char delimiter, Fields& row, std::size_t most) 
     if (!row.empty()) return true;
   }
   return false;
-}
-
-bool is_markdown_rule(std::string_view line) {
-  return line.find_first_not_of("-|: \t") == std::string_view::npos && contains(line, "--") &&
-         contains(line, "|");
 }
 
 bool is_numpy_float(std::string_view text) { return text.size() == 24 && text[1] == '.' && text[20] == 'e'; }

@@ -49,8 +49,6 @@ class Fields {
 /// Moves to the next line that is neither empty nor a comment, and splits it.
 bool next_row(LineReader& lines, char delimiter, Fields& row, std::size_t most = kMaxColumns);
 
-/// Whether the line is the likes of |---|:--:|.
-bool is_markdown_rule(std::string_view line);
 /// Whether a number is in the default format of numpy.savetxt.
 bool is_numpy_float(std::string_view text);
 

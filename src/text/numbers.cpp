@@ -9,6 +9,13 @@
 namespace amphib {
 namespace {
 
+/// A sign comes before those that it starts or ends with.
+constexpr std::string_view kCurrencies =
+    "US$ CA$ AU$ NZ$ HK$ MX$ R$ A$ C$ S$ $ € £ ¥ ₹ ₩ ₽ ₺ ₪ ₱ ₫ ₦ ฿ 円 元 zł Kč Ft kr. kr Rs. Rs Rp USD "
+    "EUR "
+    "GBP JPY CNY "
+    "INR CHF CAD AUD NZD BRL MXN SEK NOK DKK PLN CZK HUF RON TRY ZAR SGD HKD KRW IDR AED";
+
 bool strip_end(std::string_view& text, std::string_view end) {
   if (!text.ends_with(end)) return false;
   text = trimmed(text.substr(0, text.size() - end.size()));
@@ -41,15 +48,15 @@ std::optional<double> with_decimal_mark(std::string_view text, char mark) {
 /// A cell, read with either decimal mark.
 struct Amount {
   explicit Amount(std::string_view text) {
-    if (!text.empty() && !(is_digit(text.front()) && is_digit(text.back()))) text = without_unit(text);
+    if (!text.empty() && !(is_digit(text.front()) && is_digit(text.back())))
+      text = without_unit(trimmed(text));
     with_point = with_decimal_mark(text, '.');
     with_comma = parse_count(text) ? with_point : with_decimal_mark(text, ',');
   }
 
   std::string_view without_unit(std::string_view text) {
-    for (const std::string_view sign : {"US$", "R$",  "A$",  "C$",  "$",   "€",   "£",   "¥",   "₹",   "₩",
-                                        "₽", "₺",   "₪",   "zł",  "kr",  "USD", "EUR", "GBP", "JPY", "CNY",
-                                        "INR", "CHF", "CAD", "AUD", "BRL", "SEK", "NOK", "DKK", "PLN"}) {
+    for (std::string_view signs = kCurrencies; !signs.empty();) {
+      const std::string_view sign = take_word(signs);
       if (text.starts_with(sign)) {
         text = trimmed(text.substr(sign.size()));
       } else if (!strip_end(text, sign)) {
@@ -58,6 +65,8 @@ struct Amount {
       currency = sign;
       break;
     }
+    if (text == "-" && !currency.empty()) return "0";  // as accountants write it
+    for (const std::string_view no_cents : {",-", ".-", ",–", ".–", "/-"}) strip_end(text, no_cents);
     is_percent = strip_end(text, "%");
     for (const auto& [suffix, factor] :
          {std::pair{"k", 1e3}, {"K", 1e3}, {"M", 1e6}, {"B", 1e9}, {"bn", 1e9}}) {
@@ -103,9 +112,9 @@ double NumberSpelling::read(std::string_view cell, std::size_t column, const Lin
   const Amount amount(cell);
   if (!std::isfinite(amount.scale * amount.with_point.value_or(amount.with_comma.value_or(NAN))))
     refuse("is not a number. Write it like 0.35, 35% or 1e-3");
-  const bool has_point_by_custom = contains(cell, ",")
-                                       ? is_one_of(amount.currency, {"$", "US$", "£", "¥", "₹"})
-                                       : is_generated_ && amount.currency.empty();
+  const bool has_point_by_custom =
+      contains(cell, ",") ? is_one_of(amount.currency, {"$", "US$", "£", "¥", "₹", "Rs.", "Rs", "円"})
+                          : is_generated_ && amount.currency.empty();
   if (mark_ == 0 && amount.with_point != amount.with_comma && !has_point_by_custom) {
     refuse(
         fmt::format("has a mark that may part decimals or thousands, and no other number shows which. Write "

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "text/lists.hpp"
 
@@ -12,6 +13,13 @@ namespace {
 using Columns = std::vector<std::size_t>;
 
 constexpr std::size_t kMostColumnsShown = 24;
+constexpr std::string_view kSelectors =
+    "status active accepted approved confirmed valid exists deleted removed blocked banned exclude excluded "
+    "include included eligible available opt opted consent subscribed unsubscribed";
+constexpr std::string_view kVoidStates =
+    "pending rejected declined blocked banned inactive deleted removed unsubscribed unavailable cancelled "
+    "canceled refund refunded returned";
+
 // How well a heading names a role, after the exact names, which count from 0.
 constexpr int kSubjectMatch = 100;
 constexpr int kWordMatch = 200;
@@ -29,6 +37,17 @@ std::string shown(const TableReader& table, const Columns& columns) {
   names.reserve(columns.size());
   for (const std::size_t column : columns) names.push_back(table.column_name(column));
   return fmt::format("{:.300}", fmt::to_string(fmt::join(names, ", ")));
+}
+
+/// Flags under a heading such as "active", ticks beside some of the rows, or a state such as "pending".
+bool may_select_rows(const TableReader& table, std::size_t column) {
+  const std::vector<std::string_view> cells = table.cells(column);
+  const std::size_t kinds = std::set(cells.begin(), cells.end()).size();
+  const bool has_gaps = cells.size() < table.layout().sample.size();
+  if (kinds < (has_gaps ? 1 : 2)) return false;
+  if (content_of(table, column) == Content::flags) return heading_has(table.heading(column), kSelectors);
+  return (kinds == 1 && is_among(cells[0], "x X ✓ ✔ ✅")) ||
+         std::ranges::any_of(cells, [](auto cell) { return is_among(lowercase(cell), kVoidStates); });
 }
 
 class Binder {
@@ -51,6 +70,14 @@ class Binder {
     for (std::size_t role = 0; role < roles_.size(); ++role) take_named(role);
     set_aside_remarks();
     take_by_position();
+    // A table of names, which has no option, adds nothing to the plan.
+    const bool rows_count = declaration_.option || roles_.size() == 1;
+    for (const std::size_t column : free_) {
+      if (rows_count && declaration_.chosen.empty() && !table_.header().empty() &&
+          may_select_rows(table_, column))
+        ask(fmt::format("the column {} may say which rows count. If it does, remove the others",
+                        table_.column_name(column)));
+    }
     bound_.unused = free_;
     return bound_;
   }
@@ -178,7 +205,7 @@ class Binder {
       if (column == free_.front() && !bound_.columns[0]) return contents_[column] == Content::nothing;
       return contents_[column] == Content::nothing ||
              is_among(heading_word(table_.heading(column)),
-                      "name full label title note notes comment description url");
+                      "name full label title note notes comment description reason url");
     };
     const auto drop = [&](const auto& test) {
       for (std::size_t at = free_.size(); at-- > 0 && free_.size() > count_unbound(Role::required);) {

@@ -37,7 +37,7 @@ struct TableLayout {
   bool has_numpy_floats = false;
 };
 
-/// Whether the line is a comment, in a table that may have hashtags or not.
+/// Whether the line is a comment, a rule or a count of rows, in a table that may have hashtags or not.
 bool is_remark(std::string_view line, bool has_hashtags);
 /// A hashtag in the first column cannot be told from a row that was commented out, so this throws InputError
 /// if the comment has the shape of a row.

@@ -81,10 +81,26 @@ bool has_double_colons(std::string_view row) {
              : second.find_first_of("\t;,| ") == std::string_view::npos && !contains(row.substr(0, at), " ");
 }
 
-/// The line of the rule under the header of a Markdown table, or 0.
+/// The likes of |---|:--:|, +----+----+ and ----,----.
+bool is_rule(std::string_view line) {
+  return line.find_first_not_of("-+|:,; \t") == std::string_view::npos &&
+         (contains(line, "---") || (contains(line, "--") && contains(line, "|")));
+}
+
+/// What the shells of databases print under a table: "(3 rows)", "(3 rows affected)", "3 rows in set".
+bool is_row_count(std::string_view line) {
+  if (!line.ends_with(')')) return false;
+  const bool is_bracketed = line.starts_with('(');
+  line.remove_prefix(is_bracketed ? 1 : 0);
+  return parse_count(take_word(line)) && take_word(line).starts_with("row") &&
+         (is_bracketed || line.starts_with(" in set"));
+}
+
+/// The line of the rule under the header of a table with bars, or 0.
 std::uint64_t markdown_rule_line(LineReader lines) {
   for (std::size_t count = 0; count <= 2 * kMostTitleRows && lines.next(); ++count) {
-    if (count > 0 && is_markdown_rule(lines.line())) return lines.number();
+    if (count > 0 && is_rule(lines.line()) && lines.line().find_first_of("|+") != std::string_view::npos)
+      return lines.number();
   }
   return 0;
 }
@@ -176,19 +192,22 @@ class HeaderSearch {
       };
       const auto known =
           std::ranges::count_if(row, [&](auto& name) { return is_chosen(name) || is_fresh_name(name, at); });
-      const bool is_first = at == 0 || rows_[at - 1].size() < row.size() ||
-                            (row.size() == 1 && contains(rows_[at - 1][0], " ") &&
-                             is_among(lowercase(row[0]), "id user provider"));
+      const bool is_first =
+          at == 0 || rows_[at - 1].size() < row.size() ||
+          (std::ranges::count(row, "") + 1 == std::ssize(row) && contains(rows_[at - 1].back(), " ") &&
+           is_among(lowercase(row.back()), "id user provider"));
       const bool is_whole = at + 1 == rows_.size() || row.size() >= rows_[at + 1].size();
       if (known >= 2 || (is_first && is_whole && std::ranges::any_of(row, is_marked))) return at;
     }
     return std::nullopt;
   }
 
-  /// The last row of words above a column of numbers.
+  /// The last row of words above a column of numbers or dates.
   std::optional<std::size_t> by_types() const {
     for (std::size_t column = 0; column < rows_.back().size() && !hints_.single_column; ++column) {
-      const auto holds_number = [&](const TextRow& row) { return is_amount(field(row, column)); };
+      const auto holds_number = [&](const TextRow& row) {
+        return is_amount(field(row, column)) || looks_like_date(field(row, column));
+      };
       const auto first = std::ranges::find_if(rows_, holds_number);
       const std::size_t above = first - rows_.begin();
       if (above == 0 || above > kMostTitleRows || first == rows_.end()) continue;
@@ -282,7 +301,7 @@ bool counts_rows(const std::vector<TextRow>& sample, std::size_t column) {
 }
 
 bool is_remark(std::string_view line, bool has_hashtags) {
-  if (!is_comment(line)) return false;
+  if (!is_comment(line)) return is_rule(line) || is_row_count(line);
   const std::string_view first = trimmed(line).substr(0, trimmed(line).find_first_of("\t;,|"));
   return !has_hashtags || first.size() < 2 || first[0] != '#' ||
          (static_cast<unsigned char>(first[1]) < 'A' && !is_digit(first[1])) || contains(first, " ");
@@ -291,7 +310,7 @@ bool is_remark(std::string_view line, bool has_hashtags) {
 void check_comment(const LineReader& lines, std::string_view comment, std::uint64_t line,
                    const TableLayout& layout) {
   comment = trimmed(comment);
-  if (comment.size() < 2 || layout.width < 2 || is_digit(comment[1]) ||
+  if (comment.size() < 2 || comment[0] != '#' || layout.width < 2 || is_digit(comment[1]) ||
       is_remark(comment.substr(0, comment.find(layout.delimiter)), true))
     return;
   const std::size_t width = std::ranges::count(comment, layout.delimiter) + 1;

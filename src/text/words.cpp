@@ -111,9 +111,11 @@ bool may_group_digits(std::string_view number, char mark) {
 }
 
 std::optional<bool> parse_flag(std::string_view text) {
-  const std::string word = text.size() <= 6 ? lowercase(text) : "";
-  if (is_one_of(word, {"1", "1.0", "true", "yes", "y", "ja", "wahr"})) return true;
-  if (is_one_of(word, {"0", "0.0", "false", "no", "n", "nein", "falsch"})) return false;
+  const std::string word = text.size() <= 9 ? lowercase(text) : "";
+  if (is_one_of(word, {"1", "1.0", "true", "t", "yes", "y", "ja", "wahr", "oui", "vrai", "verdadero"}))
+    return true;
+  if (is_one_of(word, {"0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso"}))
+    return false;
   return std::nullopt;
 }
 
@@ -129,7 +131,8 @@ bool looks_like_date(std::string_view text) {
   return std::ranges::any_of(std::array{"9999-99-9", "9999-9-9", "99-99-9999", "9-99-9999", "99-9-9999",
                                         "9-9-9999", "99.99.9999"},
                              starts) ||
-         (contains(shape, " ") && contains(shape, "9:99") && contains(shape, "9999"));
+         (contains(shape, " ") && contains(shape, "9:99") &&
+          (contains(shape, "9999") || contains(shape, "9-99 9") || contains(shape, "9.99 9")));
 }
 
 bool looks_like_clock(std::string_view text) {

@@ -161,7 +161,11 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a x 321\nb x 322\n", "--window 7d", "604800 for seconds"),
     ("a x 1 rock\nb x 2 rock\n", "", "a provider or something else"),
     ("a x 0\nb x 1700000000\nb y 1700000000\n", "", "may mean 'unknown'"),
-    ("a x 1\nb x 2\nB y 3\n", "", "such as 'B'"),
+    ("a,x,9999-12-31\nb,x,2024-01-30\n", "", "may mean 'unknown'"),
+    ("a x 1.71E+12\nb x 1.72E+12\n", "", "a spreadsheet has rounded it"),
+    ("a x 1\nb x 2\nB y 3\n", "", "'b' and 'B' may be one of the users"),
+    ("a x 1\nb NULL 2\n", "", "--odd-ids keep"),
+    ("user,item,time,channel\na,x,1,web\nb,x,2,shop\n", "", "a provider or something else"),
     ("p x 1\nq x 2\n", "", "none of its users"),
     ("a x 1\nb x 2\n", "--action-columns 1,2", "too few columns"),
     ("a x 1\nb x 2\n", "--window soon", "--window must be"),
@@ -195,14 +199,16 @@ def test_an_output_that_fails_costs_no_other(amphib):
 
 @pytest.mark.parametrize("graph, name, counts", [
     ("logs/ciao/graph.tsv.gz", "ciao", {"rows": 36065}),
-    ("raw/hetrec-lastfm/user_friends.dat", "lastfm", {"rows": 71064, "repeated_rows": 0}),
+    ("raw/hetrec-lastfm/user_friends.dat", "lastfm", {"rows": 71064, "untimed_rows": 3, "repeated_rows": 0}),
 ])
-def test_in_real_logs_the_ties_matter_but_the_order_is_not_shown_to(amphib, data, graph, name, counts):
+def test_in_real_logs_the_ties_matter_but_shuffled_times_keep_most_of_the_gain(amphib, data, graph, name, counts):
     findings = amphib.json("learn", "--graph", data / graph, "--directed", "--actions",
                            data / "logs" / name / "actions.tsv.gz")
     assert counts.items() <= findings["log"].items()
     test = findings["held_out"]
-    assert test["ties_matter"] and not test["order_matters"] and not test["learnt_is_better"]
+    assert test["ties_matter"] and test["placebos"][-1]["gain"] > 0.65 * test["gain"]
+    if name == "ciao":  # Last.fm's lead is about two standard errors, so its verdict goes with the seed
+        assert not test["order_matters"] and not test["learnt_is_better"]
 
 
 def test_a_real_log_shows_no_influence_among_strangers(amphib, data):

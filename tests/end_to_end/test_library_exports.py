@@ -229,9 +229,6 @@ def test_an_export_is_read_exactly_or_refused_by_name(amphib, file):
                 pytest.skip(str(error).splitlines()[0])
             found = try_listing(amphib, "--graph", file,
                                 *([] if graph.is_directed() or export.direction else ["--undirected"]))
-            if export.direction == "lost" and "had different values" in str(found):
-                assert any(graph.has_edge(v, u) for u, v in graph.edges)
-                found = try_listing(amphib, "--graph", file, "--arc-probability", "file")
             shown = path.read_bytes()[:1500].decode(errors="replace")
             if not isinstance(found, Listing):
                 assert export.refusal and export.refusal in found.replace(file, ""), f"{found}\n{shown}"

@@ -6,6 +6,7 @@
 
 #include "amphib/error.hpp"
 #include "api/inheritance.hpp"
+#include "builder/builder.hpp"
 #include "data_prep/checkins.hpp"
 #include "learn/action_log.hpp"
 #include "learn/log_reader.hpp"
@@ -16,6 +17,21 @@
 #include "soundness.hpp"
 #include "store/checkpoint_store.hpp"
 #include "support/hash.hpp"
+
+namespace {
+
+const amphib::NetworkData& network() {
+  static const amphib::NetworkData small = [] {
+    amphib::NetworkDraft draft;
+    draft.add_arc("ann", "bob");
+    draft.add_arc("1", "2");
+    draft.add_link("radio", "ann");
+    return build_network(std::move(draft), {}, 1, amphib::ignore_notice);
+  }();
+  return small;
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace amphib;
@@ -28,8 +44,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   allow_refusal([&] {
     const ActionFile file{.path = path, .date_order = size % 2 == 0 ? "" : "dmy"};
-    for (const auto& row : learning::read_log(file, ignore_notice).rows)
-      require(std::isfinite(row.time), "an action has a time");
+    learning::LogDraft draft = learning::read_log(file, ignore_notice);
+    for (const auto& row : draft.rows) require(std::isfinite(row.time), "an action has a time");
+    const LearnOptions options{.odd_ids = size % 3 == 0 ? "merge" : ""};
+    const LogSummary log = learning::build_log(std::move(draft), network(), options, ignore_notice).summary;
+    require(log.adoptions > 0 && log.repeated_rows < log.rows, "the rows of a log add up");
   });
   allow_refusal([&] {
     const report::StoredResult stored = report::read_result(path, ignore_notice);
@@ -52,7 +71,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   });
   allow_refusal([&] {
     // The checksum would stop nearly every change, so the input is the fields behind it.
-    static const Scratch folder{path + "-checkpoints"};
+    static const testing::Scratch folder{path + "-checkpoints"};
     static CheckpointStore store(folder.path, {{"--seed", "1"}});
     std::ofstream(folder.path + "/checkpoint", std::ios::binary)
         << fmt::format("amphib checkpoint {:016x}\n{}", hash_bytes(std::as_bytes(std::span(text))), text);

@@ -238,8 +238,32 @@ TEST(Learn, TiesRepeatsStrangersAndLateComersAreCounted) {
   EXPECT_THAT(log, FieldsAre(/*rows=*/10, /*unknown_user_rows=*/1, /*repeated_rows=*/1,
                              /*adoptions=*/8, /*items=*/4,
                              /*through_providers=*/0, /*after_neighbours=*/1, /*tied=*/1,
-                             /*arcs_tried=*/1));
+                             /*arcs_tried=*/1, /*untimed_rows=*/0));
   EXPECT_EQ(learn(fork(), actions).log.after_neighbours, 2);
+}
+
+TEST(Learn, IdsThatAreSpelledAlikeAreOneOrTwoAsTheUserSays) {
+  for (const auto& [first, second] : {std::pair{"Song", "song"}, {"12", "12.0"}, {"a b", "a\u00A0b"}}) {
+    const std::vector<Action> actions = {{"a", first, 1}, {"c", second, 2}};
+    EXPECT_THAT([&] { learn(fork(), actions); },
+                ::testing::ThrowsMessage<InputError>(::testing::HasSubstr("one of the items or two")));
+    EXPECT_EQ(learn(fork(), actions, {.odd_ids = "merge"}).log.after_neighbours, 1);
+    EXPECT_EQ(learn(fork(), actions, {.odd_ids = "keep"}).log.items, 2);
+  }
+  const Learnt learnt =
+      learn(fork(), {{"A", "x", 1, "Radio"}, {"b", "x", 2, "radio"}, {"c", "x", 3}}, {.odd_ids = "merge"});
+  EXPECT_EQ(learnt.log.adoptions, 3);
+  EXPECT_EQ(learnt.network.size().providers, 1);
+}
+
+TEST(Learn, AFewUnknownTimesAreLeftOutAndCounted) {
+  std::vector<Action> actions = {{"a", "undated", 0}, {"c", "undated", 1.7e9}};
+  for (int item = 0; item < 1000; ++item) actions.push_back({"a", std::to_string(item), 1.7e9});
+  const Learnt learnt = learn(fork(), actions);
+  EXPECT_EQ(learnt.log.untimed_rows, 1);
+  EXPECT_EQ(learnt.log.repeated_rows, 0);
+  EXPECT_EQ(learnt.log.after_neighbours, 0);
+  EXPECT_THAT(learnt.notices, ::testing::Contains(::testing::HasSubstr("may mean 'unknown'; left out")));
 }
 
 TEST(Learn, LinksAreFittedAndTheirAdoptionsAreNotPutDownToArcs) {

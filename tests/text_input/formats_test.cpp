@@ -272,7 +272,7 @@ TEST(Labels, ComeFromATable) {
 TEST(Markup, BrokenFilesNameTheirLine) {
   EXPECT_THAT(error_of({"<graphml>\n<graph>\n<edge source='a' target='b'/>"}),
               AllOf(HasSubstr("line 3"), HasSubstr("truncated")));
-  EXPECT_THAT(error_of({"<!DOCTYPE html>\n<html>Not found</html>"}), HasSubstr("'html', not GraphML"));
+  EXPECT_THAT(error_of({"<svg>\n</svg>"}), HasSubstr("'svg', not GraphML"));
   EXPECT_THAT(error_of({"<!DOCTYPE g [<!ENTITY a 'b'>]><graphml/>"}), HasSubstr("entity"));
   EXPECT_THAT(error_of({"graph [\n edge [ source 1 target 2 ]\n"}), HasSubstr("truncated"));
   EXPECT_THAT(error_of({"graph [\n edge [ source 1 ]\n]"}), HasSubstr("line 2: the edge lacks"));
@@ -309,6 +309,30 @@ TEST(Delimited, ListsOfIdsAndTablesOfNodesAreCertainOrAQuestion) {
   EXPECT_THAT(error_of({"1 2 3 9\n2 3\n3 1\n4 1\n"}), HasSubstr("adjacency (an id, then"));
   EXPECT_THAT(error_of({"name,role\nann,cook\nbob,host\ncy,cook\n"}), HasSubstr("table of nodes"));
   EXPECT_EQ(read({"name,knows\n1,2\n2,3\n3,4\n"}).arcs.size(), 3);
+  for (const char* nodes : {"Kunde;Stadt\nann;Rom\nbob;Oslo\ncy;Rom\ndan;Oslo\neve;Rom\n",
+                            "Nummer,Stufe\n1,2\n2,2\n3,1\n4,2\n5,1\n6,3\n"})
+    EXPECT_THAT(error_of({nodes}), HasSubstr("table of nodes")) << nodes;
+  EXPECT_EQ(read({"von,nach\n1,2\n2,3\n3,4\n4,5\n5,6\n6,7\n"}).arcs.size(), 6);
+  EXPECT_EQ(read({"a x\nb x\nc x\nd y\ne y\nf y\n"}).arcs.size(), 6);
+}
+
+TEST(Delimited, MayBeAsDatabasesPrintThem) {
+  for (const char* graph : {" source | target\n--------+--------\n ann | bob\n bob | cy\n(2 rows)\n\n",
+                            "+---+---+\n| source | target |\n+---+---+\n| ann | bob |\n| bob | cy "
+                            "|\n+---+---+\n2 rows in set (0.00 sec)\n",
+                            "source,target\n------,------\nann,bob\n=\"bob\",cy\n\n(2 rows affected)\n",
+                            "source target\n------ ------\nann    bob\nbob    cy\n(2 rows)\n"}) {
+    const Listing network = read({graph});
+    EXPECT_THAT(network.arcs, ::testing::UnorderedElementsAre("ann>bob", "bob>cy")) << graph;
+  }
+}
+
+TEST(Delimited, RowsThatMayBeNoArcsAreAQuestion) {
+  for (const auto& [graph, doubt] :
+       {std::pair{"source,target\na,b\nb,c\nTotal,2\n", "row of sums"},
+        {"source,target\na,b\nb,c\n\nExported by:,Jo\n", "'Exported by:', which holds punctuation"},
+        {"source,target,status\na,b,accepted\nb,c,pending\n", "which rows count"}})
+    EXPECT_THAT(error_of({graph}), HasSubstr(doubt)) << graph;
 }
 
 TEST(Json, MessagesAreUtf8WhateverTheFileHolds) {

@@ -47,10 +47,9 @@ TEST(Rows, SelfLoopsAndRepeatsAreDroppedAndCounted) {
               HasSubstr("dropped 1 repeated row"));
 }
 
-TEST(Rows, RepeatsWithDifferentValuesAreAQuestionUntilARuleIsNamed) {
+TEST(Rows, OfRepeatsWithDifferentValuesTheLargestStays) {
   for (const char* graph : {"a b 0.2\na b 0.7\n", "a b 0.7\na b 0.2\n"}) {
-    EXPECT_THAT(error_of({graph}), AllOf(HasSubstr("'a' to 'b'"), HasSubstr("--arc-probability file")));
-    const Listing network = read({.graph = graph, .rules = {.arc_probability = "file"}});
+    const Listing network = read({graph});
     EXPECT_EQ(network.arcs, Strings{"a>b 0.7"});
     EXPECT_THAT(network.notices, HasSubstr("different values, such as 'a' to 'b'"));
   }

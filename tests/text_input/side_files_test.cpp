@@ -35,10 +35,26 @@ TEST(Costs, AreTheSameInEverySpelling) {
         R"([{"cost": 2.5, "id": "ann"}, {"id": "bob", "cost": 1250}])",
         R"({"cost": {"ann": 2.5, "bob": 1250}})", "| id | cost |\n|---|---|\n| ann | 2.5 |\n| bob | 1250 |\n",
         "fee,who\n2.5,ann\n1250,bob\n", "Rank,Influencer,Price\n1,ann,2.5\n2,bob,1.25K\n",
-        ",cost\nann,2.5\ncy,\ndee,NA\nbob,1250\n"}) {
+        ",cost\nann,2.5\ncy,\ndee,NA\nbob,1250\n", "id,cost\n=\"ann\",\" $2.50 \"\nbob,\" $1,250.00 \"\n",
+        "id;fee\nann;2,50 Kč\nbob;1 250,- Kč\n", "id,fee\nann,Rs. 2.50\nbob,\"Rs. 1,250/-\"\n",
+        "id,fee,currency,verified\nann,2.5,EUR,no\nbob,1250,EUR,yes\n"}) {
     EXPECT_THAT(values_in(text, "cost"), kRight) << text;
   }
   EXPECT_THAT(values_in("ann,$2\nbob,€3\n", "cost"), HasSubstr("line 2: '€3' in column 2 is not in $"));
+}
+
+TEST(Costs, InOtherUnitsOrOfSomeRowsAreAQuestion) {
+  for (const auto& [text, doubt] :
+       {std::pair{"id,price_cents\nann,2.5\nbob,1250\n", "unit of the budget"},
+        {"id,Cost (k€)\nann,2.5\nbob,1250\n", "unit of the budget"},
+        {"id,fee,currency\nann,2.5,EUR\nbob,1250,JPY\n", "different units"},
+        {"id,fee,available\nann,2.5,t\nbob,1250,f\n", "which rows count"},
+        {"id,fee,deal\nann,2.5,signed\nbob,1250,Cancelled\n", "which rows count"}}) {
+    EXPECT_THAT(values_in(text, "cost"), AllOf(HasSubstr(doubt), HasSubstr("--user-cost-columns"))) << text;
+    EXPECT_THAT(values_in(text, "cost", "1,2"), kRight) << text;
+  }
+  EXPECT_EQ(values_in("id,cost\nann,$2\nbob, $-  \n", "cost"), "ann=2 bob=0 |");
+  EXPECT_THAT(values_in("<!DOCTYPE html>\n<p>Sign in</p>\n", "cost"), HasSubstr("is a web page"));
 }
 
 TEST(Numbers, HaveOneSpellingForTheWholeColumn) {
@@ -143,6 +159,8 @@ TEST(Segments, AreAskedAboutWhenInDoubt) {
   const std::string two = "id,town,age\nann,Rome,30\nbob,Oslo,40\n";
   EXPECT_THAT(segments_in(two), AllOf(HasSubstr("columns 'town', 'age'"), HasSubstr("--segment-columns")));
   EXPECT_THAT(segments_in("ann,north\nbob,North.\n"), HasSubstr("'north' and 'North.' may be one segment"));
+  EXPECT_THAT(segments_in("segment,user\nnorth,ann\n,bob\nsouth,cy\n,dan\n"), HasSubstr("merged cells"));
+  EXPECT_EQ(segments_in("user,segment\nann,NA\nbob,NULL\n"), "ann=NA ");
   EXPECT_EQ(segments_in(two, "age"), "ann=30 bob=40 ");
   EXPECT_EQ(segments_in(two, "1,2"), "ann=Rome bob=Oslo ");
   EXPECT_THAT(segments_in("ann Oslo\nbob New York\n"), HasSubstr("columns 1, 2, 3"));
@@ -156,8 +174,12 @@ TEST(IdList, KeepsHashtagsAndAsksAboutFlags) {
     return read_ids(bytes_in_memory("file", text), Side::providers, ignore_notice);
   };
   EXPECT_EQ(ids_in("# bans of May\n#health\nTime\n"), (Strings{"#health", "Time"}));
+  EXPECT_EQ(ids_in("id,reason\na,unsubscribed\nb,legal\n"), (Strings{"a", "b"}));
+  EXPECT_EQ(ids_in(",Spring bans\n,\n,provider\n,a\n,b\n"), (Strings{"a", "b"}));
   EXPECT_EQ(ids_in("Time\nPost\n"), (Strings{"Time", "Post"}));
-  for (const char* text : {"provider,banned\na,false\nb,true\n", "id,strikes\na,0\nb,4\n"})
+  for (const char* text :
+       {"provider,banned\na,false\nb,true\n", "id,strikes\na,0\nb,4\n", "id,no ads\na,x\nb,\n",
+        "id,state\na,blocked\nb,fine\n", "id,exclu\na,VRAI\nb,FAUX\n"})
     EXPECT_THAT([&] { ids_in(text); }, ::testing::ThrowsMessage<InputError>(HasSubstr("which rows count")));
 }
 

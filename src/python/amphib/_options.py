@@ -79,6 +79,10 @@ class _Shared8(TypedDict, total=False):
 
 
 class _Shared12(TypedDict, total=False):
+    odd_ids: str | float | datetime.timedelta | None
+
+
+class _Shared13(TypedDict, total=False):
     directed: bool | None
     undirected: bool | None
     reverse: bool | None
@@ -90,7 +94,6 @@ class _Shared12(TypedDict, total=False):
     link_probability: str | float | datetime.timedelta | None
     sum_repeats: bool | None
     allow_truncated: bool | None
-    odd_ids: str | float | datetime.timedelta | None
     user_names: Table | None
     provider_names: Table | None
     network_seed: int | None
@@ -129,7 +132,7 @@ class SampleOptions(
 
 
 class LearnOptions(
-        _Shared3, _Shared5, _Shared8, total=False):
+        _Shared3, _Shared5, _Shared8, _Shared12, total=False):
     action_columns: str | int | Iterable[str | int] | None
     date_order: str | float | datetime.timedelta | None
     window: str | float | datetime.timedelta | None
@@ -137,10 +140,10 @@ class LearnOptions(
 
 
 class NetworkOptions(
-        _Shared3, _Shared6, _Shared8, _Shared12, total=False):
+        _Shared3, _Shared6, _Shared8, _Shared12, _Shared13, total=False):
     layout: Literal["auto", "replicated", "partitioned"] | None
 
 
 class PrepareOptions(
-        _Shared3, _Shared6, _Shared8, _Shared12, total=False):
+        _Shared3, _Shared6, _Shared8, _Shared12, _Shared13, total=False):
     scratch: Path | None

@@ -56,6 +56,8 @@ constexpr std::string_view kMatlab =
 constexpr std::string_view kRWorkspace =
     "an R data file. Convert its first table: Rscript -e \"write.csv(get(load('{0}')[1]), 'table.csv')\"";
 
+constexpr std::string_view kWebPage = "a web page. If a download failed, fetch it again; save a table as CSV";
+
 constexpr auto kForeign = std::to_array<Foreign>({
     {{"\x80\x02"}, ".pkl", kPickle},
     {{"\x80\x03"}, ".pickle", kPickle},
@@ -90,6 +92,9 @@ constexpr auto kForeign = std::to_array<Foreign>({
      "an R data file. Convert its table: Rscript -e \"write.csv(readRDS('{0}'), 'table.csv')\""},
     {{"RDX2\n"}, ".rda", kRWorkspace},
     {{"RDX3\n"}, ".rdata", kRWorkspace},
+    {{"<html"}, "", kWebPage},
+    {{"<!DOCTYPE html"}, "", kWebPage},
+    {{"<!doctype html"}, "", kWebPage},
     {{"%PDF-"}, "", "a PDF document. Copy its table into a CSV file"},
     {{"\x89HDF"},
      "",
