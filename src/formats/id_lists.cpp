@@ -76,7 +76,10 @@ std::vector<std::string> read_id_column(TableReader& table, const Declaration& r
 }
 
 std::vector<std::string> read_id_column(TableReader& table, Side side) {
-  if (table.layout().sample.empty()) return {};
+  if (table.layout().sample.empty()) {
+    table.lines().notice("the list has no ids");
+    return {};
+  }
   const Declaration roles{{id_role(side)}};
   return read_id_column(table, roles, bind_columns(table, roles));
 }
@@ -150,8 +153,9 @@ std::vector<IdValue> read_value_rows(TableReader& table, const Declaration& role
     if (roles.chosen.empty() || !table.header().empty()) table.check_width();
     const std::string_view id = table.id(bound[0]);
     if (is_cost && is_missing(table[column]) && column < table.layout().width) continue;  // it has no price
+    if (table[column].empty()) table.number(column);  // which names the gap
     const std::optional<bool> flag = has_flags ? parse_flag(table[column]) : std::nullopt;
-    rows.emplace_back(id, flag ? (*flag ? "1" : "0") : table.id(column), table.line());
+    rows.emplace_back(id, flag ? (*flag ? "1" : "0") : table[column], table.line());
     table.spelling(column).see(table[column]);
   }
   std::vector<IdValue> entries;

@@ -168,6 +168,17 @@ std::size_t drop_unknown_times(LogDraft& draft, const Notify& notify) {
   return std::erase_if(draft.rows, is_unknown);
 }
 
+/// Logs of two systems may have been joined. The rows ascend.
+void check_one_unit(const LogDraft& draft) {
+  const auto jumps = [](const LogRow& a, const LogRow& b) {
+    return a.time >= kLeastUnixTime && b.time > 500 * a.time;
+  };
+  if (const auto last = std::ranges::adjacent_find(draft.rows, jumps);
+      last != draft.rows.end() && !draft.has_dates)
+    reject("{}: its times jump from {:.0f} to {:.0f}, as from seconds to milliseconds. Give all in one unit",
+           draft.origin, last->time, last[1].time);
+}
+
 }  // namespace
 
 ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptions& options,
@@ -193,6 +204,7 @@ ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptio
     return a.time != b.time ? a.time < b.time : std::tie(a.user, a.provider) < std::tie(b.user, b.provider);
   });
 
+  check_one_unit(draft);
   const double median_time = rows[rows.size() / 2].time;
   const double window = window_length(options.window, draft.has_dates, median_time);
 

@@ -102,13 +102,16 @@ std::optional<double> read_clock(std::string text) {
     const std::optional<double> before = read_clock(text.replace(leap, 6, ":59:59"));
     return before ? std::optional(*before + 1) : std::nullopt;
   }
+  // After a minus sign without digits, the library would overflow.
+  const int sign = contains(text, "-") ? -1 : 1;
+  std::ranges::replace(text, '-', '+');
   for (const char* offset_format : kOffsetFormats) {
     for (const char* format : kClockFormats) {
       date::fields<std::chrono::seconds> clock{};
       std::chrono::minutes offset{};
       if (scan(text, std::string(format) + offset_format, clock, &offset) &&
           clock.tod.in_conventional_range() && std::chrono::abs(offset) <= std::chrono::hours(14))
-        return std::chrono::duration<double>(clock.tod.to_duration() - offset).count();
+        return std::chrono::duration<double>(clock.tod.to_duration() - sign * offset).count();
     }
   }
   return std::nullopt;

@@ -16,7 +16,11 @@ namespace {
 
 constexpr std::size_t kMostIdsShown = 3;
 
-std::string excerpt(std::string_view id) { return fmt::format("'{:.60}'", id); }
+std::string excerpt(std::string_view id) {
+  std::string shown = fmt::format("'{:.60}'", id);
+  std::ranges::replace(shown, '\n', ' ');  // each question is one line
+  return shown;
+}
 
 std::string normal_form(std::string_view text) {
   return has_accents(text) ? composed(text) : std::string(text);
@@ -35,16 +39,22 @@ struct Examples {
   std::string shown;
 };
 
+/// Also without the leading zeros that a spreadsheet drops.
+std::string loose_spelling(std::string_view id) {
+  std::string plain = plain_spelling(id);
+  return plain.erase(0, std::min(plain.find_first_not_of('0'), plain.size() - 1));
+}
+
 /// Whether one of the `strangers` may mean an id that no other row has `named`, as "Bob" may mean "bob".
 bool respells_an_id(const IdTable& table, const std::unordered_set<std::string_view>& strangers,
                     const std::vector<bool>& named) {
   std::unordered_set<std::string> plain;
   for (const std::string_view id : strangers) {
-    const std::optional<std::size_t> index = table.find(*plain.insert(plain_spelling(id)).first);
+    const std::optional<std::size_t> index = table.find(*plain.insert(loose_spelling(id)).first);
     if (index && !named[*index]) return true;
   }
   for (std::size_t index = 0; index < table.texts.size(); ++index) {
-    if (!named[index] && plain.contains(plain_spelling(table.texts[index]))) return true;
+    if (!named[index] && plain.contains(loose_spelling(table.texts[index]))) return true;
   }
   return false;
 }

@@ -5,9 +5,12 @@
 
 namespace amphib {
 
-/// What the spellings of an id have in common. "Bob", "bob." and "ｂｏｂ" give "bob", and a no-break space
-/// gives a space. The "1200.0" or "1,200" that a column of numbers makes of an integer gives "1200".
+/// What the spellings of an id have in common. "Bob", "bob.", "@bob", "bob " and "ｂｏｂ" give "bob", and a
+/// no-break space gives a space. The "1200.0" or "1,200" that a column of numbers makes of an integer gives
+/// "1200".
 inline std::string plain_spelling(std::string_view id) {
+  if (const std::size_t first = id.find_first_not_of("@ "); first != std::string_view::npos)
+    id = id.substr(first, id.find_last_not_of(' ') + 1 - first);
   if (id.find_first_not_of("0123456789.,") == std::string_view::npos) {
     const std::size_t mark = id.find_last_of(".,");
     const bool has_zeros =

@@ -164,6 +164,7 @@ def test_the_summary_says_when_a_simple_rule_does_as_well(amphib):
     ("a,x,9999-12-31\nb,x,2024-01-30\n", "", "may mean 'unknown'"),
     ("a x 1.71E+12\nb x 1.72E+12\n", "", "a spreadsheet has rounded it"),
     ("a x 1\nb x 2\nB y 3\n", "", "'b' and 'B' may be one of the users"),
+    ("a x 1700000000\nb x 1700000001000\n", "", "Give all in one unit"),
     ("a x 1\nb NULL 2\n", "", "--odd-ids keep"),
     ("user,item,time,channel\na,x,1,web\nb,x,2,shop\n", "", "a provider or something else"),
     ("p x 1\nq x 2\n", "", "none of its users"),

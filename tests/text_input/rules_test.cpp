@@ -272,6 +272,8 @@ TEST(Traps, IdsThatWereRespelledAreAQuestion) {
                                                     {"1\t1,500\n1500\t1\n", {"1", "1500"}},
                                                     {"ann,bob\nBob,ann\nBOB,ann\n", {"BOB", "ann"}},
                                                     {"ann,bob\nbob.,ann\n", {"ann", "bob"}},
+                                                    {"ann,\"bob  \"\nbob,ann\n", {"ann", "bob"}},
+                                                    {"ann,@bob\nbob,ann\n", {"ann", "@bob"}},
                                                     {"x,Mary Ann\nMary\u00A0Ann,x\n", {"x", "Mary Ann"}}}) {
     EXPECT_THAT(error_of({graph}), AllOf(HasSubstr("--odd-ids merge"), HasSubstr("--odd-ids keep"))) << graph;
     EXPECT_EQ(read({.graph = graph, .rules = {.odd_ids = "merge"}}).users, merged);
