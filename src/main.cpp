@@ -41,8 +41,9 @@ int run_program(const std::vector<std::string>& arguments) {
     run_command(std::get<Request>(line), job.context(), console, shell_command(arguments));
   }));
 
-  if (verdict.failure.message == Failure::kOutOfMemory && line.index() == 1 &&
-      find_record(std::get<Request>(line).command, Option::memory_limit))
+  const Request* request = std::get_if<Request>(&line);
+  if (verdict.failure.message == Failure::kOutOfMemory && request != nullptr &&
+      find_record(request->command, Option::memory_limit))
     verdict.failure.message += fmt::format(", or set {} below what it may use", Option::memory_limit);
   const int code = report(verdict.failure, verdict.is_mine_to_report, since_start);
   if (verdict.needs_abort) Job::abort(code);

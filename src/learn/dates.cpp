@@ -102,11 +102,15 @@ std::optional<double> read_clock(std::string text) {
     const std::optional<double> before = read_clock(text.replace(leap, 6, ":59:59"));
     return before ? std::optional(*before + 1) : std::nullopt;
   }
-  // After a minus sign without digits, the library would overflow.
+  // The library computes with garbage where a minus sign or the seconds have no digits.
   const int sign = contains(text, "-") ? -1 : 1;
   std::ranges::replace(text, '-', '+');
+  const std::size_t seconds = text.find(':', text.find(':') + 1) + 1;
+  if (seconds > 0 && !is_digit(text[seconds])) return std::nullopt;
+  const bool has_five_digits = std::min(text.find_first_not_of(kDigits), text.size()) >= 5;
   for (const char* offset_format : kOffsetFormats) {
     for (const char* format : kClockFormats) {
+      if (contains(format, "%2S") && !has_five_digits) continue;
       date::fields<std::chrono::seconds> clock{};
       std::chrono::minutes offset{};
       if (scan(text, std::string(format) + offset_format, clock, &offset) &&

@@ -11,10 +11,9 @@ namespace {
 
 /// A sign comes before those that it starts or ends with.
 constexpr std::string_view kCurrencies =
-    "US$ CA$ AU$ NZ$ HK$ MX$ R$ A$ C$ S$ $ € £ ¥ ₹ ₩ ₽ ₺ ₪ ₱ ₫ ₦ ฿ 円 元 zł Kč Ft kr. kr Rs. Rs Rp USD "
-    "EUR "
-    "GBP JPY CNY "
-    "INR CHF CAD AUD NZD BRL MXN SEK NOK DKK PLN CZK HUF RON TRY ZAR SGD HKD KRW IDR AED";
+    "US$ CA$ AU$ NZ$ HK$ MX$ R$ A$ C$ S$ $ € £ ¥ ₹ ₩ ₽ ₺ ₪ ₱ ₫ ₦ ฿ 円 元 "
+    "zł Kč Ft kr. kr Rs. Rs Rp USD EUR GBP JPY CNY INR CHF CAD AUD NZD BRL MXN "
+    "SEK NOK DKK PLN CZK HUF RON TRY ZAR SGD HKD KRW IDR AED";
 
 bool strip_end(std::string_view& text, std::string_view end) {
   if (!text.ends_with(end)) return false;

@@ -258,4 +258,5 @@ def test_a_layer_without_prices_and_a_respelled_id_are_questions(amphib):
     assert "the users have no prices" in message and "'blog'. Spell each as the network does" in message
     amphib.write("codes.txt", "007 112\n112 113\n")
     amphib.write("saved.txt", "7\n112\n113\n")
-    assert "'7'. Spell" in amphib.error("solve", "--graph", "codes.txt", "--users", 1, "--audience", "saved.txt")
+    message = amphib.error("solve", "--graph", "codes.txt", "--users", 1, "--audience", "saved.txt")
+    assert "'7'. Spell each as the network does" in message

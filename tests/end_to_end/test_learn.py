@@ -202,7 +202,7 @@ def test_an_output_that_fails_costs_no_other(amphib):
     ("logs/ciao/graph.tsv.gz", "ciao", {"rows": 36065}),
     ("raw/hetrec-lastfm/user_friends.dat", "lastfm", {"rows": 71064, "untimed_rows": 3, "repeated_rows": 0}),
 ])
-def test_in_real_logs_the_ties_matter_but_shuffled_times_keep_most_of_the_gain(amphib, data, graph, name, counts):
+def test_in_real_logs_ties_matter_but_shuffled_times_keep_most_of_the_gain(amphib, data, graph, name, counts):
     findings = amphib.json("learn", "--graph", data / graph, "--directed", "--actions",
                            data / "logs" / name / "actions.tsv.gz")
     assert counts.items() <= findings["log"].items()
