@@ -92,9 +92,9 @@ bool may_be_table_of_nodes(const Evidence& file) {
   // Six rows of which none leads to another, or only as small numbers do by chance.
   const bool are_apart = !share_any(beside, ids);
   const bool are_classes = beside.size() > 1 && 2 * beside.size() <= ids.size();
-  const bool has_no_paths =
-      ids.size() >= 6 && (are_apart ? are_classes || (file.whole && file.rows.size() <= ids.size() + 1)
-                                    : are_classes && std::ranges::all_of(beside, is_number));
+  const bool has_no_paths = ids.size() >= 6 && cells_in(file.rows, first).size() + 1 >= file.rows.size() &&
+                            (are_apart ? are_classes || (file.whole && file.rows.size() <= ids.size() + 1)
+                                       : are_classes && std::ranges::all_of(beside, is_number));
   if (header.empty())
     return are_unlike || (are_flags && file.table.width > 4) ||
            (has_no_paths && may_start_with_header(file.table.sample));

@@ -253,14 +253,20 @@ bool states_the_size(std::uint64_t nodes, std::uint64_t rows, std::uint64_t line
 }
 
 /// Above ids that are text, a header in words that we do not know looks like any row, except that its
-/// "ids" never come again where the others do.
+/// "ids" never come again where the others do. Under a header, a row of labels or types is also unlike the
+/// next.
 void check_first_row_is_data(const TableReader& table, const EdgeColumns& columns, LayerSink& sink) {
   const std::vector<TextRow>& sample = table.layout().sample;
-  if (!table.header().empty() || !sink.columns.empty() || sink.format_was_named || sample.size() < 4 ||
-      sample[0].size() < 2)
+  if (!sink.columns.empty() || sink.format_was_named || sample.size() < 4 ||
+      sample[0].size() <= std::max(columns.from, columns.to))
     return;
   const auto has_digit = [](const std::string& cell) { return std::ranges::any_of(cell, is_digit); };
   if (std::ranges::any_of(sample[0], has_digit) || columns.list) return;
+  const bool is_second = !table.header().empty();
+  const auto has_no_digit = [&](const TextRow& row) { return std::ranges::none_of(row, has_digit); };
+  if (is_second && sample[0][columns.from] != sample[0][columns.to] &&
+      std::any_of(sample.begin() + 1, sample.end(), has_no_digit))
+    return;
   const IdKey from = sink.from.pool.key(sample[0][columns.from]);
   const IdKey to = sink.to.pool.key(sample[0][columns.to]);
   const auto comes_again = [&](IdKey start, IdKey end) {
@@ -268,6 +274,7 @@ void check_first_row_is_data(const TableReader& table, const EdgeColumns& column
   };
   if (sink.is_graph() ? comes_again(from, from) || comes_again(to, to) : comes_again(from, to)) return;
   if (sink.rows.size() < count_pooled_ids(sink)) return;
+  if (is_second) ask(table, edge_roles(sink), "its first row may be a second header. If it is, remove it");
   ask(table, edge_roles(sink),
       "no other row has an id of the first, which may be a header. If it is, give its words; if not, the "
       "positions");

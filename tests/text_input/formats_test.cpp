@@ -331,6 +331,8 @@ TEST(Delimited, RowsThatMayBeNoArcsAreAQuestion) {
   for (const auto& [graph, doubt] :
        {std::pair{"source,target\na,b\nb,c\nTotal,2\n", "row of sums"},
         {"source,target\na,b\nb,c\n\nExported by:,Jo\n", "'Exported by:', which holds punctuation"},
+        {"source,target\nWer,Wen\n1,2\n2,3\n3,1\n", "second header"},
+        {"source,target\ntext,text\na,b\nb,c\nc,a\n", "second header"},
         {"source,target,status\na,b,accepted\nb,c,pending\n", "which rows count"}})
     EXPECT_THAT(error_of({graph}), HasSubstr(doubt)) << graph;
 }
