@@ -136,7 +136,9 @@ StoredResult parse_result(const std::string& json, const std::string& name) {
     // A Document would search all the keys of an object for each new one.
     tree = nlohmann::json::parse(json, nullptr, true, /*ignore_comments=*/true);
   } catch (const Document::exception& error) {
-    const std::string_view message = error.what();  // starts with the library's tag in brackets
+    // It starts with the library's tag in brackets, and may end with an excerpt that cuts a character.
+    std::string_view message = error.what();
+    message = message.substr(0, message.find("; last read"));
     reject("{} is not valid JSON: {:.200}", name, message.substr(message.find(']') + 2));
   }
   return from_tree(std::move(tree), name);

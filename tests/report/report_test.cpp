@@ -191,6 +191,9 @@ TEST_F(Files, ABadPlanSaysWhatIsWrong) {
   for (const auto& bad : cases) {
     EXPECT_THAT([&] { plan_of(bad.first); }, ThrowsMessage<InputError>(HasSubstr(bad.second))) << bad.first;
   }
+  // No part of a character is quoted.
+  EXPECT_THAT([&] { plan_of("{\"users\": \u200B[]}"); },
+              ThrowsMessage<InputError>(::testing::EndsWith("invalid literal")));
 }
 
 TEST_F(Files, BudgetsPickAPlanOfASweep) {
