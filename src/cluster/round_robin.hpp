@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <ranges>
 
 #include "cluster/communicator.hpp"
 
@@ -24,18 +25,31 @@ std::vector<T> own_items(const Communicator& ranks, const std::vector<T>& all) {
   return own;
 }
 
-/// All ranks' items in their first order. Each has `width` values. Collective.
-template <class Vector>
-Vector join_items(const Communicator& ranks, const Vector& own, std::size_t width = 1) {
+/// All ranks' items in their first order, where item i has the values from starts[i] to starts[i + 1].
+/// Collective.
+template <class Vector, class Starts>
+Vector join_rows(const Communicator& ranks, const Vector& own, const Starts& starts) {
   const auto by_rank = ranks.concatenate<typename Vector::value_type>(own);
   Vector all;
   ranks.agree([&] { all.resize(by_rank.size()); });
   const auto* next = by_rank.data();
-  for (std::size_t rank = 0; rank < static_cast<std::size_t>(ranks.size()); ++rank) {
-    for (std::size_t at = rank * width; at < all.size(); at += ranks.size() * width, next += width)
-      std::copy_n(next, width, &all[at]);
+  for (std::size_t rank = 0; rank < static_cast<std::size_t>(ranks.size()) && !all.empty(); ++rank) {
+    for (std::size_t item = rank; item + 1 < starts.size() && starts[item] < all.size();
+         item += ranks.size()) {
+      const std::size_t size = starts[item + 1] - starts[item];
+      std::copy_n(next, size, all.data() + starts[item]);
+      next += size;
+    }
   }
   return all;
+}
+
+/// The same, where each item has `width` values.
+template <class Vector>
+Vector join_items(const Communicator& ranks, const Vector& own, std::size_t width = 1) {
+  const auto starts = std::views::iota(std::size_t{0}, std::size_t{1} << 40) |
+                      std::views::transform([width](std::size_t item) { return item * width; });
+  return join_rows(ranks, own, starts);
 }
 
 }  // namespace amphib

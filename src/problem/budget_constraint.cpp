@@ -111,10 +111,19 @@ std::size_t BudgetConstraint<Id>::most_affordable(std::span<const Id> among, Cos
   if (!has_costs()) return static_cast<std::size_t>(std::clamp<Cost>(left / each_, 0, std::ssize(among)));
   std::vector<Cost> costs;
   for (const Id id : among) costs.push_back(cost(id));
-  std::sort(costs.begin(), costs.end());
-  std::size_t bought = 0;
-  while (bought < costs.size() && (left -= costs[bought]) >= 0) ++bought;
-  return bought;
+  // The cheaper half of those in doubt is bought or not, so none need be sorted.
+  auto bought = costs.begin();
+  for (auto end = costs.end(); bought != end;) {
+    const auto middle = bought + (end - bought) / 2;
+    std::nth_element(bought, middle, end);
+    Cost rest = left;
+    if (std::all_of(bought, middle + 1, [&](Cost price) { return (rest -= price) >= 0; })) {
+      std::tie(bought, left) = std::pair(middle + 1, rest);
+    } else {
+      end = middle;
+    }
+  }
+  return static_cast<std::size_t>(bought - costs.begin());
 }
 
 template <class Id>

@@ -12,6 +12,8 @@ constexpr std::uint64_t kLargestWave = 1024;
 constexpr std::uint64_t kFirstDive = 6;  // branches that a task goes through
 // Of the root's gap: how far below the tree's bound a young tree's dives go.
 constexpr double kDiveDepth = 0.6;
+// Or of the plan's score. A tree over a wide gap may never close, and then only its highest branches count.
+constexpr double kDeepestDive = 0.03;
 // When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
 // they wait.
 constexpr double kUndividedShare = 0.05;
@@ -120,7 +122,8 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
       verifier_(verifier),
       auditor_(auditor),
       control_(verifier.pool().source().control),
-      dual_(thin(verifier, plan.users, reduction), verifier.scoring(), plan, control_) {
+      dual_(thin(verifier, plan.users, reduction), verifier.scoring(), plan, control_),
+      plan_score_(plan_score) {
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
   plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);
@@ -140,7 +143,7 @@ double Branching::bytes_to_dive(Sharing sharing) const {
   const Communicator& ranks = control_.ranks();
   const double cells = all.users * kLevels * static_cast<double>(dual_.sets().blocks.size());
   const auto multipliers = [&](double sharers) {
-    return 2 * all.sets + (5 * all.sets + 18 * cells) / sharers;
+    return 2 * all.sets + (5 * all.sets + 18 * cells + 4 * all.links) / sharers;
   };
   const double own = 4 * all.members / ranks.size();
   if (sharing == Sharing::together) return own + (1 + kCopies) * multipliers(ranks.size());
@@ -172,7 +175,8 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   const RunControl::Phase phase(control_, "branching");
   cutoff = std::max(cutoff, tree.closed);
   // The larger the tree, the more it costs to go below the bound that it will end at.
-  const double reach = kDiveDepth * looseness_ / std::sqrt(1 + static_cast<double>(tree.solved) / 100);
+  const double reach = std::min(kDiveDepth * looseness_, kDeepestDive * plan_score_) /
+                       std::sqrt(1 + static_cast<double>(tree.solved) / 100);
   const double depth = std::max(cutoff, tree.bound() - reach);
   // Dives lengthen slowly, so that waves widen and have a task for more ranks.
   std::uint64_t steps = kFirstDive;

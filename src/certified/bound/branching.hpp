@@ -49,6 +49,7 @@ class Branching {
   const Auditor& auditor_;
   RunControl& control_;
   Dual dual_;
+  double plan_score_;
   std::optional<Dual> whole_;
   DualBound plain_bound_;
   Providers rounded_plan_;

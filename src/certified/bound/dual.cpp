@@ -77,7 +77,7 @@ class Dual::Descent {
       : dual_(dual),
         sets_(dual.sets()),
         active_set_(restriction, dual.status_),
-        terms_(dual.weights_, restriction, active_set_, dual.users_, dual.least_unit_),
+        terms_(dual.weights_, restriction, active_set_, dual.users_, dual.grants_, dual.least_unit_),
         knapsack_(sets_.reduced.instance, restriction.taken, active_set_.all(), terms_.seeded_cost()),
         shares_(knapsack_, active_set_.active(), dual.shares_),
         budget_(terms_.budget()) {}
@@ -103,8 +103,9 @@ class Dual::Descent {
         bound = evaluate(Scope::full, std::nullopt);
         is_full = true;
       }
-      if (bound.terms.size() == active_set_.active().size())
-        shares_.move(bound.terms, bound.provider_price, bound.user_price, kProviderStep * width_);
+      const double wanted_rise = shares_.move(
+          {bound.terms, spending_, bound.provider_price, bound.user_price, spent() - budget_, elasticity()},
+          kProviderStep * width_);
       const double total = bound.total();
       if (is_full) {
         update_active_set(bound);
@@ -123,8 +124,7 @@ class Dual::Descent {
         break;
       }
 
-      const double excess = (spent() - budget_) / (undecided_ + 0.05 * budget_ + 1e-100);
-      const double rise = price().unit * price_steps.next(kPriceStep * width_ * excess);
+      const double rise = price().unit * price_steps.next(wanted_rise / price().unit);
       const double length = dual_.pace_ * width_ * stretch;
       step = {kWeightStep * length / 16, kWeightStep * length / 4, kWeightStep * length};
       // The ranks must go on alike, whatever their mathematics libraries round differently.
@@ -138,6 +138,7 @@ class Dual::Descent {
 
     dual_.shares_ = shares_.memory();
     best.bought = active_set_.beside_free(shares_.bought());
+
     best.doubtful_user = terms_.doubtful_user();
     dual_.work_ += terms_.take_work();
     return left;
@@ -146,6 +147,10 @@ class Dual::Descent {
  private:
   bool agreed(bool decision) const { return sets_.ranks.broadcast_value(decision); }
   double spent() const { return spent_ + shares_.shared_spent(); }
+  // How much less the users take for each unit of their price.
+  double elasticity() const {
+    return (undecided_ + 0.05 * budget_ + 1e-100) / (kPriceStep * width_ * price().unit);
+  }
   UserTerms::Price price() const {
     return {dual_.price_, std::max(dual_.price_, dual_.least_unit_), width_, dual_.working_share_};
   }
@@ -170,6 +175,7 @@ class Dual::Descent {
     UserTerms::Totals totals = terms_.add(scope, price(), shares_.bought(), learning);
     spent_ = totals.spent;
     undecided_ = totals.undecided;
+    spending_ = std::move(totals.spending);
     return totals;
   }
 
@@ -184,17 +190,22 @@ class Dual::Descent {
       dual_.pace_ = std::clamp(dual_.pace_ * std::clamp(kTargetDrift * width_ / drift.mean_move, 0.5, 1.1),
                                kSlowestPace, kFastestPace);
 
-    // Far from the budget, the price is searched for at once: the sets' weights would learn nothing from such
-    // a plan.
+    // Far from the budget, the shares or the price are mended at once: the sets' weights would learn nothing
+    // from such a plan.
     UserTerms::Totals totals = add_users(scope, Learning::on);
     double too_low = 0;
     double too_high = HUGE_VAL;
     for (int tries = 0; tries < kPriceTries && budget_ > 0; ++tries) {
       const double share = spent() / budget_;
       if (share * kNear < 1 && (share > kNear || dual_.price_ <= least_price_)) break;
+      if (tries < 2 && shares_.absorb(spent() - budget_, spending_)) {
+        totals = add_users(scope, Learning::on);
+        continue;
+      }
       (share > 1 ? too_low : too_high) = dual_.price_;
-      const double newton = kPriceStep * (spent() - budget_) / (undecided_ + 0.05 * budget_);
-      const double leap = std::ldexp(price().unit * width_, tries) * std::clamp(newton, -1.0, 1.0);
+      const double longest = price().unit * width_;
+      const double leap =
+          std::ldexp(std::clamp((spent() - budget_) / elasticity(), -longest, longest), tries);
       set_price(too_low > 0 && !std::isinf(too_high) ? (too_low + too_high) / 2
                                                      : dual_.price_ + std::max(leap, -dual_.price_ / 2));
       totals = add_users(scope, Learning::on);
@@ -243,6 +254,7 @@ class Dual::Descent {
   double least_price_ = 0;
   double spent_ = 0;  // by the fractional plan's users
   double undecided_ = 0;
+  std::vector<double> spending_;
   bool stop_is_due_ = false;
 };
 
@@ -250,6 +262,7 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
     : control_(&control),
       weights_(first_weights(std::move(thinned), scoring, plan.users.seeds)),
       users_(sets().user_count()),
+      grants_(sets().sizes.size()),
       shares_(ProviderShares::start_at(plan.providers)),
       status_(first_status(sets())),
       price_(std::max(sets().reduced.floor, plan.users.price * scoring.lone_gain)),
@@ -272,6 +285,7 @@ Dual Dual::whole(const Instance& instance) const {
   Dual copy = *this;
   copy.weights_ = weights_.whole(instance);
   copy.users_ = join_items(sets().ranks, users_);
+  copy.grants_ = join_rows(sets().ranks, grants_, copy.sets().links.offsets);
   return copy;
 }
 

@@ -38,6 +38,7 @@ struct DualBound {
       0;            ///< a plan that holds a provider whose term is under its price loses the difference
   Cost seeded = 0;  ///< what it takes every plan to spend on users
   std::vector<double> terms;  ///< beside Restriction::free
+
   std::vector<float> bought;  ///< the fractional plan's providers, beside `terms`
   /// The user about whom the fractional plan is most in doubt.
   std::optional<UserId> doubtful_user;
@@ -66,6 +67,7 @@ class Dual {
   const RunControl* control_;
   SetWeights weights_;
   std::vector<UserMultipliers> users_;
+  std::vector<float> grants_;  // beside the sets' links
   ProviderShares::Memory shares_;
   std::vector<ActiveStatus> status_;  // by provider
   double price_;

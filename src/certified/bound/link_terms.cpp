@@ -9,6 +9,9 @@ constexpr std::uint32_t kNone = UINT32_MAX;
 constexpr std::uint32_t kTaken = UINT32_MAX - 1;
 constexpr double kLeastMiss = 1e-9;  // keeps sizes finite
 
+constexpr double kGrantStep = 2;
+constexpr double kSmallShare = 0.1;  // of a provider: below it, their grants move slower
+
 // What adds up over a user's links.
 enum class Sizes { logarithms, probabilities, none };
 
@@ -30,6 +33,12 @@ double miss_of(double activation) { return std::max(kLeastMiss, 1 - activation);
 float moved_level(float level, double load) {
   const double step = 0.2 * (1 - 0.9 * level);
   return static_cast<float>(std::clamp(level + step * std::min(load - 1, 1.0), 0.0, 1.0));
+}
+
+// A link is worth granting if its provider is bought more often than the user is.
+float moved_grant(double grant, double bought, double load, double step) {
+  const double move = kGrantStep * step * (bought - load) / (std::max(bought, load) + kSmallShare);
+  return static_cast<float>(std::clamp(grant + move, 0.0, 1.0));
 }
 
 }  // namespace
@@ -79,19 +88,19 @@ std::vector<SetWeights::Member> LinkTerms::reachable() const {
 
 // The corners of a polygon that lies above activation as a function of size: the level edges, where W
 // bends, and between each two the point where their tangents meet.
-void LinkTerms::add_corners(Outlook& outlook, double base, double top, const Bands& bands) {
-  const bool linear = sizes_of(instance_.rule) == Sizes::probabilities;
+void LinkTerms::add_corners(Outlook& outlook, const Bands& bands) {
+  const auto [base, top, lowest, highest, linear] = outlook.range;
   outlook.corners.begin = corners_.size();
   double from = base;
   double from_size = 0;
-  for (std::uint32_t level = outlook.base.level; level <= outlook.top.level; ++level) {
+  for (std::uint32_t level = lowest.level; level <= highest.level; ++level) {
     const double to = std::clamp(double{bands.edges[level + 1]}, from, top);
     const double size = linear ? to - base : std::log(miss_of(base) / miss_of(to));
     const double gap = size - from_size;
     const double ahead = linear || gap < 1e-4 ? gap / 2 : 1 - gap / std::expm1(gap);
     const double middle = std::min(to, from + ahead * (linear ? 1 : miss_of(from)));
-    corners_.push_back({bands.height_of(middle), static_cast<float>(1 / std::max(1e-30, from_size + ahead))});
-    corners_.push_back({bands.height_of(to), static_cast<float>(1 / std::max(1e-30, size))});
+    corners_.push_back({bands.height_of(middle), static_cast<float>(from_size + ahead)});
+    corners_.push_back({bands.height_of(to), static_cast<float>(size)});
     from = to;
     from_size = size;
   }
@@ -101,11 +110,9 @@ void LinkTerms::add_corners(Outlook& outlook, double base, double top, const Ban
 // `link` lies in the sets' own table.
 LinkTerms::FreeLink LinkTerms::link_of(const Outlook& outlook, const Bands& bands,
                                        const Link<ProviderId>& link) const {
-  const Height height = bands.height_of(combine(instance_.rule, outlook.base_activation, link.probability));
-  const std::uint32_t place = places_[index_of(link.to)];
-  if (outlook.corners.size() == 0) return {height, 0, place, 0};
-  return {height, sets_.sizes[&link - sets_.links.links.data()], place,
-          2 * (height.level - outlook.base.level)};
+  const Height height = bands.height_of(combine(instance_.rule, outlook.range.least, link.probability));
+  const auto number = static_cast<std::uint32_t>(&link - sets_.links.links.data());
+  return {height, sets_.sizes[number], places_[index_of(link.to)], number};
 }
 
 const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
@@ -132,10 +139,9 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
     top = combine(instance_.rule, top, link->probability);
     --slots;
   }
-  outlook.base_activation = base;
-  outlook.base = bands.height_of(base);
-  outlook.top = bands.height_of(top);
-  if (!outlook.exclusive && sizes_of(instance_.rule) != Sizes::none) add_corners(outlook, base, top, bands);
+  const Sizes sizes = sizes_of(instance_.rule);
+  outlook.range = {base, top, bands.height_of(base), bands.height_of(top), sizes == Sizes::probabilities};
+  if (!outlook.exclusive && sizes != Sizes::none) add_corners(outlook, bands);
 
   outlook.links.begin = links_.size();
   for (const Link<ProviderId>& link : links) {
@@ -147,49 +153,38 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
   return outlook;
 }
 
-LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums& running, Surplus surplus,
-                              std::span<const float> bought, float& level, Sums& sums) {
+void LinkTerms::add_inactive(std::uint32_t user, const Envelope& envelope, Sums& sums) {
   const Outlook& outlook = outlook_of(user);
-  const auto weight_at = [&](Height at) {
-    return running[at.level] + at.share * (running[at.level + 1] - running[at.level]);
-  };
-  const double lowest = surplus(weight_at(outlook.base));
-  const double highest = surplus(weight_at(outlook.top));
-  if (highest == 0) return {};
-  const double constant = outlook.exclusive ? lowest : lowest + level * (highest - lowest);
-  sums.constant += sums.units_of(constant);
-
-  struct Steepest {
-    double slope;
-    const Corner* corner;
-  };
-  std::array<Steepest, 2 * kLevels + 1> steepest;  // NOLINT(*-member-init): written before it is read
-  // φ rises from corner to corner, so below the first that is not above γ there is none.
-  std::size_t lowest_corner = outlook.corners.size();
-  steepest[lowest_corner] = {0, nullptr};
-  for (; lowest_corner > 0; --lowest_corner) {
-    const Corner& corner = corners_[outlook.corners.begin + lowest_corner - 1];
-    const double slope = (surplus(weight_at(corner.height)) - constant) * corner.inverse_size;
-    if (slope <= 0) break;
-    const Steepest& above = steepest[lowest_corner];
-    steepest[lowest_corner - 1] = slope > above.slope ? Steepest{slope, &corner} : above;
+  for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
+    const std::uint32_t at = places_[index_of(any.to)];
+    if (at >= kTaken || at < active_set_.active().size()) continue;
+    const FreeLink link = link_of(outlook, sets_.bands[user], any);
+    sums.provider_terms[at] += sums.units_of(envelope.term_of(link.height, link.size).value);
   }
-  const auto ray_of = [&](const FreeLink& link) -> const Steepest& {
-    return steepest[std::max<std::size_t>(link.corner, lowest_corner)];
-  };
+}
 
-  const auto alone_of = [&](const FreeLink& link) { return surplus(weight_at(link.height)) - constant; };
-  const auto with_others_of = [&](const FreeLink& link) {
-    return std::min(ray_of(link).slope * link.size, highest - constant);
+LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums& running, Surplus surplus,
+                              std::span<const float> bought, Multipliers multipliers, Sums& sums) {
+  const Outlook& outlook = outlook_of(user);
+  const ActivationRange& range = outlook.range;
+  float& level = multipliers.level;
+  const float old_level = outlook.exclusive ? 0 : level;
+  Envelope envelope(range, std::span(corners_).subspan(outlook.corners.begin, outlook.corners.size()),
+                    sets_.bands[user], running, surplus, old_level);
+  if (envelope.highest() == 0) return {};
+  sums.constant += sums.units_of(envelope.constant());
+
+  const auto links = std::span(links_).subspan(outlook.links.begin, outlook.links.size());
+  const auto grantable =
+      links.first(envelope.constant() == 0 && outlook.corners.size() > 0 ? links.size() : 0);
+  double asked = 0;
+  for (const FreeLink& link : grantable) asked += double{link.size} * multipliers.grants[link.number];
+  const double origin = envelope.aim_from(asked);
+  const double honoured = origin > 0 ? origin / asked : 0;
+  const auto grant_of = [&](const FreeLink& link) {
+    return origin > 0 ? honoured * multipliers.grants[link.number] : 0;
   };
-  if (outlook.has_inactive && sums.provider_terms.size() > bought.size()) {
-    for (const Link<ProviderId>& any : sets_.links[UserId{user}]) {
-      const std::uint32_t at = places_[index_of(any.to)];
-      if (at >= kTaken || at < bought.size()) continue;
-      const FreeLink link = link_of(outlook, sets_.bands[user], any);
-      sums.provider_terms[at] += sums.units_of(std::max(alone_of(link), with_others_of(link)));
-    }
-  }
+  if (outlook.has_inactive && sums.provider_terms.size() > bought.size()) add_inactive(user, envelope, sums);
 
   // The fractional plan gives the user each of some activations with some chance. `load` sums the chances.
   std::array<double, kLevels + 1> reaching{};
@@ -197,34 +192,38 @@ LinkTerms::Use LinkTerms::add(std::uint32_t user, const SetWeights::RunningSums&
   double taken = 0;
   double undecided = 0;
   const auto place = [&](Height height, double chance) {
-    const double share = surplus.slope(weight_at(height));
+    const double share = envelope.share_at(height);
     reaching[height.level] += chance * share * (1 - height.share);
     reaching[height.level + 1] += chance * share * height.share;
     load += chance;
     taken += chance * share;
     undecided += share > 0 && share < 1 ? chance : 0;
   };
-  for (const FreeLink& link : std::span(links_).subspan(outlook.links.begin, outlook.links.size())) {
-    const double alone = alone_of(link);
-    const Steepest& ray = ray_of(link);
-    const double with_others = with_others_of(link);
-    sums.provider_terms[link.provider] += sums.units_of(std::max(alone, with_others));
-    const double share = bought[link.provider];
-    if (share == 0) continue;
-    if (with_others > std::max(alone, 0.0)) {
-      const double part = link.size * ray.corner->inverse_size;
-      place(part < 1 ? ray.corner->height : link.height, share * std::min(part, 1.0));
-    } else if (alone > 0) {
-      place(link.height, share);
+  const double anyway = sums.spending.empty() ? 1 : envelope.share_at(old_level > 0 ? range.top : range.base);
+  for (const FreeLink& link : links) {
+    const auto [term, height, chance] = envelope.term_of(link.height, link.size * (1 - grant_of(link)));
+    sums.provider_terms[link.provider] += sums.units_of(term);
+    if (chance == 0) continue;
+    if (anyway < 1) {
+      const double more = chance * std::max(0.0, envelope.share_at(height) - anyway);
+      sums.spending[link.provider] += static_cast<std::int64_t>(sums.money * more);
     }
+    if (bought[link.provider] > 0) place(height, bought[link.provider] * chance);
   }
-  if (!outlook.exclusive) level = moved_level(level, load);
+  if (multipliers.step > 0) {
+    for (const FreeLink& link : grantable) {
+      float& grant = multipliers.grants[link.number];
+      if (grant > 0 || bought[link.provider] > load)
+        grant = moved_grant(grant_of(link), bought[link.provider], load, multipliers.step);
+    }
+    if (!outlook.exclusive && origin == 0) level = moved_level(level, load);
+  }
   if (load < 1) {
     // What the links leave lies where γ does.
     const double rest = 1 - load;
     const double high = outlook.exclusive || load > 0 || level < 0.5F ? 0 : rest;
-    place(outlook.top, high);
-    place(outlook.base, rest - high);
+    place(range.top, high);
+    place(range.base, rest - high);
   }
 
   Use use{{}, static_cast<float>(taken / load), static_cast<float>(undecided / load)};

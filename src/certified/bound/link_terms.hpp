@@ -1,13 +1,8 @@
 // Step 5 of the proof: what one user can add, as a constant plus a term for each of their links.
-//
-// Links are given sizes that add up: -ln(1 - M) under the paper's rule. For a constant γ, a link's term is
-// its size times the steepest slope from γ to φ at any total size from its own on. Then γ and the terms of
-// any providers sum to at least φ of what they give together.
 #pragma once
 
 #include "certified/bound/active_set.hpp"
-#include "certified/bound/set_weights.hpp"
-#include "certified/bound/user_price.hpp"
+#include "certified/bound/envelope.hpp"
 
 namespace amphib {
 
@@ -21,11 +16,20 @@ class LinkTerms {
     double per_score = 1;  ///< units
     std::uint64_t constant = 0;
     std::span<std::uint64_t> provider_terms;  ///< beside the active set, or its providers that are active
+    /// Beside the active providers, or none: what each would have the plan spend on users.
+    std::span<std::uint64_t> spending;
+    double money = 0;  ///< of the user who is added, in its units
 
     /// Rounded up. A score below 0 gives 0.
     std::uint64_t units_of(double score) const {
       return static_cast<std::int64_t>(std::max(0.0, score) * per_score) + (score > 0 ? 1 : 0);
     }
+  };
+  /// A user's multipliers, and how far they move.
+  struct Multipliers {
+    float& level;  ///< γ, as a share of the way from φ with the taken providers to the highest φ
+    std::span<float> grants;  ///< as shares of their sizes, beside all links of the thinned sets
+    double step;              ///< 0 leaves them
   };
   /// What a fractional plan does with a user.
   struct Use {
@@ -41,26 +45,19 @@ class LinkTerms {
   std::size_t link_count(std::uint32_t user) { return outlook_of(user).links.size(); }
 
   /// Adds a user to `sums`, when the providers that are active are bought in the shares `bought`, and moves
-  /// `level` towards its best value. That is γ, as a share of the way from φ with the taken providers to the
-  /// highest φ.
+  /// their multipliers towards the best.
   Use add(std::uint32_t user, const SetWeights::RunningSums& running, Surplus surplus,
-          std::span<const float> bought, float& level, Sums& sums);
+          std::span<const float> bought, Multipliers multipliers, Sums& sums);
 
  private:
-  struct Corner {
-    Height height;
-    float inverse_size;
-  };
   struct FreeLink {
     Height height;  // with this link alone
     float size;
     std::uint32_t provider;  // place in the active set
-    std::uint32_t corner;    // the first that it may have to answer for
+    std::uint32_t number;    // among the links of the thinned sets
   };
   struct Outlook {
-    double base_activation = 0;
-    Height base;
-    Height top;
+    ActivationRange range;
     Range links;    // of the providers that are active
     Range corners;  // none if at most one link can count
     bool has_inactive = false;
@@ -69,7 +66,8 @@ class LinkTerms {
 
   const Outlook& outlook_of(std::uint32_t user);
   FreeLink link_of(const Outlook& outlook, const Bands& bands, const Link<ProviderId>& link) const;
-  void add_corners(Outlook& outlook, double base, double top, const Bands& bands);
+  void add_corners(Outlook& outlook, const Bands& bands);
+  void add_inactive(std::uint32_t user, const Envelope& envelope, Sums& sums);
 
   const Instance& instance_;
   const ThinnedSets& sets_;

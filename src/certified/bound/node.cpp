@@ -104,10 +104,12 @@ std::vector<std::size_t> Node::by_promise(std::size_t count) const {
 Providers Node::rounded_plan() const {
   const Restriction& restriction = subproblem_.restriction;
   Providers order;
-  for (const std::size_t place :
-       by_promise(instance_.providers.most_affordable(restriction.free, funds_of(restriction).providers))) {
-    if (!instance_.shares_budget() || bound_.bought[place] >= 0.5F) order.push_back(restriction.free[place]);
-  }
+  // A shared budget could buy many more than the fractional plan does.
+  const std::size_t count =
+      instance_.shares_budget()
+          ? std::lround(std::accumulate(bound_.bought.begin(), bound_.bought.end(), 0.0))
+          : instance_.providers.most_affordable(restriction.free, funds_of(restriction).providers);
+  for (const std::size_t place : by_promise(count)) order.push_back(restriction.free[place]);
   return instance_.fill(restriction.taken, order);
 }
 

@@ -148,9 +148,8 @@ SetWeights::SetWeights(std::shared_ptr<const ThinnedSets> sets, const Scoring& s
       totals_(sets_->user_count()) {
   sets_->ranks.agree([&] {
     std::vector<ScoreTable> tables;
-    const auto kinds = static_cast<SetKind>(sets_->all.kinds);
-    tables.reserve(kinds);
-    for (SetKind kind = 0; kind < kinds; ++kind) tables.emplace_back(scoring, kind);
+    tables.reserve(sets_->all.kinds);
+    for (SetKind kind = 0; kind < sets_->all.kinds; ++kind) tables.emplace_back(scoring, kind);
     for (const SetBlock& held : sets_->blocks) {
       const std::size_t first = sets_->first_kept(blocks_.size());
       Block& block = blocks_.emplace_back();

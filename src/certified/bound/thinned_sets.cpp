@@ -110,7 +110,7 @@ class Thinner {
           static_cast<double>(kinds.counts[kind] - open[kind]) * scoring_.of_covered_set(kind);
       all.constant += closed + static_cast<double>(open[kind]) * scoring_.of_set(0, kind);
       all.decided += kind != kHeavyKind ? closed : heavy_weight() > 0 ? closed * sets.heavy_weight : 0;
-      if (open[kind] > 0) all.kinds = kind + 1;
+      if (open[kind] > 0) all.kinds = static_cast<SetKind>(kind + 1);
     }
   }
 
@@ -154,7 +154,7 @@ class Thinner {
   std::vector<std::uint32_t> drop_users_below_floor(const MemberCoins& coins) {
     std::vector<std::uint32_t> kept;
     double set_work = 0;
-    double user_work = 1;
+
     for (std::uint32_t user = 0; user < users_.size(); ++user) {
       const UserId id = users_[user];
       const auto [light, heavy] = coins.count_of(user);
@@ -166,12 +166,13 @@ class Thinner {
       kept.push_back(user);
       thinned_.all.potential += gain;
       set_work += light + heavy;
-      user_work +=
-          kMembersPerBlockAndUser +
+      thinned_.all.links +=
           static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
     users_.resize(kept.size());
     bands_.resize(kept.size());
+    const double user_work =
+        1 + kMembersPerBlockAndUser * static_cast<double>(kept.size()) + thinned_.all.links;
     block_count_ = static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
     return kept;
   }

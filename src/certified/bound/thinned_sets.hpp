@@ -32,8 +32,9 @@ struct ThinnedTotals {
   double users = 0;
   double sets = 0;
   double members = 0;
+  double links = 0;
   double potential = 0;
-  std::size_t kinds = 0;  ///< no open set has a higher one
+  SetKind kinds = 0;  ///< no open set has a higher one
 };
 
 struct ThinnedSets {

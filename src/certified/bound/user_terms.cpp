@@ -31,8 +31,12 @@ std::vector<UserId> seeded_places(const ThinnedSets& sets, const Restriction& re
 }  // namespace
 
 UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const ActiveSet& active_set,
-                     std::vector<UserMultipliers>& multipliers, double least_unit)
-    : weights_(weights), sets_(weights.sets()), active_set_(active_set), multipliers_(multipliers) {
+                     std::vector<UserMultipliers>& multipliers, std::span<float> grants, double least_unit)
+    : weights_(weights),
+      sets_(weights.sets()),
+      active_set_(active_set),
+      multipliers_(multipliers),
+      grants_(grants) {
   const std::size_t threads =
       std::min<std::size_t>(weights.threads(), 1 + sets_.user_count() / kFewestUsersForAThread);
   lanes_.reserve(threads);
@@ -140,27 +144,32 @@ UserTerms::Drift UserTerms::look(Scope scope, Price price, double least_price,
           from_units(sums[2], static_cast<double>(sums[0]))};
 }
 
-// The message is the providers' terms, then the constant, what is spent, what is undecided, and the work.
+// The message is the providers' terms, then the constant, what is spent, what is undecided, the work, and the
+// providers' spending.
 void UserTerms::add(Lane& lane, std::size_t providers, Price price, std::span<const float> bought,
                     Learning learning) {
-  lane.message.assign(providers + 4, 0);
-  LinkTerms::Sums sums{per_score_, 0, std::span(lane.message).first(providers)};
+  lane.message.assign(providers + 4 + spenders(), 0);
+  LinkTerms::Sums sums{per_score_, 0, std::span(lane.message).first(providers),
+                       std::span(lane.message).last(spenders())};
   std::uint64_t spent = 0;
   std::uint64_t undecided = 0;
   std::uint64_t work = 0;
   for (Candidate* listed : lane.listed) {
     Candidate& candidate = *listed;
     const std::uint32_t user = candidate.member.user;
-    float level = multipliers_[user].level;
+
     LinkTerms::Use use;
     if (const Surplus surplus = candidate.surplus_at(price); candidate.weight > surplus.threshold()) {
-      use = lane.terms.add(user, weights_.running_sums(candidate.member), surplus, bought, level, sums);
+      sums.money = candidate.money * per_money_;
+      use = lane.terms.add(user, weights_.running_sums(candidate.member), surplus, bought,
+                           {multipliers_[user].level, grants_, learning == Learning::on ? price.width : 0},
+                           sums);
       spent += units_of_money(use.taken * candidate.money);
       undecided += units_of_money(use.undecided * candidate.money);
       work += kWorkPerTask + kWorkPerLink * lane.terms.link_count(user);
     }
     if (learning == Learning::off) continue;
-    multipliers_[user].level = level;
+
     candidate.member.activity = use.activity;
     candidate.taken += 0.3F * (use.taken - candidate.taken);
   }
@@ -171,10 +180,14 @@ UserTerms::Totals UserTerms::add(Scope scope, Price price, std::span<const float
   const std::size_t providers = (scope == Scope::full ? active_set_.all() : active_set_.active()).size();
   const auto sums = sum_over_lanes([&](Lane& lane) { add(lane, providers, price, bought, learning); });
   const auto rest = sums.subspan(providers);
-  Totals totals{from_units(rest[0], per_score_), std::vector<double>(providers),
-                from_units(rest[1], per_money_), from_units(rest[2], per_money_)};
-  std::ranges::transform(sums.first(providers), totals.provider_terms.begin(),
-                         [&](std::uint64_t sum) { return from_units(sum, per_score_); });
+  const auto list_of = [](std::span<const std::uint64_t> units, double per_one) {
+    std::vector<double> list(units.size());
+    std::ranges::transform(units, list.begin(), [&](std::uint64_t sum) { return from_units(sum, per_one); });
+    return list;
+  };
+  Totals totals{from_units(rest[0], per_score_), list_of(sums.first(providers), per_score_),
+                list_of(rest.subspan(4), per_money_), from_units(rest[1], per_money_),
+                from_units(rest[2], per_money_)};
   work_ += static_cast<double>(rest[3] + 5 * providers);
   return totals;
 }

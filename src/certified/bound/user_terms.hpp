@@ -33,12 +33,13 @@ class UserTerms {
   struct Totals {
     double constant = 0;
     std::vector<double> provider_terms;  ///< beside the active set, as far as the scope goes
+    std::vector<double> spending;        ///< as in LinkTerms::Sums, if the budget is shared
     double spent = 0;                    ///< by the fractional plan's users
     double undecided = 0;                ///< the part of that on φ's rounded corner
   };
 
   UserTerms(SetWeights& weights, const Restriction& restriction, const ActiveSet& active_set,
-            std::vector<UserMultipliers>& multipliers, double least_unit);
+            std::vector<UserMultipliers>& multipliers, std::span<float> grants, double least_unit);
 
   Cost seeded_cost() const { return seeded_cost_; }
   /// What is left for the other users, in money.
@@ -77,12 +78,16 @@ class UserTerms {
   /// Runs work(lane) on each, and sums the messages that it leaves over all lanes of all ranks.
   template <class Work>
   std::span<const std::uint64_t> sum_over_lanes(Work work);
+  std::size_t spenders() const {
+    return sets_.reduced.instance.shares_budget() ? active_set_.active().size() : 0;
+  }
   std::uint64_t units_of_money(double money) const { return static_cast<std::int64_t>(money * per_money_); }
 
   SetWeights& weights_;
   const ThinnedSets& sets_;
   const ActiveSet& active_set_;
   std::vector<UserMultipliers>& multipliers_;
+  std::span<float> grants_;
   std::vector<Lane> lanes_;            // one for each thread
   Buffer<SetWeights::Member> listed_;  // of all lanes
   Cost seeded_cost_ = 0;
