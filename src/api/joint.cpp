@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "certified/policy/tuning.hpp"
 #include "options/option.hpp"
 
 namespace amphib {
@@ -109,7 +108,7 @@ std::optional<Guarantee> JointRun::guarantee() const {
 Answer JointRun::solve(const Instance& instance, const SolveOptions& options, const Auditor& auditor) {
   const JointJob job{instance,
                      criteria_,
-                     options.target_ratio.value_or(kDefaultRatio),
+                     options.target_ratio.value_or(kDefaultJointRatio),
                      look_up(run_.network, options.warm_start.value_or(Plan())).providers,
                      {},
                      auditor};
@@ -140,7 +139,7 @@ std::optional<Guarantee> JointRun::judge(const Instance& instance, const Solutio
   if (options.certify) {
     answer_ =
         solve_jointly(run_.source, run_.errors,
-                      {instance, criteria_, options.target_ratio.value_or(kDefaultRatio), {}, plan}, {});
+                      {instance, criteria_, options.target_ratio.value_or(kDefaultJointRatio), {}, plan}, {});
   }
   // The plan may have been accepted on the streams of a solve with this seed.
   const SetSource apart = run_.source.drawing(run_.source.diffusion, ErrorBudget::kGivenPlan);

@@ -34,7 +34,6 @@ struct ForwardReach {
   Spread spread;
   std::uint64_t runs = 0;
   std::vector<Spread> groups;
-  std::vector<double> group_sizes;
   std::vector<double> members_reached;  ///< of each group, whatever their value
   /// With `counts_users`: how many runs reached each user.
   Array<std::uint32_t> counts;

@@ -29,11 +29,17 @@ ReachTally::ReachTally(const Communicator& ranks, const Diffusion& diffusion, co
       roots_(diffusion.roots),
       bets_(1, plan.log_inverse_delta),
       plan_(plan),
+      grouped_(plan.members.empty() ? 0 : diffusion.graph.user_count()),
       sizes_{roots_.total()} {
-  for (const auto& [user, group] : plan.members) {
+  for (std::size_t i = 0; i < plan.members.size(); ++i) {
+    const auto [user, group] = plan.members[i];
+    if (!grouped_.contains(user)) first_members_.push_back(i);
+    grouped_.insert(user);
+
     sizes_.resize(std::max<std::size_t>(sizes_.size(), group + 2));
     sizes_[group + 1] += roots_.value_of(user);
   }
+  grouped_.seal();
   for (const double size : sizes_)
     units_.push_back(size > 0 ? std::max(std::ldexp(1.0, std::ilogb(size) - kValueBits), 0x1p-1074) : 1);
   threads_.assign(ranks.threads(), {.sums = std::vector<Sums>(sizes_.size()),
@@ -50,7 +56,8 @@ void ReachTally::keep_outcomes(Range runs) {
 void ReachTally::add(int thread, std::size_t run, const CascadeTrace& trace) {
   OfThread& own = threads_[thread];
   const auto add_to = [&](std::uint32_t group, double value) {
-    const auto units = static_cast<std::uint64_t>(std::llround(value / units_[group]));
+    const auto units =
+        static_cast<std::uint64_t>(static_cast<std::int64_t>(std::rint(value / units_[group])));
     if (own.in_cascade[group] == 0 && units > 0) own.touched.push_back(group);
     own.in_cascade[group] += units;
   };
@@ -64,10 +71,11 @@ void ReachTally::add(int thread, std::size_t run, const CascadeTrace& trace) {
       if (counts_) std::atomic_ref(counts_->values()[index_of(user)]).fetch_add(1, std::memory_order_relaxed);
       const double value = roots_.value_of(user);
       if (!roots_.values().empty()) add_to(0, value);
-      for (auto member = std::ranges::lower_bound(plan_.members, std::pair(user, 0U));
-           member != plan_.members.end() && member->first == user; ++member) {
-        add_to(member->second + 1, value);
-        ++own.members[member->second];
+      if (plan_.members.empty() || !grouped_.contains(user)) continue;
+      for (const auto& [member, group] : plan_.members.subspan(first_members_[grouped_.place_of(user)])) {
+        if (member != user) break;
+        add_to(group + 1, value);
+        ++own.members[group];
       }
     }
     if (!is_kept || step >= kMostSteps) continue;
@@ -140,8 +148,7 @@ Outcomes ReachTally::outcomes() const {
 
 ForwardReach ReachTally::finish(std::uint64_t runs) const {
   const auto count = static_cast<double>(runs);
-  ForwardReach reach{
-      .spread = whole(count).first, .runs = runs, .group_sizes = {sizes_.begin() + 1, sizes_.end()}};
+  ForwardReach reach{.spread = whole(count).first, .runs = runs};
   for (const auto& group : summarize({1, sizes_.size()}, count)) reach.groups.push_back(group.first);
   std::vector<__uint128_t> members(reach.groups.size());
   for (const OfThread& part : threads_)

@@ -49,6 +49,8 @@ class ReachTally {
   const Roots& roots_;
   BetLadder bets_;
   const ForwardPlan& plan_;
+  RankedUsers grouped_;
+  std::vector<std::size_t> first_members_;  // of each of them, in the plan
   // Everyone is in group 0 here, and the plan's groups follow.
   std::vector<double> sizes_;
   std::vector<double> units_;

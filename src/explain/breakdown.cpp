@@ -83,7 +83,15 @@ std::vector<Segment> BreakdownJob::segments() const {
 
 void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds,
                           bool knows_segments) const {
-  const bool has_parts = per_user_ || !names_.empty();
+  const Roots& roots = source.diffusion.roots;
+  for (std::size_t place = 0; place < names_.size(); ++place)
+    result.segments.push_back({.name = names_[place], .unknown = unknown_[place]});
+  for (const auto& [user, place] : members_) {
+    result.segments[place].size += roots.value_of(user);
+    ++result.segments[place].members;
+  }
+  // With an audience, only cascades count people.
+  const bool has_parts = per_user_ || (!names_.empty() && !(knows_segments && roots.values().empty()));
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
   const auto notify = [&](const std::string& message) {
     source.ranks().notice(result.notices.emplace_back(message));
@@ -110,13 +118,11 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
     notify(fmt::format("a limit left only {} cascades to tell who is reached", reach.runs));
 
   result.outcomes = reach.outcomes;
-  std::vector<std::uint64_t> members(names_.size());
-  for (const auto& member : members_) ++members[member.second];
   for (std::size_t place = 0; place < names_.size(); ++place) {
-    const Spread& reached = reach.groups[place];
-    result.segments.push_back({names_[place], reach.group_sizes[place], reached.estimate, reached.lower,
-                               reached.upper, unknown_[place], std::nullopt, members[place],
-                               reach.members_reached[place]});
+    SegmentReach& row = result.segments[place];
+    const auto [estimate, lower, upper] = reach.groups[place];
+    std::tie(row.reached, row.lower, row.upper) = std::tie(estimate, lower, upper);
+    row.members_reached = reach.members_reached[place];
   }
   source.ranks().on_coordinator([&] {
     result.per_user.reserve(reach.counts.size());

@@ -30,7 +30,7 @@ class BreakdownJob {
   std::vector<Segment> segments() const;
 
   /// Simulates the result's seeds, if anything was asked, and fills in `segments`, `per_user` and `outcomes`.
-  /// If the caller `knows_segments` better, few cascades will do. Collective.
+  /// If the caller `knows_segments` better, few cascades or none will do. Collective.
   void add_to(Result& result, const SetSource& source, const Seeds& seeds, bool knows_segments = false) const;
 
  private:

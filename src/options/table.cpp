@@ -284,8 +284,8 @@ Section breakdown() { return {"Who is reached", {
    .travels = with_campaign,
    .help = "The segment's column, or the user's and the segment's, by header name or position from 1"},
   {.id = Option::outcomes, .name = "outcomes", .field = field(AT(breakdown.outcomes)), .commands = solve | evaluate,
-   .help = "Simulate single campaigns, for their range and the reach by step. An HTML report, segments, a target "
-           "and evaluate imply it"},
+   .help = "Simulate single campaigns, for their range and the reach by step. An HTML report, a target and "
+           "evaluate imply it"},
   {.id = Option::per_user, .name = "per-user", .value = "FILE", .commands = solve | evaluate, .traits = T::output,
    .help = "Writes each user's chance of being reached, as .csv, or with the network as .gexf for Gephi"},
 }}; }

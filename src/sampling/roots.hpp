@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "network/ids.hpp"
+#include "problem/ranked_ids.hpp"
 #include "support/random.hpp"
 
 namespace amphib {
@@ -28,7 +28,11 @@ class Roots {
   }
   /// Empty when everyone is worth 1.
   std::span<const std::pair<UserId, double>> values() const { return values_; }
-  double value_of(UserId user) const { return values_.empty() ? 1 : look_up(user); }
+  double value_of(UserId user) const {
+    if (values_.empty()) return 1;
+    return user <= values_.back().first && listed_.contains(user) ? values_[listed_.place_of(user)].second
+                                                                  : 0;
+  }
 
   UserId pick(std::uint64_t bits) const {
     return values_.empty() ? id_at<UserId>(to_below(bits, users_)) : pick_by_value(bits);
@@ -36,12 +40,14 @@ class Roots {
 
  private:
   UserId pick_by_value(std::uint64_t bits) const;
-  double look_up(UserId user) const;
 
   std::size_t users_;
   double total_ = 0;
   std::vector<std::pair<UserId, double>> values_;
+  RankedUsers listed_;
   std::vector<double> running_totals_;
+  std::vector<std::uint32_t>
+      guide_;  // the root at the start of each equal part of the total (Chen and Asau 1974)
 };
 
 }  // namespace amphib

@@ -220,8 +220,7 @@ TEST(Dssa, AsksForMoreSetsUntilItsErrorsAreSmall) {
   bench.pool.grow_to(1 << 15);
   Solution solution = choose_users(bench.instance, bench.pool, {});
   const auto more_sets = [&](double epsilon) {
-    return make_stopping_rule(SampleRule::dssa, bench.instance, bench.pool, {epsilon, 7})
-        ->more_sets(solution);
+    return stopping_rule(SampleRule::dssa, bench.instance, bench.pool, {epsilon, 7})(solution);
   };
   const double edge = std::sqrt(2 * (7 + std::log(3 * PoolSizes::kCount)) / solution.users.covered);
   EXPECT_EQ(more_sets(0.9 * edge), 1 << 16);

@@ -57,7 +57,12 @@ class JointSolver {
 
  private:
   std::size_t size() const { return criteria_.size(); }
-  double allowed() const { return 1 - job_.ratio; }
+  // The gap of one plain solve. The estimates add to it, and so do the bounds on the goals' own optima.
+  double allowed() const {
+    return (1 - job_.ratio) *
+           (std::ranges::all_of(criteria_, [](const Criterion& it) { return it.scale.has_value(); }) ? 0.68
+                                                                                                     : 0.55);
+  }
   Spread spread_of(std::size_t i) const { return std::make_from_tuple<Spread>(state_.spreads[i].fields); }
   bool is_met(std::size_t i) const {
     return !criteria_[i].is_floor || spread_of(i).lower >= scales_[i].lower * (1 - kRounding);
@@ -80,10 +85,8 @@ class JointSolver {
     const CertifiedJob job{.instance_of = [&](std::uint32_t /*cell*/) { return job_.instance; },
                            .warm_start = state_.plan.providers,
                            .auditor = job_.auditor,
-                           .default_ratio = job_.ratio,
-
+                           .default_ratio = 1 - allowed(),
                            .is_absolute = true,
-
                            .enclose =
                                [&](std::string solver) {
                                  state_.solver = std::move(solver);

@@ -9,6 +9,9 @@
 
 namespace amphib {
 
+/// What is worked towards if no ratio is asked for.
+constexpr double kDefaultJointRatio = 0.9;
+
 struct JointJob {
   Instance instance;
   std::vector<Criterion> criteria;  ///< with at least one goal
