@@ -88,7 +88,7 @@ Network Inputs::read_network(const NetworkBuilder& build) {
   if (is_random(request)) record_seed(rules.seed);
   if (origin.probabilities.seed && rules.seed != NetworkRules().seed && !request.network_seed &&
       request.command != Command::network) {
-    ranks.notice(
+    notices_of(listening())(
         fmt::format("{} also draws the probabilities, so this is another network than under another seed; {} "
                     "holds it fixed",
                     Setting{Option::seed, rules.seed}, Option::network_seed));

@@ -117,7 +117,7 @@ Context Inputs::listening() {
   Context listener = context;
   listener.on_notice = [this](const std::string& message) {
     origin.notices.push_back(message);
-    if (context.on_notice) context.on_notice(message);
+    if (context.on_notice && ranks.is_coordinator()) context.on_notice(message);
   };
   return listener;
 }
@@ -164,7 +164,7 @@ void Inputs::read_tables() {
     }
   }
   if (!questions.empty()) throw TableQuestions(fmt::to_string(fmt::join(questions, "\n")));
-  check_as_a_whole(request, ranks);
+  check_as_a_whole(request, notices_of(listening()));
   record_options(false);
 }
 

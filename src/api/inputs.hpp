@@ -70,7 +70,7 @@ void check_scenarios(const Request& request);
 /// For a missing network, and for options that its kind of network does not take.
 void check_network_options(const Request& request);
 /// Once the tables are read. Also gives a notice of each option that has no effect.
-void check_as_a_whole(Request& request, const Communicator& ranks);
+void check_as_a_whole(Request& request, const Notify& notify);
 
 /// For a command that writes no result. Collective.
 Network load_network(const Request& request, const Context& context);

@@ -24,9 +24,6 @@ void notice_miss(const Run& run, const Result& result, double target) {
 Result solve_for_reach(Run& run, const SolveOptions& options, const Reach& reach, const Auditor& auditor) {
   const double target =
       reach.is_share ? in_decimals(reach.amount * run.source.diffusion.roots.total()) : reach.amount;
-  if (!reach.is_share && target < 1 && options.campaign.audience.empty())
-    throw InputError(fmt::format("{} is less than one user; a share is written {:g}%",
-                                 Setting{Option::reach, fmt::format("{:g}", target)}, 100 * target));
 
   Budgets limits = Budgets::of(options.campaign);
   const BudgetGrid given(limits);

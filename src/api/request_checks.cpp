@@ -70,15 +70,19 @@ void check_network_options(const Request& request) {
   }
 }
 
-void check_as_a_whole(Request& request, const Communicator& ranks) {
+void check_as_a_whole(Request& request, const Notify& notify) {
   if (request.command == Command::solve) validate(request.solve);
   if (request.command == Command::evaluate) validate(request.evaluate);
   if (request.command == Command::sweep) check_sweep(request);
+  if (const std::optional<Reach>& reach = request.solve.reach;
+      reach && !reach->is_share && reach->amount < 1 && request.solve.campaign.audience.empty())
+    reject("{} is less than one user; a share is written {:g}%",
+           Setting{Option::reach, fmt::format("{:g}", reach->amount)}, 100 * reach->amount);
   const Request usual(request.command);
   for (const Record* record : records_for(request.command)) {
     if (!record->has_effect_in(request) && record->value_in(request) != record->value_in(usual))
-      ranks.notice(fmt::format("{} has no effect under {}", record->id,
-                               Setting{Option::algorithm, name_of(request.solve.algorithm)}));
+      notify(fmt::format("{} has no effect under {}", record->id,
+                         Setting{Option::algorithm, name_of(request.solve.algorithm)}));
   }
 }
 

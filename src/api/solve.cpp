@@ -36,7 +36,7 @@ Result solve_by_paper(Run& run, const SolveOptions& options, const BudgetGrid& g
                       const std::optional<SavedState>& saved,
                       const std::function<Answer(PaperRun&)>& algorithm) {
   const Instance instance = instance_of(run.offers, grid[0]);
-  PaperRun paper(run.source, instance, options, run.errors, saved);
+  PaperRun paper(run.source, instance, options, run.errors, saved, run.notify);
   const Answer answer = algorithm(paper);
   run.control.flush();
   Result result = run.result_of(answer, options);

@@ -35,8 +35,12 @@ PaperSetting::PaperSetting(const Instance& instance, const SolveOptions& options
 }
 
 PaperRun::PaperRun(const SetSource& source, const Instance& instance, const SolveOptions& options,
-                   ErrorBudget& errors, const std::optional<SavedState>& saved)
-    : source_(source), instance_(instance), errors_(errors), setting_(instance, options) {
+                   ErrorBudget& errors, const std::optional<SavedState>& saved, Notify notify)
+    : notify_(std::move(notify)),
+      source_(source),
+      instance_(instance),
+      errors_(errors),
+      setting_(instance, options) {
   if (saved) {
     const State state = saved->version() == 1 ? State{saved->read<Progress>()} : saved->read<State>();
     source.check_can_resume(state.shortcuts);
@@ -159,8 +163,8 @@ Guarantee PaperRun::guarantee(const Spread& spread, double promised, double opti
   optimum = std::min(optimum, source_.diffusion.roots.total());
   const double proved = ratio_of(spread.lower, optimum);
   if (proved < promised) {
-    source_.ranks().notice(fmt::format(
-        "the samples drawn prove a ratio of {:.3g}, less than the {:.3g} aimed for", proved, promised));
+    notify_(fmt::format("the samples drawn prove a ratio of {:.3g}, less than the {:.3g} aimed for", proved,
+                        promised));
   }
   return {std::min(promised, proved), 1 - errors_.delta(), optimum};
 }

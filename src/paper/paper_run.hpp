@@ -9,6 +9,7 @@
 #include "heuristics/influence_bound.hpp"
 #include "paper/find_users.hpp"
 #include "paper/subsets.hpp"
+#include "support/notify.hpp"
 
 namespace amphib {
 
@@ -43,7 +44,7 @@ struct Enumeration {
 class PaperRun {
  public:
   PaperRun(const SetSource& source, const Instance& instance, const SolveOptions& options,
-           ErrorBudget& errors, const std::optional<SavedState>& saved);
+           ErrorBudget& errors, const std::optional<SavedState>& saved, Notify notify = ignore_notice);
 
   const Instance& instance() const { return instance_; }
   const PaperSetting& setting() const { return setting_; }
@@ -93,6 +94,7 @@ class PaperRun {
   void start_pool(Shortcuts shortcuts);
   void choose_shortcuts();
 
+  Notify notify_;
   const SetSource& source_;
   const Instance& instance_;
   ErrorBudget& errors_;
