@@ -14,6 +14,7 @@ constexpr double kLeastRuns = 32;
 constexpr double kLeastWork = 2e7;
 constexpr double kEnoughRuns = 1 << 17;
 constexpr double kMostRuns = 1 << 28;
+constexpr double kWorkPerLook = 1e7;      // at the clock, for each thread
 constexpr double kMostRunsAtOnce = 1024;  // in the partitioned layout
 
 // The cascades behind Outcomes: as many as take this work, within these limits, at a relative error of 0.01.
@@ -224,17 +225,23 @@ ForwardReach simulate(const SetSource& source, const Seeds& seeds, const Forward
   double runs = 0;
   double work = 0;
   double least_runs = plan.least_runs;
+  const double workers = source.ranks().max(source.ranks().threads()) * source.ranks().size();
   for (double wanted = kLeastRuns; runs < wanted;) {
-    const double count = std::floor(std::min(wanted - runs + 1, std::max(kLeastRuns, runs / 4)));
-    const Range next{static_cast<std::size_t>(runs), static_cast<std::size_t>(runs + count)};
-    work += static_cast<double>(simulator.run(next) + next.size() * (1 + seeds.size()));
-    runs += count;
+    const bool is_first = runs == 0;
+    const double review = runs + std::floor(std::min(wanted - runs + 1, std::max(kLeastRuns, runs / 4)));
+    do {
+      const double step = std::ceil(workers * (work > 0 ? kWorkPerLook * runs / work : 2));
+      const Range next{static_cast<std::size_t>(runs),
+                       static_cast<std::size_t>(std::min(review, runs + step))};
+      work += static_cast<double>(simulator.run(next) + next.size() * (1 + seeds.size()));
+      runs = static_cast<double>(next.end);
+    } while (runs < review && (work < kWorkPerLook || !control.should_stop()));
     // The first batch only sizes the sample of outcomes, so that its size does not depend on what it holds.
-    if (next.begin == 0 && plan.delta_of_outcomes) {
+    if (is_first && plan.delta_of_outcomes) {
       const double usual = std::clamp(runs * kWorkForOutcomes / work, kLeastOutcomes, kMostOutcomes);
       const double sample =
           std::ceil(std::clamp(usual * 1e-4 / std::pow(plan.relative_error, 2), 100.0, 100 * kMostOutcomes));
-      tally.keep_outcomes({next.end, next.end + static_cast<std::size_t>(sample)});
+      tally.keep_outcomes({static_cast<std::size_t>(runs), static_cast<std::size_t>(runs + sample)});
       least_runs = std::max(least_runs, runs + sample);
     }
     const auto [spread, variance] = tally.whole(runs);

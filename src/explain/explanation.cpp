@@ -10,18 +10,20 @@ namespace {
 
 constexpr double kLeastWork = 5e5;  // of the pool: on a small network, precision is free
 
+// For each provider, how many of the seeds it is linked to.
+std::vector<std::uint64_t> seeds_by_provider(const ProviderLayer& layer, const Seeds& seeds) {
+  std::vector<std::uint64_t> counts(layer.provider_count());
+  for (std::size_t i = 0; i < seeds.size() && layer.exists(); ++i) {
+    for (const auto& link : layer.subscriptions[seeds[i].user]) ++counts[index_of(link.to)];
+  }
+  return counts;
+}
+
 ProviderDetail describe(const NetworkData& network, const Instance& instance, ProviderId provider,
-                        double contribution, const Seeds& seeds) {
-  const auto audience = network.layer.audiences[provider];
-  const auto reached = std::count_if(seeds.begin(), seeds.end(), [&](const Seed& seed) {
-    return std::ranges::binary_search(audience, seed.user, {}, &Link<UserId>::to);
-  });
-  return {network.providers.id(index_of(provider)),
-          network.providers.name(index_of(provider)),
-          instance.providers.price(provider),
-          contribution,
-          audience.size(),
-          static_cast<std::uint64_t>(reached)};
+                        double contribution, std::span<const std::uint64_t> seeds) {
+  return {network.providers.id(index_of(provider)), network.providers.name(index_of(provider)),
+          instance.providers.price(provider),       contribution,
+          network.layer.audiences[provider].size(), seeds[index_of(provider)]};
 }
 
 UserDetail describe(const NetworkData& network, const Instance& instance, Seed seed, double contribution,
@@ -101,10 +103,11 @@ void add_comparisons(const NetworkData& network, const Instance& instance, const
                      const Solution& plan, const Comparisons& comparisons, std::optional<double> fit,
                      Explanation& explanation) {
   const RunnersUp& runners_up = comparisons.runners_up;
+  const auto linked = seeds_by_provider(network.layer, plan.users.seeds);
   for (std::size_t i = 0; i < runners_up.providers.size(); ++i) {
     if (std::ranges::count(plan.providers, runners_up.providers[i]) == 0)
       explanation.runners_up.push_back(
-          describe(network, instance, runners_up.providers[i], runners_up.gains[i], plan.users.seeds));
+          describe(network, instance, runners_up.providers[i], runners_up.gains[i], linked));
   }
   const bool has_layer = instance.layer.exists();
   if (!comparisons.largest.users.seeds.empty() || pool.source().control.info().complete) {
@@ -145,9 +148,10 @@ void explain(const NetworkData& network, const SetSource& source, const Instance
       seeds.empty() ? 0 : appraise_plan(instance, *pool, plan.providers, users_of(seeds)).spread;
   const double fit = findings.chosen_on_pool && on_pool > 0 ? result.spread.estimate / on_pool : 1;
   Explanation& explanation = result.explanation.emplace();
+  const auto linked = seeds_by_provider(network.layer, seeds);
   for (std::size_t i = 0; i < plan.providers.size(); ++i)
     explanation.providers.push_back(
-        describe(network, instance, plan.providers[i], fit * contributions.providers[i], seeds));
+        describe(network, instance, plan.providers[i], fit * contributions.providers[i], linked));
   for (std::size_t i = 0; i < seeds.size(); ++i)
     explanation.users.push_back(
         describe(network, instance, seeds[i], fit * contributions.users[i], plan.providers));
