@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <numeric>
 
 #include "algorithms/campaign_options.hpp"
 #include "algorithms/checks.hpp"
@@ -176,6 +177,26 @@ TEST(BudgetConstraint, AgreesWithWholeCentsAtEveryScale) {
     const Offer<UserId> offer{all.size(), {all[0]}, {true, false, false, false, false}, std::move(prices)};
     EXPECT_TRUE(BudgetConstraint(offer, cents * cent).allows(all)) << trial;
     EXPECT_FALSE(BudgetConstraint(offer, (cents - 1) * cent).allows(all)) << trial;
+  }
+}
+
+TEST(BudgetConstraint, AffordsAsManyAsTheCheapestFirst) {
+  Dice dice(4);
+  for (int trial = 0; trial < 300; ++trial) {
+    Buffer<double> prices(dice.between(1, 40));
+    std::vector<UserId> all;
+    for (double& price : prices) {
+      price = dice.between(0, 9);
+      all.push_back(id_at<UserId>(all.size()));
+    }
+    std::vector<double> sums(prices.begin(), prices.end());
+    std::ranges::sort(sums);
+    std::partial_sum(sums.begin(), sums.end(), sums.begin());
+    const double budget = dice.between(1, 150);
+    const BudgetConstraint users(Offer<UserId>{.count = all.size(), .prices = std::move(prices)}, budget);
+    EXPECT_EQ(users.most_affordable(all, users.budget()),
+              std::ranges::upper_bound(sums, budget) - sums.begin())
+        << trial;
   }
 }
 

@@ -165,6 +165,26 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
   EXPECT_GT(with_heavy_sets, 200);
 }
 
+// Each of 16 users has a common provider and one of their own, and two providers can be bought. The best four
+// seeds reach 0.51 + 3 * 0.3. Half of a user for the common link alone would allow 4 * 0.51, or 1.45 times
+// that.
+TEST(Verifier, GivesNoShareOfAUserForALinkThatNobodyBuys) {
+  TinyNetwork tiny{16, 17};
+  for (int user = 0; user < tiny.users; ++user)
+    tiny.links.insert(tiny.links.end(), {{0, user, 0.3}, {user + 1, user, 0.3}});
+  const Network network = tiny.build();
+  const SolveOptions options{.campaign = {.provider_budget = 2, .user_budget = 4}};
+  Bench bench(network, options, kOneThread, {.counts_lone = false});
+  bench.pool.grow_to(400'000);
+  const Solution plan = choose_users(bench.instance, bench.pool, {ProviderId{0}, ProviderId{1}});
+  const Verifier verifier(bench.instance, bench.pool, {{0.01, 14}, strength_of(bench.instance, bench.ranks)});
+  const double score = verifier.score(plan);
+  const Auditor nobody;
+  const Branching branching(verifier, nobody, plan, score, Reduction::light, {100, 0.15, 0.015}, 0);
+  EXPECT_GE(branching.plain_bound().total(), score);
+  EXPECT_LE(branching.plain_bound().total(), 1.25 * score);
+}
+
 TEST(Verifier, StopsARunWhoseBoundIsBelowAPlan) { EXPECT_THROW(Verifier::check(99, 100), RunError); }
 
 // With the same coins a plan differs from itself on no set, so its regret is only the bet's own term.

@@ -92,6 +92,23 @@ INSTANTIATE_TEST_SUITE_P(EveryKind, SamplerDistribution,
                                            Kind{kThreshold, "file", 200'000}),
                          [](const auto& test) { return std::to_string(test.index); });
 
+TEST(Roots, AreDrawnByTheirRunningTotalsHoweverSkewed) {
+  std::vector<std::pair<UserId, double>> values;
+  std::vector<double> totals;
+  for (std::uint32_t user = 1; user < 600; user += 3) {
+    values.emplace_back(UserId{user}, std::exp2(40 * to_unit(draw(1, user)) - 20));
+    totals.push_back(values.back().second + (totals.empty() ? 0 : totals.back()));
+  }
+  const Roots roots(values);
+  for (std::uint64_t i = 0; i < 20'000; ++i) {
+    const std::uint64_t bits = i < 2 ? -i : draw(2, i);
+    const auto above = std::upper_bound(totals.begin(), totals.end() - 1, to_unit(bits) * totals.back());
+    ASSERT_EQ(roots.pick(bits), values[above - totals.begin()].first);
+  }
+  for (std::uint32_t user = 0; user < 700; ++user)
+    ASSERT_EQ(roots.value_of(UserId{user}), user % 3 == 1 && user < 600 ? values[user / 3].second : 0);
+}
+
 // Beyond the tabulated degrees, and with a mean past where exp(-mean) underflows.
 TEST(Sampler, GivesAHugeHubABinomialNumberOfLiveArcs) {
   constexpr int kFollowed = 100'000;
