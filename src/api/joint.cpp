@@ -95,7 +95,7 @@ std::string JointRun::shortfall() const {
 
 std::optional<Guarantee> JointRun::guarantee() const {
   if (answer_.bounds_floors || answer_.share > answer_.most) return std::nullopt;
-  Guarantee proved{answer_.ratio, 1 - run_.errors.delta()};
+  Guarantee proved{answer_.most > 0 ? answer_.share / answer_.most : 0, 1 - run_.errors.delta()};
   if (campaign_.scenarios.empty() && campaign_.objective == Objective::total) {
     proved.optimum_upper_bound = answer_.most;
   } else {

@@ -35,8 +35,8 @@ bool CertifiedSolver::solve_cell() {
   const ProblemSummary problem = summarize(instance);
   const Goal goal = goal_of(state_.pass);
   const Steps::Given given{
-      state_.cell, instance,    problem.strength, job_.warm_start, job_.wants_runners_up && state_.cell == 0,
-      errors_,     job_.auditor};
+      state_.cell, instance,     problem.strength, job_.warm_start, job_.wants_runners_up && state_.cell == 0,
+      errors_,     job_.auditor, job_.reference};
   const double seconds_kept = seconds_for_later_cells();
 
   std::optional<Steps> steps(std::in_place, given, state, *pool_);
@@ -52,7 +52,7 @@ bool CertifiedSolver::solve_cell() {
       has_room = steps->prepare(step);
       if (!has_room) return control_.drop_if_stopped();
       Outcome outcome = std::visit(*steps, step.action);
-      state = apply(std::move(state), step, std::move(outcome), problem.total_value);
+      state = apply(std::move(state), step, std::move(outcome), problem.total_value, job_.reference);
     };
     if (step.as<step::Done>() != nullptr) {
       perform();
@@ -129,7 +129,8 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
           job_.judged ? std::optional(job_.judged->spread.lower) : std::nullopt,
           job_.needed_spread,
           1.0 / std::min(job_.cells, 4U),
-          job_.is_absolute || job_.judged};
+          job_.is_absolute || job_.judged,
+          job_.reference.has_value()};
 }
 
 ProblemSummary CertifiedSolver::summarize(const Instance& instance) const {

@@ -28,6 +28,9 @@ struct CertifiedJob {
   std::optional<double> needed_spread;
   /// The bound on the optimum is wanted in itself, and not only for the ratio. That takes more samples.
   bool is_absolute = false;
+  /// The plan that proofs estimate and bound the regret of, in place of the one that is found. Its
+  /// certificate replaces the pilot's. The ratio to work towards is then that of the best plan.
+  std::optional<Solution> reference;
   /// It ends with the pilot's search, and saves and claims nothing. The plan is that of the first cell's
   /// round.
   bool only_searches = false;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cluster/messages.hpp"
+#include "heuristics/influence_bound.hpp"
 
 namespace amphib {
 namespace {
@@ -294,6 +295,13 @@ std::vector<Search::Prospect> Search::runners_up(const Providers& chosen, std::s
     now.additions[i].gain = std::max(0.0, covered[i] - now.covered) / reduced_.share;
   keep_first(now.additions, count, [](const Prospect& prospect) { return prospect.gain; });
   return now.additions;
+}
+
+Providers first_providers(const Instance& instance, const RRSetPool& pool) {
+  constexpr std::size_t kSpareProviders = 32;  // they are picked from this many more than are needed
+  const Instance halved = instance.halved();
+  return halved.fill(instance.providers.included,
+                     rank_providers(halved, pool, Pruning::tight, kSpareProviders).order);
 }
 
 RunnersUp find_runners_up(Search& search, const RRSetPool& pool, const Providers& chosen) {

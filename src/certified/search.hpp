@@ -82,6 +82,9 @@ class Search {
   std::map<Providers, Trial> appraised_;
 };
 
+/// A start for the search: those with the largest bounds on their influence. Collective.
+Providers first_providers(const Instance& instance, const RRSetPool& pool);
+
 /// Collective.
 RunnersUp find_runners_up(Search& search, const RRSetPool& pool, const Providers& chosen);
 

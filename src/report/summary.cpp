@@ -165,7 +165,7 @@ std::string segment_lines(const Result& result) {
 std::string scenario_lines(const Result& result) {
   std::vector<std::pair<std::string, std::string>> rows;
   for (const ScenarioReach& scenario : result.scenarios) {
-    const std::string share = share_words(scenario);
+    const std::string share = share_words(scenario, result);
     rows.emplace_back(scenario.name,
                       fmt::format("{} ({}){}", amount(scenario.estimate), interval_words(scenario),
                                   share.empty() ? "" : ", at least " + share + " of its own best"));

@@ -183,9 +183,10 @@ std::string share_words(const SegmentReach& segment) {
   return segment.size > 0 ? percent(segment.reached / segment.size) : "";
 }
 
-std::string share_words(const ScenarioReach& scenario) {
+std::string share_words(const ScenarioReach& scenario, const Result& result) {
   const double best = scenario.optimum_upper_bound.value_or(0);
-  return best > 0 ? percent(scenario.lower / best, Rounding::down) : "";
+  const double of_all = result.guarantee ? result.guarantee->worst_share.value_or(0) : 0;
+  return best > 0 ? percent(std::max(of_all, scenario.lower / best), Rounding::down) : "";
 }
 
 std::string floor_words(const SegmentReach& segment) {

@@ -98,7 +98,7 @@ std::string verdict_words(const Comparison& row, const Comparison& first);
 /// "41.2%"; empty for a segment that is worth nothing.
 std::string share_words(const SegmentReach& segment);
 /// The share of the scenario's own optimum that is proved; empty if there is no bound on that.
-std::string share_words(const ScenarioReach& scenario);
+std::string share_words(const ScenarioReach& scenario, const Result& result);
 /// "met", "missed" or "not proved", as the interval shows; empty without a floor.
 std::string floor_words(const SegmentReach& segment);
 /// Those with a floor come first, and then those with the most reached. At most `most`.

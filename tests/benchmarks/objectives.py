@@ -51,7 +51,7 @@ def objectives(folder, options):
         fair = show("worst segment", seconds[0], *segments, "--objective", "worst-segment")
         show("floors", seconds[0], *segments, "--floor", f"*={85 * fair['guarantee']['worst_share']:.2f}%")
         robust = show("scenarios", statistics.mean(seconds), *(f"--scenario={path}" for path in networks))
-        reach = [[spread_of(folder, it, plan, error=0.01) for it in networks] for plan in (*plans, robust)]
+        reach = [[spread_of(folder, it, plan, error=0.004) for it in networks] for plan in (*plans, robust)]
         *alone, for_all = (min(row[own] / reach[own][own] for own in range(4)) for row in reach)
         print(f"{name:11} worst share of the scenarios' own plans: {for_all:.3f} for all,"
               f" {min(alone):.3f} to {max(alone):.3f} for one")

@@ -317,6 +317,43 @@ TEST_F(Policy, GivesUpAHopelessTreeAtItsNextReviewUnlessATargetHasTimeToUse) {
   EXPECT_EQ(next().limit, Limit::time);
 }
 
+TEST_F(Policy, KeepsItsPatienceForATreeThatCanStillReachTheLeastRatio) {
+  bound_main(0.005, 0.2);
+  branch(300, 0.1, 1000);
+  now.next_review = now.tree.work;
+  ASSERT_LT(now.ratio, Tuning().least_ratio);
+  EXPECT_FALSE(next_is<step::Done>());
+  Tuning content;
+  content.least_ratio = 0;
+  EXPECT_NE(next_step(now, goal, resources, content).as<step::Done>(), nullptr);
+}
+
+TEST_F(Policy, SpendsNothingOnWhatAGivenPlanIsTrulyBehind) {
+  end_first_pass(0.3);
+  goal.has_reference = true;
+  EXPECT_LE(sets_ordered(), 2 * kPilotSets);
+
+  // The best plan scores 100 users more than the reference, and the root is 1% above that.
+  bound_main(0.02, 0.01);
+  now.proof.is_relative = true;
+  now.regret_offset = 0;
+  now.root.scale.at_zero = 100 - 1000;
+  now.ratio = now.lower / (now.lower + 110);
+  EXPECT_TRUE(next_is<step::Done>());
+  goal.has_reference = false;
+  EXPECT_FALSE(next_is<step::Done>());
+}
+
+TEST_F(Policy, BranchesOnWhereTheNeededSpreadIsNearThoughTheRatioIsFar) {
+  bound_main(0.005, 0.3);
+  branch(2, 0.25, 9);
+  now.root.work = 1e4;
+  now.tree.work = 1e5;
+  goal.needed_spread = 1255;
+  now.cutoff = now.tree.closed = now.root.scale.score_for(1255) * (1 - 1e-6);
+  EXPECT_TRUE(next_is<step::Branch>());
+}
+
 TEST_F(Policy, ASweepsCellHasLessPatience) {
   bound_main(0.005, 0.3);
   branch(200, 0.25, 200);
@@ -380,6 +417,15 @@ TEST(Apply, KeepsThePlanWithTheHigherRatioAndTheLowerBound) {
   EXPECT_EQ(prove(2, 80, 130, false), std::tuple(1, 0.75, 120));
   EXPECT_EQ(prove(3, 96, 4, true), std::tuple(3, 0.96, 114));
   EXPECT_EQ(prove(4, 97, 100, false), std::tuple(4, 0.97, 100));
+}
+
+TEST(Apply, CertifiesAGivenPlanEvenIfThePilotsHadAHigherRatio) {
+  const Solution given{.users = {.seeds = {{UserId{7}, 1}}}};
+  const CellState state =
+      apply({.certificate = {.spread = {100, 90, 110}, .optimum = 120, .regret = 30}}, {},
+            {.validation = {{{.number = 1, .is_relative = true}, {{65, 60, 70}}}}}, 1000, given);
+  EXPECT_EQ(state.certificate.plan.users.seeds, given.users.seeds);
+  EXPECT_EQ(state.certificate.ratio(), 0.5);
 }
 
 }  // namespace

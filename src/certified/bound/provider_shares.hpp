@@ -29,8 +29,8 @@ class ProviderShares {
   /// What a round found. The lists lie beside the free providers.
   struct Market {
     std::span<const double> terms;
-    std::span<const double>
-        spending;  ///< on users, for each unit of a share; none unless the budget is shared
+    /// On users, for each unit of a share. None unless the budget is shared.
+    std::span<const double> spending;
     double provider_price;
     double user_price;
     double excess;      ///< of the users' budget, with what providers take of it

@@ -12,21 +12,23 @@ constexpr int kAttempts = 4;
 constexpr double kRounding = 1e-9;        // values are added in binary
 constexpr std::uint32_t kFirstTrial = 3;  // the shares before are the caller's
 
-// A plain solve's plan, the lower end and the estimate of its spread, and its bound on the optimum.
-using Solved = Frozen<Solution, double, double, double>;
+// A plan's spread as in Spread, a bound on the optimum, and the plan's ratio.
+using Solved = Frozen<double, double, double, double, double>;
 
 struct JointState {
   std::uint32_t trial = kFirstTrial;  // the next
-  std::vector<Solved> solved;         // for each goal without a scale, and then for the weighted sum
   Solution plan;
+  std::vector<Solution> own_plans;                      // of the goals without a scale
   std::vector<Frozen<double, double, double>> spreads;  // empty until there is a plan
   std::vector<double> multipliers;
-  std::string solver;  // the state of the plain solve that is under way
+  std::vector<Solved> solved;  // for each of those goals, and then for the weighted sum
+  std::string solver;          // the state of the plain solve that is under way
 };
-using Version5 = Frozen<std::uint32_t, std::vector<Solved>, Solution,
-                        std::vector<Frozen<double, double, double>>, std::vector<double>, std::string>;
+using Version5 =
+    Frozen<std::uint32_t, Solution, std::vector<Solution>, std::vector<Frozen<double, double, double>>,
+           std::vector<double>, std::vector<Solved>, std::string>;
 auto state_fields(auto& it) {
-  return std::tie(it.trial, it.solved, it.plan, it.spreads, it.multipliers, it.solver);
+  return std::tie(it.trial, it.plan, it.own_plans, it.spreads, it.multipliers, it.solved, it.solver);
 }
 
 class JointSolver {
@@ -42,30 +44,20 @@ class JointSolver {
   }
 
   JointAnswer run() {
-    for (const Criterion& criterion : criteria_) {
-      if (criterion.scale) {
-        scales_.push_back({*criterion.scale, *criterion.scale, *criterion.scale});
-        continue;
-      }
-      const auto& [plan, lower, estimate, optimum] = solve(own_plans_.size(), criterion.diffusion).fields;
-      own_plans_.push_back(plan);
-      scales_.push_back({estimate, lower, optimum});
-    }
     if (state_.spreads.empty()) find_plan();
     return certify();
   }
 
  private:
   std::size_t size() const { return criteria_.size(); }
-  // The gap of one plain solve. The estimates add to it, and so do the bounds on the goals' own optima.
-  double allowed() const {
-    return (1 - job_.ratio) *
-           (std::ranges::all_of(criteria_, [](const Criterion& it) { return it.scale.has_value(); }) ? 0.68
-                                                                                                     : 0.55);
+  bool has_all_scales() const {
+    return std::ranges::all_of(criteria_, [](const Criterion& it) { return it.scale.has_value(); });
   }
+  // The gap of one plain solve. The estimates add to it, or what the plan is behind the goals' own.
+  double allowed() const { return (1 - job_.ratio) * (has_all_scales() ? 0.68 : 0.52); }
   Spread spread_of(std::size_t i) const { return std::make_from_tuple<Spread>(state_.spreads[i].fields); }
   bool is_met(std::size_t i) const {
-    return !criteria_[i].is_floor || spread_of(i).lower >= scales_[i].lower * (1 - kRounding);
+    return !criteria_[i].is_floor || spread_of(i).lower >= criteria_[i].scale.value_or(0) * (1 - kRounding);
   }
   bool meets_floors() const {
     for (std::size_t i = 0; i < size(); ++i) {
@@ -78,38 +70,53 @@ class JointSolver {
     source_.control.commit([&] { return packed_state(); });
   }
 
-  // Plain solve number `place`, unless a checkpoint holds it.
-  Solved solve(std::size_t place, const Diffusion& diffusion) {
+  // Plain solve number `place`, unless a checkpoint holds it. With a start of its own, it proves the plan
+  // against that optimum.
+  Solved solve(std::size_t place, const Diffusion& diffusion, const Solution* own = nullptr) {
     if (place < state_.solved.size()) return state_.solved[place];
     ErrorBudget errors = errors_.for_trial(state_.trial);
     const CertifiedJob job{.instance_of = [&](std::uint32_t /*cell*/) { return job_.instance; },
-                           .warm_start = state_.plan.providers,
+                           .warm_start = (own != nullptr ? *own : state_.plan).providers,
                            .auditor = job_.auditor,
                            .default_ratio = 1 - allowed(),
-                           .is_absolute = true,
+                           .is_absolute = own == nullptr,
+                           .reference = own != nullptr ? std::optional(state_.plan) : std::nullopt,
                            .enclose =
                                [&](std::string solver) {
                                  state_.solver = std::move(solver);
                                  return packed_state();
                                }};
-    CertifiedSolver solver(source_.drawing(diffusion, ~std::uint64_t{state_.trial}), errors, job,
-                           state_.solver.empty() ? std::nullopt : std::optional(SavedState(state_.solver)));
-    solver.solve();
-    const Certificate& proved = solver.state(0).certificate;
-    state_.solved.push_back({{answer_of(proved, job_.instance, 0).solution, proved.spread.lower,
-                              proved.spread.estimate, proved.optimum}});
-    state_.solver.clear();
+    Certificate proved{.optimum = diffusion.roots.total()};
+    if (!state_.solver.empty() || !source_.control.should_stop()) {
+      CertifiedSolver solver(source_.drawing(diffusion, ~std::uint64_t{state_.trial}), errors, job,
+                             state_.solver.empty() ? std::nullopt : std::optional(SavedState(state_.solver)));
+      solver.solve();
+      proved = solver.state(0).certificate;
+    }
     ++state_.trial;
+    // It did not get as far as a proof.
+    if (own != nullptr && (proved.proofs == 0 || proved.plan.users.seeds != state_.plan.users.seeds)) {
+      proved.spread = estimate(diffusion, state_.plan);
+      proved.regret = proved.optimum - proved.spread.lower;
+    }
+    const auto [mean, lower, upper] = proved.spread;
+    state_.solved.push_back({{mean, lower, upper, proved.optimum, proved.ratio()}});
+    state_.solver.clear();
     commit_state();
     return state_.solved.back();
   }
 
-  void estimate(Solution plan, double error) {
+  Spread estimate(const Diffusion& diffusion, const Solution& plan, std::optional<double> error = {}) {
+    return estimate_trial(source_, diffusion, plan.users.seeds, errors_, state_.trial++,
+                          error.value_or(kEstimateShare * allowed()));
+  }
+
+  void adopt(Solution plan, double error) {
     state_.plan = std::move(plan);
     state_.spreads.clear();
     for (const Criterion& criterion : criteria_) {
-      const auto [mean, lower, upper] = estimate_trial(source_, criterion.diffusion, state_.plan.users.seeds,
-                                                       errors_, state_.trial++, error);
+      const auto [mean, lower, upper] =
+          criterion.scale ? estimate(criterion.diffusion, state_.plan, error) : Spread();
       state_.spreads.push_back({{mean, lower, upper}});
     }
   }
@@ -120,10 +127,9 @@ class JointSolver {
   void find_plan() {
     double error = kEstimateShare * allowed();
     std::vector<double> aims(size());
-    for (std::size_t i = 0; i < size(); ++i) aims[i] = std::max(1e-100, scales_[i].estimate);
+    for (std::size_t i = 0; i < size(); ++i) aims[i] = criteria_[i].scale.value_or(0);
     JointSearch search(source_, job_.instance, criteria_);
-    std::vector<Providers> starts(own_plans_.size());
-    std::ranges::transform(own_plans_, starts.begin(), &Solution::providers);
+    std::vector<Providers> starts;
     if (!job_.warm_start.empty())
       starts.push_back(job_.instance.fill(job_.instance.providers.included, job_.warm_start));
     search.find_providers(aims, starts);
@@ -136,84 +142,81 @@ class JointSolver {
       for (std::size_t i = 0; attempt == 0 && i < size(); ++i)
         aims[i] *=
             criteria_[i].is_floor ? 1 + error + 0.3 * std::pow(seeds / hits, 0.7) + 1 / std::sqrt(hits) : 1;
-      search.choose_users(aims, own_plans_);
+      search.choose_users(aims);
       const Balance& best = search.best();
       state_.multipliers = search.multipliers(aims);
       Solution plan = best.plan;
       plan.providers = job_.instance.without_idle(plan.providers, users_of(plan.users.seeds));
-      estimate(job_.judged.value_or(plan), error);
+      adopt(job_.judged.value_or(plan), error);
       if (job_.judged || meets_floors() || source_.control.should_stop()) break;
       bool is_near = true;
       const double next_error = best.of_floors < 1 ? error / 2.5 : error;
       for (std::size_t i = 0; i < size(); ++i) {
         if (!criteria_[i].is_floor) continue;
         const Spread found = spread_of(i);
-        is_near = is_near && found.upper >= scales_[i].lower;
+        const double floor = criteria_[i].scale.value_or(0);
+        is_near = is_near && found.upper >= floor;
         const double on_pool = found.estimate > 0 ? best.spreads[i] / found.estimate : 1;
-        aims[i] = scales_[i].lower * on_pool * (1 + 1.4 * next_error);
+        aims[i] = floor * on_pool * (1 + 1.4 * next_error);
       }
       if (best.of_floors < 1 && !is_near) break;
       hits *= next_error < error ? 3 : 1;
       error = next_error;
     }
     // A plan that misses its margins may meet the floors themselves.
-    if (meets_floors() && search.best().of_floors < 1) state_.multipliers = multipliers_without_floors();
+    const std::vector<double> scales = search.scales(aims);
+    for (std::size_t i = 0; meets_floors() && search.best().of_floors < 1 && i < size(); ++i)
+      state_.multipliers[i] = criteria_[i].is_floor ? 0 : 1 / scales[i];
+    state_.own_plans = search.own_plans();
     commit_state();
   }
 
-  std::vector<double> multipliers_without_floors() const {
-    std::vector<double> multipliers(size());
+  JointAnswer certify() {
+    JointAnswer answer{.plan = state_.plan,
+                       .meets_floors = meets_floors(),
+                       .share = HUGE_VAL,
+                       .most = HUGE_VAL,
+                       .bounds_floors = true};
     for (std::size_t i = 0; i < size(); ++i)
-      multipliers[i] = criteria_[i].is_floor ? 0 : 1 / std::max(1e-100, scales_[i].estimate);
-    return multipliers;
+      answer.bounds_floors = answer.bounds_floors && (criteria_[i].is_floor || state_.multipliers[i] == 0);
+    for (std::size_t i = 0, own = 0; i < size(); ++i) {
+      const Criterion& criterion = criteria_[i];
+      Spread& spread = answer.spreads.emplace_back(spread_of(i));
+      double& optimum = answer.optima.emplace_back();
+      double share = criterion.scale > 0 ? spread.lower / criterion.scale.value_or(1) : 0;
+      if (!criterion.scale) {
+        std::tie(spread.estimate, spread.lower, spread.upper, optimum, share) =
+            solve(own, criterion.diffusion, &state_.own_plans[own]).fields;
+        ++own;
+      }
+      if (criterion.is_floor != answer.bounds_floors) continue;
+      answer.share = std::min(answer.share, share);
+      // No goal can have more than all of its roots, or than its own optimum.
+      answer.most =
+          std::min(answer.most, criterion.scale ? criterion.diffusion.roots.total() / *criterion.scale : 1);
+    }
+    // A plan that is near that needs no other bound.
+    if (answer.bounds_floors || answer.share < (has_all_scales() ? 1 - allowed() : job_.ratio) * answer.most)
+      answer.most = std::min(answer.most, most_by_weighted_sum(answer));
+    if (answer.meets_floors) ratio_of(answer.share, answer.most);
+    return answer;
   }
 
   // A plan that has the share z of every goal and meets the floors has a weighted sum of at least
   // z Σ ν scale + Σ ν floor, which is at most the bound.
-  JointAnswer certify() {
-    const std::vector<double>& multipliers = state_.multipliers;
-    JointAnswer answer{.plan = state_.plan, .meets_floors = meets_floors(), .bounds_floors = true};
-    for (std::size_t i = 0; i < size(); ++i) {
-      answer.spreads.push_back(spread_of(i));
-      answer.optima.push_back(criteria_[i].scale ? 0 : scales_[i].upper);
-      if (!criteria_[i].is_floor && multipliers[i] > 0) answer.bounds_floors = false;
-    }
-    const auto is_goal = [&](std::size_t i) { return criteria_[i].is_floor == answer.bounds_floors; };
+  double most_by_weighted_sum(const JointAnswer& answer) {
+    const Mixture mixed = mixture_of(source_, criteria_, state_.multipliers);
+    const double bound = std::get<3>(solve(state_.own_plans.size(), mixed.diffusion).fields) / mixed.factor;
     double of_goals = 0;
     double of_floors = 0;
-    for (std::size_t i = 0; i < size(); ++i)
-      (is_goal(i) ? of_goals : of_floors) += multipliers[i] * scales_[i].lower;
-    // No goal can have more than all of its roots, or than its own optimum.
-    double ceiling = HUGE_VAL;
-    double own_sum = 0;
-    for (std::size_t i = 0; i < size(); ++i) {
-      const std::optional<double>& scale = criteria_[i].scale;
-      if (is_goal(i)) ceiling = std::min(ceiling, scale ? criteria_[i].diffusion.roots.total() / *scale : 1);
-      own_sum += multipliers[i] * spread_of(i).estimate;
+    for (std::size_t i = 0, own = 0; i < size(); ++i) {
+      const Criterion& criterion = criteria_[i];
+      double scale = criterion.scale.value_or(answer.spreads[i].lower);
+      if (!criterion.scale && !source_.control.stopped())
+        scale = std::max(scale, estimate(criterion.diffusion, state_.own_plans[own++]).lower);
+      (criterion.is_floor == answer.bounds_floors ? of_goals : of_floors) += state_.multipliers[i] * scale;
     }
-    // A plan that is near that needs no other bound.
-    double room = HUGE_VAL;
-    if (own_sum * (1 + allowed() / 2) - of_floors < ceiling * of_goals) {
-      const Mixture mixed = mixture_of(source_, criteria_, multipliers);
-      room = std::get<3>(solve(own_plans_.size(), mixed.diffusion).fields) / mixed.factor * (1 + kRounding) -
-             of_floors * (1 - kRounding);
-    }
-    const auto most_at = [&](double weighted_scales) {
-      return weighted_scales > 0 ? std::min(ceiling, room / weighted_scales) : ceiling;
-    };
-    answer.most = most_at(of_goals);
-    answer.share = answer.ratio = HUGE_VAL;
-    for (std::size_t i = 0; i < size(); ++i) {
-      if (!is_goal(i)) continue;
-      // The optimum that is worst for this goal's share also lowers what any plan can have.
-      const Spread& scale = scales_[i];
-      const double share = scale.upper > 0 ? spread_of(i).lower / scale.upper : 0;
-      const double most = most_at(of_goals + multipliers[i] * (scale.upper - scale.lower));
-      answer.share = std::min(answer.share, share);
-      answer.ratio = std::min(answer.ratio, most > 0 ? share / most : 0);
-    }
-    if (answer.meets_floors) ratio_of(answer.share, answer.most);
-    return answer;
+    return of_goals > 0 ? (bound * (1 + kRounding) - of_floors * (1 - kRounding)) / of_goals : HUGE_VAL;
   }
 
   SetSource source_;
@@ -221,8 +224,6 @@ class JointSolver {
   const JointJob& job_;
   std::span<const Criterion> criteria_;
   JointState state_;
-  std::vector<Spread> scales_;  // beside the criteria; an own optimum lies between the two ends
-  std::vector<Solution> own_plans_;
 };
 
 }  // namespace

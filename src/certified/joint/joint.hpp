@@ -1,5 +1,5 @@
-// A certified plan for several criteria. Each is estimated on its own, and the optimum is bounded by a plain
-// solve of one weighted sum of them.
+// A certified plan for several criteria. Each is estimated on its own, or proved against its own optimum, and
+// the best plan is bounded by a plain solve of one weighted sum of them.
 #pragma once
 
 #include "certified/bound/verifier.hpp"
@@ -34,7 +34,6 @@ struct JointAnswer {
   double share = 0;
   double most = 0;
   bool bounds_floors = false;
-  double ratio = 0;  ///< at least share / most
 };
 
 /// Collective.

@@ -1,12 +1,13 @@
 #include "certified/joint/plan_search.hpp"
 
 #include "certified/certified.hpp"
+#include "certified/search.hpp"
 
 namespace amphib {
 namespace {
 
 constexpr double kFirstHits = 2500;
-constexpr int kProposals = 3;
+constexpr int kProposals = 2;
 constexpr std::size_t kSwaps = 8;
 constexpr std::size_t kProvidersKept = 2;
 constexpr int kBriefPasses = 3;
@@ -24,7 +25,17 @@ JointSearch::JointSearch(const SetSource& source, const Instance& instance,
     pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection),
                                                  shortcuts_for_first_pool(own, sets, 1.5)));
     pools_.back()->grow_to(sets);
+    if (!criterion.scale)
+      own_plans_.push_back(
+          amphib::choose_users(instance, *pools_.back(), first_providers(instance, *pools_.back())));
   }
+}
+
+std::vector<double> JointSearch::scales(std::vector<double> aims) const {
+  auto own = own_plans_.begin();
+  for (std::size_t i = 0; i < aims.size(); ++i)
+    aims[i] = std::max(1e-100, criteria_[i].scale ? aims[i] : own++->spread);
+  return aims;
 }
 
 Providers JointSearch::propose(std::span<const double> weights, const Providers& start) const {
@@ -79,13 +90,23 @@ void JointSearch::add_passes(const BalanceOrder& order) {
   std::ranges::stable_sort(passes_, std::greater<>(), &Balance::merit);
 }
 
-void JointSearch::find_providers(const std::vector<double>& scales, std::vector<Providers> starts) {
+void JointSearch::find_providers(const std::vector<double>& aims, std::vector<Providers> starts) {
+  std::vector<double> scales = this->scales(aims);
   std::vector<double> weights(scales.size());
   std::ranges::transform(scales, weights.begin(), [](double scale) { return 1 / scale; });
   const Providers first = propose(weights, {});
   add_passes({{first}, scales});
   grow(kFirstHits);
-  std::erase(starts, first);
+  auto own = own_plans_.begin();
+  for (std::size_t i = 0; i < pools_.size() && instance_.layer.exists(); ++i) {
+    if (criteria_[i].scale) continue;
+    Search search(instance_, *pools_[i], own->users);
+    *own = amphib::choose_users(instance_, *pools_[i],
+                                search.improve(search.best_of({first, own->providers}), kBriefBreadth));
+    ++own;
+  }
+  scales = this->scales(aims);
+  std::ranges::transform(own_plans_, std::back_inserter(starts), &Solution::providers);
   starts.push_back(first);
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
@@ -102,22 +123,26 @@ void JointSearch::find_providers(const std::vector<double>& scales, std::vector<
 
 void JointSearch::grow(double hits) {
   const double most_work = std::max(0x1p24, 2 * source_.network_size()) * std::max(1.0, hits / 16384);
+  auto own = own_plans_.begin();
   for (std::size_t i = 0; i < pools_.size(); ++i) {
     RRSetPool& pool = *pools_[i];
     const double times = std::min(64.0, hits / (hits_of(i) + 1));
     if (times > 1.25)
       pool.grow_to(std::min(times * static_cast<double>(pool.size()), most_work / pool.work_per_set()));
+    if (criteria_[i].scale) continue;
+    *own = amphib::choose_users(instance_, pool, own->providers);
+    ++own;
   }
 }
 
-void JointSearch::choose_users(const std::vector<double>& scales, const std::vector<Solution>& given) {
-  const BalanceOrder order{best_providers(kProvidersKept), scales, kPasses, last_weights(), given};
+void JointSearch::choose_users(const std::vector<double>& aims) {
+  const BalanceOrder order{best_providers(kProvidersKept), scales(aims), kPasses, last_weights(), own_plans_};
   passes_.clear();
   add_passes(order);
 }
 
-std::vector<double> JointSearch::multipliers(const std::vector<double>& scales) const {
-  return best_multipliers(criteria_, scales, passes_);
+std::vector<double> JointSearch::multipliers(const std::vector<double>& aims) const {
+  return best_multipliers(criteria_, scales(aims), passes_);
 }
 
 }  // namespace amphib

@@ -6,24 +6,28 @@
 
 namespace amphib {
 
-/// No claim rests on its pools. All members are collective.
+/// No claim rests on its pools. `aims` lie beside the criteria; for one without a scale, the search takes
+/// what its own plan covers. All members are collective.
 class JointSearch {
  public:
   JointSearch(const SetSource& source, const Instance& instance, std::span<const Criterion> criteria);
 
   /// On small pools. `starts` are tried beside the proposals.
-  void find_providers(const std::vector<double>& scales, std::vector<Providers> starts);
+  void find_providers(const std::vector<double>& aims, std::vector<Providers> starts);
   /// Grows each pool until the best plan covers about `hits` of it.
   void grow(double hits);
-  /// Chooses users again for the best providers. `given` compete as they are.
-  void choose_users(const std::vector<double>& scales, const std::vector<Solution>& given);
+  /// Chooses users again for the best providers. The own plans compete as they are.
+  void choose_users(const std::vector<double>& aims);
 
+  /// The best for each criterion without a scale, in their order.
+  const std::vector<Solution>& own_plans() const { return own_plans_; }
+  std::vector<double> scales(std::vector<double> aims) const;
   const Balance& best() const { return passes_.front(); }
   /// How many of a criterion's sets the best plan covers.
   double hits_of(std::size_t criterion) const {
     return best().spreads[criterion] / pools_[criterion]->spread_of(1);
   }
-  std::vector<double> multipliers(const std::vector<double>& scales) const;
+  std::vector<double> multipliers(const std::vector<double>& aims) const;
 
  private:
   Providers propose(std::span<const double> weights, const Providers& start) const;
@@ -36,6 +40,7 @@ class JointSearch {
   const Instance& instance_;
   std::span<const Criterion> criteria_;
   std::vector<std::unique_ptr<RRSetPool>> pools_;
+  std::vector<Solution> own_plans_;
   std::vector<Balance> passes_;  // on the pools as they are, the best first
 };
 

@@ -48,7 +48,7 @@ Effort::Aim Effort::aim_from_pilot(double wanted_ratio) const {
   for (const double share : {0.2, 0.27, 0.35, 0.42, 0.5, 0.58, 0.66, 0.74}) {
     // Where a spread must be proved, the width of its interval is paid for in money.
     if (goal.needed_spread && share > 0.5) break;
-    const double gap = std::max({tuning.least_gap, share * allowed, 0.8 * ahead.fit(chosen_on)});
+    const double gap = std::max({tuning.least_gap, share * allowed, 0.8 * ahead.loss(chosen_on)});
     const double sets = sets_for(gap, least, [&](double size) { return ahead.gap(size, chosen_on); });
     const double root =
         tuning.relaxation_share * pilot.relaxation - kFitInRoot * (pilot.fit - ahead.fit(sets));
@@ -73,13 +73,18 @@ EffortChoice Effort::best_choice(Choices choices, double work, double usual_work
   const double below = std::min(sample_gap(), width / (interval.spread.estimate + 1e-300));
   const double above = sample_gap() - below;
 
+  // A bound below the spread that is needed decides the matter.
+  const double enough = goal.needed_spread
+                            ? std::clamp(interval.spread.lower / *goal.needed_spread, ratio() / 8, ratio())
+                            : ratio();
+
   EffortChoice best;
   const auto rank_of = [&](const EffortChoice& choice) {
     const double doublings = std::log2(1 + std::min(choice.work, work) / usual_work);
     return std::pair(choice.lacking + tuning.gain_per_doubling * (1 - ratio()) * doublings, choice.work);
   };
   const auto weigh = [&](EffortChoice choice, double gap, double start, const auto& work_to) {
-    const double wanted = (1 - gap) / ratio() - 1;
+    const double wanted = (1 - gap) / enough - 1;
     // A tree that is already there has shown that it can.
     double height =
         std::max(wanted, std::min(tuning.least_height * gap, now.tree.bound() / now.plan_score - 1));

@@ -24,6 +24,7 @@ double SampleForecast::fit(double sets) const {
 }
 
 double SampleForecast::sets_to_choose_on(double allowed) const {
+  if (goal_.has_reference) return now_.pilot.pool_size;
   const double hits_per_set = now_.pilot.rate / now_.problem.strength;
   return sets_for(1, now_.pilot.pool_size, [&](double sets) {
     // Where a spread must be reached, what the plan loses to noise is paid for in money.
@@ -41,7 +42,9 @@ double SampleForecast::sets_to_estimate_on() const {
 
 // Those whose noise the upper bound pays for.
 Moments SampleForecast::terms(double sets) const {
-  const double mean = goal_.is_absolute ? now_.pilot.trials.mean() : tuning_.differing * now_.pilot.fragility;
+  const double mean = goal_.is_absolute
+                          ? now_.pilot.trials.mean()
+                          : (goal_.has_reference ? 3 : 1) * tuning_.differing * now_.pilot.fragility;
   return now_.pilot.terms(sets, mean * sets, now_.problem.strength);
 }
 
@@ -61,7 +64,7 @@ double SampleForecast::gap(double sets, double chosen_on) const {
         own.mean() -
         BetLadder::planned_for(own, log_inverse_delta(ErrorBudget::Event::fine_estimate)).lower_mean(own);
   }
-  const double regret = noise / now_.pilot.rate + (fit(sets) + fit(chosen_on)) / 2;
+  const double regret = noise / now_.pilot.rate + (fit(sets) + loss(chosen_on)) / 2;
   return regret / (1 + regret);
 }
 

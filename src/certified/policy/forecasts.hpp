@@ -17,6 +17,8 @@ class SampleForecast {
   double work_of_trial() const { return tuning_.work_per_draw / 2 * (now_.pilot.work_per_trial + 3); }
   /// How much a plan chosen on this many sets loses, and seems to gain, by fitting them: about half each.
   double fit(double sets) const;
+  /// The same for the plan that is proved.
+  double loss(double chosen_on) const { return goal_.has_reference ? 0 : fit(chosen_on); }
   /// How many to choose a plan on, if the ratio may be `allowed` from 1.
   double sets_to_choose_on(double allowed) const;
   /// The fewest for a proof, whose sets also give the spread that is reported.

@@ -132,7 +132,9 @@ class Rules : Effort {
     const double left = std::max(scale * tuning.patience, std::max(1.0, scale) * 8 * round_work()) - spent;
     // Trees often speed up, so a forecast of twice what is left is worth trying.
     const EffortChoice choice = best_choice(choices, 2 * left);
-    if (choice.lacking == 0) return choice;
+    const double short_of_least = ratio() / std::min(ratio(), tuning.least_ratio) - 1;
+    if (choice.lacking == 0 || (now.ratio < tuning.least_ratio && choice.lacking <= short_of_least))
+      return choice;
     return best_choice(choices, scale * tuning.fallback_work + round_work() + 10 * now.root.work - spent,
                        round_work() + spent);
   }
@@ -269,6 +271,25 @@ class Rules : Effort {
   std::optional<Limit> limit_;
 };
 
+// What a given plan is truly behind the best, no sample or tree can close. So the rules see it without that.
+// The bet's own term and what it charges for the plans' differences are about equal.
+void forgive_reference(Summary& now, const SampleForecast& ahead) {
+  now.rival_covered = 0;
+  if (!now.proof.is_relative || now.stage < Stage::bounded) return;
+  const Root& root = now.root;
+  Spread& spread = now.interval.spread;
+  const double noise =
+      2 * root.scale.per_score * root.scoring.bet.log_inverse_delta / root.scoring.bet.stake();
+  const double best = spread.estimate + root.scale.excess(now.plan_score) - noise;
+  const double behind =
+      std::max(0.0, best * (1 - ahead.fit(static_cast<double>(now.proof.sets)) / 2) - spread.estimate);
+  spread.lower += behind;
+  spread.estimate += behind;
+  now.regret_offset -= behind;
+  now.lower = spread.lower;
+  now.ratio = spread.lower / (spread.lower + root.scale.excess(now.tree.bound()) + now.regret_offset);
+}
+
 }  // namespace
 
 double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough) {
@@ -278,9 +299,10 @@ double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offs
 }
 
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning) {
-  Summary within_memory = now;
-  within_memory.root.fits = now.root.fits && now.tree.bytes <= resources.tree_bytes;
-  return Rules({within_memory, goal, tuning}, resources).next();
+  Summary seen = now;
+  seen.root.fits = now.root.fits && now.tree.bytes <= resources.tree_bytes;
+  if (goal.has_reference) forgive_reference(seen, {now, goal, tuning});
+  return Rules({seen, goal, tuning}, resources).next();
 }
 
 }  // namespace amphib

@@ -88,6 +88,8 @@ struct Goal {
 
   /// The bound on the optimum matters in itself, and not only its distance from the plan.
   bool is_absolute = false;
+  /// Proofs are of a plan that was given, so the one that is found need only show the providers.
+  bool has_reference = false;
 
   /// The user asked for less than the default, so the plan need be no better either.
   bool ratio_suffices() const { return final_ratio < kDefaultRatio; }

@@ -53,6 +53,8 @@ struct Tuning {
   /// What may be spent on reaching the default ratio, and on getting nearer if that is out of reach.
   double patience = 1e10;
   double fallback_work = 2.5e9;
+  /// A run gets all its patience for this, too.
+  double least_ratio = 0.9;
   /// Times both, when a ratio is asked for.
   double target_effort = 10;
   /// Of the allowed gap: what each doubling of the fallback's work must close.

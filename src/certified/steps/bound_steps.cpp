@@ -37,7 +37,7 @@ Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
   Scoring scoring{ladder[ladder.best_rung(terms)], given_.strength};
   const double bet_on = proof.is_relative ? 0 : scoring.bet.stake() * drawn;
   scoring.lone_gain = std::exp(std::min(1.0, (bet_on + scoring.bet.log_inverse_delta) / sets));
-  if (proof.is_relative) scoring.reference = round_.plan.users.seeds;
+  if (proof.is_relative) scoring.reference = proved_seeds(round_.plan);
   std::ranges::sort(scoring.reference, {}, &Seed::user);
   // A stop may have left heavy sets unfinished.
   if (pool.finished_large() == 0 || pool.source().control.should_stop()) return scoring;

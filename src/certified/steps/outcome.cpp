@@ -27,7 +27,7 @@ void take(Outcome::Bounds found, RoundState& round, Certificate& certificate) {
 }
 
 // A bound on the optimum serves every plan, and one on the regret only the round's.
-void certify(const RoundState& round, double everyone, Certificate& best) {
+void certify(const RoundState& round, double everyone, const Solution* reference, Certificate& best) {
   if (std::isinf(round.excess) && !best.exists()) return;
   const bool is_first = !best.exists();
   const double optimum = std::min(everyone, round.excess + round.optimum_offset());
@@ -38,15 +38,19 @@ void certify(const RoundState& round, double everyone, Certificate& best) {
 
   const Spread& spread = round.interval.spread;
   const double regret = std::min(round.excess + round.regret_offset(), best.optimum - spread.lower);
-  if (!is_first && ratio_of(spread.lower, spread.lower + regret) < best.ratio()) return;
+  const bool may_stay =
+      !is_first && (reference == nullptr || reference->users.seeds == best.plan.users.seeds);
+  if (may_stay && ratio_of(spread.lower, spread.lower + regret) < best.ratio()) return;
   best.exact_regret =
       std::max(0.0, regret - (std::isinf(round.excess) ? best.regret - best.exact_regret : relaxation));
-  std::tie(best.plan, best.spread, best.regret) = std::tie(round.plan, spread, regret);
+  std::tie(best.plan, best.spread, best.regret) =
+      std::tie(reference != nullptr ? *reference : round.plan, spread, regret);
 }
 
 }  // namespace
 
-CellState apply(CellState state, const Step& step, Outcome outcome, double everyone) {
+CellState apply(CellState state, const Step& step, Outcome outcome, double everyone,
+                const std::optional<Solution>& reference) {
   RoundState& round = state.round;
   state.stage = outcome.stage;
   state.spent = step.spent;
@@ -70,7 +74,8 @@ CellState apply(CellState state, const Step& step, Outcome outcome, double every
     state.branches += outcome.root ? 0 : outcome.bounds->tree.solved - round.tree.solved;
     take(std::move(*outcome.bounds), round, state.certificate);
   }
-  if (outcome.validation || outcome.bounds) certify(round, everyone, state.certificate);
+  if (outcome.validation || outcome.bounds)
+    certify(round, everyone, reference && round.proof.number > 0 ? &*reference : nullptr, state.certificate);
   return state;
 }
 

@@ -28,7 +28,9 @@ struct Outcome {
   std::optional<Bounds> bounds;
 };
 
-/// The one place that writes a cell's state. No plan reaches more than `everyone`.
-CellState apply(CellState state, const Step& step, Outcome outcome, double everyone);
+/// The one place that writes a cell's state. No plan reaches more than `everyone`. Proofs are of `reference`,
+/// if there is one.
+CellState apply(CellState state, const Step& step, Outcome outcome, double everyone,
+                const std::optional<Solution>& reference = {});
 
 }  // namespace amphib

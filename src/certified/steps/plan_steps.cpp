@@ -2,7 +2,6 @@
 #include "certified/policy/tuning.hpp"
 #include "certified/steps/steps.hpp"
 #include "heuristics/baselines.hpp"
-#include "heuristics/influence_bound.hpp"
 
 #include <cmath>
 
@@ -10,8 +9,6 @@ namespace amphib {
 namespace {
 
 using Event = ErrorBudget::Event;
-
-constexpr std::size_t kSpareProviders = 32;  // the first start is picked from this many more than it needs
 
 Interval interval_of(const Estimate& estimate, const Moments& on_pool) {
   return {estimate.spread, estimate.bets, on_pool, estimate.trials.total * estimate.bets.missed.mean(),
@@ -35,9 +32,7 @@ Outcome Steps::operator()(const step::Sample& step) {
 Outcome Steps::operator()(const step::Select& /*step*/) const {
   std::vector<Providers> starts = state_.starts;
   if (round_.order.is_pilot) {
-    const Instance halved = instance_.halved();
-    const Providers ranked = halved.fill(
-        instance_.providers.included, rank_providers(halved, pool_, Pruning::tight, kSpareProviders).order);
+    const Providers ranked = first_providers(instance_, pool_);
     if (std::ranges::count(starts, ranked) == 0) starts.insert(starts.begin(), ranked);
   }
   return {.stage = Stage::selected, .plan = choose_users(instance_, pool_, starts.back()), .starts = starts};
@@ -159,14 +154,14 @@ Outcome Steps::operator()(const step::Prove& step) {
   pool.source().control.drop_if_stopped();
   proof.sets = pool.size();
   const Estimate estimate =
-      estimate_on_pool(pool, plan.users.seeds, before.bets, before.on_pool, step.miss_error);
+      estimate_on_pool(pool, proved_seeds(plan), before.bets, before.on_pool, step.miss_error);
   return {.stage = Stage::validated,
           .plan = plan,
           .validation = {{proof, interval_of(estimate, before.on_pool)}}};
 }
 
 Outcome Steps::operator()(const step::Revalidate& step) const {
-  const Estimate more = extend_estimate(pool_.source(), round_.plan.users.seeds, round_.interval.bets,
+  const Estimate more = extend_estimate(pool_.source(), proved_seeds(round_.plan), round_.interval.bets,
                                         round_.proof.is_relative ? 1 : step.times, step.times);
   return {.stage = Stage::revalidated,
           .validation = {{round_.proof, interval_of(more, round_.interval.on_pool)}}};

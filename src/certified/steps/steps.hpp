@@ -18,6 +18,7 @@ class Steps {
     bool wants_runners_up;
     ErrorBudget& errors;
     const Auditor& auditor;
+    const std::optional<Solution>& reference;
   };
 
   Steps(const Given& given, const CellState& state, RRSetPool& pool)
@@ -43,6 +44,9 @@ class Steps {
  private:
   void start_proof(const ProofOrder& proof);
   const RRSetPool& bounded_pool() const { return proof_pool_ ? *proof_pool_ : pool_; }
+  const Seeds& proved_seeds(const Solution& own) const {
+    return (given_.reference ? *given_.reference : own).users.seeds;
+  }
   Scoring choose_scoring(const Solution& around, double ratio) const;
   Solution plan_to_bound_around() const;
   Branching& build(const Root& root, const Solution& around);

@@ -63,7 +63,7 @@ std::string scenarios_section(const Result& result) {
          {"Reach", bar_cell(row.estimate, largest, amount(row.estimate), true, row.optimum_upper_bound)},
          {"Average lies in", detail_cell(row.lower, interval_words(row))},
          {"Best at most", number_cell(best, amount(best, Rounding::up)), has_bounds},
-         {"Share at least", number_cell(row.lower, share_words(row)), has_bounds}});
+         {"Share at least", number_cell(row.lower, share_words(row, result)), has_bounds}});
   }
   std::string lead = "What the plan reaches on average under each guess at the probabilities.";
   if (has_bounds) lead += " The mark is the most that a plan made for that guess alone could reach.";
