@@ -44,8 +44,8 @@ def shared_memory(folder, options):
 
 
 def beside_before(name, network, *arguments):
-    """On two ranks, and then with the amphib named by BEFORE."""
-    for program in filter(None, (BUILD / "amphib", os.environ.get("BEFORE"))):
+    """On two ranks, in turns with the amphib named by BEFORE. The first run also fills the caches."""
+    for program in filter(None, 3 * [BUILD / "amphib", os.environ.get("BEFORE")]):
         command = [ROOT / "launch/mpirun.sh", "-n", 2, program, "solve", network, "--threads", 1, "-o", "-"]
         run = measure(*command, *arguments, watch_memory=True)
         result = run.result

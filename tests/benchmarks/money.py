@@ -13,7 +13,7 @@ from harness import amphib, prepare
 
 # A fixed price and one for each linked user; a fixed price and one for each out-arc.
 PRICES = {"dear-providers": (100, 1, 5, 1), "dear-users": (100, 0.1, 50, 1), "agency": (300, 0.12, 20, 2)}
-BUDGETS = [5_000, 50_000]
+BUDGETS = {"dear-providers": (5_000, 50_000), "dear-users": (5_000, 50_000), "agency": (5_000, 25_000)}
 # Links as they are and no deadline; or links of 0.3 and three steps.
 CAMPAIGNS = {"plain": [], "weak": ["--link-probability", 0.3, "--steps", 3]}
 
@@ -54,7 +54,7 @@ def money(folder, options):
         network = prepare(folder, files / "graph.tsv.gz", files / "links.tsv.gz")
         for name, prices in PRICES.items():
             priced = [network, *write_prices(folder, files, prices)]
-            for budget, model, campaign in itertools.product(BUDGETS, ("ic", "lt"), CAMPAIGNS):
+            for budget, model, campaign in itertools.product(BUDGETS[name], ("ic", "lt"), CAMPAIGNS):
                 if next(turns) % options.every != 0:
                     continue
                 job = [*priced, "--model", model, *CAMPAIGNS[campaign]]
