@@ -12,13 +12,13 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-struct Case {
+struct PricedCase {
   TinyNetwork tiny;
   SolveOptions options;
 };
 
 // A sum that covers what may be included. Some keep a layer's own budget as a further limit.
-Case case_with_sum(std::uint64_t seed, std::initializer_list<std::size_t> chosen) {
+PricedCase case_with_sum(std::uint64_t seed, std::initializer_list<std::size_t> chosen) {
   auto [tiny, campaign] = tiny_case(seed);
   Dice dice(seed);
   SolveOptions options{.campaign = campaign, .delta = 1e-6, .seed = seed, .explain = false};
@@ -44,7 +44,7 @@ void for_each_pair_of_options(int repeats, Check check) {
   }
 }
 
-void expect_near_the_best(const Case& drawn) {
+void expect_near_the_best(const PricedCase& drawn) {
   const Exact exact(drawn.tiny, drawn.options.campaign);
   const Result result = solve(drawn.tiny.build(), drawn.options, kOneThread);
   expect_true_claims(result, exact);
@@ -71,7 +71,7 @@ TEST(OneBudget, EveryBranchsBoundHoldsForEveryPlan) {
   Audit audit;
   for (std::uint64_t seed = 0; seed < 500; ++seed) {
     SCOPED_TRACE(seed);
-    Case drawn = case_with_sum(seed, {4 + seed % 3, 5 + seed / 3 % 4, seed / 12});
+    PricedCase drawn = case_with_sum(seed, {4 + seed % 3, 5 + seed / 3 % 4, seed / 12});
     if (seed % 2 == 0) drawn.options.target_ratio = 0.97;
     const Network network = drawn.tiny.build();
     const Exact exact(drawn.tiny, drawn.options.campaign);
@@ -124,7 +124,7 @@ TEST(OneBudget, DecimalPricesOfBothLayersAddUpExactly) {
 }
 
 // Free, tiny, ordinary and "not for sale" prices, and an audience whose values do not add up in binary.
-Case case_with_far_prices(std::uint64_t seed) {
+PricedCase case_with_far_prices(std::uint64_t seed) {
   auto [tiny, campaign] = tiny_case(seed);
   Dice dice(seed);
   const double scale = std::pow(10.0, 3 * dice.between(-2, 3));
@@ -217,7 +217,7 @@ TEST(Reach, NoCheaperPlanReachesTheTargetWithEachPairOfOptions) {
   int cases = 0;
   int cheapest = 0;
   int tight = 0;
-  for_each_pair_of_options(1, [&](Case drawn) {
+  for_each_pair_of_options(1, [&](PricedCase drawn) {
     Campaign& campaign = drawn.options.campaign;
     if (drawn.options.seed % 4 > 0) campaign.budget = 100;
     const Exact exact(drawn.tiny, campaign);

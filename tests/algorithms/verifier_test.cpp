@@ -13,13 +13,13 @@
 namespace amphib::testing {
 namespace {
 
-struct Case {
+struct AuditedCase {
   TinyNetwork tiny;
   SolveOptions options;
 };
 
 // Some have weak links or arcs, no provider layer, or any few of the campaign's options.
-Case crossed_case(std::uint64_t seed, Dice& dice) {
+AuditedCase audited_case(std::uint64_t seed, Dice& dice) {
   auto [tiny, campaign] = tiny_case(seed);
   SolveOptions options{.campaign = campaign, .delta = 1e-6, .seed = seed, .explain = false};
   for (const Option option : kOptions) {
@@ -59,7 +59,7 @@ TEST(Verifier, HoldsEverywhereInWholeRuns) {
   for (std::uint64_t seed = 0; seed < kCases; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    const Case drawn = crossed_case(seed, dice);
+    const AuditedCase drawn = audited_case(seed, dice);
     const Network network = drawn.tiny.build();
     const Exact exact(drawn.tiny, drawn.options.campaign);
     Injected injected{.auditor = audit.watch(exact, network)};
@@ -122,7 +122,7 @@ TEST(Verifier, HoldsWithCutSetsAndAnyBetOrCutoff) {
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    const Case drawn = crossed_case(seed, dice);
+    const AuditedCase drawn = audited_case(seed, dice);
     const Network network = drawn.tiny.build();
     const Exact exact(drawn.tiny, drawn.options.campaign);
     const Shortcuts shortcuts{dice.between(0, 2), static_cast<std::uint32_t>(dice.between(3, 9))};
@@ -192,7 +192,7 @@ TEST(Verifier, FindsNoRegretInTheReferenceItself) {
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
-    const Case drawn = crossed_case(seed, dice);
+    const AuditedCase drawn = audited_case(seed, dice);
     const Network network = drawn.tiny.build();
     Bench bench(network, drawn.options, kOneThread, {});
     const Instance& instance = bench.instance;
