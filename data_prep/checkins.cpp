@@ -3,11 +3,16 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <unordered_map>
+#include <utility>
+#include <vector>
 
+#include "network/id_table.hpp"
 #include "options/reject.hpp"
 #include "support/random.hpp"
+#include "text/csv_writer.hpp"
 #include "text/lists.hpp"
 #include "text/roles.hpp"
 #include "text/words.hpp"
@@ -20,13 +25,10 @@ constexpr std::size_t kSnapWidth = 5;
 constexpr std::string_view kSnapUnknownVenue = "00000000000000000000000000000000";
 constexpr std::size_t kLocationsToTrySwapped = 1000;
 
-constexpr Role kUser{"user", "user uid | member customer visitor"};
+constexpr Role kVisitor{"user", "user uid | member customer visitor"};
 constexpr Role kVenue{"venue", "venue provider | location loc place poi spot business shop store"};
 constexpr Role kLatitude{"latitude", "latitude lat | y", "", Role::numbers};
 constexpr Role kLongitude{"longitude", "longitude lon lng long | x", "", Role::numbers};
-
-/// A position in an IdPool, made for `id` if it is new.
-std::uint32_t position_in(IdPool& pool, std::string_view id) { return pool.pooled_key(id) - kFirstPooledKey; }
 
 bool has_snap_layout(const TableReader& table) {
   return table.header().empty() && table.layout().width == kSnapWidth &&
@@ -79,7 +81,7 @@ LocatedVisits read_locations(TableReader& table, const Binding& columns) {
     if (!location.is_on_earth()) ++read.impossible;
     const auto [entry, is_new] = positions.try_emplace(location, read.locations.size());
     if (is_new) read.locations.push_back(location);
-    read.visits.all.push_back({entry->second, position_in(read.visits.users, table.id(columns[0]))});
+    read.visits.all.push_back({entry->second, read.visits.users.position_of(table.id(columns[0]))});
   }
   return read;
 }
@@ -94,10 +96,28 @@ bool fit_better_swapped(const std::vector<Location>& locations, const std::vecto
   return hits[1] > 2 * hits[0];
 }
 
+using Visit = Visits::Visit;
+
+// Turns one field of the visits from positions in `pool` into ranks by id, and returns the ids by rank.
+std::vector<std::string_view> rank_ids(const IdPool& pool, Buffer<Visit>& visits,
+                                       std::uint32_t Visit::* field) {
+  std::vector<std::uint32_t> order(pool.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, id_less, [&](std::uint32_t position) { return pool[position]; });
+  std::vector<std::uint32_t> ranks(pool.size());
+  std::vector<std::string_view> ids(pool.size());
+  for (std::uint32_t rank = 0; rank < order.size(); ++rank) {
+    ranks[order[rank]] = rank;
+    ids[rank] = pool[order[rank]];
+  }
+  for (Visit& visit : visits) visit.*field = ranks[visit.*field];
+  return ids;
+}
+
 }  // namespace
 
 Visits read_visits_to_venues(const std::string& path, const std::string& columns, const TextOptions& text) {
-  const Declaration roles{{kUser, kVenue}, Option::columns, split_list(columns, ',')};
+  const Declaration roles{{kVisitor, kVenue}, Option::columns, split_list(columns, ',')};
   TableReader table(path, roles.hints(), text);
   const Binding at = find_columns(table, roles, "1,5");
   Visits visits;
@@ -107,24 +127,24 @@ Visits read_visits_to_venues(const std::string& path, const std::string& columns
       ++unknown;
     } else {
       visits.all.push_back(
-          {position_in(visits.places, table.id(at[1])), position_in(visits.users, table.id(at[0]))});
+          {visits.places.position_of(table.id(at[1])), visits.users.position_of(table.id(at[0]))});
     }
   }
   if (visits.all.empty()) reject("{}: no row has a venue in column {}", path, at[1] + 1);
-  if (unknown > 0) text.notify(fmt::format("{}: skipped {} row(s) with no venue", path, unknown));
+  if (unknown > 0) table.lines().notice("skipped {} row(s) with no venue", unknown);
   return visits;
 }
 
 Visits read_visits_to_regions(const std::string& path, const std::string& columns,
                               const std::vector<Region>& regions, int threads, const TextOptions& text) {
-  const Declaration roles{{kUser, kLatitude, kLongitude}, Option::columns, split_list(columns, ',')};
+  const Declaration roles{{kVisitor, kLatitude, kLongitude}, Option::columns, split_list(columns, ',')};
   TableReader table(path, roles.hints(), text);
   const Binding at = find_columns(table, roles, "1,3,4");
   LocatedVisits read = read_locations(table, at);
 
   const auto found = regions_at(read.locations, regions, threads);
   Visits visits{{}, std::move(read.visits.users)};
-  for (const Region& region : regions) position_in(visits.places, region.name);
+  for (const Region& region : regions) visits.places.position_of(region.name);
   std::uint64_t outside = 0;
   for (const Visits::Visit& visit : read.visits.all) {
     if (found[visit.place].empty()) ++outside;
@@ -137,15 +157,43 @@ Visits read_visits_to_regions(const std::string& path, const std::string& column
                                : "";
   if (visits.all.empty()) reject("{}: no row lies in any of the regions{}", path, hint);
   if (!hint.empty() && columns.empty()) reject("{}: {} rows lie outside every region{}", path, outside, hint);
-  if (read.unknown > 0)
-    text.notify(fmt::format("{}: skipped {} row(s) with no location, or with 0,0", path, read.unknown));
+  if (read.unknown > 0) table.lines().notice("skipped {} row(s) with no location, or with 0,0", read.unknown);
   if (read.impossible > 0)
-    text.notify(fmt::format("{}: skipped {} row(s) with coordinates out of range", path, read.impossible));
+    table.lines().notice("skipped {} row(s) with coordinates out of range", read.impossible);
   if (outside > read.impossible || !hint.empty()) {
-    text.notify(
-        fmt::format("{}: skipped {} row(s) outside every region{}", path, outside - read.impossible, hint));
+    table.lines().notice("skipped {} row(s) outside every region{}", outside - read.impossible, hint);
   }
   return visits;
+}
+
+NetworkSize write_links(Visits visits, const VisitFilter& filter, const std::string& path) {
+  const auto places = rank_ids(visits.places, visits.all, &Visit::place);
+  const auto users = rank_ids(visits.users, visits.all, &Visit::user);
+  std::sort(visits.all.begin(), visits.all.end());
+
+  CsvWriter table(path, {"provider", "user", "weight"});
+  NetworkSize size;
+  std::vector<bool> is_linked(users.size());
+  std::vector<std::pair<std::uint32_t, std::uint64_t>> audience;  // users and their visits
+  for (auto visit = visits.all.begin(); visit != visits.all.end();) {
+    const std::uint32_t place = visit->place;
+    for (audience.clear(); visit != visits.all.end() && visit->place == place; ++visit) {
+      if (audience.empty() || audience.back().first != visit->user) audience.emplace_back(visit->user, 0);
+      ++audience.back().second;
+    }
+    std::erase_if(audience, [&](const auto& member) { return member.second < filter.least_visits; });
+    if (audience.empty() || audience.size() < filter.least_users) continue;
+    for (const auto& [user, count] : audience) {
+      table.add({places[place], users[user], fmt::to_string(count)});
+      is_linked[user] = true;
+    }
+    ++size.providers;
+    size.links += audience.size();
+  }
+  if (size.links == 0) reject("no link is left; lower {} or {}", Option::min_visits, Option::min_users);
+  table.commit();
+  size.users = std::count(is_linked.begin(), is_linked.end(), true);
+  return size;
 }
 
 }  // namespace amphib::data_prep

@@ -8,14 +8,14 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "builder/weighting.hpp"
-#include "data_prep/distinct_draws.hpp"
-#include "data_prep/low_rank_links.hpp"
-#include "data_prep/power_law.hpp"
+#include "data_prep/distributions.hpp"
 #include "options/reject.hpp"
 #include "store/network_file/writer.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib::data_prep {
 namespace {
@@ -124,7 +124,7 @@ class Generator {
   }
 
   Graph draw_arcs(std::size_t first_target, Buffer<std::uint64_t> offsets) const {
-    for (const std::uint64_t before = offsets[0]; std::uint64_t & offset : offsets) offset -= before;
+    for (const std::uint64_t before = offsets[0]; std::uint64_t& offset : offsets) offset -= before;
     Buffer<UserId> sources(offsets.back());
     Buffer<float> probabilities(arc_rule_.is_random() ? sources.size() : 0);
     for_each_row(offsets, ranks_.threads(), [&](std::size_t row, Range arcs) {
@@ -184,6 +184,40 @@ class Generator {
   PowerLaw members_{size_.users, kMembershipExponent, 1, key_of(Stream::user_order)};
 };
 
+Buffer<std::uint64_t> draw_evenly(std::uint64_t count, std::uint64_t bound, RandomSequence& random) {
+  Buffer<std::uint64_t> chosen(count);
+  draw_distinct(std::span(chosen), bound, std::nullopt, random,
+                [&](std::uint64_t bits) { return to_below(bits, bound); });
+  return chosen;
+}
+
+// Both return how many providers got a link.
+std::uint64_t add_pairs(const IdTable& users, const RandomLayerOptions& options, CsvWriter& table) {
+  RandomSequence random(mix(options.seed));
+  std::uint64_t linked_providers = 0;
+  std::uint64_t last_provider = 0;
+  for (const std::uint64_t pair : draw_evenly(options.links, options.providers * users.size(), random)) {
+    const std::uint64_t provider = pair / users.size() + 1;
+    if (provider != std::exchange(last_provider, provider)) ++linked_providers;
+    table.add(
+        {fmt::to_string(provider), users.id(pair % users.size()), fmt::to_string(draw_probability(random))});
+  }
+  return linked_providers;
+}
+
+std::uint64_t add_one_audience(const IdTable& users, const RandomLayerOptions& options, std::uint64_t rank,
+                               CsvWriter& table) {
+  RandomSequence random(mix(options.seed));
+  const Buffer<std::uint64_t> audience = draw_evenly(options.links / options.providers, users.size(), random);
+  const LowRankLinks probabilities(rank, audience.size(), random.bits());
+  for (std::uint64_t provider = 1; provider <= options.providers; ++provider) {
+    const std::vector<float> row = probabilities.of(provider);
+    for (std::size_t member = 0; member < row.size(); ++member)
+      table.add({fmt::to_string(provider), users.id(audience[member]), fmt::to_string(row[member])});
+  }
+  return options.providers;
+}
+
 }  // namespace
 
 void generate(const Communicator& ranks, const GeneratorOptions& options, const NetworkRules& rules,
@@ -196,6 +230,27 @@ void generate(const Communicator& ranks, const GeneratorOptions& options, const 
     Generator(writers, options, rules).write(file);
     file.commit();
   });
+}
+
+void validate(const RandomLayerOptions& options) {
+  if (options.providers < 1 || options.providers > kMostIds)
+    reject("{} must be from 1 to {}", Option::providers, kMostIds);
+  if (options.links < 1) reject("{} must be at least 1", Option::link_count);
+  if (options.rank)
+    LowRankLinks::validate(*options.rank, options.providers, options.links, Option::link_count);
+}
+
+std::uint64_t write_random_layer(const IdTable& users, const RandomLayerOptions& options,
+                                 const std::string& path) {
+  const std::uint64_t pairs = options.providers * users.size();
+  if (options.links > pairs)
+    reject("{} must be at most {}, which links all {} providers to all {} users", Option::link_count, pairs,
+           options.providers, users.size());
+  CsvWriter table(path, {"provider", "user", "probability"});
+  const std::uint64_t linked_providers = options.rank ? add_one_audience(users, options, *options.rank, table)
+                                                      : add_pairs(users, options, table);
+  table.commit();
+  return linked_providers;
 }
 
 }  // namespace amphib::data_prep

@@ -6,9 +6,7 @@
 #include "formats/id_lists.hpp"
 #include "options/reject.hpp"
 #include "options/values.hpp"
-#include "report/per_user.hpp"
 #include "report/result_file.hpp"
-#include "report/stored_result.hpp"
 #include "report/summary.hpp"
 #include "report/wording.hpp"
 

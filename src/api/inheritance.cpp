@@ -6,11 +6,10 @@
 #include <filesystem>
 #include <set>
 
-#include "files/checksum.hpp"
-#include "files/endings.hpp"
+#include "files/paths.hpp"
 #include "options/reject.hpp"
 #include "options/values.hpp"
-#include "report/stored_result.hpp"
+#include "report/result_file.hpp"
 #include "text/words.hpp"
 
 namespace amphib {

@@ -47,7 +47,7 @@ ProbabilityRules rules_of(const NetworkRules& given, bool is_stored, const Netwo
           network.layer.exists() ? named(given.link_probability, evident_rule(network.layer)) : ""};
 }
 
-Network load(const Request& request, NetworkRules rules, Layout layout, const Context& context,
+Network load(const Request& request, const NetworkRules& rules, Layout layout, const Context& context,
              const NetworkBuilder& build = {}) {
   check_network_options(request);
   if (request.has(Option::network)) {
@@ -59,7 +59,7 @@ Network load(const Request& request, NetworkRules rules, Layout layout, const Co
                                   : Network::open(path, context),
                               rules, context);
   }
-  if (!find_record(request.command, Option::arc_probability)) rules.arc_probability = "wc";  // any will do
+
   const Network whole = build ? build(rules, context) : Network::read(request.files, rules, context);
   return layout == Layout::partitioned ? partitioned(whole, context) : whole;
 }
@@ -67,7 +67,11 @@ Network load(const Request& request, NetworkRules rules, Layout layout, const Co
 }  // namespace
 
 Network load_network(const Request& request, const Context& context) {
-  return load(request, request.network_rules(), request.layout, context);
+  NetworkRules rules = request.network_rules();
+  // These two use no probability of an arc, so the rule is one that asks nothing of the values.
+  if (is_among(request.command, Command::learn | Command::link_random))
+    rules.arc_probability = request.has(Option::network) ? "" : "wc";
+  return load(request, rules, request.layout, context);
 }
 
 void Inputs::record_seed(std::uint64_t seed) {

@@ -11,8 +11,7 @@
 #include "api/outputs.hpp"
 #include "api/parameters.hpp"
 #include "cluster/messages.hpp"
-#include "files/checksum.hpp"
-#include "files/endings.hpp"
+#include "files/paths.hpp"
 #include "problem/matching.hpp"
 #include "support/fields.hpp"
 

@@ -6,9 +6,8 @@
 #include <vector>
 
 #include "amphib/result.hpp"
-#include "cluster/communicator.hpp"
+#include "api/talking.hpp"
 #include "options/record.hpp"
-#include "support/notify.hpp"
 
 namespace amphib {
 
@@ -50,17 +49,17 @@ class Inputs {
   std::vector<Option> inherited;
   bool may_be_stored = true;  ///< otherwise no file is read a second time for its checksum
 
- private:
+ protected:
   /// `context`, but with its notices kept in `origin` too.
   Context listening();
+
+ private:
   void read_table(const Record& record);
   /// Adds the options about the network to `origin`, or all the others.
   void record_options(bool of_network);
   void record_seed(std::uint64_t seed);
   Network under_rule(const Network& network, const std::string& rule) const;
 };
-
-inline Notify notices_of(const Context& context) { return spelling_for(context.on_notice, context.spelling); }
 
 // The checks of a request, which throw InputError.
 

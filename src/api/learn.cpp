@@ -4,6 +4,7 @@
 
 #include "amphib/files.hpp"
 #include "api/making.hpp"
+#include "api/talking.hpp"
 #include "builder/probability_rule.hpp"
 #include "cluster/messages.hpp"
 #include "learn/action_log.hpp"
@@ -53,15 +54,8 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
   validate(options);
   const Communicator ranks(context);
   std::vector<std::string> notices;
-  const Notify notify = [&](const std::string& message) {
-    notices.push_back(spelled(message, context.spelling));
-    ranks.notice(message);
-  };
-  const auto begin = [&](const char* phase) {
-    ranks.on_coordinator([&] {
-      if (context.on_progress) context.on_progress({phase});
-    });
-  };
+  const Notify notify = notices_kept_in(notices, ranks, context.spelling);
+  const auto begin = [&](const char* phase) { begin_phase(ranks, context, phase); };
 
   ActionLog log;
   const Stopwatch clock;
@@ -122,7 +116,7 @@ void for_each_row(const NetworkData& network, Output::Kind layer,
   }
 }
 
-std::vector<Row> rows_of(const Network& network, Output::Kind layer) {
+std::vector<Row> layer_rows(const Network& network, Output::Kind layer) {
   std::vector<Row> rows;
   for_each_row(network.data(), layer, [&](const auto&... cells) { rows.push_back({cells...}); });
   return rows;
@@ -137,9 +131,8 @@ void validate(const LearnOptions& options) {
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {
-  return learn_and_share(network, options, context, [&](const Notify& notify) {
-    return read_log(actions, {notify, context.encoding});
-  });
+  return learn_and_share(network, options, context,
+                         [&](const Notify& notify) { return read_log(actions, {notify, context.encoding}); });
 }
 
 Learnt learn(const Network& network, const std::vector<Action>& actions, const LearnOptions& options,
@@ -147,8 +140,8 @@ Learnt learn(const Network& network, const std::vector<Action>& actions, const L
   return learn_and_share(network, options, context, [&](const Notify&) { return read_log(actions); });
 }
 
-std::vector<Row> arcs_of(const Network& network) { return rows_of(network, Output::Kind::arcs); }
-std::vector<Row> links_of(const Network& network) { return rows_of(network, Output::Kind::links); }
+std::vector<Row> arcs_of(const Network& network) { return layer_rows(network, Output::Kind::arcs); }
+std::vector<Row> links_of(const Network& network) { return layer_rows(network, Output::Kind::links); }
 
 void write_learnt(const Output& output, const Learnt& learnt, const Context& context) {
   const Network& network = output.scenario == 0 ? learnt.network : learnt.scenarios[output.scenario - 1];

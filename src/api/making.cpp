@@ -4,12 +4,10 @@
 #include "api/inputs.hpp"
 #include "data_prep/checkins.hpp"
 #include "data_prep/generator.hpp"
-#include "data_prep/random_layer.hpp"
 #include "network/network_data.hpp"
 #include "options/reject.hpp"
 
 namespace amphib {
-using namespace data_prep;
 
 NetworkSize prepare(const Request& request, const Context& context) {
   check_network_options(request);
@@ -28,8 +26,8 @@ NetworkSize prepare(const Request& request, const Context& context) {
 }
 
 NetworkSize generate(const Request& request, const Context& context) {
-  generate(Communicator(context), request.generator, request.rules, request.text(Option::output),
-           context.on_progress);
+  data_prep::generate(Communicator(context), request.generator, request.rules, request.text(Option::output),
+                      context.on_progress);
   return request.generator.size;
 }
 
@@ -41,28 +39,29 @@ NetworkSize link_checkins(const Request& request, const Context& context) {
   const std::string path = request.text(Option::checkins);
   const std::string columns = request.text(Option::columns);
   NetworkSize size;
+  begin_phase(ranks, context, "reading");
   ranks.on_coordinator([&] {
-    if (context.on_progress) context.on_progress({"reading"});
     const std::string map = request.text(Option::regions);
     const std::string property = request.text(Option::region_property);
-    size = write_links(map.empty() ? read_visits_to_venues(path, columns, text)
-                                   : read_visits_to_regions(path, columns, read_regions(map, property, text),
-                                                            ranks.threads(), text),
-                       request.visits, request.text(Option::output));
+    size = data_prep::write_links(
+        map.empty() ? data_prep::read_visits_to_venues(path, columns, text)
+                    : data_prep::read_visits_to_regions(
+                          path, columns, data_prep::read_regions(map, property, text), ranks.threads(), text),
+        request.visits, request.text(Option::output));
   });
   return size;
 }
 
-NetworkSize link_random(Request& request, const Context& context) {
-  validate(request.random_layer);
-  request.rules.arc_probability = "wc";  // only the users matter
+NetworkSize link_random(const Request& request, const Context& context) {
+  data_prep::validate(request.random_layer);
+
   Context incurious = context;
   incurious.on_question = ignore_notice;
   const Network network = load_network(request, incurious);
   NetworkSize size{.links = request.random_layer.links};
   Communicator(context).on_coordinator([&] {
-    size.providers =
-        write_random_layer(network.data().users, request.random_layer, request.text(Option::output));
+    size.providers = data_prep::write_random_layer(network.data().users, request.random_layer,
+                                                   request.text(Option::output));
   });
   return size;
 }

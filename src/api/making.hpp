@@ -13,7 +13,7 @@ NetworkSize generate(const Request& request, const Context& context);
 
 /// These give rank 0 the users, providers and links of the table that they wrote.
 NetworkSize link_checkins(const Request& request, const Context& context);
-NetworkSize link_random(Request& request, const Context& context);
+NetworkSize link_random(const Request& request, const Context& context);
 
 /// Writes one output of `learn`.
 void write_learnt(const Output& output, const Learnt& learnt, const Context& context);

@@ -7,12 +7,9 @@
 
 #include "cluster/failure.hpp"
 #include "files/atomic_file.hpp"
-#include "files/checksum.hpp"
-#include "files/endings.hpp"
-#include "files/file_list.hpp"
+#include "files/paths.hpp"
 #include "options/record.hpp"
 #include "options/reject.hpp"
-#include "report/per_user.hpp"
 #include "report/result_file.hpp"
 #include "store/network_file/layout.hpp"
 #include "store/network_file/writer.hpp"
@@ -83,12 +80,9 @@ void check_is_no_input(const Output& output, const Request& request) {
     // The new plan holds all that a warm start takes from the old one.
     if (!record->is(Trait::input) || (record->id == Option::warm_start && output.kind == Kind::result))
       continue;
-    for (const std::string& input : files_named(fmt::to_string(fmt::join(request.texts(record->id), "\n")))) {
-      std::error_code missing;
-      if (!fs::equivalent(output.path, input, missing)) continue;
+    if (is_among_files(output.path, fmt::to_string(fmt::join(request.texts(record->id), "\n"))))
       reject("{} would replace an input of this command; choose another name",
              Setting{output.option, output.path});
-    }
   }
 }
 

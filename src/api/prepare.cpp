@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "api/network_building.hpp"
+#include "api/prepare.hpp"
+#include "api/talking.hpp"
 #include "builder/builder.hpp"
 #include "cluster/memory.hpp"
-#include "files/file_list.hpp"
+#include "files/paths.hpp"
 #include "formats/network_text.hpp"
 #include "options/reject.hpp"
 #include "store/network_file/writer.hpp"
@@ -16,12 +17,12 @@ namespace amphib {
 namespace {
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t kMiB = 1 << 20;
+constexpr std::uint64_t kMebibyte = 1 << 20;
 // Code, libraries and small buffers, as measured on an input of a few rows.
-constexpr std::uint64_t kProgramBytesAlone = 18 * kMiB;
-constexpr std::uint64_t kProgramBytesUnderMpi = 24 * kMiB;
-constexpr std::uint64_t kLeastWork = 2 * kMiB;
-constexpr std::uint64_t kLeastRoom = 2 * kMiB;
+constexpr std::uint64_t kProgramBytesAlone = 18 * kMebibyte;
+constexpr std::uint64_t kProgramBytesUnderMpi = 24 * kMebibyte;
+constexpr std::uint64_t kLeastWork = 2 * kMebibyte;
+constexpr std::uint64_t kLeastRoom = 2 * kMebibyte;
 
 /// An eighth of a host's memory is for work in progress. Its first rank gets over half of the rest, as it
 /// alone reads a file that cannot be shared.
@@ -42,9 +43,10 @@ ScratchBudget plan_budget(const Communicator& ranks, const PrepareOptions& optio
   const std::uint64_t least = programs + neighbours * (kLeastWork + kLeastRoom);
   ranks.agree([&] {
     if (limit >= least) return;
-    throw RunError(fmt::format(
-        "preparing needs at least {} MiB on a host with {} rank{}, and {} allows {} MiB; {}", least / kMiB,
-        neighbours, neighbours == 1 ? "" : "s", budget.limit, limit / kMiB, budget.cure));
+    throw RunError(
+        fmt::format("preparing needs at least {} MiB on a host with {} rank{}, and {} allows {} MiB; {}",
+                    least / kMebibyte, neighbours, neighbours == 1 ? "" : "s", budget.limit,
+                    limit / kMebibyte, budget.cure));
   });
   const std::uint64_t work = std::clamp((limit - programs) / (8 * neighbours), kLeastWork, budget.work);
   budget.work = static_cast<std::uint64_t>(ranks.min(static_cast<double>(work)));
@@ -65,30 +67,15 @@ std::string scratch_folder(const std::string& chosen, const fs::path& output) {
   reject("{}: no file can be made in the folder {} on {} ({})", Option::scratch, chosen, host_name(), reason);
 }
 
-void check_output(const NetworkFiles& files, const std::string& path) {
-  for (const std::string& names : {files.graph, files.links, files.user_names, files.provider_names}) {
-    for (const std::string& input : files_named(names)) {
-      std::error_code missing;
-      if (fs::equivalent(path, input, missing))
-        reject("the network file {} would replace its input; choose another name", path);
-    }
-  }
-}
-
 }  // namespace
 
 NetworkSize convert_network(const Communicator& ranks, const NetworkFiles& files, const NetworkRules& rules,
                             const std::string& path, Scratch& scratch, const Context& context) {
-  const Notify notify = spelling_for(context.on_notice, context.spelling);
-  const auto report = [&](const char* phase) {
-    ranks.on_coordinator([&] {
-      if (context.on_progress) context.on_progress({phase});
-    });
-  };
+  const Notify notify = notices_of(context);
   NetworkDraft draft(scratch);
-  report("reading");
+  begin_phase(ranks, context, "reading");
   read_into(ranks, draft, files, rules, {notify, context.encoding});
-  report("sorting");
+  begin_phase(ranks, context, "sorting");
   network_file::Writer file(ranks, path, context.on_progress);
   build_parts(ranks, draft, rules, file, notify);
   return file.commit();
@@ -98,7 +85,12 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
                     const PrepareOptions& options, const Context& context) {
   const Communicator ranks(context);
   const std::uint64_t peak_before = peak_memory_bytes();
-  ranks.on_coordinator([&] { check_output(files, path); });
+  ranks.on_coordinator([&] {
+    for (const std::string& names : {files.graph, files.links, files.user_names, files.provider_names}) {
+      if (is_among_files(path, names))
+        reject("the network file {} would replace its input; choose another name", path);
+    }
+  });
   NetworkSize size;
   network_file::on_ranks_that_can_write(ranks, path, [&](const Communicator& writers) {
     std::string folder;
@@ -116,7 +108,7 @@ NetworkSize prepare(const NetworkFiles& files, const std::string& path, const Ne
     ranks.notice(fmt::format(
         "this took {} MiB, more than {}. Some input, such as JSON, is held whole while it is read; a "
         "plain edge list is not",
-        taken / kMiB, Option::memory_limit));
+        taken / kMebibyte, Option::memory_limit));
   }
   return ranks.broadcast_value(size);
 }

@@ -1,5 +1,6 @@
 #include "api/run.hpp"
 #include "api/scenarios.hpp"
+#include "api/talking.hpp"
 
 namespace amphib {
 
@@ -28,10 +29,7 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
     : network(chosen.data()),
       ranks(context),
       control(ranks, context, limits.seconds, injected.clock),
-      notify([this, spelling = context.spelling](const std::string& message) {
-        notices_.push_back(spelled(message, spelling));
-        ranks.notice(message);
-      }),
+      notify(notices_kept_in(notices_, ranks, context.spelling)),
       memory(plan_memory(ranks, network, limits, extra_graphs(campaign))),
       unknown_ids_(match_campaign(network, campaign, breakdown, notify, purchases)),
       seedable_(seedable_users(ranks, network, campaign)),

@@ -21,8 +21,8 @@ toml::table parse_file(const std::string& path, const Notify& notify) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    lines.fail_at(error.source().begin.line,
-                  fmt::format("this is not TOML, where text needs quotes: {}", error.description()));
+    lines.fail_at(error.source().begin.line, "this is not TOML, where text needs quotes: {}",
+                  error.description());
   }
 }
 

@@ -80,7 +80,7 @@ DroppedRows collect_band(const std::vector<Groups<Owned<Entry>>>& chunks, std::s
 }  // namespace
 
 template <class Entry>
-Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, Bands bands, bool adds_repeats,
+Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, OwnerBands bands, bool adds_repeats,
                             int threads, DroppedRows& dropped) {
   std::vector<std::uint64_t> rooms(bands.count() + 1, 0);
   for (const auto& chunk : chunks) {
@@ -115,10 +115,11 @@ Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, Bands band
   return grouped;
 }
 
-template Adjacency<UserId> join_bands(std::vector<Groups<Owned<UserId>>>, Bands, bool, int, DroppedRows&);
-template Adjacency<Link<UserId>> join_bands(std::vector<Groups<Owned<Link<UserId>>>>, Bands, bool, int,
+template Adjacency<UserId> join_bands(std::vector<Groups<Owned<UserId>>>, OwnerBands, bool, int,
+                                      DroppedRows&);
+template Adjacency<Link<UserId>> join_bands(std::vector<Groups<Owned<Link<UserId>>>>, OwnerBands, bool, int,
                                             DroppedRows&);
-template Adjacency<Link<ProviderId>> join_bands(std::vector<Groups<Owned<Link<ProviderId>>>>, Bands, bool,
-                                                int, DroppedRows&);
+template Adjacency<Link<ProviderId>> join_bands(std::vector<Groups<Owned<Link<ProviderId>>>>, OwnerBands,
+                                                bool, int, DroppedRows&);
 
 }  // namespace amphib

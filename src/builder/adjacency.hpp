@@ -61,8 +61,8 @@ struct Owned {
   Entry entry;
 };
 
-struct Bands {
-  explicit Bands(Range all) : owners(all), shift(static_cast<int>(std::bit_width(all.size() / 1024))) {}
+struct OwnerBands {
+  explicit OwnerBands(Range all) : owners(all), shift(static_cast<int>(std::bit_width(all.size() / 1024))) {}
   std::size_t count() const { return (owners.size() >> shift) + 1; }
   std::size_t operator()(IdKey owner) const { return (owner - owners.begin) >> shift; }
   Range owners_in(std::size_t band) const {
@@ -77,7 +77,7 @@ struct Bands {
 /// sum, so that their order cannot matter. The chunks give their memory back as the result grows, so the peak
 /// is little more than theirs.
 template <class Entry>
-Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, Bands bands, bool adds_repeats,
+Adjacency<Entry> join_bands(std::vector<Groups<Owned<Entry>>> chunks, OwnerBands bands, bool adds_repeats,
                             int threads, DroppedRows& dropped);
 
 }  // namespace amphib

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "builder/numbering.hpp"
+#include "builder/divided_ids.hpp"
 #include "builder/plausibility.hpp"
 #include "builder/weighting.hpp"
 #include "cluster/host_sums.hpp"

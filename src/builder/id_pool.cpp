@@ -11,7 +11,7 @@
 namespace amphib {
 namespace {
 
-std::uint32_t hash_of(std::string_view id) {
+std::uint32_t short_hash(std::string_view id) {
   return static_cast<std::uint32_t>(hash_bytes(std::as_bytes(std::span(id))));
 }
 
@@ -37,10 +37,10 @@ IdKey IdPool::key(std::string_view id) {
   return own ? *own : pooled_key(id);
 }
 
-IdKey IdPool::pooled_key(std::string_view id) { return find_or_add(id, hash_of(id)); }
+IdKey IdPool::pooled_key(std::string_view id) { return find_or_add(id, short_hash(id)); }
 
 bool IdPool::has(std::string_view id) const {
-  return slots_[slot_of(id, hash_of(id))].key != 0 ||
+  return slots_[slot_of(id, short_hash(id))].key != 0 ||
          (is_on_another_rank && !own_key(id) && is_on_another_rank(id));
 }
 
@@ -61,7 +61,7 @@ void IdPool::with_prefetch(std::span<const WantedKey> wanted, const Visit& visit
     const auto batch = wanted.subspan(first, std::min(kBatch, wanted.size() - first));
     const std::size_t mask = slots_.size() - 1;
     for (std::size_t i = 0; i < batch.size(); ++i) {
-      hashes[i] = hash_of(batch[i].id);
+      hashes[i] = short_hash(batch[i].id);
       __builtin_prefetch(&slots_[hashes[i] & mask]);
     }
     for (std::size_t i = 0; i < batch.size(); ++i) {

@@ -33,7 +33,9 @@ class IdPool {
   IdKey key(std::string_view id);
   /// A key from kFirstPooledKey up, even for a small number.
   IdKey pooled_key(std::string_view id);
-  /// The same for many ids, whose cache misses overlap.
+  /// That key as a position for `operator[]`.
+  std::uint32_t position_of(std::string_view id) { return pooled_key(id) - kFirstPooledKey; }
+  /// The keys of many ids, whose cache misses overlap.
   void insert(std::span<const WantedKey> wanted);
   /// Fills in the keys that the pool has, and returns the rest, moved to the front. Threads may call it at
   /// once.

@@ -1,4 +1,4 @@
-#include "builder/id_spelling.hpp"
+#include "builder/divided_ids.hpp"
 
 #include <fmt/format.h>
 
@@ -12,6 +12,7 @@
 #include "builder/text_exchange.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "support/gap_marks.hpp"
 #include "support/hash.hpp"
 #include "support/plain_spelling.hpp"
 
@@ -119,10 +120,10 @@ bool is_rounded_number(std::string_view id) {
          (id.find("E+") != kNowhere || id.find("e+") != kNowhere) && as_plain_number(id.substr(0, 1));
 }
 
-bool marks_a_gap(std::string_view id) {
-  constexpr std::array<std::string_view, 10> kMarks{"\"",  "NaN", "nan",  "NA",   "N/A",
-                                                    "n/a", "\\N", "NULL", "null", "None"};
-  return std::ranges::count(kMarks, id) > 0;
+std::string lookalikes_question(std::string_view one, std::string_view other, std::string_view kind) {
+  return fmt::format(
+      "{} and {} may be one of the {} or two. Add {} if ids that are so alike are one, or {} if they differ",
+      one, other, kind, Setting{Option::odd_ids, "merge"}, Setting{Option::odd_ids, "keep"});
 }
 
 void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::string_view kind,
@@ -139,15 +140,11 @@ void check_id_spellings(const Communicator& ranks, const DividedIds& ids, std::s
   };
   ask(first(is_rounded_number), "looks like an id that was rounded as a number. Export the column as text");
   ask(first(holds_syntax), "holds punctuation of the file. Write each row as plain columns");
-  ask(first(marks_a_gap), "may mark a missing id. If it does, remove its rows");
+  ask(first(may_be_null), "may mark a missing id. If it does, remove its rows");
   ask(first(heads_sums), "may head a row of sums. If it does, remove that row");
   ask(first_list(ranks, ids), "looks like a list of others. If it is, write a row for each");
-  if (const auto pair = first_lookalikes(ranks, ids)) {
-    questions.push_back(fmt::format(
-        "'{}' and '{}' may be one of the {} or two. Add {} if ids that are so alike are one, or {} if they "
-        "differ",
-        pair->first, pair->second, kind, Setting{Option::odd_ids, "merge"}, keep));
-  }
+  if (const auto pair = first_lookalikes(ranks, ids))
+    questions.push_back(lookalikes_question("'" + pair->first + "'", "'" + pair->second + "'", kind));
 }
 
 // All the spellings of an id meet on one rank, by the hash of the normal one.

@@ -1,6 +1,5 @@
 // Small numbers that lie close together are numbered by a bitmap. Any other ids go through a sample sort:
 // each rank sends its distinct ids to the ranks whose ranges hold them, and gets their positions back.
-#include "builder/numbering.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,7 +8,7 @@
 #include <boost/sort/block_indirect_sort/block_indirect_sort.hpp>
 #include <unordered_map>
 
-#include "builder/id_spelling.hpp"
+#include "builder/divided_ids.hpp"
 #include "builder/number_set.hpp"
 #include "builder/text_exchange.hpp"
 #include "support/random.hpp"

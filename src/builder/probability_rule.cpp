@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "options/reject.hpp"
+#include "options/values.hpp"
 
 namespace amphib {
 namespace {
@@ -29,13 +30,12 @@ constexpr Wording kLinks{
     Option::link_probability, "uniform or a number", "scaled", "links get probability 1", {Kind::constant}};
 
 std::optional<double> probability_in(std::string_view text) {
-  double number = -1;
-  const bool whole = std::from_chars(text.begin(), text.end(), number).ptr == text.end();
-  return whole && number >= 0 && number <= 1 ? std::optional(number) : std::nullopt;
+  const std::optional<double> number = to_number(text);
+  return number >= 0 && number <= 1 ? number : std::nullopt;
 }
 
-ProbabilityRule parse(std::string_view text, const Wording& wording,
-                      std::initializer_list<std::pair<std::string_view, Kind>> names) {
+ProbabilityRule parse_rule(std::string_view text, const Wording& wording,
+                           std::initializer_list<std::pair<std::string_view, Kind>> names) {
   if (text.empty()) return {};
   for (const auto& [name, kind] : names) {
     if (text == name) return {kind};
@@ -109,17 +109,18 @@ ProbabilityRule settle(ProbabilityRule asked, bool sum_repeats, const RowList& r
 }  // namespace
 
 ProbabilityRule ProbabilityRule::for_arcs(const std::string& option) {
-  return parse(option, kArcs,
-               {{"wc", Kind::weighted_cascade},
-                {"file", Kind::file},
-                {"normalized", Kind::normalized},
-                {"capped", Kind::capped},
-                {"trivalency", Kind::trivalency},
-                {"uniform", Kind::uniform}});
+  return parse_rule(option, kArcs,
+                    {{"wc", Kind::weighted_cascade},
+                     {"file", Kind::file},
+                     {"normalized", Kind::normalized},
+                     {"capped", Kind::capped},
+                     {"trivalency", Kind::trivalency},
+                     {"uniform", Kind::uniform}});
 }
 
 ProbabilityRule ProbabilityRule::for_links(const std::string& option) {
-  return parse(option, kLinks, {{"file", Kind::file}, {"uniform", Kind::uniform}, {"scaled", Kind::scaled}});
+  return parse_rule(option, kLinks,
+                    {{"file", Kind::file}, {"uniform", Kind::uniform}, {"scaled", Kind::scaled}});
 }
 
 bool draws_probabilities(const NetworkRules& rules) {

@@ -130,7 +130,7 @@ class Sorter {
 
   void sort_at_once(std::uint64_t load, const Keep& keep) {
     claim(load);
-    const Bands bands({0, grouping_.owners});
+    const OwnerBands bands({0, grouping_.owners});
     std::vector<RowChunk> chunks = std::exchange(rows_.chunks(), {});
     std::vector<Groups<Row>> banded(chunks.size());
     parallel_for(ranks_.threads(), chunks.size(), [&](std::size_t i, int) {
@@ -170,7 +170,7 @@ class Sorter {
           exchange(ranks_, std::move(mail), [&](std::uint64_t entries) { claim(std::max(sent, entries)); });
       ranks_.agree([&] {
         claim(mail.values.size() + owners.size());
-        const Bands bands(owners);
+        const OwnerBands bands(owners);
         finish(in_bands(std::move(mail.values), bands), bands, keep);
         scratch_.return_free_memory();
       });
@@ -203,7 +203,7 @@ class Sorter {
     return mail;
   }
 
-  std::vector<Groups<Row>> in_bands(Buffer<Row>&& received, Bands bands) const {
+  std::vector<Groups<Row>> in_bands(Buffer<Row>&& received, OwnerBands bands) const {
     constexpr std::size_t kRowsPerTask = 1 << 20;
     const Buffer<Row> rows = std::move(received);
     std::vector<Groups<Row>> banded((rows.size() + kRowsPerTask - 1) / kRowsPerTask);
@@ -215,7 +215,7 @@ class Sorter {
     return banded;
   }
 
-  void finish(std::vector<Groups<Row>> banded, Bands bands, const Keep& keep) {
+  void finish(std::vector<Groups<Row>> banded, OwnerBands bands, const Keep& keep) {
     keep(join_bands<Entry>(std::move(banded), bands, grouping_.adds_repeats, ranks_.threads(), dropped_));
   }
 

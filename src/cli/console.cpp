@@ -12,8 +12,7 @@
 #include <ctime>
 
 #include "amphib/error.hpp"
-#include "report/numbers.hpp"
-#include "report/text.hpp"
+#include "report/display.hpp"
 #include "support/spelling.hpp"
 
 namespace amphib::cli {

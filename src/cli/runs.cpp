@@ -12,11 +12,9 @@
 #include "cluster/launcher.hpp"
 #include "cluster/signals.hpp"
 #include "options/reject.hpp"
-#include "report/per_user.hpp"
+#include "report/display.hpp"
 #include "report/result_file.hpp"
-#include "report/stored_result.hpp"
 #include "report/summary.hpp"
-#include "report/text.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::cli {

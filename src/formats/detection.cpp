@@ -6,7 +6,7 @@
 #include <array>
 #include <set>
 
-#include "formats/edge_columns.hpp"
+#include "formats/edge_list.hpp"
 #include "text/json.hpp"
 #include "text/lists.hpp"
 
@@ -14,9 +14,8 @@ namespace amphib {
 namespace {
 
 using enum Format::Trait;
-using Cells = std::set<std::string_view>;
+using CellSet = std::set<std::string_view>;
 
-constexpr std::size_t kMostLines = 1000;
 constexpr std::size_t kSqueezedBytes = 2048;
 
 bool is_json(const Evidence& file) { return file.json; }
@@ -51,15 +50,15 @@ constexpr std::array kFormats{
 };
 // clang-format on
 
-Cells cells_in(const std::vector<TextRow>& rows, std::size_t column) {
-  Cells cells;
+CellSet cells_in(const std::vector<TextRow>& rows, std::size_t column) {
+  CellSet cells;
   for (const TextRow& row : rows) {
     if (column < row.size()) cells.insert(row[column]);
   }
   return cells;
 }
 
-bool share_any(const Cells& some, const Cells& others) {
+bool share_any(const CellSet& some, const CellSet& others) {
   return std::ranges::any_of(some, [&](std::string_view cell) { return others.contains(cell); });
 }
 
@@ -77,8 +76,8 @@ bool may_start_with_header(const std::vector<TextRow>& rows) {
 bool may_be_table_of_nodes(const Evidence& file) {
   const TextRow& header = file.table.header;
   const std::size_t first = header.size() > 2 && header[0].empty() ? 1 : 0;
-  const Cells ids = cells_in(file.table.sample, first);
-  const Cells beside = cells_in(file.table.sample, first + 1);
+  const CellSet ids = cells_in(file.table.sample, first);
+  const CellSet beside = cells_in(file.table.sample, first + 1);
   if (!file.sink.is_graph() || !file.sink.columns.empty() || file.table.width < first + 2 || ids.size() < 3 ||
       ids.size() < file.table.sample.size() ||
       std::ranges::any_of(beside, [](auto cell) { return parse_list(cell).has_value(); }))
@@ -86,7 +85,7 @@ bool may_be_table_of_nodes(const Evidence& file) {
   const auto is_decimal = [](std::string_view text) {
     return is_number(text) && contains(text, ".") && !text.ends_with(".0") && !is_numpy_float(text);
   };
-  const bool are_flags = std::ranges::includes(Cells{"0", "1"}, beside);
+  const bool are_flags = std::ranges::includes(CellSet{"0", "1"}, beside);
   const bool are_unlike = (std::ranges::all_of(ids, is_number) && std::ranges::none_of(beside, is_number)) ||
                           (std::ranges::none_of(ids, is_decimal) && std::ranges::all_of(beside, is_decimal));
   // Six rows of which none leads to another, or only as small numbers do by chance.
@@ -125,7 +124,7 @@ bool may_be_table_of_nodes(const Evidence& file) {
 bool is_broken_matrix(const Evidence& file) {
   if (!file.sink.columns.empty() || file.rows.empty()) return false;
   const TextRow& top = file.table.header.empty() ? file.rows.front() : file.table.header;
-  const Cells labels(top.begin(), top.end());
+  const CellSet labels(top.begin(), top.end());
   const auto is_label = [&](const std::string& cell) { return !cell.empty() && labels.contains(cell); };
   const auto is_headed = [&](const TextRow& row) {
     const std::size_t numbers = std::ranges::count_if(row, is_number);

@@ -7,6 +7,9 @@
 
 namespace amphib {
 
+/// By which a format is told.
+constexpr std::size_t kMostLines = 1000;
+
 /// The start of a file in the forms that the tests of formats look at. Gathering it moves nothing.
 struct Evidence {
   Evidence(LineReader& file, const LayerSink& layer);

@@ -1,4 +1,4 @@
-#include "formats/edge_columns.hpp"
+#include "formats/edge_list.hpp"
 
 #include <algorithm>
 #include <set>
@@ -31,11 +31,15 @@ constexpr std::string_view kDirections = "directed undirected mutual";
 constexpr std::string_view kMutual = "undirected mutual reciprocal reciprocated bidirectional";
 constexpr std::size_t kMostColumnsCompared = 8;
 
+bool is_direction(std::string_view cell) { return is_among(lowercase(cell), kDirections); }
+/// NetworkX's attributes and comments have any number of words.
+bool starts_free_text(std::string_view cell) { return cell.starts_with('{') || cell.starts_with('#'); }
+
 /// Gephi's and Kumu's words under any heading, or flags under one of those words.
 Column direction_column(const TableReader& table, const EdgeColumns& columns) {
   for (std::size_t column = 0; column < table.layout().width; ++column) {
     const std::string word = heading_word(table.heading(column));
-    const auto is_direction = [](std::string_view cell) { return is_among(lowercase(cell), kDirections); };
+
     const bool is_flag =
         (word == "directed" || is_among(word, kMutual)) &&
         std::ranges::all_of(table.cells(column), [](auto cell) { return parse_flag(cell).has_value(); });
@@ -132,10 +136,8 @@ Declaration edge_roles(const LayerSink& sink) {
 EdgeColumns choose_edge_columns(const TableReader& table, LayerSink& sink, bool is_prescribed) {
   if (table.layout().sample.empty()) return {};
   Declaration roles = edge_roles(sink);
-  // NetworkX's attributes and comments have any number of words.
-  is_prescribed |= sink.format_was_named || std::ranges::any_of(table.cells(2), [](auto cell) {
-                     return cell.starts_with('{') || cell.starts_with('#');
-                   });
+  const bool has_free_text = std::ranges::any_of(table.cells(2), starts_free_text);
+  is_prescribed |= sink.format_was_named || has_free_text;
   const bool is_bare = table.header().empty();
   if (is_bare && is_prescribed && roles.chosen.empty()) roles.chosen = {"1", "2"};
   if (sink.is_graph() && roles.chosen.empty() && !sink.format_was_named &&
@@ -149,11 +151,8 @@ EdgeColumns choose_edge_columns(const TableReader& table, LayerSink& sink, bool 
   EdgeColumns columns{bound[kFrom], bound[kTo], bound.columns[kValue]};
   if (is_bare && !bound.is_named[kValue]) {
     // The third column counts even if the first rows lack it.
-    const bool is_third =
-        std::max(columns.from, columns.to) == 1 && content_of(table, 2) != Content::times &&
-        (content_of(table, 2) != Content::text || std::ranges::any_of(table.cells(2), [](auto cell) {
-           return cell.starts_with('{') || cell.starts_with('#');
-         }));
+    const bool is_third = std::max(columns.from, columns.to) == 1 && content_of(table, 2) != Content::times &&
+                          (content_of(table, 2) != Content::text || has_free_text);
     if (is_third) columns.value = 2;
   } else if (!sink.wants_values && !bound.is_named[kValue]) {
     columns.value.reset();
@@ -165,8 +164,7 @@ EdgeColumns choose_edge_columns(const TableReader& table, LayerSink& sink, bool 
   if (sink.is_graph()) columns.direction = direction_column(table, columns);
   if (sink.columns.size() == 2 && !is_bare && columns.direction &&
       heading_word(table.heading(*columns.direction)) == "direction" &&
-      std::ranges::none_of(table.cells(*columns.direction),
-                           [](auto cell) { return is_among(lowercase(cell), kDirections); }))
+      std::ranges::none_of(table.cells(*columns.direction), is_direction))
     columns.direction.reset();
   if (sink.columns.empty() && !is_bare) check_further_columns(table, roles, bound, columns, sink);
   if (!sink.format_was_named) columns.list = list_column(table, columns, sink);

@@ -4,11 +4,10 @@
 #include <tuple>
 
 #include "formats/detection.hpp"
-#include "formats/edge_columns.hpp"
-#include "formats/plain_rows.hpp"
+#include "formats/edge_list.hpp"
 #include "formats/shared_reading.hpp"
 #include "network/id_table.hpp"
-#include "text/formula_guard.hpp"
+#include "text/csv_writer.hpp"
 
 namespace amphib {
 namespace {
@@ -87,7 +86,7 @@ std::string_view id_in(const TableReader& table, std::size_t column) {
   const bool may_be_guarded = id.starts_with('\'') && table.header().size() == 3 &&
                               is_one_of(table.heading(0), {"source", "provider"}) &&
                               is_one_of(table.heading(2), {"probability", "weight"});
-  return id.substr(may_be_guarded && needs_formula_guard(id.substr(1)) ? 1 : 0);
+  return may_be_guarded ? without_formula_guard(id) : id;
 }
 
 void add_row(TableReader& table, const EdgeColumns& columns, LayerSink& sink) {

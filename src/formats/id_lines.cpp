@@ -13,7 +13,6 @@ namespace {
 using Cells = std::vector<std::string_view>;
 using IdSet = std::unordered_set<std::string_view>;
 
-constexpr std::size_t kMostLines = 1000;
 constexpr std::ptrdiff_t kMostTitleLines = 3;
 
 /// The cells of the columns from `first` up to `end`.
@@ -32,8 +31,6 @@ IdSet set_of(const Cells& cells) { return {cells.begin(), cells.end()}; }
 std::size_t count_among(const Cells& cells, const Cells& others) {
   return std::ranges::count_if(cells, [ids = set_of(others)](auto cell) { return ids.contains(cell); });
 }
-
-bool is_count(std::string_view cell) { return parse_count(cell).has_value(); }
 
 /// How the rows are built, leaving out a first one that may hold counts.
 struct Raggedness {

@@ -5,10 +5,9 @@
 #include <unordered_set>
 
 #include "support/plain_spelling.hpp"
+#include "text/csv_writer.hpp"
 #include "text/encoding.hpp"
-#include "text/formula_guard.hpp"
 #include "text/json.hpp"
-#include "text/list_cells.hpp"
 #include "text/lists.hpp"
 #include "text/roles.hpp"
 
@@ -89,9 +88,9 @@ std::optional<Plan> read_kind_rows(TableReader& table) {
   const bool is_bare = table.header().empty();
   const Column kind = is_bare ? 0 : table.find_column("kind type role");
   const Column id = is_bare ? 1 : table.find_column("id");
-  if (!kind || !id || table.layout().width < 2 || std::ranges::none_of(table.cells(*kind), [](auto cell) {
-        return side_named(cell) || cell == "result";
-      }))
+  if (!kind || !id || table.layout().width < 2 ||
+      std::ranges::none_of(
+          table.cells(*kind), [](auto cell) { return side_named(cell) || cell == "result"; }))
     return std::nullopt;
   // A CSV result has further kinds of rows. In a plan typed by hand, another kind is a slip.
   const bool is_result = table.find_column("contribution") && table.find_column("value");
@@ -101,7 +100,8 @@ std::optional<Plan> read_kind_rows(TableReader& table) {
     if (is_bare) table.check_width();
     if (const std::optional<Side> side = side_named(table[*kind])) {
       // Any text may be an id here: a stray quote would give one that the network lacks.
-      ids_of(plan, *side).push_back(without_formula_guard(table[*id].empty() ? table.id(*id) : table[*id]));
+      ids_of(plan, *side)
+          .emplace_back(without_formula_guard(table[*id].empty() ? table.id(*id) : table[*id]));
     } else if (!is_result) {
       table.fail("{} is no kind of row in a plan; write provider or user", excerpt(table[*kind]));
     } else if (table[*kind] == "result" && table[*id] == "format_version" && parse_number(table[value]) > 1) {
@@ -186,8 +186,7 @@ std::optional<std::vector<std::string>> read_printed_list(LineReader& lines) {
   const std::string_view whole = lines.peek(kMaxLineBytes);
   if (!is_utf8(whole)) return std::nullopt;  // reading its lines names the first that is not
   std::string text(whole);
-  std::ranges::replace_if(
-      text, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+  std::ranges::replace_if(text, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
   std::optional<std::vector<std::string>> ids = contains(text, "\":") ? std::nullopt : parse_list(text);
   for (const std::string& id : ids.value_or(std::vector<std::string>())) check_id(id, lines, 1);
   return ids;

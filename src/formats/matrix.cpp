@@ -195,8 +195,8 @@ struct Entry {
 };
 
 /// The cells that are not 0. They wait for the end, since the rows' labels may have to serve the columns too.
-std::vector<Entry> read_entries(LineReader& lines, const Grid& grid, char delimiter, const LayerSink& sink,
-                                TextRow& side) {
+std::vector<Entry> read_cells(LineReader& lines, const Grid& grid, char delimiter, const LayerSink& sink,
+                              TextRow& side) {
   std::vector<Entry> entries;
   Fields cells;
   for (std::size_t passed = 0; next_row(lines, delimiter, cells);) {
@@ -243,7 +243,7 @@ void read_matrix(LineReader& lines, LayerSink& sink) {
     lines.notice("rows and columns without labels are numbered from 0");
 
   TextRow side;
-  const std::vector<Entry> entries = read_entries(lines, *grid, file.table.delimiter, sink, side);
+  const std::vector<Entry> entries = read_cells(lines, *grid, file.table.delimiter, sink, side);
   TextRow top = grid->top;
   if (sink.is_graph() && !has_both) {
     if (side.size() != grid->width)

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "formats/detection.hpp"
-#include "formats/plain_rows.hpp"
+#include "formats/edge_list.hpp"
 
 namespace amphib {
 namespace {

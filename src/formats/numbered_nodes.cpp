@@ -9,8 +9,6 @@
 namespace amphib {
 namespace {
 
-bool is_count(std::string_view word) { return parse_count(word).has_value(); }
-
 /// "nodes edges [format [constraints]]". The three digits of the format say whether a line starts with the
 /// node's size, goes on with its weights, and has a weight after each neighbour.
 struct MetisHeader {

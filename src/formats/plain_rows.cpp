@@ -1,4 +1,4 @@
-#include "formats/plain_rows.hpp"
+#include "formats/edge_list.hpp"
 
 #include <fast_float/fast_float.h>
 

@@ -17,9 +17,8 @@
 #include "cluster/communicator.hpp"
 #include "cluster/failure.hpp"
 #include "formats/detection.hpp"
-#include "formats/edge_columns.hpp"
+#include "formats/edge_list.hpp"
 #include "formats/network_text.hpp"
-#include "formats/plain_rows.hpp"
 
 namespace amphib {
 

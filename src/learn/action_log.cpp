@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/sort/pdqsort/pdqsort.hpp>
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <string>
@@ -11,11 +12,13 @@
 #include <unordered_map>
 #include <utility>
 
-#include "builder/id_spelling.hpp"
+#include "builder/divided_ids.hpp"
 #include "options/option.hpp"
 #include "options/reject.hpp"
+#include "support/gap_marks.hpp"
 #include "support/plain_spelling.hpp"
 #include "support/random.hpp"
+#include "text/words.hpp"
 
 namespace amphib::learning {
 namespace {
@@ -43,28 +46,24 @@ std::unordered_map<std::string, std::string> usual_spellings(const IdPool& ids, 
 
 /// Asks about the ids of a column that look respelled or missing, or unites the former if `merges`. Of users,
 /// only those matter whom the network may have.
-void settle_spellings(LogDraft& draft, IdPool& ids, std::uint32_t LogRow::*column, std::string_view kind,
+void settle_spellings(LogDraft& draft, IdPool& ids, std::uint32_t LogRow::* column, std::string_view kind,
                       const IdTable& known, bool merges) {
   const auto usual = usual_spellings(ids, known);
-  const Setting keep{Option::odd_ids, "keep"};
+
   IdPool united;
   std::vector<std::uint32_t> positions;
   for (std::size_t at = 0; at < ids.size() && !usual.empty(); ++at) {
     const std::string_view id = ids[at];
     const bool is_known = known.find(id).has_value();
     const std::string_view meant = is_known ? id : usual.at(plain_spelling(id));
-    if (merges) positions.push_back(united.pooled_key(meant) - kFirstPooledKey);
+    if (merges) positions.push_back(united.position_of(meant));
     if (merges || is_known || (column == &LogRow::user && !known.find(meant))) continue;
-    if (meant != id)
-      reject(
-          "{}: {} and {} may be one of the {} or two. Add {} if ids that are so alike are one, or {} if they "
-          "differ",
-          draft.origin, excerpt(meant), excerpt(id), kind, Setting{Option::odd_ids, "merge"}, keep);
-    if (is_rounded_number(id) || marks_a_gap(id))
+    if (meant != id) reject("{}: {}", draft.origin, lookalikes_question(excerpt(meant), excerpt(id), kind));
+    if (is_rounded_number(id) || may_be_null(id))
       reject(
           "{}: one of the {} is {}, which may mark a missing id or be a rounded one. Correct or remove its "
           "rows; if it is an id, add {}",
-          draft.origin, kind, excerpt(id), keep);
+          draft.origin, kind, excerpt(id), Setting{Option::odd_ids, "keep"});
   }
   if (positions.empty()) return;
   ids = std::move(united);
@@ -84,19 +83,17 @@ void number_users(LogDraft& draft, const IdTable& users, std::optional<UnknownId
 
   const std::optional<std::size_t> unknown;
   const std::string example = excerpt(draft.users[std::ranges::find(known, unknown) - known.begin()]);
-  if (draft.rows.empty()) {
-    throw InputError(
-        fmt::format("{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
-                    "files, or name the columns with {}",
-                    draft.origin, example, excerpt(users.id(0)), Option::action_columns));
-  }
+  if (draft.rows.empty())
+    reject(
+        "{}: none of its users, such as {}, is in the network, whose ids are like {}. Check the "
+        "files, or name the columns with {}",
+        draft.origin, example, excerpt(users.id(0)), Option::action_columns);
   const std::string finding = fmt::format(
       "{}: the network lacks {} of its users, such as {}, who have {} of its {} rows", draft.origin,
       std::ranges::count(known, unknown), example, dropped, dropped + draft.rows.size());
-  if (rule ? rule == UnknownIds::error : dropped > draft.rows.size()) {
-    throw InputError(fmt::format("{}. Check that both use the same ids, or leave those rows out with {}",
-                                 finding, Setting{Option::unknown_ids, "ignore"}));
-  }
+  if (rule ? rule == UnknownIds::error : dropped > draft.rows.size())
+    reject("{}. Check that both use the same ids, or leave those rows out with {}", finding,
+           Setting{Option::unknown_ids, "ignore"});
   notify(finding + "; left out");
 }
 
@@ -179,6 +176,17 @@ void check_one_unit(const LogDraft& draft) {
            draft.origin, last->time, last[1].time);
 }
 
+std::optional<double> seconds_in(std::string_view unit) {
+  if (is_one_of(unit, {"s", "sec", "second", "seconds"})) return 1;
+  if (is_one_of(unit, {"m", "min", "minute", "minutes"})) return 60;
+  if (is_one_of(unit, {"h", "hour", "hours"})) return 3600;
+  if (is_one_of(unit, {"d", "day", "days"})) return 86400;
+  if (is_one_of(unit, {"w", "week", "weeks"})) return 7 * 86400;
+  if (is_one_of(unit, {"mo", "month", "months"})) return 31 * 86400;
+  if (is_one_of(unit, {"y", "year", "years"})) return 366 * 86400;
+  return std::nullopt;
+}
+
 }  // namespace
 
 ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptions& options,
@@ -187,7 +195,7 @@ ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptio
   Buffer<LogRow>& rows = draft.rows;
   if (rows.empty()) throw InputError(draft.origin + " has no rows of a user, an item and a time");
   if (constexpr Tick most = std::numeric_limits<Tick>::max() - 1; rows.size() > most)
-    throw InputError(fmt::format("{} has more than {} rows; use a sample of its items", draft.origin, most));
+    reject("{} has more than {} rows; use a sample of its items", draft.origin, most);
   LogSummary summary{.rows = rows.size() + draft.guest_rows};
   if (const bool merges = options.odd_ids == "merge"; merges || options.odd_ids.empty()) {
     if (merges || !options.unknown_ids)
@@ -227,6 +235,33 @@ ActionLog build_log(LogDraft draft, const NetworkData& network, const LearnOptio
   std::ranges::sort(log.referrals, {},
                     [](Referral row) { return std::tuple(row.item, row.provider, row.user); });
   return log;
+}
+
+double window_length(const std::string& text, bool has_dates, double median_time) {
+  if (text.empty()) return HUGE_VAL;
+  const std::size_t end_of_number = text.find_last_of("0123456789") + 1;
+  const std::string unit = lowercase(trimmed(text.substr(end_of_number)));
+  const std::optional<double> number = parse_number(text.substr(0, end_of_number));
+  const std::optional<double> scale = unit.empty() ? 1 : seconds_in(unit);
+  if (!number || !scale || *number <= 0)
+    reject(
+        "{} must be a time such as 90m, 12h, 30d or 2w, or a positive number in the log's own unit, "
+        "not '{}'",
+        Option::window, text);
+  const double length = *number * *scale;
+  if (has_dates && unit.empty())
+    reject("the log has dates, so {1} needs a unit, as in {0}d or {0}h", length, Option::window);
+  if (has_dates || unit.empty()) return length;
+
+  if (median_time < kLeastUnixTime)
+    reject(
+        "times such as {} may count seconds, steps, or days as in a spreadsheet. Give {} as a "
+        "plain number in their unit: {} for seconds",
+        median_time, Option::window, length);
+  // From 1973 to 5138, a Unix time shows by its size whether it counts seconds, milliseconds or less.
+  double ticks_per_second = 1;
+  while (median_time / ticks_per_second >= 1000 * kLeastUnixTime) ticks_per_second *= 1000;
+  return length * ticks_per_second;
 }
 
 }  // namespace amphib::learning

@@ -20,12 +20,12 @@ namespace {
 constexpr std::size_t kUsersPerTask = 256;
 constexpr int kExponentSteps = 50;
 
-using Groups = std::vector<TrialGroup>;
+using TrialGroups = std::vector<TrialGroup>;
 
 /// For each user, the power of their in-degree that is likeliest if successes are Poisson counts.
-std::vector<double> fit_power_law(const Graph& graph, const Groups& targets) {
+std::vector<double> fit_power_law(const Graph& graph, const TrialGroups& targets) {
   const auto degree_of = [&](std::size_t user) { return graph.in_degree(id_at<UserId>(user)); };
-  Groups by_degree(1);
+  TrialGroups by_degree(1);
   for (std::size_t user = 0; user < targets.size(); ++user) {
     if (degree_of(user) >= by_degree.size()) by_degree.resize(degree_of(user) + 1);
     by_degree[degree_of(user)] += targets[user];
@@ -118,7 +118,7 @@ struct ArcTrials {
   }
 
   /// Multiplies each user's rate by their susceptibility. Only what several of their arcs agree on shows one.
-  void add_susceptibility(const Groups& targets, const std::vector<float>& influence,
+  void add_susceptibility(const TrialGroups& targets, const std::vector<float>& influence,
                           std::vector<double>& rates) const {
     struct Sums {
       double expected = 0;
@@ -160,7 +160,7 @@ double shrink_towards_prior(const Evidence& evidence, const Tally& tally, std::s
     arcs.first_users.push_back(share_of(graph.user_count(), rank, arcs.ranks.size()).begin);
     first_arcs.push_back(graph.offsets[arcs.first_users.back()]);
   }
-  const Groups targets = arcs.by_target([&](std::size_t, std::uint64_t arc) { return arcs.of(arc); });
+  const TrialGroups targets = arcs.by_target([&](std::size_t, std::uint64_t arc) { return arcs.of(arc); });
   std::vector<double> rates = fit_power_law(graph, targets);
   const std::vector<float> influence = arcs.influence(rates);
   arcs.add_susceptibility(targets, influence, rates);

@@ -3,7 +3,6 @@
 #include <tuple>
 #include <vector>
 
-#include "learn/graphs.hpp"
 #include "learn/held_out.hpp"
 #include "network/provider_layer.hpp"
 #include "support/random.hpp"
@@ -104,9 +103,8 @@ CarryOver measure_carry_over(const Communicator& ranks, const Graph& graph, std:
                              std::span<const float> second, std::uint64_t trials, std::uint64_t key) {
   const std::size_t seeds = std::clamp<std::size_t>(graph.user_count() / kUsersPerSeed, 1, kMostSeeds);
   const auto out_arcs = [&](std::span<const float> probabilities) {
-    return by_source(ranks, graph, [&](UserId to, std::uint64_t arc) {
-      return Link<UserId>{to, probabilities[arc]};
-    });
+    return by_source(ranks, graph,
+                     [&](UserId to, std::uint64_t arc) { return Link<UserId>{to, probabilities[arc]}; });
   };
   const OutArcs halves[] = {out_arcs(first), out_arcs(second)};
   CarryOver found{seeds};

@@ -123,8 +123,7 @@ bool read_cascades(LineReader& lines, LogDraft& draft) {
     if (is_comment(lines.line()) || trimmed(lines.line()).empty()) continue;
     const std::optional<Cascade> cascade = parse_cascade(std::string(lines.line()), *form);
     if (!cascade)
-      lines.fail(fmt::format("{} is not a cascade of users and times like the others; correct it",
-                             excerpt(lines.line())));
+      lines.fail("{} is not a cascade of users and times like the others; correct it", excerpt(lines.line()));
     // Without an id, an item is known by its line's text, which the order of the lines cannot change.
     const std::string item =
         cascade->item.empty() ? std::to_string(hash_id(trimmed(lines.line()))) : cascade->item;

@@ -11,7 +11,7 @@
 #include <span>
 #include <vector>
 
-#include "learn/item_view.hpp"
+#include "learn/timeline.hpp"
 #include "support/parallel.hpp"
 
 namespace amphib::learning {

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "learn/graphs.hpp"
 #include "learn/held_out.hpp"
 #include "support/random.hpp"
 

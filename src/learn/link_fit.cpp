@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "learn/action_log.hpp"
-#include "learn/item_view.hpp"
 #include "learn/shrinkage.hpp"
+#include "learn/timeline.hpp"
 
 namespace amphib::learning {
 namespace {

@@ -1,4 +1,4 @@
-#include "learn/log_columns.hpp"
+#include "learn/log_reader.hpp"
 
 #include <fmt/format.h>
 

@@ -5,14 +5,14 @@
 #include <cmath>
 #include <utility>
 
-#include "builder/id_spelling.hpp"
+#include "builder/divided_ids.hpp"
 #include "learn/dates.hpp"
-#include "learn/log_columns.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "support/gap_marks.hpp"
 #include "text/encoding.hpp"
 #include "text/limits.hpp"
-#include "text/list_cells.hpp"
+#include "text/lists.hpp"
 #include "text/words.hpp"
 
 namespace amphib::learning {
@@ -24,7 +24,7 @@ DateOrder date_order_named(const std::string& name) {
   if (name.empty()) return DateOrder::unknown;
   if (lowercase(name) == "dmy") return DateOrder::day_first;
   if (lowercase(name) == "mdy") return DateOrder::month_first;
-  throw InputError(fmt::format("{} must be dmy or mdy, not '{}'", Option::date_order, name));
+  reject("{} must be dmy or mdy, not '{}'", Option::date_order, name);
 }
 
 /// The times of one log are all numbers or all dates, and its dates all have one order of day and month. The
@@ -80,21 +80,19 @@ class TimeReader {
     if (waiting_.empty() || order_ == DateOrder::month_first) return;
     // Whoever writes 01.02.2024 puts the day first, unless they say otherwise.
     const auto& [line, text] = first_waiting_;
-    if (order_ == DateOrder::unknown && text.find('.') > 2) {
+    if (order_ == DateOrder::unknown && text.find('.') > 2)
       table_.lines().fail_at(
-          line,
-          fmt::format("{} may have the day or the month first, and no date shows which. Say so with {} or {}",
-                      excerpt(text), Setting{Option::date_order, "dmy"}, Setting{Option::date_order, "mdy"}));
-    }
+          line, "{} may have the day or the month first, and no date shows which. Say so with {} or {}",
+          excerpt(text), Setting{Option::date_order, "dmy"}, Setting{Option::date_order, "mdy"});
     for (const auto& [row, day_first] : waiting_) rows[row].time = day_first;
   }
 
  private:
   [[noreturn]] double refuse(std::string_view expected) const {
     table_.fail(
-        fmt::format("{} in column {} is not {}. Write times as numbers or as 2024-01-31 14:05, or name the "
-                    "columns with {}",
-                    excerpt(text_), parts_[0].second + 1, expected, Option::action_columns));
+        "{} in column {} is not {}. Write times as numbers or as 2024-01-31 14:05, or name the "
+        "columns with {}",
+        excerpt(text_), parts_[0].second + 1, expected, Option::action_columns);
   }
 
   TableReader& table_;
@@ -111,7 +109,7 @@ class TimeReader {
 
 void LogDraft::add(std::string_view user, std::string_view item, double time, std::string_view provider) {
   const auto position = [](IdPool& pool, std::string_view id) {
-    return (has_accents(id) ? pool.pooled_key(composed(id)) : pool.pooled_key(id)) - kFirstPooledKey;
+    return has_accents(id) ? pool.position_of(composed(id)) : pool.position_of(id);
   };
   rows.push_back({position(users, user), position(items, item),
                   provider.empty() ? kNoProvider : position(providers, provider), time});
@@ -135,7 +133,7 @@ LogDraft read_log(const ActionFile& file, const TextOptions& text) {
   TimeReader times(table, columns, order);
   while (table.next()) {
     if (!table.header().empty()) table.check_width();
-    if (is_one_of(table[columns.user], {"", "NULL", "NA", "NaN", "\\N"})) {
+    if (is_null(table[columns.user]) || table[columns.user] == "NA") {
       ++draft.guest_rows;
       continue;
     }
@@ -157,15 +155,13 @@ LogDraft read_log(const std::vector<Action>& actions) {
   draft.origin = "the list of actions";
   for (const Action& action : actions) {
     const auto refuse = [&](std::string_view why) {
-      throw InputError(fmt::format("{}, row {}: {}", draft.origin, draft.rows.size() + 1, why));
+      reject("{}, row {}: {}", draft.origin, draft.rows.size() + 1, why);
     };
     if (action.user.empty() || action.item.empty()) refuse("the user or the item is empty");
     if (!std::isfinite(action.time)) refuse("the time is not a finite number");
-    const std::string& provider = action.provider;
-    if (provider.size() > kMaxIdBytes || !is_utf8(provider) || provider.find('\0') != std::string::npos) {
+    if (!action.provider.empty() && !is_valid_id(action.provider))
       refuse(fmt::format("a provider's id must be at most {} bytes of UTF-8 text", kMaxIdBytes));
-    }
-    draft.add(action.user, action.item, action.time, provider);
+    draft.add(action.user, action.item, action.time, action.provider);
   }
   return draft;
 }

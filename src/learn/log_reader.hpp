@@ -8,6 +8,7 @@
 #include "amphib/learn.hpp"
 #include "builder/id_pool.hpp"
 #include "text/line_reader.hpp"
+#include "text/roles.hpp"
 
 namespace amphib::learning {
 
@@ -44,5 +45,21 @@ LogDraft read_log(const std::vector<Action>& actions);
 ///     [item;]user,time,user,time,...       NetInf's, under its nodes and an empty line or alone
 ///     item author start count a:0 a/b:60   repost paths, each with its delay after the start
 bool read_cascades(LineReader& lines, LogDraft& draft);
+
+struct LogColumns {
+  std::size_t user = 0;
+  std::size_t item = 0;
+  /// The columns of the time, each with the text that goes before it to make one date: a date and a time of
+  /// day, or a year, a month, a day and more.
+  std::vector<std::pair<std::string_view, std::size_t>> time;
+  Column provider;
+};
+
+/// Web analytics have words of their own for a visit that came through nobody.
+bool names_nobody(std::string_view provider);
+
+/// `choice` is ActionFile::columns.
+Declaration log_roles(const std::string& choice);
+LogColumns find_log_columns(const TableReader& table, Declaration roles);
 
 }  // namespace amphib::learning

@@ -1,8 +1,8 @@
 #include "learn/timeline.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "learn/item_view.hpp"
 #include "support/random.hpp"
 
 namespace amphib::learning {
@@ -44,6 +44,21 @@ double fit_sitting_share(const Timeline& timeline) {
   return low;
 }
 
+/// A period is cut at quantiles of the item's adoptions in it, which follows a trend of any length.
+constexpr std::uint64_t kMostParts = 4;
+constexpr std::uint64_t kAdoptionsPerPart = 4;
+/// Those who have the item cannot adopt it again, which raises the others' chance, at most to double.
+constexpr float kLeastShareLeft = 0.5F;
+
+/// The ticks up to `limit`. It has no branch that depends on them, as none could be predicted.
+std::size_t count_until(std::span<const Tick> ticks, Tick limit) {
+  if (ticks.empty()) return 0;
+  std::size_t first = 0;
+  for (std::size_t left = ticks.size(); left > 1; left -= left / 2)
+    first += ticks[first + left / 2 - 1] <= limit ? left / 2 : 0;
+  return first + (ticks[first] <= limit);
+}
+
 }  // namespace
 
 Timeline Timeline::of(Lists<Event> events, std::size_t users) {
@@ -72,6 +87,70 @@ Timeline Timeline::with_shuffled_times(std::uint64_t key) const {
     }
   }
   return of({by_item.offsets, std::move(events)}, by_user.size());
+}
+
+void ItemView::load(std::size_t item) {
+  if (events_.data() == timeline_.by_item[item].data()) return;
+  for (const Event& event : events_) places_[index_of(event.user)] = kNoPlace;
+  events_ = timeline_.by_item[item];
+  marks_.clear();
+  share_before_.assign(1, 0);
+  Mark mark{0, 0};
+  std::size_t adoptions = 0;
+  for (const Event& event : events_) {
+    places_[index_of(event.user)] = static_cast<Place>(marks_.size());
+    while (mark.later < events_.size() && events_[mark.later].tick <= event.tick) ++mark.later;
+    while (mark.too_late < events_.size() && events_[mark.too_late].tick <= event.deadline) ++mark.too_late;
+    marks_.push_back(mark);
+    adoptions += timeline_.by_user[index_of(event.user)].size();
+    share_before_.push_back(static_cast<float>(adoptions) * per_adoption_);
+  }
+}
+
+/// As if the user had adopted the item.
+float ItemView::share_of_log(UserId user) const {
+  return static_cast<float>(timeline_.by_user[index_of(user)].size() + (place_of(user) == kNoPlace)) *
+         per_adoption_;
+}
+
+float ItemView::steady_presence(UserId user, const Period& period) const {
+  return share_of_log(user) / std::max(1 - share_before_[period.begin], kLeastShareLeft);
+}
+
+float ItemView::presence_in_sittings(UserId user, const Period& period) const {
+  const std::span<const Tick> ticks = timeline_.by_user[index_of(user)];
+  const Place own = period.holds(place_of(user)) ? place_of(user) : kNoPlace;
+  const Place others = period.end - period.begin - (own != kNoPlace);
+  const float usual_share = share_of_log(user);
+
+  Period part{0, period.after, 0, period.begin};
+  std::size_t mine_before = count_until(ticks, period.after);
+  float share = usual_share;
+  float sum = 0;
+  // The user's share of the adoptions of other items in the next part. If it is empty, the last share stays.
+  const auto add_part = [&](Tick until, Place end) {
+    if (until == part.until) return;
+    part = {part.until, until, part.end, end};
+    const std::size_t mine_until = count_until(ticks, until);
+    const std::size_t mine = mine_until - std::exchange(mine_before, mine_until) - part.holds(own);
+    const Place of_item = part.end - part.begin;
+    share = (static_cast<float>(mine) + usual_share) / static_cast<float>(until - part.after - of_item + 1);
+    sum += share * static_cast<float>(of_item - part.holds(own));
+  };
+  const std::uint64_t parts = std::min(kMostParts, (others + kAdoptionsPerPart - 1) / kAdoptionsPerPart);
+  for (std::uint64_t number = 1; number <= parts; ++number) {
+    auto last = static_cast<Place>(period.begin + (others * number - 1) / parts);
+    last += last >= own;
+    add_part(events_[last].tick, marks_[last].later);
+  }
+  add_part(period.until, period.end);
+  return (sum + kUnseenAdoptions * share) / (static_cast<float>(others) + kUnseenAdoptions) + per_adoption_;
+}
+
+float ItemView::presence(UserId user, const Period& period) const {
+  if (timeline_.sitting_share == 0) return steady_presence(user, period);
+  const auto [steady, in_sittings] = both_presences(user, period);
+  return steady + static_cast<float>(timeline_.sitting_share) * (in_sittings - steady);
 }
 
 }  // namespace amphib::learning

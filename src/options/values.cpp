@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::size_t longest_range = 1000;
 
-[[noreturn]] void reject(const std::string& text, const std::string& expected) {
+[[noreturn]] void refuse_as_not(const std::string& text, const std::string& expected) {
   throw InputError(fmt::format("expected {}, not '{}'", expected, text));
 }
 
@@ -54,7 +54,7 @@ void parse(const std::string& text, bool& value) {
 
 void parse(const std::string& text, double& value) {
   const auto number = to_number(text);
-  if (!number) reject(text, "a number such as 0.5 or 1e3");
+  if (!number) refuse_as_not(text, "a number such as 0.5 or 1e3");
   value = *number;
 }
 
@@ -65,7 +65,7 @@ void parse(const std::string& text, std::uint64_t& value) {
   }
   const auto number = to_number(text);
   if (!number || *number < 0 || *number >= 0x1p64 || *number != std::floor(*number)) {
-    reject(text, "a whole number such as 20 or 1e6");
+    refuse_as_not(text, "a whole number such as 20 or 1e6");
   }
   value = static_cast<std::uint64_t>(*number);
 }
@@ -73,7 +73,7 @@ void parse(const std::string& text, std::uint64_t& value) {
 void parse(const std::string& text, int& value) {
   std::uint64_t wide = 0;
   parse(text, wide);
-  if (wide > std::numeric_limits<int>::max()) reject(text, "a number below 2^31");
+  if (wide > std::numeric_limits<int>::max()) refuse_as_not(text, "a number below 2^31");
   value = static_cast<int>(wide);
 }
 
@@ -86,14 +86,14 @@ void parse(const std::string& text, std::uint32_t& value) {
 void parse(const std::string& text, Reach& reach) {
   const auto [number, unit] = number_and_unit(text);
   if (!number || (!unit.empty() && unit != "%"))
-    reject(text, "a number such as 5000, or a share such as 20%");
+    refuse_as_not(text, "a number such as 5000, or a share such as 20%");
   reach = {unit.empty() ? *number : *number / 100, !unit.empty()};
 }
 
 void parse(const std::string& text, std::vector<Floor>& floors) {
   const std::size_t sign = text.rfind('=');  // a segment's name may hold one too
   if (sign == std::string::npos || sign == 0)
-    reject(text, "a segment and its floor, such as parents=500 or *=10%");
+    refuse_as_not(text, "a segment and its floor, such as parents=500 or *=10%");
   Floor& floor = floors.emplace_back(Floor{boost::trim_copy(text.substr(0, sign))});
   parse(boost::erase_all_copy(text.substr(sign + 1), " "), floor.least);
 }
@@ -103,7 +103,7 @@ void parse(const std::string& text, std::vector<Scenario>& scenarios) { scenario
 void parse(const std::string& text, Unpriced& unpriced) {
   unpriced.cost = to_number(text);
   if (unpriced.cost ? *unpriced.cost < 0 : boost::to_lower_copy(text) != "exclude")
-    reject(text, "exclude, or a cost from 0 up");
+    refuse_as_not(text, "exclude, or a cost from 0 up");
 }
 
 void parse(const std::string& text, std::vector<double>& values) {
@@ -111,7 +111,7 @@ void parse(const std::string& text, std::vector<double>& values) {
     std::vector<double> numbers;
     for (const std::string& part : split(item, ":")) {
       const auto number = to_number(part);
-      if (!number) reject(text, "a list such as 1,5,10 or a range such as 200:1000:200");
+      if (!number) refuse_as_not(text, "a list such as 1,5,10 or a range such as 200:1000:200");
       numbers.push_back(*number);
     }
     if (numbers.size() == 1) {
@@ -121,7 +121,7 @@ void parse(const std::string& text, std::vector<double>& values) {
     const double step = numbers.size() == 3 ? numbers[2] : 1;
     const double steps = (numbers[1] - numbers[0]) / step + 1e-9;  // 0.1:0.3:0.1 includes 0.3
     if (numbers.size() > 3 || step <= 0 || steps < 0 || steps >= longest_range) {
-      reject(item, fmt::format("a rising range FIRST:LAST:STEP of at most {} values", longest_range));
+      refuse_as_not(item, fmt::format("a rising range FIRST:LAST:STEP of at most {} values", longest_range));
     }
     for (int i = 0; i <= static_cast<int>(steps); ++i) {
       values.push_back(
@@ -140,14 +140,14 @@ std::uint64_t parse_size(const std::string& text) {
     }
     scale *= 1024;
   }
-  reject(text, "a size such as 512M or 12G");
+  refuse_as_not(text, "a size such as 512M or 12G");
 }
 
 std::uint64_t parse_memory_limit(const std::string& text) {
   constexpr std::uint64_t least_bytes = 1 << 20;
   const std::uint64_t bytes = parse_size(text);
   if (bytes >= least_bytes) return bytes;
-  if (!number_and_unit(text).second.empty()) reject(text, "1M or more");
+  if (!number_and_unit(text).second.empty()) refuse_as_not(text, "1M or more");
   throw InputError(fmt::format("{0} without a unit means {0} bytes; write {0}M or {0}G", text));
 }
 
@@ -161,7 +161,7 @@ double parse_duration(const std::string& text) {
   double seconds = 0;
   for (const std::string& part : parts) {
     const auto count = to_number<unsigned>(part);
-    if (!count || parts.size() != 3) reject(text, "seconds, or a time such as 15m, 2h or 1:30:00");
+    if (!count || parts.size() != 3) refuse_as_not(text, "seconds, or a time such as 15m, 2h or 1:30:00");
     seconds = seconds * 60 + *count;
   }
   return seconds;
@@ -171,7 +171,7 @@ std::size_t parse_choice(const std::string& text, std::span<const std::string_vi
   for (std::size_t i = 0; i < words.size(); ++i) {
     if (words[i] == boost::to_lower_copy(text)) return i;
   }
-  reject(text, fmt::format("one of {}", fmt::join(words, ", ")));
+  refuse_as_not(text, fmt::format("one of {}", fmt::join(words, ", ")));
 }
 
 std::optional<std::string> nearest_word(const std::string& typed, const std::vector<std::string>& known) {

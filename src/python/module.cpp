@@ -9,8 +9,9 @@
 #include "amphib/sample.hpp"
 #include "amphib/solve.hpp"
 #include "api/making.hpp"
-#include "files/checksum.hpp"
+#include "files/paths.hpp"
 #include "python/bindings.hpp"
+#include "report/result_file.hpp"
 #include "support/version.hpp"
 
 namespace amphib::python {
@@ -31,15 +32,11 @@ auto with_hdf5(const Work& work) {
   return work();
 }
 
-/// A message may quote a file's bytes, which need not be UTF-8.
-nb::object lenient_text(const std::string& text) {
-  return nb::steal(PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
-}
-
 void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
   const auto raise = [](const char* name, const Error& error) {
-    PyErr_SetObject(nb::module_::import_("amphib._errors").attr(name).ptr(),
-                    lenient_text(error.text(Spelling::keywords)).ptr());
+    // A message may quote a file's bytes, which need not be UTF-8.
+    const nb::object message = nb::cast(report::valid_utf8(error.text(Spelling::keywords)));
+    PyErr_SetObject(nb::module_::import_("amphib._errors").attr(name).ptr(), message.ptr());
   };
   try {
     std::rethrow_exception(thrown);
@@ -54,6 +51,7 @@ void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 template <class T>
 auto to_numpy(std::vector<T> values) {
+  const nb::gil_scoped_acquire held;
   auto* kept = new std::vector<T>(std::move(values));
   const nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
   return nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner);
@@ -154,25 +152,20 @@ void bind_call(nb::module_& module) {
   nb::class_<Call>(module, "Call")
       .def(nb::init<std::optional<MPI_Fint>, int>(), nb::arg("communicator").none(), nb::arg("threads"))
       .def("stop", &Call::stop)
-      .def("take_notices",
-           [](Call& call) {
-             nb::list notices;
-             for (const std::string& notice : call.take_notices()) notices.append(lenient_text(notice));
-             return notices;
-           })
+      .def("take_notices", &Call::take_notices)
       .def("progress", [](Call& call) {
         const Progress now = call.progress();
         return std::tuple(now.phase, now.fraction, now.spread, now.ratio);
       });
   nb::class_<Keywords>(module, "Keywords")
       .def(nb::init<decltype(Keywords::settings), decltype(Keywords::tables), decltype(Keywords::documents),
-                    Texts, bool, decltype(Keywords::scenarios)>());
+                    Texts, bool, Texts, std::string, decltype(Keywords::scenarios)>());
   module.def("option_records", &option_records);
   module.def("mpi_library", [] {
     std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> version{};
     int length = 0;
     MPI_Get_library_version(version.data(), &length);
-    return lenient_text(version.data());
+    return report::valid_utf8(version.data());
   });
 }
 
@@ -207,57 +200,49 @@ void bind_network(nb::module_& module) {
              nb::arg("provider_names"), nb::arg("is_in_memory"), WithoutGil());
 }
 
-template <class Answer>
-nb::class_<Answer> bind_answer(nb::module_& module, const char* name) {
-  return nb::class_<Answer>(module, name)
-      .def("set_command", [](Answer& answer, const std::string& command) { answer.run.command = command; })
-      .def("summary",
-           [](const Answer& answer) { return lenient_text(summary_text(answer, Spelling::keywords)); })
-      .def("content", [](const Answer& answer, const std::string& file_name) {
-        std::string content;
-        {
-          const nb::gil_scoped_release released;
-          const auto render = [&] { return file_content(answer, file_name); };
-          content = file_name.ends_with(".h5") ? with_hdf5(render) : render();
-        }
-        return nb::bytes(content.data(), content.size());
-      });
-}
-
 /// Binds `name(call, network, keywords)`, which gives what `work` makes of the settled request.
 template <class Work>
 void bind_command(nb::module_& module, const char* name, Command command, Work work) {
   module.def(
       name,
       [=](const Call& call, const Source& source, const Keywords& keywords) {
-        const Settled ready = settled(command, call, keywords, &source);
-        auto answer = work(ready);
-        if constexpr (requires { ready.origin.add_to(answer); }) ready.origin.add_to(answer);
-        return answer;
+        return work(settled(command, call, keywords, &source));
       },
       WithoutGil());
 }
 
+/// The JSON document and the summary.
+template <class Answer>
+auto texts_of(Answer& answer, const Settled& ready) {
+  ready.origin.add_to(answer);
+  answer.run.command = ready.command;
+  return std::pair(report::json(answer), report::valid_utf8(summary_text(answer, Spelling::keywords)));
+}
+
+auto with_chances(Result result, const Settled& ready) {
+  if (ready.request.has(Option::per_user) && result.run.stopped_by != "signal")
+    save_per_user(*ready.network, result, ready.request.text(Option::per_user), ready.context);
+  auto texts = texts_of(result, ready);
+  return std::pair(std::move(texts), to_numpy(std::move(result.per_user)));
+}
+
+void save_result(const std::string& json, const std::string& path) {
+  const auto write = [&](const auto& answer) { with_hdf5([&] { save(answer, path); }); };
+  std::visit(write, report::parse_result(json, "the result"));
+}
+
 void bind_solvers(nb::module_& module) {
   using Ready = const Settled&;
-  bind_answer<Result>(module, "Result")
-      .def("per_user", [](const Result& result) { return to_numpy(result.per_user); })
-      .def(
-          "save_per_user",
-          [](const Result& result, const Call& call, const Source& source, const std::string& path) {
-            save_per_user(source.network, result, path, call.context());
-          },
-          WithoutGil());
-  bind_answer<Sweep>(module, "Sweep");
-  nb::class_<RRSets>(module, "Sets").def("take", [](RRSets& sets) {
-    return std::pair(to_numpy(std::move(sets.offsets)), to_numpy(std::move(sets.members)));
+  bind_command(module, "solve", Command::solve, [](Ready ready) {
+    return with_chances(solve(*ready.network, ready.request.solve, ready.context), ready);
   });
-  bind_command(module, "solve", Command::solve,
-               [](Ready ready) { return solve(*ready.network, ready.request.solve, ready.context); });
-  bind_command(module, "sweep", Command::sweep,
-               [](Ready ready) { return sweep(*ready.network, ready.request, ready.context); });
+  bind_command(module, "sweep", Command::sweep, [](Ready ready) {
+    Sweep cells = sweep(*ready.network, ready.request, ready.context);
+    return texts_of(cells, ready);
+  });
   bind_command(module, "evaluate", Command::evaluate, [](Ready ready) {
-    return compare(*ready.network, ready.request.plans, ready.request.evaluate, ready.context);
+    const Request& request = ready.request;
+    return with_chances(compare(*ready.network, request.plans, request.evaluate, ready.context), ready);
   });
   bind_command(module, "forecast", Command::solve, [](Ready ready) {
     const Forecast expected = forecast(*ready.network, ready.request.solve, ready.context);
@@ -265,16 +250,14 @@ void bind_solvers(nb::module_& module) {
   });
   bind_command(module, "sample", Command::sample, [](Ready ready) {
     const Campaign& campaign = ready.request.solve.campaign;
-    return sample(*ready.network, ready.request.sample_count,
-                  {campaign.model, campaign.audience, ready.request.seed(), campaign.steps}, ready.context);
+    RRSets sets =
+        sample(*ready.network, ready.request.sample_count,
+               {campaign.model, campaign.audience, ready.request.seed(), campaign.steps}, ready.context);
+    return std::pair(to_numpy(std::move(sets.offsets)), to_numpy(std::move(sets.members)));
   });
   module.def("learn", &learn_from, WithoutGil());
-
-  module.def("write_file", [](const std::string& path, const nb::bytes& content) {
-    const std::string bytes(content.c_str(), content.size());
-    const nb::gil_scoped_release released;
-    write_file(path, bytes);
-  });
+  module.def("save_result", &save_result, WithoutGil());
+  module.def("write_file", &write_file, WithoutGil());
 }
 
 }  // namespace

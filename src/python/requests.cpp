@@ -1,5 +1,3 @@
-#include "python/requests.hpp"
-
 #include <algorithm>
 #include <filesystem>
 
@@ -7,6 +5,7 @@
 #include "builder/probability_rule.hpp"
 #include "options/reject.hpp"
 #include "options/values.hpp"
+#include "python/bindings.hpp"
 
 namespace amphib::python {
 namespace {
@@ -46,19 +45,20 @@ Request request_of(Command command, const Keywords& keywords, const Source* sour
 
 }  // namespace
 
-Settled::Settled(Command command, const Keywords& keywords, Context given, const Source* source)
-    : Inputs(request_of(command, keywords, source), std::move(given)) {
+Settled::Settled(Command asked, const Keywords& keywords, Context given, const Source* source)
+    : Inputs(request_of(asked, keywords, source), std::move(given)), command(keywords.command) {
   for (std::size_t plan = 0; plan < keywords.plan_names.size(); ++plan)
     request.plans.at(plan).name = keywords.plan_names[plan];
   if (!source) return;
 
-  const auto is_of_network = [&](Option option) { return find_record(command, option)->is(Trait::network); };
+  const auto is_of_network = [&](Option option) { return find_record(asked, option)->is(Trait::network); };
   if (std::ranges::any_of(inherited, is_of_network)) {
     network = read_network();
   } else {
     network = source->network;
     origin = source->origin;
   }
+  for (const std::string& notice : keywords.notices) listening().on_notice(notice);
   read_tables();
   ranks.agree([&] {
     for (auto& [name, own] : request.campaign().scenarios) {

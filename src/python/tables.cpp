@@ -3,11 +3,12 @@
 #include <cmath>
 
 #include "formats/detection.hpp"
-#include "formats/edge_columns.hpp"
+#include "formats/edge_list.hpp"
 #include "formats/id_lists.hpp"
 #include "formats/network_text.hpp"
-#include "learn/log_columns.hpp"
+#include "learn/log_reader.hpp"
 #include "python/bindings.hpp"
+#include "text/csv_writer.hpp"
 #include "text/lists.hpp"
 
 namespace amphib::python {
@@ -51,6 +52,7 @@ struct Layer {
 };
 
 /// From the first rows: the ends, the value, whether those three say all, and what RowColumns wants to know.
+/// Rows that would draw a notice are more than those three, so the engine reads them again and gives it.
 auto edge_columns(const std::string& keyword, const std::string& text, const std::string& chosen,
                   bool wants_values, bool guesses_rule, bool reversed) {
   Layer layer(keyword == "graph");
@@ -86,18 +88,26 @@ Table table_of(auto rows) {
   return table;
 }
 
-Table read_table(const std::string& keyword, const std::string& text, const std::string& chosen) {
-  const Record& record = *find_record(keyword);
+Table rows_in(Bytes bytes, const Record& record, const std::string& chosen, const Notify& notify) {
   const Side side = record.is(Trait::providers) ? Side::providers : Side::users;
-  Bytes bytes = table_in_memory(keyword, text);
   if (record.id == Option::user_names || record.id == Option::provider_names)
-    return table_of<std::string>(read_names(LineReader(std::move(bytes), ignore_notice)));
+    return table_of<std::string>(read_names(LineReader(std::move(bytes), notify)));
   if (record.id == Option::segments)
-    return table_of<std::string>(read_segments(std::move(bytes), chosen, ignore_notice));
-  if (!record.columns) return {read_ids(std::move(bytes), side, ignore_notice), {}, {}};
+    return table_of<std::string>(read_segments(std::move(bytes), chosen, notify));
+  if (!record.columns) return {read_ids(std::move(bytes), side, notify), {}, {}};
   const char* meaning = record.id == Option::audience ? "value" : "cost";
-  return table_of<double>(
-      read_id_values(std::move(bytes), side, meaning, ignore_notice, chosen, *record.columns));
+  return table_of<double>(read_id_values(std::move(bytes), side, meaning, notify, chosen, *record.columns));
+}
+
+/// The rows as `keyword` takes them, and the reader's notices. Messages call the table `name`.
+auto read_table(const std::string& text, const std::string& name, const std::string& keyword,
+                const std::string& chosen) {
+  Texts notices;
+  const Notify keep = [&](const std::string& notice) {
+    notices.push_back(spelled(notice, Spelling::keywords));
+  };
+  Table rows = rows_in(table_in_memory(name, text), *find_record(keyword), chosen, keep);
+  return std::pair(std::move(rows), std::move(notices));
 }
 
 }  // namespace

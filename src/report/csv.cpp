@@ -6,11 +6,10 @@
 
 #include "options/reject.hpp"
 #include "options/values.hpp"
+#include "report/display.hpp"
 #include "report/document.hpp"
-#include "report/text.hpp"
 #include "report/wording.hpp"
 #include "text/csv_writer.hpp"
-#include "text/formula_guard.hpp"
 #include "text/lists.hpp"
 #include "text/table.hpp"
 #include "text/words.hpp"
@@ -126,7 +125,7 @@ class Cells {
 
   bool has(const std::string& name) const { return columns_.contains(name); }
   std::string text(const std::string& name) const {
-    return has(name) ? without_formula_guard(table_[columns_.at(name)]) : "";
+    return std::string(has(name) ? without_formula_guard(table_[columns_.at(name)]) : "");
   }
   /// A column of a result holds figures of many kinds, so each is read alone.
   Document number(const std::string& name) const {
@@ -257,9 +256,8 @@ Result read_csv_result(LineReader lines) {
     if (name == "provider" || name == "user") {
       if (id.empty()) table.fail("the id is missing");
       is_explained |= !row.text("cost").empty();
-    } else if (!is_whole_result) {
-      table.fail(fmt::format("{} is no kind of row in a plan; write provider or user", excerpt(name)));
-    }
+    } else if (!is_whole_result)
+      table.fail("{} is no kind of row in a plan; write provider or user", excerpt(name));
     for (const auto& [figure, place] : kFigures) {
       if (name == "result" && id == figure && !row.text("value").empty())
         tree[Place(place)] = id == "complete" ? Document(row.setting() == true) : row.number("value");

@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "report/result_file.hpp"
-#include "report/stored_result.hpp"
 
 namespace amphib::report {
 

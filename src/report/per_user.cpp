@@ -1,10 +1,10 @@
-#include "report/per_user.hpp"
+#include "report/result_file.hpp"
 
 #include "files/atomic_file.hpp"
-#include "files/endings.hpp"
+#include "files/paths.hpp"
 #include "network/layouts.hpp"
 #include "options/reject.hpp"
-#include "report/text.hpp"
+#include "report/display.hpp"
 #include "support/version.hpp"
 #include "text/csv_writer.hpp"
 

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "options/values.hpp"
-#include "report/text.hpp"
+#include "report/display.hpp"
 
 namespace amphib::report {
 namespace {

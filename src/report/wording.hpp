@@ -9,7 +9,7 @@
 
 #include "amphib/result.hpp"
 #include "options/option.hpp"
-#include "report/numbers.hpp"
+#include "report/display.hpp"
 
 namespace amphib::report {
 
@@ -97,7 +97,8 @@ std::string verdict_words(const Comparison& row, const Comparison& first);
 
 /// "41.2%"; empty for a segment that is worth nothing.
 std::string share_words(const SegmentReach& segment);
-/// The share of the scenario's own optimum that is proved; empty if there is no bound on that.
+/// The share of the scenario's own optimum that is proved, by the regret or by its own interval; empty if
+/// there is no bound on that.
 std::string share_words(const ScenarioReach& scenario, const Result& result);
 /// "met", "missed" or "not proved", as the interval shows; empty without a floor.
 std::string floor_words(const SegmentReach& segment);

@@ -2,18 +2,41 @@
 
 #include <algorithm>
 
-#include "files/endings.hpp"
-#include "text/formula_guard.hpp"
+#include "files/paths.hpp"
 #include "text/words.hpp"
 
 namespace amphib {
+namespace {
+
+bool needs_formula_guard(std::string_view text) {
+  const std::size_t start = text.find_first_not_of("' ");
+  if (start == std::string_view::npos) return false;
+  const bool is_negative_integer =
+      text.size() > 1 && text[0] == '-' && text.find_first_not_of("0123456789", 1) == std::string_view::npos;
+  return !is_negative_integer && contains("=+-@\t\r", text.substr(start, 1));
+}
+
+std::string in_quotes(std::string_view text) {
+  std::string cell = "\"";
+  for (const char byte : text) cell.append(byte == '"' ? 2 : 1, byte);
+  return cell + '"';
+}
+
+}  // namespace
+
+std::string_view without_formula_guard(std::string_view text) {
+  return text.substr(text.starts_with('\'') && needs_formula_guard(text.substr(1)) ? 1 : 0);
+}
+
+void append_field(std::string& text, std::string_view field) {
+  const bool is_plain = field.find_first_of(",\"\r\n#%") == std::string_view::npos && trimmed(field) == field;
+  is_plain ? text += field : text += in_quotes(field);
+}
 
 std::string csv_field(std::string_view text) {
-  std::string safe = with_formula_guard(text);
-  if (safe.find_first_of(",;|\"\r\n\t #%") == std::string::npos && !safe.starts_with("//")) return safe;
-  std::string quoted = "\"";
-  for (const char c : safe) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  const std::string safe = std::string(needs_formula_guard(text) ? "'" : "").append(text);
+  const bool is_plain = safe.find_first_of(",;|\"\r\n\t #%") == std::string::npos && !safe.starts_with("//");
+  return is_plain ? safe : in_quotes(safe);
 }
 
 CsvWriter::CsvWriter(const std::string& path, std::initializer_list<std::string_view> header)

@@ -9,7 +9,15 @@
 
 namespace amphib {
 
-/// Guarded against being run as a formula, and quoted where a reader might split, trim or skip it.
+/// A spreadsheet runs a CSV cell that starts like a formula, quoted or not. An apostrophe in front keeps it
+/// text. Text that already looks guarded is guarded again, so that removing the guard is exact.
+std::string_view without_formula_guard(std::string_view text);
+
+/// For comma-separated text that only Amphib reads: adds a field, in quotes if it needs them.
+void append_field(std::string& text, std::string_view field);
+
+/// For a file: guarded against being run as a formula, and quoted where a reader might split, trim or skip
+/// it.
 std::string csv_field(std::string_view text);
 
 /// Writes a table whole or not at all: with commas if its name ends in .csv, else with tabs.

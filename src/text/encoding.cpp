@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
+constexpr std::size_t kDecodedBytes = std::size_t{1} << 16;
 
 /// Wide encodings show by their zero bytes, and ISO 2022 by its escapes.
 bool has_controls(std::string_view text) { return text.find_first_of("\0\x1B"sv) != std::string_view::npos; }
@@ -41,14 +41,14 @@ class Decoder : public GeneratedBytes {
  private:
   bool generate(std::string& text) override {
     const std::size_t held = pending_.size();
-    pending_.resize(held + kBlockBytes);
+    pending_.resize(held + kDecodedBytes);
     pending_.resize(held + source_->read(std::span(pending_).subspan(held)));
-    const std::string_view ahead = source_->peek(kBlockBytes);
+    const std::string_view ahead = source_->peek(kDecodedBytes);
     if (!converts_ &&
         (has_controls(pending_) || std::ranges::any_of(pending_, [](char byte) { return byte & 0x80; }))) {
       const std::string sample = pending_ + std::string(ahead);
       converts_ =
-          has_controls(sample) || !is_utf8(ahead.size() == kBlockBytes ? whole_characters(sample) : sample);
+          has_controls(sample) || !is_utf8(ahead.size() == kDecodedBytes ? whole_characters(sample) : sample);
     }
     const int error = converts_ == true ? convert(text, ahead.empty()) : (text.swap(pending_), 0);
     lines_ += std::ranges::count(text, '\n');

@@ -105,14 +105,4 @@ bool next_row(LineReader& lines, char delimiter, Fields& row, std::size_t most) 
 
 bool is_numpy_float(std::string_view text) { return text.size() == 24 && text[1] == '.' && text[20] == 'e'; }
 
-void append_field(std::string& text, std::string_view field) {
-  if (field.find_first_of(",\"\r\n#%") == std::string_view::npos && trimmed(field) == field) {
-    text += field;
-    return;
-  }
-  text += '"';
-  for (const char byte : field) text.append(byte == '"' ? 2 : 1, byte);
-  text += '"';
-}
-
 }  // namespace amphib

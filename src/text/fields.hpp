@@ -52,7 +52,4 @@ bool next_row(LineReader& lines, char delimiter, Fields& row, std::size_t most =
 /// Whether a number is in the default format of numpy.savetxt.
 bool is_numpy_float(std::string_view text);
 
-/// Adds a field to comma-separated text, in quotes if it needs them.
-void append_field(std::string& text, std::string_view field);
-
 }  // namespace amphib

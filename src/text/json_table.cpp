@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "text/fields.hpp"
+#include "text/csv_writer.hpp"
 #include "text/headings.hpp"
 
 namespace amphib {
@@ -141,9 +141,7 @@ std::size_t count_headings(const Items& members) {
   });
 }
 
-bool keys_are_counts(const Items& members) {
-  return std::ranges::all_of(members, [](Json member) { return parse_count(member.key()).has_value(); });
-}
+bool keys_are_counts(const Items& members) { return std::ranges::all_of(members, is_count, &Json::key); }
 
 /// Whether all are containers of one kind and size, with the same keys if they have any.
 bool form_a_grid(const Items& lines) {
@@ -240,7 +238,7 @@ bool may_be_table_or_map(Json root, bool is_graph) {
   // Whole numbers beside an index may be ids or weights. With the same keys on both sides, they are a matrix.
   return (inner.front().key() == "0" || outer.front().key() == "0") && parse_count(inner.front().text()) &&
          count_headings(inner) < 2 && !std::ranges::equal(outer, inner, {}, &Json::key, &Json::key) &&
-         std::ranges::count_if(cells, [](auto cell) { return parse_count(cell).has_value(); }) > 2;
+         std::ranges::count_if(cells, is_count) > 2;
 }
 
 LineReader as_delimited_text(LineReader lines) {

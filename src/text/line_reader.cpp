@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "text/containers/unpack.hpp"
+#include "text/containers/containers.hpp"
 #include "text/encoding.hpp"
 
 namespace amphib {

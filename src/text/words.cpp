@@ -1,4 +1,6 @@
 #include "text/words.hpp"
+#include "support/utf8.hpp"
+#include "text/limits.hpp"
 
 #include <fast_float/fast_float.h>
 #include <fmt/format.h>
@@ -43,6 +45,10 @@ bool is_in_any_case(std::string_view text, std::string_view word) {
   return text.size() == word.size() && lowercase(text) == lowercase(word);
 }
 
+bool is_valid_id(std::string_view id) {
+  return !id.empty() && id.size() <= kMaxIdBytes && is_utf8(id) && id.find('\0') == std::string_view::npos;
+}
+
 bool is_comment(std::string_view line) {
   line = trimmed_front(line);
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
@@ -72,6 +78,11 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view m
       words.push_back(word);
   }
   return words;
+}
+
+std::vector<std::string> split_list(std::string_view text, char separator) {
+  const std::vector<std::string_view> words = words_of(text, {&separator, 1});
+  return {words.begin(), words.end()};
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {

@@ -23,6 +23,8 @@ std::string_view trimmed_front(std::string_view text);
 std::string lowercase(std::string_view text);
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
 bool is_in_any_case(std::string_view text, std::string_view word);
+/// For an id that no reader of text has checked.
+bool is_valid_id(std::string_view id);
 bool is_comment(std::string_view line);
 /// Neither empty nor a comment.
 inline bool has_content(std::string_view line) { return !trimmed(line).empty() && !is_comment(line); }
@@ -34,9 +36,12 @@ std::string_view take_quoted_word(std::string_view& text);
 
 /// The trimmed pieces between any of the `marks`, without empty ones.
 std::vector<std::string_view> words_of(std::string_view text, std::string_view marks = " \t");
+/// The same for one mark, as copies.
+std::vector<std::string> split_list(std::string_view text, char separator);
 
 /// Digits alone.
 std::optional<std::uint64_t> parse_count(std::string_view text);
+inline bool is_count(std::string_view text) { return parse_count(text).has_value(); }
 /// Reads 0.35, 0,35, 35%, +3.5e-1, and also nan and inf.
 std::optional<double> parse_number(std::string_view text);
 inline bool is_number(std::string_view text) { return parse_number(text).has_value(); }

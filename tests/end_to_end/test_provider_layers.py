@@ -104,15 +104,16 @@ def test_bad_checkins(amphib, regions, text, options, words):
 
 
 @pytest.mark.parametrize("text, words", [
-    ('{"type": "FeatureCollection", "features": [', "is not GeoJSON"),
+    ('{"type": "FeatureCollection", "features": [', "the JSON is not valid at its end"),
     ('{"type": "Topology"}', "is TopoJSON"),
-    ("\u4e2d\u6587", "is not GeoJSON: parse error"),
-    ("[" * 100000 + "]" * 100000, "neither"),
+    ("\u4e2d\u6587", "the JSON is not valid"),
+    ("[" * 100000 + "]" * 100000, "nested deeper than the limit"),
+    ("[[]]", "neither"),
     (collection(), "no Polygon"),
     (collection(feature("A", "Polygon", [square(500000, 4000000, 10)])),
      "feature 1: [500000, 4000000] is not"),
     (collection(feature("A", "Polygon", square(0, 0, 10))), "malformed"),
-], ids=range(7))
+], ids=range(8))
 def test_bad_maps(amphib, text, words):
     amphib.write("map.geojson", text)
     command = "link-checkins", "-", "--regions", "map.geojson", "-o", "out.tsv"

@@ -12,7 +12,7 @@
 #include "learn/log_reader.hpp"
 #include "options/record.hpp"
 #include "options/request.hpp"
-#include "report/stored_result.hpp"
+#include "report/result_file.hpp"
 #include "scratch.hpp"
 #include "soundness.hpp"
 #include "store/checkpoint_store.hpp"

@@ -9,7 +9,6 @@
 
 #include "amphib/files.hpp"
 #include "amphib/learn.hpp"
-#include "learn/graphs.hpp"
 #include "learn/held_out.hpp"
 #include "network/network_data.hpp"
 #include "support/random.hpp"

@@ -56,7 +56,7 @@ def test_a_pickle_is_equal_and_saves_the_same_files(name, request):
 
 def test_a_pickle_of_a_later_release_is_refused(plan, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("amphib._results.PICKLE_VERSION", 2)
+        later.setattr("amphib._results.PICKLE_VERSION", 3)
         packed = pickle.dumps(plan)
     with pytest.raises(amphib.InputError, match="upgrade"):
         pickle.loads(packed)

@@ -107,3 +107,10 @@ def test_parquet_is_read_with_or_without_arrow_in_the_engine():
     assert network.users == ["10", "11", "12", "13"]
     result = amphib.evaluate(network, [11], audience="audience.parquet", method="forward")
     assert result.spread.estimate == pytest.approx(5)
+
+
+def test_a_table_in_memory_draws_the_notice_that_its_file_would():
+    network = amphib.Network(FRIENDS, arc_probability=1, threads=1)
+    with pytest.warns(amphib.Notice, match="exclude_users: the list has no ids"):
+        result = amphib.solve(network, users=1, exclude_users=pandas.DataFrame({"user": []}), threads=1)
+    assert "exclude_users: the list has no ids" in result.notices

@@ -8,12 +8,10 @@
 
 #include "amphib/error.hpp"
 #include "formats/id_lists.hpp"
-#include "report/html/sections.hpp"
-#include "report/numbers.hpp"
+#include "report/display.hpp"
+#include "report/html/page.hpp"
 #include "report/result_file.hpp"
-#include "report/stored_result.hpp"
 #include "report/summary.hpp"
-#include "report/text.hpp"
 
 namespace amphib::report {
 namespace {

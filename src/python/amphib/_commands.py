@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._calls import run
@@ -51,18 +52,20 @@ class _Command:
 
         self._keywords = self.network._ranks.from_first(convert)
 
-    def of(self, engine: Callable[[_core.Call, _core.Network, _core.Keywords], T]) -> T:
-        return run(self.network._ranks, self._given,
-                   lambda call: engine(call, self.network._native, self._keywords.native(self._scenarios)),
-                   must_finish=bool(self._keywords.texts("checkpoint")))
-
-    def answer(self, kind: type[Answer], native: _core.Result | _core.Sweep, call: str) -> Answer:
+    def of(self, engine: Callable[[_core.Call, _core.Network, _core.Keywords], T], start: str = "") -> T:
+        """`start` begins the call as the result shows it."""
         def shown(value: object) -> str:
             return reprlib.repr(value) if isinstance(value, (str, int, float, range, list, dict)) else "..."
 
         words = "".join(f", {keyword}={shown(value)}" for keyword, value in self._given.items())
-        native.set_command(f"amphib.{call}{words})")
-        answer: Answer = kind(native, self.network._ids, self.network._ranks.is_first)
+        keywords = self._keywords.native(f"amphib.{start}{words})", self._scenarios)
+        return run(self.network._ranks, self._given,
+                   lambda call: engine(call, self.network._native, keywords),
+                   must_finish=bool(self._keywords.texts("checkpoint")))
+
+    def answer(self, kind: type[Answer], texts: tuple[str, str]) -> Answer:
+        answer: Answer = kind(*texts, self.network._ids)
+        answer._writes = self.network._ranks.is_first
         if answer.run.stopped_by == "signal":  # Ctrl-C reached another rank
             raise KeyboardInterrupt
         plans = {name: text for name, text in self._keywords.documents.items()
@@ -71,16 +74,12 @@ class _Command:
             holder._kept = Keywords(tables=self._keywords.tables, documents=plans)
         return answer
 
-    def result(self, native: _core.Result, call: str) -> Result:
-        result = self.answer(Result, native, call)
+    def result(self, texts: tuple[str, str], chances: NDArray[np.float32]) -> Result:
+        result = self.answer(Result, texts)
         result._scenarios = self._scenarios
-        network, paths = self.network, self._keywords.texts("per_user")
-        if paths or self._keywords.wants_chances:
-            result._users = network.users
-            result._chances = network._ranks.from_first(native.per_user)
-        if paths:
-            run(network._ranks, self._given,
-                lambda call: native.save_per_user(call, network._native, paths[0]), must_finish=True)
+        if self._keywords.texts("per_user") or self._keywords.wants_chances:
+            result._users = self.network.users
+            result._chances = self.network._ranks.from_first(lambda: chances)
         return result
 
 
@@ -117,14 +116,14 @@ def solve(network: Network | None = None, *, dry_run: bool = False,
     command = _Command("solve", network, options)
     if dry_run:
         return Forecast(*command.of(_core.forecast), command.network._ids)
-    return command.result(command.of(_core.solve), "solve(network")
+    return command.result(*command.of(_core.solve, "solve(network"))
 
 
 @takes("sweep")
 def sweep(network: Network | None = None, **options: Unpack[SweepOptions]) -> Sweep:
     """Solves and certifies every pair of budgets, or every sum, on one pool of samples."""
     command = _Command("sweep", network, options)
-    return command.answer(Sweep, command.of(_core.sweep), "sweep(network")
+    return command.answer(Sweep, command.of(_core.sweep, "sweep(network"))
 
 
 @takes("evaluate")
@@ -139,7 +138,7 @@ def evaluate(network: Network | None, solution: Plan, **options: Unpack[Evaluate
             users, or a path.
     """
     command = _Command("evaluate", network, options, [("solution", solution)])
-    return command.result(command.of(_core.evaluate), "evaluate(network, solution=...")
+    return command.result(*command.of(_core.evaluate, "evaluate(network, solution=..."))
 
 
 @takes("evaluate")
@@ -160,7 +159,7 @@ def compare(network: Network | None, solutions: Sequence[Plan] | Mapping[Any, Pl
         (os.fsdecode(plan) if isinstance(plan, (str, os.PathLike)) else f"solutions[{place}]", plan)
         for place, plan in enumerate(solutions)]
     command = _Command("evaluate", network, options, list(named))
-    return command.result(command.of(_core.evaluate), "compare(network, solutions=...")
+    return command.result(*command.of(_core.evaluate, "compare(network, solutions=..."))
 
 
 @takes("sample")
@@ -177,7 +176,7 @@ def sample(network: Network, count: int, **options: Unpack[SampleOptions]) -> An
         A SciPy CSR array of ones, with a row for each set and a column for each of `network.users`.
     """
     sparse = optional_module("scipy.sparse", "amphib.sample")
-    offsets, members = _Command("sample", network, options, count=count).of(_core.sample).take()
+    offsets, members = _Command("sample", network, options, count=count).of(_core.sample)
     shape = (len(offsets) - 1, network.size.users)
     fits = max(len(members), *shape) < 2 ** 31
     positions = members.view(np.int32) if fits else members.astype(np.int64)

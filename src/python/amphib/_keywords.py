@@ -29,12 +29,13 @@ class Keywords:
     documents: dict[str, str] = field(default_factory=dict)
     plan_names: list[str] = field(default_factory=list)
     wants_chances: bool = False
+    notices: list[str] = field(default_factory=list)
 
-    def native(self, scenarios: object = None) -> _core.Keywords:
+    def native(self, command: str = "", scenarios: object = None) -> _core.Keywords:
         """Networks cannot be sent, so each rank adds its own."""
         networks = {name: item._native for name, item in named_scenarios(scenarios) if _is_network(item)}
         return _core.Keywords(self.settings, self.tables, self.documents, self.plan_names, self.wants_chances,
-                              networks)
+                              self.notices, command, networks)
 
     def texts(self, keyword: str) -> list[str]:
         return [text for name, text in self.settings if name == keyword]
@@ -212,16 +213,20 @@ class Converter:
         if not _tables.has_header(value):
             heading = "segment" if kind == "segments" else "value" if keyword == "audience" else "cost"
             value = self._as_columns(value, keyword, side, heading)
-        return self._read(value, keyword, side, chosen)
+        return self._read(self._text(value, keyword, side), keyword, keyword, chosen)
 
-    def _read(self, value: Any, keyword: str, side: Side, chosen: str = "", like: str = "") -> Table:
-        text = _tables.table_text(_tables.as_table(value, keyword), keyword, self._ids[side])
-        return _core.read_table(like or keyword, text, chosen)
+    def _text(self, value: Any, name: str, side: Side) -> str:
+        return _tables.table_text(_tables.as_table(value, name), name, self._ids[side])
+
+    def _read(self, text: str, name: str, keyword: str, chosen: str = "") -> Table:
+        rows, notices = _core.read_table(text, name, keyword, chosen)
+        self.keywords.notices += notices
+        return rows
 
     def _ids_in(self, value: Any, keyword: str, side: Side) -> list[str]:
         if _tables.has_header(value):
-            like = keyword if keyword in self._records and self._records[keyword]["kind"] == "ids" else ""
-            return self._read(value, keyword, side, like=like or f"include_{side}")[0] if len(value) else []
+            text = self._text(value, keyword, side) if len(value) else "id\n"
+            return self._read(text, keyword, f"include_{side}")[0]
         _tables.check_exact(value, keyword)
         items = [flag for _, flag in value.items()] if is_keyed(value) else _items(value, keyword)
         if items and all(isinstance(flag, (bool, np.bool_)) for flag in items):  # a mask

@@ -60,7 +60,7 @@ class Learnt(Document):
         elif ending.lower() != ".json":
             raise InputError(f"path: '{text}' names no format; end it in .h5 or .json")
         elif self.network._ranks.is_first:
-            _core.write_file(text, self._json.encode())
+            _core.write_file(text, self._json)
 
     def _repr_html_(self) -> str:
         return _display.learnt_html(self)

@@ -96,8 +96,8 @@ class _Source:
 
     def _read_names(self, side: str, keyword: str, names: Any) -> None:
         if has_header(names):
-            ids, _, texts = _core.read_table(
-                keyword, table_text(as_table(names, keyword), keyword, self._ids[side]), "")
+            text = table_text(as_table(names, keyword), keyword, self._ids[side])
+            ids, _, texts = _core.read_table(text, keyword, keyword, "")[0]
             self.names[side] = list(zip(ids, texts))
             return
         if not is_keyed(names):

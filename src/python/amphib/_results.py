@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,8 +16,8 @@ from ._ids import Ids, path_text
 from ._keywords import Keywords
 from ._options import Path
 
-PICKLE_VERSION = 1
-_ENDINGS = {".json": ".json", ".csv": ".csv", ".h5": ".h5", ".hdf5": ".h5", ".html": ".html", ".htm": ".html"}
+PICKLE_VERSION = 2
+_ENDINGS = (".json", ".csv", ".h5", ".hdf5", ".html", ".htm")
 # Whose ids a field holds, by its name. A row's `id` goes by the name of its table.
 _SIDES = {"providers": "providers", "provider": "providers", "main_provider": "providers",
           "runners_up": "providers", "users": "users", "user": "users"}
@@ -99,38 +98,24 @@ class Document(Record):
 
 
 class _Answer(Document):
-    """A pickle holds the files in place of the engine's object, so that it can still be saved."""
-
     network: Record
     run: Record
-
-    def __init__(self, native: _core.Result | _core.Sweep, ids: Mapping[str, Ids], writes: bool) -> None:
-        super().__init__(native.content("result.json").decode(), native.summary(), ids)
-        self._files: _core.Result | _core.Sweep | dict[str, bytes] = native
-        self._writes = writes
+    _writes = True  # not on the other ranks of a communicator
 
     def save(self, path: Path) -> None:
         """Writes a .json, .csv, .h5 or .html file, whole or not at all. With `comm`, only rank 0 writes."""
         text = path_text(path, "path")
-        ending = _ENDINGS.get(os.path.splitext(text)[1].lower())
-        if ending is None:
+        if os.path.splitext(text)[1].lower() not in _ENDINGS:
             raise InputError(f"path: '{text}' names no format; end it in .json, .csv, .h5 or .html")
         if self._writes:
-            _core.write_file(text, self._content(ending))
-
-    def _content(self, ending: str) -> bytes:
-        if isinstance(self._files, dict):
-            return zlib.decompress(self._files[ending])
-        return self._files.content("result" + ending)
+            _core.save_result(self._json, text)
 
     def __getstate__(self) -> dict[str, Any]:
-        files = {ending: zlib.compress(self._content(ending), 1) for ending in sorted(set(_ENDINGS.values()))}
         kept = getattr(self, "_kept", Keywords())
-        return {**super().__getstate__(), "files": files, "kept": (kept.tables, kept.documents)}
+        return {**super().__getstate__(), "kept": (kept.tables, kept.documents)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._files, self._writes = state["files"], True
         tables, documents = state.get("kept", ({}, {}))
         self._kept = Keywords(tables=tables, documents=documents)
 

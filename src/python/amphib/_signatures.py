@@ -28,8 +28,7 @@ def records(command: str) -> dict[str, Record]:
     makes_network = command in ("network", "prepare")
     found = {record["keyword"]: record for record in _core.option_records()
              if command in record["commands"] and record["is_keyword"]
-             and (makes_network or not record["is_of_network"]
-                  or (command, record["keyword"]) == ("learn", "odd_ids"))}
+             and (makes_network or not record["is_of_network"])}
     for keyword in _OWN if makes_network else ["progress"]:
         found[keyword] = {"keyword": keyword, "kind": "toggle" if keyword == "progress" else "text",
                           "python_help": _OWN[keyword], "value": ""}

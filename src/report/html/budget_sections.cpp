@@ -1,8 +1,7 @@
 // What other budgets would reach.
 #include <fmt/format.h>
 
-#include "report/html/markup.hpp"
-#include "report/html/sections.hpp"
+#include "report/html/page.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <map>
 
-#include "report/html/markup.hpp"
+#include "report/html/page.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {

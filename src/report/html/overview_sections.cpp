@@ -8,9 +8,8 @@
 #include <map>
 
 #include "options/values.hpp"
-#include "report/html/markup.hpp"
-#include "report/html/sections.hpp"
-#include "report/stored_result.hpp"
+#include "report/html/page.hpp"
+#include "report/result_file.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {

@@ -4,14 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "report/html/markup.hpp"
-#include "report/html/sections.hpp"
+#include "report/html/page.hpp"
 #include "report/wording.hpp"
 
 namespace amphib::report::html {
 namespace {
 
-constexpr std::size_t most_segments = 200;
+constexpr std::size_t most_segment_rows = 200;
 /// Of the whole reach. A few long cascades would stretch the axis of steps.
 constexpr double share_drawn = 0.995;
 
@@ -66,12 +65,17 @@ std::string scenarios_section(const Result& result) {
          {"Share at least", number_cell(row.lower, share_words(row, result)), has_bounds}});
   }
   std::string lead = "What the plan reaches on average under each guess at the probabilities.";
-  if (has_bounds) lead += " The mark is the most that a plan made for that guess alone could reach.";
+  if (has_bounds) {
+    lead +=
+        " The mark is the most that a plan made for that guess alone could reach. The share may be higher "
+        "than these figures give: it is proved by comparing plans on the same samples, where most chance "
+        "cancels.";
+  }
   return section("scenarios", "Scenarios", lead, table("", rows));
 }
 
 std::string segments_section(const Result& result) {
-  const std::vector<SegmentReach> shown = by_reach(result.segments, most_segments);
+  const std::vector<SegmentReach> shown = by_reach(result.segments, most_segment_rows);
   double largest = 0;
   for (const SegmentReach& segment : shown)
     largest = std::max({largest, segment.reached, segment.floor.value_or(0)});

@@ -15,7 +15,7 @@
 namespace amphib {
 namespace {
 
-constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
+constexpr std::size_t kSuppliedBytes = std::size_t{1} << 16;
 constexpr std::size_t kPartsShown = 12;
 
 /// A zip archive's paths are in code page 437, unless they are UTF-8.
@@ -99,7 +99,7 @@ class Pass : public ByteStream {
 
   std::size_t produce(std::span<char> into) override {
     const la_ssize_t count =
-        archive_read_data(handle_.get(), into.data(), std::min(into.size(), 16 * kBlockBytes));
+        archive_read_data(handle_.get(), into.data(), std::min(into.size(), 16 * kSuppliedBytes));
     check(count);
     given_ += count;
     if (given_ > stated_size_.value_or(given_)) check(ARCHIVE_FATAL);
@@ -117,7 +117,7 @@ class Pass : public ByteStream {
   Bytes source_;
   std::string_view format_;
   Array<char> whole_;
-  Buffer<char> block_ = Buffer<char>(kBlockBytes);
+  Buffer<char> block_ = Buffer<char>(kSuppliedBytes);
   std::exception_ptr failure_;
   std::unique_ptr<archive, int (*)(archive*)> handle_{archive_read_new(), archive_read_free};
   std::size_t entries_ = 0;

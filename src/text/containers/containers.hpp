@@ -1,13 +1,26 @@
-// One function for each kind of container; unpack.cpp lists their signatures.
+// Whatever is wrapped around text comes off here, and binary tables become delimited text, so that every
+// reader of a user's file takes them all.
 #pragma once
 
 #include <map>
+#include <string_view>
 #include <vector>
 
-#include "text/containers/unpack.hpp"
+#include "support/notify.hpp"
+#include "text/bytes.hpp"
 #include "text/line_reader.hpp"
 
 namespace amphib {
+
+/// What the reader is after, where an archive has several files or a workbook several sheets.
+struct Wanted {
+  std::string_view part;  ///< such as "edges", which picks edges.csv or the sheet "Edges"
+  Notify notify = ignore_notice;
+};
+
+/// Goes by the first bytes, not by the file's name. Throws InputError, with a cure, for binary files that
+/// are not read, and, while reading, for data that is damaged or cut short.
+Bytes unpacked(Bytes bytes, const Wanted& wanted = {});
 
 /// The files in a zip or tar archive, through libarchive. Nothing is written to disk.
 class Archive {
@@ -35,6 +48,7 @@ class Archive {
 std::size_t choose_part(const std::string& owner, const std::vector<std::string>& parts,
                         std::string_view kind, const std::string& named, const Wanted& wanted);
 
+// One function for each kind of container; unpack.cpp lists their signatures.
 Bytes open_gzip(Bytes packed, const Wanted& wanted);
 Bytes open_bzip2(Bytes packed, const Wanted& wanted);
 Bytes open_zstd(Bytes packed, const Wanted& wanted);

@@ -8,7 +8,7 @@
 
 #include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
-#include "text/fields.hpp"
+#include "text/csv_writer.hpp"
 #include "text/lists.hpp"
 
 namespace amphib {

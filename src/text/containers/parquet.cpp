@@ -43,9 +43,8 @@ class ParquetText : public GeneratedBytes {
       if (field->type()->num_fields() == 0) {
         flat_columns_.push_back(column);
       } else if (batches_->schema()->num_fields() == 2) {
-        throw InputError(
-            fmt::format("{}: the Parquet column {} holds lists; explode it into one row for each pair",
-                        name(), excerpt(field->name())));
+        reject("{}: the Parquet column {} holds lists; explode it into one row for each pair", name(),
+               excerpt(field->name()));
       } else {
         notify(fmt::format("{}: the column {} holds lists or records and was left out", name(),
                            excerpt(field->name())));
@@ -68,9 +67,8 @@ class ParquetText : public GeneratedBytes {
 
   void check(const arrow::Status& status) const {
     if (status.ok()) return;
-    throw InputError(
-        fmt::format("{}: the Parquet data is damaged, or of a kind that is not read ({}); export it as CSV",
-                    name(), excerpt(status.message())));
+    reject("{}: the Parquet data is damaged, or of a kind that is not read ({}); export it as CSV", name(),
+           excerpt(status.message()));
   }
 
   template <class T>
@@ -93,8 +91,7 @@ Bytes open_parquet(Bytes packed, const Wanted& wanted) {
   try {
     return std::make_unique<ParquetText>(*packed, std::move(file), wanted.notify);
   } catch (const parquet::ParquetException& error) {
-    throw InputError(fmt::format("{}: the Parquet data is damaged ({}); copy it again", packed->name(),
-                                 excerpt(error.what())));
+    reject("{}: the Parquet data is damaged ({}); copy it again", packed->name(), excerpt(error.what()));
   }
 }
 
@@ -104,10 +101,10 @@ namespace amphib {
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): every container is opened alike
 Bytes open_parquet(Bytes packed, const Wanted& /*wanted*/) {
-  throw InputError(
-      fmt::format("{0} is a Parquet file, and this Amphib was built without Apache Arrow. Convert it: "
-                  "python3 -c \"import pandas; pandas.read_parquet('{0}').to_csv('table.csv')\"",
-                  packed->name()));
+  reject(
+      "{0} is a Parquet file, and this Amphib was built without Apache Arrow. Convert it: "
+      "python3 -c \"import pandas; pandas.read_parquet('{0}').to_csv('table.csv')\"",
+      packed->name());
 }
 
 }  // namespace amphib

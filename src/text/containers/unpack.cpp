@@ -1,4 +1,3 @@
-#include "text/containers/unpack.hpp"
 
 #include <algorithm>
 #include <array>

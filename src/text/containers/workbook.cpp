@@ -9,7 +9,7 @@
 
 #include "support/utf8.hpp"
 #include "text/containers/containers.hpp"
-#include "text/fields.hpp"
+#include "text/csv_writer.hpp"
 #include "text/xml.hpp"
 
 namespace amphib {

@@ -1,4 +1,5 @@
-// Pieces of the HTML report. Parameters named `html` are trusted; all other text is escaped here.
+// The HTML report: one file that asks for nothing from the network and reads well without scripts.
+// Parameters named `html` are trusted; all other text is escaped here.
 #pragma once
 
 #include <string>
@@ -6,7 +7,8 @@
 #include <vector>
 
 #include "amphib/result.hpp"
-#include "report/text.hpp"
+#include "report/display.hpp"
+#include "report/wording.hpp"
 
 namespace amphib::report::html {
 
@@ -71,5 +73,27 @@ std::string range_chart(const std::vector<Band>& bands, std::optional<double> ta
 /// The plan's providers on the left, its seed users on the right, and a line for each link between them.
 /// Of a large plan, only those who contribute most are drawn. Empty if there are no links.
 std::string link_picture(const Explanation& explanation);
+
+std::string page(const Result& result);
+std::string page(const Sweep& sweep);
+
+// Its parts. Each is empty when the result has nothing to put in it.
+std::string answer_section(const Result& result);
+std::string outcomes_section(const Result& result);
+std::string scenarios_section(const Result& result);
+std::string budget_section(const Result& result);
+std::string budget_section(const Sweep& sweep);
+std::string comparison_section(const Result& result);
+std::string segments_section(const Result& result);
+std::string changes_section(const Result& result);
+std::string providers_section(const Result& result);
+std::string links_section(const Result& result);
+std::string users_section(const Result& result);
+std::string baselines_section(const Result& result);
+std::string notices_section(const Result& result);
+std::string reproduce_section(const Result& result);
+
+/// For an axis.
+std::string reach_title(const Result& result);
 
 }  // namespace amphib::report::html

@@ -1,14 +1,15 @@
-
+// Networks from text files, rows and columns.
 #include <algorithm>
 #include <cmath>
 
 #include "amphib/columns.hpp"
-#include "api/network_building.hpp"
+#include "amphib/network.hpp"
 #include "builder/builder.hpp"
 #include "builder/probability_rule.hpp"
 #include "formats/network_text.hpp"
 #include "options/reject.hpp"
 #include "support/utf8.hpp"
+#include "text/limits.hpp"
 #include "text/table.hpp"
 
 namespace amphib {
@@ -23,7 +24,7 @@ class ColumnKeys {
       : column_(column), pool_(pool), origin_(origin) {
     label_keys_.reserve(column.labels.size());
     for (const std::string& id : column.labels) {
-      if (id.empty() || id.size() > kMaxIdBytes || !is_utf8(id) || id.find('\0') != std::string::npos)
+      if (!is_valid_id(id))
         reject("{}: an id must be 1 to {} bytes of UTF-8 text, without a zero byte", origin, kMaxIdBytes);
       label_keys_.push_back(pool.key(id));
     }
@@ -144,6 +145,22 @@ NetworkDraft draft_of(const NetworkColumns& columns, const NetworkRules& rules, 
   return draft;
 }
 
+/// Rank 0 alone makes the draft and builds it, since only it can see a pipe or standard input. Collective.
+Network build_and_share(const NetworkRules& rules, const Context& context,
+                        const std::function<NetworkDraft(int threads, const Notify&)>& make_draft) {
+  const Communicator ranks(context);
+  const Notify notify = [&](const std::string& message) { ranks.notice(message); };
+  auto network = std::make_shared<NetworkData>();
+  ranks.on_coordinator([&] {
+    if (context.on_progress) context.on_progress({"reading"});
+    *network =
+        build_network(make_draft(ranks.threads(), notify), rules, ranks.threads(), notify,
+                      context.on_question ? spelling_for(context.on_question, context.spelling) : nullptr);
+  });
+  share_from_coordinator(ranks, *network);
+  return Network(std::move(network));
+}
+
 std::vector<std::string> all_ids(const IdTable& table) {
   std::vector<std::string> ids(table.size());
   for (std::size_t i = 0; i < ids.size(); ++i) ids[i] = table.id(i);
@@ -152,10 +169,36 @@ std::vector<std::string> all_ids(const IdTable& table) {
 
 }  // namespace
 
+Network Network::read(const NetworkFiles& files, const NetworkRules& rules, const Context& context) {
+  return build_and_share(rules, context, [&](int threads, const Notify& notify) {
+    return read_draft(files, rules, threads, {notify, context.encoding});
+  });
+}
+
+Network Network::from_rows(const std::vector<Row>& arcs, const std::vector<Row>& links,
+                           const NetworkRules& rules, const Context& context) {
+  return build_and_share(rules, context, [&](int, const Notify&) {
+    NetworkDraft draft;
+    const auto check = [](const Row& row, const RowList& list) {
+      if (!is_valid_id(row.from) || !is_valid_id(row.to))
+        reject("{}: an id must be 1 to {} bytes of UTF-8 text", list.place(list.size() + 1), kMaxIdBytes);
+    };
+    for (const Row& arc : arcs) {
+      check(arc, draft.arcs);
+      draft.add_arc(arc.from, arc.to, arc.value);
+    }
+    for (const Row& link : links) {
+      check(link, draft.links);
+      draft.add_link(link.from, link.to, link.value);
+    }
+    draft.arcs.orientation_is_stated = draft.links.orientation_is_stated = true;
+    return draft;
+  });
+}
+
 Network network_from_columns(const NetworkColumns& columns, const NetworkRules& rules,
                              const Context& context) {
   return build_and_share(rules, context, [&](int threads, const Notify& notify) {
-    if (context.on_progress) context.on_progress({"reading"});
     return draft_of(columns, rules, threads, {notify, context.encoding});
   });
 }

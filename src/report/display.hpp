@@ -1,11 +1,14 @@
-// Numbers as people read them. A bound is rounded away from what it bounds, so it stays true.
+// Numbers and text as people read them.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 namespace amphib::report {
 
+/// A bound is rounded away from what it bounds, so it stays true.
 enum class Rounding { nearest, down, up };
 
 /// "36,692", "44.2" or "0.0123": whole from 100 on, else three significant digits at most.
@@ -25,5 +28,17 @@ std::string confidence(double probability);
 std::string duration(double seconds);
 /// "1.5 GiB".
 std::string bytes(std::uint64_t size);
+
+// Ids and names come from the user's files and may hold anything.
+
+/// With U+FFFD in place of each byte that is not UTF-8.
+std::string valid_utf8(std::string_view text);
+/// Valid UTF-8 with all control characters but those `kept` spelled out, as in "\n" and "\x1b". JSON stays
+/// JSON.
+std::string printable(std::string_view text, std::string_view kept = "");
+/// For a quoted attribute of XML. Characters that XML cannot hold are spelled out as above.
+std::string xml_text(std::string_view text);
+/// At most `length` characters of valid UTF-8, the last of them an ellipsis if any were cut.
+std::string shortened(std::string_view text, std::size_t length);
 
 }  // namespace amphib::report
