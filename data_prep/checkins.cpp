@@ -13,7 +13,6 @@
 #include "options/reject.hpp"
 #include "support/random.hpp"
 #include "text/csv_writer.hpp"
-#include "text/lists.hpp"
 #include "text/roles.hpp"
 #include "text/words.hpp"
 

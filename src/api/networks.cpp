@@ -8,7 +8,6 @@
 #include "builder/probability_rule.hpp"
 #include "formats/network_text.hpp"
 #include "options/reject.hpp"
-#include "support/utf8.hpp"
 #include "text/limits.hpp"
 #include "text/table.hpp"
 

@@ -2,7 +2,6 @@
 // each rank sends its distinct ids to the ranks whose ranges hold them, and gets their positions back.
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <boost/sort/block_indirect_sort/block_indirect_sort.hpp>

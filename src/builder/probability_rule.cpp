@@ -1,6 +1,5 @@
 #include "builder/probability_rule.hpp"
 
-#include <charconv>
 #include <initializer_list>
 #include <string_view>
 #include <utility>

@@ -1,7 +1,6 @@
 #include "builder/weighting.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace amphib {
 namespace {

@@ -7,7 +7,6 @@
 #include "builder/probability_rule.hpp"
 #include "formats/detection.hpp"
 #include "formats/shared_reading.hpp"
-#include "text/lists.hpp"
 #include "text/roles.hpp"
 
 namespace amphib {

@@ -5,7 +5,6 @@
 #include <set>
 
 #include "learn/log_reader.hpp"
-#include "text/lists.hpp"
 #include "text/table.hpp"
 
 namespace amphib::learning {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "text/lists.hpp"
 
 namespace amphib::learning {
 namespace {

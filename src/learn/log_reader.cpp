@@ -10,7 +10,6 @@
 #include "network/unicode.hpp"
 #include "options/option.hpp"
 #include "support/gap_marks.hpp"
-#include "text/encoding.hpp"
 #include "text/limits.hpp"
 #include "text/lists.hpp"
 #include "text/words.hpp"

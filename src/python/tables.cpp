@@ -9,7 +9,6 @@
 #include "learn/log_reader.hpp"
 #include "python/bindings.hpp"
 #include "text/csv_writer.hpp"
-#include "text/lists.hpp"
 
 namespace amphib::python {
 namespace {

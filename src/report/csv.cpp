@@ -10,7 +10,6 @@
 #include "report/document.hpp"
 #include "report/wording.hpp"
 #include "text/csv_writer.hpp"
-#include "text/lists.hpp"
 #include "text/table.hpp"
 #include "text/words.hpp"
 
