@@ -99,7 +99,7 @@ using Visit = Visits::Visit;
 
 // Turns one field of the visits from positions in `pool` into ranks by id, and returns the ids by rank.
 std::vector<std::string_view> rank_ids(const IdPool& pool, Buffer<Visit>& visits,
-                                       std::uint32_t Visit::* field) {
+                                       std::uint32_t Visit::*field) {
   std::vector<std::uint32_t> order(pool.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, id_less, [&](std::uint32_t position) { return pool[position]; });

@@ -124,7 +124,7 @@ class Generator {
   }
 
   Graph draw_arcs(std::size_t first_target, Buffer<std::uint64_t> offsets) const {
-    for (const std::uint64_t before = offsets[0]; std::uint64_t& offset : offsets) offset -= before;
+    for (const std::uint64_t before = offsets[0]; std::uint64_t & offset : offsets) offset -= before;
     Buffer<UserId> sources(offsets.back());
     Buffer<float> probabilities(arc_rule_.is_random() ? sources.size() : 0);
     for_each_row(offsets, ranks_.threads(), [&](std::size_t row, Range arcs) {

@@ -131,8 +131,9 @@ void validate(const LearnOptions& options) {
 
 Learnt learn(const Network& network, const ActionFile& actions, const LearnOptions& options,
              const Context& context) {
-  return learn_and_share(network, options, context,
-                         [&](const Notify& notify) { return read_log(actions, {notify, context.encoding}); });
+  return learn_and_share(network, options, context, [&](const Notify& notify) {
+    return read_log(actions, {notify, context.encoding});
+  });
 }
 
 Learnt learn(const Network& network, const std::vector<Action>& actions, const LearnOptions& options,

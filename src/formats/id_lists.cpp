@@ -88,9 +88,9 @@ std::optional<Plan> read_kind_rows(TableReader& table) {
   const bool is_bare = table.header().empty();
   const Column kind = is_bare ? 0 : table.find_column("kind type role");
   const Column id = is_bare ? 1 : table.find_column("id");
-  if (!kind || !id || table.layout().width < 2 ||
-      std::ranges::none_of(
-          table.cells(*kind), [](auto cell) { return side_named(cell) || cell == "result"; }))
+  if (!kind || !id || table.layout().width < 2 || std::ranges::none_of(table.cells(*kind), [](auto cell) {
+        return side_named(cell) || cell == "result";
+      }))
     return std::nullopt;
   // A CSV result has further kinds of rows. In a plan typed by hand, another kind is a slip.
   const bool is_result = table.find_column("contribution") && table.find_column("value");
@@ -186,7 +186,8 @@ std::optional<std::vector<std::string>> read_printed_list(LineReader& lines) {
   const std::string_view whole = lines.peek(kMaxLineBytes);
   if (!is_utf8(whole)) return std::nullopt;  // reading its lines names the first that is not
   std::string text(whole);
-  std::ranges::replace_if(text, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+  std::ranges::replace_if(
+      text, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
   std::optional<std::vector<std::string>> ids = contains(text, "\":") ? std::nullopt : parse_list(text);
   for (const std::string& id : ids.value_or(std::vector<std::string>())) check_id(id, lines, 1);
   return ids;

@@ -22,7 +22,7 @@ constexpr std::uint64_t kLeastWorkPerThread = 1 << 20;
 
 /// Tells a file from another of its name. Empty for a pipe.
 std::string stamp_of(const std::string& path) {
-  struct stat status{};
+  struct stat status {};
   if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
   return fmt::format("{} {} {}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
 }

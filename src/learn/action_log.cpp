@@ -46,7 +46,7 @@ std::unordered_map<std::string, std::string> usual_spellings(const IdPool& ids, 
 
 /// Asks about the ids of a column that look respelled or missing, or unites the former if `merges`. Of users,
 /// only those matter whom the network may have.
-void settle_spellings(LogDraft& draft, IdPool& ids, std::uint32_t LogRow::* column, std::string_view kind,
+void settle_spellings(LogDraft& draft, IdPool& ids, std::uint32_t LogRow::*column, std::string_view kind,
                       const IdTable& known, bool merges) {
   const auto usual = usual_spellings(ids, known);
 

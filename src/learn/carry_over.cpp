@@ -103,8 +103,9 @@ CarryOver measure_carry_over(const Communicator& ranks, const Graph& graph, std:
                              std::span<const float> second, std::uint64_t trials, std::uint64_t key) {
   const std::size_t seeds = std::clamp<std::size_t>(graph.user_count() / kUsersPerSeed, 1, kMostSeeds);
   const auto out_arcs = [&](std::span<const float> probabilities) {
-    return by_source(ranks, graph,
-                     [&](UserId to, std::uint64_t arc) { return Link<UserId>{to, probabilities[arc]}; });
+    return by_source(ranks, graph, [&](UserId to, std::uint64_t arc) {
+      return Link<UserId>{to, probabilities[arc]};
+    });
   };
   const OutArcs halves[] = {out_arcs(first), out_arcs(second)};
   CarryOver found{seeds};

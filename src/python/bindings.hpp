@@ -47,7 +47,7 @@ struct Keywords {
 /// A request that is ready for the library. Collective.
 struct Settled : Inputs {
   /// Without `source`, the request is for making a network.
-  Settled(Command command, const Keywords& keywords, Context given, const Source* source = nullptr);
+  Settled(Command asked, const Keywords& keywords, Context given, const Source* source = nullptr);
 
   std::optional<Network> network;
   std::string command;

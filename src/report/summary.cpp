@@ -46,8 +46,8 @@ double two_digits(double value) {
 
 // Display names or ids, with those first who contribute most.
 template <class Detail>
-std::vector<std::string> labels(const Result& result, std::vector<std::string> Plan::* layer,
-                                std::vector<Detail> Explanation::* details) {
+std::vector<std::string> labels(const Result& result, std::vector<std::string> Plan::*layer,
+                                std::vector<Detail> Explanation::*details) {
   std::vector<std::string> shown = result.plan.*layer;
   const std::vector<Detail> ranked = by_contribution(result.explanation.value_or(Explanation()).*details);
   for (std::size_t i = 0; i < shown.size(); ++i) {
@@ -106,7 +106,7 @@ std::string gap_words(const Result& result) {
       limit == "memory"                      ? "more memory would close it"
       : limit == "samples"                   ? "no number of them would close it, as no plan reaches one user"
       : limit == "time" || limit == "signal" ? "more time would close it"
-      : is_chance ? fmt::format("a higher {} draws more", Option::target_ratio)
+      : is_chance                            ? fmt::format("a higher {} draws more", Option::target_ratio)
                   : fmt::format("{} with {} branches further, and {} leaves less to try",
                                 Option::target_ratio, Option::time_limit, Option::exclude_providers);
   return fmt::format("{} is {}; {}", percent(std::max(gap.sampling, gap.relaxation), Rounding::down), cause,

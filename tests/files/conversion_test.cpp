@@ -47,7 +47,8 @@ class MpiConversion : public ::testing::Test {
     return text;
   }
   std::string plain_rows(int count = kRows, bool has_values = false) {
-    return rows(count, 3000, 3000, [](int id) { return id + 1000; }, has_values);
+    return rows(
+        count, 3000, 3000, [](int id) { return id + 1000; }, has_values);
   }
 
   Outcome outcome_of(const std::function<void(const Context&, const std::string&)>& make) {
@@ -195,7 +196,8 @@ TEST_F(MpiConversion, WhatTheStartOfAFileSaysHoldsForAllItsShares) {
   expect_same_notice({write("counts", fmt::format("4000 {}\n{}", kRows, body))}, "as the numbers of nodes");
   // Only the last row shows that the first is an arc, or no header.
   expect_same_network({write("arc", fmt::format("4000\t{}\n{}1\t4001\n", kRows, body))});
-  const std::string named = rows(kRows, 900, 900, [](int id) { return fmt::format("u{}", id); }, false);
+  const std::string named = rows(
+      kRows, 900, 900, [](int id) { return fmt::format("u{}", id); }, false);
   EXPECT_THAT(expect_same({write("header", "ann\tbob\n" + named)}).error, HasSubstr("may be a header"));
   expect_same_network({write("no-header", "ann\tbob\n" + named + "u1\tann\n")});
 }

@@ -29,7 +29,7 @@ TableCell contribution_cell(double value, double largest, bool in_plan = true) {
 /// Shows the ids of one layer, with their names, and marks those under contract.
 class Labels {
  public:
-  Labels(const Result& result, std::vector<std::string> Plan::* layer)
+  Labels(const Result& result, std::vector<std::string> Plan::*layer)
       : contracted_((result.contracted.*layer).begin(), (result.contracted.*layer).end()) {
     for (std::size_t i = 0; i < (result.plan.*layer).size(); ++i)
       names_[(result.plan.*layer)[i]] = name_at(result.names.*layer, i);
