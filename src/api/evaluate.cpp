@@ -162,8 +162,10 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
     answer.guarantee = joint->judge(instance, answer.solution, options);
   } else if (options.certify) {
     solver.emplace(run.source, run.errors,
-                   CertifiedJob{1, [&](std::uint32_t /*cell*/) { return Instance(instance); },
-                                options.target_ratio, answer});
+                   CertifiedJob{.instance_of = [&](std::uint32_t /*cell*/) { return Instance(instance); },
+                                .target_ratio = options.target_ratio,
+                                .judged = answer,
+                                .is_absolute = true});
     solver->solve();
     const double optimum = solver->state(0).certificate.optimum;
     answer.guarantee = {ratio_of(answer.spread.lower, optimum), 1 - options.delta, optimum};

@@ -10,12 +10,10 @@ namespace amphib {
 namespace {
 
 constexpr double kMostSeconds = 1.4;  // a forecast that would take longer cuts corners
-constexpr double kCertifiedPerSampling =
-    1.6;  // a certified run's seconds for each one spent drawing its pool
-// Beside its pools, a run usually takes this much to search among the users that have links, and leaves this
-// much unused of what the memory plan sets aside for each rank.
-constexpr double kSearchBytesPerUser = 128;
-constexpr double kUnusedBytes = 5 << 20;
+// Of the pools' bytes: what is usually held a second time while fresh members are indexed.
+constexpr double kStagedShare = 0.3;
+// Of what the memory plan sets aside for each rank.
+constexpr double kUnusedBytes = 7 << 20;
 constexpr double kRuleRounds = 3;
 constexpr double kMostProvidersSolved = 200;
 constexpr double kCallsPerPoint = 2;  // a point of SDG's net, in calls of FindUser
@@ -25,17 +23,46 @@ struct Need {
   double bytes = 0;
   double log_subsets = 0;
   double seconds = 0;
+  double room = bytes;    // that the pools must be allowed
+  double tree_bytes = 0;  // on each rank
 };
+
+// In proportion. A set that is cut keeps none.
+double members_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts) {
+  double members = 0;
+  for (std::size_t j = 0; j < SizeClasses::kCount; ++j) {
+    members += static_cast<double>(sizes.sets[j] + sizes.work[j]) /
+               (SizeClasses::cap_of(j) > shortcuts.cap ? shortcuts.finish_one_in : 1);
+  }
+  return members;
+}
 
 Need certified_need(Run& run, const Instance& instance, const SolveOptions& options) {
   CertifiedSolver solver(run.source, run.errors,
                          {1, [&](std::uint32_t /*cell*/) { return instance; }, options.target_ratio});
   solver.solve(Pass::first_answers);
+  if (!solver.state(0).certificate.exists()) return {};
   const RRSetPool& pilot = solver.pool();
-  if (pilot.size() == 0) return {};
-  const double sets = solver.forecast_sets();
-  return {sets, pilot.bytes_at(sets), 0,
-          run.control.seconds() + kCertifiedPerSampling * sets * pilot.seconds_per_set()};
+  const PilotFindings& found = solver.state(0).pilot;
+  const double member_bytes =
+      static_cast<double>(run.ranks.sum(pilot.sets().index.member_bytes())) / found.pool_size;
+  const auto need_of = [&](std::uint64_t size, const Shortcuts& shortcuts) {
+    const auto sets = static_cast<double>(size);
+    const double larger =
+        members_per_set(found.sizes, shortcuts) / members_per_set(found.sizes, pilot.shortcuts());
+    const double slower = work_per_set(found.sizes, shortcuts) / work_per_set(found.sizes, pilot.shortcuts());
+    return Need{sets, pilot.bytes_at(sets) + sets * member_bytes * (larger - 1), 0,
+                sets * slower * pilot.seconds_per_set()};
+  };
+  const RoundSizes sizes = solver.forecast();
+  const Need choice = need_of(sizes.order.pool_size, sizes.order.shortcuts);
+  const Need proof = need_of(sizes.proof.sets, sizes.proof.shortcuts);
+  // The plan is chosen on at most half of the room.
+  return {.sets = choice.sets + proof.sets,
+          .bytes = choice.bytes + proof.bytes,
+          .seconds = run.control.seconds() + Tuning().round_per_sampling * (choice.seconds + proof.seconds),
+          .room = choice.bytes + std::max(choice.bytes, proof.bytes),
+          .tree_bytes = found.tree_bytes};
 }
 
 // Times one call of FindUser on a small pool, and takes no credit for pruning beyond the ranking's.
@@ -73,15 +100,14 @@ Forecast forecast(const Network& network, const SolveOptions& options, const Con
   // Each scenario is solved alone, and then all together.
   const double solves =
       is_joint(options.campaign) ? 4 + 3 * static_cast<double>(options.campaign.scenarios.size()) : 1;
-  const double pool_per_host = need.bytes * run.memory.ranks_per_host / run.ranks.size();
+  const double share_of_host = static_cast<double>(run.memory.ranks_per_host) / run.ranks.size();
   const double lone_tables =
       static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) * run.memory.ranks_per_host;
   const auto fixed = static_cast<double>(run.memory.fixed);
-  const double planned = fixed + MemoryPlan::kPeakPerPoolByte * (lone_tables + pool_per_host);
-  const auto linked =
-      static_cast<double>(std::min<std::uint64_t>(network.size().users, network.size().links));
-  const double usual = fixed + lone_tables + pool_per_host + kSearchBytesPerUser * linked -
-                       kUnusedBytes * run.memory.ranks_per_host;
+  const double planned = fixed + MemoryPlan::kPeakPerPoolByte * (lone_tables + share_of_host * need.room);
+  const double pools = share_of_host * need.bytes;
+  const double usual = fixed - kUnusedBytes * run.memory.ranks_per_host + lone_tables + pools +
+                       std::max(kStagedShare * pools, need.tree_bytes * run.memory.ranks_per_host);
   // Where the limit would cut the samples short, the figure that matters is the limit that would not.
   return {network.size(),
           static_cast<std::uint64_t>(solves * need.sets),

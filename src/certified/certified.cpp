@@ -34,9 +34,11 @@ bool CertifiedSolver::solve_cell() {
   if (!instance.has_possible_seed()) return true;
   const ProblemSummary problem = summarize(instance);
   const Goal goal = goal_of(state_.pass);
+  const std::optional<Solution> reference =
+      goal.has_reference ? std::optional(job_.judged.value().solution) : std::nullopt;
   const Steps::Given given{
       state_.cell, instance,     problem.strength, job_.warm_start, job_.wants_runners_up && state_.cell == 0,
-      errors_,     job_.auditor, job_.reference};
+      errors_,     job_.auditor, reference,        job_.tuning};
   const double seconds_kept = seconds_for_later_cells();
 
   std::optional<Steps> steps(std::in_place, given, state, *pool_);
@@ -52,7 +54,7 @@ bool CertifiedSolver::solve_cell() {
       has_room = steps->prepare(step);
       if (!has_room) return control_.drop_if_stopped();
       Outcome outcome = std::visit(*steps, step.action);
-      state = apply(std::move(state), step, std::move(outcome), problem.total_value, job_.reference);
+      state = apply(std::move(state), step, std::move(outcome), problem.total_value, reference);
     };
     if (step.as<step::Done>() != nullptr) {
       perform();
@@ -64,6 +66,7 @@ bool CertifiedSolver::solve_cell() {
     } else if (!control_.attempt(perform) && has_an_answer()) {
       return false;
     }
+
     if (state.stage >= Stage::bounded) report(state.certificate);
     commit_state();
   }
@@ -82,8 +85,8 @@ CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, C
   state_ = plans_of(state_);
   state_.cells.resize(job_.cells);
   source_.seed = state_.seed = seed_apart_from_given_plans();
-  constexpr double kLeastSaving = 1.5;
-  start_pool(shortcuts_for_first_pool(source_, first_pool_size(job_.instance_of(0)), kLeastSaving));
+
+  start_pool(shortcuts_for_first_pool(source_, first_pool_size(job_.instance_of(0)), kFirstPoolSaving));
   if (!saved) commit_state();
 }
 
@@ -120,39 +123,34 @@ void CertifiedSolver::start_pool(Shortcuts shortcuts) {
   pool_ = std::make_unique<RRSetPool>(source_, source_.key(Stream::first_pool), shortcuts);
 }
 
+std::optional<Spread> CertifiedSolver::judged_spread() const {
+  return job_.judged && job_.is_absolute ? std::optional(job_.judged->spread) : std::nullopt;
+}
+
 // A target above the default is worked towards only from where the default ends, so it never gives less.
 Goal CertifiedSolver::goal_of(Pass pass) const {
   const double target = job_.target_ratio.value_or(job_.default_ratio);
+  const std::optional<Spread> judged = judged_spread();
   return {pass,
           pass == Pass::target ? target : std::min(target, job_.default_ratio),
           target,
-          job_.judged ? std::optional(job_.judged->spread.lower) : std::nullopt,
+          judged ? std::optional(judged->lower) : std::nullopt,
           job_.needed_spread,
-          1.0 / std::min(job_.cells, 4U),
-          job_.is_absolute || job_.judged,
-          job_.reference.has_value()};
+          1.0 / std::min(job_.cells, kCellsSharingPatience),
+          job_.is_absolute,
+          job_.judged && !job_.is_absolute};
 }
 
 ProblemSummary CertifiedSolver::summarize(const Instance& instance) const {
   const Roots& roots = source_.diffusion.roots;
-  const Providers open = instance.open_providers();
-  return {errors_.delta(),
-          source_.network_size(),
-          roots.total(),
-          roots.mean(),
-          first_pool_size(instance),
-          strength_of(instance, control_.ranks()),
-          static_cast<double>(open.size()),
-          static_cast<double>(instance.providers.most_affordable(open, instance.providers.budget()))};
+  return {errors_.delta(), source_.network_size(),    roots.total(),
+          roots.mean(),    first_pool_size(instance), strength_of(instance, control_.ranks())};
 }
 
 Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellState& cell) const {
   const auto number = [](std::uint64_t count) { return static_cast<double>(count); };
   const RoundState& round = cell.round;
   const Certificate& proved = cell.certificate;
-  TreeSummary tree{
-      {}, round.tree.closed, number(round.tree.solved), round.tree.work, number(round.tree.bytes())};
-  std::ranges::transform(round.tree.open, std::back_inserter(tree.open), &Branch::bound);
   return {.problem = problem,
           .pool = {pool_->shortcuts(), number(pool_->size()), pool_->terms(), pool_->work_per_set(),
                    pool_->largest_size()},
@@ -168,10 +166,10 @@ Summary CertifiedSolver::summarize(const ProblemSummary& problem, const CellStat
           .interval = round.interval,
           .regret_offset = round.regret_offset(),
           .root = round.root,
-          .tree = std::move(tree),
+          .tree = {round.tree.bound(), round.tree.closed, round.tree.work, number(round.tree.bytes())},
           .plan_score = round.plan_score,
           .cutoff = round.cutoff,
-          .next_review = round.next_review,
+
           .proofs = proved.proofs,
           .lower = proved.spread.lower,
           .optimum = proved.optimum,
@@ -200,9 +198,9 @@ Resources CertifiedSolver::resources(double seconds_kept) const {
 }
 
 void CertifiedSolver::report(const Certificate& certificate) const {
-  const Spread& spread = job_.judged ? job_.judged->spread : certificate.spread;
-  control_.report_bounds(spread.estimate,
-                         job_.judged ? ratio_of(spread.lower, certificate.optimum) : certificate.ratio());
+  const std::optional<Spread> judged = judged_spread();
+  control_.report_bounds(judged.value_or(certificate.spread).estimate,
+                         judged ? ratio_of(judged->lower, certificate.optimum) : certificate.ratio());
 }
 
 void CertifiedSolver::commit_state() {
@@ -234,10 +232,9 @@ Answer answer_of(const Certificate& certificate, const Instance& instance, doubl
                     Gap{sampling, 1 - certificate.ratio() - sampling}}};
 }
 
-double CertifiedSolver::forecast_sets() const {
-  if (!state(0).certificate.exists()) return 0;
-  return final_sets(summarize(summarize(job_.instance_of(0)), state(0)),
-                    goal_of(job_.target_ratio ? Pass::target : Pass::default_effort), job_.tuning);
+RoundSizes CertifiedSolver::forecast() const {
+  return sizes_after_pilot(summarize(summarize(job_.instance_of(0)), state(0)),
+                           goal_of(job_.target_ratio ? Pass::target : Pass::default_effort), job_.tuning);
 }
 
 }  // namespace amphib

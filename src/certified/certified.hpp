@@ -16,7 +16,9 @@ struct CertifiedJob {
   /// The same on every call for a cell. Cells with larger budgets come first: they need the smallest pool.
   std::function<Instance(std::uint32_t cell)> instance_of;
   std::optional<double> target_ratio;
-  /// Another plan and its interval, if the target is meant for that one.
+  /// A plan that the ratio is meant for, in place of the one that is found. An absolute bound is set against
+  /// the interval that it comes with. Otherwise the proofs estimate it and bound its regret, its certificate
+  /// replaces the pilot's, and the ratio to work towards is that of the best plan.
   std::optional<Answer> judged;
   Providers warm_start;
   /// For the first cell.
@@ -28,9 +30,6 @@ struct CertifiedJob {
   std::optional<double> needed_spread;
   /// The bound on the optimum is wanted in itself, and not only for the ratio. That takes more samples.
   bool is_absolute = false;
-  /// The plan that proofs estimate and bound the regret of, in place of the one that is found. Its
-  /// certificate replaces the pilot's. The ratio to work towards is then that of the best plan.
-  std::optional<Solution> reference;
   /// It ends with the pilot's search, and saves and claims nothing. The plan is that of the first cell's
   /// round.
   bool only_searches = false;
@@ -55,13 +54,13 @@ class CertifiedSolver {
   const CellState& state(std::uint32_t cell) const { return state_.cells[cell]; }
   /// The last one used.
   RRSetPool& pool() { return *pool_; }
-  /// After the first pass: the work that the pilot suggests for the first cell's last pools, in sets of its
-  /// own.
-  double forecast_sets() const;
+  /// After the first pass: what the pilot suggests for the first cell.
+  RoundSizes forecast() const;
 
  private:
   void resume();
   std::uint64_t seed_apart_from_given_plans() const;
+  std::optional<Spread> judged_spread() const;
   void start_pool(Shortcuts shortcuts);
   bool solve_cell();
   Goal goal_of(Pass pass) const;

@@ -257,14 +257,6 @@ Providers Search::improve(Providers chosen, std::size_t breadth) {
   return chosen;
 }
 
-double Search::work_to_improve(const Providers& chosen) const {
-  constexpr double kSteps = 2;
-  constexpr double kWorkPerMember = 8;
-  double members = 0;
-  for (const Seed& seed : instance_.audience(chosen)) members += reduced_.sets.counts[index_of(seed.user)];
-  return kSteps * static_cast<double>(2 * kFullBreadth * width_) * kWorkPerMember * members;
-}
-
 std::vector<Providers> Search::from_many_starts(std::size_t count) {
   const RunControl::Phase phase(control_, "search");
   const Providers& included = instance_.providers.included;

@@ -48,8 +48,6 @@ class Search {
   std::vector<Providers> from_many_starts(std::size_t count);
   /// The first of the candidates that covers most.
   Providers best_of(const std::vector<Providers>& candidates);
-  /// About how many nanoseconds `improve` takes from there at full breadth, on one core.
-  double work_to_improve(const Providers& chosen) const;
   /// The providers that would add most on top of the budget, best first.
   std::vector<Prospect> runners_up(const Providers& chosen, std::size_t count);
 

@@ -6,12 +6,9 @@ namespace amphib {
 namespace {
 
 constexpr double kSearchFloor = 0.8;
-// The search takes a first part of the pool, of which the plan covers this many sets, or so many for each
-// seed. A higher goal takes more in proportion.
+// The search takes a first part of the pool, of which the plan covers this many sets. A higher goal takes
+// more in proportion.
 constexpr double kSearchHits = 30'000;
-constexpr double kSearchHitsPerSeed = 150;
-// A pool whose heavy sets each stand for more than this is taken whole.
-constexpr double kRareSets = 40;
 constexpr std::size_t kSearchUsers = std::size_t{1} << 16;
 // Users who are admitted for their heavy sets.
 constexpr std::size_t kSearchHubs = 512;
@@ -96,12 +93,7 @@ SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, co
                              double rigour) {
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "reduction");
-  const double hits =
-      rigour * std::max(kSearchHits, kSearchHitsPerSeed * static_cast<double>(plan.seeds.size()));
-  // Heavy sets are few already.
-  const double share = pool.finished_large() > 0 && pool.sets().heavy_weight > kRareSets
-                           ? 1
-                           : std::min(1.0, hits / (plan.covered + 1));
+  const double share = std::min(1.0, rigour * kSearchHits / (plan.covered + 1));
   const auto used = static_cast<std::uint64_t>(share * static_cast<double>(pool.size()));
   const OpenSets open(pool.sets(), pool.partition().count_below(used), plan.seeds, kDecidingSeeds);
   const std::vector<UserId> users = choose_contenders(instance, pool, plan, open, share);

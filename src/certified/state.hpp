@@ -14,7 +14,7 @@ namespace amphib {
 // The values of these two are stored.
 
 /// The last step that was done.
-enum class Stage { none, sampled, selected, searched, validated, bounded, branched, revalidated };
+enum class Stage { none, sampled, selected, searched, validated, scored, bounded, branched, revalidated };
 /// A run makes three passes over its cells, so that each has an answer before any takes long.
 enum class Pass { first_answers, default_effort, target, done };
 
@@ -27,7 +27,7 @@ struct PilotFindings {
   double fit = 0;  ///< how much better the plan looked on the pool that it was chosen on
   SizeClasses sizes;
   MissedBySize missed{};
-  double relaxation = 0;  ///< how far its root was above its plan, as a share
+  double tree_bytes = 0;  ///< what each rank would hold to branch on its pool
   /// Of `rate`: what would be lost at the margin if the seeds were weaker, less the lone sets. Two good plans
   /// differ on about so many sets.
   double fragility = 0;
@@ -77,8 +77,8 @@ struct Root {
   double cutoff = 0;
   double bound = 0;
   double work = 0;
-  double decided = 0;  ///< the score of the sets that the reduction counted as covered
-  bool fits = true;    ///< there is memory for a dive
+
+  bool fits = true;  ///< there is memory for a dive
 };
 
 /// Of one plan.
@@ -92,9 +92,8 @@ struct RoundState {
   double exact_excess = 0;   ///< what that bound would be if the relaxation lost nothing
   Root root;
   Tree tree;
-  double plan_score = 0;   ///< the best that is known
-  double cutoff = 0;       ///< the last that the tree was given
-  double next_review = 0;  ///< the tree's work at which the policy next weighs its choices
+  double plan_score = 0;  ///< the best that is known
+  double cutoff = 0;      ///< the last that the tree was given
 
   /// Turns a bound on the excess into one on the optimum, and into one on the optimum less the plan's spread.
   double optimum_offset() const {

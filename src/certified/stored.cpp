@@ -13,22 +13,22 @@ using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, 
                            std::array<double, 32>, double, double, double>;
 auto pilot_fields(auto& it) {
   return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.sizes.sets, it.sizes.work,
-                  it.missed, it.relaxation, it.fragility, it.seed_share);
+                  it.missed, it.tree_bytes, it.fragility, it.seed_share);
 }
 
 using StoredRoot = Frozen<double, double, double, double, double, Seeds, double, double,  //
-                          Reduction, double, double, double, double, double, bool>;
+                          Reduction, double, double, double, double, bool>;
 auto root_fields(auto& it) {
   auto& scoring = it.scoring;
   return std::tie(scoring.bet.odds, scoring.bet.log_inverse_delta, scoring.strength, scoring.heavy_weight,
                   scoring.lone_gain, scoring.reference, it.scale.at_zero, it.scale.per_score,  //
-                  it.reduction, it.plan_score, it.cutoff, it.bound, it.work, it.decided, it.fits);
+                  it.reduction, it.plan_score, it.cutoff, it.bound, it.work, it.fits);
 }
 
 using StoredRound = Frozen<bool, Shortcuts, Count, double, double, Solution, Solution,  //
                            std::uint32_t, Count, Shortcuts, double, double, bool,       //
                            double, double, double, OpenBets, Moments, double, double,   //
-                           double, double, Tree, double, double, double>;
+                           double, double, Tree, double, double>;
 auto round_fields(auto& it) {
   auto& proof = it.proof;
   auto& interval = it.interval;
@@ -38,7 +38,7 @@ auto round_fields(auto& it) {
                   proof.is_relative,  //
                   interval.spread.estimate, interval.spread.lower, interval.spread.upper, interval.bets,
                   interval.on_pool, interval.missed, interval.most_missed,  //
-                  it.excess, it.exact_excess, it.tree, it.plan_score, it.cutoff, it.next_review);
+                  it.excess, it.exact_excess, it.tree, it.plan_score, it.cutoff);
 }
 
 using StoredRest =
@@ -65,12 +65,12 @@ CellState cell_of(const Cell3& stored) {
                  .round = {.plan = std::get<6>(old), .root = {.work = std::get<15>(old)}},
                  .certificate = certificate_of(std::get<18>(old)),
                  .starts = std::get<3>(old),
-                 .earlier_plans = {std::get<6>(old)},
+
                  .comparisons = std::get<5>(old),
                  .branches = std::get<19>(old),
                  .limits = std::get<20>(old)};
   PilotFindings& pilot = cell.pilot;
-  std::tie(pilot.trials, pilot.rate, pilot.work_per_trial, pilot.pool_size, pilot.fit, pilot.relaxation,
+  std::tie(pilot.trials, pilot.rate, pilot.work_per_trial, pilot.pool_size, pilot.fit, std::ignore,
            pilot.sizes.sets, pilot.sizes.work, std::ignore, std::ignore, pilot.missed, std::ignore,
            std::ignore) = std::get<2>(old).fields;
   if (!cell.certificate.exists()) return {.starts = cell.starts};

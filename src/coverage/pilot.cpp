@@ -6,7 +6,6 @@
 namespace amphib {
 namespace {
 
-constexpr double kWorkPerRoot = 3;  // what starting a set costs, in draws
 constexpr std::size_t kLowestCapClass = 4;
 constexpr std::size_t kFirstCapClass = 6;
 constexpr double kLeastFinished = 20;  // large sets in a pool: enough to show who is in most of them
@@ -69,7 +68,7 @@ Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& misse
     if (!shortcuts.cuts()) return work * aim.sets < kFreeWork ? 0 : work / aim.least_saving;
     const std::size_t j = SizeClasses::of(shortcuts.cap);
     const double one_in = shortcuts.finish_one_in;
-    const double finished = std::clamp(1500 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
+    const double finished = std::clamp(1500 / (aim.seeds + 1), kLeastFinished, 4 * kLeastFinished);
     // A missed set that stands for many counts for less than all of them.
     const double counted =
         std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);

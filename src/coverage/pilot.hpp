@@ -8,6 +8,9 @@
 
 namespace amphib {
 
+/// What starting a set costs, in draws.
+constexpr double kWorkPerRoot = 3;
+
 /// What a set would take under `shortcuts`, given the sizes of whole ones.
 double work_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts);
 

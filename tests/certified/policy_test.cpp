@@ -3,9 +3,6 @@
 
 #include <gtest/gtest.h>
 
-#include "certified/policy/forecasts.hpp"
-#include "certified/steps/outcome.hpp"
-
 namespace amphib {
 namespace {
 
@@ -14,7 +11,7 @@ constexpr double kMainSets = 1 << 20;
 
 class Policy : public ::testing::Test {
  protected:
-  Summary now{.problem = {1e-3, 1e5, 1e4, 1, kPilotSets, 1, 100, 3}};
+  Summary now{.problem = {1e-3, 1e5, 1e4, 1, kPilotSets, 1}};
   Goal goal;
   Resources resources;
 
@@ -48,7 +45,7 @@ class Policy : public ::testing::Test {
     now.root = {.scale = {1000 * above, 1e4 / sets}, .work = 1e7};
     now.plan_score = now.root.plan_score = sets / 10;
     now.root.bound = now.plan_score * (1 + height);
-    now.tree = {.open = {now.root.bound}, .work = now.root.work};
+    now.tree = {.bound = now.root.bound, .work = now.root.work};
     certify(now.root.bound);
   }
   void certify(double score) {
@@ -60,7 +57,7 @@ class Policy : public ::testing::Test {
     select_on(true, kPilotSets);
     now.pilot = {{kPilotSets, kPilotSets / 10, kPilotSets / 10}, 0.1, 5, kPilotSets, fit};
     now.pilot.sizes.add(6, static_cast<std::uint64_t>(kPilotSets));
-    now.pilot.relaxation = 0.03;
+
     now.pilot.fragility = 0.06;
     bound(kPilotSets, 0.08, 0.08, 0.03);
     goal.pass = Pass::default_effort;
@@ -73,12 +70,20 @@ class Policy : public ::testing::Test {
     bound(kMainSets, below, 0.014, height);
   }
 
-  // A tree whose open branches have fallen to `height` after `solved`.
-  void branch(std::size_t open, double height, double solved) {
+  // A tree whose bound has fallen to `height` after `work`.
+  void branch(double height, double work) {
     now.stage = Stage::branched;
     now.cutoff = 1.02 * now.plan_score;
-    now.tree = {std::vector(open, now.plan_score * (1 + height)), now.cutoff, solved, 1e7 + 3e6 * solved};
-    certify(now.plan_score * (1 + height));
+    now.tree = {now.plan_score * (1 + height), now.cutoff, work};
+    certify(now.tree.bound);
+  }
+  // The sample gap is then too small to be worth more sets.
+  void bound_closely(double height) {
+    bound_main(0.002, height);
+    bound(kMainSets, 0.002, 0.002, height);
+  }
+  double proof_work() const {
+    return static_cast<double>(now.proof.sets) * Tuning().work_per_draw * (6 + kWorkPerRoot);
   }
 
   double sets_ordered() const { return static_cast<double>(next_as<step::Sample>().order.pool_size); }
@@ -94,15 +99,6 @@ class Policy : public ::testing::Test {
   double proof_sets() const { return static_cast<double>(proof_ordered().sets); }
 };
 
-TEST_F(Policy, ExpectsAsMuchWorkAgainOfATreeThatHasNotMoved) {
-  bound_main(0.01, 0.04);
-  const Tuning tuning;
-  branch(1, 0.04, 1000);
-  EXPECT_GE(TreeForecast(now, tuning).work_to(0.039), now.tree.work);
-  branch(1, 0.0395, 1000);
-  EXPECT_LT(TreeForecast(now, tuning).work_to(0.039), now.tree.work / 10);
-}
-
 TEST_F(Policy, StartsWithAPilotAndThenSelects) {
   EXPECT_TRUE(next_as<step::Sample>().order.is_pilot);
   EXPECT_EQ(sets_ordered(), kPilotSets);
@@ -113,6 +109,9 @@ TEST_F(Policy, StartsWithAPilotAndThenSelects) {
 TEST_F(Policy, GrowsThePilotUntilItsPlanCoversEnoughOrMemoryIsHalfUsed) {
   select_on(true, kPilotSets);
   EXPECT_TRUE(next_is<step::Search>());
+  now.pool.sets = 1024;
+  EXPECT_GT(sets_ordered(), 16 * 1024) << "a pilot this cheap grows whatever it covers";
+  now.pool.sets = kPilotSets;
   now.covered = Tuning().pilot_hits / 4 - 1;
   EXPECT_EQ(sets_ordered(), 4 * kPilotSets);
   resources.affordable_sets = 4 * kPilotSets;
@@ -170,7 +169,7 @@ TEST_F(Policy, ChoosesOnMoreSetsWhereAPlanFitsThemMore) {
 TEST_F(Policy, ProvesTheRegretOnFarFewerSetsThanTheOptimumItself) {
   goal.ratio = goal.final_ratio = 0.99;
   end_first_pass(0.001);
-  now.pilot.relaxation = 0;
+
   const double relative = proof_sets();
   EXPECT_TRUE(proof_ordered().is_relative);
   EXPECT_EQ(proof_ordered().number, 1);
@@ -186,45 +185,51 @@ TEST_F(Policy, ProvesTheRegretOnFarFewerSetsThanTheOptimumItself) {
 
 TEST_F(Policy, HalfTheGapTakesAboutFourTimesTheSets) {
   end_first_pass(0.001);
-  now.pilot.relaxation = 0;
+
   goal.is_absolute = true;
   const double usual = proof_sets();
   goal.ratio = 0.975;
   EXPECT_NEAR(proof_sets() / usual, 4, 1);
 }
 
-TEST_F(Policy, LeavesMoreOfTheGapToALooseRootOrASpreadThatMustBeProved) {
-  end_first_pass(0.005);
+TEST_F(Policy, SamplesMoreForASpreadThatMustBeProved) {
+  end_first_pass(0.2);
   goal.is_absolute = true;
-  now.root.work = 1e8;
-  now.pilot.relaxation = 0;
-  const double usual = proof_sets();
-  goal.needed_spread = 1000;
-  EXPECT_GT(proof_sets(), 1.5 * usual);
-  goal.needed_spread.reset();
-  now.pilot.relaxation = 0.05;
-  EXPECT_GT(proof_sets(), 1.5 * usual);
+  const double chosen_on = sets_ordered();
+  const double proved_on = proof_sets();
+  goal.needed_spread = 1100;
+  EXPECT_GT(sets_ordered(), 1.5 * chosen_on);
+  EXPECT_GT(proof_sets(), 1.5 * proved_on);
 }
 
-TEST_F(Policy, DrawsNoMoreForAPlanOfNextToNothingUnderAHighRoot) {
+TEST_F(Policy, ForecastsThePoolsThatItGoesOnToOrder) {
+  end_first_pass();
+  const RoundSizes sizes = sizes_after_pilot(now, goal, Tuning());
+  EXPECT_EQ(sizes.order.pool_size, sets_ordered());
+  EXPECT_EQ(sizes.proof.sets, proof_sets());
+}
+
+TEST_F(Policy, BoundsAPlanOfLessThanOneUserBeforeItDrawsMore) {
   end_first_pass();
   const double usual = sets_ordered();
-  now.pilot.relaxation = 2;
-  now.pilot.rate = 5e-6;
+  now.lower = 0.5;
   EXPECT_LT(sets_ordered(), usual / 2);
+  now.order.is_pilot = false;
+  now.stage = Stage::validated;
+  EXPECT_EQ(next_as<step::Bound>().most_regret, HUGE_VAL);
 }
 
-TEST_F(Policy, ProvesARivalOnlyIfItGainsMoreTheOlderTheTreeIs) {
-  bound_main(0.01, 0.04);
-  now.rival_covered = 1.001 * now.covered;
-  EXPECT_FALSE(next_is<step::Prove>());
-  now.rival_covered = 1.005 * now.covered;
-  EXPECT_EQ(next_as<step::Prove>().proof.number, 2);
-  branch(20, 0.035, 3000);
-  now.next_review = HUGE_VAL;
+TEST_F(Policy, ProvesARivalOnlyIfItGainsEnoughAndMoreOnceTheTreeIsHalfway) {
+  bound_main(0.004, 0.1);
+  now.rival_covered = 1.004 * now.covered;
   EXPECT_TRUE(next_is<step::Branch>());
-  now.stage = Stage::validated;
-  EXPECT_NEAR(next_as<step::Bound>().enough, 990 / 0.95, 1e-9);
+  now.rival_covered = 1.006 * now.covered;
+  EXPECT_EQ(next_as<step::Prove>().proof.number, 2);
+  branch(0.05, 1e8);
+  EXPECT_TRUE(next_is<step::Branch>());
+  now.rival_covered = 1.03 * now.covered;
+  EXPECT_EQ(next_as<step::Prove>().proof.sets, kMainSets);
+  EXPECT_EQ(next().spent, now.tree.work);
 }
 
 TEST_F(Policy, MemoryAndTimeCapAPoolAndSaySo) {
@@ -269,7 +274,7 @@ TEST_F(Policy, GivesUpOnLessThanOneUserOrWithoutTime) {
 TEST_F(Policy, BranchesDownToTheScoreThatMeetsTheGoal) {
   bound_main(0.01, 0.04);
   EXPECT_NEAR(now.root.scale.excess(next_as<step::Branch>().cutoff), 990 / 0.95, 1e-3);
-  EXPECT_GT(cutoff_for(now.root.scale, now.plan_score, -990, 1000), now.plan_score);
+  EXPECT_GT(cutoff_for(now.root.scale, now.plan_score, -990, 1000, Tuning()), now.plan_score);
 }
 
 TEST_F(Policy, AJudgedPlansTargetAsksMoreOfTheBoundUnlessNoBoundWouldDo) {
@@ -280,52 +285,88 @@ TEST_F(Policy, AJudgedPlansTargetAsksMoreOfTheBoundUnlessNoBoundWouldDo) {
   EXPECT_TRUE(next_is<step::Done>());
 }
 
-TEST_F(Policy, AddsTrialsWhereTheIntervalIsTheGap) {
+TEST_F(Policy, AddsTrialsWhereTheIntervalIsTheGapAndTheyAreCheap) {
   bound_main(0.045, 0.003);
   now.interval.bets.covered.terms = kMainSets / 10;
-  const auto more = next_as<step::Revalidate>();
-  EXPECT_GT(more.times, 1);
-  EXPECT_LE(more.times, Tuning().large_growth);
+  EXPECT_EQ(next_as<step::Revalidate>().times, 4);
   EXPECT_GT(next().spent, 0);
-  bound_main(0.045, 0.02);
-  now.interval.bets.covered.terms = kMainSets / 100;
-  now.root.work = now.tree.work = 1e9;
-  EXPECT_TRUE(next_is<step::Revalidate>());
-  now.stage = Stage::revalidated;
+  now.interval.bets.covered.terms = 10 * kMainSets;
+  EXPECT_FALSE(next_is<step::Revalidate>());
+  bound_main(0.004, 0.05);
+  now.interval.bets.covered.terms = kMainSets / 10;
   EXPECT_TRUE(next_is<step::Branch>());
 }
 
-TEST_F(Policy, GrowsTheSameProofWhereTheBoundsSampleIsTheGap) {
+TEST_F(Policy, GrowsAProofToItsAimBeforeItBuildsARoot) {
   bound_main(0.005, 0.001);
-  bound(kPilotSets, 0.005, 0.06, 0.001);
-  EXPECT_GE(next_as<step::Prove>().proof.sets, 2 * kPilotSets);
+  now.stage = Stage::validated;
+  EXPECT_NEAR(next_as<step::Bound>().enough, 995 / 0.95, 1e-9);
+  EXPECT_EQ(next_as<step::Bound>().most_regret, HUGE_VAL) << "the goal is met";
+  now.ratio = 0.9;
+  EXPECT_NEAR(next_as<step::Bound>().most_regret, 45, 1);
+  now.optimum = 2000;
+  goal.needed_spread = 1500;
+  EXPECT_GT(next_as<step::Bound>().most_regret, 150);
+  goal.needed_spread.reset();
+
+  const auto score = [&](double above) {
+    bound(kPilotSets, 0.005, above, 0);
+    now.stage = Stage::scored;
+  };
+  score(0.058);
+  EXPECT_NEAR(static_cast<double>(next_as<step::Prove>().proof.sets) / kPilotSets, 2.8, 0.2);
   EXPECT_EQ(next_as<step::Prove>().proof.number, 1);
+  score(0.1);
+  EXPECT_EQ(next_as<step::Prove>().proof.number, 2);
+  resources.affordable_sets = kPilotSets;
+  EXPECT_EQ(next_as<step::Bound>().most_regret, HUGE_VAL);
 }
 
-TEST_F(Policy, GivesUpAHopelessTreeAtItsNextReviewUnlessATargetHasTimeToUse) {
-  bound_main(0.005, 0.3);
-  branch(1000, 0.25, 1000);
-  now.next_review = 2 * now.tree.work;
-  EXPECT_EQ(next_as<step::Branch>().next_review, now.next_review);
-  now.next_review = now.tree.work;
+TEST_F(Policy, HalvesTheSampleGapUnderASlowTreeUnlessItIsHalfwayOrThatGapIsSmall) {
+  bound_main(0.004, 0.1);
+  branch(0.09, 1.9 * proof_work());
+  EXPECT_TRUE(next_is<step::Branch>());
+  branch(0.09, 2.1 * proof_work());
+  EXPECT_EQ(next_as<step::Prove>().proof.sets, 4 * kMainSets);
+  branch(0.05, 2.1 * proof_work());
+  EXPECT_TRUE(next_is<step::Branch>());
+  bound_closely(0.1);
+  branch(0.09, 2.1 * proof_work());
+  EXPECT_TRUE(next_is<step::Branch>());
+  bound_closely(0.0495);
+  branch(0.0495, 2.1 * proof_work());
+  EXPECT_TRUE(next_is<step::Prove>()) << "even that gap is more than is lacking";
+}
+
+TEST_F(Policy, ChoosesAgainWhereTheProofOutgrowsThePlansPool) {
+  bound_main(0.004, 0);
+  bound(4 * kMainSets, 0.004, 0.06, 0);
+  EXPECT_EQ(sets_ordered(), 4 * kMainSets);
+  EXPECT_EQ(next_as<step::Sample>().order.proof_sets, 16 * kMainSets);
+}
+
+TEST_F(Policy, GivesUpASlowTreeUnlessATargetHasTimeToUse) {
+  bound_closely(0.3);
+  branch(0.25, 0.9 * Tuning().patience);
+  EXPECT_TRUE(next_is<step::Branch>());
+  branch(0.25, 1.1 * Tuning().patience);
   EXPECT_TRUE(next_is<step::Done>());
+  now.root.work = Tuning().patience / 2;
+  EXPECT_TRUE(next_is<step::Branch>());
   goal.pass = Pass::target;
-  now.pool.most_sets = now.pool.sets;
-  now.interval.bets.covered.terms = 1e12;
+  branch(0.25, 100 * Tuning().patience);
+  EXPECT_TRUE(next_is<step::Done>());
   resources = {.has_time_limit = true, .seconds_left = 100, .seconds_per_set = 1e-7};
-  EXPECT_EQ(next_as<step::Branch>().next_review, 1.5 * now.tree.work);
-  EXPECT_EQ(next().limit, Limit::time);
+  EXPECT_TRUE(next_is<step::Branch>());
 }
 
-TEST_F(Policy, KeepsItsPatienceForATreeThatCanStillReachTheLeastRatio) {
-  bound_main(0.005, 0.2);
-  branch(300, 0.1, 1000);
-  now.next_review = now.tree.work;
-  ASSERT_LT(now.ratio, Tuning().least_ratio);
-  EXPECT_FALSE(next_is<step::Done>());
-  Tuning content;
-  content.least_ratio = 0;
-  EXPECT_NE(next_step(now, goal, resources, content).as<step::Done>(), nullptr);
+TEST_F(Policy, HasMorePatienceHalfwayToTheGoalOrToTheLeastRatio) {
+  for (const auto& [root, height, goes_on] :
+       {std::tuple(0.1, 0.07, true), {0.1, 0.08, false}, {0.2, 0.15, true}, {0.2, 0.16, false}}) {
+    bound_closely(root);
+    branch(height, 2 * Tuning().patience);
+    EXPECT_EQ(next_is<step::Branch>(), goes_on) << height;
+  }
 }
 
 TEST_F(Policy, SpendsNothingOnWhatAGivenPlanIsTrulyBehind) {
@@ -345,21 +386,17 @@ TEST_F(Policy, SpendsNothingOnWhatAGivenPlanIsTrulyBehind) {
 }
 
 TEST_F(Policy, BranchesOnWhereTheNeededSpreadIsNearThoughTheRatioIsFar) {
-  bound_main(0.005, 0.3);
-  branch(2, 0.25, 9);
-  now.root.work = 1e4;
-  now.tree.work = 1e5;
+  bound_closely(0.3);
+  branch(0.26, 2 * Tuning().patience);
   goal.needed_spread = 1255;
-  now.cutoff = now.tree.closed = now.root.scale.score_for(1255) * (1 - 1e-6);
-  EXPECT_TRUE(next_is<step::Branch>());
+  EXPECT_NEAR(now.root.scale.excess(next_as<step::Branch>().cutoff), 1255, 1e-3);
 }
 
 TEST_F(Policy, ASweepsCellHasLessPatience) {
-  bound_main(0.005, 0.3);
-  branch(200, 0.25, 200);
-  now.root.work = 1e8;
-  now.spent = 8e8;
-  EXPECT_FALSE(next_is<step::Done>());
+  bound_closely(0.3);
+  branch(0.25, Tuning().patience / 5);
+  now.spent = Tuning().patience / 5;
+  EXPECT_TRUE(next_is<step::Branch>());
   goal.share = 0.25;
   EXPECT_TRUE(next_is<step::Done>());
 }
@@ -374,10 +411,11 @@ TEST_F(Policy, DoesNotBranchWithoutMemory) {
 
 TEST_F(Policy, BoundsOnceMoreWithALightReductionIfABranchIsStuck) {
   bound_main(0.01, 0.2);
-  branch(0, 0.1, 20);
-  now.tree.closed = 1.1 * now.plan_score;
+  branch(0.1, 1e8);
+  now.tree.closed = now.tree.bound;
   EXPECT_EQ(next_as<step::Bound>().reduction, Reduction::light);
-  EXPECT_EQ(next().spent, now.tree.work);
+  now.tree.bound = 1.15 * now.plan_score;
+  EXPECT_TRUE(next_is<step::Bound>()) << "though other branches are open";
   now.root.reduction = Reduction::light;
   EXPECT_FALSE(next_is<step::Bound>());
 }
@@ -392,6 +430,7 @@ TEST_F(Policy, ANewGoalGetsANewTreeAndAFarTargetANewPlan) {
   EXPECT_EQ(next().spent, 0);
   goal = {Pass::target, 0.99, 0.99};
   now.pilot.fit = 0.3;
+  now.stage = Stage::scored;
   EXPECT_GE(sets_ordered(), 2 * kMainSets);
   EXPECT_GT(next_as<step::Sample>().order.proof_sets, 2 * kMainSets);
 }
@@ -400,32 +439,6 @@ TEST_F(Policy, MovesToThePoolThatAnotherCellHasGrown) {
   bound_main(0.01, 0.04);
   now.pool.sets = now.pool.terms = 4 * kMainSets;
   EXPECT_GT(next_as<step::Sample>().order.proof_sets, 0);
-}
-
-TEST(Apply, KeepsThePlanWithTheHigherRatioAndTheLowerBound) {
-  CellState state{
-      .certificate = {.plan = {.spread = 1}, .spread = {100, 90, 110}, .optimum = 120, .regret = 30}};
-  const auto prove = [&](std::uint32_t number, double lower, double excess, bool is_relative) {
-    state = apply(state, {},
-                  {.plan = Solution{.spread = static_cast<double>(number)},
-                   .validation = {{{.number = number, .is_relative = is_relative}, {{100, lower, 110}}}},
-                   .root = Root(),
-                   .bounds = {{{.closed = excess}}}},
-                  1000);
-    return std::tuple(state.certificate.plan.spread, state.certificate.ratio(), state.certificate.optimum);
-  };
-  EXPECT_EQ(prove(2, 80, 130, false), std::tuple(1, 0.75, 120));
-  EXPECT_EQ(prove(3, 96, 4, true), std::tuple(3, 0.96, 114));
-  EXPECT_EQ(prove(4, 97, 100, false), std::tuple(4, 0.97, 100));
-}
-
-TEST(Apply, CertifiesAGivenPlanEvenIfThePilotsHadAHigherRatio) {
-  const Solution given{.users = {.seeds = {{UserId{7}, 1}}}};
-  const CellState state =
-      apply({.certificate = {.spread = {100, 90, 110}, .optimum = 120, .regret = 30}}, {},
-            {.validation = {{{.number = 1, .is_relative = true}, {{65, 60, 70}}}}}, 1000, given);
-  EXPECT_EQ(state.certificate.plan.users.seeds, given.users.seeds);
-  EXPECT_EQ(state.certificate.ratio(), 0.5);
 }
 
 }  // namespace

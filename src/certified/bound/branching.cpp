@@ -152,7 +152,7 @@ double Branching::bytes_to_dive(Sharing sharing) const {
 }
 
 bool Branching::fits_in_memory() const {
-  return bytes_to_dive(Sharing::together) <= static_cast<double>(verifier_.pool().source().pool_bytes);
+  return bytes() <= static_cast<double>(verifier_.pool().source().pool_bytes);
 }
 
 // Either way gives the same tree, so this may depend on the ranks.

@@ -12,7 +12,7 @@
 
 namespace amphib {
 
-/// After this much work a tree suggests what its fractional plans round to, and earns a wider search.
+/// After this much work a tree suggests what its fractional plans round to.
 constexpr double kSlowTreeWork = 1.5e8;
 
 /// All members are collective. Plans that score at most `cutoff` are not looked into any further.
@@ -30,7 +30,8 @@ class Branching {
   const DualBound& plain_bound() const { return plain_bound_; }
   /// The providers nearest to its fractional plan.
   const Providers& rounded_plan() const { return rounded_plan_; }
-  double decided() const { return dual_.sets().all.decided; }
+  /// What each rank holds in a dive that all make together.
+  double bytes() const { return bytes_to_dive(Sharing::together); }
   /// Whether there is room for a dive.
   bool fits_in_memory() const;
 

@@ -109,7 +109,7 @@ class Thinner {
       const double closed =
           static_cast<double>(kinds.counts[kind] - open[kind]) * scoring_.of_covered_set(kind);
       all.constant += closed + static_cast<double>(open[kind]) * scoring_.of_set(0, kind);
-      all.decided += kind != kHeavyKind ? closed : heavy_weight() > 0 ? closed * sets.heavy_weight : 0;
+
       if (open[kind] > 0) all.kinds = static_cast<SetKind>(kind + 1);
     }
   }

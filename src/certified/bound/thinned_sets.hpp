@@ -28,7 +28,7 @@ struct SetBlock {
 /// The same on all ranks.
 struct ThinnedTotals {
   double constant = 0;  ///< the score of the empty plan, with the decided sets counted as covered
-  double decided = 0;   ///< their part of it
+
   double users = 0;
   double sets = 0;
   double members = 0;

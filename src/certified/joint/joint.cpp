@@ -18,10 +18,10 @@ using Solved = Frozen<double, double, double, double, double>;
 struct JointState {
   std::uint32_t trial = kFirstTrial;  // the next
   Solution plan;
-  std::vector<Solution> own_plans;                      // of the goals without a scale
+  std::vector<Solution> own_plans;                      // beside the criteria
   std::vector<Frozen<double, double, double>> spreads;  // empty until there is a plan
   std::vector<double> multipliers;
-  std::vector<Solved> solved;  // for each of those goals, and then for the weighted sum
+  std::vector<Solved> solved;  // for each goal without a scale, and then for the weighted sum
   std::string solver;          // the state of the plain solve that is under way
 };
 using Version5 =
@@ -70,17 +70,18 @@ class JointSolver {
     source_.control.commit([&] { return packed_state(); });
   }
 
-  // Plain solve number `place`, unless a checkpoint holds it. With a start of its own, it proves the plan
+  // The next plain solve, unless a checkpoint holds it. With a start of its own, it proves the plan
   // against that optimum.
-  Solved solve(std::size_t place, const Diffusion& diffusion, const Solution* own = nullptr) {
-    if (place < state_.solved.size()) return state_.solved[place];
+  Solved solve(const Diffusion& diffusion, const Solution* own = nullptr) {
+    if (const std::size_t place = solves_++; place < state_.solved.size()) return state_.solved[place];
     ErrorBudget errors = errors_.for_trial(state_.trial);
     const CertifiedJob job{.instance_of = [&](std::uint32_t /*cell*/) { return job_.instance; },
+                           .judged = own != nullptr ? std::optional(Answer{state_.plan}) : std::nullopt,
                            .warm_start = (own != nullptr ? *own : state_.plan).providers,
                            .auditor = job_.auditor,
                            .default_ratio = 1 - allowed(),
                            .is_absolute = own == nullptr,
-                           .reference = own != nullptr ? std::optional(state_.plan) : std::nullopt,
+
                            .enclose =
                                [&](std::string solver) {
                                  state_.solver = std::move(solver);
@@ -179,15 +180,14 @@ class JointSolver {
                        .bounds_floors = true};
     for (std::size_t i = 0; i < size(); ++i)
       answer.bounds_floors = answer.bounds_floors && (criteria_[i].is_floor || state_.multipliers[i] == 0);
-    for (std::size_t i = 0, own = 0; i < size(); ++i) {
+    for (std::size_t i = 0; i < size(); ++i) {
       const Criterion& criterion = criteria_[i];
       Spread& spread = answer.spreads.emplace_back(spread_of(i));
       double& optimum = answer.optima.emplace_back();
       double share = criterion.scale > 0 ? spread.lower / criterion.scale.value_or(1) : 0;
       if (!criterion.scale) {
         std::tie(spread.estimate, spread.lower, spread.upper, optimum, share) =
-            solve(own, criterion.diffusion, &state_.own_plans[own]).fields;
-        ++own;
+            solve(criterion.diffusion, &state_.own_plans[i]).fields;
       }
       if (criterion.is_floor != answer.bounds_floors) continue;
       answer.share = std::min(answer.share, share);
@@ -206,14 +206,14 @@ class JointSolver {
   // z Σ ν scale + Σ ν floor, which is at most the bound.
   double most_by_weighted_sum(const JointAnswer& answer) {
     const Mixture mixed = mixture_of(source_, criteria_, state_.multipliers);
-    const double bound = std::get<3>(solve(state_.own_plans.size(), mixed.diffusion).fields) / mixed.factor;
+    const double bound = std::get<3>(solve(mixed.diffusion).fields) / mixed.factor;
     double of_goals = 0;
     double of_floors = 0;
-    for (std::size_t i = 0, own = 0; i < size(); ++i) {
+    for (std::size_t i = 0; i < size(); ++i) {
       const Criterion& criterion = criteria_[i];
       double scale = criterion.scale.value_or(answer.spreads[i].lower);
       if (!criterion.scale && !source_.control.stopped())
-        scale = std::max(scale, estimate(criterion.diffusion, state_.own_plans[own++]).lower);
+        scale = std::max(scale, estimate(criterion.diffusion, state_.own_plans[i]).lower);
       (criterion.is_floor == answer.bounds_floors ? of_goals : of_floors) += state_.multipliers[i] * scale;
     }
     return of_goals > 0 ? (bound * (1 + kRounding) - of_floors * (1 - kRounding)) / of_goals : HUGE_VAL;
@@ -224,6 +224,7 @@ class JointSolver {
   const JointJob& job_;
   std::span<const Criterion> criteria_;
   JointState state_;
+  std::size_t solves_ = 0;
 };
 
 }  // namespace

@@ -6,8 +6,6 @@
 namespace amphib {
 namespace {
 
-constexpr double kFirstHits = 2500;
-constexpr int kProposals = 2;
 constexpr std::size_t kSwaps = 8;
 constexpr std::size_t kProvidersKept = 2;
 constexpr int kBriefPasses = 3;
@@ -23,19 +21,26 @@ JointSearch::JointSearch(const SetSource& source, const Instance& instance,
     SetSource own = source.drawing(criterion.diffusion, pools_.size());
     own.pool_bytes /= 2 * criteria.size();
     pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection),
-                                                 shortcuts_for_first_pool(own, sets, 1.5)));
-    pools_.back()->grow_to(sets);
-    if (!criterion.scale)
-      own_plans_.push_back(
-          amphib::choose_users(instance, *pools_.back(), first_providers(instance, *pools_.back())));
+                                                 shortcuts_for_first_pool(own, sets, kFirstPoolSaving)));
+    RRSetPool& pool = *pools_.back();
+    pool.grow_to(sets);
+    own_plans_.push_back(
+        criterion.scale ? Solution() : amphib::choose_users(instance, pool, first_providers(instance, pool)));
   }
 }
 
 std::vector<double> JointSearch::scales(std::vector<double> aims) const {
-  auto own = own_plans_.begin();
   for (std::size_t i = 0; i < aims.size(); ++i)
-    aims[i] = std::max(1e-100, criteria_[i].scale ? aims[i] : own++->spread);
+    aims[i] = std::max(1e-100, criteria_[i].scale ? aims[i] : own_plans_[i].spread);
   return aims;
+}
+
+std::vector<Solution> JointSearch::unscaled_plans() const {
+  std::vector<Solution> plans;
+  for (std::size_t i = 0; i < criteria_.size(); ++i) {
+    if (!criteria_[i].scale) plans.push_back(own_plans_[i]);
+  }
+  return plans;
 }
 
 Providers JointSearch::propose(std::span<const double> weights, const Providers& start) const {
@@ -96,47 +101,44 @@ void JointSearch::find_providers(const std::vector<double>& aims, std::vector<Pr
   std::ranges::transform(scales, weights.begin(), [](double scale) { return 1 / scale; });
   const Providers first = propose(weights, {});
   add_passes({{first}, scales});
-  grow(kFirstHits);
-  auto own = own_plans_.begin();
+  grow(Tuning().pilot_hits);
   for (std::size_t i = 0; i < pools_.size() && instance_.layer.exists(); ++i) {
     if (criteria_[i].scale) continue;
-    Search search(instance_, *pools_[i], own->users);
-    *own = amphib::choose_users(instance_, *pools_[i],
-                                search.improve(search.best_of({first, own->providers}), kBriefBreadth));
-    ++own;
+    Solution& own = own_plans_[i];
+    Search search(instance_, *pools_[i], own.users);
+    own = amphib::choose_users(instance_, *pools_[i],
+                               search.improve(search.best_of({first, own.providers}), kBriefBreadth));
   }
   scales = this->scales(aims);
-  std::ranges::transform(own_plans_, std::back_inserter(starts), &Solution::providers);
+  std::ranges::transform(unscaled_plans(), std::back_inserter(starts), &Solution::providers);
   starts.push_back(first);
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
   passes_.clear();
   add_passes({starts, scales, kBriefPasses});
   add_passes({best_providers(1), scales, kBriefPasses, last_weights()});
-  for (int round = 1; round < kProposals && !source_.control.should_stop(); ++round) {
-    const Providers next = propose(multipliers(scales), best().plan.providers);
-    if (std::ranges::count(starts, next) > 0) break;
+  if (source_.control.should_stop()) return;
+  const Providers next = propose(multipliers(scales), best().plan.providers);
+  if (std::ranges::count(starts, next) == 0)
     add_passes({{starts.emplace_back(next)}, scales, kBriefPasses, last_weights()});
-  }
   if (!source_.control.should_stop()) add_passes({swaps(starts), scales, kBriefPasses, last_weights()});
 }
 
 void JointSearch::grow(double hits) {
   const double most_work = std::max(0x1p24, 2 * source_.network_size()) * std::max(1.0, hits / 16384);
-  auto own = own_plans_.begin();
+
   for (std::size_t i = 0; i < pools_.size(); ++i) {
     RRSetPool& pool = *pools_[i];
-    const double times = std::min(64.0, hits / (hits_of(i) + 1));
+    const double times = std::min(Tuning().most_growth, hits / (hits_of(i) + 1));
     if (times > 1.25)
       pool.grow_to(std::min(times * static_cast<double>(pool.size()), most_work / pool.work_per_set()));
-    if (criteria_[i].scale) continue;
-    *own = amphib::choose_users(instance_, pool, own->providers);
-    ++own;
+    if (!criteria_[i].scale) own_plans_[i] = amphib::choose_users(instance_, pool, own_plans_[i].providers);
   }
 }
 
 void JointSearch::choose_users(const std::vector<double>& aims) {
-  const BalanceOrder order{best_providers(kProvidersKept), scales(aims), kPasses, last_weights(), own_plans_};
+  const BalanceOrder order{best_providers(kProvidersKept), scales(aims), kPasses, last_weights(),
+                           unscaled_plans()};
   passes_.clear();
   add_passes(order);
 }

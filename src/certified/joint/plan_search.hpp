@@ -19,7 +19,7 @@ class JointSearch {
   /// Chooses users again for the best providers. The own plans compete as they are.
   void choose_users(const std::vector<double>& aims);
 
-  /// The best for each criterion without a scale, in their order.
+  /// Beside the criteria: the best for each that has no scale.
   const std::vector<Solution>& own_plans() const { return own_plans_; }
   std::vector<double> scales(std::vector<double> aims) const;
   const Balance& best() const { return passes_.front(); }
@@ -32,6 +32,7 @@ class JointSearch {
  private:
   Providers propose(std::span<const double> weights, const Providers& start) const;
   std::vector<Providers> swaps(const std::vector<Providers>& tried) const;
+  std::vector<Solution> unscaled_plans() const;
   std::vector<Providers> best_providers(std::size_t count) const;
   Balance last_weights() const;
   void add_passes(const BalanceOrder& order);

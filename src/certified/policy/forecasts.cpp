@@ -3,14 +3,13 @@
 namespace amphib {
 namespace {
 
-// How often a tree doubles before it has closed the whole of its root's gap.
-double usual_doublings(const ProblemSummary& problem, const Tuning& tuning) {
-  const double rivals = std::min(tuning.rival_providers, problem.open_providers);
-  return 1 + tuning.doublings_per_choice * log_choose(rivals, std::min(problem.provider_slots, rivals / 2));
-}
-
-double branches(double from, double to, double step) {
-  return from > to ? 2 * std::exp2(std::min(60.0, (from - to) / step)) - 1 : 0;
+// The least size of a pool, from `from` on, that is enough.
+double least_sets(double from, const std::function<bool(double)>& is_enough) {
+  auto sets = static_cast<double>(PoolSizes::at_least(from));
+  while (sets < PoolSizes::kLargest && !is_enough(2 * sets)) sets *= 2;
+  while (sets < PoolSizes::kLargest && !is_enough(sets))
+    sets = static_cast<double>(PoolSizes::at_least(sets + 1));
+  return sets;
 }
 
 }  // namespace
@@ -19,32 +18,37 @@ double SampleForecast::work_of_set(const Shortcuts& shortcuts) const {
   return tuning_.work_per_draw * work_per_set(now_.pilot.sizes, shortcuts);
 }
 
+double SampleForecast::work_of_trial() const {
+  return tuning_.work_per_tried_draw * (now_.pilot.work_per_trial + kWorkPerRoot);
+}
+
 double SampleForecast::fit(double sets) const {
-  return now_.pilot.fit * std::pow(sets / now_.pilot.pool_size, -0.75);
+  return now_.pilot.fit * std::pow(now_.pilot.pool_size / sets, tuning_.fit_decay);
 }
 
 double SampleForecast::sets_to_choose_on(double allowed) const {
   if (goal_.has_reference) return now_.pilot.pool_size;
   const double hits_per_set = now_.pilot.rate / now_.problem.strength;
-  return sets_for(1, now_.pilot.pool_size, [&](double sets) {
-    // Where a spread must be reached, what the plan loses to noise is paid for in money.
-    const double most_fit = tuning_.most_fit * allowed / (goal_.needed_spread ? 4 : 1);
-    const double worth_more = goal_.ratio_suffices() ? 0 : 1 / (tuning_.fit_per_hit * sets * hits_per_set);
-    return fit(sets) * std::max(1 / most_fit, worth_more);
+  return least_sets(now_.pilot.pool_size, [&](double sets) {
+    return fit(sets) <= tuning_.most_fit * affordable(allowed) &&
+           (goal_.ratio_suffices() || fit(sets) <= tuning_.fit_per_hit * sets * hits_per_set);
   });
 }
 
-double SampleForecast::sets_to_estimate_on() const {
+double SampleForecast::sets_to_prove_on(double gap, double chosen_on) const {
   const Moments& trials = now_.pilot.trials;
   const double variance = trials.squares / trials.terms - trials.mean() * trials.mean();
-  return variance / std::pow(tuning_.estimate_error * now_.pilot.rate, 2);
+  const double to_estimate_on =
+      goal_.ratio_suffices() ? 0 : variance / std::pow(tuning_.estimate_error * now_.pilot.rate, 2);
+  // No proof mends what the plan has lost, so the rest of the gap gets as much as that.
+  return least_sets(std::max(to_estimate_on, now_.pilot.pool_size), [&](double sets) {
+    return this->gap(sets, chosen_on) <= std::max(gap, loss(chosen_on));
+  });
 }
 
 // Those whose noise the upper bound pays for.
 Moments SampleForecast::terms(double sets) const {
-  const double mean = goal_.is_absolute
-                          ? now_.pilot.trials.mean()
-                          : (goal_.has_reference ? 3 : 1) * tuning_.differing * now_.pilot.fragility;
+  const double mean = goal_.is_absolute ? now_.pilot.trials.mean() : tuning_.differing * now_.pilot.fragility;
   return now_.pilot.terms(sets, mean * sets, now_.problem.strength);
 }
 
@@ -79,73 +83,18 @@ ProofOrder SampleForecast::proof_of(double sets, double gap) const {
   return {0,
           PoolSizes::at_most(sets),
           shortcuts_for_pool(pilot.sizes, pilot.missed,
-                             {sets, gap, odds, now_.seeds, 1.1, kSeedsSpared * pilot.seed_share,
+                             {sets, gap, odds, now_.seeds, 1, kSeedsSpared * pilot.seed_share,
                               now_.pool.shortcuts, 0, work_on_misses}),
           odds,
           terms(sets).mean(),
           !goal_.is_absolute};
 }
 
-// The odds are those of a bound on this pool, for want of a better measure of what its heavy sets can show.
 Shortcuts SampleForecast::shortcuts_to_choose_on(double sets, double allowed) const {
-  const double odds = std::sqrt(16 / (now_.pilot.rate * sets * now_.problem.strength));
+  const double odds = tuning_.choosing_odds / std::sqrt(now_.pilot.rate * sets * now_.problem.strength);
   return shortcuts_for_pool(
       now_.pilot.sizes, now_.pilot.missed,
-      {sets, 0.7 * allowed, odds, now_.seeds, 1.1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
-}
-
-double sets_for(double wanted, double from, const std::function<double(double)>& gap) {
-  double sets = from;
-  while (sets < 0x1p40 && gap(2 * sets) > wanted) sets *= 2;
-  for (int step = 0; step < 12 && gap(sets) > wanted; ++step) sets *= 1.06;
-  return sets;
-}
-
-TreeForecast::TreeForecast(const Summary& now, const Tuning& tuning, double root_height)
-    : tuning_(tuning),
-      root_(root_height),
-      step_(std::max(1e-4, root_height / usual_doublings(now.problem, tuning))),
-      root_work_(now.root.work),
-      branch_work_(tuning.branch_per_root * root_work_) {}
-
-TreeForecast::TreeForecast(const Summary& now, const Tuning& tuning)
-    : TreeForecast(now, tuning, std::max(now.root.bound, now.tree.bound()) / now.plan_score - 1) {
-  const TreeSummary& tree = now.tree;
-  const auto height_of = [&](double bound) { return bound / now.plan_score - 1; };
-  std::ranges::transform(tree.open, std::back_inserter(open_), height_of);
-  closed_ = height_of(tree.closed);
-  if (tree.closed > now.cutoff) floor_ = closed_;
-  if (tree.solved == 0) return;
-  branch_work_ = (tree.work - root_work_ + branch_work_) / (tree.solved + 1);
-
-  // Among alike users each split peels one off, so few branches are open though the bound stays at the
-  // root's.
-  if (tree.solved > tuning.branches_to_trust && height_of(tree.bound()) > 0.99 * root_)
-    least_work_ = tree.work;
-
-  // The root's subtree is what was solved and the subtrees of the open branches. A young tree says little.
-  const double cutoff = std::max(closed_, height_of(now.cutoff));
-  double too_short = step_ / 2;
-  double too_long = step_ * 8;
-  for (int halving = 0; halving < 12; ++halving) {
-    const double step = std::sqrt(too_short * too_long);
-    double parts = tree.solved;
-    for (const double height : open_) parts += branches(height, cutoff, step);
-    (branches(root_, cutoff, step) > parts ? too_short : too_long) = step;
-  }
-  step_ *= std::pow(too_long / step_, tree.solved / (tree.solved + tuning.branches_to_trust));
-}
-
-double TreeForecast::work_to(double height) const {
-  if (height < closed_) return HUGE_VAL;
-  double count = 0;
-  for (const double from : open_) count += branches(from, height, step_);
-  return count > 0 ? std::max(least_work_, count * branch_work_) : 0;
-}
-
-double TreeForecast::work_anew(double height, double times) const {
-  if (height < std::max(floor_, std::min(root_, 2 * tuning_.least_gap))) return HUGE_VAL;
-  return (root_work_ + branches(root_, height, step_) * branch_work_) * times;
+      {sets, allowed, odds, now_.seeds, 1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
 }
 
 }  // namespace amphib

@@ -1,197 +1,194 @@
-#include "certified/policy/effort.hpp"
+#include "certified/policy/policy.hpp"
+
+#include <numeric>
+
+#include "certified/policy/forecasts.hpp"
 
 namespace amphib {
 namespace {
 
 using Action = Step::Action;
 
+constexpr double kToHalveGap = 4;  // times the sets or trials
+
 // The rules, for one call of next_step.
-class Rules : Effort {
+class Rules {
  public:
-  Rules(const Effort& effort, const Resources& resources)
-      : Effort(effort), resources_(resources), spent_(now.order.ratio == goal.ratio ? now.spent : 0) {}
+  Rules(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning)
+      : now_(now),
+        goal_(goal),
+        resources_(resources),
+        tuning_(tuning),
+        forecast_(now, goal, tuning),
+        spent_(now.order.ratio == goal.ratio ? now.spent : 0) {}
 
   Step next() {
     const Action action = next_action();
     return {action, spent_, limit_};
   }
 
- private:
-  Action next_action() {
-    if (now.stage == Stage::none) return sample_pilot(now.problem.first_sets);
-    if (now.stage == Stage::sampled) return step::Select();
-    if (now.stage == Stage::validated) return bound();
-    if (now.stage > Stage::validated) return after_bound();
-    if (now.order.is_pilot) return choose_pilot_plan();
-    if (now.stage == Stage::selected) return search();
-    const Aim aim = aim_from_pilot(ratio());
-    const double sets =
-        now.order.proof_sets > 0 ? now.order.proof_sets : within_aim(aim.sets, now.pilot.pool_size);
-    return prove(sets, now.order.proof_sets > 0 ? forecast().gap(sets, now.pool.sets) : aim.gap);
+  RoundSizes first_round() {
+    const RoundOrder order = first_pool().order;
+    return {order, first_proof(static_cast<double>(order.pool_size)).proof};
   }
 
-  // The pilot grows until its plan covers enough sets to show how large the main pool must be.
+ private:
+  Action next_action() {
+    if (now_.stage == Stage::none) return sample_pilot(now_.problem.first_sets);
+    if (now_.stage == Stage::sampled) return step::Select();
+    if (now_.stage == Stage::validated) return bound(now_.root.reduction, most_regret());
+    if (now_.stage == Stage::scored)
+      return grow(std::pow(sample_gap() / aim(room()), 2)).value_or(bound(now_.root.reduction));
+    if (now_.stage >= Stage::bounded) return after_bound();
+    if (now_.order.is_pilot) return choose_pilot_plan();
+    if (now_.stage == Stage::selected) return search();
+    const double sets = now_.order.proof_sets;
+    return sets > 0 ? prove(sets, forecast_.gap(sets, now_.pool.sets)) : first_proof(now_.pool.sets);
+  }
+
+  // The pilot grows until its plan covers enough sets to show how large the later pools must be.
   Action choose_pilot_plan() const {
-    const bool may_search = now.stage == Stage::selected;
+    const bool may_search = now_.stage == Stage::selected;
     // A start that reaches nobody, as when its providers took all the money, shows nothing.
-    if (may_search && now.covered == 0) return search();
+    if (may_search && now_.covered == 0) return search();
     if (resources_.stopped) return step::ValidatePilot();
-    const double draws = std::max(tuning.most_pilot_draws, now.problem.network_size / 4);
-    const double growth =
-        std::min(16.0, std::max(tuning.pilot_hits / (now.covered / now.problem.strength + 1),
-                                tuning.least_pool_work / 2.5 / (now.pool.sets * work_of_drawn_set())));
-    const double sets = std::min({draws / now.pool.work_per_set, resources_.affordable_sets / 2,
-                                  now.pool.most_sets, growth * now.pool.sets});
-    if (sets >= tuning.least_growth * now.pool.sets) return sample_pilot(sets);
+    const double draws =
+        std::max(tuning_.most_pilot_draws, tuning_.pilot_draws_per_arc * now_.problem.network_size);
+    const double work = now_.pool.sets * tuning_.work_per_draw * (now_.pool.work_per_set + kWorkPerRoot);
+    const double growth = std::min(tuning_.most_growth,
+                                   std::max(tuning_.pilot_hits / (now_.covered / now_.problem.strength + 1),
+                                            tuning_.least_pilot_work / work));
+    const double sets = std::min({draws / now_.pool.work_per_set, resources_.affordable_sets / 2,
+                                  now_.pool.most_sets, growth * now_.pool.sets});
+    if (sets >= tuning_.least_growth * now_.pool.sets) return sample_pilot(sets);
     return may_search ? Action(search()) : step::ValidatePilot();
   }
 
   Action after_bound() {
-    if (goal.pass == Pass::first_answers) return step::Done();
-    const std::optional<double> needed = goal.needed_spread;
-    const bool is_met = now.ratio >= ratio() || (needed && (now.optimum < *needed || now.lower >= *needed));
-    if (is_met && (goal.ratio_suffices() || !now.order.is_pilot)) return step::Done();
-    const double terms =
-        std::max(now.pool.sets, static_cast<double>(now.proof.sets)) * now.pool.terms / now.pool.sets;
-    if (is_negligible(now.optimum, terms, now.problem.mean_value)) return give_up(Limit::samples);
+    if (goal_.pass == Pass::first_answers) return step::Done();
+    if (is_met() && (goal_.ratio_suffices() || !now_.order.is_pilot)) return step::Done();
+    const double terms = std::max(now_.pool.sets, proof_sets()) * now_.pool.terms / now_.pool.sets;
+    if (is_negligible(now_.optimum, terms, now_.problem.mean_value)) return give_up(Limit::samples);
     if (resources_.seconds_left <= 0) return give_up(Limit::time);
-    if (now.order.is_pilot) return leave_pilot();
-    if (!has_its_pool() || now.order.ratio != goal.ratio) return start_over();
-    if (!rival_is_worth_proving()) return review_tree();
-    spent_ += now.tree.work / 2;
-    return prove(static_cast<double>(now.proof.sets), sample_gap());
+    if (now_.order.is_pilot) return leave_pilot();
+    // A plan is compared with its rivals on the pool as it is, which another cell may have grown.
+    if (!has_its_pool()) return sample(now_.pool.sets, proof_sets());
+    // A new goal needs a tree that has closed nothing on account of the old one.
+    if (now_.order.ratio != goal_.ratio) return step::Prove{now_.proof, goal_.ratio, 0};
+    if (now_.rival_covered <= (1 + least_gain() * effort_towards(ratio())) * now_.covered)
+      return review_tree();
+    spent_ += now_.tree.work;
+    return prove(proof_sets(), std::min(aim(allowed()), sample_gap()));
   }
 
   Action leave_pilot() {
-    const double pilot = now.pilot.pool_size;
-    const step::Sample next = sample(within_aim(aim_from_pilot(ratio()).chosen_on, pilot), 0);
-    return limit_ == Limit::time && static_cast<double>(next.order.pool_size) < pilot ? Action(step::Done())
-                                                                                      : next;
+    const step::Sample next = first_pool();
+    const bool is_late =
+        limit_ == Limit::time && static_cast<double>(next.order.pool_size) < now_.pilot.pool_size;
+    return is_late ? Action(step::Done()) : next;
   }
 
-  // A new goal needs a tree that has closed nothing on account of the old one. And a plan is compared with
-  // its rivals on the pool as it is, which another cell may have grown.
-  Action start_over() {
-    const double times = choose(Choices::new_tree).sets;
-    if (times >= tuning.least_growth) {
-      if (const std::optional<Action> grown = grow(times)) return *grown;
-    }
-    if (has_its_pool()) return step::Prove{now.proof, goal.ratio, 0};
-    return sample(now.pool.sets, static_cast<double>(now.proof.sets));
-  }
-
-  // Its proof starts from nothing, so the older the tree, the more it must gain.
-  bool rival_is_worth_proving() const {
-    const double age = std::clamp(std::sqrt(now.tree.work / (round_work() + 10 * now.root.work)), 1.0, 3.0);
-    return now.rival_covered > (1 + tuning.least_gain * age * (1 - ratio())) * now.covered;
-  }
-
-  // The choices are weighed at the root, and again each time that the tree's work has grown by half.
   Action review_tree() {
-    const TreeSummary& tree = now.tree;
-    const bool can_branch = now.root.fits && tree.bound() > std::max(tree.closed, cutoff());
-    if (!now.root.fits && tree.bound() > cutoff()) limit_ = Limit::memory;
-    if (now.stage == Stage::branched && can_branch && tree.work < now.next_review)
-      return branch(now.next_review);
-    const bool has_slack =
-        cutoff() > now.plan_score * (1 + std::max(4 * tuning.least_gap, tuning.least_height * sample_gap()));
-    const bool is_far = tree.bound() > cutoff() + sample_gap() * now.plan_score;
-    if (can_branch && has_slack && is_far && tree.solved < tuning.branches_to_trust / 5)
-      return branch(now.next_review);
+    const TreeSummary& tree = now_.tree;
+    const double cutoff = std::max(now_.cutoff, cutoff_at(ratio()));
+    if (!now_.root.fits && tree.bound > cutoff) limit_ = Limit::memory;
+    const bool can_branch = now_.root.fits && tree.bound > std::max(tree.closed, cutoff);
+    // In a branch that cannot be split, money that buys nothing may still be charged the reduction's floor.
+    // That is put right at once if no sample could make up for it, and costs no patience.
+    const double stuck = (tree.closed - cutoff) / now_.plan_score;
+    if (now_.root.fits && now_.root.reduction != Reduction::light && stuck > (can_branch ? sample_gap() : 0))
+      return bound(Reduction::light);
+    if (spent_ + tree.work > patience()) return step::Done();
 
-    EffortChoice choice = choose(Choices::any);
-    if (reduction_is_to_blame(choice)) {
-      spent_ += tree.work;
-      return step::Bound{goal.ratio, enough(), Reduction::light};
+    // More trials keep the tree.
+    const double more_trials = (kToHalveGap - 1) * work_of_trials();
+    if (gap_of_trials() > least_gain() && more_trials < proof_work() + tree.work) {
+      spent_ += more_trials;
+      return step::Revalidate{kToHalveGap};
     }
-    // The forecasts are rough, so a dear step waits until the tree has had a part of its work.
-    if (can_branch && has_slack && choice.lacking == 0 && tree.work < tuning.tree_before_growth * choice.work)
-      return branch(1.5 * tree.work);
-    if (choice.sets > 1) {
-      if (const std::optional<Action> grown = grow(choice.sets)) return *grown;
-      choice = choose(Choices::same_pool);
+    const bool is_slow = tree.work > tuning_.tree_before_growth * effort_towards(ratio()) * proof_work();
+    // A small gap is worth halving only if it is more than the root lacks.
+    const double least_gap =
+        std::min(tuning_.least_share * allowed(), std::abs(now_.root.bound - cutoff) / now_.plan_score);
+    if (sample_gap() > (can_branch && !is_slow ? room() : least_gap)) {
+      if (const std::optional<Action> grown = grow(kToHalveGap)) return *grown;
     }
-    // More trials may lift nothing, where the lower end was lucky, so they take turns with the tree.
-    if (choice.trials > 1 && can_branch && now.stage == Stage::revalidated) return branch(1.5 * tree.work);
-    if (choice.trials > 1) return revalidate(std::min(choice.trials, tuning.large_growth));
-    return can_branch && is_worth_going_on(choice) ? Action(branch(1.5 * tree.work)) : step::Done();
+    return can_branch ? Action(step::Branch{cutoff, enough(ratio()), rigour()}) : step::Done();
   }
 
-  // A goal that seems out of reach gets only a little work, unless there is a time limit to use up.
-  EffortChoice choose(Choices choices) {
-    if (uses_its_time()) {
-      // Indexing and searching a pool take half as long again as drawing it.
-      const double work_per_second = work_of_drawn_set() / (1.5 * resources_.seconds_per_set + 1e-300);
-      const double work = std::min(resources_.seconds_left * work_per_second, 1e18);
-      const EffortChoice choice = best_choice(choices, work);
-      if (choice.lacking > 0 && work < 1e18) limit_ = Limit::time;
-      return choice;
-    }
-    const double spent = spent_ + (choices == Choices::new_tree ? 0 : now.tree.work);
-    const double scale = goal.share * (goal.pass == Pass::target ? tuning.target_effort : 1);
-    const double left = std::max(scale * tuning.patience, std::max(1.0, scale) * 8 * round_work()) - spent;
-    // Trees often speed up, so a forecast of twice what is left is worth trying.
-    const EffortChoice choice = best_choice(choices, 2 * left);
-    const double short_of_least = ratio() / std::min(ratio(), tuning.least_ratio) - 1;
-    if (choice.lacking == 0 || (now.ratio < tuning.least_ratio && choice.lacking <= short_of_least))
-      return choice;
-    return best_choice(choices, scale * tuning.fallback_work + round_work() + 10 * now.root.work - spent,
-                       round_work() + spent);
+  // A tree that has come half of the way usually comes the rest.
+  double effort_towards(double ratio) const {
+    return now_.tree.bound <= std::midpoint(now_.root.bound, cutoff_at(ratio)) ? tuning_.halfway_effort : 1;
   }
 
-  bool is_worth_going_on(const EffortChoice& choice) const {
-    return uses_its_time() || choice.lacking == 0 ||
-           (choice.work > now.tree.work / 4 && !std::isinf(choice.work));
+  double patience() const {
+    if (uses_its_time()) return HUGE_VAL;
+    const double next = now_.ratio < tuning_.least_ratio ? std::min(ratio(), tuning_.least_ratio) : ratio();
+    return effort_of_pass() * effort_towards(next) *
+           std::max(goal_.share * tuning_.patience, tuning_.roots_of_patience * now_.root.work);
   }
 
-  // In a branch that cannot be split, money that buys nothing may still be charged the floor. And a tree that
-  // is given up may stand on a reduction that gave away far more than is lacking.
-  bool reduction_is_to_blame(const EffortChoice& choice) const {
-    if (now.root.reduction == Reduction::light || !now.root.fits) return false;
-    const double stuck = now.tree.closed - std::max(now.cutoff, cutoff());
-    const double least = 4 * tuning.least_gap;
-    if (stuck > (choice.lacking > least ? 0 : std::max(sample_gap() / 2, least) * now.plan_score))
-      return true;
-    const double lacking = ratio() - now.ratio;
-    return !is_worth_going_on(choice) && lacking > sample_gap() &&
-           now.root.decided > 3 * lacking * now.plan_score;
+  // A sample that leaves more grows before a root is built on it. Under a plan of less than one user, only a
+  // bound can show whether there is anything to sample for.
+  double most_regret() const {
+    if (now_.order.is_pilot || !reaches_anyone() || is_met()) return HUGE_VAL;
+    const double gap = std::sqrt(tuning_.least_growth) * aim(room());
+    return now_.interval.spread.lower * gap / (1 - gap);
   }
 
-  // A proof on `times` as many sets, of a plan that is chosen again if it has too few sets behind it. Nothing
-  // if work, memory or time allow too little more.
+  // A proof on `times` as many sets. Nothing if work, memory or time allow too little more.
   std::optional<Action> grow(double times) {
-    const SampleForecast ahead = forecast();
-    const auto drawn = static_cast<double>(now.proof.sets);
-    const double sets = within_limits(now.proof.shortcuts, within_aim(times * drawn, drawn), now.pool.sets);
-    if (sets < tuning.least_growth * drawn) return std::nullopt;
-    const double gap = sample_gap() * std::sqrt(drawn / sets);
-    spent_ += now.tree.work + sets * ahead.work_of_set(now.proof.shortcuts);
+    const double sets = within_limits(now_.proof.shortcuts,
+                                      std::min(times, tuning_.most_growth) * proof_sets(), now_.pool.sets);
+    times = sets / proof_sets();
+    if (times < tuning_.least_growth) return std::nullopt;
+    const double gap = sample_gap() / std::sqrt(times);
+    spent_ += now_.stage == Stage::scored ? 0 : now_.tree.work;
 
-    const double wanted = within_aim(ahead.sets_to_choose_on(std::min(1 - ratio(), 2 * gap)), now.pool.sets);
-    const step::Sample again = sample(wanted, sets);
-    if (!has_its_pool() || static_cast<double>(again.order.pool_size) >= 2 * now.pool.sets) return again;
-    if (sets >= tuning.large_growth * drawn) return prove(sets, gap);
-    ProofOrder same = now.proof;
+    // The gap may be the plan's own fault, whatever the pilot says. So the pool that it is chosen on keeps
+    // up.
+    const double in_step = times * proof_work() / kToHalveGap / forecast_.work_of_set(now_.pool.shortcuts);
+    const double wanted = std::max(in_step, forecast_.sets_to_choose_on(std::min(allowed(), 2 * gap)));
+    const step::Sample again = sample(std::min(wanted, tuning_.most_growth * now_.pool.sets), sets);
+    if (!goal_.has_reference && static_cast<double>(again.order.pool_size) >= 2 * now_.pool.sets)
+      return again;
+    if (times >= kToHalveGap) return prove(sets, gap);
+    ProofOrder same = now_.proof;
     same.sets = PoolSizes::at_most(sets);
-    return step::Prove{same, goal.ratio, 0};
+    return step::Prove{same, goal_.ratio, 0};
+  }
+
+  step::Sample first_pool() { return sample(within_sight(forecast_.sets_to_choose_on(allowed())), 0); }
+  step::Prove first_proof(double chosen_on) {
+    const double gap = aim(allowed());
+    return prove(within_sight(forecast_.sets_to_prove_on(gap, chosen_on)), gap);
+  }
+  double within_sight(double sets) const {
+    return std::min(sets, (reaches_anyone() ? tuning_.most_growth : 1) * now_.pilot.pool_size);
+  }
+
+  step::Sample sample_pilot(double sets) const {
+    return {{true, now_.pool.shortcuts, PoolSizes::at_least(sets), 0, goal_.ratio}};
+  }
+
+  // Half of the memory and the time are left for the proof.
+  step::Sample sample(double sets, double proof_sets) {
+    const Shortcuts shortcuts = forecast_.shortcuts_to_choose_on(sets, allowed());
+    sets = within_limits(shortcuts, 2 * std::max(sets, free_sets(shortcuts)), 0) / 2;
+    return {{false, shortcuts, PoolSizes::at_most(sets), proof_sets, goal_.ratio}};
   }
 
   step::Prove prove(double sets, double gap) {
-    const SampleForecast ahead = forecast();
-    gap = std::min(gap, 1 - ratio());
-    const Shortcuts shortcuts = ahead.proof_of(sets, gap).shortcuts;
-    const double least = goal.ratio_suffices() ? 0 : tuning.least_pool_work / ahead.work_of_set(shortcuts);
-    ProofOrder proof = ahead.proof_of(within_limits(shortcuts, std::max(sets, least), now.pool.sets), gap);
-    proof.number = now.proofs + 1;
-
-    // The misses may have what the rest of the sample leaves.
-    const double left = gap - ahead.gap(static_cast<double>(proof.sets), now.pool.sets);
-    return {proof, goal.ratio, (tuning.miss_error * gap + std::max(0.0, left) / 2) * now.lower};
+    gap = std::min(gap, allowed());
+    const Shortcuts shortcuts = forecast_.proof_of(sets, gap).shortcuts;
+    sets = within_limits(shortcuts, std::max(sets, free_sets(shortcuts)), now_.pool.sets);
+    ProofOrder proof = forecast_.proof_of(sets, gap);
+    proof.number = now_.proofs + 1;
+    return {proof, goal_.ratio, tuning_.miss_error * gap * now_.lower};
   }
 
-  // A pool that is far off is reached by way of a smaller one.
-  double within_aim(double wanted, double from) const {
-    return wanted > tuning.most_growth * from ? std::min(wanted / 8, tuning.most_growth * from) : wanted;
+  double free_sets(const Shortcuts& shortcuts) const {
+    return goal_.ratio_suffices() ? 0 : tuning_.least_pool_work / forecast_.work_of_set(shortcuts);
   }
 
   // Beside `taken` sets of the pool that is there.
@@ -200,48 +197,32 @@ class Rules : Effort {
       if (sets > most) limit_ = cause;
       sets = std::min(sets, most);
     };
-    const double dearer = forecast().work_of_set(shortcuts) / work_of_drawn_set();
-    sets = std::min(sets, most_sets(shortcuts));
-    cap(std::max(resources_.affordable_sets - taken, resources_.affordable_sets / 4) /
-            (shortcuts == now.pool.shortcuts ? 1 : std::max(1.0, dearer)),
+    const double work = forecast_.work_of_set(shortcuts);
+    const double dearer = work / forecast_.work_of_set(now_.pool.shortcuts);
+    const double draws =
+        std::max(tuning_.most_pool_draws, tuning_.pool_draws_per_arc * now_.problem.network_size);
+    sets = std::min(sets, now_.pool.most_sets);
+    if (!uses_its_time()) sets = std::min(sets, effort_of_pass() * draws * tuning_.work_per_draw / work);
+    cap(std::max(resources_.affordable_sets - taken, kLeastRoomOfProof * resources_.affordable_sets) /
+            std::max(1.0, dearer),
         Limit::memory);
-    // A round takes at least three times as long as its sampling.
-    cap(resources_.seconds_left / (3 * dearer * resources_.seconds_per_set + 1e-300), Limit::time);
+    cap(resources_.seconds_left / (tuning_.round_per_sampling * dearer * resources_.seconds_per_set + 1e-300),
+        Limit::time);
     return sets;
-  }
-
-  step::Sample sample_pilot(double sets) const {
-    return {{true, now.pool.shortcuts, PoolSizes::at_least(sets), 0, goal.ratio}};
-  }
-
-  // Half of the memory and the time are left for the proof.
-  step::Sample sample(double sets, double proof_sets) {
-    const SampleForecast ahead = forecast();
-    const Shortcuts shortcuts = ahead.shortcuts_to_choose_on(sets, 1 - ratio());
-    if (!goal.ratio_suffices()) sets = std::max(sets, tuning.least_pool_work / ahead.work_of_set(shortcuts));
-    sets = within_limits(shortcuts, 2 * sets, 0) / 2;
-    return {{false, shortcuts, PoolSizes::at_most(sets), proof_sets, goal.ratio}};
   }
 
   // With few seeds a trial is cheap, and the forecast of a provider's gain is at its roughest.
   step::Search search() const {
-    const bool is_pilot = now.order.is_pilot;
-    const bool is_brief = !is_pilot && now.order.ratio <= kDefaultRatio;
-    const double size = now.seeds + 20;
-    return {static_cast<std::size_t>(std::max(1.0, tuning.search_width / size)), is_brief,
-            is_pilot ? static_cast<std::size_t>(1 + tuning.search_starts / (now.providers * size + 1)) : 0,
+    const bool is_pilot = now_.order.is_pilot;
+    const bool is_brief = !is_pilot && now_.order.ratio <= kDefaultRatio;
+    const double size = now_.seeds + tuning_.seeds_per_trial;
+    return {static_cast<std::size_t>(std::max(1.0, tuning_.search_width / size)), is_brief,
+            is_pilot ? static_cast<std::size_t>(1 + tuning_.search_starts / (now_.providers * size + 1)) : 0,
             rigour()};
   }
 
-  step::Bound bound() const { return {goal.ratio, enough(), now.root.reduction}; }
-
-  step::Branch branch(double next_review) const {
-    return {std::max(now.cutoff, cutoff()), enough(), next_review, rigour()};
-  }
-
-  step::Revalidate revalidate(double times) {
-    spent_ += (times - 1) * work_of_trials();
-    return {times};
+  step::Bound bound(Reduction reduction, double most_regret = HUGE_VAL) const {
+    return {goal_.ratio, enough(ratio()), reduction, most_regret};
   }
 
   step::Done give_up(Limit cause) {
@@ -249,24 +230,66 @@ class Rules : Effort {
     return {};
   }
 
-  bool has_its_pool() const {
-    return now.order.shortcuts == now.pool.shortcuts &&
-           static_cast<double>(now.order.pool_size) == now.pool.sets;
+  // That the certificate's own plan must be proved.
+  double ratio() const {
+    if (!goal_.judged_spread || goal_.pass != Pass::target) return goal_.ratio;
+    const double own = goal_.ratio * now_.lower / *goal_.judged_spread;
+    return own < tuning_.highest_ratio ? own : goal_.ratio;
   }
-  bool uses_its_time() const { return goal.pass == Pass::target && resources_.has_time_limit; }
-  double work_of_drawn_set() const { return tuning.work_per_draw * (now.pool.work_per_set + 2); }
-  double round_work() const {
-    return forecast().work_of_set(now.pool.shortcuts) * now.pool.sets +
-           forecast().work_of_set(now.proof.shortcuts) * static_cast<double>(now.proof.sets);
-  }
-  double rigour() const { return std::clamp((1 - kDefaultRatio) / (1 - now.order.ratio), 1.0, 8.0); }
-  double enough() const {
-    const double lower = now.interval.spread.lower;
-    return std::max(lower / ratio(), goal.needed_spread.value_or(0)) - lower - now.regret_offset;
-  }
-  double cutoff() const { return cutoff_for(now.root.scale, now.plan_score, now.regret_offset, enough()); }
+  double allowed() const { return 1 - ratio(); }
+  // Once there is a proof. A bound below the spread that is needed decides the matter, whatever its ratio.
+  double room() const { return 1 - now_.interval.spread.lower / (wanted_bound(ratio()) + 1e-300); }
+  double aim(double gap) const { return tuning_.sample_share * forecast_.affordable(gap); }
+  double least_gain() const { return tuning_.least_gain * allowed(); }
+  double rigour() const { return std::max(1.0, (1 - kDefaultRatio) / (1 - now_.order.ratio)); }
+  double effort_of_pass() const { return goal_.pass == Pass::target ? tuning_.target_effort : 1; }
+  bool uses_its_time() const { return goal_.pass == Pass::target && resources_.has_time_limit; }
 
+  // What the round's ratio would be measured against if the relaxation were exact.
+  double ceiling() const {
+    return now_.interval.spread.lower + now_.root.scale.excess(now_.plan_score) + now_.regret_offset;
+  }
+  double sample_gap() const { return std::max(0.0, 1 - now_.interval.spread.lower / ceiling()); }
+  double wanted_bound(double ratio) const {
+    return std::max(now_.interval.spread.lower / ratio, goal_.needed_spread.value_or(0));
+  }
+  double enough(double ratio) const {
+    return wanted_bound(ratio) - now_.interval.spread.lower - now_.regret_offset;
+  }
+  double cutoff_at(double ratio) const {
+    return cutoff_for(now_.root.scale, now_.plan_score, now_.regret_offset, enough(ratio), tuning_);
+  }
+
+  bool is_met() const {
+    const std::optional<double> needed = goal_.needed_spread;
+    return now_.ratio >= ratio() || (needed && (now_.optimum < *needed || now_.lower >= *needed));
+  }
+  bool reaches_anyone() const { return now_.lower >= now_.problem.mean_value; }
+  bool has_its_pool() const {
+    return now_.order.shortcuts == now_.pool.shortcuts &&
+           static_cast<double>(now_.order.pool_size) == now_.pool.sets;
+  }
+  double proof_sets() const { return static_cast<double>(now_.proof.sets); }
+  double proof_work() const { return proof_sets() * forecast_.work_of_set(now_.proof.shortcuts); }
+
+  // The part of the sample gap that Revalidate narrows, and the work of the trials that it multiplies.
+  double gap_of_trials() const {
+    const Interval& it = now_.interval;
+    return (now_.proof.is_relative ? it.most_missed - it.missed : it.spread.estimate - it.spread.lower) /
+           ceiling();
+  }
+  double work_of_trials() const {
+    const OpenBets& bets = now_.interval.bets;
+    const double whole = forecast_.work_of_trial();
+    const double cut = std::min(whole, forecast_.work_of_set(now_.proof.shortcuts));
+    return bets.missed.terms * whole + (now_.proof.is_relative ? 0 : bets.covered.terms * cut);
+  }
+
+  const Summary& now_;
+  const Goal& goal_;
   const Resources& resources_;
+  const Tuning& tuning_;
+  SampleForecast forecast_;
   double spent_;
   std::optional<Limit> limit_;
 };
@@ -275,7 +298,7 @@ class Rules : Effort {
 // The bet's own term and what it charges for the plans' differences are about equal.
 void forgive_reference(Summary& now, const SampleForecast& ahead) {
   now.rival_covered = 0;
-  if (!now.proof.is_relative || now.stage < Stage::bounded) return;
+  if (!now.proof.is_relative || now.stage < Stage::scored) return;
   const Root& root = now.root;
   Spread& spread = now.interval.spread;
   const double noise =
@@ -287,22 +310,26 @@ void forgive_reference(Summary& now, const SampleForecast& ahead) {
   spread.estimate += behind;
   now.regret_offset -= behind;
   now.lower = spread.lower;
-  now.ratio = spread.lower / (spread.lower + root.scale.excess(now.tree.bound()) + now.regret_offset);
+  now.ratio = spread.lower / (spread.lower + root.scale.excess(now.tree.bound) + now.regret_offset);
 }
 
 }  // namespace
 
-double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough) {
+double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough,
+                  const Tuning& tuning) {
   const double sample_gap = std::max(0.0, scale.excess(plan_score) + regret_offset) / scale.per_score;
-  return std::max(scale.score_for(enough) * (1 - 1e-9),
-                  plan_score + std::min(0.003 * plan_score, sample_gap / 8));
+  return std::max(scale.score_for(enough) * (1 - 1e-9), plan_score + tuning.least_height * sample_gap);
 }
 
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning) {
   Summary seen = now;
   seen.root.fits = now.root.fits && now.tree.bytes <= resources.tree_bytes;
   if (goal.has_reference) forgive_reference(seen, {now, goal, tuning});
-  return Rules({seen, goal, tuning}, resources).next();
+  return Rules(seen, goal, resources, tuning).next();
+}
+
+RoundSizes sizes_after_pilot(const Summary& now, const Goal& goal, const Tuning& tuning) {
+  return Rules(now, goal, {}, tuning).first_round();
 }
 
 }  // namespace amphib

@@ -2,9 +2,10 @@
 // is pure functions of plain numbers, and none of it bears on whether a bound is true.
 //
 // Two gaps keep the ratio from 1. The sample gap (confidence intervals, and a plan fitted to its pool) closes
-// with more sets. The relaxation gap closes by branching. The policy forecasts the work of each way of
-// sharing the allowed gap between them, and takes the cheapest. Work is in units of about a nanosecond, which
-// do not depend on the machine.
+// with more sets, and can be forecast and then measured. The relaxation gap closes by branching, at a pace
+// that nothing foretells. So the sample is aimed at a share of the allowed gap and the tree gets the rest. A
+// tree that has cost as much as a smaller sample gap would makes way for one. Work is in units of about a
+// nanosecond, which do not depend on the machine.
 #pragma once
 
 #include "certified/policy/step.hpp"
@@ -20,8 +21,6 @@ struct ProblemSummary {
   double mean_value = 0;  ///< of a user who has one
   double first_sets = 0;  ///< below which choosing users would only chase noise
   double strength = 1;
-  double open_providers = 0;
-  double provider_slots = 0;  ///< how many of them fit the budget
 };
 
 /// The run's pool, whichever cell grew it last.
@@ -34,13 +33,10 @@ struct PoolSummary {
 };
 
 struct TreeSummary {
-  std::vector<double> open;  ///< their bounds, ascending
+  double bound = 0;
   double closed = 0;
-  double solved = 0;
   double work = 0;
   double bytes = 0;
-
-  double bound() const { return open.empty() ? closed : std::max(closed, open.back()); }
 };
 
 /// A cell's state without its ids.
@@ -65,7 +61,6 @@ struct Summary {
   TreeSummary tree;
   double plan_score = 0;
   double cutoff = 0;
-  double next_review = 0;
 
   // As in Certificate.
   std::uint32_t proofs = 0;
@@ -95,6 +90,9 @@ struct Goal {
   bool ratio_suffices() const { return final_ratio < kDefaultRatio; }
 };
 
+/// Of the memory for pools: what a proof has, however much the other pool takes.
+constexpr double kLeastRoomOfProof = 0.25;
+
 /// The same on all ranks.
 struct Resources {
   bool stopped = false;
@@ -108,9 +106,15 @@ struct Resources {
 Step next_step(const Summary& now, const Goal& goal, const Resources& resources, const Tuning& tuning);
 
 /// Plans that score no more than this need no closer look, if `enough` is a good enough bound on the excess.
-double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough);
+double cutoff_for(const ScoreScale& scale, double plan_score, double regret_offset, double enough,
+                  const Tuning& tuning);
 
-/// After the first pass: the work that the pilot suggests for the last pools, in sets of its own.
-double final_sets(const Summary& now, const Goal& goal, const Tuning& tuning);
+/// The two pools of a round.
+struct RoundSizes {
+  RoundOrder order;
+  ProofOrder proof;
+};
+/// After the first pass: those that the next would start with, if nothing limited it.
+RoundSizes sizes_after_pilot(const Summary& now, const Goal& goal, const Tuning& tuning);
 
 }  // namespace amphib

@@ -36,12 +36,13 @@ struct Bound {
   double ratio;
   double enough;  ///< a bound on the excess that meets the goal
   Reduction reduction;
+  double most_regret;  ///< if the sample alone leaves more, the step ends once it has scored the plan
 };
 /// Explores one wave of branches, and tries the providers that they suggest.
 struct Branch {
   double cutoff;
   double enough;
-  double next_review;
+
   double rigour;
 };
 /// Narrows the plan's interval, by `times` as many trials. A relative proof needs only those of the misses.

@@ -1,89 +1,96 @@
+// The constants of the policy and of its steps. Those without a reason of their own were chosen for the least
+// time to the default ratio on `tests/benchmarks/run.sh regimes`. No bound's truth rests on any.
 #pragma once
-
-#include <cstddef>
 
 namespace amphib {
 
 constexpr double kDefaultRatio = 0.95;
 
-/// The policy's constants. Those without a reason of their own were chosen for the least time to the default
-/// ratio on `tests/benchmarks/run.sh regimes`. Work is in nanoseconds, unless it is said to be in draws.
+/// Work is in nanoseconds, unless it is said to be in draws. The allowed gap is 1 less the ratio that is
+/// worked towards.
 struct Tuning {
-  /// For each root and arc draw of a pool. One of a trial takes half.
+  /// For each root and arc draw of a pool, and of a trial.
   double work_per_draw = 26;
+  double work_per_tried_draw = 13;
 
-  /// Sets that the pilot's plan covers: a thirtieth of what a default run needs.
+  /// Sets that the pilot's plan covers.
   double pilot_hits = 2500;
-  /// Or a quarter of the network's size.
+  /// The most for a pilot: so many, or this many for each user and arc if that is more.
   double most_pilot_draws = 6e6;
-  /// For the main pool: on a small network, a better plan is free.
-  double least_pool_work = 1.2e7;
-  /// Or 16 times the network's size. Beyond it the gap would take hours to close. A target may have the most
-  /// growth of that.
+  double pilot_draws_per_arc = 0.25;
+  /// The same for a later pool. Beyond it the gap would take hours to close.
   double most_pool_draws = 0x1p28;
-  /// Times a pool's size, or a plan's trials. A pool further off than the most cannot be aimed at.
+  double pool_draws_per_arc = 16;
+  /// For the pilot and for a later pool: on a small network, a better plan is free.
+  double least_pilot_work = 5e6;
+  double least_pool_work = 1.2e7;
+  /// Times a pool's size. A pool further off than the most cannot be aimed at.
   double least_growth = 1.5;
   double most_growth = 64;
-  /// A growth that is worth a pool with a cap of its own, and the most that is added to a plan's trials at
-  /// once.
-  double large_growth = 4;
-  /// Sampling beyond this moves nothing that is printed, and no tree is expected within twice this of its
-  /// plan.
-  double least_gap = 0.001;
+  /// A round takes at least this many times as long as its sampling.
+  double round_per_sampling = 3;
+
+  /// A plan's fit to its pool falls with the sets to this power.
+  double fit_decay = 0.75;
   /// Of the allowed gap: how far a plan may fit the pool that it is chosen on.
   double most_fit = 0.36;
   /// That pool also grows while its fit is above this for each set that the plan covers.
   double fit_per_hit = 2e-7;
+  /// Over the root of those sets: the odds by which its heavy sets are weighed, as if a bound rested on them.
+  double choosing_odds = 2;
   /// The standard error of the spread that is reported, as a share of it.
   double estimate_error = 0.01;
   /// Of the pilot's fragile sets: those on which a plan and its best rivals differ.
   double differing = 0.6;
   /// Of a proof's sample gap: the error in what its plan misses of the large sets.
-  double miss_error = 0.25;
-  /// Of the allowed gap: the bound's sampling error below which no pool grows.
-  double least_share_above = 0.17;
-  /// Of the allowed gap: how much better a rival must be to get a proof of its own, while that costs little.
-  double least_gain = 0.06;
-  /// Over 20 more than the seeds: how many times the usual number of additions the search tries.
+  double miss_error = 0.3;
+
+  /// Of the allowed gap: what a proof's sample is aimed at, and below what it grows no more.
+  double sample_share = 0.7;
+  double least_share = 0.3;
+  /// Times the fit and the sample's aim, where a spread must be reached: both are then paid for in money.
+  double needed_share = 0.5;
+  /// Times a proof's work: what its tree gets before the sample gap is halved.
+  double tree_before_growth = 2;
+  /// Of the allowed gap: what a rival or more trials must promise.
+  double least_gain = 0.1;
+
+  /// Over the seeds: how many times the usual number of additions the search tries.
   double search_width = 100;
   /// Plans of few providers and users have many local optima, and are cheap to try. This over the product of
   /// their numbers is how many starts the pilot's search gets.
   double search_starts = 500;
+  /// A trial of the search takes as long as if the plan had this many more seeds.
+  double seeds_per_trial = 20;
 
-  /// What may be spent on reaching the default ratio, and on getting nearer if that is out of reach.
-  double patience = 1e10;
-  double fallback_work = 2.5e9;
-  /// A run gets all its patience for this, too.
-  double least_ratio = 0.9;
-  /// Times both, when a ratio is asked for.
+  /// What trees may spend on a goal: this much, or so many times a root's work if that is more.
+  double patience = 2.5e9;
+  double roots_of_patience = 10;
+  /// Times the patience and the largest pool, when a ratio is asked for.
   double target_effort = 10;
-  /// Of the allowed gap: what each doubling of the fallback's work must close.
-  double gain_per_doubling = 0.08;
-  /// Of the work of a larger pool and its tree: what the tree on the smaller one gets first.
-  double tree_before_growth = 0.2;
-  /// Times the forecast for a tree that replaces another, as starting over should be clearly better.
-  double reluctance = 1.6;
-  /// A tree doubles this often for each unit of the log of the number of choices among the providers.
-  double doublings_per_choice = 0.6;
-  /// A branch's work over the root's.
-  double branch_per_root = 0.25;
-  /// A pilot's root above this mostly falls at its first few splits.
-  double highest_root = 0.09;
-  /// What is left of a pilot's relaxation gap after more rounds of the dual, and how many times the work they
-  /// take.
-  double relaxation_share = 0.85;
-  double root_per_pilot = 2.3;
-  /// On this many times the pilot's sets, a bound spends as long on the sets as on the users.
-  double pilot_leverage = 16;
-  /// Of a proof's sample gap: no tree is expected to get nearer to its plan, as other providers fit it too.
-  double least_height = 0.25;
-  /// No more providers than this are rivals for a place.
-  double rival_providers = 200;
-  /// After this many, a tree's own growth counts as much as the usual. It is not judged before a fifth of
-  /// them.
-  double branches_to_trust = 30;
-  /// Times a forecast sample gap: a later round has smaller shares of δ.
-  double later_estimate = 1.07;
+  /// Times what a tree may spend, and what it takes to replace it, once it is halfway to the goal.
+  double halfway_effort = 4;
+  /// Below this ratio, it is the goal that counts for patience.
+  double least_ratio = 0.9;
+  /// No bound lifts a given plan to its target if the best plan would have to be proved this well.
+  double highest_ratio = 0.995;
+  /// Of the sample gap: no branch is lowered nearer to the plan.
+  double least_height = 0.125;
 };
+
+/// A sweep's patience is divided among this many cells at most.
+constexpr unsigned kCellsSharingPatience = 4;
+/// Times the work of whole sets: what a cap must save for a first pool to have one.
+constexpr double kFirstPoolSaving = 1.5;
+/// Best for a plan that covers about a thousand sets.
+constexpr double kPilotOdds = 0.125;
+/// Of the sets that a plan covers: however often it does, so many are taken to be fragile.
+constexpr double kLeastFragility = 0.05;
+/// The fit that real networks show, if a plan has as many seeds as fragile sets. One that is measured is held
+/// to within a factor of it.
+constexpr double kUsualFit = 0.6;
+constexpr double kFitFactor = 2;
+/// Of the allowed gap: what a bound may give away by counting the heavy sets as covered.
+constexpr double kMostSpared = 0.06;
 
 }  // namespace amphib

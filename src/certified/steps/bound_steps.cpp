@@ -1,18 +1,10 @@
 // The steps that bound the optimum.
-#include "certified/policy/policy.hpp"
 #include "certified/steps/steps.hpp"
 
 namespace amphib {
 namespace {
 
 using Event = ErrorBudget::Event;
-
-constexpr double kPilotOdds = 0.125;  // best for a plan that covers about a thousand sets
-// The wide search, as Tuning::search_width. It may take this much more work than the tree has.
-constexpr double kWideWidth = 300;
-constexpr double kWideSearchWork = 5e8;
-
-bool is_slow(const Tree& tree) { return tree.solved >= 40 && tree.work >= kSlowTreeWork; }
 
 }  // namespace
 
@@ -47,7 +39,7 @@ Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
   coverage.reset_to(plan.seeds);
   const double spared =
       pool.sets().large - coverage.heavy_covered() + kSeedsSpared * price_of_a_seed(instance_, around);
-  if (spared <= 0.06 * (1 - std::max(ratio, 0.5)) * plan.covered) return scoring;
+  if (spared <= kMostSpared * (1 - ratio) * plan.covered) return scoring;
   scoring.heavy_weight = shortcuts.finish_one_in;
   const double most = std::min(ScoreTable::kHeaviest * scoring.usual_gain(),
                                pool.sets().counted_heavy_weight() * scoring.first_gain(kMissedKind));
@@ -83,12 +75,14 @@ Outcome Steps::operator()(const step::Bound& step) {
   root.plan_score = verifier.score(around);
   if (!round_.order.is_pilot) {
     root.plan_score = std::max(root.plan_score, verifier.score(round_.plan));
-    root.cutoff = cutoff_for(root.scale, root.plan_score, round_.regret_offset(), step.enough);
+    root.cutoff = cutoff_for(root.scale, root.plan_score, round_.regret_offset(), step.enough, given_.tuning);
   }
+  if (root.scale.excess(root.plan_score) + round_.regret_offset() > step.most_regret)
+    return {.stage = Stage::scored, .root = root};
   const Branching& built = build(root, around);
   root.bound = built.root().bound();
   root.work = built.root().work;
-  root.decided = built.decided();
+
   root.fits = built.fits_in_memory();
   Outcome::Bounds& bounds = outcome.bounds.emplace(bounds_of(built.root(), root.plan_score));
 
@@ -101,7 +95,7 @@ Outcome Steps::operator()(const step::Bound& step) {
         root.scale.excess(built.plain_bound().total() - built.plain_bound().user_price * unspent));
   }
   if (!round_.order.is_pilot) return outcome;
-  outcome.pilot.emplace(state_.pilot).relaxation = std::max(0.0, root.bound / (root.plan_score + 1e-300) - 1);
+  outcome.pilot.emplace(state_.pilot).tree_bytes = built.bytes();
   // The fractional plan sees past the search's local optimum.
   if (std::ranges::count(state_.starts, built.rounded_plan()) == 0)
     std::ranges::copy(state_.starts, std::back_inserter(outcome.starts.emplace(1, built.rounded_plan())));
@@ -122,8 +116,6 @@ Outcome Steps::operator()(const step::Branch& step) {
 
   // A stop from here on does not cost the wave.
   pool_.source().control.attempt([&] {
-    if (!is_slow(round_.tree) && is_slow(bounds.tree))
-      std::ranges::copy(search_widely(bounds.tree, step.rigour), std::back_inserter(suggestions));
     const std::optional<Solution> plan = best_suggestion(std::move(suggestions), step.rigour);
     if (!plan) return;
     const double score = verifier_.value().score(choose_users(instance_, bounded_pool(), plan->providers));
@@ -136,28 +128,11 @@ Outcome Steps::operator()(const step::Branch& step) {
   return outcome;
 }
 
-// A tree that is slow to close often stands over a better plan, and finding it is cheaper than branching.
-std::vector<Providers> Steps::search_widely(const Tree& tree, double rigour) const {
-  const auto width =
-      static_cast<std::size_t>(kWideWidth / static_cast<double>(round_.plan.users.seeds.size() + 20));
-  // Under user costs, each trial is itself a search over openings.
-  if (!instance_.layer.exists() || width < 6 || instance_.users.has_costs()) return {};
-  Search search(instance_, pool_, round_.plan.users, width, rigour);
-  std::vector<Providers> found;
-  double work = 0;
-  for (const Providers& start : state_.starts) {
-    work += search.work_to_improve(start);
-    if (work > kWideSearchWork * rigour + tree.work) break;
-    found.push_back(search.improve(start, kFullBreadth));
-  }
-  return found;
-}
-
 // Nothing unless one beats the providers in use.
 std::optional<Solution> Steps::best_suggestion(std::vector<Providers> suggestions, double rigour) {
   std::erase_if(suggestions, [&](const Providers& it) { return std::ranges::count(state_.starts, it) > 0; });
   if (suggestions.empty()) return std::nullopt;
-  if (!search_) search_.emplace(instance_, pool_, round_.plan.users, 1, 4 * rigour);
+  if (!search_) search_.emplace(instance_, pool_, round_.plan.users, 1, rigour);
   suggestions.insert(suggestions.begin(), state_.starts.back());
   const Providers best = search_->best_of(suggestions);
   if (best == state_.starts.back()) return std::nullopt;

@@ -63,12 +63,11 @@ CellState apply(CellState state, const Step& step, Outcome outcome, double every
   if (outcome.pilot) state.pilot = *outcome.pilot;
   if (outcome.validation) take(*outcome.validation, round, state.certificate);
   if (const auto* prove = step.as<step::Prove>()) round.order.ratio = prove->ratio;
-  if (const auto* branch = step.as<step::Branch>())
-    std::tie(round.cutoff, round.next_review) = std::pair(branch->cutoff, branch->next_review);
+  if (const auto* branch = step.as<step::Branch>()) round.cutoff = branch->cutoff;
   if (outcome.root) {
     round.root = *outcome.root;
+    round.plan_score = round.root.plan_score;
     round.cutoff = round.root.cutoff;
-    round.next_review = 0;
   }
   if (outcome.bounds) {
     state.branches += outcome.root ? 0 : outcome.bounds->tree.solved - round.tree.solved;

@@ -1,5 +1,4 @@
 // The steps that find a plan and estimate it.
-#include "certified/policy/tuning.hpp"
 #include "certified/steps/steps.hpp"
 #include "heuristics/baselines.hpp"
 
@@ -80,8 +79,8 @@ Outcome Steps::operator()(const step::Search& step) const {
   weigh(rivals.largest);
   weigh(rivals.users_first);
   if (tries_money) weigh(thrifty);
-  // The plan of a resumed run stays, unless it is beaten by more than the pool's noise.
-  for (const Solution& plan : state_.earlier_plans) weigh(plan, std::sqrt(best.users.covered) / 2);
+  // The plan of a resumed run stays, unless it is beaten by more than a count's standard error.
+  for (const Solution& plan : state_.earlier_plans) weigh(plan, std::sqrt(best.users.covered));
   return {.stage = Stage::searched, .plan = best, .starts = starts, .comparisons = rivals};
 }
 
@@ -92,19 +91,20 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
   const auto share =
       given_.errors.for_estimate(given_.cell, Event::rough_estimate, state_.certificate.rough_estimates + 1);
   const Estimate rough = estimate_roughly(pool_.source(), plan.users.seeds, share,
-                                          {sets, covered, covered * given_.strength}, 1.5 * pool_.work());
+                                          {sets, covered, covered * given_.strength}, pool_.work());
   const Trials& trials = rough.trials;
 
   Seeds halved = plan.users.seeds;
   for (Seed& seed : halved) seed.activation /= 2;
   const double half_covered = Coverage(pool_.sets()).reset_to(halved) - pool_.sets().lone(halved);
-  const double fragile = std::max(0.05 * covered, 2 * (covered - half_covered));
-  // With few seeds the fit is too small to measure here, so it is held near what real networks show.
+  const double fragile = std::max(kLeastFragility * covered, 2 * (covered - half_covered));
+  // With few seeds the fit is too small to measure here.
+  const double seeds = static_cast<double>(halved.size()) * given_.strength;
   const double usual_fit =
-      std::min(0.5, 0.48 * fragile / std::max(covered, plan.users.covered) *
-                        std::pow(static_cast<double>(halved.size()) * given_.strength / fragile, 0.7));
-  const double fit = std::clamp(1 - rough.spread.estimate / (plan.spread + 1e-300), 0.4 * usual_fit,
-                                std::min(0.7, 2 * usual_fit));
+      std::min(1 / kFitFactor, kUsualFit * fragile / std::max(covered, plan.users.covered) *
+                                   std::pow(seeds / fragile, given_.tuning.fit_decay));
+  const double fit = std::clamp(1 - rough.spread.estimate / (plan.spread + 1e-300), usual_fit / kFitFactor,
+                                usual_fit * kFitFactor);
   const bool has_hits = trials.covered.sum > 0;
   const Moments terms = has_hits ? trials.covered : Moments{sets, 0.5, 0.5};
   const double rate =
@@ -120,7 +120,8 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
 void Steps::start_proof(const ProofOrder& proof) {
   SetSource source = pool_.source();
   const double taken = pool_.bytes_at(static_cast<double>(pool_.size())) / source.ranks().size();
-  source.pool_bytes -= std::min(static_cast<std::uint64_t>(taken), source.pool_bytes / 4 * 3);
+  source.pool_bytes -= static_cast<std::uint64_t>(
+      std::min(taken, (1 - kLeastRoomOfProof) * static_cast<double>(source.pool_bytes)));
   source.check_can_resume(proof.shortcuts);
   proof_pool_.emplace(source, source.key(Stream::proof, std::uint64_t{given_.cell} << 32 | proof.number),
                       proof.shortcuts);

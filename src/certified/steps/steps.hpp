@@ -1,6 +1,7 @@
 #pragma once
 
 #include "certified/bound/branching.hpp"
+#include "certified/policy/policy.hpp"
 #include "certified/search.hpp"
 #include "certified/steps/outcome.hpp"
 
@@ -19,6 +20,7 @@ class Steps {
     ErrorBudget& errors;
     const Auditor& auditor;
     const std::optional<Solution>& reference;
+    const Tuning& tuning;
   };
 
   Steps(const Given& given, const CellState& state, RRSetPool& pool)
@@ -51,7 +53,7 @@ class Steps {
   Solution plan_to_bound_around() const;
   Branching& build(const Root& root, const Solution& around);
   Outcome::Bounds bounds_of(Tree tree, double plan_score) const;
-  std::vector<Providers> search_widely(const Tree& tree, double rigour) const;
+
   std::optional<Solution> best_suggestion(std::vector<Providers> suggestions, double rigour);
 
   Given given_;
