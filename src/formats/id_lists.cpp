@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "support/gap_marks.hpp"
 #include "support/plain_spelling.hpp"
 #include "text/csv_writer.hpp"
 #include "text/encoding.hpp"
@@ -240,7 +241,7 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
     if (list && list->separator == ' ') list.reset();
     while (table.next()) {
       if (roles.chosen.empty() || !table.header().empty()) table.check_width();
-      if (is_one_of(table[bound[1]], {"", "NULL", "NaN", "nan", "<NA>", "\\N"})) {  // NA may be North America
+      if (is_null(table[bound[1]])) {
         gaps += table[bound[1]].empty() ? 1 : 0;
         continue;
       }
