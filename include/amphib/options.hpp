@@ -107,6 +107,13 @@ struct Campaign {
   Ties ties = Ties::coin;
   /// Users whom an earlier wave reached. They count for nothing, and pass nothing on.
   std::vector<std::string> reached;
+  /// For a table of users that is too long to give to every rank: how many rows the ranks have in all. Each
+  /// must have some, and all the rows of an id must be on one. 0 means that every rank has the whole table.
+  struct DividedRows {
+    std::uint64_t user_costs = 0;
+    std::uint64_t audience = 0;
+    std::uint64_t segments = 0;  ///< of the Breakdown
+  } divided_rows;
 };
 
 struct SegmentMember {
@@ -129,6 +136,8 @@ struct Limits {
   std::optional<double> seconds;  ///< counted from the start of the call
   /// For all ranks of one host together. The default is what the host or its cgroup has free.
   std::optional<std::uint64_t> memory_bytes;
+  /// Makes `forecast` size the run for this many hosts like the present ones.
+  std::optional<std::uint32_t> hosts;
 };
 
 struct SolveOptions {

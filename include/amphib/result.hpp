@@ -251,6 +251,8 @@ struct Forecast {
   std::uint64_t memory_limit_bytes = 0;
   double log10_subsets = 0;  ///< of the α-subsets before pruning; 0 unless the algorithm is `aim`
   double seconds = 0;
+  std::uint32_t hosts = 1;
+  std::uint32_t hosts_per_copy = 1;  ///< of the network; above 1 in the partitioned layout
 };
 
 }  // namespace amphib

@@ -3,73 +3,62 @@
 #include <unordered_set>
 
 #include "options/reject.hpp"
-#include "problem/matching.hpp"
+#include "problem/finding_ids.hpp"
 
 namespace amphib {
 namespace {
 
 template <class Id>
-std::vector<Id> find_all(const IdTable& table, const std::vector<std::string>& ids,
+std::vector<Id> find_all(const IdTable& table, const Owners& owners, const std::vector<std::string>& ids,
                          std::vector<std::string>& unknown) {
+  const auto indices = find_each(table, owners, ids);
   std::vector<Id> found;
   std::unordered_set<std::string_view> seen;
-  for (const std::string& id : ids) {
-    if (!seen.insert(id).second) continue;
-    if (const auto index = table.find(id)) {
-      found.push_back(id_at<Id>(*index));
-    } else {
-      unknown.push_back(id);
-    }
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    if (!seen.insert(ids[i]).second) continue;
+    const std::optional<std::size_t>& index = indices[i];
+    index ? found.push_back(id_at<Id>(*index)) : unknown.push_back(ids[i]);
   }
   return found;
 }
 
-template <class Id>
-std::vector<std::pair<Id, double>> values_by_id(const IdTable& table, const std::vector<IdValue>& rows,
-                                                Option option) {
-  IdFinder finder(table);
-  std::vector<std::pair<Id, double>> values;
-  for (const auto& [id, value] : rows) {
-    if (const auto index = finder.one(id)) values.emplace_back(id_at<Id>(*index), value);
-  }
-  std::sort(values.begin(), values.end());
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-  const auto twice = std::adjacent_find(values.begin(), values.end(),
-                                        [](const auto& a, const auto& b) { return a.first == b.first; });
-  if (twice != values.end())
-    reject("{} gives '{}' both {} and {}; keep one", option, table.id(index_of(twice->first)), twice->second,
-           std::next(twice)->second);
-  return values;
+void check_one_value_each(const IdTable& table, const Owners& owners, const HeldRows& rows, Option option) {
+  owners.team().agree([&] {
+    const auto twice = std::ranges::adjacent_find(rows, {}, &HeldRows::value_type::first);
+    if (twice != rows.end())
+      reject("{} gives '{}' both {} and {}; keep one", option, table.id(twice->first), twice->second,
+             std::next(twice)->second);
+  });
 }
 
 template <class Id>
-Offer<Id> offer_of(const IdTable& table, const LayerOptions& side, const Campaign& campaign,
-                   std::vector<std::string> Plan::*layer, const std::vector<IdValue>& costs,
+Offer<Id> offer_of(const IdTable& table, const Owners& owners, std::size_t count, const LayerOptions& side,
+                   const MatchedCampaign::Layer& matched, bool has_prices, std::optional<double> unpriced,
                    const std::function<bool(std::size_t)>& is_of_use) {
-  Offer<Id> offer{table.size()};
+  Offer<Id> offer{.count = count, .included = as_ids<Id>(matched.included), .owners = owners};
+  const Range held = offer.held();
+  Buffer<std::uint8_t> settled;
   const auto settle = [&](std::size_t index) {
-    offer.settled.resize(table.size());
-    offer.settled[index] = true;
+    settled.resize(held.size(), 0);
+    if (index - held.begin < held.size()) settled[index - held.begin] = 1;
   };
-  IdFinder finder(table);
-  for (const std::string& id : campaign.include.*layer) {
-    const std::optional<std::size_t> index = finder.one(id);
-    if (index && !offer.is_settled(id_at<Id>(*index))) offer.included.push_back(id_at<Id>(*index));
-    if (index) settle(*index);
+  std::ranges::for_each(matched.included, settle);
+  std::ranges::for_each(matched.excluded, settle, &HeldRows::value_type::first);
+  if (has_prices) {
+    check_one_value_each(table, owners, matched.costs, side.costs);
+    Buffer<double> prices(held.size(), unpriced.value_or(NAN));
+    for (const auto& [index, price] : matched.costs) prices[index - held.begin] = price;
+    for (std::size_t row = 0; row < prices.size(); ++row) {
+      if (!std::isnan(prices[row])) continue;
+      prices[row] = 1;  // and is never paid
+      if (is_of_use(held.begin + row)) settle(held.begin + row);
+    }
+    offer.prices = {owners, std::move(prices)};
   }
-  std::sort(offer.included.begin(), offer.included.end());
-  for (const std::string& id : campaign.exclude.*layer) std::ranges::for_each(finder.all(id), settle);
-  if (costs.empty()) return offer;
-
-  const std::optional<double> otherwise = campaign.unpriced.value_or(Unpriced()).cost;
-  Buffer<double> prices(table.size(), otherwise.value_or(NAN));
-  for (const auto& [id, price] : values_by_id<Id>(table, costs, side.costs)) prices[index_of(id)] = price;
-  for (std::size_t index = 0; index < prices.size(); ++index) {
-    if (!std::isnan(prices[index])) continue;
-    prices[index] = 1;  // and is never paid
-    if (is_of_use(index)) settle(index);
+  if (owners.team().any(!settled.empty())) {
+    settled.resize(held.size(), 0);
+    offer.settled = {owners, std::move(settled)};
   }
-  offer.prices = std::move(prices);
   return offer;
 }
 
@@ -108,25 +97,30 @@ Instance instance_within(const Offers& offers, const Budgets& limits, double sum
 
 KnownPlan look_up(const NetworkData& network, const Plan& plan) {
   KnownPlan known;
-  known.providers = find_all<ProviderId>(network.providers, plan.providers, known.unknown.providers);
-  known.users = find_all<UserId>(network.users, plan.users, known.unknown.users);
+  known.providers = find_all<ProviderId>(network.providers, {}, plan.providers, known.unknown.providers);
+  known.users = find_all<UserId>(network.users, network.owners, plan.users, known.unknown.users);
   std::sort(known.providers.begin(), known.providers.end());
+  network.owners.introduce(known.users);
   return known;
 }
 
-Plan ids_of(const NetworkData& network, const Providers& providers, std::span<const UserId> users) {
-  Plan plan;
-  for (const ProviderId provider : providers)
-    plan.providers.push_back(network.providers.id(index_of(provider)));
-  for (const UserId user : users) plan.users.push_back(network.users.id(index_of(user)));
-  return plan;
+Plan ids_of(const NetworkData& network, const Providers& providers, std::span<const UserId> users,
+            Plan* names) {
+  Labels of_providers = labels_of<ProviderId>(network.providers, {}, providers);
+  Labels of_users = labels_of(network.users, network.owners, users);
+  if (names != nullptr) *names = {std::move(of_providers.names), std::move(of_users.names)};
+  return {std::move(of_providers.ids), std::move(of_users.ids)};
 }
 
-Offers offers_of(const NetworkData& network, const Campaign& campaign) {
+Offers offers_of(const NetworkData& network, const Campaign& campaign, const MatchedCampaign& matched) {
+  const std::optional<double> unpriced = campaign.unpriced.value_or(Unpriced()).cost;
+  network.owners.introduce(as_ids<UserId>(matched.users.included));
   return {network.layer, campaign.activation,
-          offer_of<ProviderId>(network.providers, kProviderOptions, campaign, &Plan::providers,
-                               campaign.provider_costs, [](std::size_t) { return true; }),
-          offer_of<UserId>(network.users, kUserOptions, campaign, &Plan::users, campaign.user_costs,
+          offer_of<ProviderId>(network.providers, {}, network.providers.size(), kProviderOptions,
+                               matched.providers, !campaign.provider_costs.empty(), unpriced,
+                               [](std::size_t) { return true; }),
+          offer_of<UserId>(network.users, network.owners, network.graph.user_count(), kUserOptions,
+                           matched.users, !campaign.user_costs.empty(), unpriced,
                            [&](std::size_t user) { return can_be_seeded(network, user); })};
 }
 
@@ -149,14 +143,23 @@ Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify&
           constrain(offers.users, budgets.users.value_or(0), kUserOptions, notify)};
 }
 
-Roots roots_of(const NetworkData& network, const Campaign& campaign) {
-  if (network.graph.user_count() == 0) throw InputError("the network has no users");
-  if (campaign.audience.empty()) return Roots(network.graph.user_count());
-  auto values = values_by_id<UserId>(network.users, campaign.audience, Option::audience);
-  std::erase_if(values, [](const auto& row) { return row.second == 0; });
-  if (values.empty())
+Roots roots_of(const NetworkData& network, const Campaign& campaign, const MatchedCampaign& matched) {
+  const std::size_t users = network.graph.user_count();
+  if (users == 0) throw InputError("the network has no users");
+  if (campaign.audience.empty() && matched.reached.empty()) return Roots(users, network.arc_owners);
+  check_one_value_each(network.users, network.owners, matched.audience, Option::audience);
+  Roots::Values values;
+  const auto add = [&](std::size_t user, double value) {
+    if (value > 0 && !std::ranges::binary_search(matched.reached, user))
+      values.emplace_back(id_at<UserId>(user), value);
+  };
+  for (const auto& [user, value] : matched.audience) add(user, value);
+  const Range held = network.graph.held_users();
+  for (std::size_t user = held.begin; campaign.audience.empty() && user < held.end; ++user) add(user, 1);
+  Roots roots(std::move(values), network.arc_owners);
+  if (roots.count() == 0 && !matched.reached.empty()) reject("{} leaves no user who counts", Option::reached);
+  if (roots.count() == 0)
     reject("every user in {} is worth 0; give at least one a value above 0", Option::audience);
-  Roots roots(std::move(values));
   if (!std::isfinite(roots.total()))
     reject("the values in {} are too large to add up; scale them down", Option::audience);
   return roots;

@@ -10,6 +10,7 @@
 #include "explain/differences.hpp"
 #include "explain/explanation.hpp"
 #include "options/option.hpp"
+#include "problem/finding_ids.hpp"
 
 namespace amphib {
 namespace {
@@ -37,14 +38,15 @@ Seeds seeds_of(const Run& run, const Plan& plan, const std::string& where) {
 template <class Id>
 std::string breach_of(const Offer<Id>& offer, const IdTable& ids, std::vector<Id> chosen,
                       std::optional<double> budget, const LayerOptions& side) {
+  const auto text_of = [&](Id id) { return labels_of<Id>(ids, offer.owners, {&id, 1}).ids.front(); };
   std::sort(chosen.begin(), chosen.end());
   for (const Id id : chosen) {
     if (offer.is_settled(id) && !offer.is_included(id))
-      return fmt::format("holds {} '{}', which {} rules out", side.noun, ids.id(index_of(id)), side.exclude);
+      return fmt::format("holds {} '{}', which {} rules out", side.noun, text_of(id), side.exclude);
   }
   for (const Id id : offer.included) {
     if (!std::binary_search(chosen.begin(), chosen.end(), id))
-      return fmt::format("lacks {} '{}', which {} requires", side.noun, ids.id(index_of(id)), side.include);
+      return fmt::format("lacks {} '{}', which {} requires", side.noun, text_of(id), side.include);
   }
   if (!budget || BudgetConstraint<Id>(offer, *budget).allows(chosen)) return "";
   return fmt::format("spends {:g} on {}s, more than {}", offer.total_price(chosen), side.noun,
@@ -78,7 +80,8 @@ Instance settle_budgets(const Run& run, const KnownPlan& plan, EvaluateOptions& 
     run.notify("the plan " + breach);
     Budgets().apply_to(campaign);
     offers.providers = {.count = offers.providers.count, .prices = offers.providers.prices};
-    offers.users = {.count = offers.users.count, .prices = offers.users.prices};
+    offers.users = {
+        .count = offers.users.count, .prices = offers.users.prices, .owners = offers.users.owners};
   }
   const PlanCost cost = offers.cost_of(plan.providers, plan.users);
   if (!campaign.budget) {
@@ -130,7 +133,7 @@ Result compare(const Network& network, const std::vector<NamedPlan>& plans, cons
   validate(options);
   if (plans.empty()) throw InputError("there is no plan to compare; give at least one");
   Run run(network, options, context, {}, {plans, options.certify});
-  const BreakdownJob breakdown(run.network, options);
+  const BreakdownJob breakdown(run.matched, run.network.owners, options);
   std::optional<JointRun> joint;
   if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);
   std::vector<Seeds> seeds;

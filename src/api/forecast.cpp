@@ -5,6 +5,7 @@
 #include "options/option.hpp"
 #include "paper/paper_run.hpp"
 #include "paper/provider_net.hpp"
+#include "sampling/samplers.hpp"
 
 namespace amphib {
 namespace {
@@ -84,6 +85,16 @@ Need paper_need(Run& run, const Instance& instance, const SolveOptions& options)
           sets * (3 * pool.seconds_per_set() + (solved + kCallsPerPoint * points + 8) * seconds_per_set)};
 }
 
+// The host of a job on so many like the present ones.
+HostModel host_among(const MemoryPlan& memory, std::uint32_t hosts) {
+  HostModel host = memory.model;
+  const auto limit = static_cast<double>(memory.limit);
+  const bool was_asked_to_divide = host.slices > 1 && !needs_slices(host, limit);
+  host.ranks = hosts * host.neighbours;
+  host.slices = was_asked_to_divide ? host.ranks : needs_slices(host, limit) ? fewest_slices(host, limit) : 1;
+  return host;
+}
+
 }  // namespace
 
 Forecast forecast(const Network& network, const SolveOptions& options, const Context& context) {
@@ -100,21 +111,26 @@ Forecast forecast(const Network& network, const SolveOptions& options, const Con
   // Each scenario is solved alone, and then all together.
   const double solves =
       is_joint(options.campaign) ? 4 + 3 * static_cast<double>(options.campaign.scenarios.size()) : 1;
-  const double share_of_host = static_cast<double>(run.memory.ranks_per_host) / run.ranks.size();
-  const double lone_tables =
-      static_cast<double>(run.memory.pool_bytes - run.source.pool_bytes) * run.memory.ranks_per_host;
-  const auto fixed = static_cast<double>(run.memory.fixed);
+  const MemoryPlan& memory = run.memory;
+  const HostModel host = options.limits.hosts ? host_among(memory, *options.limits.hosts) : memory.model;
+  const double share_of_host = host.neighbours / host.ranks;
+  const double lone_tables = static_cast<double>(memory.pool_bytes - run.source.pool_bytes) *
+                             host.neighbours * host.share() / memory.model.share();
+  const double fixed = host.fixed_bytes();
   const double planned = fixed + MemoryPlan::kPeakPerPoolByte * (lone_tables + share_of_host * need.room);
   const double pools = share_of_host * need.bytes;
-  const double usual = fixed - kUnusedBytes * run.memory.ranks_per_host + lone_tables + pools +
-                       std::max(kStagedShare * pools, need.tree_bytes * run.memory.ranks_per_host);
+  const double under_way = host.slices > 1 ? kBytesUnderWay * run.ranks.most_threads() * host.neighbours : 0;
+  const double usual = fixed - kUnusedBytes * host.neighbours + lone_tables + pools + under_way +
+                       std::max(kStagedShare * pools, need.tree_bytes * host.neighbours);
   // Where the limit would cut the samples short, the figure that matters is the limit that would not.
   return {network.size(),
           static_cast<std::uint64_t>(solves * need.sets),
           static_cast<std::uint64_t>(planned > static_cast<double>(run.memory.limit) ? planned : usual),
           run.memory.limit,
           need.log_subsets / std::numbers::ln10,
-          run.ranks.max(solves * need.seconds)};
+          run.ranks.max(solves * need.seconds),
+          static_cast<std::uint32_t>(std::ceil(host.ranks / host.neighbours)),
+          static_cast<std::uint32_t>(std::ceil(host.slices / host.neighbours))};
 }
 
 }  // namespace amphib

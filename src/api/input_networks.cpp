@@ -30,21 +30,25 @@ std::optional<std::string> evident_rule(const Graph& graph) {
   return graph.weights == ArcWeights::constant ? fmt::to_string(graph.constant) : "wc";
 }
 
-std::optional<std::string> evident_rule(const ProviderLayer& layer) {
-  const auto& links = layer.audiences.links;
-  const auto is_as_first = [&](const Link<UserId>& link) { return link.probability == links[0].probability; };
-  if (links.empty() || !std::ranges::all_of(links, is_as_first)) return std::nullopt;
-  return fmt::to_string(links.front().probability);
+std::optional<std::string> evident_rule(const Communicator& ranks, const ProviderLayer& layer) {
+  std::array<double, 2> most = {-1, -1};  // of the probabilities, and of their opposites
+  for (const Link<UserId>& link : layer.audiences.links) {
+    most = {std::max<double>(most[0], link.probability), std::max<double>(most[1], -link.probability)};
+    if (most[0] != -most[1]) break;
+  }
+  if (!layer.whole_offsets.empty()) ranks.max(most);
+  return most[0] == -most[1] ? std::optional(fmt::to_string(static_cast<float>(most[0]))) : std::nullopt;
 }
 
-ProbabilityRules rules_of(const NetworkRules& given, bool is_stored, const NetworkData& network) {
+ProbabilityRules rules_of(const Communicator& ranks, const NetworkRules& given, bool is_stored,
+                          const NetworkData& network) {
   const auto named = [&](const std::string& asked, const std::optional<std::string>& evident) {
     return !asked.empty() && (asked != "file" || !is_stored)
                ? asked
                : evident.value_or(is_stored ? "stored" : "file");
   };
   return {named(given.arc_probability, evident_rule(network.graph)),
-          network.layer.exists() ? named(given.link_probability, evident_rule(network.layer)) : ""};
+          network.layer.exists() ? named(given.link_probability, evident_rule(ranks, network.layer)) : ""};
 }
 
 Network load(const Request& request, const NetworkRules& rules, Layout layout, const Context& context,
@@ -88,7 +92,7 @@ Network Inputs::read_network(const NetworkBuilder& build) {
       is_rule(scenarios[0]))
     rules.arc_probability = scenarios[0];
   Network network = load(request, rules, request.layout, listening(), build);
-  origin.probabilities = rules_of(rules, request.has(Option::network), network.data());
+  origin.probabilities = rules_of(ranks, rules, request.has(Option::network), network.data());
   if (is_random(request)) record_seed(rules.seed);
   if (origin.probabilities.seed && rules.seed != NetworkRules().seed && !request.network_seed &&
       request.command != Command::network) {

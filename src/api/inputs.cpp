@@ -7,11 +7,13 @@
 
 #include "amphib/files.hpp"
 #include "amphib/solve.hpp"
+#include "api/divided_tables.hpp"
 #include "api/inheritance.hpp"
 #include "api/outputs.hpp"
 #include "api/parameters.hpp"
 #include "cluster/messages.hpp"
 #include "files/paths.hpp"
+#include "network/layouts.hpp"
 #include "problem/matching.hpp"
 #include "support/fields.hpp"
 
@@ -127,6 +129,24 @@ void Inputs::read_table(const Record& record) {
   const std::string columns = record.columns ? request.text(*record.columns) : "";
   const IdKind kind = record.is(Trait::providers) ? IdKind::provider : IdKind::user;
   const char* meaning = record.id == Option::audience ? "value" : "cost";
+  if (std::uint64_t* divided = divides_tables ? record.divided_rows_in(request) : nullptr) {
+    const auto read_rows = [&](auto* rows) {
+      using Entry = typename std::remove_pointer_t<decltype(rows)>::value_type;
+      const ReadRows<Entry> read = [&](const Notify& notify, TablePart* part) {
+        const TextOptions text(notify, context.encoding);
+        if constexpr (std::is_same_v<Entry, IdValue>) {
+          return read_id_values(open_bytes(path), Side::users, meaning, text, columns, record.columns.value(),
+                                part);
+        } else {
+          return read_segments(open_bytes(path), columns, text, part);
+        }
+      };
+      *divided = read_divided(ranks, path, read, notices_of(heard), *rows);
+    };
+    const auto rows = record.rows(request);
+    return record.id == Option::segments ? read_rows(std::get<std::vector<SegmentMember>*>(rows))
+                                         : read_rows(std::get<std::vector<IdValue>*>(rows));
+  }
   const Overloaded read{
       [&](std::vector<std::string>& ids) { ids = load_ids(path, kind, heard); },
       [&](std::vector<IdValue>& rows) { rows = load_id_values(path, kind, meaning, heard, columns); },
@@ -189,7 +209,7 @@ Network Inputs::read_all() {
 
 void Inputs::check_ids(const Network& network) {
   const bool buys_more = request.command != Command::evaluate || request.evaluate.certify;
-  match_campaign(network.data(), request.campaign(), request.breakdown(), ignore_notice,
+  match_campaign(in_use(ranks, network.data()), request.campaign(), request.breakdown(), ignore_notice,
                  {request.plans, buys_more}, [&](Option option) { return request.text(option); });
 }
 

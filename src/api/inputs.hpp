@@ -47,7 +47,8 @@ class Inputs {
   Communicator ranks;
   Origin origin;
   std::vector<Option> inherited;
-  bool may_be_stored = true;  ///< otherwise no file is read a second time for its checksum
+  bool divides_tables = false;  ///< see Campaign::divided_rows
+  bool may_be_stored = true;    ///< otherwise no file is read a second time for its checksum
 
  protected:
   /// `context`, but with its notices kept in `origin` too.

@@ -9,17 +9,17 @@ namespace {
 
 constexpr std::size_t kMostCriteria = 1000;  // each has a pool and an estimate
 
-Roots roots_within(const Roots& all, const Segment& segment) {
-  std::vector<std::pair<UserId, double>> values;
+Roots roots_within(const Diffusion& whole, const Segment& segment) {
+  Roots::Values values;
   for (const UserId user : segment.members) {
-    if (all.value_of(user) > 0) values.emplace_back(user, all.value_of(user));
+    if (whole.roots.value_of(user) > 0) values.emplace_back(user, whole.roots.value_of(user));
   }
-  return Roots(std::move(values));
+  return Roots(std::move(values), whole.owners);
 }
 
 // A segment's own floor stands before the one for all.
 std::vector<std::optional<double>> floors_of(const Campaign& campaign, const std::vector<Segment>& segments,
-                                             const Roots& roots) {
+                                             const Diffusion& whole) {
   std::vector<std::optional<double>> floors(segments.size());
   std::vector<Floor> asked = campaign.floors;
   std::ranges::stable_partition(asked, [](const Floor& floor) { return floor.segment == "*"; });
@@ -28,7 +28,7 @@ std::vector<std::optional<double>> floors_of(const Campaign& campaign, const std
     for (std::size_t i = 0; i < segments.size(); ++i) {
       if (name != "*" && segment_name(name) != segments[i].name) continue;
       is_known = true;
-      const double size = roots_within(roots, segments[i]).total();
+      const double size = roots_within(whole, segments[i]).total();
       floors[i] = least.is_share ? in_decimals(least.amount * size) : least.amount;
     }
     if (!is_known)
@@ -44,12 +44,12 @@ JointRun::JointRun(Run& run, const Campaign& campaign, const BreakdownJob& break
     : run_(run),
       campaign_(campaign),
       segments_(breakdown.segments()),
-      floors_(floors_of(campaign, segments_, run.source.diffusion.roots)) {
+      floors_(floors_of(campaign, segments_, run.source.diffusion)) {
   const bool is_by_segment = campaign.objective == Objective::worst_segment;
   for (std::size_t scenario = 0; scenario < run.scenarios.size() && !is_by_segment; ++scenario)
     add_criterion(scenario, {}, false, campaign.scenarios.empty() ? std::optional(1.0) : std::nullopt);
   for (std::size_t segment = 0; segment < segments_.size(); ++segment) {
-    const double size = roots_within(run.source.diffusion.roots, segments_[segment]).total();
+    const double size = roots_within(run.source.diffusion, segments_[segment]).total();
     const double floor = floors_[segment].value_or(0);
     if (floor > size * (1 + 1e-9))
       throw InputError(fmt::format("{} asks for {:g} of '{}', and all of it comes to {:g}", Option::floor,
@@ -61,7 +61,7 @@ JointRun::JointRun(Run& run, const Campaign& campaign, const BreakdownJob& break
   if (std::ranges::all_of(criteria_, &Criterion::is_floor))
     throw InputError(fmt::format("no segment of {} has a user who counts", Option::segments));
   if (!has_room_for_lone_sets(run.source, criteria_.size())) return;
-  for (Criterion& criterion : criteria_) criterion.diffusion.count_lone_sets(run.ranks);
+  for (Criterion& criterion : criteria_) criterion.diffusion.count_lone_sets();
 }
 
 void JointRun::add_criterion(std::size_t scenario, std::optional<std::size_t> segment, bool is_floor,
@@ -70,8 +70,8 @@ void JointRun::add_criterion(std::size_t scenario, std::optional<std::size_t> se
     throw InputError(fmt::format(
         "the floors, segments and scenarios come to over {} things to balance; merge some", kMostCriteria));
   const Diffusion& whole = run_.scenarios[scenario];
-  criteria_.push_back({segment ? whole.with_roots(roots_within(whole.roots, segments_[*segment])) : whole,
-                       scenario, is_floor, scale});
+  criteria_.push_back({segment ? whole.with_roots(roots_within(whole, segments_[*segment])) : whole, scenario,
+                       is_floor, scale});
   segment_of_.push_back(segment);
 }
 

@@ -104,8 +104,8 @@ Learnt learn_and_share(const Network& network, const LearnOptions& options, cons
 /// Visits the arcs or the links, with the user's own ids.
 void for_each_row(const NetworkData& network, Output::Kind layer,
                   const std::function<void(const std::string&, const std::string&, double)>& visit) {
+  check_whole(network.graph, "list the arcs or links of");
   if (layer == Output::Kind::arcs) {
-    check_whole(network.graph, "list the arcs of");
     return for_each_arc(Communicator(), network.graph, [&](UserId source, UserId target, double probability) {
       visit(network.users.id(index_of(source)), network.users.id(index_of(target)), probability);
     });

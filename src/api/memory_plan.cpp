@@ -1,6 +1,8 @@
 #include "api/memory_plan.hpp"
 
 #include <fmt/format.h>
+#include <array>
+#include <cmath>
 
 #include "amphib/error.hpp"
 #include "cluster/host_array.hpp"
@@ -17,25 +19,27 @@ constexpr double kLeastPoolBytes = 4 * kMiB;
 
 constexpr double kRoomForSamples = 0.125;  // of the rest: with less, a host is taken to be too small
 
-// The memory of one host, for a network of which it already holds all or nothing.
+HostModel host_of(const Communicator& ranks, const Footprint& footprint, const Demands& demands = {}) {
+  return {footprint, demands, static_cast<double>(ranks.size()), static_cast<double>(ranks.host().size()),
+          static_cast<double>(copies_on_host(ranks, footprint.size.arcs * sizeof(UserId)))};
+}
+
+HostModel with_slices(HostModel host, double slices) {
+  host.slices = slices;
+  return host;
+}
+
+double pool_bytes(const HostModel& host, double limit) {
+  return (limit - host.fixed_bytes()) / host.neighbours / MemoryPlan::kPeakPerPoolByte;
+}
+
+// What this host may use, for a network of which it already holds all or nothing.
 class HostMemory {
  public:
   enum class Loaded { yes, no };
 
-  HostMemory(const Communicator& ranks, const Footprint& footprint, Layout layout, Loaded loaded,
-             std::optional<std::uint64_t> given, std::size_t extra_graphs = 0)
-      : neighbours(ranks.host().size()), copies(copies_on_host(ranks, footprint.size.arcs * sizeof(UserId))) {
-    const auto users = static_cast<double>(footprint.size.users);
-    const double arcs = static_cast<double>(footprint.size.arcs) *
-                        (layout == Layout::partitioned ? neighbours / ranks.size() : copies);
-    held = copies * static_cast<double>(footprint.other_bytes) + arcs * (footprint.has_arc_values ? 8 : 4);
-    const double of_values =
-        copies * UnevenArcs::kBytesPerUser * users + UnevenArcs::bytes_per_arc(footprint.size.arcs) * arcs;
-    const double tables = (footprint.has_arc_values ? of_values : 0) +
-                          static_cast<double>(extra_graphs) * (of_values + 8 * arcs);
-    // Counts and rank 0's candidates once, and on each rank a few masks of the users.
-    fixed = held + tables + (4 * copies + 12) * users + neighbours * (users + kProgramBytes);
-
+  HostMemory(const HostModel& host, Loaded loaded, std::optional<std::uint64_t> given)
+      : neighbours(host.neighbours), held(host.network_bytes()), fixed(host.fixed_bytes()), host_(host) {
     const double free = std::min(static_cast<double>(available_memory_bytes()),
                                  neighbours * static_cast<double>(available_address_bytes()));
     const double unused = loaded == Loaded::yes ? free : std::max(0.0, free - held);
@@ -44,9 +48,8 @@ class HostMemory {
     if (is_given_) limit = static_cast<double>(*given);
   }
 
-  double pool() const { return (limit - fixed) / neighbours / MemoryPlan::kPeakPerPoolByte; }
+  double pool() const { return pool_bytes(host_, limit); }
   bool fits() const { return pool() >= kLeastPoolBytes; }
-  bool is_roomy() const { return fits() && limit >= (1 + kRoomForSamples) * fixed; }
 
   /// `other_cure` is added to the message.
   void check(std::string_view other_cure = "") const {
@@ -62,61 +65,120 @@ class HostMemory {
   }
 
   double neighbours;
-  double copies;
-  double held = 0;
-  double fixed = 0;
+  double held;
+  double fixed;
   double limit = 0;
 
  private:
+  HostModel host_;
   bool is_given_ = false;
 };
 
+// Of the whole network, from what the ranks hold. Collective.
+Footprint footprint_of(const Communicator& ranks, const NetworkData& network) {
+  const Graph& graph = network.graph;
+  const std::uint64_t of_providers = memory_bytes(
+      {.layer = {.audiences = {network.layer.audiences.offsets}}, .providers = network.providers});
+  const std::uint64_t of_users =
+      memory_bytes(network) - of_providers - graph.sources.size_bytes() - graph.probabilities.size_bytes();
+  return {network.size(), graph.weights == ArcWeights::per_arc,
+          graph.slices ? ranks.sum(of_users) / (ranks.size() / graph.slices->count()) : of_users,
+          of_providers};
+}
+
 }  // namespace
 
-Layout choose_layout(const Communicator& ranks, const Footprint& footprint, const LoadOptions& options) {
-  const auto memory_in = [&](Layout layout) {
-    return HostMemory(ranks, footprint, layout, HostMemory::Loaded::no, options.memory_bytes);
-  };
-  const HostMemory whole = memory_in(Layout::replicated);
-  const HostMemory slices = memory_in(Layout::partitioned);
-  Layout layout = options.layout;
-  if (layout == Layout::automatic) {
-    layout =
-        ranks.any(!whole.is_roomy() && slices.fixed < whole.fixed) ? Layout::partitioned : Layout::replicated;
-    if (layout == Layout::partitioned && !ranks.any(!slices.fits()))
-      ranks.notice(fmt::format("a host has no room for the whole network, so its arcs are divided ({})",
-                               Setting{Option::layout, "partitioned"}));
+double HostModel::network_bytes() const {
+  const auto arcs = static_cast<double>(footprint.size.arcs);
+  const double own_audiences =
+      slices > 1 ? 8 * neighbours * static_cast<double>(footprint.size.providers) : 0;
+  return copies * static_cast<double>(footprint.provider_bytes) + own_audiences +
+         share() * (static_cast<double>(footprint.user_bytes) + arcs * (footprint.has_arc_values ? 8 : 4));
+}
+
+double HostModel::fixed_bytes() const {
+  constexpr double kBytesPerRow = 3 * sizeof(IdValue);  // a call copies its options twice
+  const auto users = static_cast<double>(footprint.size.users);
+  const auto arcs = static_cast<double>(footprint.size.arcs);
+  const double of_values =
+      UnevenArcs::kBytesPerUser * users + UnevenArcs::bytes_per_arc(footprint.size.arcs) * arcs;
+  const double of_arcs = (footprint.has_arc_values ? of_values : 0) +
+                         static_cast<double>(demands.extra_graphs) * (of_values + 8 * arcs);
+  // The host has each user's count and one rank has them as a candidate. The rest is each rank's own.
+  const double held = neighbours / slices * users;
+  const double of_users = 4 * share() * users + 12 * std::min(held, users * std::max(1.0, share())) +
+                          (1 + (demands.has_prices ? 24 : 0) + (demands.has_values ? 28 : 0)) * held;
+  const double whole = slices > 1 && demands.tables == Tables::whole
+                           ? static_cast<double>(footprint.user_bytes) + 48 * users
+                           : 0;
+  const double rows = demands.divided_rows / ranks + demands.whole_rows;
+  return network_bytes() + share() * of_arcs + of_users +
+         neighbours * (kProgramBytes + whole + kBytesPerRow * rows);
+}
+
+int fewest_slices(HostModel host, double limit) {
+  for (host.slices = host.neighbours; host.slices < host.ranks; host.slices += host.neighbours) {
+    if (host.slices > 1 && std::fmod(host.ranks, host.slices) == 0 && 2 * host.fixed_bytes() <= limit) break;
   }
-  const bool arcs_matter =
-      whole.held > 1.5 * static_cast<double>(footprint.other_bytes) && whole.held > whole.limit / 4;
+  return static_cast<int>(std::min(host.slices, host.ranks));
+}
+
+bool needs_slices(HostModel host, double limit) {
+  host.slices = 1;
+  const bool is_roomy =
+      pool_bytes(host, limit) >= kLeastPoolBytes && limit >= (1 + kRoomForSamples) * host.fixed_bytes();
+  return !is_roomy && with_slices(host, host.ranks).fixed_bytes() < host.fixed_bytes();
+}
+
+std::optional<int> count_slices(const Communicator& ranks, const Footprint& footprint,
+                                const LoadOptions& options) {
+  const HostModel host = host_of(ranks, footprint);
+  const auto memory_with = [&](double slices) {
+    return HostMemory(with_slices(host, slices), HostMemory::Loaded::no, options.memory_bytes);
+  };
+  const HostMemory whole = memory_with(1);
+  const HostMemory finest = memory_with(host.ranks);
+  std::optional<int> count;
+  if (options.layout == Layout::partitioned) count = ranks.size();
+  if (options.layout == Layout::automatic && ranks.any(needs_slices(host, whole.limit))) {
+    HostModel fullest = host;
+    fullest.neighbours = ranks.max(host.neighbours);
+    count = fewest_slices(fullest, ranks.min(finest.limit));
+    count = static_cast<int>(ranks.max(*count));
+    if (!ranks.any(!finest.fits())) {
+      ranks.notice(
+          fmt::format("a host has no room for the whole network, so {} ranks divide each copy of it ({})",
+                      *count, Setting{Option::layout, "partitioned"}));
+    }
+  }
+  const bool is_large = whole.held > whole.limit / 4;
   ranks.agree([&] {
-    if (layout == Layout::partitioned)
-      return slices.check(arcs_matter ? ". More hosts would each need less" : "");
-    whole.check(slices.fits() ? fmt::format(". It would fit with {}", Setting{Option::layout, "partitioned"})
-                : arcs_matter ? fmt::format(". Several hosts can divide the arcs, with {}",
+    if (count) return memory_with(*count).check(is_large ? ". More hosts would each need less" : "");
+    whole.check(finest.fits() ? fmt::format(". It would fit with {}", Setting{Option::layout, "partitioned"})
+                : is_large    ? fmt::format(". Several hosts can divide the network, with {}",
                                             Setting{Option::layout, "partitioned"})
                               : "");
   });
-  return layout;
+  return count;
 }
 
 MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits,
-                       std::size_t extra_graphs) {
+                       const Demands& demands) {
   const Graph& graph = network.graph;
-  const Footprint footprint{
-      network.size(), graph.weights == ArcWeights::per_arc,
-      memory_bytes(network) - graph.sources.size_bytes() - graph.probabilities.size_bytes()};
-  const HostMemory host(ranks, footprint, layout_of(graph), HostMemory::Loaded::yes, limits.memory_bytes,
-                        extra_graphs);
-  ranks.agree([&] { host.check(); });
-  const auto users = static_cast<double>(graph.user_count());
+  HostModel model = with_slices(host_of(ranks, footprint_of(ranks, network), demands),
+                                graph.slices ? graph.slices->count() : 1);
+  const HostMemory host(model, HostMemory::Loaded::yes, limits.memory_bytes);
   // With lone sets every user is a candidate, which takes as much again as the tables.
-  const double lone =
-      (host.copies + 1) * LoneSets::kBytesPerUser * users / host.neighbours / MemoryPlan::kPeakPerPoolByte;
+  const double lone = (model.share() + std::min(1.0, model.share())) * LoneSets::kBytesPerUser *
+                      static_cast<double>(graph.user_count()) / host.neighbours /
+                      MemoryPlan::kPeakPerPoolByte;
   const double pool = host.pool();
-  const auto least = [&](double value) { return static_cast<std::uint64_t>(ranks.min(value)); };
-  return {least(host.limit), static_cast<std::uint64_t>(ranks.max(host.fixed)), least(pool),
-          static_cast<int>(ranks.max(host.neighbours)), least(lone < pool / 2 ? pool - lone : 0)};
+  std::array most = {-host.limit, host.fixed, -pool, host.neighbours, lone < pool / 2 ? lone - pool : 0};
+  ranks.hold_failure([&] { host.check(); });
+  ranks.max(most);
+  model.neighbours = most[3];
+  const auto bytes = [&](std::size_t i) { return static_cast<std::uint64_t>(std::abs(most[i])); };
+  return {bytes(0), bytes(1), bytes(2), static_cast<int>(model.neighbours), bytes(4), model};
 }
 
 }  // namespace amphib

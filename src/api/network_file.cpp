@@ -18,20 +18,17 @@ Network read_file(const std::string& path, const Context& context, Choose choose
 
 Network open_network(const std::string& path, const LoadOptions& options, const Context& context) {
   return read_file(path, context, [&](const Communicator& ranks, const Footprint& footprint) {
-    return choose_layout(ranks, footprint, options);
+    return count_slices(ranks, footprint, options);
   });
 }
 
 Network Network::open(const std::string& path, const Context& context) {
-  return read_file(path, context, [](const Communicator&, const Footprint&) { return Layout::replicated; });
+  return read_file(path, context, [](const Communicator&, const Footprint&) { return std::optional<int>(); });
 }
 
 Network partitioned(const Network& network, const Context& context) {
   if (network.data().graph.slices) return network;
-  const Communicator ranks(context);
-  auto data = std::make_shared<NetworkData>(network.data());
-  ranks.agree([&] { data->graph = slice_of(data->graph, ranks.rank(), ranks.size()); });
-  return Network(std::move(data));
+  return Network(std::make_shared<NetworkData>(slice_of(Communicator(context), network.data())));
 }
 
 void Network::save(const std::string& path, const Context& context) const {

@@ -202,7 +202,7 @@ Network network_from_columns(const NetworkColumns& columns, const NetworkRules& 
   });
 }
 
-std::vector<std::string> user_ids(const Network& network) { return all_ids(network.data().users); }
+std::vector<std::string> user_ids(const Network& network) { return all_ids(network.data().all_user_ids()); }
 
 std::vector<std::string> provider_ids(const Network& network) { return all_ids(network.data().providers); }
 

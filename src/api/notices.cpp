@@ -40,7 +40,7 @@ void notice_plan(Run& run, const Instance& instance, const Solution& plan, const
       idle, [&](const Seed& seed) { return seed.activation > 0 || !instance.users.is_included(seed.user); });
   if (!idle.empty()) {
     run.notify(fmt::format("{}no provider of the plan can activate the included user '{}'{}", where,
-                           run.network.users.id(index_of(idle.front().user)),
+                           ids_of(run.network, {}, {&idle.front().user, 1}).users.front(),
                            idle.size() > 1 ? fmt::format(", or {} more", idle.size() - 1) : ""));
   }
   if (!run.control.info().complete) return;

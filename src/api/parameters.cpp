@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cluster/messages.hpp"
+#include "cluster/text_exchange.hpp"
 #include "network/fingerprint.hpp"
 #include "options/values.hpp"
 #include "support/hash.hpp"
@@ -10,34 +12,65 @@
 namespace amphib {
 namespace {
 
-// Row order is left out, as it is of the answer.
-std::string digest(std::vector<std::string> rows) {
+// Leaves each rank a run of all the ranks' rows, in order.
+void sort_across(const Communicator& ranks, std::vector<std::string>& rows) {
+  std::ranges::sort(rows);
+  if (ranks.size() == 1) return;
+  constexpr std::size_t kSamples = 16;
+  std::vector<std::string> samples;
+  for (std::size_t i = 0; i < kSamples; ++i) samples.push_back(rows[i * rows.size() / kSamples]);
+  for (const std::string& packed : ranks.all_gather(pack(std::exchange(samples, {}))))
+    std::ranges::move(unpack<std::vector<std::string>>(packed), std::back_inserter(samples));
+  std::ranges::sort(samples);
+  const TextExchange sent(
+      ranks, rows.size(), [&](std::size_t i) { return std::string_view(rows[i]); },
+      [&](std::size_t i) {
+        return (std::lower_bound(samples.begin(), samples.end() - 1, rows[i]) - samples.begin()) / kSamples;
+      });
+  rows.clear();
+  sent.for_each([&](std::size_t /*number*/, std::string_view row) { rows.emplace_back(row); });
+  std::ranges::sort(rows);
+}
+
+// Row order is left out, as it is of the answer. Each of the `holders` has some of the rows.
+std::string digest(std::vector<std::string> rows, const Communicator& holders = Communicator()) {
   if (rows.empty()) return "";
-  std::sort(rows.begin(), rows.end());
-  const std::string joined = fmt::format("{}", fmt::join(rows, std::string_view("\0", 1)));
-  return fmt::format("{} rows with hash {:016x}", rows.size(), hash_bytes(std::as_bytes(std::span(joined))));
+  sort_across(holders, rows);
+  int sender = 0;
+  std::size_t skipped = 1;  // a zero byte stands between rows, and not before the first
+  const std::uint64_t hash = hash_stream([&]() -> std::optional<std::string> {
+    if (sender == holders.size()) return std::nullopt;
+    std::string joined;
+    for (std::size_t i = 0; i < rows.size() && sender == holders.rank(); ++i)
+      joined.append(1, 0).append(rows[i]);
+    holders.broadcast_resized(joined, sender++);
+    return joined.empty() ? joined : joined.substr(std::exchange(skipped, 0));
+  });
+  return fmt::format("{} rows with hash {:016x}", holders.sum(rows.size()), hash);
 }
 
-template <class Row>
-std::string digest(const std::vector<Row>& rows, const auto& text_of) {
-  std::vector<std::string> texts;
-  std::ranges::transform(rows, std::back_inserter(texts), text_of);
-  return digest(std::move(texts));
+std::string digest_of_table(const Record& record, SolveOptions& options, const Communicator& ranks) {
+  const auto of_rows = [&](const auto& rows, const auto& text_of) {
+    std::vector<std::string> texts;
+    std::ranges::transform(rows, std::back_inserter(texts), text_of);
+    const std::uint64_t* divided = record.divided_rows_in(options);
+    return digest(std::move(texts), divided != nullptr && *divided > 0 ? ranks : Communicator());
+  };
+  const Overloaded visit{
+      [](std::monostate) { return std::string(); },
+      [](std::vector<std::string>* ids) { return digest(*ids); },
+      [&](std::vector<IdValue>* rows) {
+        return of_rows(*rows, [](const IdValue& row) { return fmt::format("{:a} {}", row.value, row.id); });
+      },
+      [&](std::vector<SegmentMember>* rows) {
+        return of_rows(*rows, [](const SegmentMember& row) { return row.user + '\n' + row.segment; });
+      },
+      [](std::optional<Plan>* warm_start) { return digest(warm_start->value_or(Plan()).providers); },
+      [](Plan* plan) {
+        return digest(plan->users) + (plan->providers.empty() ? "" : " and " + digest(plan->providers));
+      }};
+  return std::visit(visit, record.rows(options));
 }
-
-const Overloaded kDigestOfRows{
-    [](std::monostate) { return std::string(); },
-    [](std::vector<std::string>* ids) { return digest(*ids); },
-    [](std::vector<IdValue>* rows) {
-      return digest(*rows, [](const IdValue& row) { return fmt::format("{:a} {}", row.value, row.id); });
-    },
-    [](std::vector<SegmentMember>* rows) {
-      return digest(*rows, [](const SegmentMember& row) { return row.user + '\n' + row.segment; });
-    },
-    [](std::optional<Plan>* warm_start) { return digest(warm_start->value_or(Plan()).providers); },
-    [](Plan* plan) {
-      return digest(plan->users) + (plan->providers.empty() ? "" : " and " + digest(plan->providers));
-    }};
 
 std::array<std::pair<Option, std::string>, 3> lists_of(const BudgetGrid& grid) {
   const auto list = [](const std::vector<double>& budgets) {
@@ -117,8 +150,8 @@ RunIdentity identity_of(SolveOptions options, const Communicator& ranks, const N
       continue;
     std::vector<std::string> texts;
     std::ranges::transform(record->values_in(options), std::back_inserter(texts), to_text);
-    add(record->id, record->rows ? std::visit(kDigestOfRows, record->rows(options))
-                                 : fmt::to_string(fmt::join(texts, ", ")));
+    add(record->id,
+        record->rows ? digest_of_table(*record, options, ranks) : fmt::to_string(fmt::join(texts, ", ")));
   }
   return identity;
 }

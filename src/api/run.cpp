@@ -2,46 +2,71 @@
 #include "api/scenarios.hpp"
 #include "api/talking.hpp"
 
+#include <numeric>
+
 namespace amphib {
 
 namespace {
 
 // Nothing if that is everyone.
-std::optional<UserMask> seedable_users(const Communicator& ranks, const NetworkData& network,
-                                       const Campaign& campaign) {
-  const std::optional<UserMask> reached = reached_users(network, campaign);
-  if (!network.layer.exists() && !reached) return std::nullopt;
-  UserMask seedable(network.graph.user_count());
-  const Range mine = share_of(network.graph.user_count(), ranks.rank(), ranks.size());
+std::optional<UserMask> seedable_users(const NetworkData& network,
+                                       const std::vector<std::uint32_t>& reached) {
+  if (!network.layer.exists() && reached.empty()) return std::nullopt;
+  UserMask seedable(network.owners.held(network.graph.user_count()));
+  const Range mine = network.owners.own(network.graph.user_count());
   for (std::size_t user = mine.begin; user < mine.end; ++user) {
-    if (can_be_seeded(network, user) && !(reached && reached->contains(id_at<UserId>(user))))
+    if (can_be_seeded(network, user) && !std::ranges::binary_search(reached, user))
       seedable.insert(id_at<UserId>(user));
   }
-  ranks.sum(seedable.words());
+  network.owners.peers().sum(seedable.words());
   return seedable;
+}
+
+Demands demands_of(const Campaign& campaign, const Breakdown& breakdown, Tables tables) {
+  const auto rows = [](std::uint64_t divided, std::size_t whole) {
+    return static_cast<double>(divided > 0 ? 0 : whole);
+  };
+  const auto& [costs, audience, segments] = campaign.divided_rows;
+  return {.extra_graphs = extra_graphs(campaign),
+          .divided_rows = static_cast<double>(costs + audience + 2 * segments),
+          .whole_rows = rows(costs, campaign.user_costs.size()) + rows(audience, campaign.audience.size()) +
+                        2 * rows(segments, breakdown.segments.size()),
+          .has_prices = !campaign.user_costs.empty(),
+          .has_values = !campaign.audience.empty(),
+          .tables = tables};
 }
 
 }  // namespace
 
 Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown,
-         const Purchases& purchases, const Limits& limits, std::uint64_t seed, double delta,
+         const Purchases& purchases, const Limits& limits, std::uint64_t seed, double delta, Tables tables,
          const Context& context, const Injected& injected)
-    : network(chosen.data()),
-      ranks(context),
-      control(ranks, context, limits.seconds, injected.clock),
+    : stored_(chosen.data()),
+      control(Communicator(context), context, limits.seconds, injected.clock),
+      ranks(control.ranks()),
       notify(notices_kept_in(notices_, ranks, context.spelling)),
-      memory(plan_memory(ranks, network, limits, extra_graphs(campaign))),
-      unknown_ids_(match_campaign(network, campaign, breakdown, notify, purchases)),
-      seedable_(seedable_users(ranks, network, campaign)),
-      offers(offers_of(network, campaign)),
-      scenarios(diffusions_of(chosen, campaign, seed, ranks, context)),
-      source{control, scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr, memory.pool_bytes},
+      memory(plan_memory(ranks, stored_, limits, demands_of(campaign, breakdown, tables))),
+      network(in_use(ranks, stored_, tables)),
+      matched(match_campaign(network, campaign, breakdown, notify, purchases)),
+      seedable_(seedable_users(network, matched.reached)),
+      offers(offers_of(network, campaign, matched)),
+      scenarios(diffusions_of(chosen, network, campaign, matched, seed, context)),
+      source{control,           scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr,
+             memory.pool_bytes, network.owners},
       errors(delta) {
+  matched.users.costs = HeldRows();
+  matched.audience = HeldRows();
   control.info().layout = name_of(layout_of(network.graph));
+  Diffusion& diffusion = scenarios.front();
   if (memory.pool_bytes_beside_lone_tables > 0) {
     const RunControl::Phase phase(control, "sampling");
-    scenarios.front().count_lone_sets(ranks);
-    if (scenarios.front().lone) source.pool_bytes = memory.pool_bytes_beside_lone_tables;
+    diffusion.count_lone_sets();
+    if (diffusion.lone) source.pool_bytes = memory.pool_bytes_beside_lone_tables;
+  }
+  if (diffusion.lone && diffusion.owners.are_divided() && tables == Tables::whole) {
+    std::vector<std::uint32_t> everyone(network.graph.user_count());
+    std::iota(everyone.begin(), everyone.end(), 0);
+    diffusion.owners.introduce(as_ids<UserId>(everyone));
   }
   source.pool_bytes = injected.pool_bytes.value_or(source.pool_bytes);
 }
@@ -49,7 +74,7 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
 std::optional<SavedState> Run::open_checkpoints(const SolveOptions& options, const BudgetGrid& grid) {
   if (options.checkpoint_directory.empty()) return std::nullopt;
   const RunControl::Phase phase(control, "checkpoint");
-  const RunIdentity identity = identity_of(options, ranks, network, grid);
+  const RunIdentity identity = identity_of(options, ranks, stored_, grid);
   std::string saved;
   ranks.on_coordinator([&] {
     saved = store_.emplace(options.checkpoint_directory, identity)
@@ -65,21 +90,22 @@ std::optional<SavedState> Run::open_checkpoints(const SolveOptions& options, con
   if (saved.empty()) return std::nullopt;
   control.info().resumed = true;
   ranks.notice("resuming from the checkpoint in " + options.checkpoint_directory);
-  return SavedState(saved);
+  return source.saved_state(saved);
 }
 
 Result Run::result_of(const Answer& answer, const Holder& options) const {
   const std::vector<UserId> users = users_of(answer.solution.users.seeds);
-  const Plan plan = ids_of(network, answer.solution.providers, users);
+  Plan names;
+  const Plan plan = ids_of(network, answer.solution.providers, users, &names);
   return {.plan = plan,
           .spread = answer.spread,
           .guarantee = answer.guarantee,
           .network = network.size(),
           .parameters = parameters_of(options),
-          .names = {network.providers.names_of(plan.providers), network.users.names_of(plan.users)},
+          .names = names,
           .cost = offers.cost_of(answer.solution.providers, users),
           .campaign = campaign_of(options),
-          .unknown_ids = unknown_ids_,
+          .unknown_ids = matched.unknown,
           .contracted = ids_of(network, offers.providers.included, offers.users.included)};
 }
 

@@ -18,7 +18,7 @@ class Run {
   Run(const Network& chosen, const Options& options, const Context& context, const Injected& injected = {},
       const Purchases& purchases = {})
       : Run(chosen, options.campaign, options.breakdown, purchases, options.limits, options.seed,
-            options.delta, context, injected) {}
+            options.delta, tables_for(options), context, injected) {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -35,20 +35,27 @@ class Run {
 
  private:
   std::vector<std::string> notices_;
+  const NetworkData& stored_;
 
  public:
-  const NetworkData& network;
-  const Communicator ranks;
   RunControl control;
+  const Communicator& ranks;
   const Notify notify;  ///< for notices that belong in the result
   const MemoryPlan memory;
+  const NetworkData network;
+  MatchedCampaign matched;
 
  private:
+  // The paper's algorithms deal out whole audiences.
+  static Tables tables_for(const SolveOptions& options) {
+    return options.algorithm == Algorithm::certified ? Tables::as_laid_out : Tables::whole;
+  }
+  static Tables tables_for(const EvaluateOptions& /*options*/) { return Tables::as_laid_out; }
+
   Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown, const Purchases& purchases,
-      const Limits& limits, std::uint64_t seed, double delta, const Context& context,
+      const Limits& limits, std::uint64_t seed, double delta, Tables tables, const Context& context,
       const Injected& injected);
 
-  UnknownCounts unknown_ids_;
   std::optional<UserMask> seedable_;
   std::optional<CheckpointStore> store_;  // on rank 0
 

@@ -74,8 +74,9 @@ RRSets sample(const Network& network, std::uint64_t count, const SampleOptions& 
   validate(EvaluateOptions{.campaign = campaign});
   const Communicator ranks(context);
   const Notify notify = [&](const std::string& message) { ranks.notice(message); };
-  match_campaign(network.data(), campaign, {}, notify);
-  const Diffusion diffusion(ranks, network.data(), options.model, roots_of(network.data(), campaign),
+  const NetworkData data = in_use(ranks, network.data());
+  const Diffusion diffusion(data, options.model,
+                            roots_of(data, campaign, match_campaign(data, campaign, {}, notify)),
                             options.steps);
 
   Share drawn =

@@ -163,7 +163,7 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
              const Injected& injected) {
   validate(options);
   Run run(network, options, context, injected);
-  const BreakdownJob breakdown(run.network, options);
+  const BreakdownJob breakdown(run.matched, run.network.owners, options);
   const BudgetGrid grid(Budgets::of(options.campaign));
   std::optional<JointRun> joint;
   if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "builder/text_exchange.hpp"
+#include "cluster/text_exchange.hpp"
 #include "network/unicode.hpp"
 #include "options/reject.hpp"
 

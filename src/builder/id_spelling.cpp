@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "builder/text_exchange.hpp"
+#include "cluster/text_exchange.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
 #include "support/gap_marks.hpp"

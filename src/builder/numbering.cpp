@@ -9,7 +9,7 @@
 
 #include "builder/divided_ids.hpp"
 #include "builder/number_set.hpp"
-#include "builder/text_exchange.hpp"
+#include "cluster/text_exchange.hpp"
 #include "support/random.hpp"
 
 namespace amphib {

@@ -74,16 +74,16 @@ Graph Weighting::graph(Adjacency<UserId> arcs) const {
 }
 
 Graph Weighting::reweighted(const Graph& graph) const {
-  Graph weighted = empty_graph();
-  weighted.offsets = graph.offsets;
-  weighted.sources = graph.sources;
-  weighted.slices = graph.slices;
+  Graph weighted = graph;
+  weighted.weights = empty_graph().weights;
+  weighted.constant = empty_graph().constant;
+  weighted.probabilities = {};
   const Range held = graph.held_users();
-  const Offsets offsets = graph.offsets.subspan(held.begin, held.size() + 1);
+  const Offsets offsets = graph.offsets;
   if (rule.is_random()) weighted.probabilities = at_random(*this, offsets, graph.sources, held.begin);
   if (!rule.reads_values()) return weighted;
   weighted.probabilities = from_values(*this, offsets, [&](std::size_t target, std::size_t arc) {
-    return static_cast<float>(graph.probability(id_at<UserId>(held.begin + target), offsets[0] + arc));
+    return static_cast<float>(graph.probability(id_at<UserId>(held.begin + target), arc));
   });
   return weighted;
 }

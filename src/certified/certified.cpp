@@ -36,9 +36,17 @@ bool CertifiedSolver::solve_cell() {
   const Goal goal = goal_of(state_.pass);
   const std::optional<Solution> reference =
       goal.has_reference ? std::optional(job_.judged.value().solution) : std::nullopt;
-  const Steps::Given given{
-      state_.cell, instance,     problem.strength, job_.warm_start, job_.wants_runners_up && state_.cell == 0,
-      errors_,     job_.auditor, reference,        job_.tuning};
+  // A long run divides every bound, as its calls are few beside its work.
+  const Steps::Given given{state_.cell,
+                           instance,
+                           problem.strength,
+                           job_.warm_start,
+                           job_.wants_runners_up && state_.cell == 0,
+                           errors_,
+                           job_.auditor,
+                           reference,
+                           job_.tuning,
+                           job_.target_ratio || job_.cells > 1 ? 0 : kFewMembers};
   const double seconds_kept = seconds_for_later_cells();
 
   std::optional<Steps> steps(std::in_place, given, state, *pool_);
@@ -119,6 +127,7 @@ void CertifiedSolver::resume() {
 }
 
 void CertifiedSolver::start_pool(Shortcuts shortcuts) {
+  if (pool_ && pool_->size() > 0) source_.work_per_set = pool_->work_per_set();
   pool_.reset();
   pool_ = std::make_unique<RRSetPool>(source_, source_.key(Stream::first_pool), shortcuts);
 }

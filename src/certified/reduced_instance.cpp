@@ -1,9 +1,10 @@
 #include "certified/reduced_instance.hpp"
+#include "coverage/shortlist.hpp"
 
 namespace amphib {
 namespace {
 
-constexpr std::size_t kUsersPerMessage = std::size_t{1} << 17;
+constexpr double kUsersPerMessage = 1 << 19;
 constexpr std::size_t kAhead = 8;  // rows that are prefetched
 
 struct Contender {
@@ -44,23 +45,24 @@ void trim(std::vector<Contender>& contenders, Admission& admission) {
 std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets, const OpenSets& open,
                                 std::uint32_t heavy_weight, Admission& admission) {
   const BudgetConstraint<UserId>& users = instance.users;
-  std::vector<Contender> contenders;
-  // A stretch is as long as the last one suggests. The floor rises by what the stretches hold, so their ends
-  // depend on the counts alone.
-  for (std::size_t next = 0, length = kUsersPerMessage; next < instance.user_count();) {
-    const Range stretch{next, std::min(instance.user_count(), next + length)};
-    const Range mine = share_of(stretch.size(), sets.ranks.rank(), sets.ranks.size());
-    std::vector<UserId> own;
-    for (std::size_t index = next + mine.begin; index < next + mine.end; ++index) {
+  // Nobody's open sets weigh more than their count.
+  const auto count_of = [&](const Seed& seed) {
+    return static_cast<double>(sets.counts[index_of(seed.user)]);
+  };
+  const auto candidates = [&](Range among) {
+    Seeds found;
+    for (std::size_t index = among.begin; index < among.end; ++index) {
       const auto user = id_at<UserId>(index);
       const bool may_count = users.yield(user, sets.counts[index]) > admission.floor &&
                              !(instance.layer.exists() && instance.layer.subscriptions[user].empty());
-      if (users.is_settled(user) ? users.is_included(user) : may_count && users.is_open(user))
-        own.push_back(user);
+      if (may_count || users.is_settled(user)) found.push_back({user, 1});
     }
-    const Buffer<UserId> asked = sets.ranks.concatenate<UserId>(own);
-    next = stretch.end;
-    length = std::min(4 * length, kUsersPerMessage * length / (asked.size() + 1)) + 1;
+    return found;
+  };
+  const Shortlist list(users, candidates, count_of);
+  std::vector<Contender> contenders;
+  for (double done = 0; list.ceiling(done) > admission.floor; done += kUsersPerMessage) {
+    const std::vector<UserId> asked = users_of(list.take(done, done + kUsersPerMessage));
     std::vector<std::uint32_t> sums(2 * asked.size());
     parallel_ranges(sets.ranks.threads(), asked.size(), 256, [&](Range part, int /*thread*/) {
       for (std::size_t i = part.begin; i < part.end; ++i) {
@@ -83,6 +85,7 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
   }
   std::vector<UserId> admitted(contenders.size());
   std::ranges::transform(contenders, admitted.begin(), &Contender::user);
+  std::ranges::sort(admitted);
   return admitted;
 }
 

@@ -290,10 +290,9 @@ std::vector<Search::Prospect> Search::runners_up(const Providers& chosen, std::s
 }
 
 Providers first_providers(const Instance& instance, const RRSetPool& pool) {
-  constexpr std::size_t kSpareProviders = 32;  // they are picked from this many more than are needed
+  const RunControl::Phase phase(pool.source().control, "ranking");
   const Instance halved = instance.halved();
-  return halved.fill(instance.providers.included,
-                     rank_providers(halved, pool, Pruning::tight, kSpareProviders).order);
+  return halved.fill(instance.providers.included, by_sum_of_gains(halved, pool.sets()));
 }
 
 RunnersUp find_runners_up(Search& search, const RRSetPool& pool, const Providers& chosen) {

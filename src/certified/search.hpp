@@ -80,7 +80,7 @@ class Search {
   std::map<Providers, Trial> appraised_;
 };
 
-/// A start for the search: those with the largest bounds on their influence. Collective.
+/// A start for the search: those whose users reach most for the money. Collective.
 Providers first_providers(const Instance& instance, const RRSetPool& pool);
 
 /// Collective.

@@ -19,8 +19,7 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
   const SetFamily& sets = pool.sets();
   // A member is held in the open rows, here and in the host's copy. Each thread also has a weight for each
   // set.
-  const double room =
-      static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.max(sets.ranks.threads()));
+  const double room = static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.most_threads());
   constexpr double kMembersPerUser = 12;  // for their links, values and place in greedy
   std::vector<UserId> users = users_of(plan.seeds);
   const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
@@ -30,7 +29,7 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
     if (admission.lacked_room) pool.source().control.mark_incomplete(Limit::memory);
   };
   admit(0, std::max(kSearchUsers, 16 * plan.seeds.size()));
-  if (sets.ranks.any(open.heavy_count > 0))
+  if (pool.finished_large() > 0 && sets.ranks.any(open.heavy_count > 0))
     admit(static_cast<std::uint32_t>(sets.heavy_weight), kSearchHubs + 2 * plan.seeds.size());
 
   std::ranges::sort(users);
@@ -43,7 +42,7 @@ SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& use
                            double share) {
   SetFamily kept{pool.ranks, SetIndex(users.size()), {}, {}, pool.heavy_weight};
   std::vector<std::uint32_t> alone(users.size());
-  pool.ranks.agree([&] {
+  pool.ranks.hold_failure([&] {
     OpenRows rows(pool, open, users);
     parallel_ranges(
         pool.ranks.threads(), users.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
@@ -83,7 +82,6 @@ SetFamily keep_shared_sets(const SetFamily& pool, const std::vector<UserId>& use
   auto lone = std::make_shared<std::vector<double>>(users.size());
   for (std::size_t i = 0; i < users.size(); ++i) (*lone)[i] = alone[i] + share * pool.lone(users[i]);
   kept.lone_weight = [lone](UserId user) { return (*lone)[index_of(user)]; };
-  kept.recount();
   return kept;
 }
 
@@ -100,13 +98,11 @@ SearchSets reduce_for_search(const Instance& instance, const RRSetPool& pool, co
   control.drop_if_stopped();
   SearchSets reduced{instance.restricted_to(users), keep_shared_sets(pool.sets(), users, open, share), share};
   control.drop_if_stopped();
-  if (control.ranks().size() == 1) {
-    reduced.sets.ranks = Communicator();
-    return reduced;
-  }
   std::vector<UserId> everyone(users.size());
   for (std::size_t i = 0; i < users.size(); ++i) everyone[i] = id_at<UserId>(i);
-  reduced.sets = replicate(reduced.sets, everyone);
+  if (control.ranks().size() > 1) reduced.sets = replicate(reduced.sets, everyone);
+  reduced.sets.ranks = Communicator();
+  reduced.sets.recount(Owners());
   return reduced;
 }
 

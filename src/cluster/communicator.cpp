@@ -1,17 +1,18 @@
 #include "cluster/communicator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/datatype.hpp>
 #include <boost/mpi/exception.hpp>
 #include <climits>
-#include <cstring>
-#include <numeric>
+#include <utility>
 
 #include "amphib/error.hpp"
 #include "cluster/cores.hpp"
 #include "cluster/failure.hpp"
 #include "cluster/mpi_check.hpp"
+#include "cluster/open_file.hpp"
 #include "cluster/waiting.hpp"
 #include "options/option.hpp"
 #include "support/notify.hpp"
@@ -26,6 +27,10 @@ constexpr bool kMpiYields = true;
 #else
 constexpr bool kMpiYields = false;
 #endif
+
+// A carrier's flags are those of the Watch, and this one above them.
+constexpr std::size_t kFlags = Watch::Flags().size() + 1;
+constexpr std::uint64_t kFailed = std::uint64_t{1} << (kFlags - 1);
 
 Communicator::Traffic& traffic_of_thread() {
   thread_local Communicator::Traffic traffic;
@@ -63,15 +68,6 @@ std::vector<int> checked_starts(const std::vector<Size>& sizes) {
   return starts;
 }
 
-// Where each rank's part would start if all were joined, and where the last would end. Collective.
-std::vector<std::uint64_t> starts_of_parts(const Communicator& ranks, std::uint64_t my_size) {
-  std::vector<std::uint64_t> starts(ranks.size() + 1);
-  starts[ranks.rank() + 1] = my_size;
-  ranks.sum(std::span(starts).subspan(1));
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  return starts;
-}
-
 }  // namespace
 
 struct Communicator::Group {
@@ -79,11 +75,16 @@ struct Communicator::Group {
 
   // Boost's duplicate returns its errors rather than aborting, and so does all that is split from it.
   static std::shared_ptr<Group> duplicate(MPI_Comm original) {
-    auto group = std::make_shared<Group>(mpi::communicator(original, mpi::comm_duplicate));
+    return with_hosts(mpi::communicator(original, mpi::comm_duplicate));
+  }
+
+  static std::shared_ptr<Group> with_hosts(mpi::communicator ranks) {
+    auto group = std::make_shared<Group>(std::move(ranks));
     MPI_Comm same_memory = MPI_COMM_NULL;
     check_mpi(MPI_Comm_split_type(group->ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &same_memory),
               "MPI_Comm_split_type");
     group->host = std::make_shared<Group>(mpi::communicator(same_memory, mpi::comm_take_ownership));
+    if (group->host->ranks.size() == group->ranks.size()) return group;
     const bool leads = group->host->ranks.rank() == 0;
     const mpi::communicator leaders = group->ranks.split(leads ? 0 : 1);
     if (leads) group->leaders = std::make_shared<Group>(leaders);
@@ -137,15 +138,6 @@ struct Communicator::Group {
     });
   }
 
-  // Boost's all_reduce in place dereferences MPI_IN_PLACE, which is undefined behaviour.
-  template <class T>
-  void all_reduce(std::span<T> values, MPI_Op operation) {
-    in_chunks(values, [&](T* first, int count) {
-      call("MPI_Allreduce", MPI_Allreduce, MPI_Iallreduce, MPI_IN_PLACE, first, count,
-           mpi::get_mpi_datatype(T()), operation);
-    });
-  }
-
   template <class Value>
   void set_with_subgroups(Value Group::*setting, Value value) {
     for (Group* group : {this, host.get(), leaders.get()}) {
@@ -158,6 +150,8 @@ struct Communicator::Group {
   std::shared_ptr<Group> leaders;
   std::size_t chunk_bytes = std::size_t{16} << 20;  // MPI may allocate a buffer of this size
   bool yields = false;
+  Failure held;
+  HostFile file;
 };
 
 Communicator::Communicator(int threads) : threads_(threads) {}
@@ -179,13 +173,35 @@ Communicator::Communicator(const Context& context) {
   }
   const int share = share_of_cores(host());
   threads_ = context.threads > 0 ? context.threads : std::max(1, share);
-  if (!kMpiYields) set_yielding(any(threads_ > share));
+  std::array<double, 2> most = {static_cast<double>(threads_), threads_ > share ? 1.0 : 0.0};
+  max(most);
+  most_threads_ = static_cast<int>(most[0]);
+  set_yielding(!kMpiYields && most[1] > 0);
   on_notice_ = spelling_for(context.on_notice, context.spelling);
 }
 
 Communicator Communicator::host() const { return {group_ ? group_->host : nullptr, threads_}; }
 
 Communicator Communicator::host_leaders() const { return {group_ ? group_->leaders : nullptr, threads_}; }
+
+Communicator Communicator::split(int number) const {
+  if (!group_) return Communicator(threads_);
+  std::shared_ptr<Group> group;
+  Group::communicate(0, [&] { group = Group::with_hosts(group_->ranks.split(number)); });
+  Communicator part(group, threads_);
+  part.most_threads_ = most_threads_;
+  part.set_chunk_bytes(group_->chunk_bytes);
+  part.set_yielding(group_->yields);
+  return part;
+}
+
+Communicator Communicator::watched_by(std::shared_ptr<Watch> watch) const {
+  Communicator copy = *this;
+  copy.watch_ = std::move(watch);
+  return copy;
+}
+
+HostFile& Communicator::host_file() const { return group_->file; }
 
 void Communicator::notice(const std::string& message) const {
   if (is_coordinator() && on_notice_) on_notice_(message);
@@ -199,37 +215,73 @@ void Communicator::check_binding() const {
   }
 }
 
+std::uint64_t Communicator::flags_to_carry() const {
+  return (watch_ ? watch_->raised().to_ulong() : 0) | (group_->held.happened() ? kFailed : 0);
+}
+
+void Communicator::heed(std::uint64_t flags) const {
+  if (watch_) watch_->heard |= flags;
+  if ((flags & kFailed) == 0) return;
+  for (const std::string& packed : all_gather(std::exchange(group_->held, {}).pack()))
+    Failure::unpack(packed).throw_if_happened();
+}
+
+void Communicator::hold_failure(const std::function<void()>& work) const {
+  Failure failure = Failure::of(work);
+  if (!group_) return failure.throw_if_happened();
+  if (!group_->held.happened()) group_->held = std::move(failure);
+}
+
 void Communicator::agree(const std::function<void()>& work) const {
-  const Failure mine = Failure::of(work);
-  if (!any(mine.happened())) return;
-  for (const std::string& packed : all_gather(mine.pack())) Failure::unpack(packed).throw_if_happened();
+  hold_failure(work);
+  sum(std::span<std::uint32_t>());
+}
+
+void Communicator::agree_if_large(std::uint64_t bytes, const std::function<void()>& work) const {
+  bytes > (std::uint64_t{32} << 20) ? agree(work) : work();
 }
 
 void Communicator::on_coordinator(const std::function<void()>& work) const {
-  const Failure failure = is_coordinator() ? Failure::of(work) : Failure();
-  std::string packed = failure.pack();
-  if (group_) {
-    Group::communicate(0, [&] {
-      MPI_Request request = MPI_REQUEST_NULL;
-      check_mpi(MPI_Ibarrier(group_->ranks, &request), "MPI_Ibarrier");
-      wait_idly(request, 0.002);
-    });
-    broadcast_resized(packed);
-  }
-  Failure::unpack(packed).throw_if_happened();
+  if (is_coordinator()) hold_failure(work);
+  if (!group_) return;
+  Group::communicate(0, [&] {
+    MPI_Request request = MPI_REQUEST_NULL;
+    check_mpi(MPI_Ibarrier(group_->ranks, &request), "MPI_Ibarrier");
+    wait_idly(request, 0.002);
+  });
+  sum(std::span<std::uint32_t>());
 }
 
 void Communicator::barrier() const {
   if (group_) Group::communicate(0, [&] { group_->call("MPI_Barrier", MPI_Barrier, MPI_Ibarrier); });
 }
 
-void Communicator::sum(std::span<std::uint32_t> values) const {
-  if (group_) group_->all_reduce(values, MPI_SUM);
+// The flags follow the last chunk. Boost's all_reduce in place dereferences MPI_IN_PLACE, which is undefined
+// behaviour.
+template <class T>
+void Communicator::reduce(std::span<T> values, MPI_Op operation) const {
+  if (!group_) return;
+  const auto send = [&](T* first, int count) {
+    group_->call("MPI_Allreduce", MPI_Allreduce, MPI_Iallreduce, MPI_IN_PLACE, first, count,
+                 mpi::get_mpi_datatype(T()), operation);
+  };
+  const std::span<T> last = values.last(std::min(values.size(), group_->chunk_bytes / 8 / sizeof(T)));
+  group_->in_chunks(values.first(values.size() - last.size()), send);
+  Buffer<T> carrier(last.size() + kFlags);
+  const std::span<T> counts(std::ranges::copy(last, carrier.data()).out, kFlags);
+  std::uint64_t flags = flags_to_carry();
+  for (std::size_t bit = 0; bit < kFlags; ++bit) counts[bit] = static_cast<T>(flags >> bit & 1);
+  Group::communicate(last.size_bytes(), [&] { send(carrier.data(), checked_count(carrier.size())); });
+  std::copy_n(carrier.data(), last.size(), last.data());
+  for (std::size_t bit = 0; bit < kFlags; ++bit) flags |= std::uint64_t{counts[bit] > 0} << bit;
+  heed(flags);
 }
 
-void Communicator::sum(std::span<std::uint64_t> values) const {
-  if (group_) group_->all_reduce(values, MPI_SUM);
-}
+void Communicator::sum(std::span<std::uint32_t> values) const { reduce(values, MPI_SUM); }
+
+void Communicator::sum(std::span<std::uint64_t> values) const { reduce(values, MPI_SUM); }
+
+void Communicator::max(std::span<double> values) const { reduce(values, MPI_MAX); }
 
 std::uint64_t Communicator::sum(std::uint64_t value) const {
   sum(std::span(&value, 1));
@@ -237,7 +289,7 @@ std::uint64_t Communicator::sum(std::uint64_t value) const {
 }
 
 double Communicator::max(double value) const {
-  if (group_) group_->all_reduce(std::span(&value, 1), MPI_MAX);
+  max(std::span(&value, 1));
   return value;
 }
 
@@ -248,13 +300,45 @@ void Communicator::broadcast_bytes(std::span<std::byte> bytes, int root) const {
   });
 }
 
-void Communicator::concatenate_bytes(std::span<const std::byte> mine,
-                                     const std::function<std::byte*(std::size_t)>& allocate) const {
-  const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
+// Each rank has a slot for its size, its flags and, if it fits, its part. Most need no second call.
+std::vector<std::uint64_t> Communicator::concatenate_bytes(
+    std::span<const std::byte> mine, const std::function<std::byte*(std::size_t)>& allocate) const {
+  if (!group_) {
+    std::ranges::copy(mine, allocate(mine.size()));
+    return {0, mine.size()};
+  }
+  constexpr std::size_t kHeader = 2;
+  const std::size_t room = std::min(group_->chunk_bytes, kSmallMessageBytes) / size_ / 8 + 1;
+  const std::size_t slot = kHeader + room;
+  std::vector<std::uint64_t> slots(slot * size_);
+  const auto part_in = [&](int rank) { return reinterpret_cast<std::byte*>(&slots[slot * rank + kHeader]); };
+  slots[slot * rank_] = mine.size();
+  slots[slot * rank_ + 1] = flags_to_carry();
+  if (mine.size() <= 8 * room) std::ranges::copy(mine, part_in(rank_));
+  Group::communicate(8 * slots.size(), [&] {
+    group_->call("MPI_Allgather", MPI_Allgather, MPI_Iallgather, MPI_IN_PLACE, 0, MPI_DATATYPE_NULL,
+                 slots.data(), static_cast<int>(slot), MPI_UINT64_T);
+  });
+  std::vector<std::uint64_t> starts = {0};
+  std::uint64_t flags = 0;
+  bool all_fit = true;
+  for (std::size_t at = 0; at < slots.size(); at += slot) {
+    starts.push_back(starts.back() + slots[at]);
+    flags |= slots[at + 1];
+    all_fit = all_fit && slots[at] <= 8 * room;
+  }
+  heed(flags);
+
   std::byte* all = nullptr;
-  agree([&] { all = allocate(starts.back()); });
-  if (!mine.empty()) std::memcpy(all + starts[rank_], mine.data(), mine.size());
-  share_parts(std::span(all, starts.back()), starts);
+  agree_if_large(starts.back(), [&] { all = allocate(starts.back()); });
+  if (all_fit) {
+    for (int rank = 0; rank < size_; ++rank)
+      std::copy_n(part_in(rank), slots[slot * rank], all + starts[rank]);
+  } else {
+    std::ranges::copy(mine, all + starts[rank_]);
+    share_parts(std::span(all, starts.back()), starts);
+  }
+  return starts;
 }
 
 void Communicator::share_part_bytes(std::span<std::byte> bytes, std::span<const std::uint64_t> starts,
@@ -281,33 +365,26 @@ void Communicator::sum_parts(std::span<const std::int32_t> values, std::span<con
                              });
 }
 
-Buffer<std::uint32_t> Communicator::gather(std::span<const std::uint32_t> mine) const {
-  if (!group_) return {mine.begin(), mine.end()};
-  const std::uint64_t count = mine.size();
-  std::vector<std::uint64_t> sizes(size_);  // on every rank, so that all refuse too many
-  Group::communicate(sizeof count, [&] {
-    group_->call("MPI_Allgather", MPI_Allgather, MPI_Iallgather, &count, 1, MPI_UINT64_T, sizes.data(), 1,
-                 MPI_UINT64_T);
-  });
-  const std::vector<int> starts = checked_starts(sizes);
-  const std::vector<int> counts(sizes.begin(), sizes.end());
-  Buffer<std::uint32_t> all(is_coordinator() ? starts.back() : 0);
-  Group::communicate(all.size() * sizeof(std::uint32_t), [&] {
-    group_->call("MPI_Gatherv", MPI_Gatherv, MPI_Igatherv, mine.data(), counts[rank_], MPI_UINT32_T,
-                 all.data(), counts.data(), starts.data(), MPI_UINT32_T, 0);
-  });
-  return all;
-}
-
 std::vector<std::uint64_t> Communicator::all_to_all(const std::vector<std::uint64_t>& values) const {
   if (!group_) return values;
-  std::vector<std::uint64_t> mine(values.size());
-  const int count = checked_count(values.size()) / size_;
+  const std::size_t each = values.size() / size_;
+  std::vector<std::uint64_t> out(checked_count(values.size() + size_), flags_to_carry());
+  std::vector<std::uint64_t> in(out.size());
+  for (int rank = 0; rank < size_; ++rank)
+    std::copy_n(values.data() + rank * each, each, out.data() + rank * (each + 1));
   Group::communicate(values.size() * sizeof(std::uint64_t), [&] {
-    group_->call("MPI_Alltoall", MPI_Alltoall, MPI_Ialltoall, values.data(), count, MPI_UINT64_T, mine.data(),
+    const auto count = static_cast<int>(each + 1);
+    group_->call("MPI_Alltoall", MPI_Alltoall, MPI_Ialltoall, out.data(), count, MPI_UINT64_T, in.data(),
                  count, MPI_UINT64_T);
   });
-  return mine;
+  std::uint64_t flags = 0;
+  out.resize(values.size());
+  for (int rank = 0; rank < size_; ++rank) {
+    std::copy_n(in.data() + rank * (each + 1), each, out.data() + rank * each);
+    flags |= in[rank * (each + 1) + each];
+  }
+  heed(flags);
+  return out;
 }
 
 void Communicator::all_to_all(const std::uint32_t* out, const std::vector<int>& out_sizes, std::uint32_t* in,
@@ -331,10 +408,12 @@ std::size_t Communicator::chunk_words() const {
 std::vector<std::string> Communicator::all_gather(const std::string& mine) const {
   if (!group_) return {mine};
   // Boost's all_gather adds up the sizes in an int, and has no nonblocking form.
-  const std::vector<std::uint64_t> starts = starts_of_parts(*this, mine.size());
-  std::string joined(starts.back(), 0);
-  joined.replace(starts[rank_], mine.size(), mine);
-  share_parts(std::span<char>(joined), starts);
+  std::string joined;
+  const std::vector<std::uint64_t> starts =
+      concatenate_bytes(std::as_bytes(std::span(mine)), [&](std::size_t bytes) {
+        joined.resize(bytes);
+        return reinterpret_cast<std::byte*>(joined.data());
+      });
   std::vector<std::string> all(size_);
   for (int rank = 0; rank < size_; ++rank)
     all[rank] = joined.substr(starts[rank], starts[rank + 1] - starts[rank]);

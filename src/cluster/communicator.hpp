@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -14,8 +16,20 @@
 
 namespace amphib {
 
+struct HostFile;
+
+/// Three flags that travel with other messages, so that they cost no call of their own.
+struct Watch {
+  using Flags = std::bitset<3>;
+  std::function<Flags()> raised;  ///< on this rank, now
+  Flags heard;                    ///< from any rank, so far
+};
+
 /// The ranks that work on one call, and the threads in each. Every member that moves data is
 /// collective, and sends in chunks, so no size is limited to 32 bits. With one rank none touches MPI.
+///
+/// Sums, maxima, concatenations and the all-to-all of equal parts are *carriers*: each also brings the flags
+/// of the Watch, and word of a failure that some rank holds.
 class Communicator {
  public:
   struct Traffic {
@@ -23,6 +37,9 @@ class Communicator {
     std::uint64_t bytes = 0;
     double cpu_seconds = 0;  ///< spent inside MPI, which spins while it waits
   };
+
+  /// For all ranks together: so much costs hardly more than an empty message.
+  static constexpr std::size_t kSmallMessageBytes = std::size_t{64} << 10;
 
   /// This process alone.
   explicit Communicator(int threads = 1);
@@ -32,12 +49,19 @@ class Communicator {
   int rank() const { return rank_; }
   int size() const { return size_; }
   int threads() const { return threads_; }
+  int most_threads() const { return std::max(most_threads_, threads_); }  ///< of any rank
   bool is_coordinator() const { return rank_ == 0; }
 
   /// The ranks that share this rank's memory.
   Communicator host() const;
   /// The first rank of each host; for any other rank, itself alone.
   Communicator host_leaders() const;
+  /// The ranks that give the same number. Collective.
+  Communicator split(int number) const;
+  /// A copy whose carriers serve `watch`.
+  Communicator watched_by(std::shared_ptr<Watch> watch) const;
+  /// What the blocks that these ranks share are cut from; see cluster/host_array.hpp. Not for one rank.
+  HostFile& host_file() const;
 
   /// Passes a message to the user, from rank 0 only.
   void notice(const std::string& message) const;
@@ -48,13 +72,18 @@ class Communicator {
   /// Runs `work` on every rank. If it throws on any, all throw the error of the lowest such rank.
   /// `work` must not communicate.
   void agree(const std::function<void()>& work) const;
-  /// The same, with `work` run on rank 0 only. The others sleep rather than spin while they wait.
+  /// The same, with no call of its own: the next carrier throws. Nothing else may come between.
+  void hold_failure(const std::function<void()>& work) const;
+  /// For an allocation of which all ranks know the size. Only a large one is worth a call.
+  void agree_if_large(std::uint64_t bytes, const std::function<void()>& work) const;
+  /// As `agree`, with `work` run on rank 0 only. The others sleep rather than spin while they wait.
   void on_coordinator(const std::function<void()>& work) const;
 
   void barrier() const;
   void sum(std::span<std::uint32_t> values) const;
   void sum(std::span<std::uint64_t> values) const;
   std::uint64_t sum(std::uint64_t value) const;
+  void max(std::span<double> values) const;
   double max(double value) const;
   double min(double value) const { return -max(-value); }
   bool any(bool value) const { return sum(std::uint64_t{value}) != 0; }
@@ -103,9 +132,6 @@ class Communicator {
   void sum_parts(std::span<const std::int32_t> values, std::span<const std::uint64_t> starts,
                  std::int32_t* mine) const;
 
-  /// Every rank's words in rank order on rank 0, and nothing on the others. For less than 2^31 in all.
-  Buffer<std::uint32_t> gather(std::span<const std::uint32_t> mine) const;
-
   /// Cuts `values` into equal parts, one for each rank, and returns the parts for this one.
   std::vector<std::uint64_t> all_to_all(const std::vector<std::uint64_t>& values) const;
   /// The same with parts of the sizes given, about `chunk_words` in all at most; see cluster/mailboxes.hpp.
@@ -128,14 +154,21 @@ class Communicator {
   void broadcast_bytes(std::span<std::byte> bytes, int root) const;
   void share_part_bytes(std::span<std::byte> bytes, std::span<const std::uint64_t> starts,
                         std::size_t each) const;
-  void concatenate_bytes(std::span<const std::byte> mine,
-                         const std::function<std::byte*(std::size_t)>& allocate) const;
+  /// Returns where each rank's part starts.
+  std::vector<std::uint64_t> concatenate_bytes(std::span<const std::byte> mine,
+                                               const std::function<std::byte*(std::size_t)>& allocate) const;
+  template <class T>
+  void reduce(std::span<T> values, MPI_Op operation) const;
+  std::uint64_t flags_to_carry() const;
+  void heed(std::uint64_t flags) const;
 
   std::shared_ptr<Group> group_;  // null when alone
   std::function<void(const std::string&)> on_notice_;
   int rank_ = 0;
   int size_ = 1;
   int threads_ = 1;
+  int most_threads_ = 1;
+  std::shared_ptr<Watch> watch_;
 };
 
 }  // namespace amphib

@@ -63,9 +63,11 @@ int share_of_cores(const Communicator& host) {
 std::string binding_problem(const Communicator& host) {
   std::vector<std::uint32_t> cores = allowed_cores(0);
   const std::int64_t mine = count_used(cores);
+  cores.push_back(host.threads());
   host.sum(cores);
+  const std::int64_t threads = cores.back();
+  cores.pop_back();
   const std::int64_t together = count_used(cores);
-  const auto threads = static_cast<std::int64_t>(host.sum(static_cast<std::uint64_t>(host.threads())));
   const std::int64_t launcher = count_used(allowed_cores(getppid()));
   const bool bound_by_mpirun = may_be_bound_by_mpirun();
 

@@ -69,6 +69,14 @@ Groups<T> exchange(
   return in;
 }
 
+/// The values that all ranks emit for this one, in the order of those ranks. `produce` is as for `in_groups`.
+template <class T, class Produce>
+Buffer<T> send_to_ranks(const Communicator& ranks, const Produce& produce) {
+  Groups<T> out{{}, std::vector<std::uint64_t>(ranks.size() + 1)};
+  ranks.hold_failure([&] { out = in_groups<T>(ranks.size(), produce); });
+  return exchange(ranks, std::move(out)).values;
+}
+
 /// Where each rank's values would start if all were joined, and where the last would end. Collective.
 inline std::vector<std::uint64_t> starts_by_rank(const Communicator& ranks, std::uint64_t my_count) {
   std::vector<std::uint64_t> starts(ranks.size() + 1);

@@ -1,4 +1,5 @@
-// The first rank of a host creates an anonymous memory file, and passes it to the others.
+// The first rank of a host creates an anonymous memory file and passes it to the others, once. Each block is
+// a fresh part of it, whose memory the last rank to let go gives back.
 // Unlike a file in /dev/shm it is not bound by that mount's size (64 MB in a default Docker
 // container), and a killed job leaves nothing behind.
 #include "cluster/host_array.hpp"
@@ -6,6 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <atomic>
 #include <cstdlib>
 
@@ -15,32 +17,45 @@
 namespace amphib {
 namespace {
 
+constexpr std::size_t kPage = std::size_t{64} << 10;  // a multiple of any system's
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr int kCollapse = 25;  // MADV_COLLAPSE, from Linux 6.1; older kernels refuse it harmlessly
 
-Descriptor create_file(std::size_t bytes) {
+using Releases = std::atomic<int>;  // at the end of each block
+
+// Null unless all the host's ranks have it, and may use it for such a block.
+HostFile* file_for(const Communicator& host, std::size_t bytes) {
+  if (host.size() == 1) return nullptr;
+  HostFile& file = host.host_file();
+  if (!file.descriptor) {
+    file.descriptor = pass_from_coordinator(
+        host, host.is_coordinator() ? Descriptor(memfd_create("amphib", MFD_CLOEXEC)) : Descriptor());
+    file.is_everywhere = !host.any(!*file.descriptor);
+  }
   const char* limit = std::getenv("AMPHIB_SHARED_MEMORY_BYTES");
-  if (limit != nullptr && bytes > std::strtoull(limit, nullptr, 10)) return Descriptor();
-  Descriptor file(memfd_create("amphib", MFD_CLOEXEC));
-  if (file && ftruncate(file.number(), static_cast<off_t>(bytes)) != 0) return Descriptor();
-  return file;
+  return file.is_everywhere && (limit == nullptr || bytes <= std::strtoull(limit, nullptr, 10)) ? &file
+                                                                                                : nullptr;
 }
 
-// One file on every rank of the host, or none on some of them. It takes no memory until it is written.
-Descriptor open_on_host(const Communicator& host, std::size_t bytes) {
-  return pass_from_coordinator(host, host.is_coordinator() ? create_file(bytes) : Descriptor());
-}
-
-// Maps the file at a multiple of the huge page size; null if it cannot.
-std::shared_ptr<void> map_file(const Descriptor& file, std::size_t bytes) {
-  if (!file) return {};
-  const std::size_t reserved = bytes + kHugePage;
+// Maps the next part of the file at a multiple of the huge page size; null if it cannot.
+std::shared_ptr<void> map_next(HostFile& file, std::size_t bytes, int sharers) {
+  const std::size_t length = (bytes + sizeof(Releases) + kPage - 1) / kPage * kPage;
+  const auto offset = static_cast<off_t>(file.used);
+  file.used += (length + kHugePage - 1) / kHugePage * kHugePage;
+  const int number = file.descriptor.value().number();
+  // Unlike ftruncate, this never shortens what a faster rank has lengthened.
+  if (fallocate(number, 0, offset + static_cast<off_t>(length) - 1, 1) != 0) return {};
+  const std::size_t reserved = length + kHugePage;
   void* area = mmap(nullptr, reserved, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area == MAP_FAILED) return {};
   const std::shared_ptr<void> owner(area, [reserved](void* start) { munmap(start, reserved); });
   char* start = static_cast<char*>(area) + -reinterpret_cast<std::uintptr_t>(area) % kHugePage;
-  void* mapped = mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file.number(), 0);
-  return mapped == MAP_FAILED ? nullptr : std::shared_ptr<void>(owner, mapped);
+  if (mmap(start, length, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, number, offset) == MAP_FAILED)
+    return {};
+  return {start, [owner, length, sharers, process = getpid()](char* block) {
+            auto& releases = *(reinterpret_cast<Releases*>(block + length) - 1);
+            if (getpid() == process && ++releases == sharers) madvise(block, length, MADV_REMOVE);
+          }};
 }
 
 // Most systems give shared memory no huge pages unless each is asked for, and only where a small page
@@ -52,32 +67,18 @@ void request_huge_pages(const Communicator& host, char* block, std::size_t bytes
     block[page * kHugePage] = 0;
     if (madvise(block + page * kHugePage, kHugePage, kCollapse) != 0) break;
   }
-  host.barrier();
-}
-
-std::shared_ptr<void> try_to_share(const Communicator& host, std::size_t bytes) {
-  std::shared_ptr<void> memory = map_file(open_on_host(host, bytes), bytes);
-  if (host.any(!memory)) return {};
-  request_huge_pages(host, static_cast<char*>(memory.get()), bytes);
-  return memory;
-}
-
-HostBlock private_block(const Communicator& ranks, std::size_t bytes) {
-  return {{allocate_block(bytes), [bytes](void* start) { release_block(start, bytes); }},
-          Communicator(ranks.threads())};
 }
 
 }  // namespace
 
 HostBlock allocate_unshared(const Communicator& ranks, std::size_t bytes) {
-  HostBlock block{nullptr, ranks};
-  ranks.agree([&] { block = private_block(ranks, bytes); });
-  return block;
+  return {{allocate_block(bytes), [bytes](void* start) { release_block(start, bytes); }},
+          Communicator(ranks.threads())};
 }
 
 int copies_on_host(const Communicator& ranks, std::size_t bytes) {
   const Communicator host = ranks.host();
-  return host.size() > 1 && host.any(!open_on_host(host, bytes)) ? host.size() : 1;
+  return file_for(host, bytes) == nullptr ? host.size() : 1;
 }
 
 double bytes_for_each_rank(const Communicator& ranks, double bytes) {
@@ -86,18 +87,22 @@ double bytes_for_each_rank(const Communicator& ranks, double bytes) {
 
 HostBlock allocate_on_host(const Communicator& ranks, std::size_t bytes) {
   const Communicator host = ranks.host();
-  const bool worth_sharing = host.size() > 1 && bytes > 0;
-  HostBlock block{worth_sharing ? try_to_share(host, bytes) : nullptr, host};
+  HostBlock block{nullptr, host};
+  if (HostFile* file = file_for(host, bytes)) block.memory = map_next(*file, bytes, host.size());
+  if (block.memory) request_huge_pages(host, static_cast<char*>(block.memory.get()), bytes);
+  if (host.size() == 1) ranks.hold_failure([&] { block = allocate_unshared(ranks, bytes); });
+  if (!ranks.any(host.size() > 1 && !block.memory)) return block;
 
   static std::atomic<bool> told = false;
-  if (ranks.any(worth_sharing && !block.memory) && !told.exchange(true)) {
+  if (!told.exchange(true)) {
     ranks.notice(fmt::format(
         "shared memory is too small or unavailable, so each rank holds its own copy of the network; "
         "one rank per host with {} needs less memory. Under Apptainer, --sharens lets ranks share",
         Option::threads));
   }
+  const bool lacks_it = host.any(!block.memory);
   ranks.agree([&] {
-    if (!block.memory) block = private_block(ranks, bytes);
+    if (lacks_it) block = allocate_unshared(ranks, bytes);
   });
   return block;
 }

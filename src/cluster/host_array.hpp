@@ -16,10 +16,11 @@ struct HostBlock {
 };
 
 /// Memory that the ranks of a host share. Where they cannot, or the block is larger than the
-/// environment's AMPHIB_SHARED_MEMORY_BYTES, each gets its own and the user gets a notice. Collective.
+/// environment's AMPHIB_SHARED_MEMORY_BYTES, each gets its own and the user gets a notice. A block that is
+/// shared starts at zero. Collective.
 HostBlock allocate_on_host(const Communicator& ranks, std::size_t bytes);
 
-/// Memory for this rank alone, of which each may want another amount. Collective.
+/// Memory for this rank alone.
 HostBlock allocate_unshared(const Communicator& ranks, std::size_t bytes);
 
 /// How many times this host would hold such a block: once, or once for each of its ranks. Collective.
@@ -45,8 +46,10 @@ class HostArray {
   /// Waits for the other writers. Collective.
   Array<T> finish() const {
     sharers().barrier();
-    return {values(), block_.memory};
+    return finished();
   }
+  /// The same, where another collective does the waiting.
+  Array<T> finished() const { return {values(), block_.memory}; }
 
  private:
   HostArray(HostBlock block, std::size_t count) : block_(std::move(block)), count_(count) {}
@@ -55,13 +58,12 @@ class HostArray {
   std::size_t count_;
 };
 
-/// This rank's part of `count` pieces of work that fill several arrays. If only some could be shared, every
-/// rank must fill its own copy of the others, so all do every piece and write the same bytes.
+/// The ranks that divide work which fills several arrays. If only some could be shared, every rank must fill
+/// its own copy of the others, so each works alone and they write the same bytes.
 template <class First, class... Others>
-Range part_to_fill(std::size_t count, const First& first, const Others&... others) {
-  const Communicator& sharers = first.sharers();
-  const bool shared_alike = ((others.sharers().size() == sharers.size()) && ...);
-  return shared_alike ? share_of(count, sharers.rank(), sharers.size()) : Range{0, count};
+Communicator sharers_of(const First& first, const Others&... others) {
+  const bool shared_alike = ((others.sharers().size() == first.sharers().size()) && ...);
+  return shared_alike ? first.sharers() : Communicator();
 }
 
 /// Rank 0's array on every rank, held once per host. Collective.

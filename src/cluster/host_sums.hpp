@@ -12,10 +12,11 @@ template <class T>
 class HostSums {
  public:
   /// Collective.
-  HostSums(const Communicator& ranks, std::size_t count) : ranks_(ranks), array_(ranks, count) {
-    const Range mine = array_.my_part();
-    std::fill_n(values().data() + mine.begin, mine.size(), T());
-    array_.sharers().barrier();
+  HostSums(const Communicator& ranks, std::size_t count)
+      : ranks_(ranks),
+        is_small_(count * sizeof(T) <= kSmallBytes),
+        array_(is_small_ ? HostArray<T>::unshared(ranks, count) : HostArray<T>(ranks, count)) {
+    if (array_.sharers().size() == 1) std::ranges::fill(values(), T());
   }
 
   std::span<T> values() const { return array_.values(); }
@@ -33,17 +34,24 @@ class HostSums {
     static_assert(sizeof(T) % sizeof(std::uint32_t) == 0);
     const std::span words(reinterpret_cast<std::uint32_t*>(values().data()),
                           values().size_bytes() / sizeof(std::uint32_t));
+    if (is_small_) {
+      ranks_.sum(words);
+      return array_.finished();
+    }
     const Communicator host = ranks_.host();
     const bool is_private = array_.sharers().size() < host.size();
     is_private ? host.sum(words) : host.barrier();
-    if (host.size() == ranks_.size()) return array_.finish();
+    if (host.size() == ranks_.size()) return array_.finished();
     ranks_.host_leaders().sum(words);
     if (is_private) host.broadcast(words);
     return array_.finish();
   }
 
  private:
-  const Communicator& ranks_;
+  static constexpr std::size_t kSmallBytes = 1 << 20;  // each rank has its own, which takes one call
+
+  Communicator ranks_;
+  bool is_small_;
   HostArray<T> array_;
 };
 

@@ -1,8 +1,8 @@
 #include "cluster/mailboxes.hpp"
 
 #include <algorithm>
-
-#include "cluster/failure.hpp"
+#include <cstring>
+#include <tuple>
 
 namespace amphib {
 namespace {
@@ -14,37 +14,57 @@ std::span<std::uint32_t> piece_of(Mailboxes::Box& box, std::size_t first, std::s
 
 }  // namespace
 
+// A rank hears the sizes of its boxes, the longest of all, and whether every rank's words fit beside that. If
+// so, as in the last steps of a few deep sets, one call does it all.
 bool Mailboxes::send(const std::function<void()>& fill) {
   for (Box& box : out_) box.clear();
-  const Failure failure = Failure::of(fill);
-
-  // A rank hears the sizes of its boxes, and from the longest of all how many calls will carry them.
+  ranks_.hold_failure(fill);
+  const auto own = static_cast<std::size_t>(ranks_.rank());
+  const auto size = static_cast<std::size_t>(ranks_.size());
+  const std::size_t room = std::min(4 * ranks_.chunk_words(), Communicator::kSmallMessageBytes) / size / 8;
+  const std::size_t slot = per_rank_ + 2 + room;
   std::uint64_t longest = 0;
-  for (const Box& box : out_) longest = std::max<std::uint64_t>(longest, box.size());
-  std::vector<std::uint64_t> sizes;
-  for (int rank = 0; rank < ranks_.size(); ++rank) {
-    for (std::size_t box = 0; box < per_rank_; ++box) sizes.push_back(out_[number(rank, box)].size());
-    sizes.push_back(longest);
+  std::vector<std::uint64_t> totals(size);
+  for (std::size_t box = 0; box < count(); ++box) {
+    longest = std::max<std::uint64_t>(longest, out_[box].size());
+    totals[box / per_rank_] += box / per_rank_ == own ? 0 : out_[box].size();
   }
-  sizes = ranks_.all_to_all(sizes);
-  for (std::size_t at = per_rank_; at < sizes.size(); at += per_rank_ + 1)
-    longest = std::max(longest, sizes[at]);
-
-  ranks_.agree([&] {
-    failure.throw_if_happened();
-    for (std::size_t box = 0; box < count(); ++box) {
-      in_[box].clear();
-      if (box / per_rank_ != static_cast<std::size_t>(ranks_.rank()))
-        in_[box].resize(sizes[box + box / per_rank_]);
+  bool all_fit = std::ranges::max(totals) <= 2 * room;
+  std::vector<std::uint64_t> slots(size * slot);
+  // Calls visit(box, its size, its words) on the boxes of the other ranks.
+  const auto for_each_box = [&](const auto& visit) {
+    for (std::size_t rank = 0; rank < size; ++rank) {
+      std::uint64_t* sizes = &slots[rank * slot + 2];
+      auto* words = reinterpret_cast<std::byte*>(sizes + per_rank_);
+      for (std::size_t box = 0; box < per_rank_ && rank != own; words += all_fit ? 4 * sizes[box] : 0, ++box)
+        visit(number(rank, box), sizes[box], words);
     }
+  };
+  for (std::size_t at = 0; at < slots.size(); at += slot)
+    std::tie(slots[at], slots[at + 1]) = std::pair(longest, all_fit);
+  for_each_box([&](std::size_t box, std::uint64_t& length, std::byte* words) {
+    length = out_[box].size();
+    if (all_fit) std::ranges::copy(std::as_bytes(std::span(out_[box])), words);
+  });
+  slots = ranks_.all_to_all(slots);
+  for (std::size_t at = 0; at < slots.size(); at += slot) {
+    longest = std::max(longest, slots[at]);
+    all_fit = all_fit && slots[at + 1] != 0;
+  }
+
+  ranks_.agree_if_large(4 * longest * count(), [&] {
+    for_each_box([&](std::size_t box, std::uint64_t length, const std::byte* words) {
+      in_[box].clear();
+      in_[box].resize(length);
+      if (all_fit && length > 0) std::memcpy(in_[box].data(), words, 4 * length);
+    });
     const std::size_t words = std::min<std::size_t>(longest * count(), ranks_.chunk_words() + count());
-    if (ranks_.size() == 1 || packed_out_.size() >= words) return;
+    if (all_fit || packed_out_.size() >= words) return;
     packed_out_ = Box(words);
     packed_in_ = Box(words);
   });
-  for (std::size_t box = 0; box < per_rank_; ++box)
-    std::swap(out_[number(ranks_.rank(), box)], in_[number(ranks_.rank(), box)]);
-  if (ranks_.size() > 1) deliver(longest);
+  for (std::size_t box = 0; box < per_rank_; ++box) std::swap(out_[number(own, box)], in_[number(own, box)]);
+  if (!all_fit) deliver(longest);
   return longest > 0;
 }
 

@@ -5,6 +5,7 @@
 #include <boost/archive/binary_oarchive.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
+#include <set>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -33,18 +34,27 @@ T unpack(const std::string& packed) {
 template <class T>
 void broadcast_message(const Communicator& ranks, T& value) {
   if (ranks.size() == 1) return;
-  std::string packed = ranks.is_coordinator() ? pack(value) : std::string();
-  ranks.broadcast_resized(packed);
+  const std::string packed = ranks.all_gather(ranks.is_coordinator() ? pack(value) : std::string()).front();
   if (!ranks.is_coordinator()) value = unpack<T>(packed);
+}
+
+/// Every rank's values, on every rank.
+template <class T>
+std::set<T> union_of(const Communicator& ranks, const std::set<T>& mine) {
+  std::set<T> all;
+  for (const std::string& packed : ranks.all_gather(pack(std::vector(mine.begin(), mine.end()))))
+    std::ranges::move(unpack<std::vector<T>>(packed), std::inserter(all, all.end()));
+  return all;
 }
 
 /// Deals tasks out to ranks in turn, and to threads within each. Every rank gets all the results of
 /// work(task, thread), in task order. `work` must not communicate.
 template <class T, class Work>
 std::vector<T> deal_out(const Communicator& ranks, std::size_t tasks, Work&& work) {
+  if (tasks == 0) return {};
   const auto stride = static_cast<std::size_t>(ranks.size());
   std::vector<T> mine((tasks + stride - 1 - ranks.rank()) / stride);
-  ranks.agree([&] {
+  ranks.hold_failure([&] {
     parallel_for(ranks.threads(), mine.size(),
                  [&](std::size_t i, int thread) { mine[i] = work(i * stride + ranks.rank(), thread); });
   });

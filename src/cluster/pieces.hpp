@@ -8,7 +8,7 @@ namespace amphib {
 /// pieces straight to their places in a `HostSums`.
 struct Pieces {
   /// `lengths` has this rank's length of each row. Collective.
-  Pieces(const Communicator& ranks, Buffer<std::uint32_t> lengths);
+  Pieces(const Communicator& ranks, const Buffer<std::uint32_t>& lengths);
 
   Buffer<std::uint32_t> whole;   ///< each row's length on all ranks
   Buffer<std::uint32_t> before;  ///< and on the lower ones

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <ranges>
 
 #include "cluster/communicator.hpp"
 
@@ -25,19 +24,18 @@ std::vector<T> own_items(const Communicator& ranks, const std::vector<T>& all) {
   return own;
 }
 
-/// All ranks' items in their first order, where item i has the values from starts[i] to starts[i + 1].
+/// All ranks' items in their first order, where item i has the values from start_of(i) to start_of(i + 1).
 /// Collective.
-template <class Vector, class Starts>
-Vector join_rows(const Communicator& ranks, const Vector& own, const Starts& starts) {
+template <class Vector, class StartOf>
+Vector join_rows(const Communicator& ranks, const Vector& own, std::size_t items, const StartOf& start_of) {
   const auto by_rank = ranks.concatenate<typename Vector::value_type>(own);
   Vector all;
-  ranks.agree([&] { all.resize(by_rank.size()); });
+  ranks.agree_if_large(std::span(by_rank).size_bytes(), [&] { all.resize(by_rank.size()); });
   const auto* next = by_rank.data();
-  for (std::size_t rank = 0; rank < static_cast<std::size_t>(ranks.size()) && !all.empty(); ++rank) {
-    for (std::size_t item = rank; item + 1 < starts.size() && starts[item] < all.size();
-         item += ranks.size()) {
-      const std::size_t size = starts[item + 1] - starts[item];
-      std::copy_n(next, size, all.data() + starts[item]);
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    for (std::size_t item = rank; item < items; item += ranks.size()) {
+      const std::size_t size = start_of(item + 1) - start_of(item);
+      std::copy_n(next, size, all.data() + start_of(item));
       next += size;
     }
   }
@@ -46,10 +44,8 @@ Vector join_rows(const Communicator& ranks, const Vector& own, const Starts& sta
 
 /// The same, where each item has `width` values.
 template <class Vector>
-Vector join_items(const Communicator& ranks, const Vector& own, std::size_t width = 1) {
-  const auto starts = std::views::iota(std::size_t{0}, std::size_t{1} << 40) |
-                      std::views::transform([width](std::size_t item) { return item * width; });
-  return join_rows(ranks, own, starts);
+Vector join_items(const Communicator& ranks, const Vector& own, std::size_t items, std::size_t width = 1) {
+  return join_rows(ranks, own, items, [width](std::size_t item) { return item * width; });
 }
 
 }  // namespace amphib

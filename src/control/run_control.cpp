@@ -1,9 +1,7 @@
 #include "control/run_control.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "amphib/error.hpp"
@@ -12,6 +10,8 @@
 
 namespace amphib {
 namespace {
+
+enum Flag : std::uint8_t { kLate, kSignalled, kSaveIsDue };
 
 // Work stops this early, to leave time for the explanation and the output.
 double working_seconds(double limit) { return limit - std::min(0.2 * limit, std::max(0.2, 0.025 * limit)); }
@@ -52,11 +52,17 @@ RunControl::Phase::~Phase() {
 
 RunControl::RunControl(const Communicator& ranks, const Context& context, std::optional<double> time_limit,
                        Clock clock)
-    : ranks_(ranks),
+    : ranks_(ranks.watched_by(watch_)),
       stop_requested_(context.stop_requested),
       on_progress_(context.on_progress),
       time_limit_(time_limit),
       clock_(clock ? std::move(clock) : [watch = Stopwatch()] { return watch.seconds(); }) {
+  watch_->raised = [this] {
+    return Watch::Flags()
+        .set(kLate, !stopped_ && seconds_left() < reserve_)
+        .set(kSignalled, signalled())
+        .set(kSaveIsDue, unsaved_ && since_save_.seconds() >= save_seconds_);
+  };
   info_.phases.push_back({.name = "other"});
   switch_phase(0);
 }
@@ -85,6 +91,7 @@ void RunControl::save_with(std::function<void(const std::string&)> save, double 
 void RunControl::commit(const std::function<std::string()>& packed_state) {
   if (should_stop() || !saves() || lacked_memory_) return;
   unsaved_ = ranks_.is_coordinator() ? packed_state() : std::string();
+  ranks_.agree([] {});  // it is saved now if that is due
   should_stop();
 }
 
@@ -112,18 +119,21 @@ double RunControl::seconds_left() const {
 
 bool RunControl::stop_is_due() const { return stopped_ || signalled() || seconds_left() < 0; }
 
-bool RunControl::should_stop(double seconds_needed) {
+bool RunControl::will_drop(const Communicator& together) const {
+  if (attempts_ == 0) return false;
+  return together.size() == 1 ? stop_is_due() : stopped_ || watch_->heard[kLate] || watch_->heard[kSignalled];
+}
+
+bool RunControl::should_stop() {
   if (stopped_) return true;
-  std::array<std::uint32_t, 3> due = {seconds_left() < seconds_needed, signalled(),
-                                      since_save_.seconds() >= save_seconds_};
-  ranks_.sum(due);
-  const auto [stop, signal, interval_is_over] = due;
-  stopped_ = stop + signal > 0;
-  if (!stopped_ && interval_is_over > 0) save();
-  if (stopped_ && flush() && signal > 0) {
+  const Watch::Flags due = ranks_.size() == 1 ? watch_->raised() : watch_->heard;
+  stopped_ = due[kLate] || due[kSignalled];
+  if (!stopped_ && due[kSaveIsDue]) save();
+  watch_->heard.reset(kSaveIsDue);
+  if (stopped_ && flush() && due[kSignalled]) {
     throw Interrupted("a signal came and the checkpoint is saved; run the same command again to resume");
   }
-  if (stopped_) mark_incomplete(signal > 0 ? Limit::signal : Limit::time);
+  if (stopped_) mark_incomplete(due[kSignalled] ? Limit::signal : Limit::time);
   return stopped_;
 }
 
@@ -153,13 +163,19 @@ RunInfo RunControl::finish() {
   info_.ranks = ranks_.size();
   info_.threads = ranks_.threads();
   info_.seconds.solve = info_.seconds.total = clock_();
-  for (RunInfo::Phase& phase : info_.phases) {
-    const Buffer<double> by_rank = ranks_.concatenate<double>(std::span(&phase.cpu_seconds, 1));
-    phase.slowest_cpu_seconds = *std::max_element(by_rank.begin(), by_rank.end());
-    phase.cpu_seconds = std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
-    if (phase.name == "sampling" || phase.name == "validation") info_.seconds.sample += phase.seconds;
+  std::vector<double> mine = {static_cast<double>(peak_memory_bytes())};
+  std::ranges::transform(info_.phases, std::back_inserter(mine),
+                         [](RunInfo::Phase& phase) { return std::exchange(phase.cpu_seconds, 0); });
+  const Buffer<double> all = ranks_.concatenate<double>(mine);
+  for (std::size_t at = 0; at < all.size();) {
+    info_.peak_memory_bytes = std::max(info_.peak_memory_bytes, static_cast<std::uint64_t>(all[at++]));
+    for (RunInfo::Phase& phase : info_.phases) {
+      phase.slowest_cpu_seconds = std::max(phase.slowest_cpu_seconds, all[at]);
+      phase.cpu_seconds += all[at++];
+    }
   }
-  info_.peak_memory_bytes = static_cast<std::uint64_t>(ranks_.max(static_cast<double>(peak_memory_bytes())));
+  for (const RunInfo::Phase& phase : info_.phases)
+    info_.seconds.sample += phase.name == "sampling" || phase.name == "validation" ? phase.seconds : 0;
   return info_;
 }
 

@@ -45,6 +45,10 @@ class RunControl {
   RunControl(const Communicator& ranks, const Context& context, std::optional<double> time_limit,
              Clock clock = {});
 
+  RunControl(const RunControl&) = delete;
+  RunControl& operator=(const RunControl&) = delete;
+
+  /// Their carriers bring word of a stop.
   const Communicator& ranks() const { return ranks_; }
 
   /// `save` is called on rank 0, at most every `seconds` and when the run stops.
@@ -56,11 +60,13 @@ class RunControl {
   /// needed, so it gives a notice and returns false.
   bool flush();
 
-  /// Collective. True from the first call at which, on any rank, a signal has come or fewer than
-  /// `seconds_needed` are left. Throws Interrupted instead if it is a signal and a checkpoint is saved.
-  bool should_stop(double seconds_needed = 0);
-  /// This rank's view alone, for tasks that cannot communicate. If true, should_stop will be too.
+  /// Collective. True once a signal has come or the time is up, on any rank, as the last carrier of `ranks()`
+  /// found it. Throws Interrupted instead if it is a signal and a checkpoint is saved.
+  bool should_stop();
+  /// This rank's view alone, for tasks that cannot communicate. If true, should_stop will be after a carrier.
   bool stop_is_due() const;
+  /// From now on, a stop falls due this much sooner.
+  void keep_in_reserve(double seconds) { reserve_ = seconds; }
   bool stopped() const { return stopped_; }
 
   /// Collective. Runs `work`, which is dropped at its next `drop_if_stopped` if a stop falls due. False if
@@ -78,8 +84,9 @@ class RunControl {
   }
   /// Collective. Does nothing outside an attempt.
   void drop_if_stopped();
-  /// This rank's view alone. If true, the next drop_if_stopped drops the work, so the rest may be skipped.
-  bool will_drop() const { return attempts_ > 0 && stop_is_due(); }
+  /// If true, the work will be dropped after the next carrier, so the rest may be skipped. It is the same on
+  /// all the ranks that do the work together: those of `ranks()`, or this one alone.
+  bool will_drop(const Communicator& together = Communicator()) const;
 
   bool has_time_limit() const { return time_limit_.has_value(); }
   /// By this rank's clock.
@@ -111,11 +118,13 @@ class RunControl {
   void save();
   void switch_phase(std::optional<std::size_t> next);
 
-  const Communicator& ranks_;
+  std::shared_ptr<Watch> watch_ = std::make_shared<Watch>();
+  Communicator ranks_;
   const std::atomic<bool>* stop_requested_;
   std::function<void(const Progress&)> on_progress_;
   std::optional<double> time_limit_;
   Clock clock_;
+  double reserve_ = 0;
   bool stopped_ = false;
   bool lacked_memory_ = false;
   int attempts_ = 0;

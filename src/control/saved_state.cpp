@@ -33,7 +33,8 @@ class AnyNumbers : public std::num_get<char> {
 
 }  // namespace
 
-SavedState::SavedState(std::string text) : archive_(std::move(text)) {
+SavedState::SavedState(std::string text, OnSeeds on_seeds)
+    : archive_(std::move(text)), on_seeds_(std::move(on_seeds)) {
   if (!archive_.starts_with("state ")) return;
   std::istringstream(archive_.substr(6, 8)) >> version_;
   archive_.erase(0, archive_.find('\n') + 1);

@@ -36,7 +36,10 @@ struct Frozen {
 /// A state starts with the line "state N", except in version 1.
 class SavedState {
  public:
-  explicit SavedState(std::string text);
+  /// Is told the number of each seed that a state names, on every rank.
+  using OnSeeds = std::function<void(const std::vector<std::uint32_t>&)>;
+
+  explicit SavedState(std::string text, OnSeeds on_seeds = {});
 
   int version() const { return version_; }
 
@@ -45,7 +48,9 @@ class SavedState {
     State state;
     try {
       std::istringstream text = open();
-      boost::archive::text_iarchive(text) >> state;
+      boost::archive::text_iarchive archive(text);
+      archive >> state;
+      if (on_seeds_) on_seeds_(archive.get_helper<std::vector<std::uint32_t>>());
     } catch (const boost::archive::archive_exception&) {
       refuse();
     }
@@ -57,6 +62,7 @@ class SavedState {
   [[noreturn]] static void refuse();
 
   std::string archive_;
+  OnSeeds on_seeds_;
   int version_ = 1;
 };
 

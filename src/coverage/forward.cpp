@@ -14,8 +14,10 @@ constexpr double kLeastRuns = 32;
 constexpr double kLeastWork = 2e7;
 constexpr double kEnoughRuns = 1 << 17;
 constexpr double kMostRuns = 1 << 28;
-constexpr double kWorkPerLook = 1e7;      // at the clock, for each thread
-constexpr double kMostRunsAtOnce = 1024;  // in the partitioned layout
+constexpr double kWorkPerLook = 1e7;  // at the clock, for each thread
+// Where the users are divided, as many cascades as take this much go together.
+constexpr double kMostRunsAtOnce = 1024;
+constexpr double kBytesAtOnce = 1 << 27;
 
 // The cascades behind Outcomes: as many as take this work, within these limits, at a relative error of 0.01.
 constexpr double kWorkForOutcomes = 5e7;
@@ -29,8 +31,10 @@ struct Arrival {
   std::uint32_t side;
 };
 
-// One cascade, a step at a time, among the users whose in-arcs this rank holds. Who is active after a step,
-// and for whom, does not depend on the order of the arcs.
+using OutArcs = LinkTable<UserId, UserId>;
+
+// One cascade, a step at a time, among the users that this rank holds. Who is active after a step, and for
+// whom, does not depend on the order of the arcs.
 template <class Rule>
 class alignas(64) Cascade {
  public:
@@ -42,14 +46,13 @@ class alignas(64) Cascade {
         rule_(held_),
         sides_(held_.size()) {}
 
-  /// Step 0. Only one of the ranks that share a cascade needs to keep its `trace`.
-  void start(const Seeds& seeds, std::uint64_t key, bool keeps_trace) {
+  /// Step 0.
+  void start(const Seeds& seeds, std::uint64_t key) {
     for (const Arrival& arrival : active_) sides_[index_of(arrival.user) - held_.begin] = 0;
     active_.clear();
     trace_.users.clear();
     trace_.step_ends.clear();
-    keeps_trace_ = keeps_trace;
-    old_ = step_ = 0;
+    news_ = {};
     rule_.start(draw(key, 0));
     tie_key_ = draw(key, kBoth);
     const auto seed = [&](const Seeds& some, Side side) {
@@ -61,37 +64,46 @@ class alignas(64) Cascade {
     };
     seed(seeds, kOurs);
     if (rival_ != nullptr) seed(rival_->seeds, kTheirs);
-    settle();
+    end_step();
   }
 
-  /// Those who became active here in the last step.
-  std::span<const Arrival> news() const { return std::span(active_).subspan(old_); }
+  bool has_news() const { return news_.size() > 0; }
+  std::uint32_t last_side() const { return rival_ != nullptr ? kBoth : kOurs; }
 
-  /// `level` is the news of all ranks. They act on their neighbours here. Returns the arcs tried.
-  std::uint64_t take_step(const std::vector<Arrival>& level) {
-    old_ = active_.size();
-    if (keeps_trace_) {
-      for (const auto [user, side] : level) {
-        if (side == kOurs || (side == kBoth && to_unit(draw(tie_key_, index_of(user))) < rival_->tie_share))
-          trace_.users.push_back(user);
-      }
-      trace_.step_ends.push_back(trace_.users.size());
-    }
-    if (step_++ == steps_) return 0;
+  /// Calls pass(arc, side) on the arcs that pass on the last step's news, one side after another. Returns the
+  /// arcs tried.
+  template <class Pass>
+  std::uint64_t spread(const Pass& pass) {
+    if (steps_ && trace_.step_ends.size() > *steps_) return 0;
     std::uint64_t tried = 0;
-    for (std::uint32_t turn = kOurs; turn <= (rival_ != nullptr ? kBoth : kOurs); ++turn) {
-      for (const auto [source, side] : level) {
-        if (side != turn) continue;
-        const auto row = arcs_[source];
-        rule_.turn_to(source);
-        for (const auto [place, probability] : row) {
-          if (rule_.fires(index_of(place), probability)) arrive(index_of(place), side);
+    for (std::uint32_t turn = kOurs; turn <= last_side(); ++turn) {
+      for (std::size_t i = news_.begin; i < news_.end; ++i) {
+        if (active_[i].side != turn) continue;
+        const auto row = arcs_[active_[i].user];
+        rule_.turn_to(active_[i].user);
+        for (const Link<UserId> arc : row) {
+          if (rule_.passes(arc.to, arc.probability)) pass(arc, turn);
         }
         tried += row.size();
       }
     }
-    settle();
     return tried;
+  }
+
+  /// What was passed to a user here, one side after another.
+  void receive(Link<UserId> arc, std::uint32_t side) {
+    const std::size_t place = index_of(arc.to) - held_.begin;
+    if (rule_.fires(place, arc.probability)) arrive(place, side);
+  }
+
+  void end_step() {
+    news_ = {news_.end, active_.size()};
+    for (auto& [user, side] : std::span(active_).subspan(news_.begin)) {
+      side = std::exchange(sides_[index_of(user) - held_.begin], kSettled);
+      if (side == kOurs || (side == kBoth && to_unit(draw(tie_key_, index_of(user))) < rival_->tie_share))
+        trace_.users.push_back(user);
+    }
+    trace_.step_ends.push_back(trace_.users.size());
   }
 
   const CascadeTrace& trace() const { return trace_; }
@@ -100,10 +112,6 @@ class alignas(64) Cascade {
   void arrive(std::size_t place, std::uint32_t side) {
     if (sides_[place] == 0) active_.push_back({id_at<UserId>(held_.begin + place), 0});
     if (sides_[place] != kSettled) sides_[place] |= static_cast<std::uint8_t>(side);
-  }
-  void settle() {
-    for (auto& [user, side] : std::span(active_).subspan(old_))
-      side = std::exchange(sides_[index_of(user) - held_.begin], kSettled);
   }
 
   const OutArcs& arcs_;
@@ -114,9 +122,7 @@ class alignas(64) Cascade {
   std::uint64_t tie_key_ = 0;
   std::vector<std::uint8_t> sides_;
   std::vector<Arrival> active_;
-  std::size_t old_ = 0;  // of `active_`, those before the last step
-  std::uint32_t step_ = 0;
-  bool keeps_trace_ = true;
+  Range news_;  // of `active_`, those of the last step
   CascadeTrace trace_;
 };
 
@@ -125,87 +131,88 @@ class Simulator {
  public:
   Simulator(const SetSource& source, const Seeds& seeds, std::uint64_t key, ReachTally& tally)
       : ranks_(source.ranks()),
-        diffusion_(source.diffusion),
+        owners_(source.diffusion.owners),
         seeds_(seeds),
         key_(key),
         tally_(tally),
-        arcs_(ranks_, diffusion_.graph, Rule::scale_into) {
-    const Range held = diffusion_.graph.held_users();
-    const double fitting = static_cast<double>(source.pool_bytes) /
-                           (4 * (1 + Rule::kBytesPerUser) * static_cast<double>(held.size() + 1));
+        arcs_(out_arcs(owners_, source.diffusion.graph, Rule::scale_into)) {
+    const auto each = (16 + 2 * Rule::kBytesPerUser) * static_cast<double>(arcs_.size() + 1);
+    const double fitting = std::min(kBytesAtOnce, static_cast<double>(source.pool_bytes)) / each;
     const double count =
-        diffusion_.graph.slices ? ranks_.min(std::clamp(fitting, 1.0, kMostRunsAtOnce)) : ranks_.threads();
-    ranks_.agree(
-        [&] { cascades_ = std::vector(static_cast<std::size_t>(count), Cascade<Rule>(arcs_, diffusion_)); });
+        owners_.are_divided() ? ranks_.min(std::clamp(fitting, 1.0, kMostRunsAtOnce)) : ranks_.threads();
+    ranks_.agree([&] {
+      cascades_ = std::vector(static_cast<std::size_t>(count), Cascade<Rule>(arcs_, source.diffusion));
+    });
   }
 
   /// Returns the arcs tried on all ranks. Collective.
   std::uint64_t run(Range runs) {
     work_ = 0;
-    if (diffusion_.graph.slices) {
-      for (std::size_t first = runs.begin; first < runs.end; first += cascades_.size())
-        run_together({first, std::min(runs.end, first + cascades_.size())});
-    } else {
-      const Range mine = share_of(runs.size(), ranks_.rank(), ranks_.size());
-      ranks_.agree([&] {
-        parallel_ranges(ranks_.threads(), mine.size(), mine.size() / 256 + 1, [&](Range part, int thread) {
-          run_alone({runs.begin + mine.begin + part.begin, runs.begin + mine.begin + part.end}, thread);
-        });
+    const Range mine = share_of(runs.size(), owners_.peers().rank(), owners_.peers().size());
+    const std::size_t first = runs.begin + mine.begin;
+    ranks_.hold_failure([&] {
+      if (owners_.are_divided()) {
+        for (std::size_t done = 0; done < mine.size(); done += cascades_.size())
+          run_together({first + done, first + std::min(mine.size(), done + cascades_.size())});
+        return;
+      }
+      parallel_ranges(ranks_.threads(), mine.size(), mine.size() / 256 + 1, [&](Range part, int thread) {
+        run_alone({first + part.begin, first + part.end}, thread);
       });
-    }
+    });
     return ranks_.sum(work_.load());
   }
 
  private:
   void run_alone(Range runs, int thread) {
     Cascade<Rule>& cascade = cascades_[thread];
-    std::vector<Arrival> level;
     std::uint64_t work = 0;
     for (std::size_t run = runs.begin; run < runs.end; ++run) {
-      for (cascade.start(seeds_, draw(key_, run), true); !cascade.news().empty();) {
-        level.assign(cascade.news().begin(), cascade.news().end());
-        work += cascade.take_step(level);
-      }
+      for (cascade.start(seeds_, draw(key_, run)); cascade.has_news(); cascade.end_step())
+        work += cascade.spread([&](Link<UserId> arc, std::uint32_t side) { cascade.receive(arc, side); });
       tally_.add(thread, run, cascade.trace());
     }
     work_ += work;
   }
 
-  // Many cascades take each step together, and after it every rank tells all others who became active.
+  // Many cascades take each step together. What an arc passes goes to the holder of its target: the cascade's
+  // number with its side, the target, and the probability. Cascade i has box i of each rank, counting round.
   void run_together(Range runs) {
-    const auto is_mine = [&](std::size_t i) { return static_cast<int>(i % ranks_.size()) == ranks_.rank(); };
-    Mailboxes mail(ranks_, 1);
-    std::vector<std::vector<Arrival>> levels(runs.size());
-    const auto take_step = [&](bool is_first) {
-      parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int /*thread*/) {
-        if (is_first) cascades_[i].start(seeds_, draw(key_, runs.begin + i), is_mine(i));
-        if (!levels[i].empty()) work_ += cascades_[i].take_step(std::exchange(levels[i], {}));
-      });
-      tell_news(runs.size(), mail);
-    };
-    for (bool is_first = true; mail.send([&] { take_step(is_first); }); is_first = false) {
-      for (std::size_t box = 0; box < mail.count(); ++box) {
-        for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2))
-          levels[rest[0] / kSettled].push_back({UserId{rest[1]}, rest[0] % kSettled});
+    const auto boxes = static_cast<std::size_t>(ranks_.most_threads());
+    Mailboxes mail(owners_.team(), boxes);
+    const auto take_step = [&](std::size_t box, bool is_first) {
+      for (std::uint32_t side = kOurs; side <= cascades_.front().last_side(); ++side) {
+        for (std::size_t from = box; from < mail.count(); from += boxes) {
+          for (std::span rest(mail.in(from)); !rest.empty(); rest = rest.subspan(3)) {
+            if (rest[0] % kSettled == side)
+              cascades_[rest[0] / kSettled].receive({UserId{rest[1]}, std::bit_cast<float>(rest[2])}, side);
+          }
+        }
       }
-    }
+      for (std::size_t i = box; i < runs.size(); i += boxes) {
+        is_first ? cascades_[i].start(seeds_, draw(key_, runs.begin + i)) : cascades_[i].end_step();
+        work_ += cascades_[i].spread([&](Link<UserId> arc, std::uint32_t side) {
+          Mailboxes::Box& words = mail.out(mail.number(owners_.slices().slice_of(arc.to), box));
+          words.insert(words.end(),
+                       {static_cast<std::uint32_t>(i * kSettled + side), static_cast<std::uint32_t>(arc.to),
+                        std::bit_cast<std::uint32_t>(arc.probability)});
+        });
+      }
+    };
+    bool is_first = true;
+    const auto step = [&] {
+      parallel_for(ranks_.threads(), boxes,
+                   [&](std::size_t box, int /*thread*/) { take_step(box, is_first); });
+    };
+    while (mail.send(step)) is_first = false;
     parallel_for(ranks_.threads(), runs.size(), [&](std::size_t i, int thread) {
-      if (is_mine(i)) tally_.add(thread, runs.begin + i, cascades_[i].trace());
+      tally_.add(thread, runs.begin + i, cascades_[i].trace());
     });
-  }
-
-  // For each arrival: its cascade's number with its side, and its user.
-  void tell_news(std::size_t cascades, Mailboxes& mail) {
-    Mailboxes::Box& words = mail.out(0);
-    for (std::uint32_t i = 0; i < cascades; ++i) {
-      for (const auto [user, side] : cascades_[i].news())
-        words.insert(words.end(), {i * kSettled + side, static_cast<std::uint32_t>(user)});
-    }
-    for (std::size_t box = 1; box < mail.count(); ++box) mail.out(box) = words;
+    tally_.join_parts();
   }
 
   const Communicator& ranks_;
-  const Diffusion& diffusion_;
+  const Owners& owners_;
   const Seeds& seeds_;
   std::uint64_t key_;
   ReachTally& tally_;
@@ -225,7 +232,7 @@ ForwardReach simulate(const SetSource& source, const Seeds& seeds, const Forward
   double runs = 0;
   double work = 0;
   double least_runs = plan.least_runs;
-  const double workers = source.ranks().max(source.ranks().threads()) * source.ranks().size();
+  const double workers = source.ranks().most_threads() * source.ranks().size();
   for (double wanted = kLeastRuns; runs < wanted;) {
     const bool is_first = runs == 0;
     const double review = runs + std::floor(std::min(wanted - runs + 1, std::max(kLeastRuns, runs / 4)));

@@ -19,7 +19,8 @@ struct ForwardPlan {
   double passes = 250;
   double least_runs = 0;
   Stream stream = Stream::forward;
-  /// Pairs of a user and a group, ascending and without repeats. Groups are numbered from 0.
+  /// Pairs of a user and a group, ascending and without repeats. Groups are numbered from 0. A rank needs
+  /// only the users that it holds.
   std::span<const std::pair<UserId, std::uint32_t>> members;
   bool counts_users = false;
   /// Whether it goes on for the spread's precision at all, beyond `least_runs` and the outcomes.

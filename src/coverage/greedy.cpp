@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "cluster/messages.hpp"
 #include "coverage/lazy_greedy.hpp"
 #include "problem/instance.hpp"
 
@@ -14,14 +13,14 @@ namespace {
 // other first picks, and without one of its own, while that helps (after Feldman, Nutov and Shoham 2023).
 class Restarts {
  public:
-  Restarts(SharedCoverage& coverage, std::span<const Seed> candidates, const BudgetConstraint<UserId>& users,
+  Restarts(Coverage& coverage, std::span<const Seed> candidates, const BudgetConstraint<UserId>& users,
            const RunControl* control, Selection first)
       : coverage_(coverage),
         candidates_(candidates),
         users_(users),
         control_(control),
         best_(std::move(first)) {
-    const auto& counts = coverage.local().family().counts;
+    const auto& counts = coverage.family().counts;
     const auto alone = [&](const Seed& seed) {
       return double{seed.activation} * counts[index_of(seed.user)];
     };
@@ -41,8 +40,8 @@ class Restarts {
   Selection run() {
     while (tries_left_ > 0 && try_neighbours()) {
     }
-    coverage_.restart();
-    for (const Seed& seed : best_.seeds) coverage_.take(seed);
+    coverage_.clear();
+    for (const Seed& seed : best_.seeds) coverage_.add(seed);
     return best_;
   }
 
@@ -73,7 +72,7 @@ class Restarts {
   bool improves(const Seeds& opening, std::optional<UserId> barred) {
     if (tries_left_ == 0 || users_.spent_on(users_of(opening)) > users_.budget()) return false;
     --tries_left_;
-    coverage_.restart();
+    coverage_.clear();
     LazyGreedy greedy(coverage_, candidates_, users_, control_);
     for (const Seed& seed : opening) greedy.open_with(seed);
     Selection other = greedy.run(barred);
@@ -83,7 +82,7 @@ class Restarts {
     return true;
   }
 
-  SharedCoverage& coverage_;
+  Coverage& coverage_;
   std::span<const Seed> candidates_;
   const BudgetConstraint<UserId>& users_;
   const RunControl* control_;
@@ -93,8 +92,8 @@ class Restarts {
 };
 
 // Leaves the top gains in `bound`, if that is wanted.
-Selection coordinate(SharedCoverage& coverage, std::span<const Seed> candidates,
-                     const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
+Selection choose(Coverage& coverage, std::span<const Seed> candidates, const BudgetConstraint<UserId>& users,
+                 Bound bound, const RunControl* control) {
   constexpr double kNegligible = 0.002;  // of what is covered
   constexpr std::size_t kFewSeeds = 8;
   constexpr std::size_t kFewCandidates = 10;
@@ -115,15 +114,7 @@ Selection select_users(Coverage& coverage, std::span<const Seed> candidates,
                        const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
   const SetFamily& family = coverage.family();
   coverage.clear();
-  SharedCoverage shared(coverage);
-  Selection selection;
-  if (family.ranks.is_coordinator()) {
-    selection = coordinate(shared, candidates, users, bound, control);
-    shared.dismiss();
-  } else {
-    shared.serve();
-  }
-  broadcast_message(family.ranks, selection);
+  Selection selection = choose(coverage, candidates, users, bound, control);
   if (bound == Bound::unwanted) return selection;
 
   // By submodularity, k users add to the seeds no more than the k largest gains (Tang et al., SIGMOD 2018),

@@ -26,7 +26,7 @@ struct Selection {
 enum class Bound { unwanted, wanted };
 
 /// Picks seeds within the budget, leaving out any that would add nothing. `candidates` is ascending in user,
-/// and only rank 0's is read. `coverage` is cleared first and holds the seeds afterwards. With a `control`,
+/// and the same on all ranks. `coverage` is cleared first and holds the seeds afterwards. With a `control`,
 /// it gives up once that will drop the work. Collective over the family's ranks.
 Selection select_users(Coverage& coverage, std::span<const Seed> candidates,
                        const BudgetConstraint<UserId>& users, Bound bound = Bound::unwanted,

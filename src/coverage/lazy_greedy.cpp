@@ -1,15 +1,16 @@
 #include "coverage/lazy_greedy.hpp"
+#include "coverage/overlaps.hpp"
 
 #include <queue>
 
 namespace amphib {
 namespace {
 
-constexpr std::size_t kMostLeaders = 2048;
 constexpr std::size_t kFewestLeaders = 96;
-constexpr std::size_t kFewestAsked = 4096;   // of other ranks at once
-constexpr double kMostLeaderSets = 1 << 22;  // bounds what rank 0 receives
-constexpr std::uint32_t kSeedsPerLook = 16;  // at the clock
+constexpr std::size_t kLeadersPerSeed = 3;
+constexpr std::size_t kFewestAsked = 1 << 16;                                // of other ranks at once
+const double kMostLeaderSets = getenv("LS") ? atof(getenv("LS")) : 1 << 21;  // bounds what each rank receives
+constexpr std::uint32_t kSeedsPerLook = 16;                                  // at the clock
 
 struct Leader {
   GainQueue::Entry entry;
@@ -19,13 +20,14 @@ struct Leader {
 
 }  // namespace
 
-LazyGreedy::LazyGreedy(SharedCoverage& coverage, std::span<const Seed> candidates,
+LazyGreedy::LazyGreedy(Coverage& coverage, std::span<const Seed> candidates,
                        const BudgetConstraint<UserId>& users, const RunControl* control)
     : coverage_(coverage),
-      family_(coverage.local().family()),
+      family_(coverage.family()),
       candidates_(candidates),
       users_(users),
-      control_(control) {
+      control_(control),
+      uncovered_(family_.ranks.size() > 1 ? candidates.size() : 0) {
   for (const UserId user : users.included) {
     const auto found = std::ranges::lower_bound(candidates, user, {}, &Seed::user);
     take_unranked(found != candidates.end() && found->user == user ? *found : Seed{user, 0});
@@ -39,19 +41,18 @@ void LazyGreedy::open_with(Seed seed) {
 
 double LazyGreedy::key_of(std::uint32_t candidate, std::uint64_t units) const {
   const Seed& seed = candidates_[candidate];
-  return key_of(seed, coverage_.local().to_sets(units) + family_.lone(seed.user));
+  return key_of(seed, coverage_.to_sets(units) + family_.lone(seed.user));
 }
 
 void LazyGreedy::take(Seed seed, double gain) {
-  coverage_.take(seed);
+  coverage_.add(seed);
   selection_.seeds.push_back(seed);
   selection_.gains.push_back(gain);
   selection_.covered += gain;
 }
 
 void LazyGreedy::take_unranked(Seed seed) {
-  take(seed, seed.activation *
-                 (coverage_.local().to_sets(coverage_.uncovered({&seed, 1})[0]) + family_.lone(seed.user)));
+  take(seed, seed.activation * (coverage_.uncovered({&seed.user, 1})[0] + family_.lone(seed.user)));
 }
 
 // Takes the best candidate if it fits. False once nothing more can.
@@ -62,7 +63,7 @@ bool LazyGreedy::offer(const Entry& best) {
     spent_ += users_.cost(seed.user);
     forgone_ -= passed_one_over_ ? gain : 0;
     take(seed, gain);
-    return control_ == nullptr || round() % kSeedsPerLook != 0 || !control_->will_drop();
+    return control_ == nullptr || round() % kSeedsPerLook != 0 || !control_->will_drop(family_.ranks);
   }
   if (!std::exchange(passed_one_over_, true)) {
     selection_.price = best.key;
@@ -79,22 +80,25 @@ std::optional<GainQueue::Entry> LazyGreedy::pop_best(std::size_t batch) {
           std::erase_if(stale, [&](std::uint32_t i) { return !users_.fits(candidates_[i].user, spent_); });
         if (stale.empty()) return;
         asked_.clear();
-        for (const std::uint32_t i : stale) asked_.push_back(candidates_[i]);
-        const std::vector<std::uint64_t>& sums = coverage_.uncovered(asked_);
-        for (std::size_t i = 0; i < stale.size(); ++i)
-          queue_.push({key_of(stale[i], sums[i]), stale[i], round()});
+        for (const std::uint32_t i : stale) asked_.push_back(candidates_[i].user);
+        coverage_.uncovered(asked_, sums_);
+        for (std::size_t i = 0; i < stale.size(); ++i) {
+          queue_.push({key_of(stale[i], sums_[i]), stale[i], round()});
+          if (!uncovered_.empty()) uncovered_[stale[i]] = sums_[i];
+        }
       },
       family_.ranks.size() > 1 ? kFewestAsked : 0);
 }
 
-// The first seeds overlap most, so leaders are few at first.
+// Enough of them to spend what is left several times.
 std::vector<GainQueue::Entry> LazyGreedy::pop_leaders() {
-  const std::size_t wanted = std::min<std::size_t>(kMostLeaders, kFewestLeaders + 6 * std::size_t{round()});
   std::vector<Entry> leaders;
-  for (double sets = 0; leaders.size() < wanted && sets < kMostLeaderSets;) {
+  double money = kLeadersPerSeed * users_.money(users_.budget() - spent_);
+  for (double sets = 0; (leaders.size() < kFewestLeaders || money > 0) && sets < kMostLeaderSets;) {
     const std::optional<Entry> next = pop_best(SIZE_MAX);
     if (!next) break;
     leaders.push_back(*next);
+    money -= users_.money_for(candidates_[next->candidate].user);
     sets += family_.counts[index_of(candidates_[next->candidate].user)];
   }
   return leaders;
@@ -103,12 +107,12 @@ std::vector<GainQueue::Entry> LazyGreedy::pop_leaders() {
 bool LazyGreedy::take_leaders(const std::vector<Entry>& leaders) {
   if (leaders.size() <= 1) return !leaders.empty() && offer(leaders.front());
   asked_.clear();
-  for (const Entry& leader : leaders) asked_.push_back(candidates_[leader.candidate]);
-  std::vector<std::uint64_t> unshared = coverage_.uncovered(asked_);
-  Overlaps overlaps = coverage_.overlaps(asked_);
+  for (const Entry& leader : leaders) asked_.push_back(candidates_[leader.candidate].user);
+  Overlaps overlaps(coverage_, asked_);
+  std::vector<std::uint64_t> unshared(leaders.size());
   std::priority_queue<Leader> heap;
   for (std::size_t place = 0; place < leaders.size(); ++place) {
-    unshared[place] -= overlaps.uncovered(place);
+    unshared[place] = uncovered_[leaders[place].candidate] - overlaps.uncovered(place);
     heap.push({leaders[place], place});
   }
 
@@ -119,7 +123,8 @@ bool LazyGreedy::take_leaders(const std::vector<Entry>& leaders) {
     const auto [entry, place] = heap.top();
     heap.pop();
     if (entry.round != round()) {
-      const double key = key_of(entry.candidate, unshared[place] + overlaps.uncovered(place));
+      uncovered_[entry.candidate] = unshared[place] + overlaps.uncovered(place);
+      const double key = key_of(entry.candidate, uncovered_[entry.candidate]);
       if (key > 0) heap.push({{key, entry.candidate, round()}, place});
       continue;
     }

@@ -1,23 +1,23 @@
-// One pass of exact lazy greedy (Minoux 1978), as rank 0 runs it.
+// One pass of exact lazy greedy (Minoux 1978).
 //
-// It refreshes its best stale candidates a batch at a time. Over several ranks it then asks how the leaders
-// overlap, and takes as many of them as stay ahead of everyone else. The seeds do not depend on the sizes of
-// the batches, so they are the same on any number of ranks.
+// It refreshes its best stale candidates a batch at a time, by an allreduce. Over several ranks it then asks
+// how the leaders overlap, and takes as many of them as stay ahead of everyone else. The coordinator's
+// choices are a function of those answers, so each rank works them out too, and none is broadcast. The seeds
+// do not depend on the sizes of the batches, so they are the same on any number of ranks.
 #pragma once
 
 #include <optional>
 
 #include "coverage/gain_queue.hpp"
 #include "coverage/greedy.hpp"
-#include "coverage/shared_coverage.hpp"
 
 namespace amphib {
 
 class LazyGreedy {
  public:
   /// Takes the included users. `coverage` must be clear.
-  LazyGreedy(SharedCoverage& coverage, std::span<const Seed> candidates,
-             const BudgetConstraint<UserId>& users, const RunControl* control);
+  LazyGreedy(Coverage& coverage, std::span<const Seed> candidates, const BudgetConstraint<UserId>& users,
+             const RunControl* control);
 
   /// Takes a seed that fits, whatever its yield.
   void open_with(Seed seed);
@@ -45,13 +45,16 @@ class LazyGreedy {
   std::vector<Entry> pop_leaders();
   bool take_leaders(const std::vector<Entry>& leaders);
 
-  SharedCoverage& coverage_;
+  Coverage& coverage_;
   const SetFamily& family_;
   std::span<const Seed> candidates_;
   const BudgetConstraint<UserId>& users_;
   const RunControl* control_;
   GainQueue queue_;
-  Seeds asked_;
+  std::vector<UserId> asked_;
+  std::vector<std::uint64_t> sums_;
+  std::vector<std::uint64_t>
+      uncovered_;  // over several ranks: of each candidate, when they were last refreshed
   Selection selection_;
   Cost spent_ = 0;
   bool passed_one_over_ = false;

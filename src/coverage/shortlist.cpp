@@ -1,90 +1,122 @@
 #include "coverage/shortlist.hpp"
 
 #include "coverage/gain_queue.hpp"
+#include "problem/instance.hpp"
 
 namespace amphib {
 namespace {
 
-constexpr std::uint64_t kShortest = 2048;
-constexpr std::uint64_t kPerSeed = 24;
-constexpr std::uint64_t kLengthening = 16;
+constexpr std::size_t kBands = GainQueue::kBands;
 constexpr std::size_t kUsersPerTask = std::size_t{1} << 18;
-
-// This rank's candidates, and how those of all ranks fall into the bands of first gains.
-class Shortlists {
- public:
-  Shortlists(const SetFamily& family, const CandidatesAmong& candidates,
-             const BudgetConstraint<UserId>& users)
-      : family_(family), users_(users), sizes_(GainQueue::kBands) {
-    const Communicator& ranks = family.ranks;
-    const Range mine = share_of(users.count, ranks.rank(), ranks.size());
-    std::vector<std::vector<std::uint64_t>> sizes(ranks.threads(), sizes_);
-    parts_.resize(mine.size() / kUsersPerTask + 1);
-    ranks.agree([&] {
-      parallel_ranges(ranks.threads(), mine.size(), kUsersPerTask, [&](Range part, int thread) {
-        Seeds& found = parts_[part.begin / kUsersPerTask] =
-            candidates({mine.begin + part.begin, mine.begin + part.end});
-        for (const Seed& seed : found) ++sizes[thread][band_of(seed)];
-      });
-    });
-    for (const auto& some : sizes) std::ranges::transform(some, sizes_, sizes_.begin(), std::plus<>());
-    ranks.sum(sizes_);
-  }
-
-  /// The highest band from which on there are `wanted` candidates, or else 0.
-  std::size_t band_for(std::uint64_t wanted) const {
-    std::size_t band = sizes_.size();
-    for (std::uint64_t count = 0; band > 0 && count < wanted;) count += sizes_[--band];
-    return band;
-  }
-
-  /// On rank 0. Collective.
-  Seeds from_band(std::size_t band) const {
-    Buffer<std::uint32_t> words;
-    for (const Seeds& part : parts_) {
-      for (const Seed& seed : part) {
-        if (band_of(seed) >= band)
-          words.insert(words.end(), {static_cast<std::uint32_t>(seed.user),
-                                     std::bit_cast<std::uint32_t>(seed.activation)});
-      }
-    }
-    words = family_.ranks.gather(words);
-    Seeds listed(words.size() / 2);
-    for (std::size_t i = 0; i < listed.size(); ++i)
-      listed[i] = {UserId{words[2 * i]}, std::bit_cast<float>(words[2 * i + 1])};
-    return listed;
-  }
-
- private:
-  std::size_t band_of(const Seed& seed) const {
-    if (users_.is_settled(seed.user)) return users_.is_included(seed.user) ? sizes_.size() - 1 : 0;
-    return GainQueue::band_of(double{seed.activation} * family_.counts[index_of(seed.user)]);
-  }
-
-  const SetFamily& family_;
-  const BudgetConstraint<UserId>& users_;
-  std::vector<Seeds> parts_;
-  std::vector<std::uint64_t> sizes_;
-};
+constexpr double kUnitsPerBudget = 0x1p30;
 
 }  // namespace
 
-Selection select_among(Coverage& coverage, const CandidatesAmong& candidates,
-                       const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
-  const Communicator& ranks = coverage.family().ranks;
-  // Under costs a weak user may still fill the budget, and the bound reads gains beyond greedy's last.
-  if (!users.has_costs() && bound == Bound::unwanted) {
-    const Shortlists lists(coverage.family(), candidates, users);
-    const std::uint64_t seeds = std::min<std::uint64_t>(users.count, std::max<Cost>(0, users.budget()));
-    for (std::uint64_t wanted = kShortest + kPerSeed * seeds; wanted < 1U << 28; wanted *= kLengthening) {
-      const std::size_t band = lists.band_for(wanted);
-      Selection selection = select_users(coverage, lists.from_band(band), users, bound, control);
-      if (band == 0 || selection.price >= GainQueue::floor_of(band)) return selection;
-      if (control != nullptr && ranks.any(control->will_drop())) return selection;
+Shortlist::Shortlist(const BudgetConstraint<UserId>& users, const CandidatesAmong& candidates,
+                     const Gain& gain, Order order)
+    : owners_(users.owners),
+      scale_(users.has_costs() ? std::max(users.money(users.budget()), 1e-100) : 1),
+      ends_(kBands + 1),
+      budgets_(kBands + 1) {
+  const Communicator& ranks = owners_.ranks();
+  const Range mine = owners_.own(users.count);
+  const double per_cost = kUnitsPerBudget / static_cast<double>(std::max<Cost>(1, users.budget()));
+  std::vector sums(ranks.threads(), std::vector<std::uint64_t>(2 * kBands));  // users and their cost, by band
+  parts_.resize(mine.size() / kUsersPerTask + 1);
+  ranks.hold_failure([&] {
+    parallel_ranges(ranks.threads(), mine.size(), kUsersPerTask, [&](Range range, int thread) {
+      auto& [seeds, bands] = parts_[range.begin / kUsersPerTask];
+      seeds = candidates({mine.begin + range.begin, mine.begin + range.end});
+      bands.reserve(seeds.size());
+      for (const Seed seed : seeds) {
+        const bool is_open = users.is_open(seed.user);
+        if (!is_open && !users.is_included(seed.user)) continue;
+        const double key = !is_open                   ? HUGE_VAL
+                           : order == Order::by_yield ? users.yield(seed.user, gain(seed)) * scale_
+                                                      : gain(seed);
+        seeds[bands.size()] = seed;
+        const std::size_t band = bands.emplace_back(GainQueue::band_of(key));
+        ++sums[thread][2 * band];
+        if (is_open)
+          sums[thread][2 * band + 1] +=
+              static_cast<std::int64_t>(per_cost * static_cast<double>(users.cost(seed.user)));
+      }
+    });
+  });
+  for (const auto& more : std::span(sums).subspan(1))
+    std::ranges::transform(more, sums[0], sums[0].begin(), std::plus<>());
+  ranks.sum(sums[0]);
+  for (std::size_t band = kBands; band-- > 0;) {
+    ends_[band] = ends_[band + 1] + static_cast<double>(sums[0][2 * band]);
+    budgets_[band] = budgets_[band + 1] + static_cast<double>(sums[0][2 * band + 1]) / kUnitsPerBudget;
+  }
+}
+
+// The band of the user at that place, which is below size().
+std::size_t Shortlist::band_at(double length) const {
+  return std::ranges::lower_bound(ends_, length, std::greater<>()) - ends_.begin() - 1;
+}
+
+double Shortlist::length_for(double count, double budgets) const {
+  if (budgets_.front() <= budgets) return size();
+  const std::size_t band =
+      std::ranges::lower_bound(budgets_, budgets, std::greater<>()) - budgets_.begin() - 1;
+  const double share = (budgets - budgets_[band + 1]) / (budgets_[band] - budgets_[band + 1]);
+  const double length = count + ends_[band + 1] + share * (ends_[band] - ends_[band + 1]);
+  return length < size() ? std::min(ends_[band_at(length)], 4 * length) : size();
+}
+
+double Shortlist::ceiling(double length) const {
+  return length < size() ? GainQueue::floor_of(band_at(length) + 1) / scale_ : 0;
+}
+
+Seeds Shortlist::take(double from, double to) const {
+  Buffer<Seed> listed;
+  for (const auto& [seeds, bands] : parts_) {
+    for (std::size_t i = 0; i < bands.size(); ++i) {
+      const double above = ends_[bands[i] + 1];
+      if (above >= to) continue;
+      const double place =
+          above + static_cast<double>(to_below(mix(index_of(seeds[i].user)),
+                                               static_cast<std::uint64_t>(ends_[bands[i]] - above)));
+      if (place >= from && place < to) listed.push_back(seeds[i]);
     }
   }
-  return select_users(coverage, ranks.is_coordinator() ? candidates({0, users.count}) : Seeds(), users, bound,
-                      control);
+  listed = owners_.ranks().concatenate<Seed>(listed);
+  Seeds all(listed.begin(), listed.end());
+  if (!std::ranges::is_sorted(all, {}, &Seed::user)) std::ranges::sort(all, {}, &Seed::user);
+  if (owners_.are_divided()) owners_.introduce(users_of(all));
+  return all;
+}
+
+Selection select_among(Coverage& coverage, const CandidatesAmong& candidates,
+                       const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
+  constexpr double kShortest = 2048;
+  const double kBudgets = getenv("KB") ? atof(getenv("KB")) : 24;
+  constexpr double kLengthening = 8;
+  constexpr double kLongest = 1 << 20;
+  constexpr double kStrongest = 64;
+  const auto gain = [&counts = coverage.family().counts](const Seed& seed) {
+    return double{seed.activation} * counts[index_of(seed.user)];
+  };
+  const Shortlist list(users, candidates, gain);
+  // The bound reads gains beyond greedy's last.
+  double length = bound == Bound::wanted ? list.size() : list.length_for(kShortest, kBudgets);
+  // One costly user may be worth more than all those of a higher yield.
+  Seeds strongest;
+  if (users.has_costs() && length < list.size()) {
+    const Shortlist by_gain(users, candidates, gain, Shortlist::Order::by_gain);
+    strongest = by_gain.take(0, by_gain.length_for(kStrongest, 0));
+  }
+  for (;; length = list.length_for(kLengthening * length, 0)) {
+    Seeds listed;
+    std::ranges::set_union(list.take(0, length), strongest, std::back_inserter(listed), {}, &Seed::user,
+                           &Seed::user);
+    Selection selection = select_users(coverage, listed, users, bound, control);
+    if (selection.price >= list.ceiling(length) || length >= kLongest ||
+        (control != nullptr && control->will_drop(coverage.family().ranks)))
+      return selection;
+  }
 }
 
 }  // namespace amphib

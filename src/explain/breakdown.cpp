@@ -2,15 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <map>
-#include <set>
-
-#include "amphib/error.hpp"
+#include "cluster/exact_sums.hpp"
+#include "cluster/host_array.hpp"
 #include "coverage/forward.hpp"
-#include "network/unicode.hpp"
 #include "options/option.hpp"
 #include "options/values.hpp"
-#include "problem/matching.hpp"
 
 namespace amphib {
 namespace {
@@ -20,16 +16,6 @@ namespace {
 constexpr double kRunsForUsers = 1000;
 constexpr double kRunsForSegments = 200;
 constexpr double kPasses = 20;
-
-// Plain numbers come first, in their order.
-struct ByName {
-  bool operator()(const std::string& a, const std::string& b) const {
-    const auto key = [](const std::string& name) {
-      return std::pair(as_plain_number(name).value_or(UINT64_MAX), std::string_view(name));
-    };
-    return key(a) < key(b);
-  }
-};
 
 // Cascades need the arcs by source, which take the place of the samples.
 bool has_room_for_arcs(const SetSource& source) {
@@ -41,36 +27,24 @@ bool has_room_for_arcs(const SetSource& source) {
 
 }  // namespace
 
-std::string segment_name(const std::string& written) {
-  return has_accents(written) ? composed(written) : written;
-}
-
-BreakdownJob::BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes,
-                           double relative_error, double delta)
+BreakdownJob::BreakdownJob(const MatchedCampaign& matched, const Owners& owners, const Breakdown& asked,
+                           bool wants_outcomes, double relative_error, double delta)
     : per_user_(asked.per_user),
       wants_outcomes_(wants_outcomes || asked.outcomes),
       relative_error_(relative_error),
       delta_(delta) {
-  std::map<std::string, std::vector<UserId>, ByName> segments;
-  std::map<std::string, std::set<std::string_view>> strangers;
-  IdFinder finder(network.users);
-  for (const auto& [id, name] : asked.segments) {
-    if (name.empty())
-      throw InputError(fmt::format("{} gives user '{}' a segment without a name", Option::segments, id));
-    const std::string segment = segment_name(name);
-    if (const auto user = finder.one(id)) {
-      segments[segment].push_back(id_at<UserId>(*user));
-    } else {
-      strangers[segment].insert(id);
-    }
+  if (matched.segments.empty()) return;
+  // A segment of strangers alone is left out.
+  std::vector<std::uint32_t> places(matched.segments.size());
+  for (const auto& row : matched.members) places[static_cast<std::size_t>(row.second)] = 1;
+  owners.team().sum(places);
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    if (std::exchange(places[i], static_cast<std::uint32_t>(names_.size())) == 0) continue;
+    names_.push_back(matched.segments[i]);
+    unknown_.push_back(matched.unknown_members[i]);
   }
-  for (const auto& [name, members] : segments) {
-    for (const UserId user : members) members_.emplace_back(user, static_cast<std::uint32_t>(names_.size()));
-    names_.push_back(name);
-    unknown_.push_back(strangers[name].size());
-  }
-  std::ranges::sort(members_);
-  members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
+  for (const auto& [user, place] : matched.members)
+    members_.emplace_back(UserId{user}, places[static_cast<std::size_t>(place)]);
 }
 
 std::vector<Segment> BreakdownJob::segments() const {
@@ -84,14 +58,25 @@ std::vector<Segment> BreakdownJob::segments() const {
 void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& seeds,
                           bool knows_segments) const {
   const Roots& roots = source.diffusion.roots;
-  for (std::size_t place = 0; place < names_.size(); ++place)
-    result.segments.push_back({.name = names_[place], .unknown = unknown_[place]});
-  for (const auto& [user, place] : members_) {
-    result.segments[place].size += roots.value_of(user);
-    ++result.segments[place].members;
+  if (!names_.empty()) {
+    const Range held = source.diffusion.graph.held_users();
+    const auto sum_over_members = [&](const auto& number_of) {
+      return add_up(source.diffusion.owners.team(), names_.size(), [&](const auto& add) {
+        for (const auto& [user, place] : members_)
+          add(place, index_of(user) - held.begin < held.size() ? number_of(user) : 0);
+      });
+    };
+    const std::vector<double> sizes = sum_over_members([&](UserId user) { return roots.value_of(user); });
+    const std::vector<double> counts = sum_over_members([](UserId /*user*/) { return 1.0; });
+    for (std::size_t place = 0; place < names_.size(); ++place) {
+      SegmentReach& row =
+          result.segments.emplace_back(SegmentReach{.name = names_[place], .unknown = unknown_[place]});
+      row.size = sizes[place];
+      row.members = static_cast<std::uint64_t>(counts[place]);
+    }
   }
   // With an audience, only cascades count people.
-  const bool has_parts = per_user_ || (!names_.empty() && !(knows_segments && roots.values().empty()));
+  const bool has_parts = per_user_ || (!names_.empty() && !(knows_segments && !roots.has_values()));
   if (!has_parts && (!wants_outcomes_ || source.control.stopped())) return;
   const auto notify = [&](const std::string& message) {
     source.ranks().notice(result.notices.emplace_back(message));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "amphib/result.hpp"
-#include "network/network_data.hpp"
+#include "problem/matching.hpp"
 #include "problem/seed.hpp"
 #include "sampling/set_source.hpp"
 
@@ -9,22 +9,19 @@ namespace amphib {
 
 struct Segment {
   std::string name;
-  std::vector<UserId> members;  ///< ascending
+  std::vector<UserId> members;  ///< those that this rank holds, ascending
 };
 
-/// The one spelling of a segment's name.
-std::string segment_name(const std::string& written);
-
-/// Answers who is reached, and what single campaigns reach. It is made before the work, so that a wrong list
-/// of segments fails at once.
+/// Answers who is reached, and what single campaigns reach.
 class BreakdownJob {
  public:
   // Cascades can take as long as the solve, so a plain one has outcomes only if they are asked for.
-  BreakdownJob(const NetworkData& network, const SolveOptions& options)
-      : BreakdownJob(network, options.breakdown, options.explain && options.reach,
+  BreakdownJob(const MatchedCampaign& matched, const Owners& owners, const SolveOptions& options)
+      : BreakdownJob(matched, owners, options.breakdown, options.explain && options.reach,
                      EvaluateOptions().relative_error, options.delta) {}
-  BreakdownJob(const NetworkData& network, const EvaluateOptions& options)
-      : BreakdownJob(network, options.breakdown, options.explain, options.relative_error, options.delta) {}
+  BreakdownJob(const MatchedCampaign& matched, const Owners& owners, const EvaluateOptions& options)
+      : BreakdownJob(matched, owners, options.breakdown, options.explain, options.relative_error,
+                     options.delta) {}
 
   /// In the order of Result::segments.
   std::vector<Segment> segments() const;
@@ -34,8 +31,8 @@ class BreakdownJob {
   void add_to(Result& result, const SetSource& source, const Seeds& seeds, bool knows_segments = false) const;
 
  private:
-  BreakdownJob(const NetworkData& network, const Breakdown& asked, bool wants_outcomes, double relative_error,
-               double delta);
+  BreakdownJob(const MatchedCampaign& matched, const Owners& owners, const Breakdown& asked,
+               bool wants_outcomes, double relative_error, double delta);
 
   bool per_user_;
   bool wants_outcomes_;

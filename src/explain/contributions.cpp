@@ -113,7 +113,7 @@ Contributions measure_contributions(const Instance& instance, const RRSetPool& p
   const double part = static_cast<double>(sets) / static_cast<double>(pool.size());
 
   Tally tally(instance, plan);
-  family.ranks.agree([&] {
+  family.ranks.hold_failure([&] {
     for_each_seeded_set(family, pool.partition().count_below(sets), seeds,
                         [&](bool is_heavy, std::span<const std::uint32_t> places) {
                           tally.add(places, is_heavy ? part * family.heavy_weight : 1);

@@ -4,6 +4,7 @@
 #include "coverage/pilot.hpp"
 #include "explain/contributions.hpp"
 #include "heuristics/baselines.hpp"
+#include "problem/finding_ids.hpp"
 
 namespace amphib {
 namespace {
@@ -23,17 +24,13 @@ ProviderDetail describe(const NetworkData& network, const Instance& instance, Pr
                         double contribution, std::span<const std::uint64_t> seeds) {
   return {network.providers.id(index_of(provider)), network.providers.name(index_of(provider)),
           instance.providers.price(provider),       contribution,
-          network.layer.audiences[provider].size(), seeds[index_of(provider)]};
+          network.layer.audience_size(provider),    seeds[index_of(provider)]};
 }
 
 UserDetail describe(const NetworkData& network, const Instance& instance, Seed seed, double contribution,
-                    const Providers& providers) {
-  UserDetail detail{network.users.id(index_of(seed.user)),
-                    network.users.name(index_of(seed.user)),
-                    instance.users.price(seed.user),
-                    contribution,
-                    seed.activation,
-                    {}};
+                    const Providers& providers, const Labels& labels, std::size_t place) {
+  UserDetail detail{labels.ids[place], labels.name(place), instance.users.price(seed.user),
+                    contribution,      seed.activation,    {}};
   if (!network.layer.exists()) return detail;
   for (const auto [provider, probability] : network.layer.subscriptions[seed.user]) {
     if (std::ranges::binary_search(providers, provider))
@@ -152,9 +149,10 @@ void explain(const NetworkData& network, const SetSource& source, const Instance
   for (std::size_t i = 0; i < plan.providers.size(); ++i)
     explanation.providers.push_back(
         describe(network, instance, plan.providers[i], fit * contributions.providers[i], linked));
+  const Labels labels = labels_of<UserId>(network.users, network.owners, users_of(seeds));
   for (std::size_t i = 0; i < seeds.size(); ++i)
     explanation.users.push_back(
-        describe(network, instance, seeds[i], fit * contributions.users[i], plan.providers));
+        describe(network, instance, seeds[i], fit * contributions.users[i], plan.providers, labels, i));
   result.curve =
       curve_of(split_as(instance, plan), plan, contributions.prefixes, findings.optimum_by_share, result);
 

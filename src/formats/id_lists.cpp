@@ -203,7 +203,8 @@ std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& tex
 }
 
 std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& meaning,
-                                    const TextOptions& text, const std::string& columns, Option option) {
+                                    const TextOptions& text, const std::string& columns, Option option,
+                                    TablePart* part) {
   const bool is_cost = meaning == "cost";
   const Declaration roles{{id_role(side), is_cost ? kCost : kWorth}, option, split_list(columns, ',')};
   LineReader lines(std::move(bytes), text, is_cost ? "costs" : "audience");
@@ -221,7 +222,9 @@ std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& m
     TableReader table = open_table(std::move(lines), roles, is_list);
     if (!table.layout().sample.empty()) {
       const Binding bound = bind_columns(table, roles);
+      if (part != nullptr) table.keep_to_part(part->part, part->parts);
       if (bound.columns[1]) entries = read_value_rows(table, roles, bound);
+      if (bound.columns[1] && part != nullptr) part->spelling = table.spelling(bound[1]).state();
       if (!bound.columns[1]) ids = read_id_column(table, roles, bound);
     }
   }
@@ -230,7 +233,8 @@ std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& m
   return entries;
 }
 
-std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns, const TextOptions& text) {
+std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns, const TextOptions& text,
+                                         TablePart* part) {
   const Declaration roles{{kUserId, kSegment}, Option::segment_columns, split_list(columns, ',')};
   TableReader table = open_table(LineReader(std::move(bytes), text, "segments"), roles, false);
   std::vector<SegmentMember> members;
@@ -239,6 +243,7 @@ std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns
     const Binding bound = bind_columns(table, roles);
     std::optional<ListColumn> list = find_lists(table, bound[1]);
     if (list && list->separator == ' ') list.reset();
+    if (part != nullptr) table.keep_to_part(part->part, part->parts);
     while (table.next()) {
       if (roles.chosen.empty() || !table.header().empty()) table.check_width();
       if (is_null(table[bound[1]])) {

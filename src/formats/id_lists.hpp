@@ -15,6 +15,13 @@ namespace amphib {
 /// Whose ids a file holds.
 enum class Side { providers, users };
 
+/// Asks for one of several parts of a table; see TableReader::keep_to_part.
+struct TablePart {
+  std::size_t part;
+  std::size_t parts;
+  std::string spelling;  ///< is set to the state of its NumberSpelling
+};
+
 /// One id a row; of a plan with a `kind` column, such as a CSV result, the ids of that side.
 std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text);
 
@@ -23,10 +30,11 @@ std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& tex
 /// gave to `option`: "id,fee", "fee" or nothing.
 std::vector<IdValue> read_id_values(Bytes bytes, Side side, const std::string& meaning,
                                     const TextOptions& text, const std::string& columns = "",
-                                    Option option = Option::audience_columns);
+                                    Option option = Option::audience_columns, TablePart* part = nullptr);
 
 /// Rows of a user and a segment, or several. A row whose segment is empty is passed over.
-std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns, const TextOptions& text);
+std::vector<SegmentMember> read_segments(Bytes bytes, const std::string& columns, const TextOptions& text,
+                                         TablePart* part = nullptr);
 
 /// The ids of a file that is one list as a program prints it, such as [11, 13]. Reads nothing otherwise.
 std::optional<std::vector<std::string>> read_printed_list(LineReader& lines);

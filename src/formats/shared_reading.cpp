@@ -6,8 +6,8 @@
 #include <boost/serialization/utility.hpp>
 #include <filesystem>
 
-#include "builder/text_exchange.hpp"
 #include "cluster/messages.hpp"
+#include "cluster/text_exchange.hpp"
 #include "files/paths.hpp"
 #include "options/reject.hpp"
 #include "support/host_name.hpp"

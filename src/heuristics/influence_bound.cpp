@@ -14,7 +14,7 @@ std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& set
   const auto& counts = sets.counts;
   const ProviderLayer& layer = instance.layer;
   std::vector<std::uint64_t> sums(layer.provider_count());
-  const Range mine = share_of(counts.size(), sets.ranks.rank(), sets.ranks.size());
+  const Range mine = instance.own_users();
   for (std::size_t user = mine.begin; user < mine.end; ++user) {
     if (counts[user] == 0) continue;
     const double scale = kUnit * counts[user];
@@ -87,7 +87,7 @@ double InfluenceBound::most_covered_below(double threshold) const {
 }
 
 double best_users_alone(const Instance& instance, const Seeds& audience,
-                        std::span<const std::uint32_t> counts) {
+                        const ByUser<std::uint32_t>& counts) {
   if (instance.users.has_costs()) return HUGE_VAL;
   std::vector<double> gains;
   gains.reserve(audience.size());
@@ -98,8 +98,17 @@ double best_users_alone(const Instance& instance, const Seeds& audience,
   return std::accumulate(gains.begin(), last, 0.0);
 }
 
-ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning,
-                               std::size_t most_spare) {
+Providers by_sum_of_gains(const Instance& instance, const SetFamily& sets) {
+  if (!instance.layer.exists()) return {};
+  const Providers open = instance.open_providers();
+  std::vector<double> yields = sums_of_gains(instance, sets, open);
+  for (std::size_t i = 0; i < open.size(); ++i) yields[i] = instance.providers.yield(open[i], yields[i]);
+  Providers order;
+  for (const std::size_t place : descending(yields)) order.push_back(open[place]);
+  return order;
+}
+
+ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning) {
   if (!instance.layer.exists()) return {};
   const RunControl::Phase phase(pool.source().control, "ranking");
   ProviderRanking ranking{instance.open_providers()};
@@ -117,10 +126,6 @@ ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, 
     if (settled && pruning == Pruning::tight) break;
     const auto next = std::span(rough).subspan(refined.size());
     const auto batch = next.first(std::min(next.size(), kRefinedAtOnce + refined.size() / 2));
-    if (refined.size() > wanted && refined.size() - wanted > most_spare) {
-      for (const std::size_t place : next) ranking.covered[place] = 0;
-      break;
-    }
     Providers providers;
     for (const std::size_t place : batch) providers.push_back(ranking.order[place]);
     const std::vector<double> bounds = refined_bounds(instance, coverage, providers, pruning);

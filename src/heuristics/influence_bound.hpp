@@ -39,8 +39,10 @@ class InfluenceBound {
 
 /// The sum of the largest gains that the budget allows among `audience`, each taken alone. Unlimited under
 /// costs.
-double best_users_alone(const Instance& instance, const Seeds& audience,
-                        std::span<const std::uint32_t> counts);
+double best_users_alone(const Instance& instance, const Seeds& audience, const ByUser<std::uint32_t>& counts);
+
+/// The open providers, by the sum of their users' gains for each unit of cost. Collective.
+Providers by_sum_of_gains(const Instance& instance, const SetFamily& sets);
 
 /// The open providers, by descending bound on what each covers alone.
 struct ProviderRanking {
@@ -49,9 +51,8 @@ struct ProviderRanking {
   double included_covered = 0;  ///< the same for the included providers together
 };
 
-/// The paper's rule looks only at what a whole audience covers. Once `most_spare` more than the budget buys
-/// have been looked at closely, the rest come last, and `covered` is no bound for them. Collective.
-ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning,
-                               std::size_t most_spare = SIZE_MAX);
+/// The paper's rule looks only at what a whole audience covers.  Every rank must hold all the links.
+/// Collective.
+ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, Pruning pruning);
 
 }  // namespace amphib

@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
-#include "network/arc_slices.hpp"
 #include "network/ids.hpp"
+#include "network/slices.hpp"
 #include "options/names.hpp"
 #include "support/buffer.hpp"
 #include "support/parallel.hpp"
@@ -30,27 +30,26 @@ struct Graph {
   ArcWeights weights = ArcWeights::weighted_cascade;
   double constant = 0;         ///< for ArcWeights::constant
   Array<float> probabilities;  ///< for ArcWeights::per_arc, beside `sources`
-  /// Set in the partitioned layout, where `sources` and `probabilities` hold this rank's slice alone.
-  std::optional<ArcSlices> slices;
+  /// Set in the partitioned layout, where the arrays are of this rank's users alone, and count arcs from 0.
+  std::optional<Slices> slices;
+  std::uint64_t arcs_before = 0;  ///< with slices: those of lower users
+  std::uint64_t all_arcs = 0;     ///< with slices
 
-  std::size_t user_count() const { return offsets.empty() ? 0 : offsets.size() - 1; }
-  std::size_t in_degree(UserId user) const { return offsets[index_of(user) + 1] - offsets[index_of(user)]; }
-
-  std::uint64_t arc_count() const { return offsets.empty() ? 0 : offsets.back(); }
-
-  /// The users whose in-arcs this rank holds, and the number of the first of those arcs.
+  std::size_t user_count() const { return slices ? slices->user_count() : held_users().end; }
+  std::uint64_t arc_count() const { return slices ? all_arcs : offsets.empty() ? 0 : offsets.back(); }
   Range held_users() const {
-    return slices ? Range{slices->first_user(slices->rank()), slices->first_user(slices->rank() + 1)}
-                  : Range{0, user_count()};
+    return slices ? slices->held() : Range{0, offsets.empty() ? 0 : offsets.size() - 1};
   }
-  std::uint64_t first_arc() const { return slices ? slices->first_arc(slices->rank()) : 0; }
 
-  // These take the number of an arc that this rank holds.
-  UserId source(std::uint64_t arc) const { return sources[arc - first_arc()]; }
-  float value(std::uint64_t arc) const { return probabilities[arc - first_arc()]; }
+  // These take a user, or an arc, that this rank holds.
+  Range arcs_into(UserId user) const {
+    const std::size_t row = index_of(user) - (slices ? slices->held().begin : 0);
+    return {offsets[row], offsets[row + 1]};
+  }
+  std::size_t in_degree(UserId user) const { return arcs_into(user).size(); }
   /// The arc leads into `target`.
   double probability(UserId target, std::uint64_t arc) const {
-    if (weights == ArcWeights::per_arc) return value(arc);
+    if (weights == ArcWeights::per_arc) return probabilities[arc];
     return weights == ArcWeights::constant ? constant : 1.0 / static_cast<double>(in_degree(target));
   }
 };

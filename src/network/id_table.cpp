@@ -33,7 +33,7 @@ std::optional<std::uint64_t> as_plain_number(std::string_view text) {
 }
 
 std::string IdTable::id(std::size_t index) const {
-  return numbers.empty() ? std::string(texts[index]) : std::to_string(numbers[index]);
+  return numbers.empty() ? std::string(texts[index - first]) : std::to_string(numbers[index - first]);
 }
 
 std::optional<std::size_t> IdTable::find(std::string_view wanted) const {
@@ -42,20 +42,12 @@ std::optional<std::size_t> IdTable::find(std::string_view wanted) const {
     if (!number) return std::nullopt;
     const auto found = std::lower_bound(numbers.begin(), numbers.end(), *number);
     if (found == numbers.end() || *found != *number) return std::nullopt;
-    return found - numbers.begin();
+    return first + (found - numbers.begin());
   }
   std::optional<std::size_t> found = find_text(texts, wanted);
-  if (found || !has_accents(wanted)) return found;
-  found = find_text(texts, composed(wanted));
-  return found ? found : find_text(texts, decomposed(wanted));
-}
-
-std::vector<std::string> IdTable::names_of(const std::vector<std::string>& ids) const {
-  std::vector<std::string> found(names.size() == 0 ? 0 : ids.size());
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (const auto index = find(ids[i])) found[i] = name(*index);
-  }
-  return found;
+  if (!found && has_accents(wanted)) found = find_text(texts, composed(wanted));
+  if (!found && has_accents(wanted)) found = find_text(texts, decomposed(wanted));
+  return found ? std::optional(first + *found) : std::nullopt;
 }
 
 }  // namespace amphib

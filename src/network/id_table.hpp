@@ -35,12 +35,14 @@ struct IdTable {
   StringTable texts;             ///< holds them otherwise
   StringTable names;             ///< display names: none, or one for each id
 
+  std::size_t first = 0;  ///< in a slice: the index of the first of them
+
   std::size_t size() const { return numbers.size() + texts.size(); }
   std::string id(std::size_t index) const;
-  std::string name(std::size_t index) const { return std::string(names.size() == 0 ? "" : names[index]); }
+  std::string name(std::size_t index) const {
+    return std::string(names.size() == 0 ? "" : names[index - first]);
+  }
   std::optional<std::size_t> find(std::string_view wanted) const;
-  /// The display names of these ids; none if the table has no names.
-  std::vector<std::string> names_of(const std::vector<std::string>& ids) const;
 };
 
 }  // namespace amphib

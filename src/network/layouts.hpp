@@ -4,8 +4,7 @@
 #include <string_view>
 
 #include "amphib/layout.hpp"
-#include "cluster/host_array.hpp"
-#include "network/graph.hpp"
+#include "network/network_data.hpp"
 
 namespace amphib {
 
@@ -13,29 +12,33 @@ inline Layout layout_of(const Graph& graph) {
   return graph.slices ? Layout::partitioned : Layout::replicated;
 }
 
-/// What a network takes in memory, which is known before it is read.
+/// What a whole network takes in memory, which is known before it is read.
 struct Footprint {
   NetworkSize size;
   bool has_arc_values = false;
-  std::uint64_t other_bytes = 0;  ///< all but the arcs' sources and probabilities: held whole in any layout
+  std::uint64_t user_bytes = 0;  ///< offsets, links and ids
+  std::uint64_t provider_bytes = 0;
 };
 
-/// The users whose in-arcs this rank goes through when all ranks make one pass over the graph.
-Range own_users(const Communicator& ranks, const Graph& graph);
+/// This rank's share of the rows of a table, if `sharers` divide them by their entries.
+Range share_by_entries(const Communicator& sharers, std::span<const std::uint64_t> offsets);
+/// This rank's share of the users that it holds, if `sharers` divide them by their arcs.
+Range share_by_arcs(const Communicator& sharers, const Graph& graph);
 
-/// `count` values about the arcs that this rank holds, shared with the ranks that hold the same. Collective.
-template <class T>
-HostArray<T> array_beside_arcs(const Communicator& ranks, const Graph& graph, std::size_t count) {
-  return graph.slices ? HostArray<T>::unshared(ranks, count) : HostArray<T>(ranks, count);
-}
-
-/// Throws InputError if the graph is divided among other ranks than these.
-void check_ranks(const Communicator& ranks, const Graph& graph);
 /// Throws InputError, which names the `task`, if the graph is divided.
 void check_whole(const Graph& graph, std::string_view task);
 
-/// This rank's slice of a whole graph.
-Graph slice_of(const Graph& graph, int rank, int ranks);
+/// Whether a rank must have every user's links and id, whatever arcs it holds.
+enum class Tables { as_laid_out, whole };
+
+/// The network with its Owners, for one call. Collective.
+NetworkData in_use(const Communicator& ranks, NetworkData network, Tables tables = Tables::as_laid_out);
+
+/// This rank's slice of a whole network, of as many as there are ranks. Collective.
+NetworkData slice_of(const Communicator& ranks, const NetworkData& network);
+
+/// The arcs, from whichever ranks hold them, in the slices of `model`. Collective.
+Graph sliced_like(const Communicator& ranks, const Graph& graph, const Graph& model);
 
 /// Calls visit(source, target, probability) on rank 0 for every arc, by target and then source. If it
 /// throws, all ranks do. Collective.

@@ -16,9 +16,16 @@ struct NetworkData {
   IdTable users;
   IdTable providers;
 
+  /// With slices: reads all the users' ids, on the rank that calls it.
+  std::function<IdTable()> read_user_ids;
+  /// Set by `in_use`. The two differ where the arcs alone are divided.
+  Owners owners;
+  Owners arc_owners;
+
   NetworkSize size() const {
-    return {graph.user_count(), graph.arc_count(), layer.provider_count(), layer.audiences.links.size()};
+    return {graph.user_count(), graph.arc_count(), layer.provider_count(), layer.link_count()};
   }
+  IdTable all_user_ids() const { return read_user_ids ? read_user_ids() : users; }
 };
 
 /// Calls visit(array) on every array of a NetworkData, in a fixed order.
@@ -40,6 +47,7 @@ void for_each_array(Data& network, Visit&& visit) {
   }
 }
 
+/// Of what this rank holds.
 std::uint64_t memory_bytes(const NetworkData& network);
 
 /// Turns the network that rank 0 built into one copy per host, on every rank. Collective.

@@ -87,6 +87,7 @@ enum class Option {
   checkpoint,
   checkpoint_interval,
   dry_run,
+  hosts,
   scratch,
   actions,
   action_columns,

@@ -85,7 +85,15 @@ std::size_t Record::rows_in(const Holder& holder) const {
                          [](auto* table) { return table->size(); },
                          [&](Plan* plan) { return of_plan(*plan); },
                          [&](std::optional<Plan>* plan) { return of_plan(plan->value_or(Plan())); }};
-  return rows ? std::visit(count, rows(holder)) : 0;
+  const std::uint64_t* divided = divided_rows_in(holder);
+  return divided != nullptr && *divided > 0 ? *divided : rows ? std::visit(count, rows(holder)) : 0;
+}
+
+std::uint64_t* Record::divided_rows_in(const Holder& holder) const {
+  if (id != Option::user_costs && id != Option::audience && id != Option::segments) return nullptr;
+  auto& [costs, audience, segments] =
+      (holder.solve ? holder.solve->campaign : holder.evaluate->campaign).divided_rows;
+  return id == Option::user_costs ? &costs : id == Option::audience ? &audience : &segments;
 }
 
 bool Record::has_effect_in(const Holder& holder) const {

@@ -121,6 +121,8 @@ struct Record {
   std::optional<Parameter> value_in(const Holder& holder) const;
   /// How many rows the holder has for it.
   std::size_t rows_in(const Holder& holder) const;
+  /// Its place in Campaign::divided_rows; null if it has none.
+  std::uint64_t* divided_rows_in(const Holder& holder) const;
   bool has_effect_in(const Holder& holder) const;
   /// "--users", or for a switch that is on by default, "--no-explain".
   std::string flag() const;

@@ -369,6 +369,8 @@ Section effort() { return {"Effort", {
    .help = "The time between checkpoints"},
   {.id = Option::dry_run, .name = "dry-run", .field = field(AT(dry_run)), .commands = solve,
    .traits = T::no_keyword, .help = "Estimate memory and time from a small sample, and write no file"},
+  {.id = Option::hosts, .name = "hosts", .value = "N", .field = field(AT(limits.hosts)), .commands = solve,
+   .bounds = kPositive, .help = "Have the dry run size the job for this many hosts like the present ones"},
 }}; }
 
 Section general() { return {"General", {

@@ -8,7 +8,7 @@ void AudienceRows::fetch(const Providers& providers) {
   copy_.reset();
   const SetFamily& sets = pool_.sets();
   if (sets.ranks.size() == 1) return;
-  UserMask reached(instance_.user_count());
+  UserMask reached({0, instance_.user_count()});
   for (const ProviderId provider : providers) {
     for (const auto& link : instance_.layer.audiences[provider]) reached.insert(link.to);
   }
@@ -20,7 +20,7 @@ void AudienceRows::fetch(const Providers& providers) {
       words += sets.index[users.emplace_back(user)].words().size();
   }
   // The host's rows, and this rank's lengths of them, their offsets, and each thread's coverage.
-  const double coverages = sets.ranks.max(sets.ranks.threads()) * static_cast<double>(pool_.size());
+  const double coverages = sets.ranks.most_threads() * static_cast<double>(pool_.size());
   const double bytes =
       bytes_for_each_rank(sets.ranks, sizeof(std::uint32_t) * static_cast<double>(sets.ranks.sum(words))) +
       sizeof(std::uint32_t) * (coverages + static_cast<double>(2 * users.size() + instance_.user_count()));

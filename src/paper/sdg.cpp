@@ -47,7 +47,7 @@ Solution double_greedy(PaperRun& run, const std::vector<double>& point, Coverage
 void keep_best_of_wave(PaperRun& run, const ProviderNet& net, const AudienceRows& rows, Enumeration& state) {
   const Communicator& ranks = run.control().ranks();
   const std::uint64_t points =
-      std::min(net.size() - state.examined, kPointsPerThread * ranks.sum(ranks.threads()));
+      std::min(net.size() - state.examined, kPointsPerThread * ranks.most_threads() * ranks.size());
   const auto pair_at = [&](std::size_t i, Coverage& coverage) {
     return double_greedy(run, net.point(state.examined + i), coverage);
   };

@@ -1,4 +1,5 @@
 #include "problem/budget_constraint.hpp"
+#include "cluster/exact_sums.hpp"
 
 #include <array>
 #include <charconv>
@@ -59,9 +60,11 @@ double common_divisor(std::span<const double> prices) {
 template <class Id>
 double Offer<Id>::price_of_all() const {
   if (settled.empty() && prices.empty()) return static_cast<double>(count);
-  double total = total_price(included);
-  for (std::size_t i = 0; i < count; ++i) total += is_settled(id_at<Id>(i)) ? 0 : price(id_at<Id>(i));
-  return total;
+  const auto open = [&](const auto& add) {
+    const auto [first, end] = held();
+    for (std::size_t i = first; i < end; ++i) add(0, is_settled(id_at<Id>(i)) ? 0 : price(id_at<Id>(i)));
+  };
+  return total_price(included) + add_up(owners.team(), 1, open).front();
 }
 
 template <class Id>
@@ -85,10 +88,13 @@ void BudgetConstraint<Id>::count_in(CostUnit unit, double usable) {
   unit_ = unit.money();
   budget_ = unit.of_budget(usable);
   each_ = unit.of_price(1, budget_ + 1);
-  Buffer<Cost> costs(each_ > 0 ? this->prices.size() : this->count);
-  for (std::size_t i = 0; i < costs.size(); ++i)
-    costs[i] = unit.of_price(this->price(id_at<Id>(i)), budget_ + 1);
-  costs_ = std::move(costs);
+  if (each_ == 0 || !this->prices.empty()) {
+    const Range held = this->held();
+    Buffer<Cost> costs(held.size());
+    for (std::size_t i = 0; i < costs.size(); ++i)
+      costs[i] = unit.of_price(this->price(id_at<Id>(held.begin + i)), budget_ + 1);
+    costs_ = {this->owners, std::move(costs)};
+  }
   for (const Id id : this->included) budget_ = std::max<Cost>(-1, budget_ - cost(id));
 }
 
@@ -129,10 +135,12 @@ std::size_t BudgetConstraint<Id>::most_affordable(std::span<const Id> among, Cos
 template <class Id>
 Cost BudgetConstraint<Id>::grain() const {
   Cost grain = 0;
-  for (std::size_t i = 0; i < this->count && grain != 1; ++i) {
+  const auto [first, end] = this->held();
+  for (std::size_t i = first; i < end && grain != 1; ++i) {
     if (is_open(id_at<Id>(i))) grain = std::gcd(grain, cost(id_at<Id>(i)));
   }
-  return grain;
+  const Buffer<Cost> grains = this->owners.team().template concatenate<Cost>({&grain, 1});
+  return std::accumulate(grains.begin(), grains.end(), Cost{0}, std::gcd<Cost, Cost>);
 }
 
 template <class Id>
@@ -149,12 +157,13 @@ BudgetConstraint<Id> BudgetConstraint<Id>::restricted_to(std::span<const Id> ids
   part.budget_ = budget_;
   part.each_ = each_;
   part.unit_ = unit_;
+  Buffer<std::uint8_t> flags;
   Buffer<Cost> costs;
   for (std::size_t i = 0; i < ids.size(); ++i) {
-    part.settled.push_back(this->is_settled(ids[i]));
-    if (part.settled.back()) part.included.push_back(id_at<Id>(i));
+    if (flags.emplace_back(this->is_settled(ids[i])) != 0) part.included.push_back(id_at<Id>(i));
     if (has_costs()) costs.push_back(cost(ids[i]));
   }
+  part.settled = std::move(flags);
   part.costs_ = std::move(costs);
   return part;
 }

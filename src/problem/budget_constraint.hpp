@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "network/ids.hpp"
+#include "network/owners.hpp"
 #include "support/buffer.hpp"
 
 namespace amphib {
@@ -37,16 +37,19 @@ class CostUnit {
   long double per_money_;
 };
 
-/// The providers, or the users, as a campaign offers them.
+/// The providers, or the users, as a campaign offers them. What looks at all of them is collective over
+/// the team of their owners.
 template <class Id>
 struct Offer {
   std::size_t count = 0;
-  std::vector<Id> included;   ///< ascending
-  std::vector<bool> settled;  ///< included or excluded; empty when none is
-  Array<double> prices;       ///< empty when each costs 1
+  std::vector<Id> included;      ///< ascending
+  ByUser<std::uint8_t> settled;  ///< included or excluded; empty when none is
+  ByUser<double> prices;         ///< empty when each costs 1
+  Owners owners;
 
+  Range held() const { return owners.held(count); }
   double price(Id id) const { return prices.empty() ? 1 : prices[index_of(id)]; }
-  bool is_settled(Id id) const { return !settled.empty() && settled[index_of(id)]; }
+  bool is_settled(Id id) const { return !settled.empty() && settled[index_of(id)] != 0; }
   bool is_included(Id id) const { return std::binary_search(included.begin(), included.end(), id); }
   double total_price(std::span<const Id> ids) const {
     long double total = 0;
@@ -101,7 +104,7 @@ class BudgetConstraint : public Offer<Id> {
  private:
   void count_in(CostUnit unit, double usable);
 
-  Array<Cost> costs_;
+  ByUser<Cost> costs_;
   Cost each_ = 1;  // without costs
   Cost budget_ = 0;
   double unit_ = 1;

@@ -1,11 +1,13 @@
 #include "problem/instance.hpp"
+#include "cluster/exact_sums.hpp"
 
 #include <array>
+#include <ranges>
 
 namespace amphib {
 namespace {
 
-using Counts = std::span<const std::uint32_t>;
+using Counts = const ByUser<std::uint32_t>&;
 
 bool is_wanted(Counts counts, std::size_t user) { return counts.empty() || counts[user] > 0; }
 
@@ -106,6 +108,7 @@ Seeds audience_by_gathering(const Instance& instance, const Providers& chosen, R
 }  // namespace
 
 Seeds Instance::audience(const Providers& chosen, Counts counts) const {
+  ensure(!users.owners.are_divided(), "a whole audience is of users that the rank holds");
   return audience(chosen, {0, user_count()}, counts);
 }
 
@@ -113,7 +116,7 @@ Seeds Instance::audience(const Providers& chosen, Range among, Counts counts) co
   if (!layer.exists()) return active_users(among, counts, [](UserId /*user*/) { return 1.0F; });
   std::size_t links = 0;
   for (const ProviderId provider : chosen) links += layer.audiences[provider].size();
-  if (chosen.size() <= 2 || (chosen.size() <= 64 && links * chosen.size() < user_count()))
+  if (chosen.size() <= 2 || (chosen.size() <= 64 && links * chosen.size() < layer.subscriptions.size()))
     return audience_by_merging(*this, chosen, among, counts);
   return 4 * links > 3 * layer.audiences.links.size() ? audience_by_gathering(*this, chosen, among, counts)
                                                       : audience_by_scattering(*this, chosen, among, counts);
@@ -151,23 +154,26 @@ double Instance::ceiling(UserId user) const {
 }
 
 bool Instance::has_possible_seed() const {
-  for (std::size_t index = 0; index < user_count(); ++index) {
+  const auto is_possible = [&](std::size_t index) {
     const auto user = id_at<UserId>(index);
-    if (!users.is_allowed(user)) continue;
-    if (!layer.exists()) return true;
+    if (!users.is_allowed(user)) return false;
     const Cost left = funds_after(0, users.spent_on({&user, 1})).providers;
-    for (const auto [provider, probability] : layer.subscriptions[user]) {
-      if (probability > 0 && providers.is_allowed(provider) && providers.spent_on({&provider, 1}) <= left)
-        return true;
-    }
-  }
-  return false;
+    return !layer.exists() ||
+           std::ranges::any_of(layer.subscriptions[user], [&](const Link<ProviderId>& link) {
+             return link.probability > 0 && providers.is_allowed(link.to) &&
+                    providers.spent_on({&link.to, 1}) <= left;
+           });
+  };
+  return users.owners.team().any(
+      std::ranges::any_of(std::views::iota(users.held().begin, users.held().end), is_possible));
 }
 
 double Instance::typical_seed_count() const {
   const auto everyone = static_cast<double>(user_count());
-  const double mean_price =
-      users.has_costs() ? std::accumulate(users.prices.begin(), users.prices.end(), 0.0) / everyone : 1;
+  const auto prices = [&](const auto& add) {
+    for (const double price : users.prices.held()) add(0, price);
+  };
+  const double mean_price = users.has_costs() ? add_up(users.owners.team(), 1, prices).front() / everyone : 1;
   return std::min(everyone, users.money(users.budget()) / std::max(mean_price, 1e-100));
 }
 

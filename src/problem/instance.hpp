@@ -36,6 +36,7 @@ struct Instance {
   static constexpr Cost kNoSum = Cost{1} << 62;
 
   std::size_t user_count() const { return users.count; }
+  Range own_users() const { return users.owners.own(users.count); }
 
   double included_price() const {
     return providers.total_price(providers.included) + users.total_price(users.included);
@@ -53,15 +54,16 @@ struct Instance {
   Instance halved() const;
 
   /// The users whom `chosen` can activate, ascending. Given each user's count of sets, only those in some.
-  Seeds audience(const Providers& chosen, std::span<const std::uint32_t> counts = {}) const;
-  /// The same among a range of users.
-  Seeds audience(const Providers& chosen, Range among, std::span<const std::uint32_t> counts = {}) const;
+  /// This rank must hold them all.
+  Seeds audience(const Providers& chosen, const ByUser<std::uint32_t>& counts = {}) const;
+  /// The same among some users that it holds.
+  Seeds audience(const Providers& chosen, Range among, const ByUser<std::uint32_t>& counts = {}) const;
   Seeds activate(const Providers& chosen, std::span<const UserId> seeded) const;
   /// t_v: the highest activation that allowed providers can give a user.
   double ceiling(UserId user) const;
-  /// Whether any allowed plan has a seed that may become active.
+  /// Whether any allowed plan has a seed that may become active. Collective.
   bool has_possible_seed() const;
-  /// How many users the budget buys at the mean price.
+  /// How many users the budget buys at the mean price. Collective.
   double typical_seed_count() const;
 
   /// Those that are neither included, excluded nor too costly.

@@ -4,11 +4,19 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <boost/sort/spreadsort/integer_sort.hpp>
+#include <map>
+#include <set>
 #include <unordered_set>
 
 #include "amphib/error.hpp"
+#include "cluster/exchange.hpp"
+#include "cluster/messages.hpp"
 #include "network/unicode.hpp"
 #include "options/option.hpp"
+#include "problem/finding_ids.hpp"
+#include "support/fields.hpp"
+#include "support/hash.hpp"
 #include "support/plain_spelling.hpp"
 
 namespace amphib {
@@ -22,22 +30,66 @@ std::string excerpt(std::string_view id) {
   return shown;
 }
 
-std::string normal_form(std::string_view text) {
-  return has_accents(text) ? composed(text) : std::string(text);
-}
-
-/// Some ids, of which a message shows the first few.
+/// Some ids, of which a message shows the least few.
 struct Examples {
   void add(std::string_view id) {
-    if (count++ < kMostIdsShown) shown += (shown.empty() ? "" : ", ") + excerpt(id);
+    ++count;
+    least.emplace(std::ranges::lower_bound(least, id, id_less), id);
+    least.resize(std::min(least.size(), kMostIdsShown));
+  }
+  /// Those of all the ranks. Collective.
+  void join(const Communicator& ranks) {
+    if (ranks.size() == 1) return;
+    std::size_t all = 0;
+    for (const std::string& packed : ranks.all_gather(pack(std::exchange(*this, {})))) {
+      const auto some = unpack<Examples>(packed);
+      all += some.count;
+      for (const std::string& id : some.least) add(id);
+    }
+    count = all;
   }
   std::string text() const {
+    std::string shown;
+    for (const std::string& id : least) shown += (shown.empty() ? "" : ", ") + excerpt(id);
     return count > kMostIdsShown ? fmt::format("{} and {} more", shown, count - kMostIdsShown) : shown;
   }
+  void serialize(auto& archive, unsigned /*version*/) { each_field(archive, count, least); }
 
   std::size_t count = 0;
-  std::string shown;
+  std::vector<std::string> least;
 };
+
+bool has(const HeldRows& rows, std::size_t index) {
+  return std::ranges::binary_search(rows, index, {}, &HeldRows::value_type::first);
+}
+
+/// A layer's ids, and who holds them.
+struct Ids {
+  const IdTable& table;
+  const Owners& owners;
+};
+
+/// A table of a campaign. Either all ranks have it whole, or each has the rows of other ids.
+struct Rows {
+  std::size_t count;
+  std::function<std::string_view(std::size_t)> id;
+  std::function<double(std::size_t)> number = [](std::size_t /*row*/) { return 0.0; };
+  bool are_divided = false;
+};
+
+Rows rows_of(const std::vector<std::string>& ids) {
+  return {ids.size(), [&](std::size_t row) { return std::string_view(ids[row]); }};
+}
+
+Rows rows_of(const std::vector<IdValue>& rows, bool are_divided = false) {
+  return {rows.size(), [&](std::size_t row) { return std::string_view(rows[row].id); },
+          [&](std::size_t row) { return rows[row].value; }, are_divided};
+}
+
+/// The ranks that divide the matching of a table. Each team does a short one on its own.
+const Communicator& matchers_of(const Rows& rows, const Owners& owners) {
+  return rows.are_divided || rows.count > (1 << 16) ? owners.ranks() : owners.team();
+}
 
 /// Also without the leading zeros that a spreadsheet drops.
 std::string loose_spelling(std::string_view id) {
@@ -46,17 +98,43 @@ std::string loose_spelling(std::string_view id) {
 }
 
 /// Whether one of the `strangers` may mean an id that no other row has `named`, as "Bob" may mean "bob".
-bool respells_an_id(const IdTable& table, const std::unordered_set<std::string_view>& strangers,
-                    const std::vector<bool>& named) {
-  std::unordered_set<std::string> plain;
-  for (const std::string_view id : strangers) {
-    const std::optional<std::size_t> index = table.find(*plain.insert(loose_spelling(id)).first);
-    if (index && !named[*index]) return true;
-  }
-  for (std::size_t index = 0; index < table.texts.size(); ++index) {
-    if (!named[index] && plain.contains(loose_spelling(table.texts[index]))) return true;
-  }
-  return false;
+bool respells_an_id(const IdTable& table, const Communicator& matchers,
+                    const std::unordered_set<std::string_view>& strangers, const HeldRows& named) {
+  std::set<std::string> plain;
+  for (const std::string_view id : strangers) plain.insert(loose_spelling(id));
+  plain = union_of(matchers, plain);
+  bool does = std::ranges::any_of(plain, [&](const std::string& id) {
+    const std::optional<std::size_t> index = table.find(id);
+    return index && !has(named, *index);
+  });
+  for (std::size_t i = 0; i < table.texts.size() && !does; ++i)
+    does = !has(named, table.first + i) && plain.contains(loose_spelling(table.texts[i]));
+  return matchers.any(does);
+}
+
+/// Takes this rank's matches to all who hold their ids. Collective.
+HeldRows to_holders(const Owners& owners, const Communicator& matchers, const std::vector<FoundId>& found,
+                    const std::function<double(std::size_t)>& number_of) {
+  struct Match {
+    UserId id;
+    double number;
+  };
+  Buffer<Match> matches = send_to_ranks<Match>(owners.team(), [&](const auto& emit) {
+    for (const auto [row, index] : found)
+      emit(owners.are_divided() ? owners.slices().slice_of(UserId{index}) : 0,
+           {UserId{index}, number_of(row)});
+  });
+  const auto key = [](const Match& match) {
+    return std::pair(static_cast<std::uint32_t>(match.id), match.number);
+  };
+  if (matchers.size() > owners.team().size()) matches = owners.peers().concatenate<Match>(matches);
+  HeldRows held(matches.size());
+  std::ranges::transform(matches, held.begin(), key);
+  boost::sort::spreadsort::integer_sort(
+      held.begin(), held.end(), [](const auto& row, unsigned shift) { return row.first >> shift; },
+      std::less<>());
+  held.erase(std::unique(held.begin(), held.end()), held.end());
+  return held;
 }
 
 class Matcher {
@@ -64,64 +142,96 @@ class Matcher {
   Matcher(const Campaign& campaign, const Notify& notify, const std::function<std::string(Option)>& path_of)
       : campaign_(campaign), notify_(notify), path_of_(path_of) {}
 
-  /// Which of the table's ids the rows name; empty without rows. `binds`: leaving one out would break a ban
-  /// or a contract.
-  template <class Rows, class IdOf = std::identity>
-  std::vector<bool> match(const IdTable& table, Option option, const Rows& rows, bool binds,
-                          IdOf id_of = {}) {
-    if (rows.empty()) return {};
-    IdFinder finder(table);
-    std::vector<bool> named(table.size());
+  /// `binds`: leaving a row out would break a ban or a contract. Calls on_unknown(row) on some rank.
+  HeldRows match(Ids ids, Option option, const Rows& rows, bool binds,
+                 const std::function<void(std::size_t)>& on_unknown = {}) {
+    if (rows.count == 0) return {};
+    const Communicator& matchers = matchers_of(rows, ids.owners);
+    const bool takes_all = rows.are_divided || matchers.size() == 1;
+    std::vector<std::uint32_t> mine;
+    for (std::uint32_t row = 0; row < rows.count; ++row) {
+      if (takes_all || std::cmp_equal(hash_bytes(std::as_bytes(std::span(rows.id(row)))) % matchers.size(),
+                                      matchers.rank()))
+        mine.push_back(row);
+    }
+    const std::vector<FoundId> found =
+        find_ids(ids.table, ids.owners, mine.size(), [&](std::size_t i) { return rows.id(mine[i]); });
     std::unordered_set<std::string_view> strangers;
     Examples unknown;
     Examples shared;
-    for (const auto& row : rows) {
-      const std::string& id = std::invoke(id_of, row);
-      const std::vector<std::size_t> found = finder.all(id);
-      for (const std::size_t index : found) named[index] = true;
-      if (found.size() != 1 && strangers.insert(id).second) (found.empty() ? unknown : shared).add(id);
+    for (std::size_t i = 0, next = 0; i < mine.size(); ++i) {
+      const std::size_t first = next;
+      while (next < found.size() && found[next].row == i) ++next;
+      if (next == first && on_unknown) on_unknown(mine[i]);
+      if (next != first + 1 && strangers.insert(rows.id(mine[i])).second)
+        (next == first ? unknown : shared).add(rows.id(mine[i]));
     }
+    HeldRows held =
+        to_holders(ids.owners, matchers, found, [&](std::size_t i) { return rows.number(mine[i]); });
+    if (!matchers.any(!strangers.empty())) return held;
+
+    unknown.join(matchers);
+    shared.join(matchers);
     // A ban on a name holds for all who have it.
     if (shared.count > 0 && option != Option::exclude_providers && option != Option::exclude_users)
       questions_.push_back(
           fmt::format("{} names {}, and the network shows several by such a name. Give their ids",
                       source(option), shared.text()));
+    std::uint64_t known = 0;
+    for (std::size_t i = 0; i < held.size(); ++i)
+      known += i == 0 || held[i - 1].first != held[i].first ? 1 : 0;
     if (unknown.count > 0)
-      note_unknown(option, unknown, std::ranges::count(named, true),
-                   binds || respells_an_id(table, strangers, named));
-    return named;
+      note_unknown(option, unknown, ids.owners.team().sum(known),
+                   binds || respells_an_id(ids.table, matchers, strangers, held));
+    return held;
   }
 
-  void match_offer(const IdTable& table, const LayerOptions& side, std::vector<std::string> Plan::*layer,
-                   const std::vector<IdValue>& costs, std::span<const NamedPlan> plans,
-                   const std::function<bool(std::size_t)>& may_be_bought) {
-    std::vector<bool> is_bought = match(table, side.include, campaign_.include.*layer, true);
-    const std::vector<bool> is_banned = match(table, side.exclude, campaign_.exclude.*layer, true);
-    for (std::size_t index = 0; index < std::min(is_bought.size(), is_banned.size()); ++index) {
-      if (is_bought[index] && is_banned[index])
-        questions_.push_back(fmt::format("{} and {} both name {}. Remove it from one", side.include,
-                                         side.exclude, excerpt(table.id(index))));
-    }
-    const std::vector<bool> is_priced = match(table, side.costs, costs, false, &IdValue::id);
-    const std::optional<Unpriced>& rule = campaign_.unpriced;
-    if (costs.empty() || (rule && rule->cost)) return;
+  /// For a list that all ranks need whole.
+  std::vector<std::uint32_t> match_list(Ids ids, Option option, const std::vector<std::string>& list,
+                                        bool binds) {
+    if (list.empty()) return {};
+    std::vector<std::uint32_t> held;
+    for (const auto& row : match(ids, option, rows_of(list), binds)) held.push_back(row.first);
+    const Buffer<std::uint32_t> all = ids.owners.team().concatenate<std::uint32_t>(held);
+    return {all.begin(), all.end()};
+  }
 
-    is_bought.resize(table.size());
+  MatchedCampaign::Layer match_offer(Ids ids, const LayerOptions& side, std::vector<std::string> Plan::*layer,
+                                     const Rows& costs, std::span<const NamedPlan> plans,
+                                     const std::function<bool(std::size_t)>& may_be_bought) {
+    const auto& [table, owners] = ids;
+    MatchedCampaign::Layer found{match_list(ids, side.include, campaign_.include.*layer, true),
+                                 match(ids, side.exclude, rows_of(campaign_.exclude.*layer), true)};
+    Examples both;
+    for (const std::uint32_t index : found.included) {
+      if (has(found.excluded, index)) both.add(table.id(index));
+    }
+    if (!found.included.empty()) both.join(owners.team());
+    if (both.count > 0)
+      questions_.push_back(
+          fmt::format("{} and {} both name {}. Remove it from one", side.include, side.exclude, both.text()));
+    found.costs = match(ids, side.costs, costs, false);
+    const std::optional<Unpriced>& rule = campaign_.unpriced;
+    if (costs.count == 0 || (rule && rule->cost)) return found;
+
+    std::set<std::size_t> in_plans(found.included.begin(), found.included.end());
     for (const NamedPlan& named : plans) {
-      for (const std::string& id : named.plan.*layer) {
-        if (const auto index = table.find(id)) is_bought[*index] = true;
-      }
+      for (const std::string& id : named.plan.*layer) in_plans.insert(table.find(id).value_or(SIZE_MAX));
     }
     Examples bought;
     Examples open;
-    for (std::size_t index = 0; index < table.size(); ++index) {
-      if (is_priced[index]) continue;
-      if (is_bought[index]) {
+    auto priced = found.costs.begin();
+    for (std::size_t index = table.first; index < table.first + table.size(); ++index) {
+      while (priced != found.costs.end() && priced->first < index) ++priced;
+      if (priced != found.costs.end() && priced->first == index) continue;
+      if (in_plans.contains(index)) {
         bought.add(table.id(index));
-      } else if (!rule && (is_banned.empty() || !is_banned[index]) && may_be_bought(index)) {
+      } else if (!rule && !has(found.excluded, index) && may_be_bought(index)) {
         open.count < kMostIdsShown ? open.add(table.id(index)) : static_cast<void>(++open.count);
       }
     }
+    bought.join(owners.team());
+    open.join(owners.team());
     if (bought.count > 0) {
       questions_.push_back(
           fmt::format("{} has no price for the {} {}, which the plan holds. Add that, or give {}",
@@ -130,9 +240,41 @@ class Matcher {
       questions_.push_back(
           fmt::format("{} has no price for {} of the {} {}s: {}. Add {} if they are not for sale, or {} if "
                       "each costs that much",
-                      source(side.costs), open.count, table.size(), side.noun, open.text(),
+                      source(side.costs), open.count, owners.team().sum(table.size()), side.noun, open.text(),
                       Setting{Option::unpriced, "exclude"}, Setting{Option::unpriced, "COST"}));
     }
+    return found;
+  }
+
+  void match_segments(Ids ids, const std::vector<SegmentMember>& members, MatchedCampaign& matched) {
+    if (members.empty()) return;
+    Rows rows{members.size(),
+              [&](std::size_t row) { return std::string_view(members[row].user); },
+              {},
+              campaign_.divided_rows.segments > 0};
+    const Communicator& matchers = matchers_of(rows, ids.owners);
+    std::set<std::string> names;
+    for (const SegmentMember& member : members) names.insert(segment_name(member.segment));
+    names = union_of(matchers, names);
+    if (names.contains(""))
+      throw InputError(fmt::format("{} gives a user a segment without a name", Option::segments));
+    // Plain numbers come first, in their order.
+    const auto key = [](const std::string& name) {
+      return std::pair(as_plain_number(name).value_or(UINT64_MAX), name);
+    };
+    matched.segments.assign(names.begin(), names.end());
+    std::ranges::sort(matched.segments, {}, key);
+    std::map<std::string, std::size_t> places;
+    for (const std::string& name : matched.segments) places.emplace(name, places.size());
+    const auto place_of = [&](std::size_t row) { return places.at(segment_name(members[row].segment)); };
+    rows.number = [&](std::size_t row) { return static_cast<double>(place_of(row)); };
+
+    std::set<std::pair<std::size_t, std::string_view>> strangers;
+    matched.members = match(ids, Option::segments, rows, false,
+                            [&](std::size_t row) { strangers.emplace(place_of(row), rows.id(row)); });
+    matched.unknown_members.resize(places.size());
+    for (const auto& stranger : strangers) ++matched.unknown_members[stranger.first];
+    matchers.sum(matched.unknown_members);
   }
 
   /// One sum of money cannot buy from a layer without prices, unless the user has said how.
@@ -186,37 +328,33 @@ class Matcher {
 
 }  // namespace
 
-std::vector<std::size_t> IdFinder::all(std::string_view text) {
-  if (const std::optional<std::size_t> index = table_.find(text)) return {*index};
-  for (std::size_t index = by_name_.size(); index < table_.names.size(); ++index)
-    by_name_.emplace(normal_form(table_.names[index]), index);
-  std::vector<std::size_t> found;
-  for (auto [entry, end] = by_name_.equal_range(normal_form(text)); entry != end && !text.empty(); ++entry)
-    found.push_back(entry->second);
-  return found;
+std::string segment_name(const std::string& written) {
+  return has_accents(written) ? composed(written) : written;
 }
 
-std::optional<std::size_t> IdFinder::one(std::string_view text) {
-  const std::vector<std::size_t> found = all(text);
-  return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
-}
-
-UnknownCounts match_campaign(const NetworkData& network, const Campaign& campaign, const Breakdown& breakdown,
-                             const Notify& notify, const Purchases& purchases,
-                             const std::function<std::string(Option)>& path_of) {
+MatchedCampaign match_campaign(const NetworkData& network, const Campaign& campaign,
+                               const Breakdown& breakdown, const Notify& notify, const Purchases& purchases,
+                               const std::function<std::string(Option)>& path_of) {
   Matcher matcher(campaign, notify, path_of);
-  matcher.match_offer(network.providers, kProviderOptions, &Plan::providers, campaign.provider_costs,
-                      purchases.plans, [&](std::size_t) { return purchases.anything_else; });
-  matcher.match_offer(
-      network.users, kUserOptions, &Plan::users, campaign.user_costs, purchases.plans,
-      [&](std::size_t user) { return purchases.anything_else && can_be_seeded(network, user); });
+  const Owners every_rank;
+  const Ids providers{network.providers, every_rank};
+  const Ids users{network.users, network.owners};
+  MatchedCampaign matched{
+      matcher.match_offer(providers, kProviderOptions, &Plan::providers, rows_of(campaign.provider_costs),
+                          purchases.plans, [&](std::size_t) { return purchases.anything_else; }),
+      matcher.match_offer(
+          users, kUserOptions, &Plan::users,
+          rows_of(campaign.user_costs, campaign.divided_rows.user_costs > 0), purchases.plans,
+          [&](std::size_t user) { return purchases.anything_else && can_be_seeded(network, user); })};
   if (network.layer.exists()) matcher.check_shared_money();
-  matcher.match(network.users, Option::audience, campaign.audience, false, &IdValue::id);
-  matcher.match(network.users, Option::segments, breakdown.segments, false, &SegmentMember::user);
-  matcher.match(network.providers, Option::rival, campaign.rival.providers, true);
-  matcher.match(network.users, Option::rival, campaign.rival.users, false);
-  matcher.match(network.users, Option::reached, campaign.reached, false);
-  return matcher.finish();
+  matched.audience = matcher.match(users, Option::audience,
+                                   rows_of(campaign.audience, campaign.divided_rows.audience > 0), false);
+  matcher.match_segments(users, breakdown.segments, matched);
+  matched.providers.rival = matcher.match_list(providers, Option::rival, campaign.rival.providers, true);
+  matched.users.rival = matcher.match_list(users, Option::rival, campaign.rival.users, false);
+  matched.reached = matcher.match_list(users, Option::reached, campaign.reached, false);
+  matched.unknown = matcher.finish();
+  return matched;
 }
 
 }  // namespace amphib

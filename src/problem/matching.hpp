@@ -4,7 +4,6 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <unordered_map>
 
 #include "amphib/evaluate.hpp"
 #include "network/network_data.hpp"
@@ -12,21 +11,6 @@
 #include "support/notify.hpp"
 
 namespace amphib {
-
-/// Finds what a campaign means by an id: the one that is spelled so, or else those that are shown by that
-/// name.
-class IdFinder {
- public:
-  explicit IdFinder(const IdTable& table) : table_(table) {}
-
-  std::vector<std::size_t> all(std::string_view text);
-  /// Nothing if there are several.
-  std::optional<std::size_t> one(std::string_view text);
-
- private:
-  const IdTable& table_;
-  std::unordered_multimap<std::string, std::size_t> by_name_;  // filled on the first miss
-};
 
 /// What a call may buy, and so needs the price of.
 struct Purchases {
@@ -36,11 +20,37 @@ struct Purchases {
 
 using UnknownCounts = decltype(Result::unknown_ids);
 
+/// The ids that a table names and this rank holds, by ascending index, each with the numbers of its rows.
+using HeldRows = std::vector<std::pair<std::uint32_t, double>>;
+
+/// A campaign's tables in the network's numbers. All ranks have the whole of each list.
+struct MatchedCampaign {
+  struct Layer {
+    std::vector<std::uint32_t> included;
+    HeldRows excluded;
+    HeldRows costs;
+    std::vector<std::uint32_t> rival;
+  };
+
+  Layer providers;
+  Layer users;
+  HeldRows audience;
+  std::vector<std::uint32_t> reached;
+  std::vector<std::string> segments;           ///< those that have any row, in their order
+  HeldRows members;                            ///< with the place of a segment
+  std::vector<std::uint64_t> unknown_members;  ///< beside `segments`
+  UnknownCounts unknown;                       ///< how many ids each option has left out
+};
+
+/// The one spelling of a segment's name.
+std::string segment_name(const std::string& written);
+
 /// Throws one InputError with all that the campaign leaves open: ids that the network lacks, and ids without
-/// a price. Returns how many ids each option has left out. `path_of` gives the files for messages to name.
-UnknownCounts match_campaign(const NetworkData& network, const Campaign& campaign, const Breakdown& breakdown,
-                             const Notify& notify, const Purchases& purchases = {},
-                             const std::function<std::string(Option)>& path_of = {});
+/// a price. `path_of` gives the files for messages to name. Collective over the network's owners.
+MatchedCampaign match_campaign(const NetworkData& network, const Campaign& campaign,
+                               const Breakdown& breakdown, const Notify& notify,
+                               const Purchases& purchases = {},
+                               const std::function<std::string(Option)>& path_of = {});
 
 /// Whether a plan that holds the user could ever activate them.
 inline bool can_be_seeded(const NetworkData& network, std::size_t user) {

@@ -17,6 +17,8 @@ struct Seed {
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
     each_field(archive, user, activation);
+    if constexpr (Archive::is_loading::value)  // for SavedState
+      archive.template get_helper<std::vector<std::uint32_t>>().push_back(static_cast<std::uint32_t>(user));
   }
 };
 

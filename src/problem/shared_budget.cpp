@@ -25,16 +25,19 @@ template <class Id>
 void check_can_count(const Offer<Id>& offer, double limit, const LayerOptions& side, double sum) {
   const CostUnit unit(sum);
   if (limit >= std::min({sum, offer.price_of_all(), 1e9 * unit.money()})) return;
-  for (std::size_t i = 0; i < offer.count; ++i) {
-    const double price = offer.price(id_at<Id>(i));
-    if (offer.is_settled(id_at<Id>(i)) && !offer.is_included(id_at<Id>(i))) continue;
-    if (price > limit + unit.money() || (unit.is_whole(price) && unit.is_whole(limit))) continue;
-    throw InputError(
-        fmt::format("a budget of {:g} is counted in steps of {:g}, too coarse for {} and a {} who costs "
-                    "{:g}; exclude what "
-                    "is not for sale, or give each layer a budget of its own",
-                    sum, unit.money(), Setting{side.budget, limit}, side.noun, price));
-  }
+  const Range held = offer.held();
+  offer.owners.team().agree([&] {
+    for (std::size_t i = held.begin; i < held.end; ++i) {
+      const double price = offer.price(id_at<Id>(i));
+      if (offer.is_settled(id_at<Id>(i)) && !offer.is_included(id_at<Id>(i))) continue;
+      if (price > limit + unit.money() || (unit.is_whole(price) && unit.is_whole(limit))) continue;
+      throw InputError(
+          fmt::format("a budget of {:g} is counted in steps of {:g}, too coarse for {} and a {} who costs "
+                      "{:g}; exclude what "
+                      "is not for sale, or give each layer a budget of its own",
+                      sum, unit.money(), Setting{side.budget, limit}, side.noun, price));
+    }
+  });
 }
 
 }  // namespace

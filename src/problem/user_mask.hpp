@@ -4,19 +4,23 @@
 
 #include "network/ids.hpp"
 #include "support/buffer.hpp"
+#include "support/parallel.hpp"
 
 namespace amphib {
 
-/// A set of users, one bit each.
+/// A set of users out of a range, one bit each.
 class UserMask {
  public:
-  explicit UserMask(std::size_t users) : words_((users + 63) / 64, 0) {}
-  void insert(UserId user) { words_[index_of(user) / 64] |= std::uint64_t{1} << index_of(user) % 64; }
-  bool contains(UserId user) const { return (words_[index_of(user) / 64] >> index_of(user) % 64 & 1) != 0; }
-  /// Word i has users 64 i to 64 i + 63.
+  explicit UserMask(Range users) : first_(users.begin), words_((users.size() + 63) / 64, 0) {}
+  void insert(UserId user) { words_[place_of(user) / 64] |= std::uint64_t{1} << place_of(user) % 64; }
+  bool contains(UserId user) const { return (words_[place_of(user) / 64] >> place_of(user) % 64 & 1) != 0; }
+
   std::span<std::uint64_t> words() { return words_; }
 
  private:
+  std::size_t place_of(UserId user) const { return index_of(user) - first_; }
+
+  std::size_t first_;
   Buffer<std::uint64_t> words_;
 };
 

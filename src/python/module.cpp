@@ -182,7 +182,7 @@ void bind_network(nb::module_& module) {
   nb::class_<Source> network(module, "Network");
   const auto bind = [&](const char* name, auto call) { network.def(name, call, WithoutGil()); };
   bind("size", [](const Source& source) { return tuple_of(source.network.size()); });
-  bind("user_ids", [](const Source& source) { return user_ids(source.network); });
+  bind("user_ids", [](const Source& source) { return with_hdf5([&] { return user_ids(source.network); }); });
   bind("provider_ids", [](const Source& source) { return provider_ids(source.network); });
   bind("arcs", [](const Source& source) { return tuples_of(arcs_of(source.network)); });
   bind("links", [](const Source& source) { return tuples_of(links_of(source.network)); });

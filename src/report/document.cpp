@@ -162,7 +162,8 @@ AMPHIB_STRUCT(PlanChanges, added, removed, missing)
 AMPHIB_STRUCT(RunInfo::Seconds, load, sample, solve, total)
 AMPHIB_STRUCT(RunInfo::Phase, name, seconds, collective_calls, collective_bytes, cpu_seconds,
               slowest_cpu_seconds)
-AMPHIB_STRUCT(Forecast, rr_sets, memory_bytes_per_host, memory_limit_bytes, log10_subsets, seconds)
+AMPHIB_STRUCT(Forecast, rr_sets, memory_bytes_per_host, memory_limit_bytes, log10_subsets, seconds, hosts,
+              hosts_per_copy)
 AMPHIB_STRUCT(PredictionScore, log_loss, auc)
 AMPHIB_STRUCT(CarryOver, seed_users, reach, own_reach, share)
 AMPHIB_STRUCT(LogSummary, rows, unknown_user_rows, untimed_rows, repeated_rows, adoptions, items,

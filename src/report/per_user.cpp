@@ -49,12 +49,13 @@ void write_gexf(const std::string& path, const NetworkData& network, const Resul
   const auto print = [&](const std::string& element) {
     if (piece.append(element).append("\n").size() >= piece_bytes) file->write(std::exchange(piece, ""));
   };
-  const auto id = [&](std::size_t user) { return xml_text(network.users.id(user)); };
+  IdTable users;
+  const auto id = [&](std::size_t user) { return xml_text(users.id(user)); };
   ranks.on_coordinator([&] {
     file.emplace(path);
-    const std::vector<bool> is_seed = seeds_among(network.users, result);
+    const std::vector<bool> is_seed = seeds_among(users = network.all_user_ids(), result);
     for (std::size_t user = 0; user < is_seed.size(); ++user) {
-      const std::string name = xml_text(network.users.name(user));
+      const std::string name = xml_text(users.name(user));
       print(fmt::format(R"(<node id="{}" label="{}"><attvalues><attvalue for="0" value="{}"/>)"
                         R"(<attvalue for="1" value="{}"/></attvalues></node>)",
                         id(user), name.empty() ? id(user) : name, result.per_user[user],
@@ -84,7 +85,7 @@ void write_per_user(const std::string& path, const NetworkData& network, const R
                     const Communicator& ranks) {
   check_per_user_name(path);
   if (ending_of(path) == ".gexf") return write_gexf(path, network, result, ranks);
-  ranks.on_coordinator([&] { write_table(path, network.users, result); });
+  ranks.on_coordinator([&] { write_table(path, network.all_user_ids(), result); });
 }
 
 }  // namespace amphib::report

@@ -272,6 +272,12 @@ std::string summary(const Forecast& forecast) {
         digits < 12 ? amount(std::round(std::pow(10, digits))) : fmt::format("about 10^{:.0f}", digits);
     text += line("Subsets", subsets + " before pruning");
   }
+  if (forecast.hosts > 1) {
+    text += line("Hosts", forecast.hosts_per_copy == 1
+                              ? fmt::format("{}, each with the whole network", forecast.hosts)
+                              : fmt::format("{}, of which {} hold one copy of the network", forecast.hosts,
+                                            forecast.hosts_per_copy));
+  }
   const bool fits = forecast.memory_bytes_per_host <= forecast.memory_limit_bytes;
   return text +
          line("Memory",

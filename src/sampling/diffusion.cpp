@@ -2,18 +2,15 @@
 
 namespace amphib {
 
-Diffusion::Diffusion(const Communicator& ranks, const NetworkData& network, Model chosen_model,
-                     Roots chosen_roots, std::optional<std::uint32_t> deadline,
-                     std::shared_ptr<const Rival> competitor)
+Diffusion::Diffusion(const NetworkData& network, Model chosen_model, Roots chosen_roots,
+                     std::optional<std::uint32_t> deadline, std::shared_ptr<const Rival> competitor)
     : graph(network.graph),
+      owners(network.arc_owners),
       model(chosen_model),
       roots(std::move(chosen_roots)),
       steps(deadline),
       rival(std::move(competitor)),
-      rule(visit_model(model, [&](auto kind) -> ReverseRule {
-        check_ranks(ranks, network.graph);
-        return kind.reverse(ranks, network);
-      })) {}
+      rule(visit_model(model, [&](auto kind) -> ReverseRule { return kind.reverse(network); })) {}
 
 Diffusion Diffusion::with_roots(Roots other) const {
   Diffusion copy = *this;
@@ -22,8 +19,8 @@ Diffusion Diffusion::with_roots(Roots other) const {
   return copy;
 }
 
-void Diffusion::count_lone_sets(const Communicator& ranks) {
-  if (!lone && LoneSets::are_common(graph, roots, rule)) lone.emplace(ranks, graph, roots, rule);
+void Diffusion::count_lone_sets() {
+  if (!lone && LoneSets::are_common(owners, graph, roots, rule)) lone.emplace(owners, graph, roots, rule);
 }
 
 bool Diffusion::counts_lone() const { return lone || std::ranges::any_of(parts, &Diffusion::counts_lone); }

@@ -16,19 +16,19 @@ struct Rival {
   SeedLookup lookup;
   double tie_share;  ///< our chance of a user whom both reach at the same step
 
-  double activation_of(UserId user) const { return lookup.contains(user) ? lookup.find(user).activation : 0; }
+  double activation_of(UserId user) const { return lookup.find(user).activation; }
 };
 
 /// Everything that decides the distribution of an RR-set.
 struct Diffusion {
-  /// Collective. Throws InputError if the arcs are not valid for the model.
-  Diffusion(const Communicator& ranks, const NetworkData& network, Model chosen_model, Roots chosen_roots,
+  /// Collective over the network's owners. Throws InputError if the arcs are not valid for the model.
+  Diffusion(const NetworkData& network, Model chosen_model, Roots chosen_roots,
             std::optional<std::uint32_t> deadline = {}, std::shared_ptr<const Rival> competitor = {});
 
   /// The same cascades, where other users count. It has no lone sets yet.
   Diffusion with_roots(Roots other) const;
   /// Makes the tables of lone sets, if enough sets are lone. Collective.
-  void count_lone_sets(const Communicator& ranks);
+  void count_lone_sets();
 
   bool counts_lone() const;
   /// The spread that drawn sets stand for: n, less the value of the lone sets if those are counted.
@@ -41,6 +41,7 @@ struct Diffusion {
   double lone_value(UserId user) const;
 
   Graph graph;
+  Owners owners;
   Model model;
   Roots roots;
   /// A set holds only users within this many live arcs of its root.

@@ -7,7 +7,6 @@
 namespace amphib {
 namespace {
 
-constexpr double kWorkPerStep = 4e6;  // for each thread, between two looks at the clock
 constexpr double kWorkAfterStop = 3e5;
 constexpr std::uint64_t kMostSets = std::uint64_t{1} << 32;  // sums must fit 64 bits
 constexpr std::uint64_t kFirstSets = 32;
@@ -42,7 +41,7 @@ class PairedSampler {
         partition_(stream_key, ranks_),
         samplers_(ranks_, source.diffusion, Shortcuts(), source.pool_bytes / 2),
         tallies_(plans.size(), std::vector<Tally>(ranks_.threads())) {
-    for (const Seeds& seeds : plans) lookups_.emplace_back(source.diffusion.graph.user_count(), seeds);
+    for (const Seeds& seeds : plans) lookups_.emplace_back(seeds);
   }
 
   /// The stream's sets from number `from` up to `to`.
@@ -83,7 +82,6 @@ std::vector<PairedTrials> run_paired_trials(
     const SetSource& source, std::span<const Seeds> plans, std::uint64_t stream_key, double most_work,
     const std::function<bool(std::span<const PairedTrials>)>& is_enough) {
   RunControl& control = source.control;
-  const Communicator& ranks = source.ranks();
   const RunControl::Phase phase(control, "comparison");
   PairedSampler sampler(source, plans, stream_key);
   std::vector<PairedTrials> trials;
@@ -91,7 +89,7 @@ std::vector<PairedTrials> run_paired_trials(
 
   // The sample is judged only at sizes that are fixed beforehand, so that ranks and threads do not move its
   // end.
-  const double work_per_step = kWorkPerStep * ranks.max(ranks.threads()) * ranks.size();
+
   for (std::uint64_t sets = 0, review = kFirstSets, step = kFirstSets;;) {
     const std::uint64_t next = std::min(review, sets + step);
     sampler.draw(sets, next);
@@ -108,9 +106,10 @@ std::vector<PairedTrials> run_paired_trials(
     }
     control.report("comparison");
     if (control.should_stop() && work > kWorkAfterStop) return trials;
-    const double sets_per_work = static_cast<double>(sets) / work;
-    step =
-        static_cast<std::uint64_t>((control.stopped() ? kWorkAfterStop : work_per_step) * sets_per_work) + 1;
+    const auto drawn = static_cast<double>(sets);
+    step = static_cast<std::uint64_t>(control.stopped() ? kWorkAfterStop * drawn / work
+                                                        : source.step_after(drawn, work)) +
+           1;
   }
 }
 

@@ -9,7 +9,9 @@
 namespace amphib {
 namespace {
 
-constexpr double kWorkPerStep = 4e6;  // for each thread, between two looks at the clock
+// For each rank: so much may be drawn in vain, to save the calls of further steps.
+constexpr double kWorkAhead = 2e5;
+
 constexpr double kWorkAfterStop = 3e5;
 constexpr double kMostSets = 0x1p33;  // sums must fit 64 bits
 constexpr std::uint64_t kFirstSets = 32;
@@ -38,6 +40,8 @@ struct Tally {
     }
   }
 
+  void operator+=(const Tally& other) { *this = sum_tallies<Tally>(Communicator(), {&other, 1}, *this); }
+
   void write_to(Trials& trials) const {
     trials.covered = covered.moments();
     trials.missed = missed.moments();
@@ -56,41 +60,67 @@ Trials run_reverse_trials(const SetSource& source, const Seeds& seeds, std::uint
   const Communicator& ranks = source.ranks();
   const RunControl::Phase phase(control, "validation");
   const Partition partition(stream_key, ranks);
-  const SeedLookup lookup(source.diffusion.graph.user_count(), seeds);
+  const SeedLookup lookup(seeds);
   Samplers samplers(ranks, source.diffusion, plan.shortcuts, source.pool_bytes / 2, &control);
-  std::vector<Tally> tallies(ranks.threads());
-  const auto draw_sets = [&](std::uint64_t from, std::uint64_t to) {
-    samplers.try_seeds(partition, {partition.count_below(from), partition.count_below(to)}, lookup,
+  // The tallies of the sets from `from` to the first of `ends`, from there to the next, and so on.
+  const auto draw_sets = [&](std::uint64_t from, const std::vector<std::uint64_t>& ends) {
+    std::vector<std::vector<Tally>> by_thread(ranks.threads(), std::vector<Tally>(ends.size()));
+    samplers.try_seeds(partition, {partition.count_below(from), partition.count_below(ends.back())}, lookup,
                        [&](const Sampler::Batch& batch, int thread) {
-                         for (const Sampler::Outcome& set : batch.outcomes)
-                           tallies[thread].add(set, plan.shortcuts);
+                         std::uint64_t number = partition.number_of(batch.first_set);
+                         auto end = ends.begin();
+                         for (const Sampler::Outcome& set : batch.outcomes) {
+                           while (*end <= number) ++end;
+                           by_thread[thread][end - ends.begin()].add(set, plan.shortcuts);
+                           number += partition.ranks;
+                         }
                        });
+    std::vector<Tally> tallies = std::move(by_thread.front());
+    for (const std::vector<Tally>& others : std::span(by_thread).subspan(1)) {
+      for (std::size_t i = 0; i < ends.size(); ++i) tallies[i] += others[i];
+    }
+    ranks.sum(std::span(reinterpret_cast<std::uint64_t*>(tallies.data()), ends.size() * sizeof(Tally) / 8));
+    return tallies;
   };
 
-  Trials trials = no_trials(source, seeds, plan.shortcuts);
-
   // The sample is judged only at sizes that are fixed beforehand, so that ranks and threads do not move its
-  // end.
-  const double work_per_step = kWorkPerStep * ranks.max(ranks.threads()) * ranks.size();
+  // end. A step may pass several of them.
+  Trials trials = no_trials(source, seeds, plan.shortcuts);
   auto wanted = static_cast<std::uint64_t>(std::clamp(plan.sets, 1.0, kMostSets));
   const bool is_judged = plan.is_enough || !std::isinf(plan.most_work);
-  for (std::uint64_t sets = 0, review = kFirstSets, step = kFirstSets; sets < wanted;) {
-    const std::uint64_t next = std::min({wanted, review, sets + step});
-    draw_sets(sets, next);
-    control.info().rr_sets += next - std::exchange(sets, next);
-    sum_tallies<Tally>(ranks, tallies).write_to(trials);
-    const double sets_per_work = static_cast<double>(sets) / trials.work;
-    if (sets == review) {
-      review += plan.is_enough ? review / 4 : is_judged ? review : 7 * review;
-      if (plan.most_work * sets_per_work < static_cast<double>(review))
-        wanted = std::min(wanted, static_cast<std::uint64_t>(plan.most_work * sets_per_work));
-      if (plan.is_enough && plan.is_enough(trials)) break;
+  const auto after = [&](std::uint64_t review) { return review + (plan.is_enough ? review / 4 : review); };
+  const double ahead =
+      ranks.size() == 1 ? 0 : kWorkAhead * ranks.size() * (source.diffusion.owners.are_divided() ? 8 : 1);
+  Tally all;
+  std::uint64_t sets = 0;
+  for (std::uint64_t review = is_judged ? kFirstSets : wanted; sets < wanted;) {
+    const auto drawn = static_cast<double>(sets);
+    const double work_per_set = sets > 0                  ? trials.work / drawn
+                                : source.work_per_set > 0 ? source.work_per_set
+                                                          : HUGE_VAL;
+    const double step =
+        control.stopped() ? kWorkAfterStop / work_per_set : source.step_after(drawn, trials.work);
+    const std::uint64_t last =
+        std::min(wanted, std::max(kFirstSets, sets + 1 + static_cast<std::uint64_t>(step)));
+    std::vector<std::uint64_t> ends = {std::min(last, review)};
+    while (ends.back() < last && static_cast<double>(after(ends.back()) - review) * work_per_set < ahead)
+      ends.push_back(std::min(last, after(ends.back())));
+
+    const std::vector<Tally> tallies = draw_sets(sets, ends);
+    for (std::size_t i = 0; i < ends.size() && ends[i] <= wanted && sets < wanted; ++i) {
+      all += tallies[i];
+      all.write_to(trials);
+      control.info().rr_sets += ends[i] - std::exchange(sets, ends[i]);
+      if (sets != review) continue;
+      review = after(review);
+      const double affordable = plan.most_work * (static_cast<double>(sets) / trials.work);
+      if (affordable < static_cast<double>(review))
+        wanted = std::min(wanted, static_cast<std::uint64_t>(affordable));
+      if (plan.is_enough && plan.is_enough(trials)) wanted = sets;
     }
     control.report("validation", std::min(1.0, static_cast<double>(sets) / static_cast<double>(wanted + 1)));
     if (sets < wanted && control.should_stop() && (trials.work > kWorkAfterStop || trials.abandoned > 0))
       break;
-    step =
-        static_cast<std::uint64_t>((control.stopped() ? kWorkAfterStop : work_per_step) * sets_per_work) + 1;
   }
   return trials;
 }

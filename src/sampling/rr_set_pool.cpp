@@ -11,7 +11,6 @@
 namespace amphib {
 namespace {
 
-constexpr double kWorkPerStep = 6e6;  // for each thread, between two looks at the clock
 constexpr std::uint64_t kLeastStagedBytes = std::uint64_t{1} << 27;
 constexpr double kWorkingBytesPerSet = 12;  // miss probabilities and the like
 constexpr double kIndexingShare = 0.2;      // of the time that drawing took
@@ -42,13 +41,15 @@ class RRSetPool::Drawing {
         staged_(threads_, Staging(pool.sets_.index)),
         heavy_(threads_) {}
 
-  // Draws this rank's part of the sets from the pool's size up to `next`. Collective.
+  // Draws this rank's part of the sets from the pool's size up to `next`, as Samplers does.
   std::vector<Tally> draw(std::uint64_t next) {
     std::vector<Tally> tallies(threads_);
     const Partition& partition = pool_.partition_;
     samplers_.draw_sets(partition, {partition.count_below(pool_.size_), partition.count_below(next)},
                         [&](const Sampler::Batch& batch, int thread) {
-                          staged_[thread].add(batch.first_set, batch.members, pool_.source_.seedable);
+                          staged_[thread].add(
+                              batch.first_set, batch.members,
+                              pool_.source_.owners.are_divided() ? nullptr : pool_.source_.seedable);
                           record(batch, thread, tallies[thread]);
                         });
     return tallies;
@@ -131,11 +132,13 @@ double RRSetPool::affordable_sets() const {
 }
 
 std::uint64_t RRSetPool::next_step(std::uint64_t target) const {
-  if (size_ == 0) return PoolSizes::kSmallest;
   const auto size = static_cast<double>(size_);
-  const double workers = sets_.ranks.max(sets_.ranks.threads()) * sets_.ranks.size();
   const double affordable = affordable_sets();
-  const double step = std::min({7 * size, workers * kWorkPerStep / work_per_set(), (affordable - size) / 2});
+  if (size_ == 0) {
+    const double fitting = affordable / (8 * (1 + source_.work_per_set));
+    return std::min(target, PoolSizes::at_most(std::min(source_.step_after(0, 0), fitting)));
+  }
+  const double step = std::min(source_.step_after(size, work()), (affordable - size) / 2);
   const std::uint64_t next = std::min(target, PoolSizes::at_least(size + std::max(step, 1.0)));
   return static_cast<double>(next) <= affordable ? next : size_;
 }
@@ -152,39 +155,41 @@ bool RRSetPool::grow_to(double sets) {
   const auto seconds_so_far = [&] { return seconds_ + control.seconds() - started; };
 
   Drawing drawing(*this);
-  const auto measure = [&] {
-    std::array<std::uint64_t, 2> bytes = {sets_.index.member_bytes() + drawing.staged_bytes(),
-                                          drawing.scratch_bytes()};
-    ranks.sum(bytes);
-    index_bytes_per_set_ = static_cast<double>(bytes[0]) / static_cast<double>(size_);
-    scratch_bytes_ = std::max(scratch_bytes_, static_cast<double>(bytes[1]));
+  // Adds what was drawn, and measures what is held.
+  const auto add_up = [&](std::vector<Tally> tallies) {
+    tallies[0].bytes = sets_.index.member_bytes() + drawing.staged_bytes();
+    tallies[0].scratch_bytes = drawing.scratch_bytes();
+    tally_ = sum_tallies<Tally>(ranks, tallies, tally_);
+    index_bytes_per_set_ = static_cast<double>(std::exchange(tally_.bytes, 0)) / static_cast<double>(size_);
+    scratch_bytes_ = std::max(scratch_bytes_, static_cast<double>(std::exchange(tally_.scratch_bytes, 0)));
   };
-  while (size_ < target && ((work() < kWorkBeforeStop && (shortcuts_.cuts() || tally_.heavy == 0)) ||
-                            !control.should_stop(kIndexingShare * seconds_so_far()))) {
+  while (size_ < target &&
+         ((work() < kWorkBeforeStop && (shortcuts_.cuts() || tally_.heavy == 0)) || !control.should_stop())) {
     const std::uint64_t next = next_step(target);
     if (next == size_) {
       control.mark_incomplete(Limit::memory);
       break;
     }
     const std::vector<Tally> tallies = drawing.draw(next);
-    ranks.agree([&] {
+    ranks.hold_failure([&] {
       // Indexing costs a pass over the index, so it waits until there is a fair share to add.
       const std::uint64_t enough = std::max(kLeastStagedBytes, sets_.index.bytes() / 2);
       if (drawing.staged_bytes() > std::min(enough, source_.pool_bytes / 4)) drawing.index(next);
     });
-    tally_ = sum_tallies<Tally>(ranks, tallies, tally_);
     control.info().rr_sets += next - std::exchange(size_, next);
-    measure();
+    control.keep_in_reserve(size_ < target ? kIndexingShare * seconds_so_far() : 0);
+    add_up(tallies);
     control.report("sampling", static_cast<double>(size_ - start) / static_cast<double>(target - start));
   }
+  control.keep_in_reserve(0);
   if (size_ == start) return false;
 
-  ranks.agree([&] { drawing.index(size_); });
-  measure();
+  ranks.hold_failure([&] { drawing.index(size_); });
+  add_up({Tally()});
   sets_.large = static_cast<double>(tally_.large);
   sets_.heavy_weight =
       tally_.heavy > 0 ? std::min(kHeaviest, sets_.large / static_cast<double>(tally_.heavy)) : 1;
-  sets_.recount();
+  sets_.recount(source_.owners);
   seconds_ = seconds_so_far();
   return size_ >= target;
 }

@@ -78,6 +78,8 @@ class RRSetPool {
     std::uint64_t large = 0;
     std::uint64_t heavy = 0;
     SizeClasses sizes;
+    std::uint64_t bytes = 0;
+    std::uint64_t scratch_bytes = 0;
   };
 
   double offset_bytes_per_set() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <utility>
 
 namespace amphib {
@@ -94,12 +95,12 @@ void Sampler::visit_observer(Visit&& visit) {
                                          : visit(MemberCollector());
 }
 
-void Sampler::draw_roots(const Partition& partition) {
+std::uint64_t Sampler::root_bits(std::size_t slot) const { return draw(sets_[slot].key, kRootCounter); }
+
+void Sampler::open_sets(const Partition& partition) {
   const Range batch = batch_;
   sets_.resize(batch.size());
   outcomes_.resize(batch.size());
-  members_.resize(batch.size());
-  DrawnArc* drawn_arcs = with_room(drawn_, batch.size());
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
     const std::uint64_t key = draw(partition.key, partition.number_of(batch.begin + slot));
     const bool may_be_cut =
@@ -107,24 +108,26 @@ void Sampler::draw_roots(const Partition& partition) {
     const double part = share_.to - share_.from < 1 ? to_unit(draw(key, kPartCounter)) : share_.from;
     outcomes_[slot] = {0, may_be_cut, false, false, part >= share_.from && part < share_.to, 1};
     sets_[slot] = {key, first_room(outcomes_[slot])};
-    if (lone_ != nullptr) drawn_arcs[slot] = lone_->draw_root(draw(key, kRootCounter));
   }
+}
 
-  visited_.start_batch(static_cast<std::uint32_t>(batch.size()));
-  const Visited::View visited = visited_.with_room({}, batch.size());
-  const std::uint64_t* offsets = diffusion_.graph.offsets.data();
+template <class RootOf>
+void Sampler::admit_roots(RootOf root_of) {
+  const std::size_t sets = batch_.size();
+  visited_.start_batch(static_cast<std::uint32_t>(sets));
+  const Visited::View visited = visited_.with_room({}, sets);
+  members_.resize(sets);
   std::size_t roots = 0;
-  for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
+  for (std::uint32_t slot = 0; slot < sets; ++slot) {
     if (!outcomes_[slot].is_drawn) continue;
-    const UserId root = lone_ != nullptr ? lone_->root_of(drawn_arcs[slot])
-                                         : diffusion_.roots.pick(draw(sets_[slot].key, kRootCounter));
-    members_[roots] = {root, slot};
-    __builtin_prefetch(&offsets[index_of(root)]);
-    if (lone_ != nullptr) lone_->prefetch(root);
+    members_[roots] = {root_of(slot), slot};
     visited.prefetch(members_[roots++]);
   }
   members_.resize(roots);
   for (const Member root : members_) visited.insert(root);
+  visit_observer([&](const auto& observer) {
+    for (const Member root : members_) observer.meet(root, true, 0);
+  });
 }
 
 // Breadth first, for all the batch's sets at once. False if no step is left.
@@ -269,9 +272,20 @@ std::size_t Sampler::start_batch(const Partition& partition, Range range, const 
   if (seeds != nullptr) followed_.assign(batch_.size(), 0);
   unheeded_work_ = steps_ = 0;
   queue_ = {};
-  draw_roots(partition);
-  visit_observer([&](const auto& observer) {
-    for (const Member root : members_) observer.meet(root, true, 0);
+  open_sets(partition);
+  const bool is_divided = diffusion_.owners.are_divided();
+  awaits_roots_ = is_divided && (lone_ != nullptr || diffusion_.roots.has_values());
+  if (awaits_roots_) return batch_.end;
+
+  DrawnArc* cells = with_room(drawn_, lone_ != nullptr ? batch_.size() : 0);
+  for (std::size_t slot = 0; lone_ != nullptr && slot < batch_.size(); ++slot)
+    cells[slot] = lone_->draw_root(root_bits(slot));
+  admit_roots([&, offsets = diffusion_.graph.offsets.data()](std::uint32_t slot) {
+    const UserId root =
+        lone_ != nullptr ? lone_->root_of(cells[slot]) : diffusion_.roots.pick(root_bits(slot));
+    if (!is_divided) __builtin_prefetch(&offsets[index_of(root)]);
+    if (lone_ != nullptr) lone_->prefetch(root);
+    return root;
   });
   return batch_.end;
 }
@@ -320,52 +334,106 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
   }
 }
 
-bool Sampler::ask(std::span<Buffer<std::uint32_t>* const> questions) {
+bool Sampler::ask(std::span<Words* const> questions) {
+  const auto post = [&](std::uint32_t slice, std::uint64_t key, UserId user, std::uint32_t most) {
+    const Question question{std::bit_cast<std::array<std::uint32_t, 2>>(key), user, most};
+    const auto words = std::bit_cast<std::array<std::uint32_t, 4>>(question);
+    questions[asked_.emplace_back(slice)]->insert(questions[slice]->end(), words.begin(), words.end());
+  };
+  if (awaits_roots_) {
+    for (std::size_t slot = 0; slot < batch_.size(); ++slot) {
+      const std::uint64_t bits = root_bits(slot);
+      if (outcomes_[slot].is_drawn)
+        post(lone_ != nullptr ? lone_->picker_of(bits) : diffusion_.roots.picker_of(bits), bits, {},
+             Question::kRoot);
+    }
+    if (asked_.empty()) hear({});
+    return !asked_.empty();
+  }
   heed_stop(kWorkOfExchange + members_.size() - queue_.begin);
   if (!start_step()) return false;
-  const ArcSlices& slices = diffusion_.graph.slices.value();
-  const auto post = [&]<class Arcs>(const Arcs& arcs, std::size_t total) {
-    const std::size_t first = asked_.size();
-    asked_.resize(first + total);
-    for (std::size_t i = 0; i < total; ++i) {
-      const DrawnArc drawn = draw_arc(arcs, draws_[i]);
-      const std::uint32_t owner = slices.owner_of(drawn.arc);
-      asked_[first + i] = {frontier_[draws_[i].from].slot, owner};
-      questions[owner]->push_back(static_cast<std::uint32_t>(drawn.arc - slices.first_arc(owner)));
-      if constexpr (Arcs::kReadsUser) {
-        questions[owner]->push_back(drawn.coin);
-        questions[owner]->push_back(static_cast<std::uint32_t>(drawn.user));
-      }
-    }
-  };
-  visit_observer([&]<class Observer>(const Observer& /*observer*/) {
-    visit_rule(diffusion_.rule, [&](const auto& arcs) {
-      while (queue_.size() > 0) {
-        for (const Member member :
-             std::span(members_).subspan(queue_.begin, std::min(queue_.size(), kFrontier))) {
-          __builtin_prefetch(&diffusion_.graph.offsets[index_of(member.user)]);
-          arcs.prefetch(member.user);
-        }
-        post(arcs, count_draws<Observer>(arcs));
-      }
-    });
-  });
+  const Slices& slices = diffusion_.owners.slices();
+  const std::uint32_t flag = steps_ == 1 && lone_ != nullptr ? Question::kIsNotLone : 0;
+  for (; queue_.size() > 0; ++queue_.begin) {
+    const auto [user, slot] = members_[queue_.begin];
+    const auto [key, room] = sets_[slot];
+    if (room < 0) continue;
+    const auto most = static_cast<std::uint32_t>(std::min<std::int64_t>(room, Question::kIsNotLone - 2));
+    asked_sets_.push_back({slot, most});
+    post(slices.slice_of(user), draw(key, index_of(user)), user, most | flag);
+  }
   return !asked_.empty();
 }
 
-void Sampler::hear(std::span<const std::uint32_t*> answers) {
-  for (std::span<const Asked> rest = asked_; !rest.empty();) {
-    const std::size_t count = std::min(rest.size(), kFrontier);
-    const Visited::View visited = visited_.with_room(members_, count);
-    Member* arrivals = with_room(arrivals_, count);
-    for (std::size_t i = 0; i < count; ++i) {
-      arrivals[i] = {UserId{*answers[rest[i].owner]++}, rest[i].slot};
-      visited.prefetch(arrivals[i]);
-    }
-    visit_observer([&](const auto& observer) { admit(count, visited, observer, [](UserId /*user*/) {}); });
-    rest = rest.subspan(count);
+template <class Arcs>
+void Sampler::answer_some(const Arcs& arcs, std::span<const Question> questions, Words& answers) {
+  const std::uint64_t* offsets = diffusion_.graph.offsets.data();
+  const std::size_t first_user = diffusion_.graph.held_users().begin;
+  for (const Question& question : questions) {
+    if (question.most == Question::kRoot) continue;
+    __builtin_prefetch(&offsets[index_of(question.user) - first_user]);
+    arcs.prefetch(question.user);
   }
+  drawn_.clear();
+  draws_.clear();  // for each question, its first word and the number of the others
+  for (const auto& [words, user, most] : questions) {
+    auto key = std::bit_cast<std::uint64_t>(words);
+    if (most == Question::kRoot) {
+      const UserId root =
+          lone_ != nullptr ? lone_->root_of(lone_->draw_root(key)) : diffusion_.roots.pick(key);
+      draws_.push_back({static_cast<std::uint32_t>(root), 0});
+      continue;
+    }
+    if ((most & Question::kIsNotLone) != 0) key = lone_->condition(user, key, Arcs::kNoneIsLow);
+    const InArcs row = InArcs::of(offsets, user, first_user);
+    const std::uint32_t count = arcs.draw_count(row, key);
+    const std::uint32_t sent = std::min(count, most & ~Question::kIsNotLone);
+    draws_.push_back({count, sent});
+    for (std::uint32_t number = 0; number < sent; ++number)
+      arcs.prefetch(drawn_.emplace_back(arcs.draw_arc(row, number, draw(key, number))));
+  }
+  arcs.settle(drawn_);
+  const DrawnArc* next = drawn_.data();
+  for (const auto [first, others] : draws_) {
+    answers.push_back(first);
+    for (std::uint32_t i = 0; i < others; ++i)
+      answers.push_back(static_cast<std::uint32_t>(arcs.source(*next++)));
+  }
+}
+
+void Sampler::answer(const Words& questions, Words& answers) {
+  constexpr std::size_t kWords = sizeof(Question) / sizeof(std::uint32_t);
+  std::array<Question, kFrontier / 2> some{};
+  for (std::size_t done = 0; done < questions.size(); done += some.size() * kWords) {
+    const std::size_t count = std::min(some.size(), (questions.size() - done) / kWords);
+    std::memcpy(some.data(), &questions[done], count * sizeof(Question));
+    visit_rule(diffusion_.rule,
+               [&](const auto& arcs) { answer_some(arcs, std::span(some).first(count), answers); });
+  }
+}
+
+void Sampler::hear(std::span<const std::uint32_t*> answers) {
+  const std::uint32_t* slice = asked_.data();
+  if (std::exchange(awaits_roots_, false))
+    admit_roots([&](std::uint32_t /*slot*/) { return UserId{*answers[*slice++]++}; });
+  visit_observer([&]<class Observer>(const Observer& observer) {
+    for (std::size_t done = 0; done < asked_sets_.size();) {
+      arrivals_.clear();
+      for (; done < asked_sets_.size() && arrivals_.size() < kFrontier; ++done) {
+        const auto [slot, most] = asked_sets_[done];
+        const std::uint32_t*& words = answers[*slice++];
+        const std::uint32_t count = *words++;
+        const std::uint32_t followed = Observer::draws_within(count, sets_[slot].room -= count);
+        for (std::uint32_t i = 0; i < followed; ++i) arrivals_.push_back({UserId{words[i]}, slot});
+        words += std::min(count, most);
+      }
+      const Visited::View visited = visited_.with_room(members_, arrivals_.size());
+      for (const Member arrival : arrivals_) visited.prefetch(arrival);
+      admit(arrivals_.size(), visited, observer, [](UserId /*user*/) {});
+    }
+  });
   asked_.clear();
+  asked_sets_.clear();
 }
 
 }  // namespace amphib

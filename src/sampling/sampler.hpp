@@ -5,6 +5,7 @@
 // set's key and that user, so a set comes out the same, and in the same order, in any batch.
 #pragma once
 
+#include <array>
 #include <functional>
 
 #include "control/run_control.hpp"
@@ -63,21 +64,35 @@ class alignas(64) Sampler {
         shortcuts_(shortcuts),
         share_(share),
         control_(control),
-        lone_(shortcuts.counts_lone && diffusion.lone ? &*diffusion.lone : nullptr) {}
+        lone_(shortcuts.counts_lone && diffusion.lone ? &*diffusion.lone : nullptr),
+        visited_(diffusion.owners.are_divided() ? 1 << 10 : 1 << 16) {}
 
   /// Draws the partition's sets in `range` from a whole graph. A cut set has no members. With `seeds`, a set
   /// is abandoned at its first active one, so the large sets, which nearly all have one, cost less; only the
   /// outcomes are of use then.
   void run(const Partition& partition, Range range, const SeedLookup* seeds, const Consumer& consume);
 
-  // The same, one batch and one step at a time, for partitioned arcs.
+  // The same, one batch and one step at a time, where the users are divided.
+
+  /// For the holder of a user: what they draw. For whoever can pick it: a root.
+  struct Question {
+    static constexpr std::uint32_t kRoot = UINT32_MAX;
+    static constexpr std::uint32_t kIsNotLone = 1U << 31;
+
+    std::array<std::uint32_t, 2> key;
+    UserId user;
+    std::uint32_t most;  ///< draws, with kIsNotLone; or kRoot
+  };
+  using Words = Buffer<std::uint32_t>;
 
   /// Takes the first sets of `range`, and returns where the rest begin.
   std::size_t start_batch(const Partition& partition, Range range, const SeedLookup* seeds);
-  /// Appends each draw of the next step to its owner's questions: the arc's place in the slice and, if the
-  /// rule reads them, the coin and the user. False if there is no such draw, which ends the batch.
-  bool ask(std::span<Buffer<std::uint32_t>* const> questions);
-  /// Reads a user for each draw that is still unanswered from its owner's answers, and moves those on.
+  /// Appends the questions of the next step, by slice. False if there are none, which ends the batch.
+  bool ask(std::span<Words* const> questions);
+  /// Any sampler of the same diffusion can: with a root, or with the number of draws and the sources of the
+  /// first.
+  void answer(const Words& questions, Words& answers);
+  /// Reads the answers to its last questions, by slice, and moves those on.
   void hear(std::span<const std::uint32_t*> answers);
   Batch finish_batch();
 
@@ -86,7 +101,7 @@ class alignas(64) Sampler {
   void expect_size(double mean_size) { mean_size_ = mean_size; }
   /// What the batch takes, roughly.
   std::uint64_t bytes() const {
-    return visited_.bytes() + 8 * members_.capacity() + 32 * asked_.capacity() + 48 * sets_.capacity();
+    return visited_.bytes() + 8 * members_.capacity() + 48 * asked_.capacity() + 48 * sets_.capacity();
   }
 
  private:
@@ -107,14 +122,14 @@ class alignas(64) Sampler {
   struct MemberCollector;
   class SeedTester;
 
-  struct Asked {
-    std::uint32_t slot;
-    std::uint32_t owner;
-  };
-
   template <class Visit>
   void visit_observer(Visit&& visit);
-  void draw_roots(const Partition& partition);
+  std::uint64_t root_bits(std::size_t slot) const;
+  void open_sets(const Partition& partition);
+  template <class RootOf>
+  void admit_roots(RootOf root_of);
+  template <class Arcs>
+  void answer_some(const Arcs& arcs, std::span<const Question> questions, Words& answers);
   bool start_step();
   void meet_rival(const Rival& rival);
   void heed_stop(std::size_t work);
@@ -145,7 +160,10 @@ class alignas(64) Sampler {
   Range queue_;              // the members that have yet to draw in this step
   std::vector<std::int64_t> followed_;
   std::vector<std::uint8_t> contests_;  // by slot
-  Buffer<Asked> asked_;
+  bool awaits_roots_ = false;
+  Buffer<std::uint32_t> asked_;  // the slice that each question went to
+  Buffer<std::pair<std::uint32_t, std::uint32_t>>
+      asked_sets_;  // its slot, and the most draws that it asked for
   Buffer<OpenSet> sets_;
   Buffer<Outcome> outcomes_;
   Buffer<Member> members_;

@@ -5,24 +5,18 @@
 #include "cluster/mailboxes.hpp"
 
 namespace amphib {
-namespace {
-
-constexpr std::uint64_t kBytesUnderWay = std::uint64_t{24} << 20;  // for each thread
-constexpr std::size_t kArcsAtOnce = 128;  // what an owner prefetches for them must fit L1
-
-}  // namespace
 
 class Samplers::Exchange {
  public:
   Exchange(const Communicator& ranks, const Diffusion& diffusion, Sampler fresh, std::uint64_t most_bytes)
-      : ranks_(ranks),
-        diffusion_(diffusion),
+      : ranks_(diffusion.owners.team()),
+        threads_(ranks.threads()),
         fresh_(std::move(fresh)),
-        room_(std::min(kBytesUnderWay, most_bytes / ranks.threads())),
-        boxes_(static_cast<std::size_t>(ranks.max(ranks.threads()))),
-        questions_(ranks, boxes_),
-        answers_(ranks, boxes_),
-        shares_(ranks.threads()) {}
+        room_(std::min(kBytesUnderWay, most_bytes / threads_)),
+        questions_(ranks_, ranks.most_threads()),
+        answers_(ranks_, ranks.most_threads()),
+        shares_(threads_),
+        answerers_(threads_, fresh_) {}
 
   void run(const Partition& partition, Range range, const SeedLookup* seeds, const Consumer& consume) {
     for (std::size_t number = 0; number < shares_.size(); ++number) {
@@ -30,14 +24,13 @@ class Samplers::Exchange {
       shares_[number].left = {range.begin + part.begin, range.begin + part.end};
     }
     const auto step = [&] {
-      parallel_for(ranks_.threads(), shares_.size(), [&](std::size_t number, int thread) {
+      parallel_for(threads_, shares_.size(), [&](std::size_t number, int thread) {
         advance(number, partition, seeds, [&](const Sampler::Batch& batch) { consume(batch, thread); });
       });
     };
     const auto answer_all = [&] {
-      parallel_for(ranks_.threads(), questions_.count(), [&](std::size_t box, int /*thread*/) {
-        visit_rule(diffusion_.rule,
-                   [&](const auto& arcs) { answer(arcs, questions_.in(box), answers_.out(box)); });
+      parallel_for(threads_, questions_.count(), [&](std::size_t box, int thread) {
+        answerers_[thread].answer(questions_.in(box), answers_.out(box));
       });
     };
     while (questions_.send(step)) answers_.send(answer_all);
@@ -90,38 +83,15 @@ class Samplers::Exchange {
     return true;
   }
 
-  template <class Arcs>
-  void answer(const Arcs& arcs, const Mailboxes::Box& questions, Mailboxes::Box& answers) const {
-    const std::uint64_t first = diffusion_.graph.first_arc();
-    const std::uint32_t* word = questions.data();
-    answers.resize(questions.size() / (Arcs::kReadsUser ? 3 : 1));
-    std::array<DrawnArc, kArcsAtOnce> room{};
-    for (std::size_t done = 0; done < answers.size();) {
-      const auto drawn_arcs = std::span(room).first(std::min(kArcsAtOnce, answers.size() - done));
-      for (DrawnArc& drawn : drawn_arcs) {
-        drawn.arc = first + *word++;
-        if constexpr (Arcs::kReadsUser) {
-          drawn.coin = *word++;
-          drawn.user = UserId{*word++};
-          arcs.prefetch(drawn.user);
-          __builtin_prefetch(&diffusion_.graph.offsets[index_of(drawn.user)]);
-        }
-        arcs.prefetch(drawn);
-      }
-      arcs.settle(drawn_arcs);
-      for (const DrawnArc& drawn : drawn_arcs)
-        answers[done++] = static_cast<std::uint32_t>(arcs.source(drawn));
-    }
-  }
-
-  const Communicator& ranks_;
-  const Diffusion& diffusion_;
+  const Communicator& ranks_;  // the team
+  int threads_;
   Sampler fresh_;
   std::uint64_t room_;
-  std::size_t boxes_;
+
   Mailboxes questions_;
   Mailboxes answers_;
   std::vector<ThreadShare> shares_;
+  std::vector<Sampler> answerers_;
 };
 
 Samplers::Samplers(const Communicator& ranks, const Diffusion& diffusion, Shortcuts shortcuts,
@@ -135,7 +105,7 @@ Samplers::Samplers(const Communicator& ranks, const Diffusion& diffusion, Shortc
     const double to =
         &part == &parts.back() ? 1 : from + part.weight * part.drawn_total(shortcuts.counts_lone) / total;
     const Sampler fresh(part, shortcuts, {std::exchange(from, to), to}, control);
-    if (part.graph.slices) {
+    if (part.owners.are_divided()) {
       exchanges_.push_back(std::make_unique<Exchange>(ranks, part, fresh, most_bytes / parts.size()));
     } else {
       by_thread_.emplace_back(ranks.threads(), fresh);
@@ -156,10 +126,9 @@ std::uint64_t Samplers::bytes() const {
 
 void Samplers::run(const Partition& partition, Range range, const SeedLookup* seeds,
                    const Consumer& consume) {
-  for (const auto& exchange : exchanges_) exchange->run(partition, range, seeds, consume);
-  if (by_thread_.empty()) return;
   const std::size_t threads = ranks_.threads();
-  ranks_.agree([&] {
+  ranks_.hold_failure([&] {
+    for (const auto& exchange : exchanges_) exchange->run(partition, range, seeds, consume);
     parallel_ranges(ranks_.threads(), range.size(), range.size() / (threads == 1 ? 1 : 16 * threads) + 8,
                     [&](Range some, int thread) {
                       for (std::vector<Sampler>& samplers : by_thread_) {

@@ -1,7 +1,7 @@
 // A rank's samplers, in either layout.
 //
-// Where the arcs are partitioned, a set stays with the rank that draws it. Many batches take a step together:
-// each draw goes to the owner of the arc that it picks, who answers with that arc's source. A batch that
+// Where the users are divided, a set stays with the rank that draws it. Many batches take a step together:
+// each new member goes to its holder in the team, who answers with the sources of its live arcs. A batch that
 // ends makes room for a new one at once, so the last thin steps of one travel with the first of others.
 #pragma once
 
@@ -11,7 +11,10 @@
 
 namespace amphib {
 
-/// All members are collective, and fail on all ranks or none. Each rank names its own sets.
+/// Where the users are divided: what the batches of one thread may take.
+constexpr std::uint64_t kBytesUnderWay = std::uint64_t{64} << 20;
+
+/// All members are collective. A failure is held for the next carrier. Each rank names its own sets.
 class Samplers {
  public:
   /// Gets each batch, in any order, from several threads at once.

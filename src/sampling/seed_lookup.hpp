@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "problem/seed.hpp"
-#include "problem/user_mask.hpp"
 
 namespace amphib {
 
@@ -17,20 +16,23 @@ class SeedLookup {
     std::uint32_t place = UINT32_MAX;  ///< in the plan
   };
 
-  SeedLookup(std::size_t users, const Seeds& seeds)
-      : mask_(users), table_(std::bit_ceil(8 * seeds.size() + 2)) {
+  explicit SeedLookup(const Seeds& seeds)
+      : table_(std::bit_ceil(8 * seeds.size() + 2)), sieve_(std::max<std::size_t>(1 << 12, table_.size())) {
     for (std::uint32_t place = 0; place < seeds.size(); ++place) {
-      mask_.insert(seeds[place].user);
+      sieve_[word_of(seeds[place].user)] |= bit_of(seeds[place].user);
       std::size_t cell = home(seeds[place].user);
       while (table_[cell].place != UINT32_MAX) cell = next(cell);
       table_[cell] = {seeds[place].user, seeds[place].activation, place};
     }
   }
 
-  bool contains(UserId user) const { return mask_.contains(user); }
+  bool contains(UserId user) const {
+    return (sieve_[word_of(user)] & bit_of(user)) != 0 && find(user).place != UINT32_MAX;
+  }
+  /// An empty entry for a user who is no seed.
   const Entry& find(UserId seed) const {
     std::size_t cell = home(seed);
-    while (table_[cell].user != seed) cell = next(cell);
+    while (table_[cell].user != seed && table_[cell].place != UINT32_MAX) cell = next(cell);
     return table_[cell];
   }
 
@@ -40,8 +42,11 @@ class SeedLookup {
   }
   std::size_t next(std::size_t cell) const { return (cell + 1) & (table_.size() - 1); }
 
-  UserMask mask_;
+  std::size_t word_of(UserId user) const { return index_of(user) / 64 & (sieve_.size() - 1); }
+  static std::uint64_t bit_of(UserId user) { return std::uint64_t{1} << index_of(user) % 64; }
+
   std::vector<Entry> table_;
+  std::vector<std::uint64_t> sieve_;  // by the low bits of the ids, so that it stays in cache on any network
 };
 
 }  // namespace amphib

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "cluster/host_sums.hpp"
+#include "cluster/mailboxes.hpp"
 #include "cluster/pieces.hpp"
 #include "support/vector_code.hpp"
 
@@ -78,56 +79,69 @@ void SetFamily::write_weights(Buffer<std::uint32_t>& weights) const {
   for (const SetId set : heavy) weights[index_of(set)] = weight;
 }
 
-void SetFamily::recount() {
+void SetFamily::recount(const Owners& owners) {
   counts = {};
   Buffer<std::uint32_t> weights;
   if (!heavy.empty()) {
     weights.assign(SetRow::bitmap_words(index.set_count()) * 32, 1);
     for (const SetId set : heavy) weights[index_of(set)] = counted_heavy_weight();
   }
-  const HostSums<std::uint32_t> totals(ranks, index.user_count());
-  // Ranks start at different blocks, so that they seldom wait for each other's cache lines.
-  const std::size_t blocks = index.block_count();
-  const std::size_t first = share_of(blocks, ranks.rank(), ranks.size()).begin;
-  parallel_for(ranks.threads(), blocks, [&](std::size_t task, int /*thread*/) {
-    const std::size_t block = (first + task) % blocks;
+  const auto for_each_count = [&](std::size_t block, const auto& visit) {
     index.block(block).for_each_row([&](std::size_t row, const SetRow& sets) {
       if (sets.words().empty()) return;
-      totals.add((block << index.block_bits()) + row,
-                 static_cast<std::uint32_t>(weights.empty() ? sets.size() : sum_over(sets, weights.data())));
+      visit((block << index.block_bits()) + row,
+            static_cast<std::uint32_t>(weights.empty() ? sets.size() : sum_over(sets, weights.data())));
     });
-  });
-  const Range mine = lone_weight ? share_of(index.user_count(), ranks.rank(), ranks.size()) : Range();
+  };
+  const Range held = owners.held(index.user_count());
+  const HostSums<std::uint32_t> totals(owners.peers(), held.size());
+  const auto add = [&](std::size_t user, std::uint32_t count) { totals.add(user - held.begin, count); };
+  const std::size_t blocks = index.block_count();
+  if (owners.are_divided()) {
+    Mailboxes mail(owners.team(), 1);
+    mail.send([&] {
+      for (std::size_t block = 0; block < blocks; ++block) {
+        for_each_count(block, [&](std::size_t user, std::uint32_t count) {
+          Mailboxes::Box& box = mail.out(owners.slices().slice_of(id_at<UserId>(user)));
+          box.insert(box.end(), {static_cast<std::uint32_t>(user), count});
+        });
+      }
+    });
+    for (std::size_t box = 0; box < mail.count(); ++box) {
+      for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2)) add(rest[0], rest[1]);
+    }
+  } else {
+    // Ranks start at different blocks, so that they seldom wait for each other's cache lines.
+    const std::size_t first = share_of(blocks, ranks.rank(), ranks.size()).begin;
+    parallel_for(ranks.threads(), blocks,
+                 [&](std::size_t task, int /*thread*/) { for_each_count((first + task) % blocks, add); });
+  }
+  const Range mine = lone_weight ? owners.own(index.user_count()) : Range();
   parallel_ranges(ranks.threads(), mine.size(), 1 << 14, [&](Range part, int /*thread*/) {
     for (std::size_t user = mine.begin + part.begin; user < mine.begin + part.end; ++user)
-      totals.add(user, static_cast<std::uint32_t>(std::ceil(lone_weight(id_at<UserId>(user)))));
+      add(user, static_cast<std::uint32_t>(std::ceil(lone_weight(id_at<UserId>(user)))));
   });
-  counts = totals.finish();
+  counts = {owners, totals.finish()};
 }
 
 SetFamily replicate(const SetFamily& family, std::span<const UserId> users) {
   const Communicator& ranks = family.ranks;
   // Each rank's sets start at a new bitmap word. The few ids skipped belong to no user.
-  const std::size_t padded = SetRow::bitmap_words(family.index.set_count()) * 32;
-  const Buffer<std::size_t> shares = ranks.concatenate(std::span(&padded, 1));
-  const std::size_t first = std::accumulate(shares.begin(), shares.begin() + ranks.rank(), std::size_t{0});
-  const std::size_t all_sets = std::accumulate(shares.begin(), shares.end(), std::size_t{0});
-
   Buffer<std::uint32_t> sizes;
+  for (const UserId user : users) sizes.push_back(static_cast<std::uint32_t>(family.index[user].size()));
+  sizes.push_back(static_cast<std::uint32_t>(SetRow::bitmap_words(family.index.set_count()) * 32));
+  Pieces pieces(ranks, sizes);
+  const std::size_t first = pieces.before.back();
+  const std::size_t all_sets = pieces.whole.back();
+  pieces.whole.pop_back();
   std::vector<SetId> my_heavy;
-  ranks.agree([&] {
-    for (const UserId user : users) sizes.push_back(static_cast<std::uint32_t>(family.index[user].size()));
-    for (const SetId set : family.heavy) my_heavy.push_back(id_at<SetId>(first + index_of(set)));
-  });
-  Pieces pieces(ranks, std::move(sizes));
+  for (const SetId set : family.heavy) my_heavy.push_back(id_at<SetId>(first + index_of(set)));
   const Array<std::uint32_t> words =
       join_rows(family, users, pieces, static_cast<std::uint32_t>(first), all_sets);
-  const Buffer<SetId> heavy = ranks.concatenate<SetId>(my_heavy);
 
   SetFamily whole{Communicator(),      SetIndex(),   family.counts,     {},
                   family.heavy_weight, family.large, family.lone_weight};
-  ranks.agree([&] {
-    whole.heavy.assign(heavy.begin(), heavy.end());
+  ranks.hold_failure([&] {
     whole.index = SetIndex(family.index.user_count());
     std::size_t next_user = 0;
     std::size_t next_word = 0;
@@ -141,6 +155,8 @@ SetFamily replicate(const SetFamily& family, std::span<const UserId> users) {
                             words.part(first_word, next_word - first_word), all_sets);
     });
   });
+  const Buffer<SetId> heavy = ranks.concatenate<SetId>(my_heavy);
+  whole.heavy.assign(heavy.begin(), heavy.end());
   return whole;
 }
 

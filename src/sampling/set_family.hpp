@@ -6,6 +6,7 @@
 #include <span>
 
 #include "cluster/communicator.hpp"
+#include "network/owners.hpp"
 #include "problem/seed.hpp"
 #include "sampling/set_index.hpp"
 
@@ -14,8 +15,8 @@ namespace amphib {
 /// RR-sets divided among some ranks, or all held by one.
 struct SetFamily {
   Communicator ranks;
-  SetIndex index;               ///< this rank's sets
-  Array<std::uint32_t> counts;  ///< for each user, the weight of their sets on all ranks, rounded up
+  SetIndex index;                ///< this rank's sets
+  ByUser<std::uint32_t> counts;  ///< for each user, the weight of their sets on all ranks, rounded up
 
   /// The large sets that were finished. Each stands for those that were cut as well.
   std::vector<SetId> heavy;
@@ -39,7 +40,7 @@ struct SetFamily {
     return static_cast<std::uint32_t>(std::max(2.0, std::ceil(heavy_weight)));
   }
   /// Brings `counts` up to date with the rest. Collective.
-  void recount();
+  void recount(const Owners& owners);
 };
 
 /// The sum of values[set] over a row. `values` is padded to the length of a bitmap.

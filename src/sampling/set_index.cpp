@@ -46,14 +46,18 @@ RowBlock RowBlock::over(Range rows, std::span<const UserId> users, std::span<con
   RowBlock block;
   block.sets_ = sets;
   block.words_ = std::move(words);
-  if (is_sparse(rows.size(), users.size())) block.kept_.emplace(rows.size());
+  if (is_sparse(rows.size(), users.size())) {
+    block.kept_.emplace(rows.size(), users.size(), [&](const auto& insert) {
+      for (const UserId user : users) insert(index_of(user) - rows.begin);
+    });
+  }
   block.offsets_.assign(1 + (block.kept_ ? users.size() : rows.size()), 0);
   for (std::size_t i = 0; i < users.size(); ++i) {
     const std::size_t row = index_of(users[i]) - rows.begin;
-    if (block.kept_) block.kept_->insert(id_at<UserId>(row));
+
     block.offsets_[1 + (block.kept_ ? i : row)] = lengths[i];
   }
-  if (block.kept_) block.kept_->seal();
+
   std::partial_sum(block.offsets_.begin(), block.offsets_.end(), block.offsets_.begin());
   return block;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -62,6 +63,44 @@ class SetRow {
   bool is_bitmap_;
 };
 
+/// Which rows of a block are kept: two bits for each row, or a list where that is far shorter.
+class KeptRows {
+ public:
+  /// list(insert) calls insert(row) on about `entries` rows, in any order and maybe more than once.
+  template <class List>
+  KeptRows(std::size_t rows, std::size_t entries, const List& list)
+      : is_list_(entries < rows / 128), ranked_(is_list_ ? 0 : rows) {
+    list([&](std::size_t row) {
+      is_list_ ? listed_.push_back(static_cast<std::uint16_t>(row)) : ranked_.insert(id_at<UserId>(row));
+    });
+    std::ranges::sort(listed_);
+    listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
+    size_ = listed_.size() + ranked_.seal();
+  }
+
+  std::size_t size() const { return size_; }
+  bool contains(std::size_t row) const {
+    return is_list_ ? std::ranges::binary_search(listed_, row) : ranked_.contains(id_at<UserId>(row));
+  }
+  std::size_t place_of(std::size_t row) const {
+    return is_list_ ? std::ranges::lower_bound(listed_, row) - listed_.begin()
+                    : ranked_.place_of(id_at<UserId>(row));
+  }
+  void prefetch(std::size_t row) const { ranked_.prefetch(id_at<UserId>(is_list_ ? 0 : row)); }
+  /// In ascending order.
+  template <class Visit>
+  void for_each(Visit&& visit) const {
+    for (const std::size_t row : listed_) visit(row);
+    ranked_.for_each([&](UserId row) { visit(index_of(row)); });
+  }
+
+ private:
+  bool is_list_;
+  RankedUsers ranked_;
+  std::vector<std::uint16_t> listed_;
+  std::size_t size_;
+};
+
 /// The rows of a run of consecutive users. Its size is fixed when it is made, and its rows are then
 /// filled in any order. Where most rows are empty it keeps only the others, so that a rank's time and memory
 /// follow its own sets rather than the network.
@@ -94,16 +133,14 @@ class RowBlock {
 
   SetRow operator[](std::size_t row) const {
     if (!kept_) return at(row);
-    return kept_->contains(id_at<UserId>(row)) ? at(kept_->place_of(id_at<UserId>(row))) : SetRow({}, sets_);
+    return kept_->contains(row) ? at(kept_->place_of(row)) : SetRow({}, sets_);
   }
-  void prefetch(std::size_t row) const {
-    kept_ ? kept_->prefetch(id_at<UserId>(row)) : __builtin_prefetch(&offsets_[row]);
-  }
+  void prefetch(std::size_t row) const { kept_ ? kept_->prefetch(row) : __builtin_prefetch(&offsets_[row]); }
   /// Calls visit(row, its sets) in order, on at least the rows that are not empty.
   template <class Visit>
   void for_each_row(Visit&& visit) const {
     std::size_t place = 0;
-    if (kept_) return kept_->for_each([&](UserId row) { visit(index_of(row), at(place++)); });
+    if (kept_) return kept_->for_each([&](std::size_t row) { visit(row, at(place++)); });
     for (; place + 1 < offsets_.size(); ++place) visit(place, at(place));
   }
   std::size_t kept_rows() const { return offsets_.size() - 1; }
@@ -118,7 +155,7 @@ class RowBlock {
     return {{words_.data() + offsets_[place], words_.data() + offsets_[place + 1]}, sets_};
   }
 
-  std::optional<RankedUsers> kept_;
+  std::optional<KeptRows> kept_;
   std::size_t sets_ = 0;
   Buffer<std::uint32_t> offsets_;  // until sealed, offsets_[row + 1] is where the row is being written
   Buffer<std::uint32_t> draft_;    // the words, until sealed
@@ -144,10 +181,10 @@ RowBlock RowBlock::filled(std::size_t places, std::size_t sets, const List& list
 template <class List>
 RowBlock RowBlock::of(std::size_t rows, std::size_t entries, std::size_t sets, const List& list) {
   if (!is_sparse(rows, entries)) return filled(rows, sets, list, [](std::size_t row) { return row; });
-  RankedUsers kept(rows);
-  list([&](std::size_t row, const auto& /*sets*/) { kept.insert(id_at<UserId>(row)); });
-  RowBlock block =
-      filled(kept.seal(), sets, list, [&](std::size_t row) { return kept.place_of(id_at<UserId>(row)); });
+  KeptRows kept(rows, entries, [&](const auto& insert) {
+    list([&](std::size_t row, const auto& /*sets*/) { insert(row); });
+  });
+  RowBlock block = filled(kept.size(), sets, list, [&](std::size_t row) { return kept.place_of(row); });
   block.kept_ = std::move(kept);
   return block;
 }

@@ -5,24 +5,30 @@
 namespace amphib {
 namespace {
 
-// Not a power of two, so that the blocks' cursors do not all fall in one cache set.
-constexpr std::size_t kChunkEntries = 1024 - 16;
 constexpr std::size_t kSlabEntries = std::size_t{1} << 19;  // one huge page
 constexpr std::uint64_t kLargestBatch = 4096;
 
 }  // namespace
 
+// A chunk's length is not a power of two, so that the blocks' cursors do not all fall in one cache set.
+Staging::Staging(const SetIndex& index)
+    : row_bits_(index.block_bits()),
+      chunk_entries_(
+          std::bit_floor(std::clamp<std::size_t>(kSlabEntries / (index.block_count() + 1), 64, 1024)) - 16),
+      blocks_(index.block_count()),
+      cursors_(index.block_count()) {}
+
 void Staging::start_run(std::size_t block) {
   Cursor& cursor = cursors_[block];
   if (!blocks_[block].empty()) blocks_[block].back().end = cursor.next;
   if (cursor.next == cursor.limit) {
-    if (slabs_.empty() || slab_used_ + kChunkEntries > kSlabEntries) {
+    if (slabs_.empty() || slab_used_ + chunk_entries_ > kSlabEntries) {
       slabs_.emplace_back(kSlabEntries);
       slab_used_ = 0;
     }
     cursor.next = slabs_.back().data() + slab_used_;
-    cursor.limit = cursor.next + kChunkEntries;
-    slab_used_ += kChunkEntries;
+    cursor.limit = cursor.next + chunk_entries_;
+    slab_used_ += chunk_entries_;
   }
   blocks_[block].push_back({cursor.next, nullptr, first_set_});
 }

@@ -14,8 +14,7 @@ namespace amphib {
 /// the user's row in its block with the low bits of the set; the high bits are recorded once per run.
 class alignas(64) Staging {
  public:
-  explicit Staging(const SetIndex& index)
-      : row_bits_(index.block_bits()), blocks_(index.block_count()), cursors_(index.block_count()) {}
+  explicit Staging(const SetIndex& index);
 
   /// Keeps the members in `wanted`, or all if it is null.
   void add(std::uint64_t first_set, std::span<const Member> members, const UserMask* wanted);
@@ -50,6 +49,7 @@ class alignas(64) Staging {
   void start_run(std::size_t block);
 
   int row_bits_;
+  std::size_t chunk_entries_;
   std::uint32_t first_set_ = 0;
   std::uint64_t size_ = 0;
   std::vector<std::vector<Run>> blocks_;

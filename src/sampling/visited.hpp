@@ -49,6 +49,9 @@ class Visited {
     int shift_ = 0;
   };
 
+  /// A table that is larger than it need be has fewer collisions.
+  explicit Visited(std::size_t least_cells) : least_cells_(least_cells) {}
+
   void start_batch(std::uint32_t sets) {
     if (next_floor_ >> 63 != 0) {
       cells_.assign(cells_.size(), 0);
@@ -64,7 +67,7 @@ class Visited {
   View with_room(std::span<const Member> present, std::size_t more) {
     const std::size_t needed = present.size() + more;
     if (needed * 2 >= cells_.size()) {
-      cells_.assign(std::bit_ceil(std::max(needed * 3, kSmallest)), 0);
+      cells_.assign(std::bit_ceil(std::max(needed * 3, least_cells_)), 0);
       view_.cells_ = cells_.data();
       view_.shift_ = 64 - std::countr_zero(cells_.size());
       for (const Member member : present) view_.insert(member);
@@ -74,7 +77,8 @@ class Visited {
 
  private:
   static constexpr std::uint64_t kFirstFloor = std::uint64_t{1} << 32;
-  static constexpr std::size_t kSmallest = std::size_t{1} << 16;
+
+  std::size_t least_cells_;
 
   Buffer<std::uint64_t> cells_;
   View view_;

@@ -26,6 +26,11 @@ class NumberSpelling {
   /// Whether the cells seen so far are all that C's strtod would make of them.
   bool is_plain() const { return mark_ != ',' && !is_in_doubt_ && !has_percent_ && !is_in_percent_; }
 
+  /// Two that are the same have seen nothing that would change how the other reads.
+  std::string state() const {
+    return fmt::format("{:d} {} {} {} {}", mark_, is_in_doubt_, has_percent_, has_bare_, currency_);
+  }
+
  private:
   bool is_generated_;
   bool is_in_percent_;  // by the heading

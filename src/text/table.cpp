@@ -44,14 +44,27 @@ NumberSpelling& TableReader::spelling(std::size_t column) {
   return entry->second;
 }
 
+void TableReader::keep_to_part(std::size_t part, std::size_t parts) {
+  const std::optional<Range> rest = lines_.rest_of_file();
+  if (!rest) fail("the file cannot be divided");
+  const Range mine = share_of(rest->size(), part, parts);
+  end_ = lines_.position() + mine.end;
+  if (mine.begin == 0) return;
+  lines_.skip(mine.begin - 1, 0);
+  const std::size_t line_end = lines_.peek(kMaxIdBytes).find('\n');
+  if (line_end == std::string_view::npos) fail("the file cannot be divided");
+  lines_.skip(line_end + 1, 0);
+}
+
 bool TableReader::next() {
-  while (lines_.next()) {
+  while (lines_.position() < end_ && lines_.next()) {
     if (is_remark(lines_.line(), layout_.has_hashtags)) {
       check_comment(lines_, lines_.line(), lines_.number(), layout_);
       continue;
     }
     line_ = lines_.number();
     fields_.split(lines_, layout_.delimiter);
+    if (end_ != UINT64_MAX && lines_.number() != line_) fail("a part may start inside this row");
     if (layout_.delimiter == '\t' && size() < layout_.width && lines_.number() == line_ &&
         starts_with_two_numbers(fields_[0])) {
       fields_.split(lines_, kBlanks);  // a row typed with spaces among rows with tabs

@@ -83,6 +83,10 @@ class TableReader {
   /// As far as its first cells and those that were read show it.
   NumberSpelling& spelling(std::size_t column);
 
+  /// Before the first row: keeps to the rows that start in one of `parts` equal parts of the file's bytes,
+  /// whose lines then have no true numbers. It, or a later row, throws InputError if the file cannot be read
+  /// so.
+  void keep_to_part(std::size_t part, std::size_t parts);
   /// Moves to the next row that is not empty, a comment or the header again.
   bool next();
   /// Without empty fields at the end.
@@ -116,6 +120,7 @@ class TableReader {
   Fields fields_;
   std::map<std::size_t, NumberSpelling> spellings_;
   std::uint64_t line_ = 0;
+  std::uint64_t end_ = UINT64_MAX;  // of its part
 };
 
 /// A table that a program made as CSV. Its first line is the header, and is empty if there is none.

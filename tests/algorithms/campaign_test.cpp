@@ -174,7 +174,7 @@ TEST(BudgetConstraint, AgreesWithWholeCentsAtEveryScale) {
       prices.push_back(own * cent);
       all.push_back(id_at<UserId>(user));
     }
-    const Offer<UserId> offer{all.size(), {all[0]}, {true, false, false, false, false}, std::move(prices)};
+    const Offer<UserId> offer{all.size(), {all[0]}, Buffer<std::uint8_t>{1, 0, 0, 0, 0}, std::move(prices)};
     EXPECT_TRUE(BudgetConstraint(offer, cents * cent).allows(all)) << trial;
     EXPECT_FALSE(BudgetConstraint(offer, (cents - 1) * cent).allows(all)) << trial;
   }

@@ -96,7 +96,8 @@ TEST_P(MpiLayouts, CutTheSameSetsAndFindTheSameSeeds) {
   };
   EXPECT_EQ(trials(all), trials(one));
   for (Bench* bench : {&one, &all}) bench->pool.grow_to(20000);
-  EXPECT_THAT(all.pool.sets().counts, ::testing::ElementsAreArray(one.pool.sets().counts));
+  EXPECT_THAT(all.network.owners.team().concatenate(all.pool.sets().counts.held()),
+              ::testing::ElementsAreArray(one.pool.sets().counts.held()));
   EXPECT_EQ(all.pool.work(), one.pool.work());
 }
 

@@ -70,7 +70,7 @@ TEST_P(SamplerDistribution, MatchesACoinForEachArc) {
       arc.probability = arc.to % 7 == 3 ? 1 - 0.3 * arc.probability : arc.probability;  // dense rows
   }
   const Network network = tiny.build(kOneThread, probabilities);
-  const Diffusion diffusion(Communicator(), network.data(), model, Roots(tiny.users));
+  const Diffusion diffusion(network.data(), model, Roots(tiny.users));
 
   Dice dice(1);
   std::vector<bool> seen(tiny.users);
@@ -117,7 +117,7 @@ TEST(Sampler, GivesAHugeHubABinomialNumberOfLiveArcs) {
   for (const auto& [rule, chance, sets] :
        {std::tuple("wc", 1.0 / kFollowed, 100'000.0), {"0.01", 0.01, 2000.0}}) {
     const Network network = star.build(kOneThread, rule);
-    const Diffusion diffusion(Communicator(), network.data(), kCascade, Roots({{UserId{0}, 1.0}}));
+    const Diffusion diffusion(network.data(), kCascade, Roots({{UserId{0}, 1.0}}));
     const double mean = kFollowed * chance;
     const double variance = mean * (1 - chance);
     double sum = 0;
@@ -134,7 +134,7 @@ TEST(Sampler, GivesAHugeHubABinomialNumberOfLiveArcs) {
 
 TEST(Sampler, DrawsTheSameSetInAnyBatch) {
   const Network network = skewed_network(6, 500, 3000, 0, 0).build(kOneThread, "wc");
-  const Diffusion diffusion(Communicator(), network.data(), kCascade, Roots(500));
+  const Diffusion diffusion(network.data(), kCascade, Roots(500));
   const PlainSets together = draw_plain_sets(diffusion, 4, {0, 3000});
   for (std::size_t set = 0; set < together.size(); set += 37) {
     EXPECT_EQ(draw_plain_sets(diffusion, 4, {set, set + 1}).front(), together[set]);

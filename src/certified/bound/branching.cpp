@@ -3,6 +3,8 @@
 #include "cluster/host_array.hpp"
 #include "cluster/messages.hpp"
 
+#include <boost/serialization/utility.hpp>
+
 namespace amphib {
 namespace {
 
@@ -117,30 +119,39 @@ class Branching::Dive {
 };
 
 Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan,
-                     double plan_score, Reduction reduction, DualEffort effort, double cutoff)
+                     double plan_score, Reduction reduction, DualEffort effort, double cutoff,
+                     double few_members)
     : pin_(verifier.pool()),
       verifier_(verifier),
       auditor_(auditor),
       control_(verifier.pool().source().control),
-      dual_(thin(verifier, plan.users, reduction), verifier.scoring(), plan, control_),
+      dual_(thin(verifier, plan.users, reduction, few_members), verifier.scoring(), plan, control_),
       plan_score_(plan_score) {
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
   plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);
-  looseness_ = std::max(0.0, plain_bound_.total() - plan_score);
+
   rounded_plan_ = node.rounded_plan();
   root_.free = node.rest().restriction.free;
   root_.open.push_back(root_.branch_of(node.rest().bound, node.rest().restriction));
   root_.closed = node.closed();
   root_.work = dual_.take_work();
   settle(root_, cutoff);
+  if (dual_.sets().ranks.size() < control_.ranks().size()) {
+    // Each rank did it alone, by its own clock and mathematics library.
+    auto found = std::pair(plain_bound_, std::pair(rounded_plan_, root_));
+    broadcast_message(control_.ranks(), found);
+    plain_bound_ = found.first;
+    std::tie(rounded_plan_, root_) = found.second;
+  }
+  looseness_ = std::max(0.0, plain_bound_.total() - plan_score);
 }
 
 // A dive holds the multipliers of some of the branches above it.
 double Branching::bytes_to_dive(Sharing sharing) const {
   constexpr double kCopies = 7;
   const ThinnedTotals& all = dual_.sets().all;
-  const Communicator& ranks = control_.ranks();
+  const Communicator& ranks = dual_.sets().ranks;
   const double cells = all.users * kLevels * static_cast<double>(dual_.sets().blocks.size());
   const auto multipliers = [&](double sharers) {
     return 2 * all.sets + (5 * all.sets + 18 * cells + 4 * all.links) / sharers;
@@ -148,7 +159,7 @@ double Branching::bytes_to_dive(Sharing sharing) const {
   const double own = 4 * all.members / ranks.size();
   if (sharing == Sharing::together) return own + (1 + kCopies) * multipliers(ranks.size());
   const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * all.members) + 16 * cells : 0;
-  return own + copy + (2 + kCopies * ranks.max(ranks.threads())) * multipliers(1);
+  return own + copy + (2 + kCopies * control_.ranks().most_threads()) * multipliers(1);
 }
 
 bool Branching::fits_in_memory() const {
@@ -158,7 +169,8 @@ bool Branching::fits_in_memory() const {
 // Either way gives the same tree, so this may depend on the ranks.
 Branching::Sharing Branching::sharing_for(std::size_t dives, double work_of_a_branch) const {
   const Communicator& ranks = control_.ranks();
-  const double threads = ranks.max(ranks.threads());
+  if (dual_.sets().ranks.size() < ranks.size()) return Sharing::apart;
+  const double threads = ranks.most_threads();
   const double workers = ranks.size() * threads;
   const auto count = static_cast<double>(dives);
   const double waiting = ranks.size() > 1 ? kWaitingPerBranch / (work_of_a_branch + 1) : 0;

@@ -23,7 +23,7 @@ class Branching {
 
   /// Bounds the root, with all ranks together, starting from a plan that was chosen on the pool as it is.
   Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan, double plan_score,
-            Reduction reduction, DualEffort effort, double cutoff);
+            Reduction reduction, DualEffort effort, double cutoff, double few_members = kFewMembers);
 
   const Tree& root() const { return root_; }
   /// The root's bound, before any provider was ruled out.

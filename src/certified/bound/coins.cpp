@@ -22,7 +22,7 @@ double strength_of(const Instance& instance, const Communicator& ranks) {
   constexpr double kLeast = 1.0 / 128;  // a set's score then flattens within a thousand members
   constexpr double kStrong = 0.6;       // above this, full strength gives the tighter relaxation
   double highest = kLeast;
-  const Range mine = share_of(instance.user_count(), ranks.rank(), ranks.size());
+  const Range mine = instance.own_users();
   for (std::size_t user = mine.begin; user < mine.end && highest <= kStrong; ++user) {
     const auto id = id_at<UserId>(user);
     double all_links = instance.layer.exists() ? 0 : 1;

@@ -284,8 +284,10 @@ DualBound Dual::minimize(const Restriction& restriction, DualEffort effort, doub
 Dual Dual::whole(const Instance& instance) const {
   Dual copy = *this;
   copy.weights_ = weights_.whole(instance);
-  copy.users_ = join_items(sets().ranks, users_);
-  copy.grants_ = join_rows(sets().ranks, grants_, copy.sets().links.offsets);
+  const auto& offsets = copy.sets().links.offsets;
+  copy.users_ = join_items(sets().ranks, users_, copy.sets().user_count());
+  copy.grants_ = join_rows(sets().ranks, grants_, copy.sets().links.size(),
+                           [&](std::size_t user) { return offsets[user]; });
   return copy;
 }
 

@@ -44,6 +44,10 @@ struct DualBound {
   std::optional<UserId> doubtful_user;
 
   double total() const { return sets + budget + users + providers; }
+  /// Between ranks; only the figures.
+  void serialize(auto& archive, unsigned /*version*/) {
+    each_field(archive, sets, budget, users, providers, user_price, provider_price, terms);
+  }
 };
 
 /// The multipliers. Copies share the thinned sets.

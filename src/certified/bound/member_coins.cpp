@@ -31,7 +31,7 @@ class MemberCoins::Numbering {
   }
 
   /// Collective, and once.
-  std::vector<SetBlock> agree_on_blocks(const Communicator& ranks) {
+  std::vector<SetBlock> agree_on_blocks(const Communicator& ranks, bool keeps_all) {
     std::vector<std::uint64_t> sizes(blocks_.size());
     std::ranges::transform(blocks_, sizes.begin(), [](const SetBlock& block) { return block.kinds.size(); });
     const Buffer<std::uint64_t> all_sizes = ranks.concatenate<std::uint64_t>(sizes);
@@ -41,6 +41,16 @@ class MemberCoins::Numbering {
     }
     for (std::size_t block = 0, before = 0; block < blocks_.size(); before += sizes[block++])
       shifts_[block] = static_cast<std::uint32_t>(blocks_[block].starts[ranks.rank()] - before);
+    if (!keeps_all) return std::move(blocks_);
+
+    Buffer<SetKind> kinds;
+    for (SetBlock& block : blocks_)
+      std::ranges::copy(std::exchange(block.kinds, {}), std::back_inserter(kinds));
+    kinds = ranks.concatenate<SetKind>(kinds);
+    auto next = kinds.begin();
+    for (std::size_t at = 0; at < all_sizes.size(); next += static_cast<std::ptrdiff_t>(all_sizes[at++]))
+      std::copy_n(next, all_sizes[at], std::back_inserter(blocks_[at % blocks_.size()].kinds));
+    for (SetBlock& block : blocks_) block.starts = {0, block.starts.back()};
     return std::move(blocks_);
   }
 
@@ -83,7 +93,7 @@ MemberCoins::MemberCoins(const Verifier& scored, const OpenSets& open, std::span
       boxes_(ranks_, 1) {
   const RRSetPool& pool = scored.pool();
   const double strength = scored.scoring().strength;
-  ranks_.agree([&] {
+  ranks_.hold_failure([&] {
     parallel_ranges(ranks_.threads(), users.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
       if (pool.source().control.will_drop()) return;
       rows_.fill(task, [&](std::size_t user, std::span<std::uint32_t> sets) {
@@ -91,8 +101,8 @@ MemberCoins::MemberCoins(const Verifier& scored, const OpenSets& open, std::span
       });
     });
   });
-  pool.source().control.drop_if_stopped();
   ranks_.sum(std::span(reinterpret_cast<std::uint32_t*>(counts_.data()), 2 * counts_.size()));
+  pool.source().control.drop_if_stopped();
 }
 
 std::size_t MemberCoins::keep_below_ceiling(const Coins& coins, std::size_t user,
@@ -116,37 +126,51 @@ std::size_t MemberCoins::keep_below_ceiling(const Coins& coins, std::size_t user
   return kept;
 }
 
-std::vector<SetBlock> MemberCoins::deliver(std::vector<std::uint32_t> kept, std::size_t block_count) {
+std::vector<SetBlock> MemberCoins::deliver(std::vector<std::uint32_t> kept, std::size_t block_count,
+                                           const Communicator& dealers) {
   kept_ = std::move(kept);
+  const bool goes_to_all = dealers.size() < ranks_.size();
   std::optional<Numbering> numbering;
-  ranks_.agree([&] {
+  ranks_.agree_if_large(scored_.pool().size(), [&] {
     numbering.emplace(scored_, rows_.shared_sets(kept_), block_count);
-    pieces_.resize(dealt_to(ranks_.rank(), ranks_.size(), kept_.size()) * ranks_.size());
+    pieces_.resize(dealt_to(dealers.rank(), dealers.size(), kept_.size()) * ranks_.size());
   });
-  std::vector<SetBlock> blocks = numbering.value().agree_on_blocks(ranks_);
+  std::vector<SetBlock> blocks = numbering.value().agree_on_blocks(ranks_, goes_to_all);
   parallel_ranges(ranks_.threads(), kept_.size(), OpenRows::kUsersPerTask, [&](Range task, int /*thread*/) {
     for (const std::uint32_t user : std::span(kept_).subspan(task.begin, task.size()))
       numbering->apply(rows_[user], places_of(user));
   });
-  const auto for_each_rank = [&](void (MemberCoins::*step)(std::size_t)) {
-    parallel_for(ranks_.threads(), ranks_.size(),
-                 [&](std::size_t rank, int /*thread*/) { (this->*step)(rank); });
+  const auto ranks = static_cast<std::size_t>(ranks_.size());
+  if (goes_to_all) {
+    pack(0, 1, from_all_);
+    from_all_ = ranks_.concatenate<std::uint32_t>(from_all_);
+    const std::uint32_t* next = from_all_.data();
+    for (std::size_t sender = 0; sender < ranks; ++sender) next = unpack(sender, next);
+    return blocks;
+  }
+  const auto for_other_ranks = [&](const auto& visit) {
+    parallel_for(ranks_.threads(), ranks, [&](std::size_t rank, int /*thread*/) {
+      if (std::cmp_not_equal(rank, ranks_.rank())) visit(rank);
+    });
   };
-  boxes_.send([&] { for_each_rank(&MemberCoins::pack); });
+  boxes_.send([&] { for_other_ranks([&](std::size_t owner) { pack(owner, ranks, boxes_.out(owner)); }); });
   boxes_.free_outgoing();
-  for_each_rank(&MemberCoins::unpack);
+  for_other_ranks([&](std::size_t sender) { unpack(sender, boxes_.in(sender).data()); });
+  for (std::size_t own = 0; own * ranks < pieces_.size(); ++own) {
+    const std::uint32_t user = kept_[place_among_all(ranks_, own)];
+    pieces_[own * ranks + ranks_.rank()] = {rows_[user], places_of(user)};
+  }
   return blocks;
 }
 
 // For each of the owner's users: the number of members, their words, and their places.
-void MemberCoins::pack(std::size_t owner) {
-  if (std::cmp_equal(owner, ranks_.rank())) return;
-  std::size_t words = 0;
-  for (std::size_t i = owner; i < kept_.size(); i += ranks_.size())
-    words += 1 + rows_[kept_[i]].size() + words_for(rows_[kept_[i]].size());
-  boxes_.out(owner).resize(words);
-  std::uint32_t* next = boxes_.out(owner).data();
-  for (std::size_t i = owner; i < kept_.size(); i += ranks_.size()) {
+void MemberCoins::pack(std::size_t owner, std::size_t dealers, Mailboxes::Box& words) {
+  std::size_t count = 0;
+  for (std::size_t i = owner; i < kept_.size(); i += dealers)
+    count += 1 + rows_[kept_[i]].size() + words_for(rows_[kept_[i]].size());
+  words.resize(count);
+  std::uint32_t* next = words.data();
+  for (std::size_t i = owner; i < kept_.size(); i += dealers) {
     const std::span<const std::uint32_t> row = rows_[kept_[i]];
     *next++ = static_cast<std::uint32_t>(row.size());
     if (row.empty()) continue;
@@ -157,19 +181,14 @@ void MemberCoins::pack(std::size_t owner) {
   }
 }
 
-void MemberCoins::unpack(std::size_t sender) {
-  const std::uint32_t* next = boxes_.in(sender).data();
-  for (std::size_t own = 0; own * ranks_.size() < pieces_.size(); ++own) {
-    Piece& piece = pieces_[own * ranks_.size() + sender];
-    if (std::cmp_equal(sender, ranks_.rank())) {
-      const std::uint32_t user = kept_[place_among_all(ranks_, own)];
-      piece = {rows_[user], places_of(user)};
-      continue;
-    }
-    const std::uint32_t size = *next++;
-    piece = {{next, size}, reinterpret_cast<const std::uint8_t*>(next + size)};
-    next += size + words_for(size);
+// Returns where the sender's words end.
+const std::uint32_t* MemberCoins::unpack(std::size_t sender, const std::uint32_t* words) {
+  for (std::size_t at = sender; at < pieces_.size(); at += ranks_.size()) {
+    const std::uint32_t size = *words++;
+    pieces_[at] = {{words, size}, reinterpret_cast<const std::uint8_t*>(words + size)};
+    words += size + words_for(size);
   }
+  return words;
 }
 
 }  // namespace amphib

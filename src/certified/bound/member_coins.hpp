@@ -31,9 +31,10 @@ class MemberCoins {
   /// On all ranks.
   Count count_of(std::size_t user) const { return counts_[user]; }
 
-  /// Deals the users at the places `kept` round the ranks, numbers the sets that hold two or more of them,
-  /// and sends each member to its owner. Collective.
-  std::vector<SetBlock> deliver(std::vector<std::uint32_t> kept, std::size_t block_count);
+  /// Deals the users at the places `kept` round the `dealers`, numbers the sets that hold two or more of
+  /// them, and sends each member to its owner. The dealers are all the ranks, or this one alone. Collective.
+  std::vector<SetBlock> deliver(std::vector<std::uint32_t> kept, std::size_t block_count,
+                                const Communicator& dealers);
   /// After that, the pieces of this rank's user number `own`.
   std::span<const Piece> pieces_of(std::size_t own) const {
     return std::span(pieces_).subspan(own * ranks_.size(), ranks_.size());
@@ -46,8 +47,8 @@ class MemberCoins {
   std::uint8_t* places_of(std::size_t user) {
     return places_[user / OpenRows::kUsersPerTask].data() + rows_.start_of(user);
   }
-  void pack(std::size_t owner);
-  void unpack(std::size_t sender);
+  void pack(std::size_t owner, std::size_t dealers, Mailboxes::Box& words);
+  const std::uint32_t* unpack(std::size_t sender, const std::uint32_t* words);
 
   const Verifier& scored_;
   const Communicator& ranks_;
@@ -57,6 +58,7 @@ class MemberCoins {
   std::vector<Count> counts_;
   std::vector<std::uint32_t> kept_;
   Mailboxes boxes_;
+  Mailboxes::Box from_all_;
   std::vector<Piece> pieces_;
 };
 

@@ -1,4 +1,5 @@
 #include "certified/bound/node.hpp"
+#include "cluster/messages.hpp"
 
 #include <numeric>
 
@@ -30,13 +31,12 @@ void Node::minimize(Dual& dual, DualEffort effort) {
   // The root is bounded once, so it is worth bounding well.
   bound_ = dual.minimize(subproblem_.restriction, effort, std::isinf(subproblem_.bound) ? 0 : cutoff_);
   // The ranks must agree on what is ruled out, whatever their mathematics libraries round differently.
-  const Communicator& ranks = dual.sets().ranks;
-  if (ranks.size() > 1) {
-    ranks.broadcast(std::span(bound_.terms));
-    auto parts = std::tie(bound_.sets, bound_.budget, bound_.users, bound_.providers, bound_.user_price,
-                          bound_.provider_price);
-    parts = std::tuple_cat(
-        ranks.broadcast_value(std::apply([](auto... part) { return std::array{part...}; }, parts)));
+  if (const Communicator& ranks = dual.sets().ranks; ranks.size() > 1) {
+    DualBound agreed = bound_;
+    broadcast_message(ranks, agreed);
+    std::tie(agreed.seeded, agreed.bought, agreed.doubtful_user) =
+        std::tie(bound_.seeded, bound_.bought, bound_.doubtful_user);
+    bound_ = std::move(agreed);
   }
   claim(subproblem_.restriction, {bound_.sets, bound_.budget, bound_.users, bound_.providers});
   subproblem_.bound = std::min(subproblem_.bound, bound_.total());

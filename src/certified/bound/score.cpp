@@ -36,7 +36,7 @@ SetKinds::SetKinds(const Instance& instance, const RRSetPool& pool, const Scorin
     : counts(scoring.kind_count()), cut(pool.sets().large - static_cast<double>(pool.finished_large())) {
   const SetFamily& sets = pool.sets();
   const auto last = static_cast<SetKind>(counts.size() - 1);
-  sets.ranks.agree([&] { of_sets.assign(sets.index.set_count(), kMissedKind); });
+  sets.ranks.agree_if_large(pool.size(), [&] { of_sets.assign(sets.index.set_count(), kMissedKind); });
   for (const auto [user, activation] : scoring.reference) {
     const Bands bands = scoring.bands_of(instance, user);
     const Height height = bands.height_of(activation);

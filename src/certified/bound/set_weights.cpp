@@ -14,7 +14,7 @@ constexpr std::int32_t kOneMember = ScoreTable::kOneMember;
 constexpr std::int32_t kLargestOverload = 2 * kOneMember;
 constexpr std::int32_t kLeastChange = kOneMember / 128;
 constexpr std::size_t kSetsPerTask = 1 << 15;
-constexpr std::size_t kFewMembers = 127;
+constexpr std::size_t kShortRow = 127;
 constexpr double kFirstStep = 0.45;
 // In nanoseconds.
 constexpr double kWorkPerMember = 1;
@@ -67,8 +67,8 @@ bool differ(const SetWeights::Activity& a, const SetWeights::Activity& b) {
 std::array<std::uint64_t, kLevels> weigh(const std::uint32_t* cells, std::size_t levels,
                                          const std::uint32_t* sets, const std::uint16_t* weights) {
   std::array<std::uint64_t, kLevels> sums{};
-  if (const std::size_t count = cells[levels] - cells[0]; count <= kFewMembers) {
-    std::array<std::uint32_t, kFewMembers + 1> running;  // NOLINT(*-member-init): written before it is read
+  if (const std::size_t count = cells[levels] - cells[0]; count <= kShortRow) {
+    std::array<std::uint32_t, kShortRow + 1> running;  // NOLINT(*-member-init): written before it is read
     std::uint32_t sum = running[0] = 0;
     for (std::size_t i = 0; i < count; ++i) running[i + 1] = sum += weights[sets[cells[0] + i]];
     for (std::size_t level = 0; level < kLevels; ++level)
@@ -277,13 +277,14 @@ SetWeights SetWeights::whole(const Instance& instance) const {
   if (ranks.size() == 1) return copy;
 
   copy.sets_ = std::make_shared<const ThinnedSets>(replicate(*sets_, instance));
-  copy.freshness_ = join_items(ranks, freshness_);
-  copy.totals_ = join_items(ranks, totals_);
+  const std::size_t users = copy.sets_->user_count();
+  copy.freshness_ = join_items(ranks, freshness_, users);
+  copy.totals_ = join_items(ranks, totals_, users);
   for (Block& block : copy.blocks_) {
     block.loads = ranks.concatenate<std::int32_t>(block.loads);
     block.conjugates = ranks.sum(block.conjugates);
-    block.sums = join_items(ranks, block.sums);
-    block.in_loads = join_items(ranks, block.in_loads);
+    block.sums = join_items(ranks, block.sums, users);
+    block.in_loads = join_items(ranks, block.in_loads, users);
   }
   return copy;
 }

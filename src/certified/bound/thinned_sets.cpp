@@ -20,6 +20,9 @@ constexpr std::size_t kBoundUsers = std::size_t{1} << 18;
 // And one more for each of their links. A round then spends as long on its block as on the users.
 constexpr double kMembersPerBlockAndUser = 130;
 
+constexpr double kBytesPerMember = 16;  // as drawn, as sent, and as held
+constexpr double kBytesPerUser = 720;   // their cells, sums, links and corners
+
 constexpr float kRoundUp = 1 + 0x1p-22F;
 constexpr std::size_t kMostPlaces = SetBlock::kMost * kLevels;
 
@@ -55,28 +58,32 @@ class Thinner {
         open_(pool_.sets(), pool_.sets().index.set_count(),
               reduction == Reduction::light ? Seeds() : plan.seeds,
               kDecidingSeeds + 2 * (1 - scoring_.strength)) {
-    thinned_.ranks = ranks_;
     add_up_closed_sets();
     const double light_floor = instance_.user_count() > kFewUsers ? kLightFloor : 0;
     admit(plan, reduction == Reduction::light ? light_floor : kBoundFloor);
   }
 
-  ThinnedSets run() {
+  ThinnedSets run(double few_members) {
     pool_.source().control.drop_if_stopped();
     find_bands();
     const std::vector<UserId> admitted = users_;
     MemberCoins coins(scored_, open_, admitted, bands_);
     std::vector<std::uint32_t> kept = drop_users_below_floor(coins);
-    thinned_.blocks = coins.deliver(std::move(kept), block_count_);
-    ranks_.agree([&] {
-      thinned_.bands = own_items(ranks_, bands_);
-      take_users(thinned_, instance_, own_items(ranks_, users_));
+    const double room = static_cast<double>(pool_.source().pool_bytes) / 4;
+    const bool is_small =
+        members_ + static_cast<double>(users_.size()) * ranks_.size() <= few_members &&
+        kBytesPerMember * members_ + kBytesPerUser * static_cast<double>(users_.size()) <= room;
+    const Communicator& dealers = thinned_.ranks = is_small ? Communicator(ranks_.threads()) : ranks_;
+    thinned_.blocks = coins.deliver(std::move(kept), block_count_, dealers);
+    dealers.agree([&] {
+      thinned_.bands = own_items(dealers, bands_);
+      take_users(thinned_, instance_, own_items(dealers, users_));
       measure_cells(coins);
       fill_cells(coins);
     });
     for (const SetBlock& block : thinned_.blocks)
       thinned_.all.sets += static_cast<double>(block.starts.back());
-    thinned_.all.members = static_cast<double>(ranks_.sum(thinned_.sets.size()));
+    thinned_.all.members = static_cast<double>(dealers.sum(thinned_.sets.size()));
     thinned_.all.users = static_cast<double>(users_.size());
     return std::move(thinned_);
   }
@@ -115,8 +122,6 @@ class Thinner {
   }
 
   void admit(const Selection& plan, double share_of_price) {
-    constexpr double kBytesPerMember = 16;  // as drawn, as sent, and as held
-    constexpr double kBytesPerUser = 720;   // their cells, sums, links and corners
     // μ is paid on the whole budget, so it is never worth more than the plan's mean yield. The last seed's
     // yield can be, where providers took most of a shared budget.
     const double mean_yield =
@@ -147,13 +152,12 @@ class Thinner {
     parallel_ranges(ranks_.threads(), own.size(), 256, [&](Range part, int /*thread*/) {
       for (std::size_t i = part.begin; i < part.end; ++i) bands[i] = scoring_.bands_of(instance_, own[i]);
     });
-    bands_ = join_items(ranks_, bands);
+    bands_ = join_items(ranks_, bands, users_.size());
   }
 
   // With the coins drawn, more users are known to be below the floor. Returns the places that the rest had.
   std::vector<std::uint32_t> drop_users_below_floor(const MemberCoins& coins) {
     std::vector<std::uint32_t> kept;
-    double set_work = 0;
 
     for (std::uint32_t user = 0; user < users_.size(); ++user) {
       const UserId id = users_[user];
@@ -165,7 +169,7 @@ class Thinner {
       bands_[kept.size()] = bands_[user];
       kept.push_back(user);
       thinned_.all.potential += gain;
-      set_work += light + heavy;
+      members_ += light + heavy;
       thinned_.all.links +=
           static_cast<double>(instance_.layer.exists() ? instance_.layer.subscriptions[id].size() : 0);
     }
@@ -173,7 +177,7 @@ class Thinner {
     bands_.resize(kept.size());
     const double user_work =
         1 + kMembersPerBlockAndUser * static_cast<double>(kept.size()) + thinned_.all.links;
-    block_count_ = static_cast<std::size_t>(std::clamp<double>(set_work / user_work, 1, SetBlock::kMost));
+    block_count_ = static_cast<std::size_t>(std::clamp<double>(members_ / user_work, 1, SetBlock::kMost));
     return kept;
   }
 
@@ -214,7 +218,7 @@ class Thinner {
       }
     }
 
-    const std::size_t place = place_among_all(ranks_, user);
+    const std::size_t place = place_among_all(thinned_.ranks, user);
     Sums all{};
     for (std::size_t level = 0; level < kLevels; ++level) {
       const std::size_t cell = user * kLevels + level;
@@ -265,29 +269,31 @@ class Thinner {
   // Of all ranks.
   std::vector<UserId> users_;
   std::vector<Bands> bands_;
+  double members_ = 0;
   std::size_t block_count_ = 1;
   ThinnedSets thinned_;
 };
 
 }  // namespace
 
-ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction) {
+ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction, double few_members) {
   const RunControl::Phase phase(scored.pool().source().control, "reduction");
-  return Thinner(scored, plan, reduction).run();
+  return Thinner(scored, plan, reduction).run(few_members);
 }
 
 ThinnedSets replicate(const ThinnedSets& part, const Instance& instance) {
   const Communicator& ranks = part.ranks;
+  const auto count = static_cast<std::size_t>(part.all.users);
   ThinnedSets whole{.ranks = Communicator(),
                     .reduced = {.floor = part.reduced.floor},
-                    .bands = join_items(ranks, part.bands),
+                    .bands = join_items(ranks, part.bands, count),
                     .blocks = part.blocks,
-                    .alone = join_items(ranks, part.alone, kLevels),
-                    .potential = join_items(ranks, part.potential, kLevels),
-                    .members = join_items(ranks, part.members, kLevels),
+                    .alone = join_items(ranks, part.alone, count, kLevels),
+                    .potential = join_items(ranks, part.potential, count, kLevels),
+                    .members = join_items(ranks, part.members, count, kLevels),
                     .all = part.all};
   for (SetBlock& block : whole.blocks) block.kinds = ranks.concatenate<SetKind>(block.kinds);
-  std::vector<UserId> users = join_items(ranks, part.reduced.users);
+  std::vector<UserId> users = join_items(ranks, part.reduced.users, count);
   ranks.agree([&] {
     take_users(whole, instance, std::move(users));
     whole.offsets.assign(whole.blocks.size() * whole.alone.size() + 1, 0);

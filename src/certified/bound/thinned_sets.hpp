@@ -5,7 +5,8 @@
 // summed. The held sets lie in *blocks*, equal parts of the pool, whose weights the dual moves in turn.
 //
 // The users are dealt round the ranks, and a rank has the whole cells of its own users and nothing of the
-// others. Each set is *kept* by the rank that drew it, which moves its weight.
+// others. Each set is *kept* by the rank that drew it, which moves its weight. Where they are few, each
+// rank has them all, and works alone.
 #pragma once
 
 #include "certified/bound/verifier.hpp"
@@ -67,8 +68,12 @@ struct ThinnedSets {
   }
 };
 
+/// With so few, a rank's work costs less than the hundreds of calls that dividing it takes on a slow network.
+constexpr double kFewMembers = 1 << 22;
+
 /// Around a plan whose users were chosen on the pool as it is. Collective.
-ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction);
+ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduction,
+                 double few_members = kFewMembers);
 
 /// All ranks' users, with their cells held once per host, for each rank to use alone. Collective.
 ThinnedSets replicate(const ThinnedSets& part, const Instance& instance);

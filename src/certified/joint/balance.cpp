@@ -4,6 +4,7 @@
 
 #include "cluster/messages.hpp"
 #include "coverage/gain_queue.hpp"
+#include "coverage/shortlist.hpp"
 
 namespace amphib {
 namespace {
@@ -22,26 +23,18 @@ constexpr double kBudgetsListed = 16;
 
 using Pools = std::span<const std::unique_ptr<RRSetPool>>;
 
-// Those of the audience who do most, alone, for some criterion. Ascending.
+// Those of the audience who do most, alone, for some criterion. Ascending. Collective.
 Seeds shortlist(const Instance& instance, Pools pools, const Providers& providers) {
   const BudgetConstraint<UserId> users = instance.users_beside(providers);
-  const Seeds audience = instance.audience(providers);
   Seeds listed = instance.activate(providers, users.included);
-  std::vector<std::pair<double, std::uint32_t>> ranked;
   for (const auto& pool : pools) {
-    ranked.clear();
-    for (std::uint32_t i = 0; i < audience.size(); ++i) {
-      const auto [user, activation] = audience[i];
-      const double gain = double{activation} * pool->sets().counts[index_of(user)];
-      if (gain > 0 && users.is_open(user)) ranked.emplace_back(users.yield(user, gain), ~i);
-    }
-    std::ranges::make_heap(ranked);
-    double money = kBudgetsListed * users.money(users.budget());
-    for (std::size_t count = 0; !ranked.empty() && (count < kShortest || money > 0); ++count) {
-      std::ranges::pop_heap(ranked);
-      money -= users.money_for(listed.emplace_back(audience[~ranked.back().second]).user);
-      ranked.pop_back();
-    }
+    const ByUser<std::uint32_t>& counts = pool->sets().counts;
+    const Shortlist list(
+        users, [&](Range among) { return instance.audience(providers, among, counts); },
+        [&](const Seed& seed) { return double{seed.activation} * counts[index_of(seed.user)]; });
+    std::ranges::copy(
+        list.take(0, std::max(list.length_for(kShortest, 0), list.length_for(0, kBudgetsListed))),
+        std::back_inserter(listed));
   }
   std::ranges::sort(listed, {}, &Seed::user);
   listed.erase(std::unique(listed.begin(), listed.end()), listed.end());
@@ -208,9 +201,9 @@ std::vector<Balance> balance(const Instance& instance, std::span<const Criterion
   RunControl& control = pools[0]->source().control;
   const Communicator& ranks = control.ranks();
   const RunControl::Phase phase(control, "selection");
-  const std::vector<Seeds> candidates = deal_out<Seeds>(
-      ranks, order.providers.size(),
-      [&](std::size_t i, int /*thread*/) { return shortlist(instance, pools, order.providers[i]); });
+  std::vector<Seeds> candidates;
+  for (const Providers& providers : order.providers)
+    candidates.push_back(shortlist(instance, pools, providers));
   std::vector<UserId> users;
   for (const Seeds& some : candidates) std::ranges::copy(users_of(some), std::back_inserter(users));
   for (const Solution& plan : order.given)

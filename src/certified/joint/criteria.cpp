@@ -8,23 +8,26 @@ namespace {
 // One audience for criteria that share their cascades.
 Roots weighted_roots(std::span<const Criterion> criteria, std::span<const double> weights,
                      const std::vector<std::size_t>& among) {
-  std::vector<double> by_user(criteria.front().diffusion.graph.user_count());
+  const Diffusion& first = criteria.front().diffusion;
+  const Range held = first.graph.held_users();
+  std::vector<double> by_user(held.size());
   for (const std::size_t i : among) {
     const Roots& roots = criteria[i].diffusion.roots;
-    for (std::size_t place = 0; place < roots.count(); ++place)
-      by_user[index_of(roots[place].first)] += weights[i] * roots[place].second;
+    for (std::size_t number = roots.held().begin; number < roots.held().end; ++number)
+      by_user[index_of(roots[number].first) - held.begin] += weights[i] * roots[number].second;
   }
-  std::vector<std::pair<UserId, double>> values;
-  for (std::size_t user = 0; user < by_user.size(); ++user) {
-    if (by_user[user] > 0) values.emplace_back(id_at<UserId>(user), by_user[user]);
+  Roots::Values values;
+  for (std::size_t row = 0; row < by_user.size(); ++row) {
+    if (by_user[row] > 0) values.emplace_back(id_at<UserId>(held.begin + row), by_user[row]);
   }
-  return Roots(std::move(values));
+  return Roots(std::move(values), first.owners);
 }
 
 }  // namespace
 
 bool has_room_for_lone_sets(const SetSource& source, std::size_t diffusions) {
-  const auto users = static_cast<double>(source.diffusion.graph.user_count());
+  const auto users =
+      static_cast<double>(source.diffusion.graph.user_count()) / source.diffusion.owners.team().size();
   return LoneSets::kBytesPerUser * users * static_cast<double>(diffusions) <
          static_cast<double>(source.pool_bytes) / 4;
 }
@@ -45,8 +48,7 @@ Mixture mixture_of(const SetSource& source, std::span<const Criterion> criteria,
     Diffusion& part = mixed.diffusion.parts.emplace_back(
         is_alone ? first : first.with_roots(weighted_roots(criteria, weights, among)));
     part.weight = mixed.factor * (is_alone ? weights[among.front()] : 1);
-    if (has_room_for_lone_sets(source, criteria.size() + by_scenario.size()))
-      part.count_lone_sets(source.ranks());
+    if (has_room_for_lone_sets(source, criteria.size() + by_scenario.size())) part.count_lone_sets();
   }
   return mixed;
 }

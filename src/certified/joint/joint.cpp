@@ -90,7 +90,7 @@ class JointSolver {
     Certificate proved{.optimum = diffusion.roots.total()};
     if (!state_.solver.empty() || !source_.control.should_stop()) {
       CertifiedSolver solver(source_.drawing(diffusion, ~std::uint64_t{state_.trial}), errors, job,
-                             state_.solver.empty() ? std::nullopt : std::optional(SavedState(state_.solver)));
+                             source_.saved_state(state_.solver));
       solver.solve();
       proved = solver.state(0).certificate;
     }

@@ -46,13 +46,19 @@ std::string packed_state(const ReachState& state) {
 class Prices {
  public:
   explicit Prices(const ReachJob& job) : job_(job), included_(job.widest.included_price()) {
-    std::vector<double> prices = open_prices(job.widest.users);
+    const BudgetConstraint<UserId>& users = job.widest.users;
+    const Communicator& team = users.owners.team();
+    Buffer<double> prices =
+        team.concatenate<double>(open_prices(users, users.prices.empty() ? 1 : users.count / 65536 + 1));
     const auto middle = prices.begin() + std::ssize(prices) / 2;
     std::ranges::nth_element(prices, middle);
     const std::vector<double> of_providers = open_prices(job.widest.providers);
     // The cheapest provider and a few dozen users.
     first_ =
         (prices.empty() ? 0 : 50 * *middle) + (of_providers.empty() ? 0 : std::ranges::min(of_providers));
+    const std::vector<double> held = open_prices(users);
+    const double of_held = std::ranges::any_of(held, std::identity()) ? common_divisor(held) : 0;
+    prices = team.concatenate<double>({&of_held, 1});
     prices.insert(prices.end(), of_providers.begin(), of_providers.end());
     grain_ = common_divisor(prices);
     most_ = std::min(job.sum, job.widest.providers.usable(std::min(job.provider_limit, job.sum)) +
@@ -86,10 +92,13 @@ class Prices {
   }
 
  private:
+  // Of those that this rank holds, or of one in `stride`.
   template <class Id>
-  static std::vector<double> open_prices(const BudgetConstraint<Id>& layer) {
+  static std::vector<double> open_prices(const BudgetConstraint<Id>& layer, std::size_t stride = 1) {
     std::vector<double> prices;
-    for (std::size_t i = 0; i < layer.count && (prices.empty() || !layer.prices.empty()); ++i) {
+    const auto [first, end] = layer.held();
+    for (std::size_t i = (first + stride - 1) / stride * stride;
+         i < end && (prices.empty() || !layer.prices.empty()); i += stride) {
       if (layer.is_open(id_at<Id>(i))) prices.push_back(layer.price(id_at<Id>(i)));
     }
     return prices;
@@ -167,8 +176,7 @@ class TrialRunner {
                                  state_.solver = std::move(solver);
                                  return packed_state(state_);
                                }};
-    CertifiedSolver solver(source, errors, job,
-                           state_.solver.empty() ? std::nullopt : std::optional(SavedState(state_.solver)));
+    CertifiedSolver solver(source, errors, job, source.saved_state(state_.solver));
     solver.solve(Pass::first_answers);
     state_.is_past_pilot = state_.is_past_pilot || !pilot_decides(order, solver.state(0).certificate);
     if (state_.is_past_pilot) solver.solve();

@@ -55,7 +55,7 @@ Solution Steps::plan_to_bound_around() const {
 Branching& Steps::build(const Root& root, const Solution& around) {
   const DualEffort thorough = instance_.users.has_costs() ? kPricedRootEffort : kRootEffort;
   return branching_.emplace(verifier_.value(), given_.auditor, around, root.plan_score, root.reduction,
-                            round_.order.is_pilot ? kDraftEffort : thorough, root.cutoff);
+                            round_.order.is_pilot ? kDraftEffort : thorough, root.cutoff, given_.few_members);
 }
 
 Outcome::Bounds Steps::bounds_of(Tree tree, double plan_score) const {

@@ -21,6 +21,7 @@ class Steps {
     const Auditor& auditor;
     const std::optional<Solution>& reference;
     const Tuning& tuning;
+    double few_members;  ///< see `thin`
   };
 
   Steps(const Given& given, const CellState& state, RRSetPool& pool)

@@ -11,9 +11,8 @@
 //   prefetch(drawn)             asks for what the next two will read
 //   settle(drawn_arcs)          finishes the pick, where that takes a look at the arcs
 //   source(drawn)               who that arc comes from, or the row's own user for a miss
-//   kReadsUser                  whether those two need the draw's coin and user, or only its arc
 //
-// Only the three on drawn arcs read arcs. In the partitioned layout the arc's owner calls them.
+// They take users whom this rank holds.
 #pragma once
 
 #include <array>
@@ -30,9 +29,13 @@ struct InArcs {
   std::uint32_t degree;
   UserId user;
 
-  static InArcs of(const std::uint64_t* offsets, UserId user) {
-    const std::uint64_t first = offsets[index_of(user)];
-    return {first, static_cast<std::uint32_t>(offsets[index_of(user) + 1] - first), user};
+  /// `offsets` start at `first_user`.
+  static InArcs of(const std::uint64_t* offsets, UserId user, std::size_t first_user = 0) {
+    const std::uint64_t* row = &offsets[index_of(user) - first_user];
+    return {row[0], static_cast<std::uint32_t>(row[1] - row[0]), user};
+  }
+  static InArcs of(const Graph& graph, UserId user) {
+    return of(graph.offsets.data(), user, graph.held_users().begin);
   }
 };
 
@@ -64,20 +67,17 @@ struct alignas(32) CountTable {
 /// For rules whose draws pick an arc uniformly.
 class EvenArcs {
  public:
-  static constexpr bool kReadsUser = false;
-
-  explicit EvenArcs(const Graph& graph) : sources_(graph.sources.data()), first_arc_(graph.first_arc()) {}
+  explicit EvenArcs(const Graph& graph) : sources_(graph.sources.data()) {}
   static void prefetch(UserId /*user*/) {}
   static DrawnArc draw_arc(const InArcs& row, std::uint32_t /*arc_draw*/, std::uint64_t bits) {
     return {row.first + to_below(bits, row.degree), 0, row.user};
   }
-  void prefetch(const DrawnArc& drawn) const { __builtin_prefetch(&sources_[drawn.arc - first_arc_]); }
+  void prefetch(const DrawnArc& drawn) const { __builtin_prefetch(&sources_[drawn.arc]); }
   static void settle(std::span<DrawnArc> /*drawn_arcs*/) {}
-  UserId source(const DrawnArc& drawn) const { return sources_[drawn.arc - first_arc_]; }
+  UserId source(const DrawnArc& drawn) const { return sources_[drawn.arc]; }
 
  private:
   const UserId* sources_;
-  std::uint64_t first_arc_;
 };
 
 }  // namespace amphib

@@ -60,7 +60,7 @@ struct IndependentCascade {
   class Dense : public EvenArcs {
    public:
     static constexpr bool kNoneIsLow = true;
-    static constexpr bool kReadsUser = true;
+
     static constexpr double kLeastProbability = 0.4;
 
     explicit Dense(const Graph& graph) : EvenArcs(graph), probability_(graph.constant) {}
@@ -83,7 +83,7 @@ struct IndependentCascade {
    public:
     static constexpr bool kNoneIsLow = true;
 
-    Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, Weighing::rate) {}
+    Uneven(const Communicator& peers, const Graph& graph) : UnevenArcs(peers, graph, Weighing::rate) {}
     std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
       const Total& rates = total(row);
       if (rates.is_dense()) return row.degree;
@@ -96,9 +96,9 @@ struct IndependentCascade {
   using Reverse = std::variant<Even, Dense, Uneven>;
 
   /// Collective.
-  static Reverse reverse(const Communicator& ranks, const NetworkData& network) {
+  static Reverse reverse(const NetworkData& network) {
     const Graph& graph = network.graph;
-    if (graph.weights == ArcWeights::per_arc) return Uneven(ranks, graph);
+    if (graph.weights == ArcWeights::per_arc) return Uneven(network.arc_owners.peers(), graph);
     if (graph.weights == ArcWeights::constant && graph.constant >= Dense::kLeastProbability)
       return Dense(graph);
     return Even(graph);
@@ -109,16 +109,16 @@ struct IndependentCascade {
    public:
     static constexpr double kBytesPerUser = 0;
 
-    explicit Forward(Range held) : first_user_(held.begin) {}
+    explicit Forward(Range /*held*/) {}
     static double scale_into(const Graph& /*graph*/, UserId /*target*/) { return 1; }
     void start(std::uint64_t key) { key_ = key; }
     void turn_to(UserId source) { source_key_ = draw(key_, index_of(source)); }
-    bool fires(std::size_t place, float probability) const {
-      return to_unit(draw(source_key_, first_user_ + place)) < probability;
+    bool passes(UserId target, float probability) const {
+      return to_unit(draw(source_key_, index_of(target))) < probability;
     }
+    static bool fires(std::size_t /*place*/, float /*probability*/) { return true; }
 
    private:
-    std::size_t first_user_;
     std::uint64_t key_ = 0;
     std::uint64_t source_key_ = 0;
   };

@@ -41,7 +41,7 @@ struct LinearThreshold {
    public:
     static constexpr bool kNoneIsLow = false;
 
-    Uneven(const Communicator& ranks, const Graph& graph) : UnevenArcs(ranks, graph, Weighing::probability) {}
+    Uneven(const Communicator& peers, const Graph& graph) : UnevenArcs(peers, graph, Weighing::probability) {}
     std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
       return to_unit(key) < total(row).weight;
     }
@@ -51,11 +51,12 @@ struct LinearThreshold {
   using Reverse = std::variant<Even, Uneven>;
 
   /// Collective. Throws InputError if the weights into a user sum to more than 1.
-  static Reverse reverse(const Communicator& ranks, const NetworkData& network) {
+  static Reverse reverse(const NetworkData& network) {
     const Graph& graph = network.graph;
     if (graph.weights == ArcWeights::weighted_cascade) return Even(graph);
-    ranks.agree([&] { check_weights(network, own_users(ranks, graph)); });
-    return graph.weights == ArcWeights::per_arc ? Reverse(Uneven(ranks, graph)) : Even(graph);
+    const Communicator& peers = network.arc_owners.peers();
+    network.arc_owners.ranks().agree([&] { check_weights(network, share_by_arcs(peers, graph)); });
+    return graph.weights == ArcWeights::per_arc ? Reverse(Uneven(peers, graph)) : Even(graph);
   }
 
   /// A threshold for each user. Only the arc that passes it fires.
@@ -73,6 +74,7 @@ struct LinearThreshold {
       key_ = key;
     }
     static void turn_to(UserId /*source*/) {}
+    static bool passes(UserId /*target*/, float /*weight*/) { return true; }
     bool fires(std::size_t place, float weight) {
       std::uint64_t& pressure = pressure_[place];
       if (pressure == 0) pressed_.push_back(place);
@@ -91,10 +93,10 @@ struct LinearThreshold {
 
  private:
   static double weight_into(const Graph& graph, UserId user) {
-    const InArcs row = InArcs::of(graph.offsets.data(), user);
+    const InArcs row = InArcs::of(graph, user);
     if (row.degree == 0) return 0;
     if (graph.weights != ArcWeights::per_arc) return graph.probability(user, row.first) * row.degree;
-    const auto weights = graph.probabilities.subspan(row.first - graph.first_arc(), row.degree);
+    const auto weights = graph.probabilities.subspan(row.first, row.degree);
     return std::accumulate(weights.begin(), weights.end(), 0.0);
   }
 

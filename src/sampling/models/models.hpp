@@ -1,9 +1,10 @@
 // The list of diffusion models. Each is a struct in a file of its own, with:
 //
-//   Reverse, reverse(ranks, network)    its reverse rules (see arc_draws.hpp), and the one that suits a
-//   network Forward                             its definition, for plain simulation: whether an arc from the
-//   source that
-//                                       it was turned to fires, in a way that no order of the arcs changes
+//   Reverse, reverse(network)   its reverse rules (see arc_draws.hpp), and the one that suits a network
+//   Forward                     its definition, for plain simulation: whether an arc of the source that it
+//   was
+//                               turned to `passes` the message on, and whether its target then `fires`. No
+//                               order of the arcs changes either
 #pragma once
 
 #include "amphib/options.hpp"

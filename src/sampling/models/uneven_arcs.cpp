@@ -6,7 +6,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "cluster/host_sums.hpp"
+#include "cluster/host_array.hpp"
 #include "network/layouts.hpp"
 #include "support/vector_code.hpp"
 
@@ -92,36 +92,29 @@ AMPHIB_FOR_EACH_CPU std::uint32_t arcs_before(Weighing weighing, std::span<const
 
 }  // namespace
 
-UnevenArcs::UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing,
+UnevenArcs::UnevenArcs(const Communicator& peers, const Graph& graph, Weighing weighing,
                        std::uint64_t most_arcs_to_keep)
     : weighing_(weighing),
       offsets_(graph.offsets.data()),
       sources_(graph.sources.data()),
       probabilities_(graph.probabilities),
-      first_arc_(graph.first_arc()),
-      first_block_(first_arc_ / kBlock) {
+      first_user_(graph.held_users().begin) {
   const bool keeps = graph.arc_count() <= most_arcs_to_keep;
-  const auto sums =
-      array_beside_arcs<std::uint32_t>(ranks, graph, keeps ? 1 : graph.sources.size() / kBlock + 2);
-  const auto guides = array_beside_arcs<GuideEntry>(ranks, graph, keeps ? graph.sources.size() + 1 : 0);
-  const HostSums<Total> totals(ranks, graph.user_count());
-  // Each copy of the sums is built once, and the totals along with one copy of each.
-  const Communicator& sharers = keeps ? guides.sharers() : sums.sharers();
-  const bool writes_totals = graph.slices || sharers.broadcast_value(ranks.is_coordinator());
-  const Range mine = own_users(sharers, graph);
-  ranks.agree([&] {
-    parallel_ranges(ranks.threads(), mine.size(), 4096, [&](Range part, int /*thread*/) {
-      Buffer<float> weights;
-      for (std::size_t user = mine.begin + part.begin; user < mine.begin + part.end; ++user) {
-        const Total row_total =
-            add_up_row(InArcs::of(offsets_, id_at<UserId>(user)), sums.values(), guides.values(), weights);
-        if (writes_totals) totals.values()[user] = row_total;
-      }
-    });
+  const HostArray<std::uint32_t> sums(peers, keeps ? 1 : graph.sources.size() / kBlock + 2);
+  const HostArray<GuideEntry> guides(peers, keeps ? graph.sources.size() + 1 : 0);
+  const HostArray<Total> totals(peers, graph.held_users().size());
+  const Range mine = share_by_arcs(keeps ? sharers_of(totals, guides) : sharers_of(totals, sums), graph);
+  parallel_ranges(peers.threads(), mine.size(), 4096, [&](Range part, int /*thread*/) {
+    Buffer<float> weights;
+    for (std::size_t user = mine.begin + part.begin; user < mine.begin + part.end; ++user) {
+      totals.values()[user - first_user_] =
+          add_up_row(InArcs::of(graph, id_at<UserId>(user)), sums.values(), guides.values(), weights);
+    }
   });
-  totals_ = totals.finish();
-  sums_ = sums.finish();
-  guides_ = guides.finish();
+  peers.host().barrier();
+  totals_ = totals.finished();
+  sums_ = sums.finished();
+  guides_ = guides.finished();
 }
 
 inline std::uint32_t UnevenArcs::point_of(const InArcs& row, std::uint32_t units, const DrawnArc& drawn) {
@@ -133,8 +126,7 @@ inline std::uint32_t UnevenArcs::point_of(const InArcs& row, std::uint32_t units
 UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint32_t> sums,
                                          std::span<GuideEntry> guides, Buffer<float>& weights) const {
   weights.resize(row.degree + kBlock);
-  weigh(weighing_, probabilities_, {row.first - first_arc_, row.first - first_arc_ + row.degree},
-        weights.data());
+  weigh(weighing_, probabilities_, {row.first, row.first + row.degree}, weights.data());
   const double exact = std::accumulate(weights.data(), weights.data() + row.degree, 0.0);
   if (exact < kLeastWeight) return {1, 0, 0};
   const auto weight = static_cast<float>(exact);
@@ -143,12 +135,12 @@ UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint3
   const float per_weight = kUnitsPerRow / weight;
   std::uint32_t units = 0;
   for (std::uint64_t arc = row.first; arc < row.first + row.degree; ++arc) {
-    if (guides.empty() && arc % kBlock == 0) sums[arc / kBlock - first_block_] = units;
+    if (guides.empty() && arc % kBlock == 0) sums[arc / kBlock] = units;
     units += units_of(weights[arc - row.first], per_weight);
-    if (!guides.empty()) guides[arc - first_arc_].end = units;
+    if (!guides.empty()) guides[arc].end = units;
   }
   for (std::uint32_t place = 0, guide = 0; place < row.degree && !guides.empty(); ++place) {
-    GuideEntry* own = &guides[row.first - first_arc_];
+    GuideEntry* own = &guides[row.first];
     while (own[guide].end <= point_of(row, units, {row.first + place, 0, row.user})) ++guide;
     own[place].guide = guide;
   }
@@ -157,32 +149,32 @@ UnevenArcs::Total UnevenArcs::add_up_row(const InArcs& row, std::span<std::uint3
 
 // Leaves in `drawn` the row's first arc of the block, and the units from there to the point.
 void UnevenArcs::find_block(DrawnArc& drawn) const {
-  const InArcs row = InArcs::of(offsets_, drawn.user);
+  const InArcs row = InArcs::of(offsets_, drawn.user, first_user_);
   if (!total(row).is_dense()) {
     const std::uint32_t point = point_of(row, total(row).units, drawn);
     std::uint64_t block = row.first / kBlock;
     for (std::uint64_t left = (row.first + row.degree - 1) / kBlock - block + 1; left > 1; left -= left / 2)
-      block += sums_[block + left / 2 - first_block_] <= point ? left / 2 : 0;
+      block += sums_[block + left / 2] <= point ? left / 2 : 0;
     const bool is_within = block * kBlock > row.first;
     drawn.arc = is_within ? block * kBlock : row.first;
-    drawn.coin = point - (is_within ? sums_[block - first_block_] : 0);
+    drawn.coin = point - (is_within ? sums_[block] : 0);
   }
-  __builtin_prefetch(&probabilities_[drawn.arc - first_arc_]);
+  __builtin_prefetch(&probabilities_[drawn.arc]);
 }
 
 inline void UnevenArcs::find_arc(DrawnArc& drawn) const {
-  const InArcs row = InArcs::of(offsets_, drawn.user);
+  const InArcs row = InArcs::of(offsets_, drawn.user, first_user_);
   if (total(row).is_dense()) {
-    drawn.coin = drawn.coin * 0x1p-32 < probabilities_[drawn.arc - first_arc_] ? 1 : 0;
+    drawn.coin = drawn.coin * 0x1p-32 < probabilities_[drawn.arc] ? 1 : 0;
     return;
   }
   if (guides_.empty()) {
     const auto count = static_cast<std::uint32_t>(row.first + row.degree - drawn.arc);
-    drawn.arc += arcs_before(weighing_, probabilities_, drawn.arc - first_arc_, count,
-                             kUnitsPerRow / total(row).weight, drawn.coin);
+    drawn.arc += arcs_before(weighing_, probabilities_, drawn.arc, count, kUnitsPerRow / total(row).weight,
+                             drawn.coin);
   } else {
     const std::uint32_t point = point_of(row, total(row).units, drawn);
-    const GuideEntry* own = &guides_[row.first - first_arc_];
+    const GuideEntry* own = &guides_[row.first];
     std::uint32_t place = own[drawn.arc - row.first].guide;
     // The first steps take no branch. The row's last arc ends beyond every point.
     for (int step = 0; step < 3; ++step) place += own[place].end <= point ? 1 : 0;
@@ -196,7 +188,7 @@ void UnevenArcs::settle(std::span<DrawnArc> drawn_arcs) const {
   for (DrawnArc& drawn : guides_.empty() ? drawn_arcs : std::span<DrawnArc>()) find_block(drawn);
   for (DrawnArc& drawn : drawn_arcs) {
     find_arc(drawn);
-    __builtin_prefetch(&sources_[drawn.arc - first_arc_]);
+    __builtin_prefetch(&sources_[drawn.arc]);
   }
 }
 

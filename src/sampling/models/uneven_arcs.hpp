@@ -18,7 +18,6 @@ enum class Weighing {
 
 class UnevenArcs {
  public:
-  static constexpr bool kReadsUser = true;
   /// The arcs from one stored sum to the next: a cache line of probabilities.
   static constexpr std::size_t kBlock = 16;
   static constexpr double kBytesPerUser = 16;
@@ -27,25 +26,23 @@ class UnevenArcs {
     return arcs <= kMostArcsToKeep ? sizeof(GuideEntry) : 4.0 / kBlock;
   }
 
-  /// The sums are held as the arcs are. Collective.
-  UnevenArcs(const Communicator& ranks, const Graph& graph, Weighing weighing,
+  /// `peers` hold the same arcs. Collective.
+  UnevenArcs(const Communicator& peers, const Graph& graph, Weighing weighing,
              std::uint64_t most_arcs_to_keep = kMostArcsToKeep);
 
-  void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user)]); }
+  void prefetch(UserId user) const { __builtin_prefetch(&totals_[index_of(user) - first_user_]); }
   /// The arc and the coin are the point's whole and fractional part, on a line as long as the row.
   DrawnArc draw_arc(const InArcs& row, std::uint32_t arc_draw, std::uint64_t bits) const {
     return {row.first + (total(row).is_dense() ? arc_draw : to_below(bits, row.degree)),
             alias_coin(bits, row.degree), row.user};
   }
   void prefetch(const DrawnArc& drawn) const {
-    guides_.empty() ? __builtin_prefetch(sums_.data() + (drawn.arc / kBlock - first_block_))
-                    : __builtin_prefetch(&guides_[drawn.arc - first_arc_]);
+    guides_.empty() ? __builtin_prefetch(sums_.data() + drawn.arc / kBlock)
+                    : __builtin_prefetch(&guides_[drawn.arc]);
   }
   /// Gives each draw the arc that it picks, and a coin of 0 if it misses.
   void settle(std::span<DrawnArc> drawn_arcs) const;
-  UserId source(const DrawnArc& drawn) const {
-    return drawn.coin != 0 ? sources_[drawn.arc - first_arc_] : drawn.user;
-  }
+  UserId source(const DrawnArc& drawn) const { return drawn.coin != 0 ? sources_[drawn.arc] : drawn.user; }
 
  protected:
   struct Total {
@@ -56,7 +53,7 @@ class UnevenArcs {
     /// The weights are above 1 on average, so draw i goes to arc i, and hits with its probability.
     bool is_dense() const { return decay < 0; }
   };
-  const Total& total(const InArcs& row) const { return totals_[index_of(row.user)]; }
+  const Total& total(const InArcs& row) const { return totals_[index_of(row.user) - first_user_]; }
 
  private:
   struct GuideEntry {
@@ -74,8 +71,7 @@ class UnevenArcs {
   const std::uint64_t* offsets_;
   const UserId* sources_;
   std::span<const float> probabilities_;
-  std::uint64_t first_arc_;
-  std::uint64_t first_block_;
+  std::size_t first_user_;
   Array<Total> totals_;
   Array<std::uint32_t> sums_;  // for each block, the units before its first arc in that arc's row
   Array<GuideEntry> guides_;   // in their place, for each arc

@@ -31,7 +31,9 @@ std::optional<std::size_t> first_fault(std::size_t count, const IsFaulty& is_fau
 /// mostly wait on mispredicted branches; with the rows spelled out, one flat loop checks them all.
 class RowOwners {
  public:
-  std::span<const std::uint32_t> of(std::span<const std::uint64_t> offsets, Range rows) {
+  /// The offsets start at `first_row` of the table.
+  std::span<const std::uint32_t> of(std::span<const std::uint64_t> offsets, Range rows,
+                                    std::size_t first_row) {
     const std::uint64_t first = offsets[rows.begin];
     const std::size_t count = offsets[rows.end] - first;
     if (owners_.size() < count + kStride) owners_ = Buffer<std::uint32_t>(count + count / 2 + kStride);
@@ -40,7 +42,7 @@ class RowOwners {
       std::uint32_t* at = owners_.data() + (offsets[row] - first);
       const std::uint32_t* end = owners_.data() + (offsets[row + 1] - first);
       do {
-        at = std::fill_n(at, kStride, static_cast<std::uint32_t>(row));
+        at = std::fill_n(at, kStride, static_cast<std::uint32_t>(first_row + row));
       } while (at < end);
     }
     return {owners_.data(), count};
