@@ -162,6 +162,7 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
 Result solve(const Network& network, const SolveOptions& options, const Context& context,
              const Injected& injected) {
   validate(options);
+  if (options.limits.hosts) throw InputError(fmt::format("{} needs {}", Option::hosts, Option::dry_run));
   Run run(network, options, context, injected);
   const BreakdownJob breakdown(run.matched, run.network.owners, options);
   const BudgetGrid grid(Budgets::of(options.campaign));

@@ -185,6 +185,7 @@ void check_as_a_whole(Request& request, const Notify& notify) {
   if (request.command == Command::solve) validate(request.solve);
   if (request.command == Command::evaluate) validate(request.evaluate);
   if (request.command == Command::sweep) check_sweep(request);
+
   if (const std::optional<Reach>& reach = request.solve.reach;
       reach && !reach->is_share && reach->amount < 1 && request.solve.campaign.audience.empty())
     reject("{} is less than one user; a share is written {:g}%",

@@ -14,14 +14,18 @@ std::span<std::uint32_t> piece_of(Mailboxes::Box& box, std::size_t first, std::s
 
 }  // namespace
 
-// A rank hears the sizes of its boxes, the longest of all, and whether every rank's words fit beside that. If
-// so, as in the last steps of a few deep sets, one call does it all.
+// A rank hears the sizes of its boxes, the longest of all, and the most words for one rank. If those fit
+// beside that, one call does it all.
 bool Mailboxes::send(const std::function<void()>& fill) {
   for (Box& box : out_) box.clear();
   ranks_.hold_failure(fill);
   const auto own = static_cast<std::size_t>(ranks_.rank());
   const auto size = static_cast<std::size_t>(ranks_.size());
-  const std::size_t room = std::min(4 * ranks_.chunk_words(), Communicator::kSmallMessageBytes) / size / 8;
+  // The last call's messages suggest how long these are.
+  constexpr std::size_t kMostSlotBytes = std::size_t{4} << 20;
+  const std::size_t expected = 5 * fullest_ * size <= kMostSlotBytes ? 5 * fullest_ * size : 0;
+  const std::size_t room =
+      std::min(4 * ranks_.chunk_words(), std::max(expected, Communicator::kSmallMessageBytes)) / size / 8;
   const std::size_t slot = per_rank_ + 2 + room;
   std::uint64_t longest = 0;
   std::vector<std::uint64_t> totals(size);
@@ -29,7 +33,8 @@ bool Mailboxes::send(const std::function<void()>& fill) {
     longest = std::max<std::uint64_t>(longest, out_[box].size());
     totals[box / per_rank_] += box / per_rank_ == own ? 0 : out_[box].size();
   }
-  bool all_fit = std::ranges::max(totals) <= 2 * room;
+  fullest_ = std::ranges::max(totals);
+  bool all_fit = fullest_ <= 2 * room;
   std::vector<std::uint64_t> slots(size * slot);
   // Calls visit(box, its size, its words) on the boxes of the other ranks.
   const auto for_each_box = [&](const auto& visit) {
@@ -41,7 +46,7 @@ bool Mailboxes::send(const std::function<void()>& fill) {
     }
   };
   for (std::size_t at = 0; at < slots.size(); at += slot)
-    std::tie(slots[at], slots[at + 1]) = std::pair(longest, all_fit);
+    std::tie(slots[at], slots[at + 1]) = std::pair(longest, fullest_);
   for_each_box([&](std::size_t box, std::uint64_t& length, std::byte* words) {
     length = out_[box].size();
     if (all_fit) std::ranges::copy(std::as_bytes(std::span(out_[box])), words);
@@ -49,8 +54,9 @@ bool Mailboxes::send(const std::function<void()>& fill) {
   slots = ranks_.all_to_all(slots);
   for (std::size_t at = 0; at < slots.size(); at += slot) {
     longest = std::max(longest, slots[at]);
-    all_fit = all_fit && slots[at + 1] != 0;
+    fullest_ = std::max(fullest_, slots[at + 1]);
   }
+  all_fit = fullest_ <= 2 * room;
 
   ranks_.agree_if_large(4 * longest * count(), [&] {
     for_each_box([&](std::size_t box, std::uint64_t length, const std::byte* words) {

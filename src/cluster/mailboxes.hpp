@@ -35,6 +35,7 @@ class Mailboxes {
   std::size_t per_rank_;
   std::vector<Box> out_;
   std::vector<Box> in_;
+  std::uint64_t fullest_ = 0;  // the most words between two ranks in the last call
   Box packed_out_;
   Box packed_in_;
 };

@@ -8,9 +8,9 @@ namespace {
 
 constexpr std::size_t kFewestLeaders = 96;
 constexpr std::size_t kLeadersPerSeed = 3;
-constexpr std::size_t kFewestAsked = 1 << 16;                                // of other ranks at once
-const double kMostLeaderSets = getenv("LS") ? atof(getenv("LS")) : 1 << 21;  // bounds what each rank receives
-constexpr std::uint32_t kSeedsPerLook = 16;                                  // at the clock
+constexpr std::size_t kFewestAsked = 1 << 16;  // of other ranks at once
+constexpr double kMostLeaderSets = 1 << 21;    // bounds what each rank receives
+constexpr std::uint32_t kSeedsPerLook = 16;    // at the clock
 
 struct Leader {
   GainQueue::Entry entry;

@@ -92,7 +92,7 @@ Seeds Shortlist::take(double from, double to) const {
 Selection select_among(Coverage& coverage, const CandidatesAmong& candidates,
                        const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
   constexpr double kShortest = 2048;
-  const double kBudgets = getenv("KB") ? atof(getenv("KB")) : 24;
+  constexpr double kBudgets = 24;
   constexpr double kLengthening = 8;
   constexpr double kLongest = 1 << 20;
   constexpr double kStrongest = 64;

@@ -77,7 +77,19 @@ class SeedActivations {
 Providers find_providers(const Instance& instance, const RRSetPool& pool, std::span<const UserId> users) {
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "selection");
-  Coverage coverage(pool.sets());
+  // Each provider would take several calls, so rows that are short enough are copied to every host.
+  constexpr double kMostCopied = 1 << 24;
+  const SetFamily& sets = pool.sets();
+  auto words = static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
+  for (const UserId user : users) words += sets.counts[index_of(user)];
+  std::optional<SetFamily> copy;
+  if (sets.ranks.size() > 1 &&
+      words <= std::min(kMostCopied, static_cast<double>(pool.source().pool_bytes) / 8)) {
+    std::vector<UserId> ascending(users.begin(), users.end());
+    std::ranges::sort(ascending);
+    copy = replicate(sets, ascending);
+  }
+  Coverage coverage(copy ? *copy : sets);
   return select_providers(instance, coverage, users, [&] { control.drop_if_stopped(); });
 }
 

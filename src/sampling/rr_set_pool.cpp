@@ -186,6 +186,7 @@ bool RRSetPool::grow_to(double sets) {
 
   ranks.hold_failure([&] { drawing.index(size_); });
   add_up({Tally()});
+  source_.work_per_set = work_per_set();
   sets_.large = static_cast<double>(tally_.large);
   sets_.heavy_weight =
       tally_.heavy > 0 ? std::min(kHeaviest, sets_.large / static_cast<double>(tally_.heavy)) : 1;

@@ -58,7 +58,7 @@ TEST_P(MpiSolve, GivesTheAnswerOfOneProcess) {
 
 // On a pool that is large enough for several blocks, with heavy sets in each.
 TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
-  const auto grow = [](const Context& context, Branching::Sharing sharing) {
+  const auto grow = [](const Context& context, Branching::Sharing sharing, double few_members = 0) {
     const Network network = rival_providers().build(context);
     Bench bench(network, {.campaign = {.provider_budget = 3, .user_budget = 6}}, context, {7, 4, false});
     bench.pool.grow_to(150'000);
@@ -71,7 +71,8 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
     EXPECT_GT(thin(verifier, plan.users, Reduction::around_plan).blocks.size(), 2);
     const double score = verifier.score(plan.providers, users_of(plan.users.seeds));
     const Auditor nobody;
-    Branching branching(verifier, nobody, plan, score, Reduction::around_plan, kRootEffort, score);
+    Branching branching(verifier, nobody, plan, score, Reduction::around_plan, kRootEffort, score,
+                        few_members);
     Tree tree = branching.root();
     for (int wave = 0; wave < 3; ++wave) branching.explore(tree, score, sharing);
     EXPECT_GT(tree.solved, 20);
@@ -82,6 +83,7 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
   context.threads = 1 + world().rank() % 2;
   EXPECT_EQ(grow(context, Branching::Sharing::together), alone);
   EXPECT_EQ(grow(context, Branching::Sharing::apart), alone);
+  EXPECT_EQ(grow(context, Branching::Sharing::apart, kFewMembers), alone);
 }
 
 // Stops each attempt later than the last, and returns what the first to finish does.
@@ -133,7 +135,7 @@ TEST(MpiSweep, ResumesToTheAnswersOfOneProcess) {
 
 TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
   const TinyNetwork tiny = skewed_network(13, 30, 120, 6, 120);
-  const Network network = tiny.build(world_context());
+  const Network network = partitioned(tiny.build(world_context()), world_context());
   SolveOptions for_sum{.campaign = {.budget = 60, .unpriced = Unpriced{1}}};
   for (int user = 0; user < tiny.users; ++user)
     for_sum.campaign.user_costs.push_back({std::to_string(user), 2 + 0.25 * (user % 7)});
@@ -162,16 +164,14 @@ TEST(MpiObjectives, ResumeInEitherLayoutToTheAnswerOfOneProcess) {
   for (int user = 0; user < tiny.users; ++user)
     options.breakdown.segments.push_back({std::to_string(user), std::to_string(user % 3)});
   const Result alone = solve(tiny.build(), options, kOneThread);
-  NetworkData divided = tiny.build(world_context()).data();
-  expect_same(after_many_stops(options, 40,
-                               [&](const auto& now, const auto& context) {
-                                 return solve(Network(std::make_shared<NetworkData>(divided)), now, context);
-                               }),
-              alone);
-  divided.graph = slice_of(divided.graph, world().rank(), world().size());
-  const Result partitioned = solve(Network(std::make_shared<NetworkData>(divided)), options, world_context());
-  expect_same(partitioned, alone);
-  EXPECT_EQ(partitioned.segments.at(1).reached, alone.segments.at(1).reached);
+  const Network whole = tiny.build(world_context());
+  const Network sliced = partitioned(whole, world_context());
+  int attempts = 0;
+  const Result resumed = after_many_stops(options, 40, [&](const auto& now, const auto& context) {
+    return solve(++attempts % 2 == 0 ? whole : sliced, now, context);
+  });
+  expect_same(resumed, alone);
+  EXPECT_EQ(resumed.segments.at(1).reached, alone.segments.at(1).reached);
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, MpiSolve,

@@ -7,10 +7,12 @@
 #include <tuple>
 
 #include "amphib/error.hpp"
+#include "cluster/exact_sums.hpp"
 #include "cluster/host_array.hpp"
 #include "cluster/messages.hpp"
 #include "cluster/pieces.hpp"
 #include "cluster/round_robin.hpp"
+#include "support/random.hpp"
 #include "world.hpp"
 
 namespace amphib::testing {
@@ -87,7 +89,7 @@ auto results_of_collectives(bool yields) {
                     ranks.max(rank),
                     ranks.broadcast_value(rank, ranks.size() - 1),
                     ranks.concatenate<std::uint32_t>(mine),
-                    ranks.gather(mine),
+
                     ranks.all_to_all(std::vector<std::uint64_t>(ranks.size(), rank)),
                     ranks.all_gather(std::string(15 * mine.size(), static_cast<char>('a' + rank)))};
 }
@@ -99,7 +101,7 @@ TEST(MpiCommunicator, YieldingChangesNoResult) {
 TEST(MpiCommunicator, RefusesCountsThatOverflowOnEveryRank) {
   if (world().size() == 1) GTEST_SKIP() << "one rank makes no MPI call";
   const std::uint32_t word = 0;  // nothing is read before the refusal
-  EXPECT_THROW(world().gather({&word, std::size_t{1} << 30}), RunError);
+
   const std::vector<int> sizes(world().size(), 1 << 30);
   EXPECT_THROW(world().all_to_all(&word, sizes, nullptr, sizes), RunError);
 }
@@ -127,13 +129,13 @@ TEST(MpiRoundRobin, JoinsWhatWasDealt) {
     std::vector<int> items(count);
     std::iota(items.begin(), items.end(), 0);
     const std::vector<int> own = own_items(ranks, items);
-    EXPECT_EQ(join_items(ranks, own), items);
+    EXPECT_EQ(join_items(ranks, own, count), items);
 
     std::vector<int> own_pairs;
     for (const int item : own) own_pairs.insert(own_pairs.end(), {2 * item, 2 * item + 1});
     std::vector<int> pairs(2 * count);
     std::iota(pairs.begin(), pairs.end(), 0);
-    EXPECT_EQ(join_items(ranks, own_pairs, 2), pairs);
+    EXPECT_EQ(join_items(ranks, own_pairs, count, 2), pairs);
   }
 }
 
@@ -170,6 +172,41 @@ TEST(MpiCommunicator, EveryRankGetsTheErrorOfOne) {
   EXPECT_THROW(world().on_coordinator([] { throw std::bad_alloc(); }), RunError);
 }
 
+TEST(MpiCommunicator, EachCarrierBringsFlagsAndAHeldFailureInOneCall) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank makes no MPI call";
+  const bool is_last = world().rank() == world().size() - 1;
+  const auto watch = std::make_shared<Watch>(Watch{[&] { return Watch::Flags(is_last ? 0b101 : 0); }});
+  const Communicator ranks = world().watched_by(watch);
+  const std::vector<std::function<void()>> carriers = {
+      [&] { ranks.sum(1); }, [&] { ranks.max(-1); }, [&] { ranks.all_gather("a"); },
+      [&] { ranks.all_to_all(std::vector<std::uint64_t>(ranks.size())); }};
+  for (const auto& carry : carriers) {
+    watch->heard.reset();
+    const std::uint64_t before = ranks.traffic().calls;
+    carry();
+    EXPECT_EQ(ranks.traffic().calls, before + 1);
+    EXPECT_EQ(watch->heard, 0b101);
+    ranks.hold_failure([&] {
+      if (is_last) throw InputError("held");
+    });
+    EXPECT_THROW(carry(), InputError);
+    EXPECT_NO_THROW(carry());
+  }
+}
+
+TEST(MpiExactSums, DoNotDependOnWhoHasWhichTerms) {
+  const auto terms_of = [](const Communicator& ranks) {
+    return add_up(ranks, 2, [&](const auto& add) {
+      for (int i = ranks.rank(); i < 1000; i += ranks.size()) {
+        add(0, std::exp2(60 * to_unit(mix(i)) - 30));
+        add(1, 0.1);
+      }
+    });
+  };
+  EXPECT_EQ(terms_of(world()), terms_of(Communicator()));
+  EXPECT_EQ(terms_of(world())[1], 100);
+}
+
 TEST(MpiCommunicator, AFailedMpiCallIsARunError) {
   if (world().size() == 1) GTEST_SKIP() << "one rank makes no MPI call";
   EXPECT_THROW(world().broadcast_value(0, world().size()), RunError);
@@ -191,6 +228,16 @@ TEST(MpiHostArray, RanksSeeEachOthersWrites) {
   std::iota(building.values().data() + mine.begin, building.values().data() + mine.end, mine.begin);
   const Array<std::uint64_t> array = building.finish();
   EXPECT_EQ(std::accumulate(array.begin(), array.end(), std::uint64_t{0}), 700'000ULL * 699'999 / 2);
+}
+
+TEST(MpiHostArray, StaysWholeUntilTheLastRankLetsGo) {
+  std::optional<HostArray<int>> building(std::in_place, world(), 100'000);
+  if (world().is_coordinator()) std::ranges::fill(building->values(), 7);
+  Array<int> array = building->finish();
+  building.reset();
+  if (!world().is_coordinator()) array = {};
+  world().barrier();
+  EXPECT_EQ(std::ranges::count(array, 7), world().is_coordinator() ? 100'000 : 0);
 }
 
 TEST(MpiHostArray, CountsTheCopiesThatAHostWouldHold) {

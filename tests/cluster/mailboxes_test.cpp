@@ -16,17 +16,19 @@ std::vector<std::uint32_t> words_between(std::uint32_t from, std::uint32_t to, s
 }
 
 TEST(MpiMailboxes, DeliverBoxesOfAnyLengthInChunks) {
-  const Communicator ranks(world_context());
-  ranks.set_chunk_bytes(100);
-  Mailboxes mail(ranks, 2);
-  EXPECT_TRUE(mail.send([&] {
+  for (const std::size_t chunk : {100, 1 << 20}) {
+    const Communicator ranks(world_context());
+    ranks.set_chunk_bytes(chunk);
+    Mailboxes mail(ranks, 2);
+    EXPECT_TRUE(mail.send([&] {
+      for (std::uint32_t box = 0; box < mail.count(); ++box)
+        std::ranges::copy(words_between(ranks.rank(), box / 2, box % 2), std::back_inserter(mail.out(box)));
+    }));
     for (std::uint32_t box = 0; box < mail.count(); ++box)
-      std::ranges::copy(words_between(ranks.rank(), box / 2, box % 2), std::back_inserter(mail.out(box)));
-  }));
-  for (std::uint32_t box = 0; box < mail.count(); ++box)
-    EXPECT_THAT(mail.in(box), ::testing::ElementsAreArray(words_between(box / 2, ranks.rank(), box % 2)));
-  EXPECT_FALSE(mail.send([] {}));
-  EXPECT_TRUE(mail.in(1).empty());
+      EXPECT_THAT(mail.in(box), ::testing::ElementsAreArray(words_between(box / 2, ranks.rank(), box % 2)));
+    EXPECT_FALSE(mail.send([] {}));
+    EXPECT_TRUE(mail.in(1).empty());
+  }
 }
 
 TEST(MpiMailboxes, FailOnAllRanksIfOneCannotFill) {
@@ -39,11 +41,13 @@ TEST(MpiMailboxes, FailOnAllRanksIfOneCannotFill) {
 }
 
 TEST(MpiHostSums, AddUpOverAllRanks) {
-  const HostSums<std::uint32_t> sums(world(), 3);
-  sums.add(0, 1);
-  sums.add(2, world().rank());
-  const auto ranks = static_cast<std::uint32_t>(world().size());
-  EXPECT_THAT(sums.finish(), ::testing::ElementsAre(ranks, 0, ranks * (ranks - 1) / 2));
+  for (const std::size_t count : {3, 500'000}) {
+    const HostSums<std::uint32_t> sums(world(), count);
+    sums.add(0, 1);
+    sums.add(2, world().rank());
+    const auto ranks = static_cast<std::uint32_t>(world().size());
+    EXPECT_THAT(sums.finish().part(0, 3), ::testing::ElementsAre(ranks, 0, ranks * (ranks - 1) / 2));
+  }
 }
 
 }  // namespace

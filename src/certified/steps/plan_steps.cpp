@@ -122,7 +122,7 @@ void Steps::start_proof(const ProofOrder& proof) {
   const double taken = pool_.bytes_at(static_cast<double>(pool_.size())) / source.ranks().size();
   source.pool_bytes -= static_cast<std::uint64_t>(
       std::min(taken, (1 - kLeastRoomOfProof) * static_cast<double>(source.pool_bytes)));
-  source.work_per_set = pool_.work_per_set();
+
   source.check_can_resume(proof.shortcuts);
   proof_pool_.emplace(source, source.key(Stream::proof, std::uint64_t{given_.cell} << 32 | proof.number),
                       proof.shortcuts);
