@@ -82,8 +82,7 @@ Footprint footprint_of(const Communicator& ranks, const NetworkData& network) {
   const std::uint64_t of_users =
       memory_bytes(network) - of_providers - graph.sources.size_bytes() - graph.probabilities.size_bytes();
   return {network.size(), graph.weights == ArcWeights::per_arc,
-          graph.slices ? ranks.sum(of_users) / (ranks.size() / graph.slices->count()) : of_users,
-          of_providers};
+          graph.slices ? ranks.sum(of_users) / ranks.size() * graph.slices->count() : of_users, of_providers};
 }
 
 }  // namespace

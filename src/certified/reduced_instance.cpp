@@ -50,12 +50,18 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
     return static_cast<double>(sets.counts[index_of(seed.user)]);
   };
   const auto candidates = [&](Range among) {
+    const std::uint32_t* counts = sets.counts.held().data() + (among.begin - users.held().begin);
+    const double least = users.has_costs() ? 0 : admission.floor;
     Seeds found;
     for (std::size_t index = among.begin; index < among.end; ++index) {
+      if (*counts++ <= least) continue;
       const auto user = id_at<UserId>(index);
-      const bool may_count = users.yield(user, sets.counts[index]) > admission.floor &&
-                             !(instance.layer.exists() && instance.layer.subscriptions[user].empty());
-      if (may_count || users.is_settled(user)) found.push_back({user, 1});
+      if (users.yield(user, counts[-1]) > admission.floor && !users.is_settled(user) &&
+          !(instance.layer.exists() && instance.layer.subscriptions[user].empty()))
+        found.push_back({user, 1});
+    }
+    for (const UserId user : users.included) {
+      if (index_of(user) - among.begin < among.size()) found.push_back({user, 1});
     }
     return found;
   };

@@ -7,10 +7,10 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kFewestLeaders = 96;
-constexpr std::size_t kLeadersPerSeed = 3;
-constexpr std::size_t kFewestAsked = 1 << 16;  // of other ranks at once
-constexpr double kMostLeaderSets = 1 << 21;    // bounds what each rank receives
-constexpr std::uint32_t kSeedsPerLook = 16;    // at the clock
+constexpr double kBudgetsOfLeaders = 2;
+constexpr std::size_t kFewestAsked = 4096;   // of other ranks at once
+constexpr double kMostLeaderSets = 1 << 22;  // bounds what each rank receives
+constexpr std::uint32_t kSeedsPerLook = 16;  // at the clock
 
 struct Leader {
   GainQueue::Entry entry;
@@ -90,10 +90,10 @@ std::optional<GainQueue::Entry> LazyGreedy::pop_best(std::size_t batch) {
       family_.ranks.size() > 1 ? kFewestAsked : 0);
 }
 
-// Enough of them to spend what is left several times.
+// Enough of them to spend what is left twice.
 std::vector<GainQueue::Entry> LazyGreedy::pop_leaders() {
   std::vector<Entry> leaders;
-  double money = kLeadersPerSeed * users_.money(users_.budget() - spent_);
+  double money = kBudgetsOfLeaders * users_.money(users_.budget() - spent_);
   for (double sets = 0; (leaders.size() < kFewestLeaders || money > 0) && sets < kMostLeaderSets;) {
     const std::optional<Entry> next = pop_best(SIZE_MAX);
     if (!next) break;

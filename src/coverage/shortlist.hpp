@@ -8,7 +8,7 @@
 
 namespace amphib {
 
-/// Lists the candidates among a range of users, ascending. Threads may call it at once.
+/// Lists the candidates among a range of users. Threads may call it at once.
 using CandidatesAmong = std::function<Seeds(Range)>;
 
 /// The candidates that are open, by falling yield to within an eighth, after those that are included. Where a

@@ -78,7 +78,7 @@ Providers find_providers(const Instance& instance, const RRSetPool& pool, std::s
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "selection");
   // Each provider would take several calls, so rows that are short enough are copied to every host.
-  constexpr double kMostCopied = 1 << 24;
+  constexpr double kMostCopied = 1 << 21;
   const SetFamily& sets = pool.sets();
   auto words = static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
   for (const UserId user : users) words += sets.counts[index_of(user)];

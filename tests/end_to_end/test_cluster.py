@@ -9,7 +9,7 @@ RANKS = 3
 
 
 def answer(result):
-    return {key: value for key, value in result.items() if key not in ("run", "campaign")}
+    return {key: value for key, value in result.items() if key != "run"}
 
 
 def total(result, figure):
@@ -75,7 +75,6 @@ class TestLongTables:
         alone = amphib.json(*solve, "--user-costs", path)
         divided = amphib.json(*solve, "--user-costs", path, "--layout", "partitioned", ranks=RANKS)
         assert answer(divided) == answer(alone)
-        assert [option.get("rows") for option in divided["campaign"]] == [option.get("rows") for option in alone["campaign"]]
 
     @pytest.mark.parametrize("last", ["5;9.5;x", "29999;lots;x"])
     def test_give_the_error_of_one_rank(self, amphib, solve, last):

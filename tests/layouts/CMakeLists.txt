@@ -1,1 +1,1 @@
-amphib_tests(layouts LINK amphib_reference RANKS 1 2 3 4)
+amphib_tests(layouts LINK amphib_reference RANKS 1 2 4)

@@ -65,7 +65,7 @@ TEST(UnevenArcs, GiveEachArcItsProbabilityUnderIndependentCascade) {
     ASSERT_LE(rate, row.degree) << "the row is dense";
     const std::vector<double> shares = shares_of(arcs, row);
     for (std::size_t arc = 0; arc < shares.size(); ++arc) {
-      const double wanted = graph.value(row.first + arc);
+      const double wanted = graph.probabilities[row.first + arc];
       EXPECT_NEAR(-std::expm1(-rate * shares[arc]), wanted, wanted == 0 ? 0 : 6e-7 * wanted + 0x1p-29 * rate);
     }
   }
@@ -82,7 +82,7 @@ TEST(UnevenArcs, GiveEachArcItsWeightUnderLinearThreshold) {
     const double chance = 1 - arcs.chance_of_none(row);
     const std::vector<double> shares = chance > 0 ? shares_of(arcs, row) : std::vector<double>(row.degree);
     for (std::size_t arc = 0; arc < shares.size(); ++arc) {
-      const double wanted = graph.value(row.first + arc);
+      const double wanted = graph.probabilities[row.first + arc];
       EXPECT_NEAR(chance * shares[arc], wanted, wanted == 0 ? 0 : 6e-7 * wanted + 0x1p-29 * chance + 1e-15);
     }
   }

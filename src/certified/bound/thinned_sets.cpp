@@ -71,7 +71,9 @@ class Thinner {
     std::vector<std::uint32_t> kept = drop_users_below_floor(coins);
     const double room = static_cast<double>(pool_.source().pool_bytes) / 4;
     const bool is_small =
-        members_ + static_cast<double>(users_.size()) * ranks_.size() <= few_members &&
+        members_ + (kMembersPerBlockAndUser + ranks_.size()) * static_cast<double>(users_.size()) +
+                thinned_.all.links <=
+            few_members &&
         kBytesPerMember * members_ + kBytesPerUser * static_cast<double>(users_.size()) <= room;
     const Communicator& dealers = thinned_.ranks = is_small ? Communicator(ranks_.threads()) : ranks_;
     thinned_.blocks = coins.deliver(std::move(kept), block_count_, dealers);

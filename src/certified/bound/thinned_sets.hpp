@@ -68,7 +68,8 @@ struct ThinnedSets {
   }
 };
 
-/// With so few, a rank's work costs less than the hundreds of calls that dividing it takes on a slow network.
+/// With so few, a user counting as a hundred, a rank takes a few tenths of a second alone. To divide that
+/// takes hundreds of calls.
 constexpr double kFewMembers = 1 << 22;
 
 /// Around a plan whose users were chosen on the pool as it is. Collective.

@@ -110,6 +110,7 @@ class SolveOptions(
     epsilon: float | None
     sample_rule: Literal["ssa", "imm", "opim", "dssa"] | None
     pruning: Literal["tight", "paper"] | None
+    hosts: int | None
 
 
 class SweepOptions(
