@@ -17,8 +17,8 @@ void sort_across(const Communicator& ranks, std::vector<std::string>& rows) {
   std::ranges::sort(rows);
   if (ranks.size() == 1) return;
   constexpr std::size_t kSamples = 16;
-  std::vector<std::string> samples;
-  for (std::size_t i = 0; i < kSamples; ++i) samples.push_back(rows[i * rows.size() / kSamples]);
+  std::vector<std::string> samples(kSamples);
+  for (std::size_t i = 0; i < kSamples; ++i) samples[i] = rows[i * rows.size() / kSamples];
   for (const std::string& packed : ranks.all_gather(pack(std::exchange(samples, {}))))
     std::ranges::move(unpack<std::vector<std::string>>(packed), std::back_inserter(samples));
   std::ranges::sort(samples);

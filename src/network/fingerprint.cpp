@@ -113,6 +113,7 @@ class Hasher {
       lengths[i] = static_cast<std::uint32_t>(layer.audiences[id_at<ProviderId>(i)].size());
     const Pieces rows(team_, lengths);
     std::vector<Piece> pieces;
+    pieces.reserve(lengths.size());
     for (std::size_t i = 0; i < lengths.size(); ++i) {
       pieces.push_back({(layer.whole_offsets[i] + rows.before[i]) * sizeof(Link<UserId>),
                         std::as_bytes(layer.audiences[id_at<ProviderId>(i)])});

@@ -103,6 +103,7 @@ std::vector<FoundId> find_ids(const IdTable& table, const Owners& owners, std::s
 std::vector<std::optional<std::size_t>> find_each(const IdTable& table, const Owners& owners,
                                                   const std::vector<std::string>& ids) {
   std::vector<double> numbers;  // from 1
+  numbers.reserve(ids.size());
   for (const std::string& id : ids)
     numbers.push_back(static_cast<double>(table.find(id).value_or(SIZE_MAX) + 1));
   if (!ids.empty()) owners.team().max(numbers);

@@ -37,8 +37,8 @@ Labels labels_of(const IdTable& table, const Owners& owners, const std::vector<s
 
 template <class Id>
 Labels labels_of(const IdTable& table, const Owners& owners, std::span<const Id> chosen) {
-  std::vector<std::size_t> indices;
-  for (const Id id : chosen) indices.push_back(index_of(id));
+  std::vector<std::size_t> indices(chosen.size());
+  std::ranges::transform(chosen, indices.begin(), index_of<Id>);
   return labels_of(table, owners, indices);
 }
 

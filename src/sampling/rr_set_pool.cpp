@@ -190,7 +190,7 @@ bool RRSetPool::grow_to(double sets) {
   sets_.large = static_cast<double>(tally_.large);
   sets_.heavy_weight =
       tally_.heavy > 0 ? std::min(kHeaviest, sets_.large / static_cast<double>(tally_.heavy)) : 1;
-  sets_.recount(source_.owners);
+  sets_.recount(source_.owners, source_.seedable);
   seconds_ = seconds_so_far();
   return size_ >= target;
 }

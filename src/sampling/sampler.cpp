@@ -359,7 +359,7 @@ bool Sampler::ask(std::span<Words* const> questions) {
     const auto [key, room] = sets_[slot];
     if (room < 0) continue;
     const auto most = static_cast<std::uint32_t>(std::min<std::int64_t>(room, Question::kIsNotLone - 2));
-    asked_sets_.push_back({slot, most});
+    asked_sets_.emplace_back(slot, most);
     post(slices.slice_of(user), draw(key, index_of(user)), user, most | flag);
   }
   return !asked_.empty();

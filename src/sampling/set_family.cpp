@@ -79,7 +79,7 @@ void SetFamily::write_weights(Buffer<std::uint32_t>& weights) const {
   for (const SetId set : heavy) weights[index_of(set)] = weight;
 }
 
-void SetFamily::recount(const Owners& owners) {
+void SetFamily::recount(const Owners& owners, const UserMask* seedable) {
   counts = {};
   Buffer<std::uint32_t> weights;
   if (!heavy.empty()) {
@@ -108,7 +108,9 @@ void SetFamily::recount(const Owners& owners) {
       }
     });
     for (std::size_t box = 0; box < mail.count(); ++box) {
-      for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2)) add(rest[0], rest[1]);
+      for (std::span rest(mail.in(box)); !rest.empty(); rest = rest.subspan(2)) {
+        if (seedable == nullptr || seedable->contains(UserId{rest[0]})) add(rest[0], rest[1]);
+      }
     }
   } else {
     // Ranks start at different blocks, so that they seldom wait for each other's cache lines.
@@ -135,6 +137,7 @@ SetFamily replicate(const SetFamily& family, std::span<const UserId> users) {
   const std::size_t all_sets = pieces.whole.back();
   pieces.whole.pop_back();
   std::vector<SetId> my_heavy;
+  my_heavy.reserve(family.heavy.size());
   for (const SetId set : family.heavy) my_heavy.push_back(id_at<SetId>(first + index_of(set)));
   const Array<std::uint32_t> words =
       join_rows(family, users, pieces, static_cast<std::uint32_t>(first), all_sets);

@@ -8,6 +8,7 @@
 #include "cluster/communicator.hpp"
 #include "network/owners.hpp"
 #include "problem/seed.hpp"
+#include "problem/user_mask.hpp"
 #include "sampling/set_index.hpp"
 
 namespace amphib {
@@ -39,8 +40,9 @@ struct SetFamily {
   std::uint32_t counted_heavy_weight() const {
     return static_cast<std::uint32_t>(std::max(2.0, std::ceil(heavy_weight)));
   }
-  /// Brings `counts` up to date with the rest. Collective.
-  void recount(const Owners& owners);
+  /// Brings `counts` up to date with the rest. Where the users are divided, the index has everyone, and the
+  /// sets of those who are not `seedable` are left out here. Collective.
+  void recount(const Owners& owners, const UserMask* seedable = nullptr);
 };
 
 /// The sum of values[set] over a row. `values` is padded to the length of a bitmap.

@@ -19,11 +19,12 @@ def total(result, figure):
 def test_calls_bytes_and_memory_as_the_users_grow_fourfold(amphib):
     runs = []
     for users in (250_000, 1_000_000):
-        amphib.run("generate", "--users", users, "--arcs", 8 * users, "--providers", 100, "--links", 2 * users,
-                   "-o", f"{users}.h5")
+        amphib.run("generate", "--users", users, "--arcs", 8 * users, "--providers", 100,
+                   "--links", 2 * users, "-o", f"{users}.h5")
         solve = ["solve", f"{users}.h5", "--providers", 5, "--users", 100, "--threads", 1]
         alone = amphib.json(*solve)
-        whole, sliced = (amphib.json(*solve, "--layout", layout, ranks=4) for layout in ("replicated", "partitioned"))
+        whole = amphib.json(*solve, ranks=4)
+        sliced = amphib.json(*solve, "--layout", "partitioned", ranks=4)
         assert answer(whole) == answer(sliced) == answer(alone)
         assert total(whole, "collective_calls") <= 300
         assert total(sliced, "collective_calls") <= 2000
@@ -35,6 +36,13 @@ def test_calls_bytes_and_memory_as_the_users_grow_fourfold(amphib):
         return many["run"]["peak_memory_bytes"] - few["run"]["peak_memory_bytes"]
 
     assert growth(sliced, more_sliced) < growth(alone, more_alone) / 2
+
+
+def test_64_ranks_run_a_small_job(amphib, town):
+    solve = ["solve", *town, "--providers", 2, "--users", 5, "--threads", 1, "--no-explain", *QUICK]
+    divided = amphib.json(*solve, "--layout", "partitioned", ranks=64)
+    assert divided["run"]["ranks"] == 64
+    assert answer(divided) == answer(amphib.json(*solve))
 
 
 def test_a_dry_run_sizes_the_job_for_other_hosts(amphib):
@@ -71,7 +79,7 @@ class TestLongTables:
         if form == "one mark decides":
             rows = self.rows(lambda user: "2,5" if user == self.USERS - 1 else f"{1 + user % 7},500")
         text = "\n".join(rows).encode()
-        path = amphib.write(*(("costs.csv.gz", gzip.compress(text, 1)) if form == "gzip" else ("costs.csv", text)))
+        path = amphib.write("costs.csv", gzip.compress(text, 1) if form == "gzip" else text)
         alone = amphib.json(*solve, "--user-costs", path)
         divided = amphib.json(*solve, "--user-costs", path, "--layout", "partitioned", ranks=RANKS)
         assert answer(divided) == answer(alone)

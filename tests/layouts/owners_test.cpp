@@ -8,6 +8,7 @@
 #include "amphib/layout.hpp"
 #include "amphib/probabilities.hpp"
 #include "amphib/solve.hpp"
+#include "api/memory_plan.hpp"
 #include "coverage/solution.hpp"
 #include "network/fingerprint.hpp"
 #include "reference/tiny_network.hpp"
@@ -56,8 +57,8 @@ class MpiOwners : public ::testing::Test {
   }
 
   static std::vector<IdValue> for_each_user(double (*value_of)(int)) {
-    std::vector<IdValue> rows;
-    for (int user = 0; user < kUsers; ++user) rows.push_back({"u" + std::to_string(user), value_of(user)});
+    std::vector<IdValue> rows(kUsers);
+    for (int user = 0; user < kUsers; ++user) rows[user] = {"u" + std::to_string(user), value_of(user)};
     return rows;
   }
 
@@ -159,6 +160,25 @@ TEST(MpiSlices, HoldNothingThatGrowsWithAllUsers) {
   const auto few = measure(40'000);
   const auto many = measure(160'000);
   for (std::size_t i = 0; i < few.size(); ++i) EXPECT_LE(many[i], few[i] * 3 / 2) << i;
+}
+
+// The job that docs/cluster.md sizes.
+TEST(HostModel, TakesTheFewestHostsThatKeepHalfForSamples) {
+  HostModel host{.footprint = {{2'000'000'000, 100'000'000'000, 1'000'000, 4'000'000'000},
+                               false,
+                               112'000'000'000,
+                               16'000'000},
+                 .demands = {.divided_rows = 2e9, .has_prices = true},
+                 .ranks = 256,
+                 .neighbours = 2};
+  EXPECT_TRUE(needs_slices(host, 230e9));
+  EXPECT_FALSE(needs_slices(host, 1e12));
+  EXPECT_EQ(fewest_slices(host, 230e9), 8 * 2);
+  EXPECT_EQ(fewest_slices(host, 1e9), 256);
+  for (const auto& [hosts, gigabytes] : {std::pair(8, 76), {32, 21}, {128, 7}}) {
+    host.slices = 2 * hosts;
+    EXPECT_EQ(std::round(host.fixed_bytes() / 1e9), gigabytes);
+  }
 }
 
 }  // namespace

@@ -202,6 +202,7 @@ std::vector<Balance> balance(const Instance& instance, std::span<const Criterion
   const Communicator& ranks = control.ranks();
   const RunControl::Phase phase(control, "selection");
   std::vector<Seeds> candidates;
+  candidates.reserve(order.providers.size());
   for (const Providers& providers : order.providers)
     candidates.push_back(shortlist(instance, pools, providers));
   std::vector<UserId> users;

@@ -253,6 +253,7 @@ class Reader {
   void verify() {
     for (const Readers readers : {Readers::host, Readers::team}) {
       std::vector<std::uint64_t> sums;
+      sums.reserve(checksums_.size());
       for (const Checksum& some : checksums_) sums.push_back(some.readers == readers ? some.sum : 0);
       (readers == Readers::host ? ranks_.host() : owners_.team()).sum(sums);
       for (std::size_t i = 0; i < sums.size(); ++i)
