@@ -89,6 +89,7 @@ TEST_P(MpiLayouts, CutTheSameSetsAndFindTheSameSeeds) {
   Bench all(sliced,
             {.campaign = {.model = GetParam().model, .provider_budget = 1, .steps = GetParam().steps}},
             uneven_threads(), cut);
+  all.network.owners.introduce(users_of(seeds));
   all.source.pool_bytes = 1 << 20;  // so that batches have to wait for room
   const auto trials = [&](const Bench& bench) {
     const Trials found = run_reverse_trials(bench.source, seeds, 3, {20000, cut});
