@@ -226,7 +226,7 @@ Section network_input() { return {"Network", {
            "(default: " + see("seed") + ")"},
   {.id = Option::layout, .name = "layout", .field = field(AT(layout)), .commands = kPlanning | network,
    .traits = T::network,
-   .help = "Whether each host holds all the arcs, or each rank a slice; auto divides them only if a host is too "
+   .help = "Whether each host holds the network, or each rank a slice; auto divides it only if a host is too "
            "small"},
 }}; }
 
