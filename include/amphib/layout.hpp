@@ -10,11 +10,11 @@
 
 namespace amphib {
 
-/// Where the arcs of a network lie. Answers and checkpoints do not depend on it.
+/// Where a network lies. Answers and checkpoints do not depend on it.
 enum class Layout {
   automatic,    ///< partitioned only if a host cannot hold the whole network
-  replicated,   ///< each host holds them all
-  partitioned,  ///< each rank holds a slice
+  replicated,   ///< each host holds it all
+  partitioned,  ///< each rank holds a slice of the users
 };
 
 struct LoadOptions {
@@ -23,7 +23,7 @@ struct LoadOptions {
   std::optional<std::uint64_t> memory_bytes;
 };
 
-/// Reads a network file. In the partitioned layout each rank reads only its own arcs. Such a network can be
+/// Reads a network file. In the partitioned layout each rank reads only its own slice. Such a network can be
 /// solved, evaluated and sampled on the same ranks, but not saved or listed.
 Network open_network(const std::string& path, const LoadOptions& options, const Context& context = {});
 
