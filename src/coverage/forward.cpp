@@ -1,5 +1,6 @@
 #include "coverage/forward.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "cluster/mailboxes.hpp"
@@ -18,6 +19,8 @@ constexpr double kWorkPerLook = 1e7;  // at the clock, for each thread
 // Where the users are divided, as many cascades as take this much go together.
 constexpr double kMostRunsAtOnce = 1024;
 constexpr double kBytesAtOnce = 1 << 27;
+constexpr std::size_t kArcsAtOnce = 256;
+constexpr std::size_t kRowsAhead = 4;  // to prefetch
 
 // The cascades behind Outcomes: as many as take this work, within these limits, at a relative error of 0.01.
 constexpr double kWorkForOutcomes = 5e7;
@@ -76,16 +79,30 @@ class alignas(64) Cascade {
   std::uint64_t spread(const Pass& pass) {
     if (steps_ && trace_.step_ends.size() > *steps_) return 0;
     std::uint64_t tried = 0;
+    // Which arcs pass cannot be predicted, so they are collected without a branch.
+    std::array<Link<UserId>, kArcsAtOnce> passed;
     for (std::uint32_t turn = kOurs; turn <= last_side(); ++turn) {
+      std::size_t count = 0;
+      const auto pass_all = [&] {
+        for (const Link<UserId> arc : std::span(passed).first(std::exchange(count, 0))) pass(arc, turn);
+      };
       for (std::size_t i = news_.begin; i < news_.end; ++i) {
+        const auto offset_ahead = [&](std::size_t places) {
+          return &arcs_.offsets[index_of(active_[std::min(i + places, news_.end - 1)].user) - held_.begin];
+        };
+        __builtin_prefetch(offset_ahead(2 * kRowsAhead));
+        __builtin_prefetch(arcs_.links.data() + *offset_ahead(kRowsAhead));
         if (active_[i].side != turn) continue;
         const auto row = arcs_[active_[i].user];
         rule_.turn_to(active_[i].user);
         for (const Link<UserId> arc : row) {
-          if (rule_.passes(arc.to, arc.probability)) pass(arc, turn);
+          passed[count] = arc;
+          count += rule_.passes(arc.to, arc.probability) ? 1 : 0;
+          if (count == passed.size()) pass_all();
         }
         tried += row.size();
       }
+      pass_all();
     }
     return tried;
   }
@@ -136,7 +153,7 @@ class Simulator {
         key_(key),
         tally_(tally),
         arcs_(out_arcs(owners_, source.diffusion.graph, Rule::scale_into)) {
-    const auto each = (16 + 2 * Rule::kBytesPerUser) * static_cast<double>(arcs_.size() + 1);
+    const auto each = (16 + Rule::kBytesPerUser) * static_cast<double>(arcs_.size() + 1);
     const double fitting = std::min(kBytesAtOnce, static_cast<double>(source.pool_bytes)) / each;
     const double count =
         owners_.are_divided() ? ranks_.min(std::clamp(fitting, 1.0, kMostRunsAtOnce)) : ranks_.threads();

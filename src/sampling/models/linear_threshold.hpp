@@ -62,32 +62,37 @@ struct LinearThreshold {
   /// A threshold for each user. Only the arc that passes it fires.
   class Forward {
    public:
-    static constexpr double kBytesPerUser = 8;
+    static constexpr double kBytesPerUser = 12;
 
-    explicit Forward(Range held) : first_user_(held.begin), pressure_(held.size()) {}
+    explicit Forward(Range held)
+        : first_user_(held.begin), pressure_(held.size()), pressed_(held.size() + 1) {}
     static double scale_into(const Graph& graph, UserId target) {
       return std::max(1.0, weight_into(graph, target));
     }
     void start(std::uint64_t key) {
-      for (const std::size_t place : pressed_) pressure_[place] = 0;
-      pressed_.clear();
+      for (const std::uint32_t place : std::span(pressed_).first(std::exchange(pressed_count_, 0)))
+        pressure_[place] = 0;
       key_ = key;
     }
     static void turn_to(UserId /*source*/) {}
     static bool passes(UserId /*target*/, float /*weight*/) { return true; }
     bool fires(std::size_t place, float weight) {
-      std::uint64_t& pressure = pressure_[place];
-      if (pressure == 0) pressed_.push_back(place);
+      pressed_[pressed_count_] = static_cast<std::uint32_t>(place);
+      pressed_count_ += pressure_[place] == 0 ? 1 : 0;
+      const std::uint64_t before = pressure_[place] & ~kPressed;
+      const auto added = static_cast<std::uint64_t>(static_cast<std::int64_t>(double{weight} * 0x1p62));
+      pressure_[place] = (before + added) | kPressed;
       const std::uint64_t threshold = draw(key_, first_user_ + place) >> 2;
-      const bool was_below = pressure <= threshold;
-      pressure += static_cast<std::int64_t>(double{weight} * 0x1p62);
-      return was_below && pressure > threshold;
+      return threshold - before < added;  // which wraps round if it had been passed
     }
 
    private:
+    static constexpr std::uint64_t kPressed = std::uint64_t{1} << 63;
+
     std::size_t first_user_;
     std::vector<std::uint64_t> pressure_;  // whole numbers, which add up alike in any order
-    std::vector<std::size_t> pressed_;
+    std::vector<std::uint32_t> pressed_;
+    std::size_t pressed_count_ = 0;
     std::uint64_t key_ = 0;
   };
 
