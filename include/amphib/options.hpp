@@ -113,6 +113,8 @@ struct Campaign {
     std::uint64_t user_costs = 0;
     std::uint64_t audience = 0;
     std::uint64_t segments = 0;  ///< of the Breakdown
+    std::uint64_t exclude_users = 0;
+    std::uint64_t reached = 0;
   } divided_rows;
 };
 
@@ -130,6 +132,9 @@ struct Breakdown {
   /// Fills Result::outcomes. So do the two above, and with an explanation, `evaluate` and
   /// SolveOptions::reach.
   bool outcomes = false;
+  /// In the partitioned layout, leaves Result::per_user in consecutive parts on the ranks, as `save_per_user`
+  /// can take it.
+  bool divides_per_user = false;
 };
 
 struct Limits {

@@ -215,7 +215,8 @@ struct Result {
   Plan names;
   PlanCost cost;
   std::vector<SegmentReach> segments;
-  /// Each user's chance of being reached, in the order of `user_ids(network)`. On rank 0 only.
+  /// Each user's chance of being reached, in the order of `user_ids(network)`. On rank 0 only,
+  /// unless Breakdown::divides_per_user.
   std::vector<float> per_user;
   std::vector<Comparison> comparison;
   /// Every option that decides the answer. Whoever read files adds their paths, as the program does.

@@ -1,47 +1,61 @@
 #include "api/divided_tables.hpp"
 
-#include <sys/stat.h>
+#include <filesystem>
 
 #include "cluster/failure.hpp"
 #include "cluster/messages.hpp"
 #include "cluster/text_exchange.hpp"
+#include "network/id_table.hpp"
 #include "support/hash.hpp"
 #include "support/plain_spelling.hpp"
 
 namespace amphib {
 namespace {
 
-constexpr std::int64_t kLeastPartBytes = 1 << 16;
+constexpr std::uintmax_t kLeastPartBytes = 1 << 16;
 constexpr std::size_t kLeastPartRows = 1 << 10;
+constexpr std::size_t kRowsPerMessage = 1 << 12;
 
-// A row travels as its id, a zero byte, and the rest.
-std::string text_of(const IdValue& row) {
-  return (row.id + '\0').append(reinterpret_cast<const char*>(&row.value), sizeof row.value);
-}
-std::string text_of(const SegmentMember& row) { return row.user + '\0' + row.segment; }
-void add_row(std::string_view text, std::vector<IdValue>& rows) {
-  IdValue& row = rows.emplace_back(IdValue{std::string(text.substr(0, text.find('\0')))});
-  std::memcpy(&row.value, &text[row.id.size() + 1], sizeof row.value);
-}
-void add_row(std::string_view text, std::vector<SegmentMember>& rows) {
-  const std::size_t end = text.find('\0');
-  rows.push_back({std::string(text.substr(0, end)), std::string(text.substr(end + 1))});
-}
+const std::string& id_of(const std::string& row) { return row; }
 const std::string& id_of(const IdValue& row) { return row.id; }
 const std::string& id_of(const SegmentMember& row) { return row.user; }
+
+template <class Row>
+void append(const std::string& packed, std::vector<Row>& rows) {
+  std::ranges::move(unpack<std::vector<Row>>(packed), std::back_inserter(rows));
+}
 
 // Brings the rows of each id to one rank.
 template <class Row>
 void deal_by_id(const Communicator& ranks, std::vector<Row>& rows) {
+  std::vector<std::vector<Row>> waiting(ranks.size());
+  std::vector<std::pair<std::size_t, std::string>> messages;
+  const auto post = [&](std::size_t rank) {
+    messages.emplace_back(rank, pack(std::exchange(waiting[rank], {})));
+  };
+  ranks.hold_failure([&] {
+    for (Row& row : std::exchange(rows, {})) {
+      const std::size_t rank = hash_bytes(std::as_bytes(std::span(id_of(row)))) % waiting.size();
+      waiting[rank].push_back(std::move(row));
+      if (waiting[rank].size() == kRowsPerMessage) post(rank);
+    }
+    for (std::size_t rank = 0; rank < waiting.size(); ++rank) post(rank);
+  });
   const TextExchange sent(
-      ranks, rows.size(), [&](std::size_t i) { return text_of(rows[i]); },
-      [&](std::size_t i) { return hash_bytes(std::as_bytes(std::span(id_of(rows[i])))) % ranks.size(); });
-  rows = std::vector<Row>();
-  rows.reserve(sent.size());
-  sent.for_each([&](std::size_t /*number*/, std::string_view text) { add_row(text, rows); });
+      ranks, messages.size(), [&](std::size_t i) { return std::string_view(messages[i].second); },
+      [&](std::size_t i) { return messages[i].first; });
+  messages.clear();
+  sent.for_each([&](std::size_t /*number*/, std::string_view packed) { append(std::string(packed), rows); });
+  rows.shrink_to_fit();
 }
 
 // Does what the reader does across all rows. False if it would have something to say.
+bool reconcile(const Communicator& /*ranks*/, std::vector<std::string>& ids) {
+  std::ranges::sort(ids, id_less);
+  ids.erase(std::ranges::unique(ids).begin(), ids.end());
+  return true;
+}
+
 bool reconcile(const Communicator& /*ranks*/, std::vector<IdValue>& rows) {
   const auto key = [](const IdValue& row) {
     return std::tuple(row.id.size(), std::string_view(row.id), row.value);
@@ -62,11 +76,11 @@ bool reconcile(const Communicator& ranks, const std::vector<SegmentMember>& rows
 
 // Tells a file from another of its name. Empty for a short one, or a pipe.
 std::string stamp_of(const std::string& path, int parts) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
-      status.st_size < kLeastPartBytes * parts)
-    return "";
-  return fmt::format("{} {} {}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+  std::error_code error;
+  const std::uintmax_t bytes = std::filesystem::file_size(path, error);
+  if (error || bytes < kLeastPartBytes * parts) return "";
+  return fmt::format("{} {}", bytes,
+                     std::filesystem::last_write_time(path, error).time_since_epoch().count());
 }
 
 bool is_same_everywhere(const Communicator& ranks, const std::string& text) {
@@ -90,9 +104,11 @@ bool read_in_parts(const Communicator& ranks, const std::string& path, const Rea
   return true;
 }
 
+}  // namespace
+
 template <class Row>
-std::uint64_t read_any(const Communicator& ranks, const std::string& path, const ReadRows<Row>& read,
-                       const Notify& notify, std::vector<Row>& rows) {
+std::uint64_t read_divided(const Communicator& ranks, const std::string& path, const ReadRows<Row>& read,
+                           const Notify& notify, std::vector<Row>& rows) {
   if (ranks.size() > 1 && read_in_parts(ranks, path, read, notify, rows)) return ranks.sum(rows.size());
   rows = std::vector<Row>();
   ranks.on_coordinator([&] { rows = read(notify, nullptr); });
@@ -101,25 +117,15 @@ std::uint64_t read_any(const Communicator& ranks, const std::string& path, const
     deal_by_id(ranks, rows);
     if (!ranks.any(rows.empty())) return all;
   }
-  std::vector<std::string> texts;
-  for (const Row& row : std::exchange(rows, {})) texts.push_back(text_of(row));
-  for (const std::string& packed : ranks.all_gather(pack(texts))) {
-    for (const std::string& text : unpack<std::vector<std::string>>(packed)) add_row(text, rows);
-  }
+  for (const std::string& packed : ranks.all_gather(pack(std::exchange(rows, {})))) append(packed, rows);
   return 0;
 }
 
-}  // namespace
-
-std::uint64_t read_divided(const Communicator& ranks, const std::string& path, const ReadRows<IdValue>& read,
-                           const Notify& notify, std::vector<IdValue>& rows) {
-  return read_any(ranks, path, read, notify, rows);
-}
-
-std::uint64_t read_divided(const Communicator& ranks, const std::string& path,
-                           const ReadRows<SegmentMember>& read, const Notify& notify,
-                           std::vector<SegmentMember>& rows) {
-  return read_any(ranks, path, read, notify, rows);
-}
+template std::uint64_t read_divided(const Communicator&, const std::string&, const ReadRows<std::string>&,
+                                    const Notify&, std::vector<std::string>&);
+template std::uint64_t read_divided(const Communicator&, const std::string&, const ReadRows<IdValue>&,
+                                    const Notify&, std::vector<IdValue>&);
+template std::uint64_t read_divided(const Communicator&, const std::string&, const ReadRows<SegmentMember>&,
+                                    const Notify&, std::vector<SegmentMember>&);
 
 }  // namespace amphib

@@ -7,17 +7,28 @@
 
 #include "cluster/communicator.hpp"
 #include "formats/id_lists.hpp"
+#include "support/fields.hpp"
+
+namespace boost::serialization {
+
+void serialize(auto& archive, amphib::IdValue& row, unsigned /*version*/) {
+  amphib::each_field(archive, row.id, row.value);
+}
+void serialize(auto& archive, amphib::SegmentMember& row, unsigned /*version*/) {
+  amphib::each_field(archive, row.user, row.segment);
+}
+
+}  // namespace boost::serialization
 
 namespace amphib {
 
 template <class Row>
 using ReadRows = std::function<std::vector<Row>(const Notify&, TablePart*)>;
 
-/// Returns what Campaign::divided_rows needs. Only rank 0 needs to see the file. Collective.
-std::uint64_t read_divided(const Communicator& ranks, const std::string& path, const ReadRows<IdValue>& read,
-                           const Notify& notify, std::vector<IdValue>& rows);
-std::uint64_t read_divided(const Communicator& ranks, const std::string& path,
-                           const ReadRows<SegmentMember>& read, const Notify& notify,
-                           std::vector<SegmentMember>& rows);
+/// Returns what Campaign::divided_rows needs. A row is an id, an IdValue or a SegmentMember. Only rank 0
+/// needs to see the file. Collective.
+template <class Row>
+std::uint64_t read_divided(const Communicator& ranks, const std::string& path, const ReadRows<Row>& read,
+                           const Notify& notify, std::vector<Row>& rows);
 
 }  // namespace amphib

@@ -91,8 +91,8 @@ HostModel host_among(const MemoryPlan& memory, std::uint32_t hosts) {
   const auto limit = static_cast<double>(memory.limit);
   const bool was_asked_to_divide = host.slices > 1 && !needs_slices(host, limit);
   host.ranks = hosts * host.neighbours;
-  host.slices = was_asked_to_divide ? host.ranks : needs_slices(host, limit) ? fewest_slices(host, limit) : 1;
-  return host;
+  if (was_asked_to_divide) return host.with_slices(host.ranks);
+  return host.with_slices(needs_slices(host, limit) ? fewest_slices(host, limit) : 1);
 }
 
 }  // namespace

@@ -19,12 +19,6 @@
 
 namespace boost::serialization {
 
-void serialize(auto& archive, amphib::IdValue& row, unsigned /*version*/) {
-  amphib::each_field(archive, row.id, row.value);
-}
-void serialize(auto& archive, amphib::SegmentMember& row, unsigned /*version*/) {
-  amphib::each_field(archive, row.user, row.segment);
-}
 void serialize(auto& archive, amphib::Plan& plan, unsigned /*version*/) {
   amphib::each_field(archive, plan.providers, plan.users);
 }
@@ -124,39 +118,33 @@ Context Inputs::listening() {
 }
 
 void Inputs::read_table(const Record& record) {
-  const Context heard = listening();
+  const Notify notify = notices_of(listening());
   const std::string path = request.text(record.id);
   const std::string columns = record.columns ? request.text(*record.columns) : "";
-  const IdKind kind = record.is(Trait::providers) ? IdKind::provider : IdKind::user;
-  const char* meaning = record.id == Option::audience ? "value" : "cost";
-  if (std::uint64_t* divided = divides_tables ? record.divided_rows_in(request) : nullptr) {
-    const auto read_rows = [&](auto* rows) {
-      using Entry = typename std::remove_pointer_t<decltype(rows)>::value_type;
-      const ReadRows<Entry> read = [&](const Notify& notify, TablePart* part) {
-        const TextOptions text(notify, context.encoding);
-        if constexpr (std::is_same_v<Entry, IdValue>) {
-          return read_id_values(open_bytes(path), Side::users, meaning, text, columns, record.columns.value(),
-                                part);
-        } else {
-          return read_segments(open_bytes(path), columns, text, part);
-        }
-      };
-      *divided = read_divided(ranks, path, read, notices_of(heard), *rows);
-    };
-    const auto rows = record.rows(request);
-    return record.id == Option::segments ? read_rows(std::get<std::vector<SegmentMember>*>(rows))
-                                         : read_rows(std::get<std::vector<IdValue>*>(rows));
-  }
-  const Overloaded read{
-      [&](std::vector<std::string>& ids) { ids = load_ids(path, kind, heard); },
-      [&](std::vector<IdValue>& rows) { rows = load_id_values(path, kind, meaning, heard, columns); },
-      [&](std::vector<SegmentMember>& rows) { rows = load_segments(path, heard, columns); },
-      [&](Plan& plan) { plan = read_plan(request, path, notices_of(heard)).plan; }};
-  const auto read_for_all = [&](auto* rows) {
-    ranks.on_coordinator([&] { read(*rows); });
-    broadcast_message(ranks, *rows);
+  const Side side = record.is(Trait::providers) ? Side::providers : Side::users;
+  const auto read_whole = [&](auto& rows, const auto& read) {
+    ranks.on_coordinator([&] { rows = read(); });
+    broadcast_message(ranks, rows);
   };
-  std::visit(Overloaded{read_for_all, [&](std::optional<Plan>* plan) { read_for_all(&plan->emplace()); },
+  const auto read_rows = [&]<class Row>(std::vector<Row>* rows) {
+    const ReadRows<Row> read = [&](const Notify& heard, TablePart* part) {
+      const TextOptions text(heard, context.encoding);
+      if constexpr (std::is_same_v<Row, IdValue>) {
+        const char* meaning = record.id == Option::audience ? "value" : "cost";
+        return read_id_values(open_bytes(path), side, meaning, text, columns, record.columns.value(), part);
+      } else if constexpr (std::is_same_v<Row, SegmentMember>) {
+        return read_segments(open_bytes(path), columns, text, part);
+      } else {
+        return read_ids(open_bytes(path), side, text, part);
+      }
+    };
+    std::uint64_t* divided = divides_tables ? record.divided_rows_in(request) : nullptr;
+    if (divided == nullptr) return read_whole(*rows, [&] { return read(notify, nullptr); });
+    *divided = read_divided(ranks, path, read, notify, *rows);
+  };
+  const auto plan_in_file = [&] { return read_plan(request, path, notify).plan; };
+  std::visit(Overloaded{read_rows, [&](Plan* plan) { read_whole(*plan, plan_in_file); },
+                        [&](std::optional<Plan>* plan) { read_whole(plan->emplace(), plan_in_file); },
                         [](std::monostate) {}},
              record.rows(request));
 }

@@ -106,8 +106,9 @@ void for_each_row(const NetworkData& network, Output::Kind layer,
                   const std::function<void(const std::string&, const std::string&, double)>& visit) {
   check_whole(network.graph, "list the arcs or links of");
   if (layer == Output::Kind::arcs) {
-    return for_each_arc(Communicator(), network.graph, [&](UserId source, UserId target, double probability) {
-      visit(network.users.id(index_of(source)), network.users.id(index_of(target)), probability);
+    return for_each_run_of_arcs(Communicator(), network.graph, [&](std::span<const WeightedArc> arcs) {
+      for (const auto [source, target, probability] : arcs)
+        visit(network.users.id(index_of(source)), network.users.id(index_of(target)), probability);
     });
   }
   for (std::size_t provider = 0; provider < network.providers.size(); ++provider) {

@@ -24,11 +24,6 @@ HostModel host_of(const Communicator& ranks, const Footprint& footprint, const D
           static_cast<double>(copies_on_host(ranks, footprint.size.arcs * sizeof(UserId)))};
 }
 
-HostModel with_slices(HostModel host, double slices) {
-  host.slices = slices;
-  return host;
-}
-
 double pool_bytes(const HostModel& host, double limit) {
   return (limit - host.fixed_bytes()) / host.neighbours / MemoryPlan::kPeakPerPoolByte;
 }
@@ -115,25 +110,27 @@ double HostModel::fixed_bytes() const {
          neighbours * (kProgramBytes + whole + kBytesPerRow * rows);
 }
 
-int fewest_slices(HostModel host, double limit) {
-  for (host.slices = host.neighbours; host.slices < host.ranks; host.slices += host.neighbours) {
-    if (host.slices > 1 && std::fmod(host.ranks, host.slices) == 0 && 2 * host.fixed_bytes() <= limit) break;
+int fewest_slices(const HostModel& host, double limit) {
+  for (double slices = host.neighbours; slices < host.ranks; slices += host.neighbours) {
+    if (slices > 1 && std::fmod(host.ranks, slices) == 0 &&
+        2 * host.with_slices(slices).fixed_bytes() <= limit)
+      return static_cast<int>(slices);
   }
-  return static_cast<int>(std::min(host.slices, host.ranks));
+  return static_cast<int>(host.ranks);
 }
 
-bool needs_slices(HostModel host, double limit) {
-  host.slices = 1;
+bool needs_slices(const HostModel& host, double limit) {
+  const HostModel whole = host.with_slices(1);
   const bool is_roomy =
-      pool_bytes(host, limit) >= kLeastPoolBytes && limit >= (1 + kRoomForSamples) * host.fixed_bytes();
-  return !is_roomy && with_slices(host, host.ranks).fixed_bytes() < host.fixed_bytes();
+      pool_bytes(whole, limit) >= kLeastPoolBytes && limit >= (1 + kRoomForSamples) * whole.fixed_bytes();
+  return !is_roomy && host.with_slices(host.ranks).fixed_bytes() < whole.fixed_bytes();
 }
 
 std::optional<int> count_slices(const Communicator& ranks, const Footprint& footprint,
                                 const LoadOptions& options) {
   const HostModel host = host_of(ranks, footprint);
   const auto memory_with = [&](double slices) {
-    return HostMemory(with_slices(host, slices), HostMemory::Loaded::no, options.memory_bytes);
+    return HostMemory(host.with_slices(slices), HostMemory::Loaded::no, options.memory_bytes);
   };
   const HostMemory whole = memory_with(1);
   const HostMemory finest = memory_with(host.ranks);
@@ -164,20 +161,26 @@ std::optional<int> count_slices(const Communicator& ranks, const Footprint& foot
 MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, const Limits& limits,
                        const Demands& demands) {
   const Graph& graph = network.graph;
-  HostModel model = with_slices(host_of(ranks, footprint_of(ranks, network), demands),
-                                graph.slices ? graph.slices->count() : 1);
+  HostModel model = host_of(ranks, footprint_of(ranks, network), demands)
+                        .with_slices(graph.slices ? graph.slices->count() : 1);
   const HostMemory host(model, HostMemory::Loaded::yes, limits.memory_bytes);
   // With lone sets every user is a candidate, which takes as much again as the tables.
   const double lone = (model.share() + std::min(1.0, model.share())) * LoneSets::kBytesPerUser *
                       static_cast<double>(graph.user_count()) / host.neighbours /
                       MemoryPlan::kPeakPerPoolByte;
   const double pool = host.pool();
-  std::array most = {-host.limit, host.fixed, -pool, host.neighbours, lone < pool / 2 ? lone - pool : 0};
+  const double beside_lone = lone < pool / 2 ? pool - lone : 0;
   ranks.hold_failure([&] { host.check(); });
-  ranks.max(most);
-  model.neighbours = most[3];
-  const auto bytes = [&](std::size_t i) { return static_cast<std::uint64_t>(std::abs(most[i])); };
-  return {bytes(0), bytes(1), bytes(2), static_cast<int>(model.neighbours), bytes(4), model};
+  // One call gives the largest of each figure, and so the least of those that are negated.
+  std::array figures = {host.fixed, host.neighbours, -host.limit, -pool, -beside_lone};
+  ranks.max(figures);
+  const auto [fixed, neighbours, minus_limit, minus_pool, minus_beside_lone] = figures;
+  model.neighbours = neighbours;
+  return {.limit = static_cast<std::uint64_t>(-minus_limit),
+          .fixed = static_cast<std::uint64_t>(fixed),
+          .pool_bytes = static_cast<std::uint64_t>(-minus_pool),
+          .pool_bytes_beside_lone_tables = static_cast<std::uint64_t>(-minus_beside_lone),
+          .model = model};
 }
 
 }  // namespace amphib

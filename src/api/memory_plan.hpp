@@ -23,6 +23,7 @@ struct HostModel {
   double fixed_bytes() const;
   /// How many times over the host has what is kept for each user and arc.
   double share() const { return slices > 1 ? neighbours / slices : copies; }
+  HostModel with_slices(double count) const { return {footprint, demands, ranks, neighbours, copies, count}; }
 
   Footprint footprint;
   Demands demands;
@@ -34,7 +35,7 @@ struct HostModel {
 
 /// The fewest slices with which hosts keep half of `limit` for samples, or else one for each rank. Teams are
 /// of whole hosts.
-int fewest_slices(HostModel host, double limit);
+int fewest_slices(const HostModel& host, double limit);
 
 struct MemoryPlan {
   /// Searching and bounding copy parts of the pool, so it gets only a share of a rank's memory.
@@ -43,7 +44,6 @@ struct MemoryPlan {
   std::uint64_t limit = 0;       ///< of the tightest host
   std::uint64_t fixed = 0;       ///< of the fullest host, before any sample is drawn
   std::uint64_t pool_bytes = 0;  ///< for each rank
-  int ranks_per_host = 1;
   /// What is left of pool_bytes if the tables of LoneSets are built; 0 if they would take too much.
   std::uint64_t pool_bytes_beside_lone_tables = 0;
   HostModel model;  ///< of the fullest host
@@ -54,7 +54,7 @@ MemoryPlan plan_memory(const Communicator& ranks, const NetworkData& network, co
                        const Demands& demands);
 
 /// Whether a host with that limit has too little room for the whole network, and would need less with slices.
-bool needs_slices(HostModel host, double limit);
+bool needs_slices(const HostModel& host, double limit);
 
 /// For a network that is about to be read; none for the replicated layout. Throws RunError if it cannot fit.
 /// Collective.

@@ -58,7 +58,7 @@ std::string digest_of_table(const Record& record, SolveOptions& options, const C
   };
   const Overloaded visit{
       [](std::monostate) { return std::string(); },
-      [](std::vector<std::string>* ids) { return digest(*ids); },
+      [&](std::vector<std::string>* ids) { return of_rows(*ids, std::identity()); },
       [&](std::vector<IdValue>* rows) {
         return of_rows(*rows, [](const IdValue& row) { return fmt::format("{:a} {}", row.value, row.id); });
       },

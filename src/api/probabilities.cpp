@@ -89,7 +89,7 @@ Network with_probabilities(const Network& network, const NetworkRules& rules, co
   const Communicator ranks(context);
   auto changed = std::make_shared<NetworkData>(network.data());
   Graph& graph = changed->graph;
-  const Owners owners(ranks, graph.slices ? &*graph.slices : nullptr);
+  const Owners owners(ranks, graph.slices);
   const auto replace = [&] {
     replace_arc_probabilities(*changed, owners, rules, ranks.threads());
     replace_link_probabilities(*changed, rules, ranks.threads());

@@ -9,9 +9,9 @@ namespace amphib {
 namespace {
 
 // Nothing if that is everyone.
-std::optional<UserMask> seedable_users(const NetworkData& network,
+std::optional<UserMask> seedable_users(const NetworkData& network, const Campaign& campaign,
                                        const std::vector<std::uint32_t>& reached) {
-  if (!network.layer.exists() && reached.empty()) return std::nullopt;
+  if (!network.layer.exists() && campaign.reached.empty()) return std::nullopt;
   UserMask seedable(network.owners.held(network.graph.user_count()));
   const Range mine = network.owners.own(network.graph.user_count());
   for (std::size_t user = mine.begin; user < mine.end; ++user) {
@@ -26,11 +26,13 @@ Demands demands_of(const Campaign& campaign, const Breakdown& breakdown, Tables 
   const auto rows = [](std::uint64_t divided, std::size_t whole) {
     return static_cast<double>(divided > 0 ? 0 : whole);
   };
-  const auto& [costs, audience, segments] = campaign.divided_rows;
+  const auto& [costs, audience, segments, excluded, reached] = campaign.divided_rows;
   return {.extra_graphs = extra_graphs(campaign),
-          .divided_rows = static_cast<double>(costs + audience + 2 * segments),
+          .divided_rows = static_cast<double>(costs + audience + 2 * segments + excluded + reached),
           .whole_rows = rows(costs, campaign.user_costs.size()) + rows(audience, campaign.audience.size()) +
-                        2 * rows(segments, breakdown.segments.size()),
+                        2 * rows(segments, breakdown.segments.size()) +
+                        rows(excluded, campaign.exclude.users.size()) +
+                        rows(reached, campaign.reached.size()),
           .has_prices = !campaign.user_costs.empty(),
           .has_values = !campaign.audience.empty(),
           .tables = tables};
@@ -48,7 +50,7 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
       memory(plan_memory(ranks, stored_, limits, demands_of(campaign, breakdown, tables))),
       network(in_use(ranks, stored_, tables)),
       matched(match_campaign(network, campaign, breakdown, notify, purchases)),
-      seedable_(seedable_users(network, matched.reached)),
+      seedable_(seedable_users(network, campaign, matched.reached)),
       offers(offers_of(network, campaign, matched)),
       scenarios(diffusions_of(chosen, network, campaign, matched, seed, context)),
       source{control,           scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr,

@@ -1,9 +1,7 @@
 #include "api/scenarios.hpp"
 
-#include <fmt/format.h>
-
 #include "amphib/probabilities.hpp"
-#include "options/option.hpp"
+#include "options/reject.hpp"
 #include "sampling/later_wave.hpp"
 #include "support/hash.hpp"
 
@@ -22,22 +20,12 @@ std::shared_ptr<const Rival> rival_of(const NetworkData& network, const Campaign
   return std::make_shared<const Rival>(Rival{seeds, SeedLookup(seeds), tie_share});
 }
 
-std::uint64_t hash_of_ids(const Communicator& ranks, const NetworkData& network) {
-  const IdTable& ids = network.users;
-  const Range mine = Owners(ranks, network.graph.slices ? &*network.graph.slices : nullptr).own(ids.size());
+std::uint64_t hash_of_ids(const Owners& owners, const IdTable& ids) {
+  const Range mine = owners.own(ids.size());
   std::uint64_t sum = 0;
   for (std::size_t user = mine.begin; user < mine.end; ++user)
     sum += draw(hash_bytes(std::as_bytes(std::span<const char>(ids.id(user)))), user);
-  return ranks.sum(sum);
-}
-
-// Ids are numbered in their order, so the same ids have the same numbers.
-void check_same_users(const Communicator& ranks, const NetworkData& network, const Scenario& scenario,
-                      const NetworkData& other) {
-  if (hash_of_ids(ranks, network) == hash_of_ids(ranks, other)) return;
-  throw InputError(fmt::format(
-      "{} has other users than the network ({} and {}); each scenario needs the very same ids",
-      Setting{Option::scenario, scenario.name}, other.graph.user_count(), network.graph.user_count()));
+  return owners.ranks().sum(sum);
 }
 
 }  // namespace
@@ -52,31 +40,33 @@ std::size_t extra_graphs(const Campaign& campaign) {
 std::vector<Diffusion> diffusions_of(const Network& network, const NetworkData& in_use,
                                      const Campaign& campaign, const MatchedCampaign& matched,
                                      std::uint64_t seed, const Context& context) {
-  const Communicator& ranks = in_use.owners.ranks();
-  UserMask reached({0, matched.reached.empty() ? 0 : in_use.graph.user_count()});
-  for (const std::uint32_t user : matched.reached) reached.insert(UserId{user});
+  const Owners& owners = in_use.arc_owners;
   const Roots roots = roots_of(in_use, campaign, matched);
   const std::shared_ptr<const Rival> rival = rival_of(in_use, campaign, matched);
   std::vector<Diffusion> diffusions;
-  const auto add = [&](const Graph& graph) {
+  const auto add = [&](const Graph& graph, const Owners& holders) {
     NetworkData guess = in_use;
-    guess.graph = sliced_like(ranks, graph, in_use.graph);
-    if (!matched.reached.empty())
-      guess.graph = graph_after(in_use.arc_owners.peers(), guess.graph, campaign.model, reached);
+    guess.graph = sliced_like(holders.team(), graph, in_use.graph);
+    if (!campaign.reached.empty())
+      guess.graph = graph_after(owners, guess.graph, campaign.model, matched.reached);
     diffusions.emplace_back(guess, campaign.model, roots, campaign.steps, rival);
   };
-  if (campaign.scenarios.empty()) add(in_use.graph);
+  if (campaign.scenarios.empty()) add(in_use.graph, owners);
   for (const Scenario& scenario : campaign.scenarios) {
     const Network guess =
         scenario.network
             ? *scenario.network
             : with_probabilities(network, {.arc_probability = scenario.name, .seed = seed}, context);
-    if (scenario.network) check_same_users(ranks, network.data(), scenario, guess.data());
+    const NetworkData& other = guess.data();
+    const Owners holders = scenario.network ? Owners(owners.ranks(), other.graph.slices) : owners;
+    // Ids are numbered in their order, so the same ids have the same numbers.
+    if (scenario.network && hash_of_ids(owners, network.data().users) != hash_of_ids(holders, other.users))
+      reject("{} has other users than the network ({} and {}); each scenario needs the very same ids",
+             Setting{Option::scenario, scenario.name}, other.graph.user_count(), in_use.graph.user_count());
     try {
-      add(guess.data().graph);
+      add(other.graph, holders);
     } catch (const InputError& error) {
-      throw InputError(
-          fmt::format("under {}, {}", Setting{Option::scenario, scenario.name}, error.message()));
+      reject("under {}, {}", Setting{Option::scenario, scenario.name}, error.message());
     }
   }
   return diffusions;

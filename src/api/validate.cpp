@@ -35,23 +35,12 @@ void check_budget(std::optional<double> budget, const std::vector<IdValue>& cost
           side.costs);
 }
 
-void check_disjoint(const std::vector<std::string>& included, const std::vector<std::string>& excluded,
-                    const LayerOptions& side) {
-  const std::unordered_set<std::string_view> wanted(included.begin(), included.end());
-  for (const std::string& id : excluded) {
-    require(!wanted.contains(id), "{} '{}' is in both {} and {}; remove it from one", side.noun, id,
-            side.include, side.exclude);
-  }
-}
-
 template <class Options>
 void check_shared(const Options& options) {
   const Campaign& campaign = options.campaign;
   check_bounds(options);
   check_budget(campaign.provider_budget, campaign.provider_costs, kProviderOptions);
   check_budget(campaign.user_budget, campaign.user_costs, kUserOptions);
-  check_disjoint(campaign.include.providers, campaign.exclude.providers, kProviderOptions);
-  check_disjoint(campaign.include.users, campaign.exclude.users, kUserOptions);
   for (const auto& [id, value] : campaign.audience) {
     require(std::isfinite(value) && value >= 0,
             "the audience value of user '{}' is {}; it must be a number from 0 up", id, value);

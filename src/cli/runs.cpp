@@ -77,7 +77,7 @@ void conclude_planning(const Session& session, const Network& network, Answer an
 void run_planning(Session& session) {
   const Request& request = session.request;
   const Context& context = session.context;
-  session.divides_tables = true;
+  session.divides_tables = session.request.breakdown().divides_per_user = true;
   const Network network = session.read_all();
   signals::defer();  // from here on, a signal asks the work to stop instead of ending the process
   limit_to_time_left(session);

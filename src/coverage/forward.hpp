@@ -36,7 +36,7 @@ struct ForwardReach {
   std::uint64_t runs = 0;
   std::vector<Spread> groups;
   std::vector<double> members_reached;  ///< of each group, whatever their value
-  /// With `counts_users`: how many runs reached each user.
+  /// With `counts_users`: how many runs reached each user that this rank holds.
   Array<std::uint32_t> counts;
   /// Empty if a limit came before their last cascade.
   std::optional<Outcomes> outcomes;

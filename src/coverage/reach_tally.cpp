@@ -175,7 +175,6 @@ ForwardReach ReachTally::finish(std::uint64_t runs) const {
     std::ranges::transform(part.members, members, members.begin(), std::plus());
   for (const double reached : sum_of(ranks_, members)) reach.members_reached.push_back(reached / count);
   if (counts_) reach.counts = counts_->finish();
-  if (counts_ && owners_.are_divided()) reach.counts = owners_.team().concatenate(reach.counts);
   if (kept_.size() > 0 && runs >= kept_.end) reach.outcomes = outcomes();
   return reach;
 }

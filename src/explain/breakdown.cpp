@@ -30,6 +30,7 @@ bool has_room_for_arcs(const SetSource& source) {
 BreakdownJob::BreakdownJob(const MatchedCampaign& matched, const Owners& owners, const Breakdown& asked,
                            bool wants_outcomes, double relative_error, double delta)
     : per_user_(asked.per_user),
+      divides_per_user_(asked.divides_per_user),
       wants_outcomes_(wants_outcomes || asked.outcomes),
       relative_error_(relative_error),
       delta_(delta) {
@@ -109,9 +110,14 @@ void BreakdownJob::add_to(Result& result, const SetSource& source, const Seeds& 
     std::tie(row.reached, row.lower, row.upper) = std::tie(estimate, lower, upper);
     row.members_reached = reach.members_reached[place];
   }
-  source.ranks().on_coordinator([&] {
-    result.per_user.reserve(reach.counts.size());
-    for (const std::uint32_t count : reach.counts)
+  if (!per_user_) return;
+  const Communicator& team = source.diffusion.owners.team();
+  const bool is_joined = team.size() > 1 && !divides_per_user_;
+  const Array<std::uint32_t> counts = is_joined ? team.concatenate(reach.counts) : reach.counts;
+  source.ranks().agree([&] {
+    if (source.ranks().rank() >= (is_joined ? 1 : team.size())) return;
+    result.per_user.reserve(counts.size());
+    for (const std::uint32_t count : counts)
       result.per_user.push_back(static_cast<float>(count / static_cast<double>(reach.runs)));
   });
 }

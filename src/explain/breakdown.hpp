@@ -35,6 +35,7 @@ class BreakdownJob {
                bool wants_outcomes, double relative_error, double delta);
 
   bool per_user_;
+  bool divides_per_user_;
   bool wants_outcomes_;
   double relative_error_;
   double delta_;

@@ -194,10 +194,11 @@ std::optional<std::vector<std::string>> read_printed_list(LineReader& lines) {
   return ids;
 }
 
-std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text) {
+std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text, TablePart* part) {
   LineReader lines(std::move(bytes), text);
   if (auto listed = read_printed_list(lines)) return distinct(std::move(*listed));
   TableReader table = open_table(std::move(lines), {{id_role(side)}}, true);
+  if (part != nullptr) table.keep_to_part(part->part, part->parts);
   std::optional<Plan> plan = table.header().empty() ? std::nullopt : read_kind_rows(table);
   return plan ? ids_of(*plan, side) : read_id_column(table, side);
 }

@@ -23,7 +23,7 @@ struct TablePart {
 };
 
 /// One id a row; of a plan with a `kind` column, such as a CSV result, the ids of that side.
-std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text);
+std::vector<std::string> read_ids(Bytes bytes, Side side, const TextOptions& text, TablePart* part = nullptr);
 
 /// Rows of an id and a number that is not negative. `meaning` is "cost", or "value" for an audience, which
 /// may also be ids alone, each worth 1. A row whose cost is empty is passed over. `columns` is what the user

@@ -145,7 +145,7 @@ class Hasher {
 std::uint64_t fingerprint(const Communicator& ranks, const NetworkData& network) {
   const Graph& graph = network.graph;
   const double constant = graph.weights == ArcWeights::constant ? graph.constant : 0;
-  const Owners owners(ranks, graph.slices ? &*graph.slices : nullptr);
+  const Owners owners(ranks, graph.slices);
   Hasher hasher(ranks, owners.team(),
                 draw(std::bit_cast<std::uint64_t>(constant), static_cast<std::uint64_t>(graph.weights)));
   const auto& audiences = network.layer.audiences;

@@ -63,8 +63,7 @@ void check_whole(const Graph& graph, std::string_view task) {
 }
 
 NetworkData in_use(const Communicator& ranks, NetworkData network, Tables tables) {
-  network.owners = network.arc_owners =
-      Owners(ranks, network.graph.slices ? &*network.graph.slices : nullptr);
+  network.owners = network.arc_owners = Owners(ranks, network.graph.slices);
   if (tables == Tables::whole && network.owners.are_divided()) {
     network.layer = whole_layer(network.owners.team(), network.layer);
     ranks.agree([&] { network.users = network.all_user_ids(); });
@@ -86,7 +85,7 @@ NetworkData slice_of(const Communicator& ranks, const NetworkData& network) {
                         Slices(ranks, ranks.size(), network.graph.user_count(), below(network.graph.offsets),
                                below(network.layer.subscriptions.offsets))};
   NetworkData slice = network;
-  slice.graph = sliced_like(ranks, network.graph, model);
+  slice.graph = sliced_like(Communicator(), network.graph, model);
   slice.read_user_ids = [ids = network.users] { return ids; };
   const Range held = model.held_users();
   ranks.agree([&] {
@@ -104,9 +103,8 @@ NetworkData slice_of(const Communicator& ranks, const NetworkData& network) {
   return slice;
 }
 
-Graph sliced_like(const Communicator& ranks, const Graph& graph, const Graph& model) {
+Graph sliced_like(const Communicator& team, const Graph& graph, const Graph& model) {
   if (graph.slices == model.slices) return graph;
-  const Communicator team = Owners(ranks, graph.slices ? &*graph.slices : nullptr).team();
   const Range held = graph.held_users();
   const Range mine = model.held_users();
   const Buffer<Range> wanted = team.concatenate<Range>({&mine, 1});
@@ -137,14 +135,9 @@ Graph sliced_like(const Communicator& ranks, const Graph& graph, const Graph& mo
   return slice;
 }
 
-void for_each_arc(const Communicator& ranks, const Graph& graph,
-                  const std::function<void(UserId, UserId, double)>& visit) {
-  struct Arc {
-    UserId source;
-    UserId target;
-    double probability;
-  };
-  constexpr std::uint64_t kArcsAtOnce = 1 << 20;
+void for_each_run_of_arcs(const Communicator& ranks, const Graph& graph,
+                          const std::function<void(std::span<const WeightedArc>)>& visit) {
+  constexpr std::uint64_t kArcsAtOnce = 1 << 16;
   const bool sends = ranks.rank() < (graph.slices ? graph.slices->count() : 1);
   for (std::uint64_t first = 0; first < graph.arc_count(); first += kArcsAtOnce) {
     const auto held = [&](std::uint64_t arc) {
@@ -152,17 +145,14 @@ void for_each_arc(const Communicator& ranks, const Graph& graph,
                          graph.arcs_before
                    : 0;
     };
-    const Buffer<Arc> arcs = send_to_ranks<Arc>(ranks, [&](const auto& emit) {
+    visit(send_to_ranks<WeightedArc>(ranks, [&](const auto& emit) {
       std::size_t row = std::ranges::upper_bound(graph.offsets, held(first)) - graph.offsets.begin() - 1;
       for (std::uint64_t arc = held(first); arc < held(first + kArcsAtOnce); ++arc) {
         while (graph.offsets[row + 1] <= arc) ++row;
         const auto target = id_at<UserId>(graph.held_users().begin + row);
         emit(0, {graph.sources[arc], target, graph.probability(target, arc)});
       }
-    });
-    ranks.on_coordinator([&] {
-      for (const auto [source, target, probability] : arcs) visit(source, target, probability);
-    });
+    }));
   }
 }
 

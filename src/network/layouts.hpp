@@ -37,12 +37,18 @@ NetworkData in_use(const Communicator& ranks, NetworkData network, Tables tables
 /// This rank's slice of a whole network, of as many as there are ranks. Collective.
 NetworkData slice_of(const Communicator& ranks, const NetworkData& network);
 
-/// The arcs, from whichever ranks hold them, in the slices of `model`. Collective.
-Graph sliced_like(const Communicator& ranks, const Graph& graph, const Graph& model);
+/// The arcs, from the `team` that holds them, in the slices of `model`. Collective.
+Graph sliced_like(const Communicator& team, const Graph& graph, const Graph& model);
 
-/// Calls visit(source, target, probability) on rank 0 for every arc, by target and then source. If it
-/// throws, all ranks do. Collective.
-void for_each_arc(const Communicator& ranks, const Graph& graph,
-                  const std::function<void(UserId, UserId, double)>& visit);
+struct WeightedArc {
+  UserId source;
+  UserId target;
+  double probability;
+};
+
+/// Brings all arcs to rank 0, some at a time, by target and then source. The other ranks visit empty runs.
+/// Collective.
+void for_each_run_of_arcs(const Communicator& ranks, const Graph& graph,
+                          const std::function<void(std::span<const WeightedArc>)>& visit);
 
 }  // namespace amphib

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <optional>
 
 #include "amphib/error.hpp"
 #include "support/ensure.hpp"
@@ -30,16 +29,16 @@ Owners::Owners() {
   state_ = alone;
 }
 
-Owners::Owners(const Communicator& ranks, const Slices* slices)
+Owners::Owners(const Communicator& ranks, const std::optional<Slices>& slices)
     : state_(std::make_shared<State>(State{ranks, Communicator(ranks.threads()), ranks})) {
-  if (slices == nullptr) return;
+  if (!slices) return;
   ranks.agree([&] {
     if (!slices->suits(ranks))
       throw InputError("a partitioned network must be used with the communicator that opened it");
   });
   const int count = slices->count();
   if (count == 1) return;
-  state_->slices = *slices;
+  state_->slices = slices;
   std::swap(state_->team, state_->peers);
   if (count == ranks.size()) return;
   state_->team = ranks.split(ranks.rank() / count);

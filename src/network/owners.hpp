@@ -9,6 +9,7 @@
 #include <bit>
 #include <cstring>
 #include <memory>
+#include <optional>
 
 #include "network/slices.hpp"
 
@@ -39,7 +40,7 @@ class Owners {
   /// This rank alone holds everyone.
   Owners();
   /// Without slices, all ranks hold everyone. Throws InputError if the slices are of other ranks. Collective.
-  explicit Owners(const Communicator& ranks, const Slices* slices = nullptr);
+  explicit Owners(const Communicator& ranks, const std::optional<Slices>& slices = {});
 
   const Communicator& ranks() const;
   /// Together they hold everyone once, in the order of their ranks.

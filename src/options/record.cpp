@@ -90,10 +90,16 @@ std::size_t Record::rows_in(const Holder& holder) const {
 }
 
 std::uint64_t* Record::divided_rows_in(const Holder& holder) const {
-  if (id != Option::user_costs && id != Option::audience && id != Option::segments) return nullptr;
-  auto& [costs, audience, segments] =
-      (holder.solve ? holder.solve->campaign : holder.evaluate->campaign).divided_rows;
-  return id == Option::user_costs ? &costs : id == Option::audience ? &audience : &segments;
+  using Counts = Campaign::DividedRows;
+  constexpr std::array kFields = {
+      std::pair(Option::user_costs, &Counts::user_costs), std::pair(Option::audience, &Counts::audience),
+      std::pair(Option::segments, &Counts::segments),
+      std::pair(Option::exclude_users, &Counts::exclude_users), std::pair(Option::reached, &Counts::reached)};
+  for (const auto& [option, count] : kFields) {
+    if (option == id)
+      return &((holder.solve ? holder.solve->campaign : holder.evaluate->campaign).divided_rows.*count);
+  }
+  return nullptr;
 }
 
 bool Record::has_effect_in(const Holder& holder) const {

@@ -1,5 +1,6 @@
 #include "problem/finding_ids.hpp"
 
+#include <array>
 #include <unordered_map>
 
 #include "cluster/messages.hpp"
@@ -83,20 +84,27 @@ std::vector<FoundId> find_ids(const IdTable& table, const Owners& owners, std::s
                               const TextOf& text_of) {
   const Communicator& team = owners.team();
   const Buffer<std::uint32_t> indices = find_as_spelled(table, team, rows, text_of);
-  const bool has_names = team.any(table.names.size() > 0);
   std::vector<FoundId> found;
   std::vector<std::uint32_t> left;
-  std::vector<std::string> texts;
   for (std::uint32_t row = 0; row < rows; ++row) {
     if (indices[row] != kNobody) {
       found.push_back({row, indices[row]});
-    } else if (!text_of(row).empty() && (has_names || has_accents(text_of(row)))) {
+    } else if (!text_of(row).empty()) {
       left.push_back(row);
-      texts.emplace_back(text_of(row));
     }
   }
+  const auto is_accented = [&](std::uint32_t row) { return has_accents(text_of(row)); };
+  std::array<std::uint64_t, 3> counts = {table.names.size(), left.size(),
+                                         std::ranges::any_of(left, is_accented)};
+  team.sum(counts);
+  const auto [names, unmatched, accented] = counts;
+  if ((names > 0 ? unmatched : accented) == 0) return found;
+
+  if (names == 0) std::erase_if(left, std::not_fn(is_accented));
+  std::vector<std::string> texts(left.size());
+  std::ranges::transform(left, texts.begin(), text_of);
   for (const auto [place, index] : find_anywhere(table, team, texts)) found.push_back({left[place], index});
-  if (!left.empty()) std::ranges::stable_sort(found, {}, &FoundId::row);
+  std::ranges::stable_sort(found, {}, &FoundId::row);
   return found;
 }
 

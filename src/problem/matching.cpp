@@ -77,8 +77,10 @@ struct Rows {
   bool are_divided = false;
 };
 
-Rows rows_of(const std::vector<std::string>& ids) {
-  return {ids.size(), [&](std::size_t row) { return std::string_view(ids[row]); }};
+Rows rows_of(const std::vector<std::string>& ids, bool are_divided = false) {
+  return {.count = ids.size(),
+          .id = [&](std::size_t row) { return std::string_view(ids[row]); },
+          .are_divided = are_divided};
 }
 
 Rows rows_of(const std::vector<IdValue>& rows, bool are_divided = false) {
@@ -197,11 +199,12 @@ class Matcher {
   }
 
   MatchedCampaign::Layer match_offer(Ids ids, const LayerOptions& side, std::vector<std::string> Plan::*layer,
-                                     const Rows& costs, std::span<const NamedPlan> plans,
+                                     const Rows& excluded, const Rows& costs,
+                                     std::span<const NamedPlan> plans,
                                      const std::function<bool(std::size_t)>& may_be_bought) {
     const auto& [table, owners] = ids;
     MatchedCampaign::Layer found{match_list(ids, side.include, campaign_.include.*layer, true),
-                                 match(ids, side.exclude, rows_of(campaign_.exclude.*layer), true)};
+                                 match(ids, side.exclude, excluded, true)};
     Examples both;
     for (const std::uint32_t index : found.included) {
       if (has(found.excluded, index)) both.add(table.id(index));
@@ -336,23 +339,27 @@ MatchedCampaign match_campaign(const NetworkData& network, const Campaign& campa
                                const Breakdown& breakdown, const Notify& notify, const Purchases& purchases,
                                const std::function<std::string(Option)>& path_of) {
   Matcher matcher(campaign, notify, path_of);
+  const Campaign::DividedRows& divided = campaign.divided_rows;
   const Owners every_rank;
   const Ids providers{network.providers, every_rank};
   const Ids users{network.users, network.owners};
   MatchedCampaign matched{
-      matcher.match_offer(providers, kProviderOptions, &Plan::providers, rows_of(campaign.provider_costs),
-                          purchases.plans, [&](std::size_t) { return purchases.anything_else; }),
+      matcher.match_offer(providers, kProviderOptions, &Plan::providers, rows_of(campaign.exclude.providers),
+                          rows_of(campaign.provider_costs), purchases.plans,
+                          [&](std::size_t) { return purchases.anything_else; }),
       matcher.match_offer(
-          users, kUserOptions, &Plan::users,
-          rows_of(campaign.user_costs, campaign.divided_rows.user_costs > 0), purchases.plans,
+          users, kUserOptions, &Plan::users, rows_of(campaign.exclude.users, divided.exclude_users > 0),
+          rows_of(campaign.user_costs, divided.user_costs > 0), purchases.plans,
           [&](std::size_t user) { return purchases.anything_else && can_be_seeded(network, user); })};
   if (network.layer.exists()) matcher.check_shared_money();
-  matched.audience = matcher.match(users, Option::audience,
-                                   rows_of(campaign.audience, campaign.divided_rows.audience > 0), false);
+  matched.audience =
+      matcher.match(users, Option::audience, rows_of(campaign.audience, divided.audience > 0), false);
   matcher.match_segments(users, breakdown.segments, matched);
   matched.providers.rival = matcher.match_list(providers, Option::rival, campaign.rival.providers, true);
   matched.users.rival = matcher.match_list(users, Option::rival, campaign.rival.users, false);
-  matched.reached = matcher.match_list(users, Option::reached, campaign.reached, false);
+  for (const auto& row :
+       matcher.match(users, Option::reached, rows_of(campaign.reached, divided.reached > 0), false))
+    matched.reached.push_back(row.first);
   matched.unknown = matcher.finish();
   return matched;
 }

@@ -23,7 +23,7 @@ using UnknownCounts = decltype(Result::unknown_ids);
 /// The ids that a table names and this rank holds, by ascending index, each with the numbers of its rows.
 using HeldRows = std::vector<std::pair<std::uint32_t, double>>;
 
-/// A campaign's tables in the network's numbers. All ranks have the whole of each list.
+/// A campaign's tables in the network's numbers. All ranks have the whole of `included` and `rival`.
 struct MatchedCampaign {
   struct Layer {
     std::vector<std::uint32_t> included;
@@ -35,7 +35,7 @@ struct MatchedCampaign {
   Layer providers;
   Layer users;
   HeldRows audience;
-  std::vector<std::uint32_t> reached;
+  std::vector<std::uint32_t> reached;          ///< those that this rank holds, ascending
   std::vector<std::string> segments;           ///< those that have any row, in their order
   HeldRows members;                            ///< with the place of a segment
   std::vector<std::uint64_t> unknown_members;  ///< beside `segments`

@@ -38,7 +38,7 @@ class MpiSolve : public ::testing::TestWithParam<Algorithm> {
       options.epsilon = 0.2;
       options.sample_rule = SampleRule::dssa;
     }
-    alone = solve(tiny.build(), options, kOneThread);
+    alone = solve_alone(tiny.build(), options);
   }
 
   TinyNetwork tiny = rival_providers();
@@ -142,7 +142,7 @@ TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {
   SolveOptions for_target = for_sum;
   for_target.reach = {0.3, true};
   for (const auto& [options, reports_apart] : {std::pair(for_sum, 3), {for_target, 20}}) {
-    const Result alone = solve(tiny.build(), options, kOneThread);
+    const Result alone = solve_alone(tiny.build(), options);
     const Result resumed =
         after_many_stops(options, reports_apart,
                          [&](const auto& now, const auto& context) { return solve(network, now, context); });
@@ -163,7 +163,7 @@ TEST(MpiObjectives, ResumeInEitherLayoutToTheAnswerOfOneProcess) {
                        .target_ratio = 0.85};
   for (int user = 0; user < tiny.users; ++user)
     options.breakdown.segments.push_back({std::to_string(user), std::to_string(user % 3)});
-  const Result alone = solve(tiny.build(), options, kOneThread);
+  const Result alone = solve_alone(tiny.build(), options);
   const Network whole = tiny.build(world_context());
   const Network sliced = partitioned(whole, world_context());
   int attempts = 0;

@@ -39,7 +39,9 @@ def test_calls_bytes_and_memory_as_the_users_grow_fourfold(amphib):
 
 
 def test_64_ranks_run_a_small_job(amphib, town):
-    solve = ["solve", *town, "--providers", 2, "--users", 5, "--threads", 1, "--no-explain", *QUICK]
+    reached = amphib.write("reached.txt", "".join(f"u{user}\n" for user in range(0, 300, 7)))
+    solve = ["solve", *town, "--providers", 2, "--users", 5, "--threads", 1, "--no-explain", *QUICK,
+             "--steps", 2, "--reached", reached]  # each step costs two exchanges among all ranks
     divided = amphib.json(*solve, "--layout", "partitioned", ranks=64)
     assert divided["run"]["ranks"] == 64
     assert answer(divided) == answer(amphib.json(*solve))
@@ -100,3 +102,26 @@ class TestLongTables:
         resumed = amphib.json(*solve, *tables, ranks=RANKS)
         assert resumed["run"]["resumed"]
         assert (resumed["users"], resumed["segments"]) == (alone["users"], alone["segments"])
+
+    def test_of_ids_and_of_each_users_chance_are_those_of_one_rank(self, amphib, solve):
+        def ids(name, users):
+            return amphib.write(name, "user,note\n" + "".join(f"{user},{'x' * 60}\n" for user in users))
+
+        seeds = range(1, self.USERS, 9)
+        amphib.write("mine.txt", "".join(f"{user}\n" for user in seeds))
+        reached = ["--reached", ids("reached.csv", [*range(0, self.USERS, 3), 0, 3, "stranger"])]
+        solve += [*reached, "--exclude-users", ids("banned.csv", range(0, self.USERS, 2))]
+        alone = amphib.json(*solve, "--checkpoint", "saved")
+        assert {int(user) % 6 for user in alone["users"]} == {1, 5}
+        assert answer(amphib.json(*solve, "--layout", "partitioned", ranks=RANKS)) == answer(alone)
+        assert amphib.json(*solve, "--checkpoint", "saved", ranks=2)["run"]["resumed"]
+        for ending in ("csv", "gexf"):
+            evaluate = ["evaluate", "n.h5", "--solution", "mine.txt", *reached, "--relative-error", 0.3,
+                        "--no-explain", "--per-user"]
+            amphib.run(*evaluate, f"alone.{ending}")
+            amphib.run(*evaluate, f"divided.{ending}", "--layout", "partitioned", ranks=RANKS)
+            written = (amphib.folder / f"divided.{ending}").read_bytes()
+            assert written == (amphib.folder / f"alone.{ending}").read_bytes()
+        rows = (amphib.folder / "divided.csv").read_text().splitlines()[1:]
+        assert [int(row.split(",")[0]) for row in rows] == list(range(self.USERS))
+        assert [row for row in rows if row.endswith(",1")] == [f"{user},,1,1" for user in seeds]

@@ -87,7 +87,7 @@ TEST_F(MpiOwners, SolveAsOneProcessDoes) {
           {.campaign = {.provider_budget = 2, .user_budget = 5}, .target_ratio = 0.6},
           {.campaign = {.provider_budget = 2, .user_budget = 5}, .algorithm = Algorithm::aim0}}) {
       EXPECT_EQ(json_of(solve(with_probabilities(sliced, rules, world_context()), options, world_context())),
-                json_of(solve(with_probabilities(whole, rules, kOneThread), options, kOneThread)))
+                json_of(solve_alone(with_probabilities(whole, rules, kOneThread), options)))
           << rule;
     }
   }
@@ -135,7 +135,7 @@ TEST_F(MpiOwners, TakeAScenarioThatIsSlicedOtherwise) {
       .target_ratio = 0.3};
   SolveOptions mixed = options;
   mixed.campaign.scenarios[1].network = partitioned(Network::open(path, world_context()), world_context());
-  const std::string expected = json_of(solve(whole, options, kOneThread));
+  const std::string expected = json_of(solve_alone(whole, options));
   EXPECT_EQ(json_of(solve(sliced, mixed, world_context())), expected);
   EXPECT_EQ(json_of(solve(Network::open(path, world_context()), mixed, world_context())), expected);
 }
@@ -164,20 +164,19 @@ TEST(MpiSlices, HoldNothingThatGrowsWithAllUsers) {
 
 // The job that docs/cluster.md sizes.
 TEST(HostModel, TakesTheFewestHostsThatKeepHalfForSamples) {
-  HostModel host{.footprint = {{2'000'000'000, 100'000'000'000, 1'000'000, 4'000'000'000},
-                               false,
-                               112'000'000'000,
-                               16'000'000},
-                 .demands = {.divided_rows = 2e9, .has_prices = true},
-                 .ranks = 256,
-                 .neighbours = 2};
+  const HostModel host{.footprint = {{2'000'000'000, 100'000'000'000, 1'000'000, 4'000'000'000},
+                                     false,
+                                     112'000'000'000,
+                                     16'000'000},
+                       .demands = {.divided_rows = 2e9, .has_prices = true},
+                       .ranks = 256,
+                       .neighbours = 2};
   EXPECT_TRUE(needs_slices(host, 230e9));
   EXPECT_FALSE(needs_slices(host, 1e12));
   EXPECT_EQ(fewest_slices(host, 230e9), 8 * 2);
   EXPECT_EQ(fewest_slices(host, 1e9), 256);
   for (const auto& [hosts, gigabytes] : {std::pair(8, 76), {32, 21}, {128, 7}}) {
-    host.slices = 2 * hosts;
-    EXPECT_EQ(std::round(host.fixed_bytes() / 1e9), gigabytes);
+    EXPECT_EQ(std::round(host.with_slices(2 * hosts).fixed_bytes() / 1e9), gigabytes);
   }
 }
 

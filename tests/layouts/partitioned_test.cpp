@@ -114,9 +114,9 @@ TEST_P(MpiLayouts, SimulateTheSameCascades) {
   EXPECT_EQ(found.runs, expected.runs);
   EXPECT_EQ(found.spread.lower, expected.spread.lower);
   EXPECT_EQ(found.groups.at(1).upper, expected.groups.at(1).upper);
-  EXPECT_THAT(found.counts, ::testing::ElementsAreArray(expected.counts));
-  EXPECT_DOUBLE_EQ(found.groups[1].estimate * static_cast<double>(found.runs),
-                   found.counts[1] + found.counts[299]);
+  const Buffer<std::uint32_t> counts = world().concatenate(found.counts);
+  EXPECT_THAT(counts, ::testing::ElementsAreArray(expected.counts));
+  EXPECT_DOUBLE_EQ(found.groups[1].estimate * static_cast<double>(found.runs), counts[1] + counts[299]);
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, MpiLayouts,
@@ -144,7 +144,7 @@ TEST(MpiPartitioned, GivesEveryAlgorithmsAnswer) {
     if (algorithm == Algorithm::aim0) options.campaign.steps = 2;
     const Result result = solve(sliced, options, uneven_threads());
     EXPECT_EQ(result.run.layout, "partitioned");
-    EXPECT_EQ(answer_of(result), answer_of(solve(tiny.build(), options, kOneThread))) << name_of(algorithm);
+    EXPECT_EQ(answer_of(result), answer_of(solve_alone(tiny.build(), options))) << name_of(algorithm);
   }
 }
 
@@ -183,9 +183,11 @@ TEST(MpiPartitioned, HasTheFingerprintAndTheArcsOfTheWhole) {
     EXPECT_EQ(fingerprint(world(), sliced.data()), fingerprint(Communicator(), *data)) << arcs;
 
     std::size_t right = 0;
-    for_each_arc(world(), sliced.data().graph, [&](UserId source, UserId target, double probability) {
-      right += index_of(source) == right % 1000 && index_of(target) == right / 777 &&
-               probability == data->graph.probabilities[right];
+    for_each_run_of_arcs(world(), sliced.data().graph, [&](std::span<const WeightedArc> some) {
+      for (const auto [source, target, probability] : some) {
+        right += index_of(source) == right % 1000 && index_of(target) == right / 777 &&
+                 probability == data->graph.probabilities[right];
+      }
     });
     EXPECT_EQ(world().sum(right), arcs);
   }

@@ -4,6 +4,10 @@
 #include <numeric>
 #include <set>
 
+#include "amphib/solve.hpp"
+#include "report/result_file.hpp"
+#include "world.hpp"
+
 namespace amphib::testing {
 namespace {
 
@@ -123,6 +127,13 @@ TinyNetwork skewed_network(std::uint64_t seed, int users, int arcs, int provider
   drop_repeats(network.links);
   scale_for_thresholds(network);
   return network;
+}
+
+Result solve_alone(const Network& whole, const SolveOptions& options) {
+  std::string json;
+  world().on_coordinator([&] { json = report::json(solve(whole, options, kOneThread)); });
+  world().broadcast_resized(json);
+  return std::get<Result>(report::parse_result(json, "the result of one process"));
 }
 
 }  // namespace amphib::testing

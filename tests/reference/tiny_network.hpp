@@ -48,6 +48,9 @@ void give_rank(TinyNetwork& tiny, int rank, double zeros, Dice& dice);
 /// A network whose degrees and audiences are skewed, with arcs that are valid under both models.
 TinyNetwork skewed_network(std::uint64_t seed, int users, int arcs, int providers, int links);
 
+/// What one process gives, on every rank. Only rank 0 works it out. Collective.
+Result solve_alone(const Network& whole, const SolveOptions& options);
+
 /// A run with its budgets and a pool of plain RR-sets, for tests that reach below the library's interface.
 struct Bench : Run {
   Bench(const Network& chosen, const SolveOptions& options, const Context& context = kOneThread,

@@ -32,7 +32,7 @@ class Reader {
       : ranks_(ranks),
         source_(source),
         slices_(std::move(slices)),
-        owners_(ranks, slices_ ? &*slices_ : nullptr),
+        owners_(ranks, slices_),
         threads_(source.reads_in_parallel() ? ranks.threads() : 1) {}
 
   NetworkData network() {
