@@ -16,7 +16,8 @@ set(mpi_suites Mpi*:*/Mpi*)
 
 # Makes one program of the calling folder's sources, and deals its tests into SHARDS. Suites whose names start
 # with "Mpi" run on each number of RANKS, and with the rest if that does not include 1.
-# ctest starts with the highest COST: the tests that need several cores, then the long ones.
+# ctest starts with the highest COST, so the long tests go first. Ranks that wait give up their core, so a test of
+# several ranks reserves only one.
 function(amphib_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "SHARDS" "LINK;RANKS")
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
@@ -46,7 +47,7 @@ function(amphib_tests name)
       COMMAND ${PROJECT_SOURCE_DIR}/launch/mpirun.sh -n ${ranks} $<TARGET_FILE:${name}_tests>
               --gtest_filter=${mpi_suites}-${AMPHIB_SKIPPED_TESTS} --gtest_color=no)
     set_tests_properties(${name}_on_${ranks}_ranks PROPERTIES TIMEOUT 300 LABELS ranks${ranks}
-      PROCESSORS ${ranks} COST ${ranks}0 ENVIRONMENT "${without_spinning}")
+      COST ${arg_SHARDS}${ranks} ENVIRONMENT "${without_spinning}")
   endforeach()
 endfunction()
 

@@ -9,7 +9,7 @@ foreach(file IN LISTS files)
   set_tests_properties(${name} PROPERTIES
     TIMEOUT 900 LABELS end_to_end COST 2
     ENVIRONMENT "AMPHIB=$<TARGET_FILE:amphib_program>;PYTEST_DISABLE_PLUGIN_AUTOLOAD=1;${without_spinning}")
-  if(name MATCHES "_(checkpoints|install|manual|real_networks|solve)$")
+  if(name MATCHES "_(checkpoints|cluster|install|manual|real_networks|solve)$")
     set_tests_properties(${name} PROPERTIES COST 9)
   endif()
 endforeach()
