@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <iterator>
 #include <map>
-#include <vector>
 
 #include "learn/action_log.hpp"
 #include "learn/shrinkage.hpp"

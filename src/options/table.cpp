@@ -1,6 +1,5 @@
 // Every option. After a change here, build the target `generated` to rewrite docs/reference.md and the types
 // of Python's keywords.
-#include <fmt/format.h>
 
 #include <numbers>
 
