@@ -10,4 +10,5 @@ conda_install "$PWD/build-mpich-environment" "${specs[@]}" mpich clangxx
 conda_enter "$PWD/build-mpich-environment" clang clang++
 cmake --preset release -B build-mpich -DAMPHIB_TESTS=ON "-DAMPHIB_PYTHON=$CONDA_PREFIX/bin/python3" "$@"
 cmake --build build-mpich --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
-ctest --test-dir build-mpich --output-on-failure --no-tests=error --parallel "$(nproc)"
+# One test at a time, since MPICH's ranks spin while they wait.
+ctest --test-dir build-mpich --output-on-failure --no-tests=error

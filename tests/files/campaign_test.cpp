@@ -12,6 +12,7 @@ namespace amphib {
 namespace {
 
 using testing::ElementsAre;
+using testing::FieldsAre;
 using testing::HasSubstr;
 
 // Made with a deadline of one step, a provider budget of 200 and these prices.
@@ -38,6 +39,16 @@ TEST(Campaigns, AScenarioTakesTheGraphsOwnValues) {
     first_arcs.push_back(arcs_of(*scenario.network).at(0).value.value());
   EXPECT_THAT(first_arcs, testing::Pointwise(testing::DoubleNear(1e-6), {0.5, 0.75, 0.1}));
   for (const char* ending : {".csv", ".toml"}) std::remove((stem + ending).c_str());
+}
+
+TEST(Campaigns, TheLibraryLoadsEachKindOfTable) {
+  const std::string path = testing::TempDir() + "amphib-table-" + std::to_string(getpid()) + ".csv";
+  std::ofstream(path) << "user,segment,fee\nann,north,2.5\n";
+  EXPECT_THAT(load_id_values(path, IdKind::user, "cost", {}, "user,fee"), ElementsAre(FieldsAre("ann", 2.5)));
+  EXPECT_THAT(load_segments(path, {}, "user,segment"), ElementsAre(FieldsAre("ann", "north")));
+  std::ofstream(path) << "kind,id\nprovider,radio\nuser,ann\n";
+  EXPECT_THAT(load_ids(path, IdKind::provider), ElementsAre("radio"));
+  std::remove(path.c_str());
 }
 
 TEST(Campaigns, APlanForAnotherOneGetsANotice) {

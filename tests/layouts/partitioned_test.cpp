@@ -142,6 +142,7 @@ TEST(MpiPartitioned, GivesEveryAlgorithmsAnswer) {
       options.campaign.budget = 13;
     }
     if (algorithm == Algorithm::aim0) options.campaign.steps = 2;
+    if (algorithm == Algorithm::aim) options.campaign.reached = {"2", "120"};
     const Result result = solve(sliced, options, uneven_threads());
     EXPECT_EQ(result.run.layout, "partitioned");
     EXPECT_EQ(answer_of(result), answer_of(solve_alone(tiny.build(), options))) << name_of(algorithm);
