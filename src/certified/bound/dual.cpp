@@ -8,9 +8,9 @@ namespace amphib {
 namespace {
 
 // Steps for each unit of width. Larger ones oscillate.
-constexpr double kPriceStep = 1.2;
+constexpr double kPriceStep = 0.9;
 constexpr double kWeightStep = 5;
-constexpr double kProviderStep = 0.8;
+constexpr double kProviderStep = 1.2;
 // Of the width: how far a step of the weights should move a user's sum. The pace, which multiplies those
 // steps, follows it.
 constexpr double kTargetDrift = 0.7;
@@ -22,8 +22,10 @@ constexpr double kRestartJump = 0.004;
 // leap from round to round.
 constexpr double kFullRoundJump = 0.05;
 constexpr int kMostRestarts = 3;
-// Of the most that the rounded corner can add: a bound this near the cutoff is tried with a sharp one.
-constexpr double kSharpenWithin = 0.3;
+constexpr int kRoundsPerFullRound = 7;
+// Prices at which the last weights are tried with a sharp corner.
+constexpr int kSharpTriesAtRoot = 4;
+constexpr int kSharpTriesIfShared = 3;
 // What counts as near: a user to their charge, spending to the budget, and a price to the last full round's.
 constexpr double kNear = 0.85;
 // Of a provider's price: below it they are looked at only in full rounds.
@@ -113,7 +115,7 @@ class Dual::Descent {
         if (agreed(best.total() <= cutoff)) break;
         if (may_restart && !stop_is_due_ && agreed(total > (1 + kRestartJump) * least_seen)) {
           if (total > (1 + kFullRoundJump) * least_seen) dual_.working_share_ = 0;
-          left = {std::max(kDraftEffort.rounds / 2, static_cast<int>((rounds - round) / stretch)), width_,
+          left = {std::max(kDraftEffort.rounds, static_cast<int>((rounds - round) / stretch)), width_,
                   effort.last_width};
           break;
         }
@@ -217,16 +219,26 @@ class Dual::Descent {
   // weights get a sharp corner, and the price is looked for again.
   void sharpen(DualBound& best, double cutoff) {
     const double last_price = dual_.price_;
-    const double reach = width_ * price().unit;
-    if (agreed(cutoff > 0 && best.total() - cutoff > kSharpenWithin * reach * budget_)) return;
+    double step = width_ * price().unit / 2;
     width_ /= 32;
-    for (double step = reach / 2; step > reach / 40 && agreed(best.total() > cutoff); step /= 2) {
+    const int tries = cutoff == 0 ? kSharpTriesAtRoot : spending_.empty() ? 1 : kSharpTriesIfShared;
+    for (int tried = 0; tried < tries && agreed(best.total() > cutoff); ++tried, step /= 2) {
       DualBound bound = bound_of(add_users(Scope::full, Learning::off));
+      set_price(dual_.price_ + (spent_by_knapsack(bound) > budget_ ? step : -step));
       if (bound.total() < best.total()) best = beside_free(std::move(bound));
-      set_price(dual_.price_ + (spent() > budget_ ? step : -step));
-      if (step < reach / 2 && cutoff > 0) break;
     }
     dual_.price_ = last_price;
+  }
+
+  // The bound's slope in the price follows the providers whom the knapsack buys. Where many are tied, those
+  // would spend many times what the fractional plan does.
+  double spent_by_knapsack(const DualBound& bound) const {
+    double all = spent();
+    for (std::size_t i = 0; i < spending_.size(); ++i) {
+      const float bought = bound.terms[i] > bound.provider_price * knapsack_.cost(i) ? 1 : 0;
+      all += (bought - shares_.bought()[i]) * (spending_[i] + knapsack_.cost(i));
+    }
+    return all;
   }
 
   DualBound bound_of(UserTerms::Totals totals) {

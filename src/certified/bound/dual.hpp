@@ -16,12 +16,12 @@ struct DualEffort {
   double first_width;  ///< of φ's rounded corner, as a share of the price
   double last_width;
 };
-constexpr int kRoundsPerFullRound = 7;
-constexpr DualEffort kDraftEffort{8, 0.2, 0.04};
+
+constexpr DualEffort kDraftEffort{4, 0.2, 0.05};
 constexpr DualEffort kRootEffort{14, 0.1, 0.03};
 /// Prices that follow influence leave many users nearly tied, and the multipliers settle slowly.
 constexpr DualEffort kPricedRootEffort{35, 0.15, 0.015};
-constexpr DualEffort kBranchEffort{6, 0.11, 0.04};
+constexpr DualEffort kBranchEffort{6, 0.09, 0.05};
 /// For a branch whose bound is within this share of the root's gap of being low enough.
 constexpr DualEffort kPolishEffort{7, 0.04, 0.02};
 constexpr DualEffort kLeafEffort{14, 0.2, 0.03};

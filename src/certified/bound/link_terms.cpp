@@ -60,28 +60,31 @@ LinkTerms::LinkTerms(const ThinnedSets& sets, const Providers& taken, const Acti
   for (std::uint32_t i = 0; i < active_set.all().size(); ++i) places_[index_of(active_set.all()[i])] = i;
 }
 
-std::vector<SetWeights::Member> LinkTerms::reachable() const {
+std::vector<LinkTerms::Reachable> LinkTerms::reachable() const {
   // As if all of a user's free links could be bought, or the strongest if only one provider can.
   std::vector<float> taken(instance_.user_count(), instance_.layer.exists() ? 0 : 1);
   std::vector<float> free(instance_.user_count());
-  const auto add_links = [&](std::span<const ProviderId> providers, Activation rule,
+  const auto add_links = [&](std::span<const ProviderId> providers, Activation by,
                              std::vector<float>& activations) {
     for (const ProviderId provider : providers) {
       for (const auto [user, probability] : instance_.layer.audiences[provider])
         activations[index_of(user)] =
-            static_cast<float>(combine(rule, activations[index_of(user)], probability)) * (1 + 0x1p-21F);
+            static_cast<float>(combine(by, activations[index_of(user)], probability)) * (1 + 0x1p-21F);
     }
   };
   add_links(taken_, instance_.rule, taken);
-  add_links(
-      active_set_.all(),
-      instance_.providers.most_affordable(active_set_.all(), budget_) > 1 ? instance_.rule : Activation::max,
-      free);
+  const Activation rule =
+      instance_.providers.most_affordable(active_set_.all(), budget_) > 1 ? instance_.rule : Activation::max;
+  add_links(active_set_.active(), rule, free);
+  const std::vector<float> of_active = free;
+  add_links(active_set_.all().subspan(active_set_.active().size()), rule, free);
 
-  std::vector<SetWeights::Member> users;
+  std::vector<Reachable> users;
   for (std::uint32_t user = 0; user < taken.size(); ++user) {
     const double top = combine(instance_.rule, std::min(1.0F, taken[user]), std::min(1.0F, free[user]));
-    if (top > 0) users.push_back({user, sets_.bands[user].height_of(top).level + 1, {}});
+    if (top > 0)
+      users.push_back(
+          {{user, sets_.bands[user].height_of(top).level + 1, {}}, taken[user] + of_active[user] > 0});
   }
   return users;
 }
@@ -125,13 +128,21 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
       instance_.layer.exists() ? sets_.links[UserId{user}] : std::span<const Link<ProviderId>>();
 
   double base = instance_.layer.exists() ? 0 : 1;
-  providers_.clear();
+  // No more can be bought than if all cost as little as the two cheapest. To count exactly gains nothing.
+  std::size_t free_links = 0;
+  Cost cheapest = INT64_MAX;
+  Cost second = INT64_MAX;
   for (const auto [provider, probability] : links) {
     const std::uint32_t place = places_[index_of(provider)];
     if (place == kTaken) base = combine(instance_.rule, base, probability);
-    if (place < kTaken) providers_.push_back(provider);
+    if (place >= kTaken) continue;
+    ++free_links;
+    const Cost cost = instance_.providers.cost(provider);
+    second = std::min(second, std::max(cheapest, cost));
+    cheapest = std::min(cheapest, cost);
   }
-  std::size_t slots = instance_.providers.most_affordable(providers_, budget_);
+  std::size_t slots = cheapest > budget_ ? 0 : second == 0 ? links.size() : 1 + (budget_ - cheapest) / second;
+  slots = std::min(slots, free_links);
   outlook.exclusive = slots <= 1;
   double top = base;
   for (auto link = links.begin(); slots > 0; ++link) {
@@ -149,7 +160,7 @@ const LinkTerms::Outlook& LinkTerms::outlook_of(std::uint32_t user) {
       links_.push_back(link_of(outlook, bands, link));
   }
   outlook.links.end = links_.size();
-  outlook.has_inactive = outlook.links.size() < providers_.size();
+  outlook.has_inactive = outlook.links.size() < free_links;
   return outlook;
 }
 

@@ -27,7 +27,7 @@ class LinkTerms {
   };
   /// A user's multipliers, and how far they move.
   struct Multipliers {
-    float& level;  ///< γ, as a share of the way from φ with the taken providers to the highest φ
+    float& level;             ///< γ, as a share of the way from φ with the taken providers to the highest φ
     std::span<float> grants;  ///< as shares of their sizes, beside all links of the thinned sets
     double step;              ///< 0 leaves them
   };
@@ -40,8 +40,13 @@ class LinkTerms {
 
   LinkTerms(const ThinnedSets& sets, const Providers& taken, const ActiveSet& active_set);
 
-  /// The users whom these plans can activate, ascending, with the levels that they might reach.
-  std::vector<SetWeights::Member> reachable() const;
+  /// A user whom these plans can activate.
+  struct Reachable {
+    SetWeights::Member member;  ///< with the levels that they might reach
+    bool is_active;             ///< they have a provider that is taken or active
+  };
+  /// Ascending.
+  std::vector<Reachable> reachable() const;
   std::size_t link_count(std::uint32_t user) { return outlook_of(user).links.size(); }
 
   /// Adds a user to `sums`, when the providers that are active are bought in the shares `bought`, and moves
@@ -79,7 +84,6 @@ class LinkTerms {
   std::vector<Outlook> outlooks_;
   std::vector<FreeLink> links_;
   std::vector<Corner> corners_;
-  Providers providers_;
 };
 
 }  // namespace amphib

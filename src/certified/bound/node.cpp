@@ -46,7 +46,7 @@ DualBound Node::solve(Dual& dual, DualEffort effort, int most_repeats) {
   // At the root, a draft shows which providers are worth following.
   if (effort.rounds > kDraftEffort.rounds && std::isinf(subproblem_.bound) &&
       !subproblem_.restriction.free.empty()) {
-    dual.minimize(subproblem_.restriction, {kRoundsPerFullRound, effort.first_width, effort.first_width}, 0);
+    dual.minimize(subproblem_.restriction, {kDraftEffort.rounds, effort.first_width, effort.first_width}, 0);
   }
   minimize(dual, effort);
   DualBound first = bound_;

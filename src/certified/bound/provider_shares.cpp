@@ -11,7 +11,7 @@ constexpr float kFirstStride = 0.45F;
 constexpr double kShortestStride = 0.005;
 constexpr double kLongestStride = 1.5;
 constexpr double kLengthening = 1.05;  // for each move that keeps its direction
-constexpr double kRecovery = 1.5;      // in a new restriction
+constexpr double kRecovery = 1.8;      // in a new restriction
 constexpr double kLean = 2.5;          // strides
 // With its users a provider costs some times more, so the same advantage is a smaller share of that.
 constexpr double kStrideWithUsers = 3;

@@ -67,12 +67,13 @@ void UserTerms::deal_candidates(const Restriction& restriction) {
   }
 
   std::size_t dealt = 0;
-  for (const SetWeights::Member& member : lanes_.front().terms.reachable()) {
+  for (const auto& [member, is_active] : lanes_.front().terms.reachable()) {
     const UserId user{member.user};
     const bool is_seeded = statuses[member.user] == Status::seeded;
     const bool may_be_chosen = statuses[member.user] == Status::open && users.cost(user) <= left;
     const Candidate candidate{member, is_seeded ? 0 : users.money_for(user),
-                              sets_.potential[member.user * kLevels + member.levels - 1], is_seeded};
+                              sets_.potential[member.user * kLevels + member.levels - 1], is_seeded,
+                              is_active};
     if ((is_seeded || may_be_chosen) && candidate.potential > sets_.reduced.floor * candidate.money)
       lanes_[dealt++ / 16 % lanes_.size()].candidates.push_back(candidate);
   }
@@ -96,7 +97,8 @@ void UserTerms::list(Lane& lane, Scope scope, Price price, double least_price) c
     const double threshold = candidate.surplus_at(price).threshold();
     const double reach = multipliers_[candidate.member.user].reach * price.unit;
     if (scope == Scope::full ? candidate.potential > least_price * candidate.money
-                             : candidate.potential > threshold && reach >= price.working_share * threshold) {
+                             : candidate.is_active && candidate.potential > threshold &&
+                                   reach >= price.working_share * threshold) {
       lane.listed.push_back(&candidate);
     } else {
       candidate.weight = 0;

@@ -60,6 +60,7 @@ class UserTerms {
     double money;  // 0 if the user is in every plan
     float potential;
     bool is_settled;
+    bool is_active;
     float taken = 0;    // on average, lately
     double weight = 0;  // in the last round
 
