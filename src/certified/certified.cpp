@@ -57,6 +57,7 @@ bool CertifiedSolver::solve_cell() {
       if (const auto* sample = step.as<step::Sample>()) {
         steps.reset();
         if (sample->order.shortcuts != pool_->shortcuts()) start_pool(sample->order.shortcuts);
+        pool_->stratify_from(independent_sets());
         steps.emplace(given, state, *pool_);
       }
       has_room = steps->prepare(step);
@@ -116,6 +117,7 @@ void CertifiedSolver::resume() {
   source_.seed = state_.seed;
   source_.check_can_resume(state_.shortcuts);
   start_pool(state_.shortcuts);
+  pool_->stratify_from(independent_sets());
   if (state_.pool_size == 0 || pool_->grow_to(static_cast<double>(state_.pool_size))) return;
 
   // The round that was under way has lost its pool. What was proved stands.
@@ -130,6 +132,14 @@ void CertifiedSolver::start_pool(Shortcuts shortcuts) {
   if (pool_ && pool_->size() > 0) source_.work_per_set = pool_->work_per_set();
   pool_.reset();
   pool_ = std::make_unique<RRSetPool>(source_, source_.key(Stream::first_pool), shortcuts);
+}
+
+// Only the pilots' bounds rest on the pool that plans are chosen on.
+std::uint64_t CertifiedSolver::independent_sets() const {
+  if (state_.pass == Pass::first_answers) return UINT64_MAX;
+  double most = 0;
+  for (const CellState& cell : state_.cells) most = std::max(most, cell.pilot.pool_size);
+  return static_cast<std::uint64_t>(most);
 }
 
 std::optional<Spread> CertifiedSolver::judged_spread() const {

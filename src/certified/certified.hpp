@@ -60,6 +60,7 @@ class CertifiedSolver {
  private:
   void resume();
   std::uint64_t seed_apart_from_given_plans() const;
+  std::uint64_t independent_sets() const;
   std::optional<Spread> judged_spread() const;
   void start_pool(Shortcuts shortcuts);
   bool solve_cell();

@@ -21,6 +21,13 @@ struct AliasCell {
                      : AliasCell{0, {own, own}};
   }
   Outcome pick(std::uint32_t coin) const { return outcomes[coin >= threshold]; }
+  /// Where the coin, which leads `bits`, lies among those of its outcome: uniform again, and in order.
+  std::uint64_t rest_of(std::uint64_t bits) const {
+    const double coin = to_unit(bits);
+    const double edge = threshold * 0x1p-32;
+    const double rest = (coin < edge ? coin : coin - edge) / (coin < edge ? edge : 1 - edge);
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(rest * (0x1p63 - 0x1p10))) << 1;
+  }
 };
 
 /// The high half of bits * cells picks a cell, and this low half is uniform again.

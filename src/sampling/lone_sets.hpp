@@ -36,7 +36,7 @@ class LoneSets {
   DrawnArc draw_root(std::uint64_t bits) const {
     const std::size_t first = (pick_from<std::uint32_t>(blocks_, bits) - first_block_) * kBlock;
     const std::size_t size = std::min(kBlock, cells_.size() - first);
-    const std::uint64_t more = mix(bits);
+    const std::uint64_t more = blocks_[to_below(bits, blocks_.size())].rest_of(bits * blocks_.size());
     const DrawnArc drawn{first + to_below(more, size), alias_coin(more, size), {}};
     __builtin_prefetch(&cells_[drawn.arc]);
     return drawn;

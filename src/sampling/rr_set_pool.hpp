@@ -41,6 +41,8 @@ class RRSetPool {
   /// Grows to at least `sets`. False if a limit or a signal stopped it short, though never below the
   /// smallest size. Collective.
   bool grow_to(double sets);
+  /// See Partition::stratified_from. No later set has been drawn unless this was already so.
+  void stratify_from(std::uint64_t first) { partition_.stratified_from = first; }
 
   const SetSource& source() const { return source_; }
   const Shortcuts& shortcuts() const { return shortcuts_; }

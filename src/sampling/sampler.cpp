@@ -21,6 +21,8 @@ constexpr std::uint64_t kPartCounter = kRootCounter + 2;
 constexpr std::uint64_t kTieCounter = kRootCounter + 3;
 constexpr std::uint64_t kSeedCounter = std::uint64_t{2} << 32;
 constexpr std::uint64_t kRivalCounter = std::uint64_t{3} << 32;
+// Multiples of the golden ratio leave nearly equal gaps, however many are taken.
+constexpr std::uint64_t kGoldenStep = 0x9e3779b97f4a7c15;
 // A seed this weak is not given a coin but a share of the set, which has less variance and would
 // seldom have ended the set anyway.
 constexpr float kWeakSeed = 0.4F;
@@ -94,14 +96,16 @@ void Sampler::visit_observer(Visit&& visit) {
                                          : visit(MemberCollector());
 }
 
-std::uint64_t Sampler::root_bits(std::size_t slot) const { return draw(sets_[slot].key, kRootCounter); }
-
 void Sampler::open_sets(const Partition& partition) {
   const Range batch = batch_;
   sets_.resize(batch.size());
   outcomes_.resize(batch.size());
+  root_bits_.resize(batch.size());
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
-    const std::uint64_t key = draw(partition.key, partition.number_of(batch.begin + slot));
+    const std::uint64_t number = partition.number_of(batch.begin + slot);
+    const std::uint64_t key = draw(partition.key, number);
+    root_bits_[slot] =
+        number < partition.stratified_from ? draw(key, kRootCounter) : partition.key + number * kGoldenStep;
     const bool may_be_cut =
         shortcuts_.cuts() && to_below(draw(key, kFinishCounter), shortcuts_.finish_one_in) != 0;
     const double part = share_.to - share_.from < 1 ? to_unit(draw(key, kPartCounter)) : share_.from;
@@ -204,7 +208,7 @@ std::size_t Sampler::count_draws(const Arcs& arcs) {
     std::uint64_t key = draw(set.key, index_of(user));
     if (lone != nullptr) key = lone->condition(user, key, Arcs::kNoneIsLow);
     expanded[i] = {row, key, slot};
-    std::uint32_t count = arcs.draw_count(row, key);
+    std::uint32_t count = arcs.draw_count(row, key, std::max<std::int64_t>(0, set.room));
     set.room -= count;
     count = Observer::draws_within(count, set.room);
     // Writing the usual few whatever the count avoids a branch.
@@ -278,10 +282,10 @@ std::size_t Sampler::start_batch(const Partition& partition, Range range, const 
 
   DrawnArc* cells = with_room(drawn_, lone_ != nullptr ? batch_.size() : 0);
   for (std::size_t slot = 0; lone_ != nullptr && slot < batch_.size(); ++slot)
-    cells[slot] = lone_->draw_root(root_bits(slot));
+    cells[slot] = lone_->draw_root(root_bits_[slot]);
   admit_roots([&, offsets = diffusion_.graph.offsets.data()](std::uint32_t slot) {
     const UserId root =
-        lone_ != nullptr ? lone_->root_of(cells[slot]) : diffusion_.roots.pick(root_bits(slot));
+        lone_ != nullptr ? lone_->root_of(cells[slot]) : diffusion_.roots.pick(root_bits_[slot]);
     if (!is_divided) __builtin_prefetch(&offsets[index_of(root)]);
     if (lone_ != nullptr) lone_->prefetch(root);
     return root;
@@ -341,7 +345,7 @@ bool Sampler::ask(std::span<Words* const> questions) {
   };
   if (awaits_roots_) {
     for (std::size_t slot = 0; slot < batch_.size(); ++slot) {
-      const std::uint64_t bits = root_bits(slot);
+      const std::uint64_t bits = root_bits_[slot];
       if (outcomes_[slot].is_drawn)
         post(lone_ != nullptr ? lone_->picker_of(bits) : diffusion_.roots.picker_of(bits), bits, {},
              Question::kRoot);

@@ -29,6 +29,9 @@ struct Partition {
   std::uint64_t key;
   std::uint64_t rank;
   std::uint64_t ranks;
+  /// From this number on, the roots are spread evenly rather than drawn independently. That takes noise out
+  /// of a choice between plans, but no bound may rest on such sets.
+  std::uint64_t stratified_from = UINT64_MAX;
 };
 
 /// One thread's sampler.
@@ -124,7 +127,7 @@ class alignas(64) Sampler {
 
   template <class Visit>
   void visit_observer(Visit&& visit);
-  std::uint64_t root_bits(std::size_t slot) const;
+
   void open_sets(const Partition& partition);
   template <class RootOf>
   void admit_roots(RootOf root_of);
@@ -165,6 +168,7 @@ class alignas(64) Sampler {
   Buffer<std::pair<std::uint32_t, std::uint32_t>>
       asked_sets_;  // its slot, and the most draws that it asked for
   Buffer<OpenSet> sets_;
+  Buffer<std::uint64_t> root_bits_;
   Buffer<Outcome> outcomes_;
   Buffer<Member> members_;
   Visited visited_;

@@ -26,7 +26,7 @@ void Sampler::answer_some(const Arcs& arcs, std::span<const Question> questions,
     }
     if ((most & Question::kIsNotLone) != 0) key = lone_->condition(user, key, Arcs::kNoneIsLow);
     const InArcs row = InArcs::of(offsets, user, first_user);
-    const std::uint32_t count = arcs.draw_count(row, key);
+    const std::uint32_t count = arcs.draw_count(row, key, most & ~Question::kIsNotLone);
     const std::uint32_t sent = std::min(count, most & ~Question::kIsNotLone);
     draws_.push_back({count, sent});
     for (std::uint32_t number = 0; number < sent; ++number)

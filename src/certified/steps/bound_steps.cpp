@@ -11,6 +11,7 @@ using Event = ErrorBudget::Event;
 // Any rung of the ladder will do, and any weight up to the number that a heavy set stands for.
 Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
   const RRSetPool& pool = bounded_pool();
+  ensure(pool.size() <= pool.partition().stratified_from, "a bound rests on independent sets");
   const ProofOrder& proof = round_.proof;
   const bool is_pilot = round_.order.is_pilot;
   const double odds = is_pilot ? kPilotOdds : proof.odds;

@@ -4,7 +4,8 @@
 // it. The cost then follows the live arcs, not the degree. A reverse rule has these members:
 //
 //   prefetch(user)              asks for what `draw_count` will read
-//   draw_count(row, key)        how many draws, from to_unit(key) alone where that is none
+//   draw_count(row, key, most)  how many draws, from to_unit(key) alone where that is none; past `most`,
+//                               it may stop counting
 //   chance_of_none(row)         at most the chance of no draw
 //   kNoneIsLow                  whether those are the lowest keys, or else the highest
 //   draw_arc(row, number, bits) which arc one picks
@@ -45,8 +46,8 @@ struct DrawnArc {
   UserId user;
 };
 
-/// A Poisson variate, by inversion of to_unit(key).
-std::uint32_t poisson(double mean, std::uint64_t key);
+/// A Poisson variate, by inversion of to_unit(key), or some lower number that is above `most`.
+std::uint32_t poisson(double mean, std::uint64_t key, std::int64_t most);
 
 /// The first four values of a count's distribution function, which settle most draws without a branch.
 struct alignas(32) CountTable {

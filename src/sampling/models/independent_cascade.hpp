@@ -36,10 +36,10 @@ struct IndependentCascade {
       }
       if (weighted_cascade_) by_degree_[1] = {{0, 1, 1, 1}};  // a certain arc needs exactly one draw
     }
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
+    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
       const std::uint32_t count = row.degree < by_degree_.size() ? by_degree_[row.degree].count(to_unit(key))
                                                                  : CountTable::kUnsettled;
-      return count < CountTable::kUnsettled ? count : poisson(mean_draws(row.degree), key);
+      return count < CountTable::kUnsettled ? count : poisson(mean_draws(row.degree), key, most);
     }
     double chance_of_none(const InArcs& row) const {
       return row.degree < by_degree_.size() ? by_degree_[row.degree].below[0] : 0;
@@ -64,7 +64,9 @@ struct IndependentCascade {
     static constexpr double kLeastProbability = 0.4;
 
     explicit Dense(const Graph& graph) : EvenArcs(graph), probability_(graph.constant) {}
-    static std::uint32_t draw_count(const InArcs& row, std::uint64_t /*key*/) { return row.degree; }
+    static std::uint32_t draw_count(const InArcs& row, std::uint64_t /*key*/, std::int64_t /*most*/) {
+      return row.degree;
+    }
     static double chance_of_none(const InArcs& row) { return row.degree == 0 ? 1 : 0; }
     DrawnArc draw_arc(const InArcs& row, std::uint32_t arc_draw, std::uint64_t bits) const {
       return {row.first + arc_draw, to_unit(bits) < probability_, row.user};
@@ -84,11 +86,11 @@ struct IndependentCascade {
     static constexpr bool kNoneIsLow = true;
 
     Uneven(const Communicator& peers, const Graph& graph) : UnevenArcs(peers, graph, Weighing::rate) {}
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key) const {
+    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
       const Total& rates = total(row);
       if (rates.is_dense()) return row.degree;
       const std::uint32_t count = CountTable::of_poisson(rates.weight, rates.decay).count(to_unit(key));
-      return count < CountTable::kUnsettled ? count : poisson(rates.weight, key);
+      return count < CountTable::kUnsettled ? count : poisson(rates.weight, key, most);
     }
     double chance_of_none(const InArcs& row) const { return std::max(0.0, total(row).decay); }
   };
