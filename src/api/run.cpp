@@ -15,8 +15,8 @@ std::optional<UserMask> seedable_users(const NetworkData& network, const Campaig
   UserMask seedable(network.owners.held(network.graph.user_count()));
   const Range mine = network.owners.own(network.graph.user_count());
   for (std::size_t user = mine.begin; user < mine.end; ++user) {
-    if (can_be_seeded(network, user) && !std::ranges::binary_search(reached, user))
-      seedable.insert(id_at<UserId>(user));
+    if (!std::ranges::binary_search(reached, user))
+      seedable.insert_if(can_be_seeded(network, user), id_at<UserId>(user));
   }
   network.owners.peers().sum(seedable.words());
   return seedable;

@@ -1,5 +1,6 @@
 #include "certified/reduced_instance.hpp"
 #include "coverage/shortlist.hpp"
+#include "problem/counted_users.hpp"
 
 namespace amphib {
 namespace {
@@ -50,16 +51,13 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
     return static_cast<double>(sets.counts[index_of(seed.user)]);
   };
   const auto candidates = [&](Range among) {
-    const std::uint32_t* counts = sets.counts.held().data() + (among.begin - users.held().begin);
-    const double least = users.has_costs() ? 0 : admission.floor;
+    const auto least = static_cast<std::uint32_t>(users.has_costs() ? 0 : std::min(admission.floor, 0x1p31));
     Seeds found;
-    for (std::size_t index = among.begin; index < among.end; ++index) {
-      if (*counts++ <= least) continue;
-      const auto user = id_at<UserId>(index);
-      if (users.yield(user, counts[-1]) > admission.floor && !users.is_settled(user) &&
+    for_each_counted(sets.counts, among, least, [&](UserId user) {
+      if (users.yield(user, sets.counts[index_of(user)]) > admission.floor && !users.is_settled(user) &&
           !(instance.layer.exists() && instance.layer.subscriptions[user].empty()))
         found.push_back({user, 1});
-    }
+    });
     for (const UserId user : users.included) {
       if (index_of(user) - among.begin < among.size()) found.push_back({user, 1});
     }

@@ -5,6 +5,7 @@
 #include "coverage/shortlist.hpp"
 #include "heuristics/find_providers.hpp"
 #include "heuristics/influence_bound.hpp"
+#include "problem/counted_users.hpp"
 
 #include <ranges>
 
@@ -113,11 +114,9 @@ Solution users_first_plan(const Instance& instance, const RRSetPool& pool) {
   const RunControl::Phase phase(source.control, "baselines");
   const auto linked = [&](Range among) {
     Seeds found;
-    for (std::size_t index = among.begin; index < among.end; ++index) {
-      const auto user = id_at<UserId>(index);
-      if (pool.sets().counts[index] > 0 && (source.seedable == nullptr || source.seedable->contains(user)))
-        found.push_back({user, 1});
-    }
+    for_each_counted(pool.sets().counts, among, 0, [&](UserId user) {
+      if (source.seedable == nullptr || source.seedable->contains(user)) found.push_back({user, 1});
+    });
     return found;
   };
   Coverage coverage(pool.sets());

@@ -1,4 +1,5 @@
 #include "heuristics/influence_bound.hpp"
+#include "problem/counted_users.hpp"
 
 #include <numeric>
 
@@ -14,14 +15,11 @@ std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& set
   const auto& counts = sets.counts;
   const ProviderLayer& layer = instance.layer;
   std::vector<std::uint64_t> sums(layer.provider_count());
-  const Range mine = instance.own_users();
-  for (std::size_t user = mine.begin; user < mine.end; ++user) {
-    if (counts[user] == 0) continue;
-    const double scale = kUnit * counts[user];
-    for (const auto [provider, probability] : layer.subscriptions[id_at<UserId>(user)]) {
+  for_each_counted(counts, instance.own_users(), 0, [&](UserId user) {
+    const double scale = kUnit * counts[index_of(user)];
+    for (const auto [provider, probability] : layer.subscriptions[user])
       sums[index_of(provider)] += static_cast<std::int64_t>(scale * probability) + 1;
-    }
-  }
+  });
   sets.ranks.sum(sums);
   std::vector<double> values;
   values.reserve(providers.size());

@@ -84,6 +84,8 @@ class ByUser {
   /// The same on all ranks.
   bool empty() const { return held_.empty() && !copies_; }
   const Array<T>& held() const { return held_; }
+  /// The first user who is held.
+  std::size_t first() const { return first_; }
   T operator[](std::size_t user) const {
     if (user - first_ < held_.size()) [[likely]]
       return held_[user - first_];

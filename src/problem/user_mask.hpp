@@ -12,7 +12,11 @@ namespace amphib {
 class UserMask {
  public:
   explicit UserMask(Range users) : first_(users.begin), words_((users.size() + 63) / 64, 0) {}
-  void insert(UserId user) { words_[place_of(user) / 64] |= std::uint64_t{1} << place_of(user) % 64; }
+  /// Without a branch.
+  void insert_if(bool is_member, UserId user) {
+    words_[place_of(user) / 64] |= std::uint64_t{is_member} << place_of(user) % 64;
+  }
+  void insert(UserId user) { insert_if(true, user); }
   bool contains(UserId user) const { return (words_[place_of(user) / 64] >> place_of(user) % 64 & 1) != 0; }
 
   std::span<std::uint64_t> words() { return words_; }

@@ -106,7 +106,9 @@ class Rules {
       spent_ += more_trials;
       return step::Revalidate{kToHalveGap};
     }
-    const bool is_slow = tree.work > tuning_.tree_before_growth * effort_towards(ratio()) * proof_work();
+    // Towards a target the pool is so large that a branch costs in proportion to it, so it grows much later.
+    const bool is_slow =
+        tree.work > tuning_.tree_before_growth * effort_of_pass() * effort_towards(ratio()) * proof_work();
     // A small gap is worth halving only if it is more than the root lacks.
     const double least_gap =
         std::min(tuning_.least_share * allowed(), std::abs(now_.root.bound - cutoff) / now_.plan_score);

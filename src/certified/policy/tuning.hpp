@@ -43,7 +43,7 @@ struct Tuning {
   /// Of the pilot's fragile sets: those on which a plan and its best rivals differ.
   double differing = 0.6;
   /// Of a proof's sample gap: the error in what its plan misses of the large sets.
-  double miss_error = 0.3;
+  double miss_error = 0.6;
 
   /// Of the allowed gap: what a proof's sample is aimed at, and below what it grows no more.
   double sample_share = 0.7;
@@ -66,7 +66,7 @@ struct Tuning {
   /// What trees may spend on a goal: this much, or so many times a root's work if that is more.
   double patience = 2.5e9;
   double roots_of_patience = 10;
-  /// Times the patience and the largest pool, when a ratio is asked for.
+  /// Times the patience, the largest pool and `tree_before_growth`, when a ratio is asked for.
   double target_effort = 10;
   /// Times what a tree may spend, and what it takes to replace it, once it is halfway to the goal.
   double halfway_effort = 4;

@@ -52,7 +52,8 @@ Outcome Steps::operator()(const step::Search& step) const {
   const bool tries_money = is_pilot && instance_.has_prices() && !pool_.source().control.stopped();
   const Solution thrifty = tries_money ? plan_for_the_money(instance_, pool_) : rivals.largest;
   if (instance_.layer.exists()) {
-    if (is_pilot || round_.order.ratio <= kDefaultRatio)
+    // Only on the pool that the default ends on.
+    if (is_pilot ? round_.order.ratio < kDefaultRatio : round_.order.ratio <= kDefaultRatio)
       rivals.users_first = users_first_plan(instance_, pool_);
     Search search(instance_, pool_, best.users, step.width, step.rigour);
     if (step.starts > 0) {
@@ -61,7 +62,7 @@ Outcome Steps::operator()(const step::Search& step) const {
     }
     std::vector<Providers> tried = starts;
     if (is_pilot) tried.insert(tried.end(), {rivals.largest.providers, thrifty.providers});
-    tried.push_back(rivals.users_first.providers);
+    if (!rivals.users_first.providers.empty()) tried.push_back(rivals.users_first.providers);
     const Providers improved =
         search.improve(search.best_of(tried), step.is_brief ? kBriefBreadth : kFullBreadth);
     if (improved != best.providers) consider(choose_users(instance_, pool_, improved));

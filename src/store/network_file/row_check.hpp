@@ -11,6 +11,7 @@
 #include "support/buffer.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
+#include "support/vector_code.hpp"
 
 namespace amphib::network_file {
 
@@ -18,7 +19,8 @@ inline bool is_probability(float value) { return (value >= 0) & (value <= 1); }
 
 /// The first of [0, count) that is faulty. The search has no early exit, so it runs as vector code.
 template <class IsFaulty>
-std::optional<std::size_t> first_fault(std::size_t count, const IsFaulty& is_faulty) {
+[[gnu::always_inline]] inline std::optional<std::size_t> first_fault(std::size_t count,
+                                                                     const IsFaulty& is_faulty) {
   unsigned faults = 0;
   for (std::size_t i = 0; i < count; ++i) faults |= static_cast<unsigned>(is_faulty(i));
   if (faults == 0) return std::nullopt;
@@ -66,8 +68,9 @@ struct RowFault {
 
 /// Checks arcs or links whose rows are `owners`, and which may point at positions below `bound`.
 template <class Entry>
-std::optional<RowFault> find_row_fault(std::span<const Entry> entries, std::span<const std::uint32_t> owners,
-                                       std::uint32_t bound) {
+AMPHIB_FOR_EACH_CPU std::optional<RowFault> find_row_fault(std::span<const Entry> entries,
+                                                           std::span<const std::uint32_t> owners,
+                                                           std::uint32_t bound) {
   if (entries.empty()) return std::nullopt;
   const auto at = [&](std::size_t i) { return position_of(entries[i]); };
   if (const auto i = first_fault(entries.size(), [&](std::size_t j) { return at(j) >= bound; })) {
@@ -94,7 +97,8 @@ std::optional<RowFault> find_row_fault(std::span<const Entry> entries, std::span
 
 /// A sum over links that does not depend on their order, or on the side from which they are listed.
 template <class Id>
-std::uint64_t sum_of_link_hashes(std::span<const Link<Id>> links, std::span<const std::uint32_t> owners) {
+AMPHIB_FOR_EACH_CPU std::uint64_t sum_of_link_hashes(std::span<const Link<Id>> links,
+                                                     std::span<const std::uint32_t> owners) {
   constexpr int kOwnerShift = std::is_same_v<Id, UserId> ? 32 : 0;  // the provider goes in the upper half
   std::uint64_t sum = 0;
   for (std::size_t i = 0; i < links.size(); ++i) {
