@@ -50,10 +50,6 @@ double Bet::upper_mean(double score, double terms) const {
   return std::min(1.0, -std::expm1(-(stake() * score + log_inverse_delta) / terms) / stake());
 }
 
-double Bet::score_for(double mean, double terms) const {
-  return terms * score(std::min(1.0, mean)) - log_inverse_delta / stake();
-}
-
 // (score(x) - x) / x^2 rises with x, so it is at most its value at 1.
 double Bet::upper_mean(const Moments& sample) const {
   if (sample.terms == 0) return 1;

@@ -28,8 +28,6 @@ struct Bet {
   /// What a term adds to the score: -ln(1 - κ term) / κ, a little more than the term.
   double score(double term) const;
   double upper_mean(double score, double terms) const;
-  /// The score whose upper_mean is `mean`.
-  double score_for(double mean, double terms) const;
 
   /// From a sample's first two moments, which bound its score.
   double upper_mean(const Moments& sample) const;

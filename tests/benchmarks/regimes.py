@@ -22,9 +22,9 @@ def settings(folder, files):
     yield "one-layer", prepare(folder, graph), False, "ic"
 
 
-def run(program, network, providers, users, model):
+def run(program, network, providers, users, model, *flags):
     budgets = ["--users", users, *(["--providers", providers] if providers else [])]
-    return measure(program, "solve", network, *budgets, "--model", model, "--threads", 1, "-o", "-")
+    return measure(program, "solve", network, *budgets, "--model", model, "--threads", 1, "-o", "-", *flags)
 
 
 def explanation_seconds(measured):
@@ -36,9 +36,9 @@ def regimes(folder, options):
     """the networks of AMPHIB_DATA on one core; each row beside the amphib named by BEFORE"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     before = os.environ.get("BEFORE")
-    rows, cascade, pairs, spreads = [], [], [], []
+    rows, cascade, pairs, spreads, errors = [], [], [], [], []
     turns = itertools.count()
-    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory before: ratio seconds")
+    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory forecast before: ratio s")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
             continue
@@ -50,6 +50,8 @@ def regimes(folder, options):
                 if next(turns) % options.every != 0:
                     continue
                 ours = run(BUILD / "amphib", network, has_providers and providers, users, model)
+                dry = run(BUILD / "amphib", network, has_providers and providers, users, model, "--dry-run")
+                errors.append(dry.result["forecast"]["memory_bytes_per_host"] / ours.memory - 1)
                 wc = reference.setdefault((providers, users), ours)
                 ratio = ours.result["guarantee"]["ratio"]
                 rows.append((ratio, ours.seconds / wc.seconds, ours.memory / wc.memory))
@@ -63,7 +65,8 @@ def regimes(folder, options):
                     beside = f" {theirs.result['guarantee']['ratio']:13.3f} {theirs.seconds:7.2f}"
                 print(
                     f"{files.name:12} {name:11} {providers:2} {users:4}   {ratio:.3f} {ours.seconds:8.2f}"
-                    f" {ours.memory / MIB:5.0f} {rows[-1][1]:12.1f} {rows[-1][2]:6.1f}{beside}",
+                    f" {ours.memory / MIB:5.0f} {rows[-1][1]:12.1f} {rows[-1][2]:6.1f} {errors[-1]:+8.0%}"
+                    f"{beside}",
                     flush=True,
                 )
                 if name == "wc":
@@ -73,6 +76,11 @@ def regimes(folder, options):
     print(f"{sum(r >= 0.95 for r in ratios)} of {len(rows)} rows prove 0.95; the lowest is {min(ratios):.3f}")
     print(f"{sum(time > 3 for time in times)} take over 3 times the time of wc, at most {max(times):.1f}")
     print(f"{sum(size > 2 for size in memories)} take over twice its memory, at most {max(memories):.1f}")
+    print(
+        f"--dry-run is within 25% of the peak memory in {sum(abs(error) <= 0.25 for error in errors)};"
+        f" its median error is {statistics.median(map(abs, errors)):.0%},"
+        f" and the worst are {min(errors):+.0%} and {max(errors):+.0%}"
+    )
     total = sum(row.seconds for row in cascade)
     print(f"Weighted cascade: {total:.1f} s, {sum(map(explanation_seconds, cascade)) / total:.1%} to explain")
     for program, runs in zip(("Now", "BEFORE"), zip(*pairs)):

@@ -338,6 +338,15 @@ TEST_F(Policy, HalvesTheSampleGapUnderASlowTreeUnlessItIsHalfwayOrThatGapIsSmall
   EXPECT_TRUE(next_is<step::Prove>()) << "even that gap is more than is lacking";
 }
 
+TEST_F(Policy, KeepsASlowTreeTenTimesAsLongTowardsATarget) {
+  bound_main(0.004, 0.1);
+  goal.pass = Pass::target;
+  branch(0.09, 19 * proof_work());
+  EXPECT_TRUE(next_is<step::Branch>());
+  branch(0.09, 21 * proof_work());
+  EXPECT_EQ(next_as<step::Prove>().proof.sets, 4 * kMainSets);
+}
+
 TEST_F(Policy, ChoosesAgainWhereTheProofOutgrowsThePlansPool) {
   bound_main(0.004, 0);
   bound(4 * kMainSets, 0.004, 0.06, 0);

@@ -103,7 +103,7 @@ TEST(Bet, MomentsNeverClaimMoreThanTheTermsThemselves) {
     }
     EXPECT_GE(bet.upper_mean(moments), bet.upper_mean(score, moments.terms));
     EXPECT_LE(bet.lower_mean(moments), std::max(0.0, std::expm1((winnings - 5) / moments.terms) / odds));
-    EXPECT_NEAR(bet.upper_mean(bet.score_for(0.4, 1e6), 1e6), 0.4, 1e-9);
+    EXPECT_NEAR(bet.upper_mean(1e6 * bet.score(0.4) - 5 / bet.stake(), 1e6), 0.4, 1e-9);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "reference/plain_sets.hpp"
 #include "reference/tiny_network.hpp"
@@ -129,6 +130,53 @@ TEST(Sampler, GivesAHugeHubABinomialNumberOfLiveArcs) {
     }
     EXPECT_NEAR(sum / sets, 0, 4 * std::sqrt(variance / sets)) << rule;
     EXPECT_NEAR(squares / sets / variance, 1, 4 * std::sqrt(3 / sets)) << rule;
+  }
+}
+
+TEST(Poisson, StopsCountingOnlyPastTheMost) {
+  for (std::uint64_t trial = 0; trial < 2000; ++trial) {
+    const double mean = std::ldexp(1.5, static_cast<int>(trial % 11));
+    const std::uint32_t whole = poisson(mean, mix(trial), Shortcuts::kNoCap);
+    for (const std::uint32_t most : {0U, whole / 2, whole, whole + 1})
+      EXPECT_EQ(poisson(mean, mix(trial), most), std::min(whole, most + 1)) << trial;
+  }
+}
+
+// For each user, how many sets start there, less what their drawn value calls for.
+std::vector<double> surplus_of_roots(const Diffusion& diffusion, std::uint64_t stratified_from, double sets) {
+  std::vector<double> surplus(diffusion.graph.user_count());
+  for (std::size_t user = 0; user < surplus.size(); ++user) {
+    const auto id = id_at<UserId>(user);
+    surplus[user] =
+        sets * (diffusion.lone_value(id) - diffusion.roots.value_of(id)) / diffusion.drawn_total(true);
+  }
+  Partition partition(11, Communicator());
+  partition.stratified_from = stratified_from;
+  Sampler(diffusion, {})
+      .run(partition, {0, static_cast<std::size_t>(sets)}, nullptr, [&](const Sampler::Batch& batch) {
+        for (const Member root : batch.members.first(batch.outcomes.size())) ++surplus[index_of(root.user)];
+      });
+  return surplus;
+}
+
+TEST(Sampler, SpreadsStratifiedRootsFarMoreEvenlyThanIndependentOnes) {
+  constexpr int kUsers = 2500;
+  constexpr double kSets = 200'000;
+  const Network network = skewed_network(6, kUsers, 3 * kUsers, 0, 0).build(kOneThread, "0.02");
+  Roots::Values values;
+  for (int user = 0; user < kUsers; user += 2) values.emplace_back(id_at<UserId>(user), 1 + user % 7);
+  for (const bool counts_lone : {false, true}) {
+    for (const Roots& roots : {Roots(kUsers), Roots(values)}) {
+      Diffusion diffusion(network.data(), kCascade, roots);
+      if (counts_lone) diffusion.count_lone_sets();
+      ASSERT_EQ(diffusion.counts_lone(), counts_lone);
+      const auto variance = [&](std::uint64_t stratified_from) {
+        const std::vector<double> surplus = surplus_of_roots(diffusion, stratified_from, kSets);
+        return std::inner_product(surplus.begin(), surplus.end(), surplus.begin(), 0.0) / kSets;
+      };
+      EXPECT_NEAR(variance(UINT64_MAX), 1, 0.4) << counts_lone;
+      EXPECT_LT(variance(0), 0.1) << counts_lone;
+    }
   }
 }
 

@@ -54,9 +54,11 @@ Solution Steps::plan_to_bound_around() const {
 }
 
 Branching& Steps::build(const Root& root, const Solution& around) {
-  const DualEffort thorough = instance_.users.has_costs() ? kPricedRootEffort : kRootEffort;
+  // Under prices the pilot's fractional plan is often the search's best start, so it gets more rounds too.
+  constexpr std::array kEfforts = {kDraftEffort, kRootEffort, kPricedRootEffort};
+  const DualEffort effort = kEfforts[(round_.order.is_pilot ? 0 : 1) + (instance_.users.has_costs() ? 1 : 0)];
   return branching_.emplace(verifier_.value(), given_.auditor, around, root.plan_score, root.reduction,
-                            round_.order.is_pilot ? kDraftEffort : thorough, root.cutoff, given_.few_members);
+                            effort, root.cutoff, given_.few_members);
 }
 
 Outcome::Bounds Steps::bounds_of(Tree tree, double plan_score) const {
