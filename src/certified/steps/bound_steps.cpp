@@ -54,9 +54,11 @@ Solution Steps::plan_to_bound_around() const {
 }
 
 Branching& Steps::build(const Root& root, const Solution& around) {
-  // Under prices the pilot's fractional plan is often the search's best start, so it gets more rounds too.
+  // A draft does for a pilot that the run cannot end on. Under prices the multipliers settle slowly, and the
+  // pilot's fractional plan is often the search's best start.
   constexpr std::array kEfforts = {kDraftEffort, kRootEffort, kPricedRootEffort};
-  const DualEffort effort = kEfforts[(round_.order.is_pilot ? 0 : 1) + (instance_.users.has_costs() ? 1 : 0)];
+  const bool is_draft = round_.order.is_pilot && round_.order.ratio >= kDefaultRatio;
+  const DualEffort effort = kEfforts[(is_draft ? 0 : 1) + (instance_.users.has_costs() ? 1 : 0)];
   return branching_.emplace(verifier_.value(), given_.auditor, around, root.plan_score, root.reduction,
                             effort, root.cutoff, given_.few_members);
 }
