@@ -8,7 +8,7 @@ namespace amphib {
 namespace {
 
 // Steps for each unit of width. Larger ones oscillate.
-constexpr double kPriceStep = 0.9;
+constexpr double kPriceStep = 1.2;
 constexpr double kWeightStep = 5;
 constexpr double kProviderStep = 1.2;
 // Of the width: how far a step of the weights should move a user's sum. The pace, which multiplies those
