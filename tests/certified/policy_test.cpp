@@ -338,12 +338,14 @@ TEST_F(Policy, HalvesTheSampleGapUnderASlowTreeUnlessItIsHalfwayOrThatGapIsSmall
   EXPECT_TRUE(next_is<step::Prove>()) << "even that gap is more than is lacking";
 }
 
-TEST_F(Policy, KeepsASlowTreeTenTimesAsLongTowardsATarget) {
-  bound_main(0.004, 0.1);
+TEST_F(Policy, KeepsASlowTreeTowardsATargetWhileItGainsMoreThanALargerPoolWould) {
+  bound_main(0.004, 0.3);
+  now.root.work = proof_work();
+  branch(0.25, 3 * proof_work());
+  EXPECT_TRUE(next_is<step::Prove>());
   goal.pass = Pass::target;
-  branch(0.09, 19 * proof_work());
   EXPECT_TRUE(next_is<step::Branch>());
-  branch(0.09, 21 * proof_work());
+  branch(0.298, 3 * proof_work());
   EXPECT_EQ(next_as<step::Prove>().proof.sets, 4 * kMainSets);
 }
 

@@ -106,9 +106,9 @@ class Rules {
       spent_ += more_trials;
       return step::Revalidate{kToHalveGap};
     }
-    // Towards a target the pool is so large that a branch costs in proportion to it, so it grows much later.
-    const bool is_slow =
-        tree.work > tuning_.tree_before_growth * effort_of_pass() * effort_towards(ratio()) * proof_work();
+    // Towards a target, pools are so large that a branch costs in proportion to them.
+    const bool is_slow = tree.work > tuning_.tree_before_growth * effort_towards(ratio()) * proof_work() &&
+                         (goal_.pass != Pass::target || sample_gap() / 2 > gain_of_work(kToHalveGap));
     // A small gap is worth halving only if it is more than the root lacks.
     const double least_gap =
         std::min(tuning_.least_share * allowed(), std::abs(now_.root.bound - cutoff) / now_.plan_score);
@@ -116,6 +116,12 @@ class Rules {
       if (const std::optional<Action> grown = grow(kToHalveGap)) return *grown;
     }
     return can_branch ? Action(step::Branch{cutoff, enough(ratio()), rigour()}) : step::Done();
+  }
+
+  // What the tree's gap would lose to `times` the work, if it goes on falling with the logarithm of that.
+  double gain_of_work(double times) const {
+    return (now_.root.bound - now_.tree.bound) / now_.plan_score * std::log(times) /
+           std::log1p(now_.tree.work / (now_.root.work + 1));
   }
 
   // A tree that has come half of the way usually comes the rest.

@@ -66,7 +66,7 @@ struct Tuning {
   /// What trees may spend on a goal: this much, or so many times a root's work if that is more.
   double patience = 2.5e9;
   double roots_of_patience = 10;
-  /// Times the patience, the largest pool and `tree_before_growth`, when a ratio is asked for.
+  /// Times the patience and the largest pool, when a ratio is asked for.
   double target_effort = 10;
   /// Times what a tree may spend, and what it takes to replace it, once it is halfway to the goal.
   double halfway_effort = 4;
