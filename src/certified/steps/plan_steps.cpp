@@ -104,8 +104,10 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
   const double usual_fit =
       std::min(1 / kFitFactor, kUsualFit * fragile / std::max(covered, plan.users.covered) *
                                    std::pow(seeds / fragile, given_.tuning.fit_decay));
-  const double fit = std::clamp(1 - rough.spread.estimate / (plan.spread + 1e-300), usual_fit / kFitFactor,
-                                usual_fit * kFitFactor);
+  // Under a cap, chance in the share of large sets can hide all of it.
+  const double least_fit = usual_fit / (pool_.shortcuts().cuts() ? 1 : kFitFactor);
+  const double fit =
+      std::clamp(1 - rough.spread.estimate / (plan.spread + 1e-300), least_fit, usual_fit * kFitFactor);
   const bool has_hits = trials.covered.sum > 0;
   const Moments terms = has_hits ? trials.covered : Moments{sets, 0.5, 0.5};
   const double rate =
