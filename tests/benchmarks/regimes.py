@@ -49,15 +49,16 @@ def regimes(folder, options):
             for providers, users in BUDGETS:
                 if next(turns) % options.every != 0:
                     continue
-                ours = run(BUILD / "amphib", network, has_providers and providers, users, model)
-                dry = run(BUILD / "amphib", network, has_providers and providers, users, model, "--dry-run")
+                job = network, has_providers and providers, users, model
+                ours = run(BUILD / "amphib", *job)
+                dry = run(BUILD / "amphib", *job, "--dry-run")
                 errors.append(dry.result["forecast"]["memory_bytes_per_host"] / ours.memory - 1)
                 wc = reference.setdefault((providers, users), ours)
                 ratio = ours.result["guarantee"]["ratio"]
                 rows.append((ratio, ours.seconds / wc.seconds, ours.memory / wc.memory))
                 beside = ""
                 if before:
-                    theirs = run(before, network, has_providers and providers, users, model)
+                    theirs = run(before, *job)
                     pairs.append((ours, theirs))
                     if options.spreads:
                         plans = (ours.result, theirs.result)
