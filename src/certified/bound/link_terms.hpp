@@ -27,7 +27,7 @@ class LinkTerms {
   };
   /// A user's multipliers, and how far they move.
   struct Multipliers {
-    float& level;             ///< γ, as a share of the way from φ with the taken providers to the highest φ
+    float& level;  ///< γ, as a share of the way from φ with the taken providers to the highest φ
     std::span<float> grants;  ///< as shares of their sizes, beside all links of the thinned sets
     double step;              ///< 0 leaves them
   };
