@@ -38,7 +38,8 @@ def regimes(folder, options):
     before = os.environ.get("BEFORE")
     rows, cascade, pairs, spreads, errors = [], [], [], [], []
     turns = itertools.count()
-    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory forecast before: ratio s")
+    print("network      setting     budgets   ratio  seconds   MiB  of wc: time memory", end="  ")
+    print("dry-run before: ratio, s")
     for files in sorted((Path(data) / "instances").iterdir()):
         if options.networks and files.name not in options.networks:
             continue
