@@ -146,7 +146,7 @@ Instance instance_of(const Offers& offers, const Budgets& budgets, const Notify&
 Roots roots_of(const NetworkData& network, const Campaign& campaign, const MatchedCampaign& matched) {
   const std::size_t users = network.graph.user_count();
   if (users == 0) throw InputError("the network has no users");
-  if (campaign.audience.empty() && campaign.reached.empty()) return Roots(users, network.arc_owners);
+  if (campaign.audience.empty() && campaign.reached.empty()) return Roots(users, network.owners);
   check_one_value_each(network.users, network.owners, matched.audience, Option::audience);
   Roots::Values values;
   const auto add = [&](std::size_t user, double value) {
@@ -156,7 +156,7 @@ Roots roots_of(const NetworkData& network, const Campaign& campaign, const Match
   for (const auto& [user, value] : matched.audience) add(user, value);
   const Range held = network.graph.held_users();
   for (std::size_t user = held.begin; campaign.audience.empty() && user < held.end; ++user) add(user, 1);
-  Roots roots(std::move(values), network.arc_owners);
+  Roots roots(std::move(values), network.owners);
   if (roots.count() == 0 && !campaign.reached.empty())
     reject("{} leaves no user who counts", Option::reached);
   if (roots.count() == 0)

@@ -102,12 +102,8 @@ double HostModel::fixed_bytes() const {
   const double held = neighbours / slices * users;
   const double of_users = 4 * share() * users + 12 * std::min(held, users * std::max(1.0, share())) +
                           (1 + (demands.has_prices ? 24 : 0) + (demands.has_values ? 28 : 0)) * held;
-  const double whole = slices > 1 && demands.tables == Tables::whole
-                           ? static_cast<double>(footprint.user_bytes) + 48 * users
-                           : 0;
   const double rows = demands.divided_rows / ranks + demands.whole_rows;
-  return network_bytes() + share() * of_arcs + of_users +
-         neighbours * (kProgramBytes + whole + kBytesPerRow * rows);
+  return network_bytes() + share() * of_arcs + of_users + neighbours * (kProgramBytes + kBytesPerRow * rows);
 }
 
 int fewest_slices(const HostModel& host, double limit) {

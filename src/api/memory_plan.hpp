@@ -13,7 +13,6 @@ struct Demands {
   double whole_rows = 0;         ///< on each rank
   bool has_prices = false;
   bool has_values = false;
-  Tables tables = Tables::as_laid_out;
 };
 
 /// What one host holds before any sample is drawn. It needs no ranks, so it can size a job that does not

@@ -2,8 +2,6 @@
 #include "api/scenarios.hpp"
 #include "api/talking.hpp"
 
-#include <numeric>
-
 namespace amphib {
 
 namespace {
@@ -22,7 +20,7 @@ std::optional<UserMask> seedable_users(const NetworkData& network, const Campaig
   return seedable;
 }
 
-Demands demands_of(const Campaign& campaign, const Breakdown& breakdown, Tables tables) {
+Demands demands_of(const Campaign& campaign, const Breakdown& breakdown) {
   const auto rows = [](std::uint64_t divided, std::size_t whole) {
     return static_cast<double>(divided > 0 ? 0 : whole);
   };
@@ -34,21 +32,20 @@ Demands demands_of(const Campaign& campaign, const Breakdown& breakdown, Tables 
                         rows(excluded, campaign.exclude.users.size()) +
                         rows(reached, campaign.reached.size()),
           .has_prices = !campaign.user_costs.empty(),
-          .has_values = !campaign.audience.empty(),
-          .tables = tables};
+          .has_values = !campaign.audience.empty()};
 }
 
 }  // namespace
 
 Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown,
-         const Purchases& purchases, const Limits& limits, std::uint64_t seed, double delta, Tables tables,
+         const Purchases& purchases, const Limits& limits, std::uint64_t seed, double delta,
          const Context& context, const Injected& injected)
     : stored_(chosen.data()),
       control(Communicator(context), context, limits.seconds, injected.clock),
       ranks(control.ranks()),
       notify(notices_kept_in(notices_, ranks, context.spelling)),
-      memory(plan_memory(ranks, stored_, limits, demands_of(campaign, breakdown, tables))),
-      network(in_use(ranks, stored_, tables)),
+      memory(plan_memory(ranks, stored_, limits, demands_of(campaign, breakdown))),
+      network(in_use(ranks, stored_)),
       matched(match_campaign(network, campaign, breakdown, notify, purchases)),
       seedable_(seedable_users(network, campaign, matched.reached)),
       offers(offers_of(network, campaign, matched)),
@@ -64,11 +61,6 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
     const RunControl::Phase phase(control, "sampling");
     diffusion.count_lone_sets();
     if (diffusion.lone) source.pool_bytes = memory.pool_bytes_beside_lone_tables;
-  }
-  if (diffusion.lone && diffusion.owners.are_divided() && tables == Tables::whole) {
-    std::vector<std::uint32_t> everyone(network.graph.user_count());
-    std::iota(everyone.begin(), everyone.end(), 0);
-    diffusion.owners.introduce(as_ids<UserId>(everyone));
   }
   source.pool_bytes = injected.pool_bytes.value_or(source.pool_bytes);
 }

@@ -18,7 +18,7 @@ class Run {
   Run(const Network& chosen, const Options& options, const Context& context, const Injected& injected = {},
       const Purchases& purchases = {})
       : Run(chosen, options.campaign, options.breakdown, purchases, options.limits, options.seed,
-            options.delta, tables_for(options), context, injected) {}
+            options.delta, context, injected) {}
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -46,14 +46,8 @@ class Run {
   MatchedCampaign matched;
 
  private:
-  // The paper's algorithms deal out whole audiences.
-  static Tables tables_for(const SolveOptions& options) {
-    return options.algorithm == Algorithm::certified ? Tables::as_laid_out : Tables::whole;
-  }
-  static Tables tables_for(const EvaluateOptions& /*options*/) { return Tables::as_laid_out; }
-
   Run(const Network& chosen, const Campaign& campaign, const Breakdown& breakdown, const Purchases& purchases,
-      const Limits& limits, std::uint64_t seed, double delta, Tables tables, const Context& context,
+      const Limits& limits, std::uint64_t seed, double delta, const Context& context,
       const Injected& injected);
 
   std::optional<UserMask> seedable_;

@@ -40,7 +40,7 @@ std::size_t extra_graphs(const Campaign& campaign) {
 std::vector<Diffusion> diffusions_of(const Network& network, const NetworkData& in_use,
                                      const Campaign& campaign, const MatchedCampaign& matched,
                                      std::uint64_t seed, const Context& context) {
-  const Owners& owners = in_use.arc_owners;
+  const Owners& owners = in_use.owners;
   const Roots roots = roots_of(in_use, campaign, matched);
   const std::shared_ptr<const Rival> rival = rival_of(in_use, campaign, matched);
   std::vector<Diffusion> diffusions;

@@ -51,12 +51,10 @@ Result solve_by_paper(Run& run, const SolveOptions& options, const BudgetGrid& g
 Result solve_by_sdg(Run& run, const SolveOptions& options, const BudgetGrid& grid,
                     const std::optional<SavedState>& saved) {
   const Instance instance = instance_of(run.offers, grid[0]);
-  std::optional<ProviderNet> net;
-  run.ranks.agree([&] { net.emplace(instance, options.epsilon); });
-  Result result =
-      solve_by_paper(run, options, grid, saved, [&](PaperRun& paper) { return sdg(paper, *net); });
-  result.parameters.emplace_back("link_rank", std::uint64_t{net->rank()});
-  result.parameters.emplace_back("net_points", net->size());
+  const ProviderNet net(instance, options.epsilon);
+  Result result = solve_by_paper(run, options, grid, saved, [&](PaperRun& paper) { return sdg(paper, net); });
+  result.parameters.emplace_back("link_rank", std::uint64_t{net.rank()});
+  result.parameters.emplace_back("net_points", net.size());
   return result;
 }
 

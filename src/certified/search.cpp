@@ -83,7 +83,7 @@ Search::Search(const Instance& instance, const RRSetPool& pool, const Selection&
 
 Search::Trial Search::appraise(const Providers& chosen, Budget budget, Coverage& coverage) const {
   const BudgetConstraint<ProviderId>& constraint = instance_.providers;
-  const Seeds audience = instance_.audience(chosen);
+  const Seeds audience = instance_.audience(chosen, instance_.users.held());
   const BudgetConstraint<UserId> users = instance_.users_beside(chosen);
   const Selection selection = select_users(coverage, audience, users, Bound::unwanted, &control_);
   Trial trial{selection.covered};
@@ -164,7 +164,7 @@ std::vector<double> Search::coverage_of(const std::vector<Providers>& candidates
   const std::vector<double> found =
       deal_out<double>(control_.ranks(), fresh.size(), [&](std::size_t i, int thread) {
         if (control_.will_drop()) return 0.0;
-        return select_users(coverages_[thread], instance_.audience(fresh[i]),
+        return select_users(coverages_[thread], instance_.audience(fresh[i], instance_.users.held()),
                             instance_.users_beside(fresh[i]), Bound::unwanted, &control_)
             .covered;
       });

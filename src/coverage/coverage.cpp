@@ -49,14 +49,14 @@ void Coverage::add(Seed seed) {
   scratch_is_current_ = false;
 }
 
-double Coverage::reset_to(std::span<const Seed> seeds) {
+double Coverage::reset_to_drawn(std::span<const Seed> seeds) {
   clear();
   std::uint64_t gained = 0;
   for (std::size_t i = 0; i < seeds.size(); ++i) {
     prefetch_rows(family_.index, i, seeds.size(), [&](std::size_t at) { return seeds[at].user; });
     gained += cover(family_.index[seeds[i].user], seeds[i].activation, miss_.data());
   }
-  return to_sets(family_.ranks.sum(gained)) + family_.lone(seeds);
+  return to_sets(family_.ranks.sum(gained));
 }
 
 double Coverage::heavy_covered() const {

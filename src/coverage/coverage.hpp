@@ -38,7 +38,9 @@ class Coverage {
   void clear();
   void add(Seed seed);
   /// Holds just these seeds, and returns F.
-  double reset_to(std::span<const Seed> seeds);
+  double reset_to(std::span<const Seed> seeds) { return reset_to_drawn(seeds) + family_.lone(seeds); }
+  /// The same without the lone sets.
+  double reset_to_drawn(std::span<const Seed> seeds);
 
   /// For each user, what is still uncovered of their sets.
   std::vector<double> uncovered(std::span<const UserId> users) const;

@@ -77,7 +77,7 @@ class Restarts {
     for (const Seed& seed : opening) greedy.open_with(seed);
     Selection other = greedy.run(barred);
     if (other.covered <= best_.covered * (1 + 1e-6)) return false;
-    other.price = best_.price;  // plain greedy's says more about what money is worth
+    other.least_yield = other.price = best_.price;  // plain greedy's says more about what money is worth
     best_ = std::move(other);
     return true;
   }
@@ -99,7 +99,8 @@ Selection choose(Coverage& coverage, std::span<const Seed> candidates, const Bud
   constexpr std::size_t kFewCandidates = 10;
   LazyGreedy greedy(coverage, candidates, users, control);
   Selection selection = greedy.run();
-  if (bound == Bound::wanted) selection.bound = greedy.top_gains();
+  selection.least_yield = selection.price;
+  if (bound == Bound::wanted) std::tie(selection.bound, selection.least_yield) = greedy.top_gains();
   const bool is_few = selection.seeds.size() <= kFewSeeds;
   const bool may_be_misled = users.has_costs()
                                  ? is_few || greedy.forgone() > kNegligible * selection.covered

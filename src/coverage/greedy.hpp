@@ -15,6 +15,8 @@ struct Selection {
   double price = 0;           ///< the best gain for each unit of money that the budget left out
   /// With Bound::wanted: no allowed choice of these candidates covers more, even counting every large set.
   double bound = 0;
+  /// Further candidates whose first yield is no more would have changed nothing above. It is not stored.
+  double least_yield = 0;
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {

@@ -151,11 +151,12 @@ Selection LazyGreedy::run(std::optional<UserId> barred) {
   return selection_;
 }
 
-double LazyGreedy::top_gains() {
+std::pair<double, double> LazyGreedy::top_gains() {
   const std::size_t chosen = selection_.seeds.size() - users_.included.size();
-  double sum = chosen > 0 ? selection_.price : 0;
-  for (std::size_t i = 1; i < chosen; ++i) sum += pop_best(SIZE_MAX).value_or(Entry{}).key;
-  return sum;
+  double least = selection_.price;
+  double sum = chosen > 0 ? least : 0;
+  for (std::size_t i = 1; i < chosen; ++i) sum += least = pop_best(SIZE_MAX).value_or(Entry{}).key;
+  return {sum, least};
 }
 
 }  // namespace amphib

@@ -24,8 +24,9 @@ class LazyGreedy {
   /// Spends the rest of the budget, by gain for each unit of cost.
   Selection run(std::optional<UserId> barred = std::nullopt);
 
-  /// After a run with equal costs: the sum of the largest gains that are left, one for each seed chosen.
-  double top_gains();
+  /// After a run with equal costs: the sum of the largest gains that are left, one for each seed chosen, and
+  /// the least of them.
+  std::pair<double, double> top_gains();
   /// After a run: what the money that was left at the first user who did not fit would have bought at that
   /// user's yield, less what it did buy.
   double forgone() const { return forgone_; }

@@ -70,6 +70,8 @@ double Shortlist::ceiling(double length) const {
   return length < size() ? GainQueue::floor_of(band_at(length) + 1) / scale_ : 0;
 }
 
+double Shortlist::length_above(double yield) const { return ends_[GainQueue::band_of(yield * scale_)]; }
+
 Seeds Shortlist::take(double from, double to) const {
   Buffer<Seed> listed;
   for (const auto& [seeds, bands] : parts_) {
@@ -93,29 +95,30 @@ Selection select_among(Coverage& coverage, const CandidatesAmong& candidates,
                        const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
   constexpr double kShortest = 2048;
   constexpr double kBudgets = 24;
-  constexpr double kLengthening = 8;
+
   constexpr double kLongest = 1 << 20;
   constexpr double kStrongest = 64;
   const auto gain = [&counts = coverage.family().counts](const Seed& seed) {
     return double{seed.activation} * counts[index_of(seed.user)];
   };
   const Shortlist list(users, candidates, gain);
-  // The bound reads gains beyond greedy's last.
-  double length = bound == Bound::wanted ? list.size() : list.length_for(kShortest, kBudgets);
+  double length = list.length_for(kShortest, kBudgets);
   // One costly user may be worth more than all those of a higher yield.
   Seeds strongest;
   if (users.has_costs() && length < list.size()) {
     const Shortlist by_gain(users, candidates, gain, Shortlist::Order::by_gain);
     strongest = by_gain.take(0, by_gain.length_for(kStrongest, 0));
   }
-  for (;; length = list.length_for(kLengthening * length, 0)) {
+  for (const double longest = bound == Bound::wanted ? HUGE_VAL : kLongest;;) {
     Seeds listed;
     std::ranges::set_union(list.take(0, length), strongest, std::back_inserter(listed), {}, &Seed::user,
                            &Seed::user);
     Selection selection = select_users(coverage, listed, users, bound, control);
-    if (selection.price >= list.ceiling(length) || length >= kLongest ||
+    if (selection.least_yield >= list.ceiling(length) || length >= longest ||
         (control != nullptr && control->will_drop(coverage.family().ranks)))
       return selection;
+    // More candidates seldom lower that yield, so one more list is usually the last.
+    length = std::min(list.length_above(selection.least_yield), longest);
   }
 }
 

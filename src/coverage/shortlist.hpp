@@ -27,6 +27,8 @@ class Shortlist {
   double length_for(double count, double budgets) const;
   /// Above the yield of everyone beyond that length.
   double ceiling(double length) const;
+  /// A length whose ceiling is at most `yield`.
+  double length_above(double yield) const;
   /// Those between two lengths, ascending and introduced. Collective.
   Seeds take(double from, double to) const;
 

@@ -7,8 +7,6 @@
 #include "heuristics/influence_bound.hpp"
 #include "problem/counted_users.hpp"
 
-#include <ranges>
-
 namespace amphib {
 namespace {
 
@@ -51,7 +49,9 @@ ByUser<std::uint32_t> out_degrees(const Diffusion& diffusion, const Owners& owne
     const auto some = rest.first(std::min(rest.size(), kRunsAtOnce));
     rest = rest.subspan(some.size());
     count(send_to_ranks<UserId>(owners.team(), [&](const auto& emit) {
-      for (const UserId source : std::views::join(some)) emit(owners.slices().slice_of(source), source);
+      for (const auto& run : some) {
+        for (const UserId source : run) emit(owners.slices().slice_of(source), source);
+      }
     }));
   }
   return {owners, degrees.finish()};

@@ -1,4 +1,5 @@
 #include "heuristics/influence_bound.hpp"
+#include "heuristics/audience.hpp"
 #include "problem/counted_users.hpp"
 
 #include <numeric>
@@ -32,15 +33,17 @@ std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& set
 std::vector<double> refined_bounds(const Instance& instance, Coverage& coverage, const Providers& providers,
                                    Pruning pruning) {
   const SetFamily& sets = coverage.family();
-  std::vector<double> lone(providers.size());
-  std::vector<double> alone(providers.size(), HUGE_VAL);
-  std::vector<double> bounds = coverage.joint_gains(providers.size(), [&](std::size_t i, Seeds& group) {
-    group = instance.audience({providers[i]}, sets.counts);
-    lone[i] = sets.lone(group);
-    // Where the whole audience fits the budget, the sum of its gains cannot be the lesser bound.
-    if (pruning == Pruning::tight && std::ssize(group) > instance.users.budget())
-      alone[i] = best_users_alone(instance, group, sets.counts);
-  });
+  std::vector<double> lone;
+  std::vector<double> alone;
+  std::vector<Seeds> groups;
+  for (const ProviderId provider : providers) {
+    const Audience audience(instance, sets, {provider});
+    lone.push_back(audience.lone());
+    alone.push_back(pruning == Pruning::tight ? audience.best_users_alone() : HUGE_VAL);
+    groups.push_back(audience.in_drawn_sets());
+  }
+  std::vector<double> bounds = coverage.joint_gains(
+      providers.size(), [&](std::size_t i, Seeds& group) { group = std::move(groups[i]); });
   for (std::size_t i = 0; i < bounds.size(); ++i) bounds[i] = std::min(bounds[i] + lone[i], alone[i]);
   return bounds;
 }
@@ -84,18 +87,6 @@ double InfluenceBound::most_covered_below(double threshold) const {
   return (sum - unseen_) / kRelativeRounding;
 }
 
-double best_users_alone(const Instance& instance, const Seeds& audience,
-                        const ByUser<std::uint32_t>& counts) {
-  if (instance.users.has_costs()) return HUGE_VAL;
-  std::vector<double> gains;
-  gains.reserve(audience.size());
-  for (const Seed& seed : audience) gains.push_back(double{seed.activation} * counts[index_of(seed.user)]);
-  const auto last = gains.begin() + std::min(instance.users.budget() + std::ssize(instance.users.included),
-                                             std::ssize(gains));
-  std::nth_element(gains.begin(), last, gains.end(), std::greater<>());
-  return std::accumulate(gains.begin(), last, 0.0);
-}
-
 Providers by_sum_of_gains(const Instance& instance, const SetFamily& sets) {
   if (!instance.layer.exists()) return {};
   const Providers open = instance.open_providers();
@@ -112,7 +103,7 @@ ProviderRanking rank_providers(const Instance& instance, const RRSetPool& pool, 
   ProviderRanking ranking{instance.open_providers()};
   ranking.covered = sums_of_gains(instance, pool.sets(), ranking.order);
   Coverage coverage(pool.sets());
-  ranking.included_covered = coverage.reset_to(instance.audience(instance.providers.included));
+  ranking.included_covered = Audience(instance, pool.sets(), instance.providers.included).covered(coverage);
   coverage.clear();
 
   // The rough sums are bounds already. They are kept for providers too weak to matter either way.

@@ -37,10 +37,6 @@ class InfluenceBound {
   double paper_slack_;
 };
 
-/// The sum of the largest gains that the budget allows among `audience`, each taken alone. Unlimited under
-/// costs.
-double best_users_alone(const Instance& instance, const Seeds& audience, const ByUser<std::uint32_t>& counts);
-
 /// The open providers, by the sum of their users' gains for each unit of cost. Collective.
 Providers by_sum_of_gains(const Instance& instance, const SetFamily& sets);
 

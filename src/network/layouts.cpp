@@ -29,17 +29,6 @@ Array<std::uint64_t> offsets_of(const Buffer<std::uint32_t>& sizes) {
   return offsets;
 }
 
-ProviderLayer whole_layer(const Communicator& team, const ProviderLayer& slice) {
-  if (!slice.exists()) return {};
-  const auto& rows = slice.subscriptions;
-  Buffer<std::uint32_t> sizes(rows.size());
-  for (std::size_t row = 0; row < sizes.size(); ++row)
-    sizes[row] = static_cast<std::uint32_t>(rows.offsets[row + 1] - rows.offsets[row]);
-  ProviderLayer whole{{}, {offsets_of(team.concatenate<std::uint32_t>(sizes)), team.concatenate(rows.links)}};
-  team.agree([&] { whole.audiences = transpose(whole.subscriptions, slice.provider_count()); });
-  return whole;
-}
-
 }  // namespace
 
 Range share_by_entries(const Communicator& sharers, std::span<const std::uint64_t> offsets) {
@@ -62,13 +51,8 @@ void check_whole(const Graph& graph, std::string_view task) {
                                  Setting{Option::layout, "replicated"}));
 }
 
-NetworkData in_use(const Communicator& ranks, NetworkData network, Tables tables) {
-  network.owners = network.arc_owners = Owners(ranks, network.graph.slices);
-  if (tables == Tables::whole && network.owners.are_divided()) {
-    network.layer = whole_layer(network.owners.team(), network.layer);
-    ranks.agree([&] { network.users = network.all_user_ids(); });
-    network.owners = Owners(ranks);
-  }
+NetworkData in_use(const Communicator& ranks, NetworkData network) {
+  network.owners = Owners(ranks, network.graph.slices);
   if (!network.layer.exists()) return network;
   auto& table = network.layer.subscriptions;
   table.copies = network.owners.copies_of([table](std::size_t user, Buffer<std::uint64_t>& words) {

@@ -28,11 +28,8 @@ Range share_by_arcs(const Communicator& sharers, const Graph& graph);
 /// Throws InputError, which names the `task`, if the graph is divided.
 void check_whole(const Graph& graph, std::string_view task);
 
-/// Whether a rank must have every user's links and id, whatever arcs it holds.
-enum class Tables { as_laid_out, whole };
-
 /// The network with its Owners, for one call. Collective.
-NetworkData in_use(const Communicator& ranks, NetworkData network, Tables tables = Tables::as_laid_out);
+NetworkData in_use(const Communicator& ranks, NetworkData network);
 
 /// This rank's slice of a whole network, of as many as there are ranks. Collective.
 NetworkData slice_of(const Communicator& ranks, const NetworkData& network);

@@ -18,9 +18,7 @@ struct NetworkData {
 
   /// With slices: reads all the users' ids, on the rank that calls it.
   std::function<IdTable()> read_user_ids;
-  /// Set by `in_use`. The two differ where the arcs alone are divided.
-  Owners owners;
-  Owners arc_owners;
+  Owners owners;  ///< set by `in_use`
 
   NetworkSize size() const {
     return {graph.user_count(), graph.arc_count(), layer.provider_count(), layer.link_count()};

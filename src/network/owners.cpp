@@ -61,6 +61,13 @@ Range Owners::own(std::size_t users) const {
   return {all.begin + part.begin, all.begin + part.end};
 }
 
+void Owners::add_in_turn(std::span<double> sums, const std::function<void()>& add) const {
+  for (int turn = 0; turn < team().size(); ++turn) {
+    if (turn == team().rank()) add();
+    team().max(sums);
+  }
+}
+
 // Each holder sends its users in ascending order, so they arrive in that order.
 void Owners::fetch(std::span<const UserId> users, std::span<const std::shared_ptr<Copies>> tables) const {
   if (users.empty() || tables.empty()) return;

@@ -53,6 +53,10 @@ class Owners {
   Range held(std::size_t users) const;
   Range own(std::size_t users) const;
 
+  /// Has each rank of the team in turn add to `sums`, which must not fall. They then have the very bits that
+  /// one rank would get. Collective.
+  void add_in_turn(std::span<double> sums, const std::function<void()>& add) const;
+
   /// All ranks name the same users, in any order. Collective.
   void introduce(std::span<const UserId> users) const;
   /// Null unless they are divided. `read` must keep alive what it reads. Collective.

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <ranges>
+
+#include <boost/iterator/counting_iterator.hpp>
 
 namespace amphib {
 
@@ -13,8 +14,9 @@ Slices::Slices(const Communicator& ranks, int count, std::size_t users, const Be
   std::size_t first = 0;
   ranks.hold_failure([&] {
     const std::uint64_t wanted = share_of(bytes_below(users), own_, count).begin;
-    const auto all = std::views::iota(std::size_t{0}, users);
-    first = *std::ranges::lower_bound(all, wanted, {}, bytes_below);
+    using Count = boost::counting_iterator<std::size_t>;
+    first = *std::partition_point(Count(0), Count(users),
+                                  [&](std::size_t user) { return bytes_below(user) < wanted; });
   });
   const Buffer<std::size_t> firsts = ranks.concatenate<std::size_t>({&first, 1});
   first_users_.assign(firsts.begin(), firsts.begin() + count);

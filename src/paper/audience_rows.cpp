@@ -7,7 +7,7 @@ namespace amphib {
 void AudienceRows::fetch(const Providers& providers) {
   copy_.reset();
   const SetFamily& sets = pool_.sets();
-  if (sets.ranks.size() == 1) return;
+  if (sets.ranks.size() == 1 || instance_.users.owners.are_divided()) return;
   UserMask reached({0, instance_.user_count()});
   for (const ProviderId provider : providers) {
     for (const auto& link : instance_.layer.audiences[provider]) reached.insert(link.to);

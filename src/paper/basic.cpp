@@ -1,6 +1,7 @@
 // Subsets go in waves whose sizes do not depend on the ranks. They are dealt out (audience_rows.hpp), and the
 // pruning threshold is shared between waves. Only a wave's winner faces the stopping rule: a pool that is
 // enough for the winner is enough to show that the others lose.
+#include "heuristics/audience.hpp"
 #include "paper/algorithms.hpp"
 #include "paper/audience_rows.hpp"
 
@@ -109,22 +110,20 @@ class BasicAlgorithm {
     const double least =
         InfluenceBound(instance_, pool_, setting_.pruning, setting_.accuracy.log_inverse_delta)
             .most_covered_below(threshold);
-    return rows_.solve_each<Outcome>(
-        wave.size(), [&](std::size_t i, Coverage& coverage) { return solve(wave[i], least, coverage); });
+    return rows_.solve_each<Outcome>(wave.size(),
+                                     [&](std::size_t i, const Instance& instance, Coverage& coverage) {
+                                       return solve(wave[i], least, instance, coverage);
+                                     });
   }
 
-  Outcome solve(const Subset& subset, double least, Coverage& coverage) const {
-    const auto& counts = coverage.family().counts;
-    const Seeds audience = instance_.audience(providers_of(subset), counts);
-    if (setting_.pruning == Pruning::tight) {
-      if (best_users_alone(instance_, audience, counts) < least) return {};
-      // Covering with an audience far above the budget costs more than solving, and seldom prunes.
-      if (std::ssize(audience) < 4 * instance_.users.budget() && coverage.reset_to(audience) < least)
-        return {};
-    } else if (subset.size() > 1 && coverage.reset_to(audience) < least) {
-      return {};
-    }
-    const Selection users = select_users(coverage, audience, instance_.users, Bound::wanted, &control_);
+  Outcome solve(const Subset& subset, double least, const Instance& instance, Coverage& coverage) const {
+    const Audience audience(instance, coverage.family(), providers_of(subset));
+    const bool is_tight = setting_.pruning == Pruning::tight;
+    if (is_tight && audience.best_users_alone() < least) return {};
+    // Covering with an audience far above the budget costs more than solving, and seldom prunes.
+    const bool may_prune = is_tight ? audience.size() < 4 * instance.users.budget() : subset.size() > 1;
+    if (may_prune && audience.covered(coverage) < least) return {};
+    const Selection users = audience.select(coverage, control_);
     return {true, users.covered, users.bound};
   }
 

@@ -1,5 +1,6 @@
 #include "paper/link_rank.hpp"
 
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -20,14 +21,16 @@ double dot(const Column& a, const Column& b) {
 class AnchorSpan {
  public:
   explicit AnchorSpan(const Instance& instance)
-      : layer_(instance.layer), scales_(instance.layer.provider_count()) {
-    for (std::size_t provider = 0; provider < scales_.size(); ++provider) {
-      if (!instance.providers.is_allowed(id_at<ProviderId>(provider))) continue;
-      double sum = 0;
-      for (const auto& link : layer_.audiences[id_at<ProviderId>(provider)]) sum += link.probability;
-      scales_[provider] = sum > 0 ? 1 / sum : 0;
-    }
-    for (std::size_t index = 0; index < instance.user_count(); ++index) {
+      : layer_(instance.layer), owners_(instance.users.owners), scales_(instance.layer.provider_count()) {
+    owners_.add_in_turn(scales_, [&] {
+      for (std::size_t provider = 0; provider < scales_.size(); ++provider) {
+        if (!instance.providers.is_allowed(id_at<ProviderId>(provider))) continue;
+        for (const auto& link : layer_.audiences[id_at<ProviderId>(provider)])
+          scales_[provider] += link.probability;
+      }
+    });
+    for (double& scale : scales_) scale = scale > 0 ? 1 / scale : 0;
+    for (std::size_t index = instance.users.held().begin; index < instance.users.held().end; ++index) {
       const auto user = id_at<UserId>(index);
       if (!instance.users.is_allowed(user)) continue;
       double sum = 0;
@@ -47,7 +50,14 @@ class AnchorSpan {
     return users;
   }
 
-  UserId furthest() const { return std::ranges::max_element(linked_, {}, &Linked::squared_distance)->user; }
+  UserId furthest() const {
+    const auto first_of = [](auto& some) {
+      return std::ranges::max_element(some, {}, &Linked::squared_distance);
+    };
+    const auto leaders = owners_.team().concatenate<Linked>({first_of(linked_), linked_.empty() ? 0U : 1U});
+    owners_.introduce({&first_of(leaders)->user, 1});
+    return first_of(leaders)->user;
+  }
 
   Column links_of(UserId user) const {
     Column links(scales_.size());
@@ -110,6 +120,7 @@ class AnchorSpan {
   }
 
   const ProviderLayer& layer_;
+  Owners owners_;
   Column scales_;  // 0 for a provider that does not count
   std::vector<Linked> linked_;
   std::vector<Column> basis_;
@@ -174,8 +185,12 @@ LinkFactors factor_links(const Instance& instance, std::size_t set_size, double 
   LinkFactors partial;
   for (;;) {
     LinkFactors whole{partial.anchors, true};
-    if (std::ranges::all_of(users, [&](UserId user) { return fit(span, user, set_size, tolerance, whole); }))
-      return whole;
+    const bool fits =
+        std::ranges::all_of(users, [&](UserId user) { return fit(span, user, set_size, tolerance, whole); });
+    std::array worst = {fits ? 0.0 : 1.0, whole.misfit, whole.cancellation};
+    instance.users.owners.team().max(worst);
+    std::tie(whole.misfit, whole.cancellation) = std::pair(worst[1], worst[2]);
+    if (worst[0] == 0) return whole;
     const UserId next = span.furthest();
     if (!span.add(next)) return partial;
     partial.anchors.push_back(span.links_of(next));

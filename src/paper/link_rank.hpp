@@ -23,7 +23,7 @@ struct LinkFactors {
   /// If not, the anchors are too few and the rest is empty.
   bool is_whole = false;
 
-  std::vector<UserId> users;    ///< those with a link, ascending
+  std::vector<UserId> users;    ///< those that are held and have a link, ascending
   std::vector<double> weakest;  ///< link of each
   std::vector<double> weights;  ///< `rank` for each: y_v is about the weighted sum of the anchors' y
   double misfit = 0;            ///< how far from that sum it may be
@@ -31,6 +31,7 @@ struct LinkFactors {
 };
 
 /// The first anchors that bring the misfit within `tolerance`, for sets of up to `set_size` providers.
+/// Collective.
 LinkFactors factor_links(const Instance& instance, std::size_t set_size, double tolerance);
 
 }  // namespace amphib

@@ -108,10 +108,11 @@ ProviderNet::ProviderNet(const Instance& instance, double epsilon) : instance_(i
 
 std::vector<double> ProviderNet::point(std::uint64_t index) const {
   if (sets_.empty()) return corner_of_cell(index);
-  std::vector<double> sums(instance_.user_count());
+  const Range held = instance_.users.held();
+  std::vector<double> sums(held.size());
   for (const ProviderId provider : sets_[index]) {
     for (const auto [user, probability] : instance_.layer.audiences[provider])
-      sums[index_of(user)] += probability;
+      sums[index_of(user) - held.begin] += probability;
   }
   return sums;
 }
@@ -122,7 +123,8 @@ std::vector<double> ProviderNet::corner_of_cell(std::uint64_t index) const {
     cell.push_back(levels[index % levels.size()]);
     index /= levels.size();
   }
-  std::vector<double> sums(instance_.user_count());
+  const Range held = instance_.users.held();
+  std::vector<double> sums(held.size());
   auto weight = factors_.weights.begin();
   for (std::size_t i = 0; i < factors_.users.size(); ++i) {
     double least = 0;
@@ -131,7 +133,8 @@ std::vector<double> ProviderNet::corner_of_cell(std::uint64_t index) const {
       ++weight;
     }
     // Far below the user's weakest link, the true sum is 0 and the rest is misfit.
-    if (least > factors_.weakest[i] / 2) sums[index_of(factors_.users[i])] = least / (1 + factors_.misfit);
+    if (least > factors_.weakest[i] / 2)
+      sums[index_of(factors_.users[i]) - held.begin] = least / (1 + factors_.misfit);
   }
   return sums;
 }

@@ -17,13 +17,13 @@ namespace amphib {
 class ProviderNet {
  public:
   /// Throws InputError without a provider layer, or if the net would be too large. Providers must have no
-  /// costs, and `instance` must outlive the net.
+  /// costs, and `instance` must outlive the net. Collective.
   ProviderNet(const Instance& instance, double epsilon);
 
   /// Of the links, as far as ε can tell.
   std::size_t rank() const { return factors_.rank(); }
   std::uint64_t size() const { return size_; }
-  /// s, by user. Cells of large sums come first.
+  /// s, for the users that this rank holds. Cells of large sums come first.
   std::vector<double> point(std::uint64_t index) const;
 
  private:

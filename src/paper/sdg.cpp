@@ -6,35 +6,41 @@
 // The relaxation and each greedy step lose at most 1 - 1/e, and the net 1 + ε.
 #include <cmath>
 
+#include "coverage/shortlist.hpp"
 #include "heuristics/find_providers.hpp"
 #include "paper/algorithms.hpp"
 #include "paper/audience_rows.hpp"
+#include "problem/counted_users.hpp"
 
 namespace amphib {
 namespace {
 
 constexpr std::uint64_t kPointsPerThread = 16;  // between two checkpoints; the answer does not depend on it
 
-// The allowed users who are in some set, each with activation(user).
+// Greedy among the allowed users who are in some set, each with activation(user).
 template <class ActivationOf>
-Seeds candidates(const Instance& instance, const SetFamily& sets, ActivationOf activation) {
-  Seeds seeds;
-  for (std::size_t index = 0; index < instance.user_count(); ++index) {
-    const auto user = id_at<UserId>(index);
-    if (sets.counts[index] == 0 || !instance.users.is_allowed(user)) continue;
-    if (const auto chance = static_cast<float>(activation(user)); chance > 0) seeds.push_back({user, chance});
-  }
-  return seeds;
+Selection select_with(const Instance& instance, Coverage& coverage, ActivationOf activation, Bound bound,
+                      const RunControl* control) {
+  const auto candidates = [&](Range among) {
+    Seeds seeds;
+    for_each_counted(coverage.family().counts, among, 0, [&](UserId user) {
+      const float chance = instance.users.is_allowed(user) ? static_cast<float>(activation(user)) : 0;
+      if (chance > 0) seeds.push_back({user, chance});
+    });
+    return seeds;
+  };
+  return select_among(coverage, candidates, instance.users, bound, control);
 }
 
 // Step 2.
-Solution double_greedy(PaperRun& run, const std::vector<double>& point, Coverage& coverage) {
-  const Instance& instance = run.instance();
-  const Seeds relaxed = candidates(instance, coverage.family(), [&](UserId user) {
-    return point[index_of(user)] > 0 ? -std::expm1(-point[index_of(user)]) : 0;
-  });
+Solution double_greedy(PaperRun& run, const std::vector<double>& point, const Instance& instance,
+                       Coverage& coverage) {
+  const auto relaxed = [&, first = instance.users.held().begin](UserId user) {
+    const double sum = point[index_of(user) - first];
+    return sum > 0 ? -std::expm1(-sum) : 0;
+  };
   const std::vector<UserId> users =
-      users_of(select_users(coverage, relaxed, instance.users, Bound::unwanted, &run.control()).seeds);
+      users_of(select_with(instance, coverage, relaxed, Bound::unwanted, &run.control()).seeds);
 
   Solution pair{select_providers(instance, coverage, users, [] {})};
   pair.users.seeds = instance.activate(pair.providers, users);
@@ -48,16 +54,18 @@ void keep_best_of_wave(PaperRun& run, const ProviderNet& net, const AudienceRows
   const Communicator& ranks = run.control().ranks();
   const std::uint64_t points =
       std::min(net.size() - state.examined, kPointsPerThread * ranks.most_threads() * ranks.size());
-  const auto pair_at = [&](std::size_t i, Coverage& coverage) {
-    return double_greedy(run, net.point(state.examined + i), coverage);
+  const auto pair_at = [&](std::size_t i, const Instance& instance, Coverage& coverage) {
+    return double_greedy(run, net.point(state.examined + i), instance, coverage);
   };
-  const std::vector<double> spreads = rows.solve_each<double>(
-      points, [&](std::size_t i, Coverage& coverage) { return pair_at(i, coverage).spread; });
+  const std::vector<double> spreads =
+      rows.solve_each<double>(points, [&](std::size_t i, const Instance& instance, Coverage& coverage) {
+        return pair_at(i, instance, coverage).spread;
+      });
   run.control().drop_if_stopped();
 
   if (const auto best = std::ranges::max_element(spreads); *best > state.best.spread) {
     Coverage coverage(run.pool().sets());
-    Solution pair = pair_at(best - spreads.begin(), coverage);
+    Solution pair = pair_at(best - spreads.begin(), run.instance(), coverage);
     run.control().drop_if_stopped();
     state.best = std::move(pair);
   }
@@ -68,9 +76,8 @@ void keep_best_of_wave(PaperRun& run, const ProviderNet& net, const AudienceRows
 double bound_by_ceilings(PaperRun& run) {
   const Instance& instance = run.instance();
   Coverage coverage(run.pool().sets());
-  const Seeds seeds =
-      candidates(instance, coverage.family(), [&](UserId user) { return instance.ceiling(user); });
-  return run.finder().optimum_bound(select_users(coverage, seeds, instance.users, Bound::wanted).bound);
+  const auto ceiling = [&](UserId user) { return instance.ceiling(user); };
+  return run.finder().optimum_bound(select_with(instance, coverage, ceiling, Bound::wanted, nullptr).bound);
 }
 
 // SDG's theorem, on the pool. Rounding may mislead each greedy choice of a provider, and that of the users.

@@ -1,8 +1,6 @@
 #include "problem/instance.hpp"
 #include "cluster/exact_sums.hpp"
-
-#include <array>
-#include <ranges>
+#include "problem/counted_users.hpp"
 
 namespace amphib {
 namespace {
@@ -16,20 +14,11 @@ template <class ActivationOf>
 Seeds active_users(Range among, Counts counts, ActivationOf activation) {
   Seeds reached;
   reached.reserve(among.size());  // pages that stay untouched cost nothing
-  std::array<Seed, 1024> some{};
-  for (std::size_t first = among.begin; first < among.end; first += some.size()) {
-    std::size_t wanted = 0;
-    for (std::size_t user = first; user < std::min(among.end, first + some.size()); ++user) {
-      some[wanted].user = id_at<UserId>(user);
-      wanted += is_wanted(counts, user) ? 1 : 0;
-    }
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < wanted; ++i) {
-      some[kept] = {some[i].user, activation(some[i].user)};
-      kept += some[kept].activation > 0 ? 1 : 0;
-    }
-    reached.insert(reached.end(), some.begin(), some.begin() + static_cast<std::ptrdiff_t>(kept));
-  }
+  const auto add = [&](UserId user) {
+    if (const float chance = activation(user); chance > 0) reached.push_back({user, chance});
+  };
+  if (!counts.empty()) for_each_counted(counts, among, 0, add);
+  for (std::size_t user = among.begin; counts.empty() && user < among.end; ++user) add(id_at<UserId>(user));
   return reached;
 }
 
@@ -107,11 +96,6 @@ Seeds audience_by_gathering(const Instance& instance, const Providers& chosen, R
 
 }  // namespace
 
-Seeds Instance::audience(const Providers& chosen, Counts counts) const {
-  ensure(!users.owners.are_divided(), "a whole audience is of users that the rank holds");
-  return audience(chosen, {0, user_count()}, counts);
-}
-
 Seeds Instance::audience(const Providers& chosen, Range among, Counts counts) const {
   if (!layer.exists()) return active_users(among, counts, [](UserId /*user*/) { return 1.0F; });
   std::size_t links = 0;
@@ -164,8 +148,9 @@ bool Instance::has_possible_seed() const {
                     providers.spent_on({&link.to, 1}) <= left;
            });
   };
-  return users.owners.team().any(
-      std::ranges::any_of(std::views::iota(users.held().begin, users.held().end), is_possible));
+  Range rest = users.held();
+  while (rest.size() > 0 && !is_possible(rest.begin)) ++rest.begin;
+  return users.owners.team().any(rest.size() > 0);
 }
 
 double Instance::typical_seed_count() const {

@@ -53,10 +53,8 @@ struct Instance {
   /// Split in halves, as far as the layers' own budgets and the cheapest provider allow.
   Instance halved() const;
 
-  /// The users whom `chosen` can activate, ascending. Given each user's count of sets, only those in some.
-  /// This rank must hold them all.
-  Seeds audience(const Providers& chosen, const ByUser<std::uint32_t>& counts = {}) const;
-  /// The same among some users that it holds.
+  /// Of some users that this rank holds, those whom `chosen` can activate, ascending. Given each user's count
+  /// of sets, only those in some.
   Seeds audience(const Providers& chosen, Range among, const ByUser<std::uint32_t>& counts = {}) const;
   Seeds activate(const Providers& chosen, std::span<const UserId> seeded) const;
   /// t_v: the highest activation that allowed providers can give a user.

@@ -5,7 +5,7 @@ namespace amphib {
 Diffusion::Diffusion(const NetworkData& network, Model chosen_model, Roots chosen_roots,
                      std::optional<std::uint32_t> deadline, std::shared_ptr<const Rival> competitor)
     : graph(network.graph),
-      owners(network.arc_owners),
+      owners(network.owners),
       model(chosen_model),
       roots(std::move(chosen_roots)),
       steps(deadline),

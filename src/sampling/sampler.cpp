@@ -21,8 +21,6 @@ constexpr std::uint64_t kPartCounter = kRootCounter + 2;
 constexpr std::uint64_t kTieCounter = kRootCounter + 3;
 constexpr std::uint64_t kSeedCounter = std::uint64_t{2} << 32;
 constexpr std::uint64_t kRivalCounter = std::uint64_t{3} << 32;
-// Multiples of the golden ratio leave nearly equal gaps, however many are taken.
-constexpr std::uint64_t kGoldenStep = 0x9e3779b97f4a7c15;
 // A seed this weak is not given a coin but a share of the set, which has less variance and would
 // seldom have ended the set anyway.
 constexpr float kWeakSeed = 0.4F;

@@ -13,9 +13,12 @@ constexpr std::uint64_t mix(std::uint64_t bits) {
   return bits ^ (bits >> 31);
 }
 
+/// 2^64 over the golden ratio. Its multiples leave nearly equal gaps, however many are taken.
+constexpr std::uint64_t kGoldenStep = 0x9e3779b97f4a7c15;
+
 /// Draw number `counter` of the SplitMix64 sequence `key`. A draw may serve as a key in turn.
 constexpr std::uint64_t draw(std::uint64_t key, std::uint64_t counter) {
-  return mix(key + (counter + 1) * 0x9e3779b97f4a7c15);
+  return mix(key + (counter + 1) * kGoldenStep);
 }
 
 /// Uniform in [0, 1).

@@ -49,7 +49,9 @@ TEST(Estimator, GivesEachGroupItsOwnGain) {
   Coverage coverage(bench.pool.sets());
   bench.pool.grow_to(5000);
   const Seeds first = choose_users(bench.instance, bench.pool, {ProviderId{0}}).users.seeds;
-  const auto group = [&](std::size_t i) { return bench.instance.audience({id_at<ProviderId>(i)}); };
+  const auto group = [&](std::size_t i) {
+    return bench.instance.audience({id_at<ProviderId>(i)}, bench.instance.users.held());
+  };
   const double before = coverage.reset_to(first);
   const std::vector<double> gains =
       coverage.joint_gains(8, [&](std::size_t i, Seeds& seeds) { seeds = group(i); });

@@ -100,7 +100,7 @@ struct IndependentCascade {
   /// Collective.
   static Reverse reverse(const NetworkData& network) {
     const Graph& graph = network.graph;
-    if (graph.weights == ArcWeights::per_arc) return Uneven(network.arc_owners.peers(), graph);
+    if (graph.weights == ArcWeights::per_arc) return Uneven(network.owners.peers(), graph);
     if (graph.weights == ArcWeights::constant && graph.constant >= Dense::kLeastProbability)
       return Dense(graph);
     return Even(graph);

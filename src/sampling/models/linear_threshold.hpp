@@ -54,8 +54,8 @@ struct LinearThreshold {
   static Reverse reverse(const NetworkData& network) {
     const Graph& graph = network.graph;
     if (graph.weights == ArcWeights::weighted_cascade) return Even(graph);
-    const Communicator& peers = network.arc_owners.peers();
-    network.arc_owners.ranks().agree([&] { check_weights(network, share_by_arcs(peers, graph)); });
+    const Communicator& peers = network.owners.peers();
+    network.owners.ranks().agree([&] { check_weights(network, share_by_arcs(peers, graph)); });
     return graph.weights == ArcWeights::per_arc ? Reverse(Uneven(peers, graph)) : Even(graph);
   }
 
