@@ -52,7 +52,7 @@ void deal_by_id(const Communicator& ranks, std::vector<Row>& rows) {
 // Does what the reader does across all rows. False if it would have something to say.
 bool reconcile(const Communicator& /*ranks*/, std::vector<std::string>& ids) {
   std::ranges::sort(ids, id_less);
-  ids.erase(std::ranges::unique(ids).begin(), ids.end());
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
   return true;
 }
 
@@ -61,7 +61,8 @@ bool reconcile(const Communicator& /*ranks*/, std::vector<IdValue>& rows) {
     return std::tuple(row.id.size(), std::string_view(row.id), row.value);
   };
   std::ranges::sort(rows, {}, key);
-  rows.erase(std::ranges::unique(rows, {}, key).begin(), rows.end());
+  const auto is_repeat = [&](const IdValue& a, const IdValue& b) { return key(a) == key(b); };
+  rows.erase(std::unique(rows.begin(), rows.end(), is_repeat), rows.end());
   return std::ranges::adjacent_find(rows, {}, &IdValue::id) == rows.end();
 }
 

@@ -22,7 +22,7 @@ std::vector<std::optional<double>> floors_of(const Campaign& campaign, const std
                                              const Diffusion& whole) {
   std::vector<std::optional<double>> floors(segments.size());
   std::vector<Floor> asked = campaign.floors;
-  std::ranges::stable_partition(asked, [](const Floor& floor) { return floor.segment == "*"; });
+  std::stable_partition(asked.begin(), asked.end(), [](const Floor& floor) { return floor.segment == "*"; });
   for (const auto& [name, least] : asked) {
     bool is_known = false;
     for (std::size_t i = 0; i < segments.size(); ++i) {

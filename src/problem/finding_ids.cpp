@@ -69,7 +69,7 @@ std::vector<FoundId> find_anywhere(const IdTable& table, const Communicator& tea
   Buffer<Hit> all = send_to_ranks<Hit>(team, [&](const auto& emit) {
     for (const Hit& hit : hits) emit(hit.asker, hit);
   });
-  std::ranges::stable_partition(all, std::logical_not(), &Hit::is_by_name);
+  std::stable_partition(all.begin(), all.end(), [](const Hit& hit) { return !hit.is_by_name; });
   std::vector<FoundId> found;
   for (const Hit& hit : all) {
     if (!is_an_id[hit.found.row]) found.push_back(hit.found);

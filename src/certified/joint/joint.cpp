@@ -55,7 +55,10 @@ class JointSolver {
   }
   // The gap of one plain solve. The estimates add to it, or what the plan is behind the goals' own.
   double allowed() const { return (1 - job_.ratio) * (has_all_scales() ? 0.68 : 0.52); }
-  Spread spread_of(std::size_t i) const { return std::make_from_tuple<Spread>(state_.spreads[i].fields); }
+  Spread spread_of(std::size_t i) const {
+    const auto [estimate, lower, upper] = state_.spreads[i].fields;
+    return {estimate, lower, upper};
+  }
   bool is_met(std::size_t i) const {
     return !criteria_[i].is_floor || spread_of(i).lower >= criteria_[i].scale.value_or(0) * (1 - kRounding);
   }
