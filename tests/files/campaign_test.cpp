@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "amphib/files.hpp"
+#include "api/inheritance.hpp"
 
 namespace amphib {
 namespace {
@@ -56,6 +57,21 @@ TEST(Campaigns, APlanForAnotherOneGetsANotice) {
   load_plan(kFolder + "plan.json", {},
             {.on_notice = [&](const std::string& notice) { notices.push_back(notice); }});
   EXPECT_THAT(notices, ElementsAre(HasSubstr("steps = 1")));
+}
+
+TEST(Campaigns, NameTheLineThatIsNotTomlWhateverItHolds) {
+  const std::string path = testing::TempDir() + "amphib-not-toml-" + std::to_string(getpid()) + ".toml";
+  const auto read = [&](const std::string& line) {
+    std::ofstream(path) << "users = 1\n" << line << '\n';
+    return read_toml_campaign(path, Command::solve, ignore_notice);
+  };
+  for (const char* line : {"currency = £", "été = 1", "\uFDD2", "[&", "[[[1]]]"}) {
+    EXPECT_THAT([&] { read(line); },
+                testing::ThrowsMessage<InputError>(HasSubstr("line 2: this is not TOML")))
+        << line;
+  }
+  EXPECT_EQ(read("title = \"\"\"\\\n§ 1\"\"\"").front().text, "§ 1");
+  std::remove(path.c_str());
 }
 
 }  // namespace
