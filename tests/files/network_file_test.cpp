@@ -13,6 +13,7 @@
 #include "files/scratch.hpp"
 #include "network/fingerprint.hpp"
 #include "network/statistics.hpp"
+#include "store/network_file/checksum.hpp"
 #include "store/result_hdf5.hpp"
 #include "support/random.hpp"
 #include "world.hpp"
@@ -126,6 +127,21 @@ TEST(MpiNetworkFile, AFlippedBitIsRefusedOrChangesNothingInEitherLayout) {
     }
   }
   EXPECT_GT(by_checksum, flips / 15);
+}
+
+TEST(NetworkFile, ChecksumsAreAsDefinedForAnyPieceAlsoWhereTheWeightsStartAgain) {
+  RandomSequence random(2);
+  std::vector<std::uint32_t> numbers;
+  while (numbers.size() < 70) {
+    numbers.push_back(static_cast<std::uint32_t>(random.bits()));
+    for (const std::uint64_t first : {0ULL, 5ULL, (1ULL << 31) - 21, (3ULL << 31) + 9}) {
+      std::uint64_t sum = 0;
+      for (std::size_t i = 0; i < numbers.size(); ++i)
+        sum += numbers[i] * ((2 * (first + i) + 1) % (1ULL << 32));
+      EXPECT_EQ(network_file::checksum_part<std::uint32_t>(numbers, first), sum)
+          << first << ' ' << numbers.size();
+    }
+  }
 }
 
 TEST(NetworkFile, VersionOneStaysReadable) {
