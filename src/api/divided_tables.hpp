@@ -1,6 +1,6 @@
 // Long tables of users, of which each rank reads and keeps a part.
 //
-// The ranks each read a range of the file's bytes. If that fails anywhere, or one part could change what
+// The ranks each read a part of the file. If that fails anywhere, or one part could change what
 // another means, rank 0 reads it all instead. So rows, notices and errors are those of one rank reading
 // alone.
 #pragma once

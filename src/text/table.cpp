@@ -46,7 +46,10 @@ NumberSpelling& TableReader::spelling(std::size_t column) {
 
 void TableReader::keep_to_part(std::size_t part, std::size_t parts) {
   const std::optional<Range> rest = lines_.rest_of_file();
-  if (!rest) fail("the file cannot be divided");
+  if (!rest) {
+    std::tie(rows_to_pass_, other_parts_) = std::pair(part, parts - 1);
+    return;
+  }
   const Range mine = share_of(rest->size(), part, parts);
   end_ = lines_.position() + mine.end;
   if (mine.begin == 0) return;
@@ -71,7 +74,9 @@ bool TableReader::next() {
     }
     if (layout_.has_numpy_floats) fields_.shorten_numbers();
     const bool repeats_header = size() > 1 && fields_[0] == heading(0) && fields_.strings() == header();
-    if (!fields_.empty() && !repeats_header) return true;
+    if (fields_.empty() || repeats_header || rows_to_pass_-- > 0) continue;
+    rows_to_pass_ = other_parts_;
+    return true;
   }
   return false;
 }

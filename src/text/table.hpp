@@ -84,8 +84,8 @@ class TableReader {
   NumberSpelling& spelling(std::size_t column);
 
   /// Before the first row: keeps to the rows that start in one of `parts` equal parts of the file's bytes,
-  /// whose lines then have no true numbers. It, or a later row, throws InputError if the file cannot be read
-  /// so.
+  /// whose lines then have no true numbers. Where the text is not stored as it is, the parts take rows in
+  /// turn. It, or a later row, throws InputError if the file cannot be read so.
   void keep_to_part(std::size_t part, std::size_t parts);
   /// Moves to the next row that is not empty, a comment or the header again.
   bool next();
@@ -121,6 +121,8 @@ class TableReader {
   std::map<std::size_t, NumberSpelling> spellings_;
   std::uint64_t line_ = 0;
   std::uint64_t end_ = UINT64_MAX;  // of its part
+  std::size_t other_parts_ = 0;
+  std::size_t rows_to_pass_ = 0;
 };
 
 /// A table that a program made as CSV. Its first line is the header, and is empty if there is none.

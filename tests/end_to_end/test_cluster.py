@@ -74,14 +74,14 @@ class TestLongTables:
     @pytest.mark.parametrize("form", ["plain", "gzip", "repeats", "line breaks", "one mark decides"])
     def test_give_the_answer_of_one_rank(self, amphib, solve, form):
         rows = self.rows()
-        if form == "repeats":
+        if form in ("repeats", "gzip"):
             rows += [*rows[1:200], "stranger;1;x"]
         if form == "line breaks":
             rows[1:] = [row.replace("x" * 60, f'"\n1;9.5;{"x" * 60}"') for row in rows[1:]]
         if form == "one mark decides":
             rows = self.rows(lambda user: "2,5" if user == self.USERS - 1 else f"{1 + user % 7},500")
         text = "\n".join(rows).encode()
-        path = amphib.write("costs.csv", gzip.compress(text, 1) if form == "gzip" else text)
+        path = amphib.write("costs.csv", gzip.compress(text, 0) if form == "gzip" else text)
         alone = amphib.json(*solve, "--user-costs", path)
         divided = amphib.json(*solve, "--user-costs", path, "--layout", "partitioned", ranks=RANKS)
         assert answer(divided) == answer(alone)
