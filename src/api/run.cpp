@@ -50,8 +50,7 @@ Run::Run(const Network& chosen, const Campaign& campaign, const Breakdown& break
       seedable_(seedable_users(network, campaign, matched.reached)),
       offers(offers_of(network, campaign, matched)),
       scenarios(diffusions_of(chosen, network, campaign, matched, seed, context)),
-      source{control,           scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr,
-             memory.pool_bytes, network.owners},
+      source{control, scenarios.front(), seed, seedable_ ? &*seedable_ : nullptr, memory.pool_bytes},
       errors(delta) {
   matched.users.costs = HeldRows();
   matched.audience = HeldRows();

@@ -20,13 +20,14 @@ Providers largest_providers(const Instance& instance) {
 
 // The graph is stored by target, so this is a pass over the arcs. Among very many, evenly spread runs of them
 // show well enough who has most.
-ByUser<std::uint32_t> out_degrees(const Diffusion& diffusion, const Owners& owners) {
+ByUser<std::uint32_t> out_degrees(const Diffusion& diffusion) {
   constexpr std::uint64_t kRun = 1 << 12;
   constexpr std::size_t kRunsAtOnce = 1 << 9;
   constexpr std::size_t kAhead = 32;
   const Graph& graph = diffusion.graph;
   const std::uint64_t period = kRun * (1 + (graph.arc_count() >> 24));
-  const Communicator& peers = diffusion.owners.peers();
+  const Owners& owners = diffusion.owners;
+  const Communicator& peers = owners.peers();
   const Range mine = share_of(graph.sources.size(), peers.rank(), peers.size());
   std::vector<std::span<const UserId>> runs;
   for (std::uint64_t arc = mine.begin; arc < mine.end;) {
@@ -79,7 +80,7 @@ std::vector<UserId> best_affordable(const BudgetConstraint<UserId>& users, const
 Solution largest_plan(const SetSource& source, const Instance& instance) {
   const RunControl::Phase phase(source.control, "baselines");
   const Providers providers = largest_providers(instance.halved());
-  const ByUser<std::uint32_t> degrees = out_degrees(source.diffusion, source.owners);
+  const ByUser<std::uint32_t> degrees = out_degrees(source.diffusion);
   const auto audience = [&](Range among) {
     Seeds seeds = instance.audience(providers, among);
     std::erase_if(seeds, [&](const Seed& seed) {

@@ -6,6 +6,7 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kBatch = 16;
+constexpr std::size_t kFewestAsked = 256;  // of other ranks at once
 
 // The seed users under a growing set of providers. Raising a user's activation from p to p' acts on the
 // miss probabilities as one more seed of activation (p' - p) / (1 - p) would.
@@ -129,7 +130,8 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
         push(ids[i], gains[i] + seeds.lone_gain(ProviderId{ids[i]}), round);
     };
     refresh(unseen);  // empties it
-    const auto best = queue.pop_fresh(round, kBatch, refresh);
+    const auto best =
+        queue.pop_fresh(round, kBatch, refresh, coverage.family().ranks.size() > 1 ? kFewestAsked : 0);
     if (!best) break;
     const ProviderId provider{best->candidate};
     seeds.add(provider, coverage);

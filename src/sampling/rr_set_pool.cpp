@@ -47,9 +47,10 @@ class RRSetPool::Drawing {
     const Partition& partition = pool_.partition_;
     samplers_.draw_sets(partition, {partition.count_below(pool_.size_), partition.count_below(next)},
                         [&](const Sampler::Batch& batch, int thread) {
-                          staged_[thread].add(
-                              batch.first_set, batch.members,
-                              pool_.source_.owners.are_divided() ? nullptr : pool_.source_.seedable);
+                          staged_[thread].add(batch.first_set, batch.members,
+                                              pool_.source_.diffusion.owners.are_divided()
+                                                  ? nullptr
+                                                  : pool_.source_.seedable);
                           record(batch, thread, tallies[thread]);
                         });
     return tallies;
@@ -190,7 +191,7 @@ bool RRSetPool::grow_to(double sets) {
   sets_.large = static_cast<double>(tally_.large);
   sets_.heavy_weight =
       tally_.heavy > 0 ? std::min(kHeaviest, sets_.large / static_cast<double>(tally_.heavy)) : 1;
-  sets_.recount(source_.owners, source_.seedable);
+  sets_.recount(source_.diffusion.owners, source_.seedable);
   seconds_ = seconds_so_far();
   return size_ >= target;
 }

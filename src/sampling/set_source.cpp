@@ -14,7 +14,7 @@ double SetSource::step_after(double sets, double work) const {
 
 std::optional<SavedState> SetSource::saved_state(const std::string& text) const {
   if (text.empty()) return std::nullopt;
-  return SavedState(text, [holders = owners](const std::vector<std::uint32_t>& numbers) {
+  return SavedState(text, [holders = diffusion.owners](const std::vector<std::uint32_t>& numbers) {
     std::vector<UserId> users(numbers.size());
     std::ranges::transform(numbers, users.begin(), id_at<UserId>);
     holders.introduce(users);

@@ -20,8 +20,6 @@ struct SetSource {
   /// For each rank's part of a pool. As much again is left for what is built from it.
   std::uint64_t pool_bytes = UINT64_MAX / 4;
 
-  /// Of the users' tables, such as a pool's counts.
-  Owners owners{control.ranks()};
   /// As an earlier pool of such sets showed, or 0. It only sizes the steps of sampling.
   double work_per_set = 0;
 
@@ -31,7 +29,7 @@ struct SetSource {
   std::uint64_t key(Stream stream, std::uint64_t part = 0) const { return stream_key(seed, stream, part); }
   /// The same for another diffusion, with streams of its own for each `salt`.
   SetSource drawing(const Diffusion& other, std::uint64_t salt) const {
-    return {control, other, draw(seed, salt), seedable, pool_bytes, owners};
+    return {control, other, draw(seed, salt), seedable, pool_bytes};
   }
   double drawn_total(const Shortcuts& shortcuts) const {
     return diffusion.drawn_total(shortcuts.counts_lone);

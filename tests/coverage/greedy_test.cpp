@@ -58,6 +58,23 @@ TEST(MpiGreedy, EqualsPlainSerialGreedy) {
   }
 }
 
+// With large sets, most first gains are soon gone, and the first list is too short.
+TEST(MpiGreedy, GivesOnAShortlistTheSeedsAndTheBoundOfAllCandidates) {
+  for (const char* rule : {"wc", "0.2"}) {
+    const Network network = skewed_network(3, 12'000, 50'000, 0, 0).build(world_context(), rule);
+    Bench bench(network, {.campaign = {.user_budget = 40}}, world_context());
+    bench.pool.grow_to(6000);
+    const Instance& instance = bench.instance;
+    const Seeds everyone = instance.audience({}, instance.users.held(), bench.pool.sets().counts);
+    ASSERT_GT(everyone.size(), 4000);
+    Coverage coverage(bench.pool.sets());
+    const Selection expected = select_users(coverage, everyone, instance.users, Bound::wanted);
+    const Selection found = choose_users(instance, bench.pool, {}, Bound::wanted).users;
+    EXPECT_EQ(found.seeds, expected.seeds) << rule;
+    EXPECT_EQ(found.bound, expected.bound) << rule;
+  }
+}
+
 TEST(MpiGreedy, TakesOneCostlyUserWhoIsWorthMoreThanTheCheapOnes) {
   TinyNetwork star{12};
   for (int user = 2; user < star.users; ++user) star.arcs.push_back({0, user, 1});

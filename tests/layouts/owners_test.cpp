@@ -85,7 +85,10 @@ TEST_F(MpiOwners, SolveAsOneProcessDoes) {
     for (const SolveOptions& options :
          {SolveOptions{.campaign = priced, .target_ratio = 0.6},
           {.campaign = {.provider_budget = 2, .user_budget = 5}, .target_ratio = 0.6},
-          {.campaign = {.provider_budget = 2, .user_budget = 5}, .algorithm = Algorithm::aim0}}) {
+          {.campaign = {.provider_budget = 2, .user_budget = 5}, .algorithm = Algorithm::aim0},
+          {.campaign = {.provider_budget = 2, .user_budget = 5, .include = {{provider_ids(whole)[3]}}},
+          .algorithm = Algorithm::aim,
+          .epsilon = 0.3}}) {
       EXPECT_EQ(json_of(solve(with_probabilities(sliced, rules, world_context()), options, world_context())),
                 json_of(solve_alone(with_probabilities(whole, rules, kOneThread), options)))
           << rule;
