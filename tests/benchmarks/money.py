@@ -2,6 +2,7 @@
 
 import gzip
 import itertools
+import math
 import os
 import resource
 import statistics
@@ -43,7 +44,7 @@ def solve(*arguments):
 
 
 def money(folder, options):
-    """--budget under three price lists, and --reach for its spread, on AMPHIB_DATA; --every N thins it"""
+    """--budget and then --reach at three price lists, on AMPHIB_DATA; --every N and --jobs budget thin it"""
     data = os.environ.get("AMPHIB_DATA") or sys.exit("Set AMPHIB_DATA to the folder that holds instances/.")
     rows = []
     turns = itertools.count()
@@ -60,8 +61,10 @@ def money(folder, options):
                 job = [*priced, "--model", model, *CAMPAIGNS[campaign]]
                 shared, seconds = solve(*job, "--budget", budget)
                 rule = max(baseline["spread"] for baseline in shared["explanation"]["baselines"])
-                cheapest, _ = solve(*job, "--reach", round(shared["spread"]["lower"]), "--no-explain")
-                excess = cheapest["cost"]["total"] / cheapest["guarantee"]["least_cost"]
+                excess = math.nan
+                if options.jobs != ["budget"]:
+                    cheapest, _ = solve(*job, "--reach", round(shared["spread"]["lower"]), "--no-explain")
+                    excess = cheapest["cost"]["total"] / cheapest["guarantee"]["least_cost"]
                 gain = shared["spread"]["estimate"] / rule
                 rows.append((shared["guarantee"]["ratio"], seconds, gain, excess))
                 print(

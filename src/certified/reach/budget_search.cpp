@@ -10,8 +10,10 @@ namespace {
 // that is worth a trial.
 constexpr double kCostGap = 0.075;
 constexpr double kBudgetTolerance = 0.01;
-// How far a trial aims beyond the target, so that chance seldom puts it on the wrong side.
-constexpr double kBudgetMargin = 0.6 * kBudgetTolerance;
+// Of what a loose relaxation takes off the least cost: a move of that end by less is not worth its tree.
+constexpr double kLooseShare = 0.4;
+// Of the tolerance: how far a trial aims beyond the target, so that chance seldom puts it on the wrong side.
+constexpr double kMargin = 0.6;
 constexpr double kLongestLogStep = 3;
 constexpr std::size_t kMostTrials = 24;
 
@@ -76,11 +78,12 @@ std::optional<BudgetSearch::Order> BudgetSearch::narrow(Aim aim, std::span<const
   const double low = ends.low;
   const double high = ends.high;
   if (high <= one_above(low) || (ends.above == nullptr && ends.below == nullptr)) return std::nullopt;
-  if (ends.above != nullptr && high + included <= (1 + kBudgetTolerance) * (low + included))
-    return std::nullopt;
+  const double provable = provable_ratio(trials, target);
+  const double looseness = aim == Aim::proof ? (kDefaultRatio - provable) / elasticity_of(trials.back()) : 0;
+  const double tolerance = std::max(kBudgetTolerance, kLooseShare * looseness);
+  if (ends.above != nullptr && high + included <= (1 + tolerance) * (low + included)) return std::nullopt;
   if (ends.low < 0) return Order{0, aim};
 
-  const double provable = provable_ratio(trials, target);
   const auto distance = [&](const BudgetTrial* trial) {
     if (trial == nullptr) return HUGE_VAL;
     return std::abs(std::log((level_of(aim, *trial, provable) + 1e-300) / target)) +
@@ -90,10 +93,9 @@ std::optional<BudgetSearch::Order> BudgetSearch::narrow(Aim aim, std::span<const
   const BudgetTrial& nearest = is_from_above ? *ends.above : *ends.below;
   const double elasticity = elasticity_of(nearest);
   double step = std::log(target / (level_of(aim, nearest, provable) + 1e-300)) / elasticity +
-                (aim == Aim::plan ? kBudgetMargin : -kBudgetMargin);
+                (aim == Aim::plan ? kMargin : -kMargin) * tolerance;
   const double onward = is_from_above ? -step : step;
-  if (!nearest.is_rough && is_from_above == (aim == Aim::plan) && onward < kBudgetTolerance)
-    return std::nullopt;
+  if (!nearest.is_rough && is_from_above == (aim == Aim::plan) && onward < tolerance) return std::nullopt;
 
   // Steps that keep falling on the same side were too short.
   const auto turn = std::find_if(trials.rbegin(), trials.rend(), [&](const BudgetTrial& trial) {
@@ -101,13 +103,15 @@ std::optional<BudgetSearch::Order> BudgetSearch::narrow(Aim aim, std::span<const
   });
   const auto repeats = static_cast<double>(std::max<std::ptrdiff_t>(0, turn - trials.rbegin() - 1));
   step = std::min(kLongestLogStep,
-                  std::max(onward, kBudgetMargin) * std::pow(nearest.is_rough ? 1.2 : 2.0, repeats));
+                  std::max(onward, kMargin * tolerance) * std::pow(nearest.is_rough ? 1.2 : 2.0, repeats));
   double budget = is_from_above ? high * std::exp(-step) : low * std::exp(step);
   if (!is_from_above && ends.low == 0) budget = first;
   if (ends.above != nullptr && (budget <= low || budget >= high))
     budget = ends.low > 0 ? std::sqrt(low * high) : high / 2;
-  return Order{std::clamp(std::floor(budget), one_above(low), one_below(high)), aim,
-               std::max(kDefaultRatio, 1 - kCostGap * elasticity)};
+  // Where the relaxation keeps a trial from the default ratio, the samples for a higher one are wasted.
+  const double ratio =
+      provable < kDefaultRatio ? kDefaultRatio : std::max(kDefaultRatio, 1 - kCostGap * elasticity);
+  return Order{std::clamp(std::floor(budget), one_above(low), one_below(high)), aim, ratio};
 }
 
 std::optional<BudgetSearch::Order> BudgetSearch::next(std::span<const BudgetTrial> trials) const {
