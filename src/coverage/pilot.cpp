@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t kLowestCapClass = 4;
 constexpr std::size_t kFirstCapClass = 6;
-constexpr double kLeastFinished = 20;  // large sets in a pool: enough to show who is in most of them
+constexpr double kLeastFinished = 10;  // large sets in a pool: enough to show who is in most of them
 constexpr std::uint32_t kRarestFinish = 1 << 13;
 constexpr double kFreeWork = 4e5;  // a pool this cheap is never cut
 
@@ -27,6 +27,10 @@ double rarest_finish(const SizeClasses& sizes, std::size_t size_class, double se
 }
 
 }  // namespace
+
+double share_in_class(const SizeClasses& sizes, std::size_t size_class) {
+  return static_cast<double>(sizes.sets[size_class]) / sets_in(sizes);
+}
 
 double work_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts) {
   double work = 0;
@@ -68,7 +72,7 @@ Shortcuts shortcuts_for_pool(const SizeClasses& sizes, const MissedBySize& misse
     if (!shortcuts.cuts()) return work * aim.sets < kFreeWork ? 0 : work / aim.least_saving;
     const std::size_t j = SizeClasses::of(shortcuts.cap);
     const double one_in = shortcuts.finish_one_in;
-    const double finished = std::clamp(1500 / (aim.seeds + 1), kLeastFinished, 4 * kLeastFinished);
+    const double finished = std::clamp(600 / (aim.seeds + 1), kLeastFinished, 8 * kLeastFinished);
     // A missed set that stands for many counts for less than all of them.
     const double counted =
         std::isinf(aim.odds) ? 0 : std::log1p(aim.odds * one_in) / (std::log1p(aim.odds) * one_in);

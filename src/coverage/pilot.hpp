@@ -11,6 +11,7 @@ namespace amphib {
 /// What starting a set costs, in draws.
 constexpr double kWorkPerRoot = 3;
 
+double share_in_class(const SizeClasses& sizes, std::size_t size_class);
 /// What a set would take under `shortcuts`, given the sizes of whole ones.
 double work_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts);
 

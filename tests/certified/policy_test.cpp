@@ -136,9 +136,11 @@ TEST_F(Policy, SearchesHarderOnThePilotForFewSeedsAndForATarget) {
   now.seeds = 5;
   EXPECT_GT(next_as<step::Search>().starts, usual.starts);
   EXPECT_GT(next_as<step::Search>().width, usual.width);
+  EXPECT_FALSE(usual.tries_users_first);
   select_on(false, kMainSets);
   EXPECT_EQ(next_as<step::Search>().starts, 0);
   EXPECT_TRUE(next_as<step::Search>().is_brief);
+  EXPECT_TRUE(next_as<step::Search>().tries_users_first);
   now.order.ratio = 0.99;
   EXPECT_FALSE(next_as<step::Search>().is_brief);
   EXPECT_NEAR(next_as<step::Search>().rigour, 5, 1e-9);
@@ -164,6 +166,23 @@ TEST_F(Policy, ChoosesOnMoreSetsWhereAPlanFitsThemMore) {
   EXPECT_EQ(next_as<step::Sample>().order.shortcuts, now.pool.shortcuts);
   end_first_pass(0.2);
   EXPECT_GT(sets_ordered(), 3 * usual);
+}
+
+TEST_F(Policy, ChoosesUsersAloneOnMoreSetsWhereMostAreCoveredByAnyPlan) {
+  end_first_pass();
+  const double usual = sets_ordered();
+  now.pilot.fragility /= 10;
+  EXPECT_EQ(sets_ordered(), usual);
+  now.providers = 0;
+  EXPECT_GT(sets_ordered(), 3 * usual);
+}
+
+TEST_F(Policy, ChoosesUnderNoCapThatManySetsJustPass) {
+  end_first_pass();
+  now.pilot.sizes.add(100'000, 1000);
+  const std::int64_t cap = next_as<step::Sample>().order.shortcuts.cap;
+  now.pilot.sizes.add(cap + 1, 1000);
+  EXPECT_GT(next_as<step::Sample>().order.shortcuts.cap, cap);
 }
 
 TEST_F(Policy, ProvesTheRegretOnFarFewerSetsThanTheOptimumItself) {
@@ -338,11 +357,14 @@ TEST_F(Policy, HalvesTheSampleGapUnderASlowTreeUnlessItIsHalfwayOrThatGapIsSmall
   EXPECT_TRUE(next_is<step::Prove>()) << "even that gap is more than is lacking";
 }
 
-TEST_F(Policy, KeepsASlowTreeTowardsATargetWhileItGainsMoreThanALargerPoolWould) {
+TEST_F(Policy, KeepsASlowTreeOnALargePoolWhileItGainsMoreThanALargerOneWould) {
   bound_main(0.004, 0.3);
   now.root.work = proof_work();
   branch(0.25, 3 * proof_work());
   EXPECT_TRUE(next_is<step::Prove>());
+  now.proof.number = 2;
+  EXPECT_TRUE(next_is<step::Branch>());
+  now.proof.number = 1;
   goal.pass = Pass::target;
   EXPECT_TRUE(next_is<step::Branch>());
   branch(0.298, 3 * proof_work());
@@ -354,6 +376,14 @@ TEST_F(Policy, ChoosesAgainWhereTheProofOutgrowsThePlansPool) {
   bound(4 * kMainSets, 0.004, 0.06, 0);
   EXPECT_EQ(sets_ordered(), 4 * kMainSets);
   EXPECT_EQ(next_as<step::Sample>().order.proof_sets, 16 * kMainSets);
+}
+
+TEST_F(Policy, LetsANewTreeBranchHoweverMuchWasSpentBeforeIt) {
+  bound_closely(0.3);
+  now.spent = 100 * Tuning().patience;
+  EXPECT_TRUE(next_is<step::Branch>());
+  branch(0.29, 11 * now.root.work);
+  EXPECT_TRUE(next_is<step::Done>());
 }
 
 TEST_F(Policy, GivesUpASlowTreeUnlessATargetHasTimeToUse) {

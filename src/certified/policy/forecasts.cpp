@@ -28,7 +28,10 @@ double SampleForecast::fit(double sets) const {
 
 double SampleForecast::sets_to_choose_on(double allowed) const {
   if (goal_.has_reference) return now_.pilot.pool_size;
-  const double hits_per_set = now_.pilot.rate / now_.problem.strength;
+  // Sets that every plan covers, as in a giant component, say nothing on which is best. With providers,
+  // making up for them slows the search too, and gains less than a fifth of a percent.
+  const double telling = std::min(now_.pilot.rate, now_.providers > 0 ? 1 : now_.pilot.fragility);
+  const double hits_per_set = telling / now_.problem.strength;
   return least_sets(now_.pilot.pool_size, [&](double sets) {
     return fit(sets) <= tuning_.most_fit * affordable(allowed) &&
            (goal_.ratio_suffices() || fit(sets) <= tuning_.fit_per_hit * sets * hits_per_set);
@@ -92,8 +95,12 @@ ProofOrder SampleForecast::proof_of(double sets, double gap) const {
 
 Shortcuts SampleForecast::shortcuts_to_choose_on(double sets, double allowed) const {
   const double odds = tuning_.choosing_odds / std::sqrt(now_.pilot.rate * sets * now_.problem.strength);
+  // The pilot's plan saw the sets just above a lower cap. One that does not see them misses more of them.
+  MissedBySize missed = now_.pilot.missed;
+  for (std::size_t j = 0; j + 1 < missed.size(); ++j)
+    missed[j] += tuning_.unseen_misses * share_in_class(now_.pilot.sizes, j + 1) / now_.pilot.trials.mean();
   return shortcuts_for_pool(
-      now_.pilot.sizes, now_.pilot.missed,
+      now_.pilot.sizes, missed,
       {sets, allowed, odds, now_.seeds, 1, HUGE_VAL, now_.pool.shortcuts, now_.pool.sets});
 }
 

@@ -98,7 +98,10 @@ class Rules {
     const double stuck = (tree.closed - cutoff) / now_.plan_score;
     if (now_.root.fits && now_.root.reduction != Reduction::light && stuck > (can_branch ? sample_gap() : 0))
       return bound(Reduction::light);
-    if (spent_ + tree.work > patience()) return step::Done();
+    const Action branch = can_branch ? Action(step::Branch{cutoff, enough(ratio()), rigour()}) : step::Done();
+    // A tree that has replaced another gets its first branches, or its pool was drawn for nothing.
+    if (spent_ + tree.work > patience())
+      return tree.work < tuning_.roots_of_patience * now_.root.work ? branch : step::Done();
 
     // More trials keep the tree.
     const double more_trials = (kToHalveGap - 1) * work_of_trials();
@@ -106,16 +109,17 @@ class Rules {
       spent_ += more_trials;
       return step::Revalidate{kToHalveGap};
     }
-    // Towards a target, pools are so large that a branch costs in proportion to them.
+    // A branch costs in proportion to the pool, so one that is large already must promise more than the tree.
+    const bool is_large = goal_.pass == Pass::target || now_.proof.number > 1;
     const bool is_slow = tree.work > tuning_.tree_before_growth * effort_towards(ratio()) * proof_work() &&
-                         (goal_.pass != Pass::target || sample_gap() / 2 > gain_of_work(kToHalveGap));
+                         (!is_large || sample_gap() / 2 > gain_of_work(kToHalveGap));
     // A small gap is worth halving only if it is more than the root lacks.
     const double least_gap =
         std::min(tuning_.least_share * allowed(), std::abs(now_.root.bound - cutoff) / now_.plan_score);
     if (sample_gap() > (can_branch && !is_slow ? room() : least_gap)) {
       if (const std::optional<Action> grown = grow(kToHalveGap)) return *grown;
     }
-    return can_branch ? Action(step::Branch{cutoff, enough(ratio()), rigour()}) : step::Done();
+    return branch;
   }
 
   // What the tree's gap would lose to `times` the work, if it goes on falling with the logarithm of that.
@@ -223,10 +227,12 @@ class Rules {
   step::Search search() const {
     const bool is_pilot = now_.order.is_pilot;
     const bool is_brief = !is_pilot && now_.order.ratio <= kDefaultRatio;
+    // That the default effort ends on.
+    const bool is_last_pool = is_pilot ? now_.order.ratio < kDefaultRatio : is_brief;
     const double size = now_.seeds + tuning_.seeds_per_trial;
     return {static_cast<std::size_t>(std::max(1.0, tuning_.search_width / size)), is_brief,
             is_pilot ? static_cast<std::size_t>(1 + tuning_.search_starts / (now_.providers * size + 1)) : 0,
-            rigour()};
+            rigour(), is_last_pool};
   }
 
   step::Bound bound(Reduction reduction, double most_regret = HUGE_VAL) const {

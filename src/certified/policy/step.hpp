@@ -21,6 +21,7 @@ struct Search {
   bool is_brief;       ///< it swaps out fewer providers at each move
   std::size_t starts;  ///< new ones
   double rigour;       ///< times the sets that they are tried on
+  bool tries_users_first;
 };
 /// Estimates the pilot's plan on whole sets, which also shows how the later pools should be drawn.
 struct ValidatePilot {};
@@ -42,7 +43,6 @@ struct Bound {
 struct Branch {
   double cutoff;
   double enough;
-
   double rigour;
 };
 /// Narrows the plan's interval, by `times` as many trials. A relative proof needs only those of the misses.

@@ -38,6 +38,8 @@ struct Tuning {
   double fit_per_hit = 2e-7;
   /// Over the root of those sets: the odds by which its heavy sets are weighed, as if a bound rested on them.
   double choosing_odds = 2;
+  /// Of the sets in the size class above its cap: how many more a plan misses than the pilot's did.
+  double unseen_misses = 0.3;
   /// The standard error of the spread that is reported, as a share of it.
   double estimate_error = 0.01;
   /// Of the pilot's fragile sets: those on which a plan and its best rivals differ.

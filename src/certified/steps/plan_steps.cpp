@@ -52,9 +52,7 @@ Outcome Steps::operator()(const step::Search& step) const {
   const bool tries_money = is_pilot && instance_.has_prices() && !pool_.source().control.stopped();
   const Solution thrifty = tries_money ? plan_for_the_money(instance_, pool_) : rivals.largest;
   if (instance_.layer.exists()) {
-    // Only on the pool that the default ends on.
-    if (is_pilot ? round_.order.ratio < kDefaultRatio : round_.order.ratio <= kDefaultRatio)
-      rivals.users_first = users_first_plan(instance_, pool_);
+    if (step.tries_users_first) rivals.users_first = users_first_plan(instance_, pool_);
     Search search(instance_, pool_, best.users, step.width, step.rigour);
     if (step.starts > 0) {
       const std::vector<Providers> found = search.from_many_starts(step.starts);
