@@ -8,6 +8,7 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kRefinedAtOnce = 16;
+constexpr std::size_t kMembersAtOnce = 1 << 18;
 
 // For each provider, the sum of its users' gains. It ignores overlap and the budget, but needs no rows.
 std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& sets,
@@ -35,15 +36,18 @@ std::vector<double> refined_bounds(const Instance& instance, Coverage& coverage,
   const SetFamily& sets = coverage.family();
   std::vector<double> lone;
   std::vector<double> alone;
-  std::vector<Seeds> groups;
-  for (const ProviderId provider : providers) {
-    const Audience audience(instance, sets, {provider});
-    lone.push_back(audience.lone());
-    alone.push_back(pruning == Pruning::tight ? audience.best_users_alone() : HUGE_VAL);
-    groups.push_back(audience.in_drawn_sets());
+  std::vector<double> bounds;
+  while (bounds.size() < providers.size()) {
+    std::vector<Seeds> groups;
+    for (std::size_t members = 0; members < kMembersAtOnce && lone.size() < providers.size();) {
+      const Audience audience(instance, sets, {providers[lone.size()]});
+      lone.push_back(audience.lone());
+      alone.push_back(pruning == Pruning::tight ? audience.best_users_alone() : HUGE_VAL);
+      members += groups.emplace_back(audience.in_drawn_sets()).size();
+    }
+    const auto fill = [&](std::size_t i, Seeds& group) { group = std::move(groups[i]); };
+    std::ranges::copy(coverage.joint_gains(groups.size(), fill), std::back_inserter(bounds));
   }
-  std::vector<double> bounds = coverage.joint_gains(
-      providers.size(), [&](std::size_t i, Seeds& group) { group = std::move(groups[i]); });
   for (std::size_t i = 0; i < bounds.size(); ++i) bounds[i] = std::min(bounds[i] + lone[i], alone[i]);
   return bounds;
 }

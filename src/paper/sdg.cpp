@@ -17,9 +17,10 @@ namespace {
 
 constexpr std::uint64_t kPointsPerThread = 16;  // between two checkpoints; the answer does not depend on it
 
-// Greedy among the allowed users who are in some set, each with activation(user).
+// Greedy among the allowed users who are in some set, each with activation(user). Asking for its bound keeps
+// it exact however long a shortlist that takes, as the theorem needs.
 template <class ActivationOf>
-Selection select_with(const Instance& instance, Coverage& coverage, ActivationOf activation, Bound bound,
+Selection select_with(const Instance& instance, Coverage& coverage, ActivationOf activation,
                       const RunControl* control) {
   const auto candidates = [&](Range among) {
     Seeds seeds;
@@ -29,7 +30,7 @@ Selection select_with(const Instance& instance, Coverage& coverage, ActivationOf
     });
     return seeds;
   };
-  return select_among(coverage, candidates, instance.users, bound, control);
+  return select_among(coverage, candidates, instance.users, Bound::wanted, control);
 }
 
 // Step 2.
@@ -39,8 +40,7 @@ Solution double_greedy(PaperRun& run, const std::vector<double>& point, const In
     const double sum = point[index_of(user) - first];
     return sum > 0 ? -std::expm1(-sum) : 0;
   };
-  const std::vector<UserId> users =
-      users_of(select_with(instance, coverage, relaxed, Bound::unwanted, &run.control()).seeds);
+  const std::vector<UserId> users = users_of(select_with(instance, coverage, relaxed, &run.control()).seeds);
 
   Solution pair{select_providers(instance, coverage, users, [] {})};
   pair.users.seeds = instance.activate(pair.providers, users);
@@ -77,7 +77,7 @@ double bound_by_ceilings(PaperRun& run) {
   const Instance& instance = run.instance();
   Coverage coverage(run.pool().sets());
   const auto ceiling = [&](UserId user) { return instance.ceiling(user); };
-  return run.finder().optimum_bound(select_with(instance, coverage, ceiling, Bound::wanted, nullptr).bound);
+  return run.finder().optimum_bound(select_with(instance, coverage, ceiling, nullptr).bound);
 }
 
 // SDG's theorem, on the pool. Rounding may mislead each greedy choice of a provider, and that of the users.
