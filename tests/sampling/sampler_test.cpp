@@ -160,13 +160,13 @@ std::vector<double> surplus_of_roots(const Diffusion& diffusion, std::uint64_t s
 }
 
 TEST(Sampler, SpreadsStratifiedRootsFarMoreEvenlyThanIndependentOnes) {
-  constexpr int kUsers = 2500;
+  constexpr int kRoots = 2500;
   constexpr double kSets = 200'000;
-  const Network network = skewed_network(6, kUsers, 3 * kUsers, 0, 0).build(kOneThread, "0.02");
+  const Network network = skewed_network(6, kRoots, 3 * kRoots, 0, 0).build(kOneThread, "0.02");
   Roots::Values values;
-  for (int user = 0; user < kUsers; user += 2) values.emplace_back(id_at<UserId>(user), 1 + user % 7);
+  for (int user = 0; user < kRoots; user += 2) values.emplace_back(id_at<UserId>(user), 1 + user % 7);
   for (const bool counts_lone : {false, true}) {
-    for (const Roots& roots : {Roots(kUsers), Roots(values)}) {
+    for (const Roots& roots : {Roots(kRoots), Roots(values)}) {
       Diffusion diffusion(network.data(), kCascade, roots);
       if (counts_lone) diffusion.count_lone_sets();
       ASSERT_EQ(diffusion.counts_lone(), counts_lone);
