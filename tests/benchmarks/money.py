@@ -74,5 +74,6 @@ def money(folder, options):
                 )
     titles = ("--budget proves", "CPU seconds", "times the best rule of thumb", "--reach costs, of its least")
     for title, values in zip(titles, zip(*rows)):
-        print(f"{title:28} {statistics.median(values):.3f} ({min(values):.3f} to {max(values):.3f})")
+        if not math.isnan(values[0]):
+            print(f"{title:28} {statistics.median(values):.3f} ({min(values):.3f} to {max(values):.3f})")
     print(*(f"{sum(row[0] >= least for row in rows)} of {len(rows)} prove {least}." for least in (0.9, 0.95)))
