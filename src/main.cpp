@@ -5,6 +5,7 @@
 #include "cluster/signals.hpp"
 #include "files/atomic_file.hpp"
 #include "options/record.hpp"
+#include "support/heap.hpp"
 
 namespace amphib::cli {
 namespace {
@@ -27,6 +28,7 @@ int print_without_mpi(const std::string& text, const Stopwatch& since_start) {
 /// Runs `amphib ARGUMENTS` on this rank, and returns the exit code.
 int run_program(const std::vector<std::string>& arguments) {
   const Stopwatch since_start;
+  speed_up_heap();
   signals::install(discard_drafts);
   std::variant<std::string, Request> line;
   const Failure mistake = Failure::of([&] { line = parse_command_line(arguments); });
