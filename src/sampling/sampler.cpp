@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <utility>
 
 namespace amphib {
@@ -169,71 +170,83 @@ void Sampler::heed_stop(std::size_t work) {
   if ((unheeded_work_ += work) < kWorkBetweenLooks) return;
   unheeded_work_ = 0;
   if (control_ == nullptr || !control_->stop_is_due()) return;
-  for (const Member member : std::span(members_).subspan(queue_.begin))
-    outcomes_[member.slot].was_abandoned = sets_[member.slot].room >= 0;
+  const auto abandon = [&](std::uint32_t slot) { outcomes_[slot].was_abandoned = sets_[slot].room >= 0; };
+  for (const FrontierUser& user : std::exchange(waiting_, {})) abandon(user.slot);
+  for (const Member member : std::span(members_).subspan(queue_.begin)) abandon(member.slot);
   queue_ = {members_.size(), members_.size()};
 }
 
-// How many arcs the next members of the queue draw.
-template <class Observer, class Arcs>
-std::size_t Sampler::count_draws(const Arcs& arcs) {
+// Looks up the next members of the queue whose sets are open. Short loops keep many of them under way at
+// once.
+template <class Arcs>
+void Sampler::take_frontier(const Arcs& arcs) {
+  const OpenSet* sets = sets_.data();
+  std::array<Member, kFrontier + 1> open;  // NOLINT(*-member-init): written before it is read
+  std::size_t count = 0;
+  const Member* next = members_.data() + queue_.begin;
+  for (const Member* end = members_.data() + queue_.end; next != end && count < kFrontier; ++next) {
+    open[count] = *next;
+    count += sets[next->slot].room >= 0 ? 1 : 0;
+  }
+  queue_.begin = next - members_.data();
+
   const LoneSets* lone = steps_ == 1 ? lone_ : nullptr;
-  std::size_t& head = queue_.begin;
-  const std::size_t end = queue_.end;
   const std::uint64_t* offsets = diffusion_.graph.offsets.data();
-  constexpr std::uint32_t kUsual = CountTable::kUnsettled;
-  FrontierUser* expanded = with_room(frontier_, kFrontier);
-  ArcDraw* draws = with_room(draws_, kFrontier * kUsual);
-  OpenSet* sets = sets_.data();
-  const Member* members = members_.data();
-
-  std::array<std::uint32_t, kFrontier + 1> open;  // NOLINT(*-member-init): written before it is read
-  const std::size_t first = head;
-  std::size_t frontier = 0;
-  std::uint32_t next = 0;
-  for (const std::size_t left = std::min<std::size_t>(end - first, UINT32_MAX);
-       next < left && frontier < kFrontier; ++next) {
-    open[frontier] = next;
-    frontier += sets[members[first + next].slot].room >= 0 ? 1 : 0;
-  }
-  head += next;
-
-  std::size_t total = 0;
-  for (std::uint32_t i = 0; i < frontier; ++i) {
-    const auto [user, slot] = members[first + open[i]];
-    OpenSet& set = sets[slot];
-    const InArcs row = InArcs::of(offsets, user);
-    std::uint64_t key = draw(set.key, index_of(user));
+  const std::span frontier = waiting_ = {with_room(frontier_, kFrontier), count};
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [user, slot] = open[i];
+    std::uint64_t key = draw(sets[slot].key, index_of(user));
     if (lone != nullptr) key = lone->condition(user, key, Arcs::kNoneIsLow);
-    expanded[i] = {row, key, slot};
-    std::uint32_t count = arcs.draw_count(row, key, std::max<std::int64_t>(0, set.room));
-    set.room -= count;
-    count = Observer::draws_within(count, set.room);
-    // Writing the usual few whatever the count avoids a branch.
-    for (std::uint32_t number = 0; number < kUsual; ++number) draws[total + number] = {i, number};
-    if (count > kUsual) [[unlikely]] {
-      draws = with_room(draws_, total + count + kFrontier * kUsual);
-      for (std::uint32_t number = kUsual; number < count; ++number) draws[total + number] = {i, number};
-      if (total + count > kDrawsAtOnce) {
-        head = first + open[i] + 1;
-        return total + count;
-      }
-    }
-    total += count;
+    frontier[i] = {InArcs::of(offsets, user), key, slot};
   }
+  for (FrontierUser& user : frontier) user.draws = arcs.quick_count(user.row, user.key);
+}
+
+// Lists who makes each draw, for the first of those who wait. Returns the number of draws.
+template <class Observer, class Arcs>
+std::size_t Sampler::list_draws(const Arcs& arcs) {
+  static_assert(kFrontier <= 256, "a byte tells who draws");
+  std::uint8_t* drawers = with_room(drawers_, kFrontier * kManyDraws);
+  OpenSet* sets = sets_.data();
+  FrontierUser* const frontier = waiting_.data();
+  std::size_t total = 0;
+  std::size_t i = 0;
+  for (std::size_t end = waiting_.size(); i < end; ++i) {
+    FrontierUser& user = frontier[i];
+    std::int64_t& room = sets[user.slot].room;
+    std::uint32_t count = std::exchange(user.draws, static_cast<std::uint32_t>(total));
+    // Writing the usual few whatever the count avoids a branch.
+    std::memset(drawers + total, static_cast<int>(i), kManyDraws);
+    if (count < kManyDraws) [[likely]] {
+      total += Observer::draws_within(count, room -= count);
+    } else if (room >= 0) {
+      count = exact_count(arcs, count, user.row, user.key, room);
+      count = Observer::draws_within(count, room -= count);
+      drawers = with_room(drawers_, total + count + kFrontier * kManyDraws);
+      std::memset(drawers + total, static_cast<int>(i), count);
+      total += count;
+      if (total > kDrawsAtOnce) end = i + 1;
+    }
+  }
+  waiting_ = waiting_.subspan(i);
   return total;
 }
 
 template <class Arcs, class Observer>
-void Sampler::follow_draws(const Arcs& arcs, std::size_t total, Observer observer) {
+void Sampler::follow_draws(const Arcs& arcs, Observer observer) {
+  const FrontierUser* frontier = waiting_.data();
+  const std::size_t total = list_draws<Observer>(arcs);
+
   // Which arcs they pick.
-  const ArcDraw* draws = draws_.data();
+  const std::uint8_t* drawers = drawers_.data();
   DrawnArc* drawn_arcs = with_room(drawn_, total);
   Member* arrivals = with_room(arrivals_, total);
   for (std::size_t i = 0; i < total; ++i) {
-    drawn_arcs[i] = draw_arc(arcs, draws[i]);
-    arrivals[i].slot = frontier_[draws[i].from].slot;
-    arcs.prefetch(drawn_arcs[i]);
+    const FrontierUser& from = frontier[drawers[i]];
+    const auto number = static_cast<std::uint32_t>(i) - from.draws;
+    const DrawnArc drawn = arcs.draw_arc(from.row, number, draw(from.key, number));
+    arrivals[i].slot = from.slot;
+    arcs.prefetch(drawn_arcs[i] = drawn);
   }
   arcs.settle({drawn_arcs, total});
 
@@ -247,6 +260,7 @@ void Sampler::follow_draws(const Arcs& arcs, std::size_t total, Observer observe
     __builtin_prefetch(&offsets[index_of(user)]);
     arcs.prefetch(user);
   });
+  heed_stop(total);
 }
 
 // Which of the arrivals are new.
@@ -324,9 +338,7 @@ void Sampler::run(const Partition& partition, Range range, const SeedLookup* see
       visit_rule(diffusion_.rule, [&](const auto& arcs) {
         while (start_step()) {
           while (queue_.size() > 0) {
-            const std::size_t draws = count_draws<Observer>(arcs);
-            follow_draws(arcs, draws, observer);
-            heed_stop(draws);
+            for (take_frontier(arcs); !waiting_.empty();) follow_draws(arcs, observer);
           }
         }
       });

@@ -116,10 +116,7 @@ class alignas(64) Sampler {
     InArcs row;
     std::uint64_t key;
     std::uint32_t slot;
-  };
-  struct ArcDraw {
-    std::uint32_t from;
-    std::uint32_t number;
+    std::uint32_t draws;  // their quick count; once they are listed, the place of their first
   };
 
   struct MemberCollector;
@@ -136,15 +133,12 @@ class alignas(64) Sampler {
   bool start_step();
   void meet_rival(const Rival& rival);
   void heed_stop(std::size_t work);
-  template <class Observer, class Arcs>
-  std::size_t count_draws(const Arcs& arcs);
   template <class Arcs>
-  DrawnArc draw_arc(const Arcs& arcs, const ArcDraw& arc_draw) const {
-    const FrontierUser& from = frontier_[arc_draw.from];
-    return arcs.draw_arc(from.row, arc_draw.number, draw(from.key, arc_draw.number));
-  }
+  void take_frontier(const Arcs& arcs);
+  template <class Observer, class Arcs>
+  std::size_t list_draws(const Arcs& arcs);
   template <class Arcs, class Observer>
-  void follow_draws(const Arcs& arcs, std::size_t total, Observer observer);
+  void follow_draws(const Arcs& arcs, Observer observer);
   template <class Observer, class Prefetch>
   void admit(std::size_t arrived, Visited::View visited, Observer observer, Prefetch prefetch);
   std::int64_t first_room(const Outcome& outcome) const {
@@ -173,7 +167,8 @@ class alignas(64) Sampler {
   Buffer<Member> members_;
   Visited visited_;
   Buffer<FrontierUser> frontier_;
-  Buffer<ArcDraw> draws_;
+  std::span<FrontierUser> waiting_;  // those of it who have yet to draw
+  Buffer<std::uint8_t> drawers_;
   Buffer<DrawnArc> drawn_;
   Buffer<Member> arrivals_;
   double mean_size_ = 0;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "problem/seed.hpp"
+#include "support/random.hpp"
 
 namespace amphib {
 
@@ -37,9 +38,7 @@ class SeedLookup {
   }
 
  private:
-  std::size_t home(UserId user) const {
-    return (index_of(user) * 0x9e3779b97f4a7c15 >> 28) & (table_.size() - 1);
-  }
+  std::size_t home(UserId user) const { return (index_of(user) * kGoldenStep >> 28) & (table_.size() - 1); }
   std::size_t next(std::size_t cell) const { return (cell + 1) & (table_.size() - 1); }
 
   std::size_t word_of(UserId user) const { return index_of(user) / 64 & (sieve_.size() - 1); }

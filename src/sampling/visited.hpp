@@ -6,6 +6,7 @@
 
 #include "network/ids.hpp"
 #include "support/buffer.hpp"
+#include "support/random.hpp"
 
 namespace amphib {
 
@@ -42,7 +43,7 @@ class Visited {
     std::uint64_t key_of(Member member) const {
       return floor_ + (std::uint64_t{member.slot} << 32 | index_of(member.user));
     }
-    std::size_t home(std::uint64_t key) const { return key * 0x9e3779b97f4a7c15 >> shift_; }
+    std::size_t home(std::uint64_t key) const { return key * kGoldenStep >> shift_; }
 
     std::uint64_t* cells_ = nullptr;
     std::uint64_t floor_ = 0;

@@ -142,6 +142,21 @@ TEST(Poisson, StopsCountingOnlyPastTheMost) {
   }
 }
 
+TEST(CountTable, AgreesWithInversionEvenBesideItsSteps) {
+  for (const double mean : {0.0, 1e-6, 0.3, 1.0, 2.5, 12.0, 800.0}) {
+    const CountTable table(poisson_chances(mean));
+    int unsettled = 0;
+    for (std::uint64_t cell = 0; cell < 1 << 15; ++cell) {
+      const std::uint32_t count = table.count(cell << 49);
+      const std::uint32_t lowest = poisson(mean, cell << 49, Shortcuts::kNoCap);
+      const std::uint32_t highest = poisson(mean, (cell << 49) + (UINT64_MAX >> 15), Shortcuts::kNoCap);
+      ASSERT_TRUE(count >= kManyDraws || (count == lowest && count == highest)) << mean << ' ' << cell;
+      unsettled += count >= kManyDraws && highest < kManyDraws ? 1 : 0;
+    }
+    EXPECT_LE(unsettled, kManyDraws) << mean;
+  }
+}
+
 // For each user, how many sets start there, less what their drawn value calls for.
 std::vector<double> surplus_of_roots(const Diffusion& diffusion, std::uint64_t stratified_from, double sets) {
   std::vector<double> surplus(diffusion.graph.user_count());

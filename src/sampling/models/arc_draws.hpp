@@ -3,9 +3,10 @@
 // In reverse, a model makes a number of draws among a user's in-arcs, and an arc is live if a draw picks
 // it. The cost then follows the live arcs, not the degree. A reverse rule has these members:
 //
-//   prefetch(user)              asks for what `draw_count` will read
-//   draw_count(row, key, most)  how many draws, from to_unit(key) alone where that is none; past `most`,
-//                               it may stop counting
+//   prefetch(user)              asks for what the counts will read
+//   quick_count(row, key)       how many draws, from to_unit(key) alone where that is none
+//   slow_count(row, key, most)  if it has this, a quick count of kManyDraws or more is only a call for it;
+//                               past `most`, it may stop counting
 //   chance_of_none(row)         at most the chance of no draw
 //   kNoneIsLow                  whether those are the lowest keys, or else the highest
 //   draw_arc(row, number, bits) which arc one picks
@@ -17,6 +18,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
 
@@ -49,21 +51,41 @@ struct DrawnArc {
 /// A Poisson variate, by inversion of to_unit(key), or some lower number that is above `most`.
 std::uint32_t poisson(double mean, std::uint64_t key, std::int64_t most);
 
-/// The first four values of a count's distribution function, which settle most draws without a branch.
-struct alignas(32) CountTable {
-  static constexpr std::uint32_t kUnsettled = 4;
+constexpr std::uint32_t kManyDraws = 8;
 
-  static CountTable of_poisson(double mean, double chance_of_none) {
-    const double one = chance_of_none * mean;
-    const double two = one * mean * 0.5;
-    const double up_to_two = chance_of_none + one + two;
-    return {{chance_of_none, chance_of_none + one, up_to_two, up_to_two + two * mean * (1.0 / 3)}};
+template <class Arcs>
+std::uint32_t exact_count(const Arcs& arcs, std::uint32_t quick, const InArcs& row, std::uint64_t key,
+                          std::int64_t most) {
+  if constexpr (requires { arcs.slow_count(row, key, most); }) {
+    if (quick >= kManyDraws) return arcs.slow_count(row, key, most);
   }
-  std::uint32_t count(double unit) const {
-    return (unit >= below[0]) + (unit >= below[1]) + (unit >= below[2]) + (unit >= below[3]);
+  return quick;
+}
+
+/// The start of a count's distribution function, to 15 bits, which settles most keys without a branch.
+class alignas(16) CountTable {
+ public:
+  using Chances = std::array<double, kManyDraws>;  ///< of each count
+
+  explicit CountTable(const Chances& chances);
+  /// kManyDraws where the key is beyond the table, or too near a step of it.
+  std::uint32_t count(std::uint64_t key) const {
+    // Each word has four lanes, whose sign bits tell which subtractions left something.
+    constexpr std::uint64_t kOnes = 0x0001000100010001;
+    constexpr std::uint64_t kSigns = kOnes << 15;
+    const std::uint64_t points = (key >> 49) * kOnes | kSigns;
+    const std::uint64_t low = points - steps_[0];
+    const std::uint64_t high = points - steps_[1];
+    const std::uint64_t reached = (low & kSigns) >> 1 | (high & kSigns);
+    const std::uint64_t passed = ((low - kOnes) & kSigns) >> 1 | ((high - kOnes) & kSigns);
+    return reached == passed ? std::popcount(reached) : kManyDraws;
   }
-  std::array<double, 4> below;
+
+ private:
+  std::array<std::uint64_t, 2> steps_{};
 };
+
+CountTable::Chances poisson_chances(double mean);
 
 /// For rules whose draws pick an arc uniformly.
 class EvenArcs {

@@ -28,32 +28,38 @@ struct IndependentCascade {
     explicit Even(const Graph& graph)
         : EvenArcs(graph),
           weighted_cascade_(graph.weights == ArcWeights::weighted_cascade),
-          constant_rate_(rate_of(graph.constant)),
-          by_degree_(std::clamp<std::size_t>(graph.user_count(), 2, kTabulatedDegrees)) {
-      for (std::uint32_t degree = 0; degree < by_degree_.size(); ++degree) {
-        const double mean = degree == 0 ? 0 : mean_draws(degree);
-        by_degree_[degree] = CountTable::of_poisson(mean, std::exp(-mean));
+          constant_rate_(rate_of(graph.constant)) {
+      // At most 64 users have a higher degree.
+      const std::uint64_t degrees = std::min(2 + graph.arc_count() / 64, kTabulatedDegrees);
+      for (std::uint32_t degree = 0; degree < degrees; ++degree) {
+        const auto chances =
+            is_certain(degree) ? CountTable::Chances{0, 1} : poisson_chances(mean_draws(degree));
+        by_degree_.emplace_back(chances);
+        none_by_degree_.push_back(chances[0]);
       }
-      if (weighted_cascade_) by_degree_[1] = {{0, 1, 1, 1}};  // a certain arc needs exactly one draw
     }
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
-      const std::uint32_t count = row.degree < by_degree_.size() ? by_degree_[row.degree].count(to_unit(key))
-                                                                 : CountTable::kUnsettled;
-      return count < CountTable::kUnsettled ? count : poisson(mean_draws(row.degree), key, most);
+    std::uint32_t quick_count(const InArcs& row, std::uint64_t key) const {
+      return row.degree < by_degree_.size() ? by_degree_[row.degree].count(key) : kManyDraws;
+    }
+    std::uint32_t slow_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
+      return is_certain(row.degree) ? 1 : poisson(mean_draws(row.degree), key, most);
     }
     double chance_of_none(const InArcs& row) const {
-      return row.degree < by_degree_.size() ? by_degree_[row.degree].below[0] : 0;
+      return row.degree < by_degree_.size() ? none_by_degree_[row.degree] : std::exp(-mean_draws(row.degree));
     }
 
    private:
-    static constexpr std::size_t kTabulatedDegrees = std::size_t{1} << 16;
+    static constexpr std::uint64_t kTabulatedDegrees = 1 << 16;
+    // One arc that is always live needs exactly one draw.
+    bool is_certain(std::uint32_t degree) const { return weighted_cascade_ && degree == 1; }
     double mean_draws(std::uint32_t degree) const {
-      return degree * (weighted_cascade_ ? rate_of(1.0 / degree) : constant_rate_);
+      return degree * (weighted_cascade_ ? rate_of(1.0 / std::max(1U, degree)) : constant_rate_);
     }
 
     bool weighted_cascade_;
     double constant_rate_;
     std::vector<CountTable> by_degree_;
+    std::vector<double> none_by_degree_;
   };
 
   /// A constant so large that a coin for each arc is cheaper.
@@ -64,9 +70,7 @@ struct IndependentCascade {
     static constexpr double kLeastProbability = 0.4;
 
     explicit Dense(const Graph& graph) : EvenArcs(graph), probability_(graph.constant) {}
-    static std::uint32_t draw_count(const InArcs& row, std::uint64_t /*key*/, std::int64_t /*most*/) {
-      return row.degree;
-    }
+    static std::uint32_t quick_count(const InArcs& row, std::uint64_t /*key*/) { return row.degree; }
     static double chance_of_none(const InArcs& row) { return row.degree == 0 ? 1 : 0; }
     DrawnArc draw_arc(const InArcs& row, std::uint32_t arc_draw, std::uint64_t bits) const {
       return {row.first + arc_draw, to_unit(bits) < probability_, row.user};
@@ -86,11 +90,18 @@ struct IndependentCascade {
     static constexpr bool kNoneIsLow = true;
 
     Uneven(const Communicator& peers, const Graph& graph) : UnevenArcs(peers, graph, Weighing::rate) {}
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
+    std::uint32_t quick_count(const InArcs& row, std::uint64_t key) const {
       const Total& rates = total(row);
-      if (rates.is_dense()) return row.degree;
-      const std::uint32_t count = CountTable::of_poisson(rates.weight, rates.decay).count(to_unit(key));
-      return count < CountTable::kUnsettled ? count : poisson(rates.weight, key, most);
+      const double unit = to_unit(key);
+      const double one = rates.decay * rates.weight;
+      const double two = one * rates.weight * 0.5;
+      const double up_to_two = rates.decay + one + two;
+      const std::uint32_t count = (unit >= rates.decay) + (unit >= rates.decay + one) + (unit >= up_to_two) +
+                                  kManyDraws * (unit >= up_to_two + two * rates.weight * (1.0 / 3));
+      return rates.is_dense() ? row.degree : count;
+    }
+    std::uint32_t slow_count(const InArcs& row, std::uint64_t key, std::int64_t most) const {
+      return total(row).is_dense() ? row.degree : poisson(total(row).weight, key, most);
     }
     double chance_of_none(const InArcs& row) const { return std::max(0.0, total(row).decay); }
   };

@@ -27,7 +27,7 @@ struct LinearThreshold {
 
     explicit Even(const Graph& graph)
         : EvenArcs(graph), weight_(graph.weights == ArcWeights::constant ? graph.constant : 1) {}
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t /*most*/) const {
+    std::uint32_t quick_count(const InArcs& row, std::uint64_t key) const {
       return to_unit(key) < weight_ * row.degree;
     }
     double chance_of_none(const InArcs& row) const { return std::max(0.0, 1 - weight_ * row.degree); }
@@ -42,7 +42,7 @@ struct LinearThreshold {
     static constexpr bool kNoneIsLow = false;
 
     Uneven(const Communicator& peers, const Graph& graph) : UnevenArcs(peers, graph, Weighing::probability) {}
-    std::uint32_t draw_count(const InArcs& row, std::uint64_t key, std::int64_t /*most*/) const {
+    std::uint32_t quick_count(const InArcs& row, std::uint64_t key) const {
       return to_unit(key) < total(row).weight;
     }
     double chance_of_none(const InArcs& row) const { return std::max(0.0, 1.0 - total(row).weight); }
