@@ -12,9 +12,10 @@ std::optional<UserMask> seedable_users(const NetworkData& network, const Campaig
   if (!network.layer.exists() && campaign.reached.empty()) return std::nullopt;
   UserMask seedable(network.owners.held(network.graph.user_count()));
   const Range mine = network.owners.own(network.graph.user_count());
-  for (std::size_t user = mine.begin; user < mine.end; ++user) {
-    if (!std::ranges::binary_search(reached, user))
-      seedable.insert_if(can_be_seeded(network, user), id_at<UserId>(user));
+  seedable.insert_each(mine, network.owners.ranks().threads(),
+                       [&](std::size_t user) { return can_be_seeded(network, user); });
+  for (const std::uint32_t user : reached) {
+    if (user - mine.begin < mine.size()) seedable.erase(UserId{user});
   }
   network.owners.peers().sum(seedable.words());
   return seedable;

@@ -50,12 +50,13 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
   const auto count_of = [&](const Seed& seed) {
     return static_cast<double>(sets.counts[index_of(seed.user)]);
   };
+  const bool counts_unlinked = instance.layer.exists() && sets.lone_weight;  // no drawn set holds them
   const auto candidates = [&](Range among) {
     const auto least = static_cast<std::uint32_t>(users.has_costs() ? 0 : std::min(admission.floor, 0x1p31));
     Seeds found;
     for_each_counted(sets.counts, among, least, [&](UserId user) {
       if (users.yield(user, sets.counts[index_of(user)]) > admission.floor && !users.is_settled(user) &&
-          !(instance.layer.exists() && instance.layer.subscriptions[user].empty()))
+          !(counts_unlinked && instance.layer.subscriptions[user].empty()))
         found.push_back({user, 1});
     });
     for (const UserId user : users.included) {

@@ -16,7 +16,10 @@ class HostSums {
       : ranks_(ranks),
         is_small_(count * sizeof(T) <= kSmallBytes),
         array_(is_small_ ? HostArray<T>::unshared(ranks, count) : HostArray<T>(ranks, count)) {
-    if (array_.sharers().size() == 1) std::ranges::fill(values(), T());
+    parallel_ranges(ranks.threads(), array_.sharers().size() == 1 ? count : 0, 1 << 20,
+                    [&](Range part, int /*thread*/) {
+                      std::ranges::fill(values().subspan(part.begin, part.size()), T());
+                    });
   }
 
   std::span<T> values() const { return array_.values(); }

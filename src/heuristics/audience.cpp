@@ -1,5 +1,6 @@
 #include "heuristics/audience.hpp"
 
+#include "cluster/exact_sums.hpp"
 #include "coverage/shortlist.hpp"
 
 namespace amphib {
@@ -16,16 +17,11 @@ double Audience::best_users_alone() const {
   keep_largest(gains);
   gains = users_.owners.team().concatenate<double>(gains);
   keep_largest(gains);
-  // The whole parts and the rest apart, as each adds up the same in any order.
-  constexpr double kUnit = 0x1p31;
-  std::int64_t whole = 0;
-  std::int64_t rest = 0;
-  for (const double gain : gains) {
-    const auto part = static_cast<std::int64_t>(gain);
-    whole += part;
-    rest += static_cast<std::int64_t>(std::ceil((gain - static_cast<double>(part)) * kUnit));
-  }
-  return static_cast<double>(whole) + static_cast<double>(rest) / kUnit;
+  return add_up(Communicator(), 1,
+                [&](const auto& add) {
+                  for (const double gain : gains) add(0, gain);
+                })
+      .front();
 }
 
 double Audience::lone() const {

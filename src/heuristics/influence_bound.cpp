@@ -8,6 +8,7 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kRefinedAtOnce = 16;
+constexpr std::size_t kUsersPerTask = 1 << 16;
 constexpr std::size_t kMembersAtOnce = 1 << 18;
 
 // For each provider, the sum of its users' gains. It ignores overlap and the budget, but needs no rows.
@@ -16,12 +17,20 @@ std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& set
   constexpr double kUnit = 1 << 16;  // whole multiples add up the same in any order
   const auto& counts = sets.counts;
   const ProviderLayer& layer = instance.layer;
-  std::vector<std::uint64_t> sums(layer.provider_count());
-  for_each_counted(counts, instance.own_users(), 0, [&](UserId user) {
-    const double scale = kUnit * counts[index_of(user)];
-    for (const auto [provider, probability] : layer.subscriptions[user])
-      sums[index_of(provider)] += static_cast<std::int64_t>(scale * probability) + 1;
+  const Range mine = instance.own_users();
+  const auto threads =
+      static_cast<int>(std::min<std::size_t>(sets.ranks.threads(), 1 + mine.size() / kUsersPerTask));
+  std::vector by_thread(threads, std::vector<std::uint64_t>(layer.provider_count()));
+  parallel_ranges(threads, mine.size(), kUsersPerTask, [&](Range part, int thread) {
+    for_each_counted(counts, {mine.begin + part.begin, mine.begin + part.end}, 0, [&](UserId user) {
+      const double scale = kUnit * counts[index_of(user)];
+      for (const auto [provider, probability] : layer.subscriptions[user])
+        by_thread[thread][index_of(provider)] += static_cast<std::int64_t>(scale * probability) + 1;
+    });
   });
+  std::vector<std::uint64_t>& sums = by_thread.front();
+  for (const auto& more : std::span(by_thread).subspan(1))
+    std::ranges::transform(more, sums, sums.begin(), std::plus<>());
   sets.ranks.sum(sums);
   std::vector<double> values;
   values.reserve(providers.size());
@@ -40,10 +49,16 @@ std::vector<double> refined_bounds(const Instance& instance, Coverage& coverage,
   while (bounds.size() < providers.size()) {
     std::vector<Seeds> groups;
     for (std::size_t members = 0; members < kMembersAtOnce && lone.size() < providers.size();) {
-      const Audience audience(instance, sets, {providers[lone.size()]});
-      lone.push_back(audience.lone());
-      alone.push_back(pruning == Pruning::tight ? audience.best_users_alone() : HUGE_VAL);
-      members += groups.emplace_back(audience.in_drawn_sets()).size();
+      std::vector<std::optional<Audience>> listed(
+          std::min<std::size_t>(sets.ranks.most_threads(), providers.size() - lone.size()));
+      parallel_for(sets.ranks.threads(), listed.size(), [&](std::size_t i, int /*thread*/) {
+        listed[i].emplace(instance, sets, Providers{providers[lone.size() + i]});
+      });
+      for (const std::optional<Audience>& audience : listed) {
+        lone.push_back(audience->lone());
+        alone.push_back(pruning == Pruning::tight ? audience->best_users_alone() : HUGE_VAL);
+        members += groups.emplace_back(audience->in_drawn_sets()).size();
+      }
     }
     const auto fill = [&](std::size_t i, Seeds& group) { group = std::move(groups[i]); };
     std::ranges::copy(coverage.joint_gains(groups.size(), fill), std::back_inserter(bounds));

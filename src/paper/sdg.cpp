@@ -23,12 +23,9 @@ template <class ActivationOf>
 Selection select_with(const Instance& instance, Coverage& coverage, ActivationOf activation,
                       const RunControl* control) {
   const auto candidates = [&](Range among) {
-    Seeds seeds;
-    for_each_counted(coverage.family().counts, among, 0, [&](UserId user) {
-      const float chance = instance.users.is_allowed(user) ? static_cast<float>(activation(user)) : 0;
-      if (chance > 0) seeds.push_back({user, chance});
+    return active_users(among, coverage.family().counts, [&](UserId user) {
+      return instance.users.is_allowed(user) ? static_cast<float>(activation(user)) : 0;
     });
-    return seeds;
   };
   return select_among(coverage, candidates, instance.users, Bound::wanted, control);
 }

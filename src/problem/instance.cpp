@@ -9,19 +9,6 @@ using Counts = const ByUser<std::uint32_t>&;
 
 bool is_wanted(Counts counts, std::size_t user) { return counts.empty() || counts[user] > 0; }
 
-// Lists the wanted users to whom activation(user) gives more than 0.
-template <class ActivationOf>
-Seeds active_users(Range among, Counts counts, ActivationOf activation) {
-  Seeds reached;
-  reached.reserve(among.size());  // pages that stay untouched cost nothing
-  const auto add = [&](UserId user) {
-    if (const float chance = activation(user); chance > 0) reached.push_back({user, chance});
-  };
-  if (!counts.empty()) for_each_counted(counts, among, 0, add);
-  for (std::size_t user = among.begin; counts.empty() && user < among.end; ++user) add(id_at<UserId>(user));
-  return reached;
-}
-
 float combined(Activation rule, float activation, float link) {
   return static_cast<float>(combine(rule, activation, link));
 }

@@ -13,18 +13,12 @@
 #include "problem/ranked_ids.hpp"
 #include "support/buffer.hpp"
 #include "support/parallel.hpp"
+#include "support/vector_code.hpp"
 
 namespace amphib {
 
 /// A set's place in one rank's index.
 enum class SetId : std::uint32_t {};
-
-/// Each bit of a word, for loops that would not run as vector code with a shift.
-inline constexpr std::array<std::uint32_t, 32> kBits = [] {
-  std::array<std::uint32_t, 32> bits{};
-  for (std::uint32_t bit = 0; bit < 32; ++bit) bits[bit] = 1U << bit;
-  return bits;
-}();
 
 std::size_t count_bits(std::span<const std::uint32_t> words);
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
+
 /// Compiles a function once for each level of x86-64, and lets the loader pick the best that the CPU has.
 /// Every level must give the same result, so use it on integers, or on plain arithmetic whose order is fixed.
 /// The sanitizers cannot run the code that picks.
@@ -9,3 +12,14 @@
 #else
 #define AMPHIB_FOR_EACH_CPU
 #endif
+
+namespace amphib {
+
+/// Each bit of a word, for loops that would not run as vector code with a shift.
+inline constexpr std::array<std::uint32_t, 32> kBits = [] {
+  std::array<std::uint32_t, 32> bits{};
+  for (std::uint32_t bit = 0; bit < 32; ++bit) bits[bit] = 1U << bit;
+  return bits;
+}();
+
+}  // namespace amphib

@@ -99,12 +99,19 @@ AMPHIB_FOR_EACH_CPU std::optional<RowFault> find_row_fault(std::span<const Entry
 template <class Id>
 AMPHIB_FOR_EACH_CPU std::uint64_t sum_of_link_hashes(std::span<const Link<Id>> links,
                                                      std::span<const std::uint32_t> owners) {
-  constexpr int kOwnerShift = std::is_same_v<Id, UserId> ? 32 : 0;  // the provider goes in the upper half
+  // Two scrambles of 32 bits, which vector units have, and their product.
+  const auto scramble = [](std::uint32_t bits) {
+    bits = (bits ^ bits >> 16) * 0x7feb352d;
+    return bits ^ bits >> 15;
+  };
   std::uint64_t sum = 0;
   for (std::size_t i = 0; i < links.size(); ++i) {
-    const std::uint64_t ends = std::uint64_t{owners[i]} << kOwnerShift | index_of(links[i].to)
-                                                                             << (32 - kOwnerShift);
-    sum += draw(ends, std::bit_cast<std::uint32_t>(links[i].probability));
+    const std::uint32_t user = std::is_same_v<Id, UserId> ? position_of(links[i]) : owners[i];
+    const std::uint32_t provider = user ^ position_of(links[i]) ^ owners[i];
+    const std::uint32_t of_user =
+        scramble(user ^ std::bit_cast<std::uint32_t>(links[i].probability) * 0x9e3779b1);
+    const std::uint32_t of_both = scramble(of_user + provider * 0x846ca68b);
+    sum += std::uint64_t{of_both | 1} * (user + of_both) + of_user;
   }
   return sum;
 }
