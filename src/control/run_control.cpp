@@ -119,8 +119,7 @@ double RunControl::seconds_left() const {
 
 bool RunControl::stop_is_due() const { return stopped_ || signalled() || seconds_left() < 0; }
 
-bool RunControl::will_drop(const Communicator& together) const {
-  if (attempts_ == 0) return false;
+bool RunControl::stop_is_due(const Communicator& together) const {
   return together.size() == 1 ? stop_is_due() : stopped_ || watch_->heard[kLate] || watch_->heard[kSignalled];
 }
 

@@ -65,6 +65,8 @@ class RunControl {
   bool should_stop();
   /// This rank's view alone, for tasks that cannot communicate. If true, should_stop will be after a carrier.
   bool stop_is_due() const;
+  /// The same on all the ranks that work together: those of `ranks()`, or this one alone.
+  bool stop_is_due(const Communicator& together) const;
   /// From now on, a stop falls due this much sooner.
   void keep_in_reserve(double seconds) { reserve_ = seconds; }
   bool stopped() const { return stopped_; }
@@ -84,9 +86,10 @@ class RunControl {
   }
   /// Collective. Does nothing outside an attempt.
   void drop_if_stopped();
-  /// If true, the work will be dropped after the next carrier, so the rest may be skipped. It is the same on
-  /// all the ranks that do the work together: those of `ranks()`, or this one alone.
-  bool will_drop(const Communicator& together = Communicator()) const;
+  /// If true, the work will be dropped after the next carrier, so the rest may be skipped.
+  bool will_drop(const Communicator& together = Communicator()) const {
+    return attempts_ > 0 && stop_is_due(together);
+  }
 
   bool has_time_limit() const { return time_limit_.has_value(); }
   /// By this rank's clock.

@@ -15,12 +15,14 @@ constexpr std::uint64_t kFirstDive = 6;  // branches that a task goes through
 // Of the root's gap: how far below the tree's bound a young tree's dives go.
 constexpr double kDiveDepth = 0.6;
 // Or of the plan's score. A tree over a wide gap may never close, and then only its highest branches count.
-constexpr double kDeepestDive = 0.03;
+constexpr double kDeepestDive = 0.015;
 // When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
 // they wait.
 constexpr double kUndividedShare = 0.05;
 constexpr double kWaitingPerBranch = 5e5;
 
+// Of the way from the plan to the cutoff. The root is bounded once, so it is worth bounding well.
+constexpr double kRootAim = 0.1;
 constexpr int kRootRepeats = 8;
 constexpr int kBranchRepeats = 2;
 constexpr int kSecondTries = 2;
@@ -100,8 +102,7 @@ class Branching::Dive {
       found_.suggestions.push_back({is_first_leaf, bound, node.rounded_plan()});
     std::ranges::stable_sort(parts, std::greater<>(), &Subproblem::bound);
     for (Subproblem& next : parts) {
-      if (next.bound > depth_ && part.solved < steps_ &&
-          !dual.sets().ranks.any(owner_.control_.stop_is_due())) {
+      if (next.bound > depth_ && part.solved < steps_ && !owner_.control_.stop_is_due(dual.sets().ranks)) {
         if (&next == &parts.back()) return solve(std::move(next), std::move(dual));
         solve(std::move(next), dual);
       } else {
@@ -129,7 +130,8 @@ Branching::Branching(const Verifier& verifier, const Auditor& auditor, const Sol
       plan_score_(plan_score) {
   const RunControl::Phase phase(control_, "bounding");
   Node node(verifier, auditor, {Restriction::none(verifier.instance())}, cutoff);
-  plain_bound_ = node.solve(dual_, effort, cutoff > 0 ? kRootRepeats : 0);
+  plain_bound_ = cutoff > 0 ? node.solve(dual_, effort, kRootRepeats, std::lerp(plan_score, cutoff, kRootAim))
+                            : node.solve(dual_, effort, 0);
 
   rounded_plan_ = node.rounded_plan();
   root_.free = node.rest().restriction.free;
@@ -199,7 +201,7 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
 
   const auto dive = [&](std::size_t i, const Dual& root) {
     const Branch& branch = tree.open[tree.open.size() - 1 - i];
-    return root.sets().ranks.any(control_.stop_is_due())
+    return control_.stop_is_due(root.sets().ranks)
                ? Exploration{{.open = {branch}}}
                : Dive(*this, tree, cutoff, depth, steps).run(branch, root);
   };

@@ -23,9 +23,7 @@ constexpr double kRestartJump = 0.004;
 constexpr double kFullRoundJump = 0.05;
 constexpr int kMostRestarts = 3;
 constexpr int kRoundsPerFullRound = 7;
-// Prices at which the last weights are tried with a sharp corner.
-constexpr int kSharpTriesAtRoot = 4;
-constexpr int kSharpTriesIfShared = 3;
+constexpr int kSharpTriesIfShared = 3;  // at least, if there are any
 // What counts as near: a user to their charge, spending to the budget, and a price to the last full round's.
 constexpr double kNear = 0.85;
 // Of a provider's price: below it they are looked at only in full rounds.
@@ -73,6 +71,9 @@ std::vector<ActiveStatus> first_status(const ThinnedSets& sets) {
 // Rounds that lower the multipliers. Most users are far below their charge, so most rounds look only at the
 // others. Only a full round, which looks at all, gives a bound. If it finds that users or providers who were
 // left out have risen, a new descent takes them in.
+//
+// All ranks take the same turns without a word, as they do plain arithmetic on the same sums. Mathematics
+// libraries may differ in a last bit, so what comes from them is rounded or taken from rank 0.
 class Dual::Descent {
  public:
   Descent(Dual& dual, const Restriction& restriction)
@@ -91,7 +92,8 @@ class Dual::Descent {
     const double stretch = std::sqrt(static_cast<double>(sets_.blocks.size()));
     const auto rounds = static_cast<int>(effort.rounds * stretch);
     const auto rounds_per_full = static_cast<int>(kRoundsPerFullRound * stretch);
-    const double narrowing = std::pow(effort.last_width / effort.first_width, 1.0 / std::max(1, rounds - 1));
+    const auto narrowing =
+        static_cast<float>(std::pow(effort.last_width / effort.first_width, 1.0 / std::max(1, rounds - 1)));
     PriceSteps price_steps(effort.first_width);
     std::optional<WeightStep> step;
     std::optional<DualEffort> left;
@@ -101,7 +103,7 @@ class Dual::Descent {
       const bool is_last = round >= rounds || stop_is_due_;
       bool is_full = is_last || (round % rounds_per_full == 0 && round + rounds_per_full / 2 < rounds);
       DualBound bound = evaluate(is_full ? Scope::full : Scope::working, step);
-      if (!is_full && cutoff > 0 && agreed(bound.total() <= cutoff)) {
+      if (!is_full && cutoff > 0 && bound.total() <= cutoff) {
         bound = evaluate(Scope::full, std::nullopt);
         is_full = true;
       }
@@ -111,31 +113,27 @@ class Dual::Descent {
       const double total = bound.total();
       if (is_full) {
         update_active_set(bound);
-        if (agreed(total < best.total())) best = beside_free(std::move(bound));
-        if (agreed(best.total() <= cutoff)) break;
-        if (may_restart && !stop_is_due_ && agreed(total > (1 + kRestartJump) * least_seen)) {
+        if (total < best.total()) best = beside_free(std::move(bound));
+        if (best.total() <= cutoff) break;
+        if (may_restart && !stop_is_due_ && total > (1 + kRestartJump) * least_seen) {
           if (total > (1 + kFullRoundJump) * least_seen) dual_.working_share_ = 0;
           left = {std::max(kDraftEffort.rounds, static_cast<int>((rounds - round) / stretch)), width_,
-                  effort.last_width};
+                  effort.last_width, effort.sharp_tries};
           break;
         }
       }
       least_seen = is_full ? HUGE_VAL : std::min(least_seen, total);
       if (is_last) {
-        sharpen(best, cutoff);
+        sharpen(best, cutoff, effort.sharp_tries);
         break;
       }
 
       const double rise = price().unit * price_steps.next(wanted_rise / price().unit);
       const double length = dual_.pace_ * width_ * stretch;
       step = {kWeightStep * length / 16, kWeightStep * length / 4, kWeightStep * length};
-      // The ranks must go on alike, whatever their mathematics libraries round differently.
-      std::array<double, 3> shared = {std::max(sets_.reduced.floor, dual_.price_ + rise), width_ * narrowing,
-                                      dual_.control_->stop_is_due() ? 1.0 : 0.0};
-      sets_.ranks.broadcast(std::span<double>(shared));
-      dual_.price_ = shared[0];
-      width_ = shared[1];
-      stop_is_due_ = shared[2] != 0;
+      dual_.price_ = std::max(dual_.floor_, dual_.price_ + rise);
+      width_ *= narrowing;
+      stop_is_due_ = dual_.control_->stop_is_due(sets_.ranks);
     }
 
     dual_.shares_ = shares_.memory();
@@ -147,7 +145,6 @@ class Dual::Descent {
   }
 
  private:
-  bool agreed(bool decision) const { return sets_.ranks.broadcast_value(decision); }
   double spent() const { return spent_ + shares_.shared_spent(); }
   // How much less the users take for each unit of their price.
   double elasticity() const {
@@ -183,7 +180,7 @@ class Dual::Descent {
 
   DualBound evaluate(Scope scope, std::optional<WeightStep> step) {
     // A full round leaves out those who cannot reach their charge, so the price may then fall only so far.
-    least_price_ = std::max(sets_.reduced.floor, scope == Scope::full ? kNear * dual_.price_ : 0);
+    least_price_ = std::max(dual_.floor_, scope == Scope::full ? kNear * dual_.price_ : 0);
     const UserTerms::Drift drift = terms_.look(scope, price(), least_price_, step);
     set_price(dual_.price_ * drift.factor);
     // A step that moves the users' sums by much more than the corner's width flips them in and out of the
@@ -217,12 +214,12 @@ class Dual::Descent {
 
   // The rounded corner charges a little for each user near it, and much where many are tied. So the last
   // weights get a sharp corner, and the price is looked for again.
-  void sharpen(DualBound& best, double cutoff) {
+  void sharpen(DualBound& best, double cutoff, int tries) {
     const double last_price = dual_.price_;
     double step = width_ * price().unit / 2;
     width_ /= 32;
-    const int tries = cutoff == 0 ? kSharpTriesAtRoot : spending_.empty() ? 1 : kSharpTriesIfShared;
-    for (int tried = 0; tried < tries && agreed(best.total() > cutoff); ++tried, step /= 2) {
+    if (tries > 0 && !spending_.empty()) tries = std::max(tries, kSharpTriesIfShared);
+    for (int tried = 0; tried < tries && best.total() > cutoff; ++tried, step /= 2) {
       DualBound bound = bound_of(add_users(Scope::full, Learning::off));
       set_price(dual_.price_ + (spent_by_knapsack(bound) > budget_ ? step : -step));
       if (bound.total() < best.total()) best = beside_free(std::move(bound));
@@ -277,12 +274,15 @@ Dual::Dual(ThinnedSets thinned, const Scoring& scoring, const Solution& plan, co
       grants_(sets().sizes.size()),
       shares_(ProviderShares::start_at(plan.providers)),
       status_(first_status(sets())),
-      price_(std::max(sets().reduced.floor, plan.users.price * scoring.lone_gain)),
+      floor_(sets().reduced.floor),
+      price_(std::max(floor_, plan.users.price * scoring.lone_gain)),
       working_share_(kNear) {
   const BudgetConstraint<UserId>& users = sets().reduced.instance.users;
   least_unit_ = 0.01 * (1 + plan.users.covered - sets().all.constant / 2) /
                 std::max(users.money(users.budget()), 1e-100);
   least_unit_ = price_ > 0 ? std::clamp(least_unit_, 0.0, 2 * price_) : std::abs(least_unit_);
+  const auto agreed = sets().ranks.broadcast_value(std::array{floor_, price_, least_unit_});
+  std::tie(floor_, price_, least_unit_) = std::tuple_cat(agreed);
 }
 
 DualBound Dual::minimize(const Restriction& restriction, DualEffort effort, double cutoff) {

@@ -15,12 +15,13 @@ struct DualEffort {
   int rounds;          ///< with one block
   double first_width;  ///< of φ's rounded corner, as a share of the price
   double last_width;
+  int sharp_tries = 1;  ///< prices at which the last weights are tried with a sharp corner
 };
 
 constexpr DualEffort kDraftEffort{4, 0.2, 0.05};
-constexpr DualEffort kRootEffort{14, 0.1, 0.03};
+constexpr DualEffort kRootEffort{14, 0.1, 0.03, 4};
 /// Prices that follow influence leave many users nearly tied, and the multipliers settle slowly.
-constexpr DualEffort kPricedRootEffort{35, 0.15, 0.015};
+constexpr DualEffort kPricedRootEffort{35, 0.15, 0.015, 4};
 constexpr DualEffort kBranchEffort{6, 0.09, 0.05};
 /// For a branch whose bound is within this share of the root's gap of being low enough.
 constexpr DualEffort kPolishEffort{7, 0.04, 0.02};
@@ -46,7 +47,7 @@ struct DualBound {
   double total() const { return sets + budget + users + providers; }
   /// Between ranks; only the figures.
   void serialize(auto& archive, unsigned /*version*/) {
-    each_field(archive, sets, budget, users, providers, user_price, provider_price, terms);
+    each_field(archive, sets, budget, users, providers, user_price);
   }
 };
 
@@ -74,6 +75,7 @@ class Dual {
   std::vector<float> grants_;  // beside the sets' links
   ProviderShares::Memory shares_;
   std::vector<ActiveStatus> status_;  // by provider
+  double floor_;                      // of the price
   double price_;
   double least_unit_;
   double pace_ = 1;  // times the usual step of the sets' weights

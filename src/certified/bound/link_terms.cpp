@@ -32,7 +32,7 @@ double miss_of(double activation) { return std::max(kLeastMiss, 1 - activation);
 // γ is best where the links' chances sum to 1. Steps shorten near the top, where φ is flat.
 float moved_level(float level, double load) {
   const double step = 0.2 * (1 - 0.9 * level);
-  return static_cast<float>(std::clamp(level + step * std::min(load - 1, 1.0), 0.0, 1.0));
+  return static_cast<float>(std::clamp(level + step * std::min(load - 1, 3.0), 0.0, 1.0));
 }
 
 // A link is worth granting if its provider is bought more often than the user is.

@@ -1,5 +1,4 @@
 #include "certified/bound/node.hpp"
-#include "cluster/messages.hpp"
 
 #include <numeric>
 
@@ -27,31 +26,23 @@ void Node::claim(const Restriction& restriction, std::vector<double> terms) cons
   if (auditor_) auditor_({verifier_, restriction, std::move(terms)});
 }
 
-void Node::minimize(Dual& dual, DualEffort effort) {
-  // The root is bounded once, so it is worth bounding well.
-  bound_ = dual.minimize(subproblem_.restriction, effort, std::isinf(subproblem_.bound) ? 0 : cutoff_);
-  // The ranks must agree on what is ruled out, whatever their mathematics libraries round differently.
-  if (const Communicator& ranks = dual.sets().ranks; ranks.size() > 1) {
-    DualBound agreed = bound_;
-    broadcast_message(ranks, agreed);
-    std::tie(agreed.seeded, agreed.bought, agreed.doubtful_user) =
-        std::tie(bound_.seeded, bound_.bought, bound_.doubtful_user);
-    bound_ = std::move(agreed);
-  }
+void Node::minimize(Dual& dual, DualEffort effort, double aim) {
+  bound_ = dual.minimize(subproblem_.restriction, effort, aim);
   claim(subproblem_.restriction, {bound_.sets, bound_.budget, bound_.users, bound_.providers});
   subproblem_.bound = std::min(subproblem_.bound, bound_.total());
 }
 
-DualBound Node::solve(Dual& dual, DualEffort effort, int most_repeats) {
+DualBound Node::solve(Dual& dual, DualEffort effort, int most_repeats, double aim) {
   // At the root, a draft shows which providers are worth following.
   if (effort.rounds > kDraftEffort.rounds && std::isinf(subproblem_.bound) &&
       !subproblem_.restriction.free.empty()) {
-    dual.minimize(subproblem_.restriction, {kDraftEffort.rounds, effort.first_width, effort.first_width}, 0);
+    dual.minimize(subproblem_.restriction, {kDraftEffort.rounds, effort.first_width, effort.first_width, 0},
+                  0);
   }
-  minimize(dual, effort);
+  minimize(dual, effort, aim);
   DualBound first = bound_;
   while (subproblem_.bound > cutoff_ && fix_by_reduced_cost() && most_repeats-- > 0)
-    minimize(dual, kBranchEffort);
+    minimize(dual, kBranchEffort, cutoff_);
   return first;
 }
 

@@ -18,7 +18,11 @@ class Node {
 
   /// Lowers the bound, and rules out providers by it for as long as that removes much. Collective unless the
   /// dual is whole. Returns the first bound, which holds for the whole of the subproblem.
-  DualBound solve(Dual& dual, DualEffort effort, int most_repeats);
+  DualBound solve(Dual& dual, DualEffort effort, int most_repeats) {
+    return solve(dual, effort, most_repeats, cutoff_);
+  }
+  /// The first bound is lowered as far as `aim`.
+  DualBound solve(Dual& dual, DualEffort effort, int most_repeats, double aim);
 
   /// The plans that are left.
   const Subproblem& rest() const { return subproblem_; }
@@ -32,7 +36,7 @@ class Node {
   Providers rounded_plan() const;
 
  private:
-  void minimize(Dual& dual, DualEffort effort);
+  void minimize(Dual& dual, DualEffort effort, double aim);
   bool fix_by_reduced_cost();
   double bound_with(std::size_t place) const;
   std::vector<std::size_t> by_promise(std::size_t count) const;

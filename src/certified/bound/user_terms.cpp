@@ -45,7 +45,7 @@ UserTerms::UserTerms(SetWeights& weights, const Restriction& restriction, const 
 
   // No term is above φ of all a user's sets, which is at most their potential and the corner's width.
   const double most = 1 + 2 * sets_.all.potential + least_unit * budget_ * sets_.all.users;
-  per_score_ = sets_.ranks.min(std::ldexp(1, 58 - std::ilogb(most)));
+  per_score_ = std::ldexp(1, 58 - std::ilogb(most));
   per_money_ = 0x1p28 / std::max(budget_, 1e-100);
 }
 
