@@ -32,6 +32,8 @@ struct PilotFindings {
   /// differ on about so many sets.
   double fragility = 0;
   double seed_share = 0;  ///< of its spread: what the money for one more seed would add
+  double root_work = 0;
+  double looseness = 0;  ///< how far its root's bound was above the plan, as a share of that
 
   /// What the terms of a bound come to, if they sum to `sum`. The coins add their noise to that of the sets.
   Moments terms(double count, double sum, double strength) const {

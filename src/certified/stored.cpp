@@ -10,10 +10,10 @@ using Starts = std::vector<Providers>;
 
 using SizeCounts = std::array<Count, 32>;
 using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, SizeCounts,
-                           std::array<double, 32>, double, double, double>;
+                           std::array<double, 32>, double, double, double, double, double>;
 auto pilot_fields(auto& it) {
   return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.sizes.sets, it.sizes.work,
-                  it.missed, it.tree_bytes, it.fragility, it.seed_share);
+                  it.missed, it.tree_bytes, it.fragility, it.seed_share, it.root_work, it.looseness);
 }
 
 using StoredRoot = Frozen<double, double, double, double, double, Seeds, double, double,  //

@@ -211,6 +211,25 @@ TEST_F(Policy, HalfTheGapTakesAboutFourTimesTheSets) {
   EXPECT_NEAR(proof_sets() / usual, 4, 1);
 }
 
+TEST_F(Policy, GivesARootThatIsDearAndLooseALargerProof) {
+  end_first_pass();
+  const double usual = proof_sets();
+  now.pilot.root_work = 1e9;
+  EXPECT_EQ(proof_sets(), usual);
+  now.pilot.looseness = 0.2;
+  EXPECT_GT(proof_sets(), 4 * usual);
+  now.pilot.root_work = 1e6;
+  EXPECT_EQ(proof_sets(), usual);
+}
+
+TEST_F(Policy, TriesUsersFirstOnlyOnTheFirstPoolAfterThePilot) {
+  end_first_pass();
+  select_on(false, kMainSets);
+  EXPECT_TRUE(next_as<step::Search>().tries_users_first);
+  now.proofs = 1;
+  EXPECT_FALSE(next_as<step::Search>().tries_users_first);
+}
+
 TEST_F(Policy, SamplesMoreForASpreadThatMustBeProved) {
   end_first_pass(0.2);
   goal.is_absolute = true;

@@ -193,14 +193,19 @@ class Rules {
   step::Prove prove(double sets, double gap) {
     gap = std::min(gap, allowed());
     const Shortcuts shortcuts = forecast_.proof_of(sets, gap).shortcuts;
-    sets = within_limits(shortcuts, std::max(sets, free_sets(shortcuts)), now_.pool.sets);
+    // Where a root is dear and will be loose, sets are the cheaper way to give it room.
+    const double for_root = tuning_.proof_per_root * now_.pilot.root_work *
+                            std::min(1.0, now_.pilot.looseness / tuning_.full_looseness);
+    sets = within_limits(shortcuts, std::max(sets, free_sets(shortcuts, for_root)), now_.pool.sets);
     ProofOrder proof = forecast_.proof_of(sets, gap);
     proof.number = now_.proofs + 1;
     return {proof, goal_.ratio, tuning_.miss_error * gap * now_.lower};
   }
 
-  double free_sets(const Shortcuts& shortcuts) const {
-    return goal_.ratio_suffices() ? 0 : tuning_.least_pool_work / forecast_.work_of_set(shortcuts);
+  double free_sets(const Shortcuts& shortcuts, double work = 0) const {
+    return goal_.ratio_suffices()
+               ? 0
+               : std::max(work, tuning_.least_pool_work) / forecast_.work_of_set(shortcuts);
   }
 
   // Beside `taken` sets of the pool that is there.
@@ -227,8 +232,8 @@ class Rules {
   step::Search search() const {
     const bool is_pilot = now_.order.is_pilot;
     const bool is_brief = !is_pilot && now_.order.ratio <= kDefaultRatio;
-    // That the default effort ends on.
-    const bool is_last_pool = is_pilot ? now_.order.ratio < kDefaultRatio : is_brief;
+    // That the default effort is planned to end on.
+    const bool is_last_pool = is_pilot ? now_.order.ratio < kDefaultRatio : is_brief && now_.proofs == 0;
     const double size = now_.seeds + tuning_.seeds_per_trial;
     return {static_cast<std::size_t>(std::max(1.0, tuning_.search_width / size)), is_brief,
             is_pilot ? static_cast<std::size_t>(1 + tuning_.search_starts / (now_.providers * size + 1)) : 0,

@@ -24,6 +24,9 @@ struct Tuning {
   /// For the pilot and for a later pool: on a small network, a better plan is free.
   double least_pilot_work = 5e6;
   double least_pool_work = 1.2e7;
+  /// Times the work of the pilot's root: the least for a proof, if that root was so far above its plan.
+  double proof_per_root = 4;
+  double full_looseness = 0.12;
   /// Times a pool's size. A pool further off than the most cannot be aimed at.
   double least_growth = 1.5;
   double most_growth = 64;

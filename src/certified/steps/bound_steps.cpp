@@ -100,7 +100,10 @@ Outcome Steps::operator()(const step::Bound& step) {
         root.scale.excess(built.plain_bound().total() - built.plain_bound().user_price * unspent));
   }
   if (!round_.order.is_pilot) return outcome;
-  outcome.pilot.emplace(state_.pilot).tree_bytes = built.bytes();
+  PilotFindings& pilot = outcome.pilot.emplace(state_.pilot);
+  pilot.tree_bytes = built.bytes();
+  pilot.root_work = root.work;
+  pilot.looseness = root.bound / (root.plan_score + 1) - 1;
   // The fractional plan sees past the search's local optimum.
   if (std::ranges::count(state_.starts, built.rounded_plan()) == 0)
     std::ranges::copy(state_.starts, std::back_inserter(outcome.starts.emplace(1, built.rounded_plan())));
