@@ -95,7 +95,11 @@ CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, C
   state_.cells.resize(job_.cells);
   source_.seed = state_.seed = seed_apart_from_given_plans();
 
-  start_pool(shortcuts_for_first_pool(source_, first_pool_size(job_.instance_of(0)), kFirstPoolSaving));
+  const SizeClasses sizes = probe_sizes(source_);
+  const Shortcuts shortcuts =
+      shortcuts_for_first_pool(sizes, first_pool_size(job_.instance_of(0)), kFirstPoolSaving);
+  source_.work_per_set = work_per_set(sizes, shortcuts);
+  start_pool(shortcuts);
   if (!saved) commit_state();
 }
 

@@ -74,13 +74,16 @@ void Communicator::broadcast_bytes(std::span<std::byte> bytes, int root) const {
 
 // Each rank has a slot for its size, its flags and, if it fits, its part. Most need no second call.
 std::vector<std::uint64_t> Communicator::concatenate_bytes(
-    std::span<const std::byte> mine, const std::function<std::byte*(std::size_t)>& allocate) const {
+    std::span<const std::byte> mine, std::size_t expected,
+    const std::function<std::byte*(std::size_t)>& allocate) const {
   if (!group_) {
     std::ranges::copy(mine, allocate(mine.size()));
     return {0, mine.size()};
   }
   constexpr std::size_t kHeader = 2;
-  const std::size_t room = std::min(group_->chunk_bytes, kSmallMessageBytes) / size_ / 8 + 1;
+  const std::size_t all_room =
+      std::max(kSmallMessageBytes, expected <= 8 * kSmallMessageBytes ? 2 * expected : 0);
+  const std::size_t room = std::min(group_->chunk_bytes, all_room) / size_ / 8 + 1;
   const std::size_t slot = kHeader + room;
   std::vector<std::uint64_t> slots(slot * size_);
   const auto part_in = [&](int rank) { return reinterpret_cast<std::byte*>(&slots[slot * rank + kHeader]); };
@@ -182,7 +185,7 @@ std::vector<std::string> Communicator::all_gather(const std::string& mine) const
   // Boost's all_gather adds up the sizes in an int, and has no nonblocking form.
   std::string joined;
   const std::vector<std::uint64_t> starts =
-      concatenate_bytes(std::as_bytes(std::span(mine)), [&](std::size_t bytes) {
+      concatenate_bytes(std::as_bytes(std::span(mine)), 0, [&](std::size_t bytes) {
         joined.resize(bytes);
         return reinterpret_cast<std::byte*>(joined.data());
       });

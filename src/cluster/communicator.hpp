@@ -108,12 +108,12 @@ class Communicator {
     broadcast(std::span(values.data(), values.size()), root);
   }
 
-  /// Every rank's values, in rank order.
+  /// Every rank's values, in rank order. To know about how many there are in all may save a call.
   template <class T>
-  Buffer<T> concatenate(std::span<const T> mine) const {
+  Buffer<T> concatenate(std::span<const T> mine, std::size_t expected = 0) const {
     static_assert(std::is_trivially_copyable_v<T>);
     Buffer<T> all;
-    concatenate_bytes(std::as_bytes(mine), [&](std::size_t bytes) {
+    concatenate_bytes(std::as_bytes(mine), expected * sizeof(T), [&](std::size_t bytes) {
       all.resize(bytes / sizeof(T));
       return reinterpret_cast<std::byte*>(all.data());
     });
@@ -155,7 +155,7 @@ class Communicator {
   void share_part_bytes(std::span<std::byte> bytes, std::span<const std::uint64_t> starts,
                         std::size_t each) const;
   /// Returns where each rank's part starts.
-  std::vector<std::uint64_t> concatenate_bytes(std::span<const std::byte> mine,
+  std::vector<std::uint64_t> concatenate_bytes(std::span<const std::byte> mine, std::size_t expected,
                                                const std::function<std::byte*(std::size_t)>& allocate) const;
   template <class T>
   void reduce(std::span<T> values, MPI_Op operation) const;

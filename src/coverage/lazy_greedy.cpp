@@ -7,10 +7,10 @@ namespace amphib {
 namespace {
 
 constexpr std::size_t kFewestLeaders = 96;
-constexpr double kBudgetsOfLeaders = 2;
-constexpr std::size_t kFewestAsked = 4096;   // of other ranks at once
-constexpr double kMostLeaderSets = 1 << 22;  // bounds what each rank receives
-constexpr std::uint32_t kSeedsPerLook = 16;  // at the clock
+constexpr double kBudgetsOfLeaders = 3;
+constexpr std::size_t kFewestAsked = 1 << 15;  // of other ranks at once
+constexpr double kMostLeaderSets = 1 << 22;    // bounds what each rank receives
+constexpr std::uint32_t kSeedsPerLook = 16;    // at the clock
 
 struct Leader {
   GainQueue::Entry entry;

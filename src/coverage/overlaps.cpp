@@ -35,30 +35,25 @@ Buffer<std::uint32_t> shared_sets(const Coverage& coverage, std::span<const User
 
 Overlaps::Overlaps(const Coverage& coverage, std::span<const UserId> users)
     : words_(coverage.family().ranks.concatenate<std::uint32_t>(shared_sets(coverage, users))),
-      pieces_(in_groups<Piece>(users.size(), [&](const auto& emit) {
-        for (std::uint32_t* part = words_.data(); part != words_.data() + words_.size();) {
-          std::uint32_t* next = part + 2 + part[0];
-          for (std::uint32_t user = 0; user < part[1]; ++user, next += 2 + next[1])
-            emit(next[0], {part + 2, next + 1});
+      sets_(in_groups<std::uint32_t>(users.size(), [&](const auto& emit) {
+        ensure(words_.size() <= UINT32_MAX, "the leaders' sets are few");
+        for (const std::uint32_t* part = words_.data(); part != words_.data() + words_.size();) {
+          const auto first = static_cast<std::uint32_t>(part + 2 - words_.data());
+          const std::uint32_t* next = part + 2 + part[0];
+          for (std::uint32_t user = 0; user < part[1]; ++user, next += 2 + next[1]) {
+            for (const std::uint32_t set : std::span(next + 2, next[1])) emit(next[0], first + set);
+          }
           part = next;
         }
       })) {}
 
-template <class Visit>
-void Overlaps::for_each_miss(std::size_t place, Visit visit) {
-  for (const auto [misses, sets] : pieces_[place]) {
-    for (const std::uint32_t set : std::span(sets + 1, *sets)) visit(misses[set]);
-  }
-}
-
-std::uint64_t Overlaps::uncovered(std::size_t place) {
-  std::uint64_t sum = 0;
-  for_each_miss(place, [&](std::uint32_t miss) { sum += miss; });
-  return sum;
+std::uint64_t Overlaps::uncovered(std::size_t place) const {
+  return sum_over(SetRow::of_list(sets_[place]), words_.data());
 }
 
 void Overlaps::cover(std::size_t place, float activation) {
-  for_each_miss(place, [falls = Fall(activation)](std::uint32_t& miss) { miss -= falls.of(miss); });
+  const Fall falls(activation);
+  for (const std::uint32_t set : sets_[place]) words_[set] -= falls.of(words_[set]);
 }
 
 }  // namespace amphib

@@ -13,22 +13,12 @@ class Overlaps {
   Overlaps(const Coverage& coverage, std::span<const UserId> users);
 
   /// What is uncovered of a user's shared sets.
-  std::uint64_t uncovered(std::size_t place);
+  std::uint64_t uncovered(std::size_t place) const;
   void cover(std::size_t place, float activation);
 
  private:
-  /// One rank's part of a user's shared sets.
-  struct Piece {
-    std::uint32_t* misses;
-    const std::uint32_t* sets;  ///< after their number
-  };
-
-  /// Calls visit(what is uncovered of a set) on a user's shared sets.
-  template <class Visit>
-  void for_each_miss(std::size_t place, Visit visit);
-
   Buffer<std::uint32_t> words_;
-  Groups<Piece> pieces_;
+  Groups<std::uint32_t> sets_;  // of each user: where `words_` has what is uncovered of each
 };
 
 }  // namespace amphib

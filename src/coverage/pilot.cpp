@@ -44,9 +44,11 @@ double work_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts) {
   return work / sets_in(sizes);
 }
 
-Shortcuts shortcuts_for_first_pool(const SetSource& source, double sets, double least_saving) {
-  const SizeClasses sizes =
-      run_reverse_trials(source, {}, source.key(Stream::pilot, 1), {2048, {}, 1e5}).sizes;
+SizeClasses probe_sizes(const SetSource& source) {
+  return run_reverse_trials(source, {}, source.key(Stream::pilot, 1), {2048, {}, 1e5}).sizes;
+}
+
+Shortcuts shortcuts_for_first_pool(const SizeClasses& sizes, double sets, double least_saving) {
   const double whole = work_per_set(sizes, {});
   Shortcuts cut{SizeClasses::cap_of(kFirstCapClass), kRarestFinish};
   // Finished sets get as much work as all the others.

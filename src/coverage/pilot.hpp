@@ -15,9 +15,11 @@ double share_in_class(const SizeClasses& sizes, std::size_t size_class);
 /// What a set would take under `shortcuts`, given the sizes of whole ones.
 double work_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts);
 
+/// Of a few whole sets. Collective.
+SizeClasses probe_sizes(const SetSource& source);
 /// For a first pool of `sets`, before there is any plan: a cap wherever one saves `least_saving` times the
-/// work. Collective.
-Shortcuts shortcuts_for_first_pool(const SetSource& source, double sets, double least_saving);
+/// work.
+Shortcuts shortcuts_for_first_pool(const SizeClasses& sizes, double sets, double least_saving);
 
 /// For each size class, what a plan misses of the sets above it, as a share of what it covers.
 using MissedBySize = std::array<double, SizeClasses::kCount>;

@@ -84,7 +84,7 @@ Seeds Shortlist::take(double from, double to) const {
       if (place >= from && place < to) listed.push_back(seeds[i]);
     }
   }
-  listed = owners_.ranks().concatenate<Seed>(listed);
+  listed = owners_.ranks().concatenate<Seed>(listed, static_cast<std::size_t>(std::min(to, size()) - from));
   Seeds all(listed.begin(), listed.end());
   if (!std::ranges::is_sorted(all, {}, &Seed::user)) std::ranges::sort(all, {}, &Seed::user);
   if (owners_.are_divided()) owners_.introduce(users_of(all));
@@ -95,7 +95,6 @@ Selection select_among(Coverage& coverage, const CandidatesAmong& candidates,
                        const BudgetConstraint<UserId>& users, Bound bound, const RunControl* control) {
   constexpr double kShortest = 2048;
   constexpr double kBudgets = 24;
-
   constexpr double kLongest = 1 << 20;
   constexpr double kStrongest = 64;
   const auto gain = [&counts = coverage.family().counts](const Seed& seed) {

@@ -133,7 +133,8 @@ void explain(const NetworkData& network, const SetSource& source, const Instance
   std::optional<RRSetPool> own;
   if (pool == nullptr) {
     const double sets = 4 * first_pool_size(instance);
-    pool = &own.emplace(source, source.key(Stream::explanation), shortcuts_for_first_pool(source, sets, 4));
+    pool = &own.emplace(source, source.key(Stream::explanation),
+                        shortcuts_for_first_pool(probe_sizes(source), sets, 4));
     pool->grow_to(std::min(sets, pool->affordable_sets()));
   }
   if (pool->size() == 0) pool->grow_to(first_pool_size(instance));

@@ -76,7 +76,8 @@ void PaperRun::start_pool(Shortcuts shortcuts) {
 // Tries a cap, and keeps it if the first plan that will be looked at misses little above it.
 void PaperRun::choose_shortcuts() {
   const double least_saving = setting_.alpha > 0 ? kLeastSavingWithPruning : kLeastSaving;
-  Shortcuts shortcuts = shortcuts_for_first_pool(source_, first_pool_size(instance_), least_saving);
+  Shortcuts shortcuts =
+      shortcuts_for_first_pool(probe_sizes(source_), first_pool_size(instance_), least_saving);
   // Many seeds cover the large sets whoever they are, so a few of those are enough to choose on.
   if (shortcuts.cuts())
     shortcuts.finish_one_in *= static_cast<std::uint32_t>(

@@ -14,7 +14,7 @@ constexpr double kWorkAhead = 2e5;
 
 constexpr double kWorkAfterStop = 3e5;
 constexpr double kMostSets = 0x1p33;  // sums must fit 64 bits
-constexpr std::uint64_t kFirstSets = 32;
+constexpr std::uint64_t kFirstSets = 8;
 
 // Whole numbers only, so that it adds up the same in any order. Chances are in units of 1 / kCertain.
 struct Tally {
@@ -88,35 +88,32 @@ Trials run_reverse_trials(const SetSource& source, const Seeds& seeds, std::uint
   Trials trials = no_trials(source, seeds, plan.shortcuts);
   auto wanted = static_cast<std::uint64_t>(std::clamp(plan.sets, 1.0, kMostSets));
   const bool is_judged = plan.is_enough || !std::isinf(plan.most_work);
-  const auto after = [&](std::uint64_t review) { return review + (plan.is_enough ? review / 4 : review); };
+  const auto after = [](std::uint64_t review) { return review + review / 4; };
   const double ahead =
       ranks.size() == 1 ? 0 : kWorkAhead * ranks.size() * (source.diffusion.owners.are_divided() ? 8 : 1);
   Tally all;
   std::uint64_t sets = 0;
   for (std::uint64_t review = is_judged ? kFirstSets : wanted; sets < wanted;) {
     const auto drawn = static_cast<double>(sets);
-    const double work_per_set = sets > 0                  ? trials.work / drawn
-                                : source.work_per_set > 0 ? source.work_per_set
-                                                          : HUGE_VAL;
-    const double step =
-        control.stopped() ? kWorkAfterStop / work_per_set : source.step_after(drawn, trials.work);
+    const double work_per_set = sets > 0 ? trials.work / drawn : std::max(1.0, source.work_per_set);
+    const double step = std::min(source.step_after(drawn, trials.work),
+                                 control.stopped() ? kWorkAfterStop / work_per_set : HUGE_VAL);
     const std::uint64_t last =
-        std::min(wanted, std::max(kFirstSets, sets + 1 + static_cast<std::uint64_t>(step)));
+        std::min(wanted, std::max(kFirstSets * ranks.size(), sets + 1 + static_cast<std::uint64_t>(step)));
     std::vector<std::uint64_t> ends = {std::min(last, review)};
     while (ends.back() < last && static_cast<double>(after(ends.back()) - review) * work_per_set < ahead)
       ends.push_back(std::min(last, after(ends.back())));
 
     const std::vector<Tally> tallies = draw_sets(sets, ends);
-    for (std::size_t i = 0; i < ends.size() && ends[i] <= wanted && sets < wanted; ++i) {
+    for (std::size_t i = 0; i < ends.size() && sets < wanted; ++i) {
       all += tallies[i];
       all.write_to(trials);
       control.info().rr_sets += ends[i] - std::exchange(sets, ends[i]);
       if (sets != review) continue;
       review = after(review);
-      const double affordable = plan.most_work * (static_cast<double>(sets) / trials.work);
-      if (affordable < static_cast<double>(review))
-        wanted = std::min(wanted, static_cast<std::uint64_t>(affordable));
-      if (plan.is_enough && plan.is_enough(trials)) wanted = sets;
+      const bool is_spent =
+          trials.work * static_cast<double>(review) > plan.most_work * static_cast<double>(sets);
+      if (is_spent || (plan.is_enough && plan.is_enough(trials))) wanted = sets;
     }
     control.report("validation", std::min(1.0, static_cast<double>(sets) / static_cast<double>(wanted + 1)));
     if (sets < wanted && control.should_stop() && (trials.work > kWorkAfterStop || trials.abandoned > 0))

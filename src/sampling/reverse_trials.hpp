@@ -45,9 +45,9 @@ struct Trials {
 struct TrialPlan {
   double sets = 0;
   Shortcuts shortcuts;
-  /// It ends sooner if it has done this much.
+  // Each time the sample has grown by a quarter, it ends if the next would pass this work, or if it is
+  // enough.
   double most_work = HUGE_VAL;
-  /// Or once this says so. It is asked each time the sample has grown by a quarter.
   std::function<bool(const Trials&)> is_enough;
 };
 

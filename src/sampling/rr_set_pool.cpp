@@ -135,11 +135,13 @@ double RRSetPool::affordable_sets() const {
 std::uint64_t RRSetPool::next_step(std::uint64_t target) const {
   const auto size = static_cast<double>(size_);
   const double affordable = affordable_sets();
-  if (size_ == 0) {
-    const double fitting = affordable / (8 * (1 + source_.work_per_set));
-    return std::min(target, PoolSizes::at_most(std::min(source_.step_after(0, 0), fitting)));
-  }
-  const double step = std::min(source_.step_after(size, work()), (affordable - size) / 2);
+  // Each step waits for its deepest set, so none is taken for a small rest.
+  double step = source_.step_after(size, work());
+  if (size + 1.5 * step >= static_cast<double>(target)) step *= 2;
+  if (size_ == 0)
+    return std::min(target,
+                    PoolSizes::at_most(std::min(step, affordable / (8 * (1 + source_.work_per_set)))));
+  step = std::min(step, (affordable - size) / 2);
   const std::uint64_t next = std::min(target, PoolSizes::at_least(size + std::max(step, 1.0)));
   return static_cast<double>(next) <= affordable ? next : size_;
 }

@@ -46,6 +46,15 @@ TEST(MpiCommunicator, ConcatenatesUnevenPartsAcrossChunks) {
   EXPECT_EQ(ranks.concatenate<std::uint64_t>(part(ranks.rank())), expected);
 }
 
+TEST(MpiCommunicator, ConcatenatesInOneCallWhatItWasToldToExpect) {
+  const Communicator ranks(world_context());
+  const std::vector<std::uint64_t> mine(10'000, ranks.rank());
+  const Buffer<std::uint64_t> unexpected = ranks.concatenate<std::uint64_t>(mine);
+  const std::uint64_t before = ranks.traffic().calls;
+  EXPECT_EQ(ranks.concatenate<std::uint64_t>(mine, mine.size() * ranks.size()), unexpected);
+  EXPECT_EQ(ranks.traffic().calls - before, ranks.size() > 1 ? 1 : 0);
+}
+
 // Rank 1's part is empty.
 std::vector<std::uint64_t> uneven_starts(int ranks) {
   std::vector<std::uint64_t> starts = {0};

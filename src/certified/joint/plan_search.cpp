@@ -20,8 +20,8 @@ JointSearch::JointSearch(const SetSource& source, const Instance& instance,
   for (const Criterion& criterion : criteria) {
     SetSource own = source.drawing(criterion.diffusion, pools_.size());
     own.pool_bytes /= 2 * criteria.size();
-    pools_.push_back(std::make_unique<RRSetPool>(own, own.key(Stream::selection),
-                                                 shortcuts_for_first_pool(own, sets, kFirstPoolSaving)));
+    pools_.push_back(std::make_unique<RRSetPool>(
+        own, own.key(Stream::selection), shortcuts_for_first_pool(probe_sizes(own), sets, kFirstPoolSaving)));
     RRSetPool& pool = *pools_.back();
     pool.grow_to(sets);
     own_plans_.push_back(
