@@ -8,9 +8,9 @@
 namespace amphib {
 namespace {
 
-constexpr std::size_t kFrontier = 256;       // members expanded together: what they prefetch must fit L1
-constexpr std::size_t kDrawsAtOnce = 768;    // and no more than about this many draws
-constexpr double kMembersPerBatch = 16'000;  // keeps the visited table in L2
+constexpr std::size_t kFrontier = 256;     // members expanded together: what they prefetch must fit L1
+constexpr std::size_t kDrawsAtOnce = 768;  // and no more than about this many draws
+constexpr double kMembersPerBatch = 4000;  // keeps the visited table in L2, and sparse
 constexpr double kMostSetsPerBatch = 2048;
 // In draws: a batch looks at the clock this often, which an ordinary one never does. An exchange is as slow
 // as many.

@@ -68,7 +68,7 @@ class alignas(64) Sampler {
         share_(share),
         control_(control),
         lone_(shortcuts.counts_lone && diffusion.lone ? &*diffusion.lone : nullptr),
-        visited_(diffusion.owners.are_divided() ? 1 << 10 : 1 << 16) {}
+        visited_(diffusion.owners.are_divided() ? 1 << 10 : 1 << 15) {}
 
   /// Draws the partition's sets in `range` from a whole graph. A cut set has no members. With `seeds`, a set
   /// is abandoned at its first active one, so the large sets, which nearly all have one, cost less; only the
