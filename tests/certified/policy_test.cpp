@@ -407,9 +407,9 @@ TEST_F(Policy, LetsANewTreeBranchHoweverMuchWasSpentBeforeIt) {
 
 TEST_F(Policy, GivesUpASlowTreeUnlessATargetHasTimeToUse) {
   bound_closely(0.3);
-  branch(0.25, 0.9 * Tuning().patience);
+  branch(0.3, 0.9 * Tuning().patience);
   EXPECT_TRUE(next_is<step::Branch>());
-  branch(0.25, 1.1 * Tuning().patience);
+  branch(0.3, 1.1 * Tuning().patience);
   EXPECT_TRUE(next_is<step::Done>());
   now.root.work = Tuning().patience / 2;
   EXPECT_TRUE(next_is<step::Branch>());
@@ -420,12 +420,17 @@ TEST_F(Policy, GivesUpASlowTreeUnlessATargetHasTimeToUse) {
   EXPECT_TRUE(next_is<step::Branch>());
 }
 
-TEST_F(Policy, HasMorePatienceHalfwayToTheGoalOrToTheLeastRatio) {
-  for (const auto& [root, height, goes_on] :
-       {std::tuple(0.1, 0.07, true), {0.1, 0.08, false}, {0.2, 0.15, true}, {0.2, 0.16, false}}) {
+TEST_F(Policy, HasMorePatienceTheNearerATreeIsToTheGoalOrToTheLeastRatio) {
+  for (const auto& [root, height, times, goes_on] : {std::tuple(0.1, 0.08, 2.0, true),
+                                                     {0.1, 0.09, 2, false},
+                                                     {0.1, 0.08, 4, false},
+                                                     {0.1, 0.06, 4, true},
+                                                     {0.1, 0.05, 5.1, false},
+                                                     {0.2, 0.17, 2, true},
+                                                     {0.2, 0.18, 2, false}}) {
     bound_closely(root);
-    branch(height, 2 * Tuning().patience);
-    EXPECT_EQ(next_is<step::Branch>(), goes_on) << height;
+    branch(height, times * Tuning().patience);
+    EXPECT_EQ(next_is<step::Branch>(), goes_on) << height << ' ' << times;
   }
 }
 
@@ -454,7 +459,7 @@ TEST_F(Policy, BranchesOnWhereTheNeededSpreadIsNearThoughTheRatioIsFar) {
 
 TEST_F(Policy, ASweepsCellHasLessPatience) {
   bound_closely(0.3);
-  branch(0.25, Tuning().patience / 5);
+  branch(0.3, Tuning().patience / 5);
   now.spent = Tuning().patience / 5;
   EXPECT_TRUE(next_is<step::Branch>());
   goal.share = 0.25;

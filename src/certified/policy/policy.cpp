@@ -1,7 +1,5 @@
 #include "certified/policy/policy.hpp"
 
-#include <numeric>
-
 #include "certified/policy/forecasts.hpp"
 
 namespace amphib {
@@ -75,8 +73,7 @@ class Rules {
     if (!has_its_pool()) return sample(now_.pool.sets, proof_sets());
     // A new goal needs a tree that has closed nothing on account of the old one.
     if (now_.order.ratio != goal_.ratio) return step::Prove{now_.proof, goal_.ratio, 0};
-    if (now_.rival_covered <= (1 + least_gain() * effort_towards(ratio())) * now_.covered)
-      return review_tree();
+    if (now_.rival_covered <= (1 + least_gain() * reluctance()) * now_.covered) return review_tree();
     spent_ += now_.tree.work;
     return prove(proof_sets(), std::min(aim(allowed()), sample_gap()));
   }
@@ -111,7 +108,7 @@ class Rules {
     }
     // A branch costs in proportion to the pool, so one that is large already must promise more than the tree.
     const bool is_large = goal_.pass == Pass::target || now_.proof.number > 1;
-    const bool is_slow = tree.work > tuning_.tree_before_growth * effort_towards(ratio()) * proof_work() &&
+    const bool is_slow = tree.work > tuning_.tree_before_growth * reluctance() * proof_work() &&
                          (!is_large || sample_gap() / 2 > gain_of_work(kToHalveGap));
     // A small gap is worth halving only if it is more than the root lacks.
     const double least_gap =
@@ -128,15 +125,20 @@ class Rules {
            std::log1p(now_.tree.work / (now_.root.work + 1));
   }
 
-  // A tree that has come half of the way usually comes the rest.
-  double effort_towards(double ratio) const {
-    return now_.tree.bound <= std::midpoint(now_.root.bound, cutoff_at(ratio)) ? tuning_.halfway_effort : 1;
+  // The share of its way to `ratio` that the tree has come.
+  double progress(double ratio) const {
+    const double way = now_.root.bound - cutoff_at(ratio);
+    const double gone = now_.root.bound - now_.tree.bound;
+    return gone < way ? gone / way : 1;
   }
+  // A tree that has come half of the way usually comes the rest.
+  double reluctance() const { return progress(ratio()) >= 0.5 ? tuning_.halfway_effort : 1; }
 
   double patience() const {
     if (uses_its_time()) return HUGE_VAL;
     const double next = now_.ratio < tuning_.least_ratio ? std::min(ratio(), tuning_.least_ratio) : ratio();
-    return effort_of_pass() * effort_towards(next) *
+    const double effort = std::min(tuning_.most_effort, std::pow(tuning_.halfway_effort, 2 * progress(next)));
+    return effort_of_pass() * effort *
            std::max(goal_.share * tuning_.patience, tuning_.roots_of_patience * now_.root.work);
   }
 

@@ -69,12 +69,14 @@ struct Tuning {
   double seeds_per_trial = 20;
 
   /// What trees may spend on a goal: this much, or so many times a root's work if that is more.
-  double patience = 2.5e9;
+  double patience = 2.2e9;
   double roots_of_patience = 10;
   /// Times the patience and the largest pool, when a ratio is asked for.
   double target_effort = 10;
-  /// Times what a tree may spend, and what it takes to replace it, once it is halfway to the goal.
+  /// Times what a tree may spend, and what it takes to replace it, once it is halfway to the goal. The first
+  /// grows at an even rate from the start, up to the most.
   double halfway_effort = 4;
+  double most_effort = 5;
   /// Below this ratio, it is the goal that counts for patience.
   double least_ratio = 0.9;
   /// No bound lifts a given plan to its target if the best plan would have to be proved this well.
