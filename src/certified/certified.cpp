@@ -159,7 +159,7 @@ Goal CertifiedSolver::goal_of(Pass pass) const {
           target,
           judged ? std::optional(judged->lower) : std::nullopt,
           job_.needed_spread,
-          1.0 / std::min(job_.cells, kCellsSharingPatience),
+          1.0 / (job_.needed_spread ? kCellsSharingPatience : std::min(job_.cells, kCellsSharingPatience)),
           job_.is_absolute,
           job_.judged && !job_.is_absolute};
 }

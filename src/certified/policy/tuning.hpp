@@ -85,7 +85,7 @@ struct Tuning {
   double least_height = 0.125;
 };
 
-/// A sweep's patience is divided among this many cells at most.
+/// A sweep's patience is divided among this many cells at most, and so is that of the trials of `--reach`.
 constexpr unsigned kCellsSharingPatience = 4;
 /// Times the work of whole sets: what a cap must save for a first pool to have one.
 constexpr double kFirstPoolSaving = 1.5;
