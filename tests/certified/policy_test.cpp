@@ -414,7 +414,7 @@ TEST_F(Policy, GivesUpASlowTreeUnlessATargetHasTimeToUse) {
   now.root.work = Tuning().patience / 2;
   EXPECT_TRUE(next_is<step::Branch>());
   goal.pass = Pass::target;
-  branch(0.25, 100 * Tuning().patience);
+  branch(0.3, 100 * Tuning().patience);
   EXPECT_TRUE(next_is<step::Done>());
   resources = {.has_time_limit = true, .seconds_left = 100, .seconds_per_set = 1e-7};
   EXPECT_TRUE(next_is<step::Branch>());
