@@ -24,4 +24,14 @@ Tally sum_tallies(const Communicator& ranks, std::span<const Tally> parts, const
   return std::bit_cast<Tally>(sums);
 }
 
+/// The sum of every rank's lists, which have one length. There is at least one on each. Collective.
+inline std::vector<std::uint64_t> sum_lists(const Communicator& ranks,
+                                            std::vector<std::vector<std::uint64_t>> lists) {
+  std::vector<std::uint64_t> sums = std::move(lists.front());
+  for (const auto& more : std::span(lists).subspan(1))
+    std::ranges::transform(more, sums, sums.begin(), std::plus<>());
+  ranks.sum(sums);
+  return sums;
+}
+
 }  // namespace amphib

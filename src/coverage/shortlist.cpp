@@ -1,5 +1,6 @@
 #include "coverage/shortlist.hpp"
 
+#include "cluster/tallies.hpp"
 #include "coverage/gain_queue.hpp"
 #include "problem/instance.hpp"
 
@@ -43,12 +44,10 @@ Shortlist::Shortlist(const BudgetConstraint<UserId>& users, const CandidatesAmon
       }
     });
   });
-  for (const auto& more : std::span(sums).subspan(1))
-    std::ranges::transform(more, sums[0], sums[0].begin(), std::plus<>());
-  ranks.sum(sums[0]);
+  const std::vector<std::uint64_t> all = sum_lists(ranks, std::move(sums));
   for (std::size_t band = kBands; band-- > 0;) {
-    ends_[band] = ends_[band + 1] + static_cast<double>(sums[0][2 * band]);
-    budgets_[band] = budgets_[band + 1] + static_cast<double>(sums[0][2 * band + 1]) / kUnitsPerBudget;
+    ends_[band] = ends_[band + 1] + static_cast<double>(all[2 * band]);
+    budgets_[band] = budgets_[band + 1] + static_cast<double>(all[2 * band + 1]) / kUnitsPerBudget;
   }
 }
 

@@ -1,4 +1,5 @@
 #include "heuristics/influence_bound.hpp"
+#include "cluster/tallies.hpp"
 #include "heuristics/audience.hpp"
 #include "problem/counted_users.hpp"
 
@@ -28,10 +29,7 @@ std::vector<double> sums_of_gains(const Instance& instance, const SetFamily& set
         by_thread[thread][index_of(provider)] += static_cast<std::int64_t>(scale * probability) + 1;
     });
   });
-  std::vector<std::uint64_t>& sums = by_thread.front();
-  for (const auto& more : std::span(by_thread).subspan(1))
-    std::ranges::transform(more, sums, sums.begin(), std::plus<>());
-  sets.ranks.sum(sums);
+  const std::vector<std::uint64_t> sums = sum_lists(sets.ranks, std::move(by_thread));
   std::vector<double> values;
   values.reserve(providers.size());
   for (const ProviderId provider : providers)
