@@ -99,7 +99,7 @@ AMPHIB_FOR_EACH_CPU std::optional<RowFault> find_row_fault(std::span<const Entry
 template <class Id>
 AMPHIB_FOR_EACH_CPU std::uint64_t sum_of_link_hashes(std::span<const Link<Id>> links,
                                                      std::span<const std::uint32_t> owners) {
-  // Two scrambles of 32 bits, which vector units have, and their product.
+  // Steps of 32 bits, which vector units have. The shifts and two multipliers are of Wellons's lowbias32.
   const auto scramble = [](std::uint32_t bits) {
     bits = (bits ^ bits >> 16) * 0x7feb352d;
     return bits ^ bits >> 15;
