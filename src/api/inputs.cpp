@@ -81,6 +81,7 @@ void Origin::add_to(Sweep& sweep) const {
 
 Inputs::Inputs(Request asked, Context given)
     : request(std::move(asked)), context(context_for(request, std::move(given))), ranks(context) {
+  ranks.lend_to(context);
   if (request.has(Option::campaign) || request.has(Option::solution)) {
     Settings settings;
     ranks.on_coordinator([&] { settings = inherit(request, notices_of(listening())); });

@@ -64,7 +64,8 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
                    .instance_of = [&](std::uint32_t cell) { return instance_of(run.offers, grid[cell]); },
                    .target_ratio = options.target_ratio,
                    .wants_runners_up = options.explain,
-                   .auditor = auditor};
+                   .auditor = auditor,
+                   .share = std::max(kLeastShare, 1 / static_cast<double>(grid.size()))};
   if (options.warm_start) job.warm_start = look_up(run.network, *options.warm_start).providers;
   CertifiedSolver solver(run.source, run.errors, job, saved);
   solver.solve();

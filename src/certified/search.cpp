@@ -156,6 +156,12 @@ std::vector<Search::Trial> Search::appraise(const std::vector<Providers>& candid
   return trials;
 }
 
+// Where each has a thread to itself, that saves the step of appraising the winner.
+void Search::appraise_ahead(const std::vector<Providers>& candidates) {
+  if (std::ssize(candidates) <= std::int64_t{control_.ranks().size()} * control_.ranks().most_threads())
+    appraise(candidates);
+}
+
 std::vector<double> Search::coverage_of(const std::vector<Providers>& candidates) {
   std::vector<Providers> fresh;
   for (const Providers& candidate : candidates) {
@@ -179,6 +185,7 @@ std::vector<double> Search::coverage_of(const std::vector<Providers>& candidates
 Providers Search::best_of(const std::vector<Providers>& candidates) {
   const RunControl::Phase phase(control_, "search");
   if (candidates.size() == 1) return candidates.front();
+  appraise_ahead(candidates);
   const std::vector<double> covered = coverage_of(candidates);
   return candidates[std::max_element(covered.begin(), covered.end()) - covered.begin()];
 }
@@ -196,6 +203,7 @@ Providers Search::extend(Providers chosen) {
     std::vector<Providers> grown;
     grown.reserve(now.additions.size());
     for (const Prospect& addition : now.additions) grown.push_back(with(chosen, addition.provider));
+    appraise_ahead(grown);
     const std::vector<double> covered = coverage_of(grown);
     for (std::size_t i = 0; i < grown.size(); ++i) now.additions[i].gain = covered[i] - now.covered;
     // Large budgets are filled several at a time; the swaps mend what that gets wrong.

@@ -67,6 +67,7 @@ class Search {
   std::vector<double> coverage_of(const std::vector<Providers>& candidates);
   std::vector<Trial> appraise(const std::vector<Providers>& candidates, Budget budget = Budget::kept);
   Trial appraise(const Providers& chosen, Budget budget, Coverage& coverage) const;
+  void appraise_ahead(const std::vector<Providers>& candidates);
   Providers rebalance(Providers chosen);
   std::vector<Providers> swaps_to_try(const Providers& chosen, std::size_t breadth);
 

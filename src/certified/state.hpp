@@ -1,5 +1,5 @@
-// What the certified algorithm knows about one cell, divided by how long it lasts. Only `apply` writes it,
-// and stored.hpp has its form in a checkpoint.
+// What the certified algorithm knows about one cell, divided by how long it lasts. Only `apply` writes more
+// than its pass, and stored.hpp has its form in a checkpoint.
 #pragma once
 
 #include "certified/bound/score.hpp"
@@ -17,6 +17,8 @@ namespace amphib {
 enum class Stage { none, sampled, selected, searched, validated, scored, bounded, branched, revalidated };
 /// A run makes three passes over its cells, so that each has an answer before any takes long.
 enum class Pass { first_answers, default_effort, target, done };
+
+inline Pass after(Pass pass) { return Pass{static_cast<int>(pass) + 1}; }
 
 /// Fixed by the first pass. The later pools are planned from this alone.
 struct PilotFindings {
@@ -121,6 +123,7 @@ struct Certificate {
 
 /// For one pair of budgets.
 struct CellState {
+  Pass pass = Pass::first_answers;  ///< that it has yet to end
   Stage stage = Stage::none;
   PilotFindings pilot;
   RoundState round;
@@ -134,11 +137,6 @@ struct CellState {
 };
 
 struct CertifiedState {
-  Pass pass = Pass::first_answers;
-  std::uint32_t cell = 0;
-
-  Shortcuts shortcuts;
-  std::uint64_t pool_size = 0;
   std::vector<CellState> cells;
   /// Of all its streams. It is the run's own, unless the run was given a plan.
   std::uint64_t seed = 0;

@@ -1,6 +1,7 @@
 #include "certified/stored.hpp"
 
 #include <boost/serialization/array.hpp>
+#include "cluster/messages.hpp"
 
 namespace amphib {
 namespace {
@@ -42,13 +43,31 @@ auto round_fields(auto& it) {
 }
 
 using StoredRest =
-    Frozen<Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
+    Frozen<Pass, Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
 auto rest_fields(auto& it) {
-  return std::tie(it.stage, it.starts, it.earlier_plans, it.comparisons, it.spent, it.branches, it.limits);
+  return std::tie(it.pass, it.stage, it.starts, it.earlier_plans, it.comparisons, it.spent, it.branches,
+                  it.limits);
 }
 
 using StoredCell = Frozen<StoredPilot, StoredRound, StoredRoot, StoredCertificate, StoredRest>;
-using Version5 = Frozen<Pass, std::uint32_t, Shortcuts, Count, std::vector<StoredCell>, Count>;
+using Version5 = Frozen<std::vector<StoredCell>, Count>;
+
+StoredCell stored_cell(const CellState& cell) {
+  return {{StoredPilot{pilot_fields(cell.pilot)}, StoredRound{round_fields(cell.round)},
+           StoredRoot{root_fields(cell.round.root)}, StoredCertificate{certificate_fields(cell.certificate)},
+           StoredRest{rest_fields(cell)}}};
+}
+
+CellState cell_of(const StoredCell& stored) {
+  const auto& [pilot, round, root, certificate, rest] = stored.fields;
+  CellState cell;
+  pilot_fields(cell.pilot) = pilot.fields;
+  round_fields(cell.round) = round.fields;
+  root_fields(cell.round.root) = root.fields;
+  certificate_fields(cell.certificate) = certificate.fields;
+  rest_fields(cell) = rest.fields;
+  return cell;
+}
 
 using Pilot3 = Frozen<Moments, double, double, double, double, double, SizeCounts, SizeCounts, Shortcuts,
                       double, std::array<double, 32>, Shortcuts, double>;
@@ -59,10 +78,11 @@ using Cell3 = Frozen<Stage, Frozen<int, Count, double, bool, Count>, Pilot3, Sta
 using Version3 = Frozen<Pass, std::uint32_t, int, Shortcuts, Count, std::vector<Cell3>>;
 
 // Its certificate stands. If it needs a better one, it goes on as from its pilot.
-CellState cell_of(const Cell3& stored) {
+CellState cell_of(const Cell3& stored, Pass pass, const RoundOrder& order) {
   const auto& old = stored.fields;
-  CellState cell{.stage = Stage::bounded,
-                 .round = {.plan = std::get<6>(old), .root = {.work = std::get<15>(old)}},
+  CellState cell{.pass = pass,
+                 .stage = Stage::bounded,
+                 .round = {.order = order, .plan = std::get<6>(old), .root = {.work = std::get<15>(old)}},
                  .certificate = certificate_of(std::get<18>(old)),
                  .starts = std::get<3>(old),
 
@@ -97,15 +117,13 @@ Certificate certificate_of(const Certificate3& stored) {
 
 std::string packed_state(const CertifiedState& state) {
   std::vector<StoredCell> cells;
-  cells.reserve(state.cells.size());
-  for (const CellState& cell : state.cells) {
-    cells.push_back(
-        {{StoredPilot{pilot_fields(cell.pilot)}, StoredRound{round_fields(cell.round)},
-          StoredRoot{root_fields(cell.round.root)}, StoredCertificate{certificate_fields(cell.certificate)},
-          StoredRest{rest_fields(cell)}}});
-  }
-  return packed(Version5{{state.pass, state.cell, state.shortcuts, state.pool_size, cells, state.seed}});
+  std::ranges::transform(state.cells, std::back_inserter(cells), stored_cell);
+  return packed(Version5{{cells, state.seed}});
 }
+
+std::string packed_cell(const CellState& cell) { return pack(stored_cell(cell)); }
+
+CellState unpacked_cell(const std::string& packed) { return cell_of(unpack<StoredCell>(packed)); }
 
 CertifiedState read_state(const SavedState& saved, std::uint64_t seed) {
   CertifiedState state{.seed = seed};
@@ -118,24 +136,15 @@ CertifiedState read_state(const SavedState& saved, std::uint64_t seed) {
     return state;
   }
   if (saved.version() == 3) {
-    std::vector<Cell3> cells;
-    std::tie(state.pass, state.cell, std::ignore, state.shortcuts, state.pool_size, cells) =
-        saved.read<Version3>().fields;
-    std::ranges::transform(cells, std::back_inserter(state.cells), cell_of);
+    const auto [pass, next, unused, shortcuts, sets, cells] = saved.read<Version3>().fields;
+    for (const Cell3& cell : cells)
+      state.cells.push_back(
+          cell_of(cell, state.cells.size() < next ? after(pass) : pass, {true, shortcuts, sets}));
     return state;
   }
   std::vector<StoredCell> cells;
-  std::tie(state.pass, state.cell, state.shortcuts, state.pool_size, cells, state.seed) =
-      saved.read<Version5>().fields;
-  for (const StoredCell& stored : cells) {
-    const auto& [pilot, round, root, certificate, rest] = stored.fields;
-    CellState& cell = state.cells.emplace_back();
-    pilot_fields(cell.pilot) = pilot.fields;
-    round_fields(cell.round) = round.fields;
-    root_fields(cell.round.root) = root.fields;
-    certificate_fields(cell.certificate) = certificate.fields;
-    rest_fields(cell) = rest.fields;
-  }
+  std::tie(cells, state.seed) = saved.read<Version5>().fields;
+  for (const StoredCell& stored : cells) state.cells.push_back(cell_of(stored));
   return state;
 }
 

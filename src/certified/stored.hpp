@@ -21,6 +21,9 @@ using Certificate3 = Frozen<Solution, double, double, double, std::uint32_t, std
 Certificate certificate_of(const Certificate3& stored);
 
 std::string packed_state(const CertifiedState& state);
+/// Between ranks.
+std::string packed_cell(const CellState& cell);
+CellState unpacked_cell(const std::string& packed);
 /// `seed` is the run's. Of version 1, whose bounds could be false, only the plans are read.
 CertifiedState read_state(const SavedState& saved, std::uint64_t seed);
 /// A state that starts again, with the plans and search results of `earlier`.

@@ -21,6 +21,17 @@ constexpr bool kMpiYields = true;
 constexpr bool kMpiYields = false;
 #endif
 
+// Of the attribute by which a communicator that was lent leads to its Group.
+int lending_key() {
+  static const int key = [] {
+    int made = MPI_KEYVAL_INVALID;
+    check_mpi(MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, MPI_COMM_NULL_DELETE_FN, &made, nullptr),
+              "MPI_Comm_create_keyval");
+    return made;
+  }();
+  return key;
+}
+
 }  // namespace
 
 std::shared_ptr<Communicator::Group> Communicator::Group::with_hosts(mpi::communicator ranks) {
@@ -62,18 +73,30 @@ Communicator::Communicator(const Context& context) {
     int started = 0;
     check_mpi(MPI_Initialized(&started), "MPI_Initialized");
     if (started == 0) throw InputError("a communicator was given, but MPI_Init has not been called");
+    Group* lent = nullptr;
+    int is_lent = 0;
+    check_mpi(MPI_Comm_get_attr(context.communicator, lending_key(), static_cast<void*>(&lent), &is_lent),
+              "MPI_Comm_get_attr");
+    std::shared_ptr<Group> group = is_lent != 0 ? lent->shared_from_this() : nullptr;
     // Boost's duplicate returns its errors rather than aborting, and so does all that is split from it.
-    Group::communicate(0, [&] {
-      *this = Communicator(Group::with_hosts({context.communicator, mpi::comm_duplicate}), 1);
-    });
+    if (!group)
+      Group::communicate(0, [&] { group = Group::with_hosts({context.communicator, mpi::comm_duplicate}); });
+    *this = Communicator(group, 1);
   }
-  const int share = share_of_cores(host());
+  const int share = group_ && group_->share_of_cores ? *group_->share_of_cores : share_of_cores(host());
+  if (group_) group_->share_of_cores = share;
   threads_ = context.threads > 0 ? context.threads : std::max(1, share);
   std::array<double, 2> most = {static_cast<double>(threads_), threads_ > share ? 1.0 : 0.0};
   max(most);
   most_threads_ = static_cast<int>(most[0]);
   set_yielding(!kMpiYields && most[1] > 0);
   on_notice_ = spelling_for(context.on_notice, context.spelling);
+}
+
+void Communicator::lend_to(Context& context) const {
+  if (!group_) return;
+  check_mpi(MPI_Comm_set_attr(group_->ranks, lending_key(), group_.get()), "MPI_Comm_set_attr");
+  context.communicator = group_->ranks;
 }
 
 Communicator Communicator::host() const { return {group_ ? group_->host : nullptr, threads_}; }

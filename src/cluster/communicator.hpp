@@ -43,7 +43,7 @@ class Communicator {
 
   /// This process alone.
   explicit Communicator(int threads = 1);
-  /// Collective. Works on a duplicate of the caller's communicator.
+  /// Collective. Works on a duplicate of the caller's communicator, unless that was lent.
   explicit Communicator(const Context& context);
 
   int rank() const { return rank_; }
@@ -51,6 +51,9 @@ class Communicator {
   int threads() const { return threads_; }
   int most_threads() const { return std::max(most_threads_, threads_); }  ///< of any rank
   bool is_coordinator() const { return rank_ == 0; }
+
+  /// Has the calls that get `context` work on these very ranks, which must outlive them.
+  void lend_to(Context& context) const;
 
   /// The ranks that share this rank's memory.
   Communicator host() const;

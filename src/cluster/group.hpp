@@ -13,7 +13,7 @@
 
 namespace amphib {
 
-struct Communicator::Group {
+struct Communicator::Group : std::enable_shared_from_this<Group> {
   // A carrier's flags are those of the Watch, and this one above them.
   static constexpr std::size_t kFlags = Watch::Flags().size() + 1;
   static constexpr std::uint64_t kFailed = std::uint64_t{1} << (kFlags - 1);
@@ -88,6 +88,7 @@ struct Communicator::Group {
   std::shared_ptr<Group> host;
   std::shared_ptr<Group> leaders;
   std::size_t chunk_bytes = std::size_t{16} << 20;  // MPI may allocate a buffer of this size
+  std::optional<int> share_of_cores;
   bool yields = false;
   Failure held;
   HostFile file;

@@ -59,12 +59,18 @@ RunControl::RunControl(const Communicator& ranks, const Context& context, std::o
       clock_(clock ? std::move(clock) : [watch = Stopwatch()] { return watch.seconds(); }) {
   watch_->raised = [this] {
     return Watch::Flags()
-        .set(kLate, !stopped_ && seconds_left() < reserve_)
+        .set(kLate, !stopped_ && is_late(reserve_))
         .set(kSignalled, signalled())
         .set(kSaveIsDue, unsaved_ && since_save_.seconds() >= save_seconds_);
   };
   info_.phases.push_back({.name = "other"});
   switch_phase(0);
+}
+
+RunControl::RunControl(const RunControl& whole, const Communicator& ranks, double end, bool reports)
+    : RunControl(ranks, {.stop_requested = whole.stop_requested_}, whole.time_limit_, whole.clock_) {
+  end_ = end;
+  if (reports && whole.ranks_.is_coordinator()) on_progress_ = whole.on_progress_;
 }
 
 void RunControl::switch_phase(std::optional<std::size_t> next) {
@@ -89,7 +95,11 @@ void RunControl::save_with(std::function<void(const std::string&)> save, double 
 }
 
 void RunControl::commit(const std::function<std::string()>& packed_state) {
-  if (should_stop() || !saves() || lacked_memory_) return;
+  if (!should_stop()) keep(packed_state);
+}
+
+void RunControl::keep(const std::function<std::string()>& packed_state) {
+  if (!saves() || lacked_memory_) return;
   unsaved_ = ranks_.is_coordinator() ? packed_state() : std::string();
   ranks_.agree([] {});  // it is saved now if that is due
   should_stop();
@@ -117,7 +127,7 @@ double RunControl::seconds_left() const {
   return time_limit_ ? working_seconds(*time_limit_) - clock_() : HUGE_VAL;
 }
 
-bool RunControl::stop_is_due() const { return stopped_ || signalled() || seconds_left() < 0; }
+bool RunControl::stop_is_due() const { return stopped_ || signalled() || is_late(0); }
 
 bool RunControl::stop_is_due(const Communicator& together) const {
   return together.size() == 1 ? stop_is_due() : stopped_ || watch_->heard[kLate] || watch_->heard[kSignalled];

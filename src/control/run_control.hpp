@@ -45,6 +45,10 @@ class RunControl {
   RunControl(const Communicator& ranks, const Context& context, std::optional<double> time_limit,
              Clock clock = {});
 
+  /// For a part of `whole` that some ranks or threads do on their own. It saves nothing, and also stops at
+  /// `end` by the clock, which does not count as a time limit.
+  RunControl(const RunControl& whole, const Communicator& ranks, double end, bool reports);
+
   RunControl(const RunControl&) = delete;
   RunControl& operator=(const RunControl&) = delete;
 
@@ -56,6 +60,8 @@ class RunControl {
   bool saves() const { return static_cast<bool>(save_); }
   /// Collective. Records a state from which the run can resume, unless a stop is due.
   void commit(const std::function<std::string()>& packed_state);
+  /// The same for a state that no stop has touched, even if one is due.
+  void keep(const std::function<std::string()>& packed_state);
   /// Collective. Saves the last committed state, as the work ends. If that fails the answer is all the more
   /// needed, so it gives a notice and returns false.
   bool flush();
@@ -118,6 +124,7 @@ class RunControl {
   };
 
   bool signalled() const { return stop_requested_ != nullptr && stop_requested_->load(); }
+  bool is_late(double reserve) const { return seconds_left() < reserve || (end_ && clock_() > *end_); }
   void save();
   void switch_phase(std::optional<std::size_t> next);
 
@@ -126,6 +133,7 @@ class RunControl {
   const std::atomic<bool>* stop_requested_;
   std::function<void(const Progress&)> on_progress_;
   std::optional<double> time_limit_;
+  std::optional<double> end_;
   Clock clock_;
   double reserve_ = 0;
   bool stopped_ = false;

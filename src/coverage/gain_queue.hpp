@@ -27,24 +27,23 @@ class GainQueue {
     }
   };
 
+  /// Otherwise it keeps only the band.
+  bool keeps_key(double key) const { return band_of(key) >= open_band_; }
+
   void push(const Entry& entry) {
     if (entry.key <= 0) return;
-    const std::size_t band = band_of(entry.key);
-    if (band >= open_band_) {
+    if (keeps_key(entry.key)) {
       heap_.push_back(entry);
       std::ranges::push_heap(heap_, std::less<>());
     } else {
-      bands_[band].push_back(entry.candidate);
+      bands_[band_of(entry.key)].push_back(entry.candidate);
     }
   }
 
   /// Takes out the best candidate, once its key is of this `round`. Until then it hands stale candidates
   /// to refresh(candidates), `batch` or a band at a time, which pushes back those still wanted.
-  /// Where a call is dear, `least` is above 0: a call then gets all that is stale, and more bands up to
-  /// `least`.
   template <class Refresh>
-  std::optional<Entry> pop_fresh(std::uint32_t round, std::size_t batch, Refresh&& refresh,
-                                 std::size_t least = 0) {
+  std::optional<Entry> pop_fresh(std::uint32_t round, std::size_t batch, Refresh&& refresh) {
     const auto top_is_stale = [&] { return !heap_.empty() && heap_.front().round != round; };
     while (heap_.empty() || top_is_stale()) {
       stale_.clear();
@@ -52,18 +51,17 @@ class GainQueue {
         if (open_band_ == 0) return std::nullopt;
         stale_ = std::move(bands_[--open_band_]);
       }
-      if (least > 0) take_all_stale(round);
       while (stale_.size() < batch && top_is_stale()) stale_.push_back(pop().candidate);
-      while (stale_.size() < least && open_band_ > 0)
-        std::ranges::copy(std::exchange(bands_[--open_band_], {}), std::back_inserter(stale_));
       refresh(stale_);
     }
     return pop();
   }
 
-  /// No entry is better than this one, fresh or not.
-  Entry ceiling() const {
-    return heap_.empty() ? Entry{open_band_ == 0 ? 0 : floor_of(open_band_), 0, 0} : heap_.front();
+  /// Adds the best candidates to a list, which then has at least `count` or all of them. They stay queued.
+  void list_best(std::size_t count, std::vector<std::uint32_t>& list) const {
+    for (const Entry& entry : heap_) list.push_back(entry.candidate);
+    for (std::size_t band = open_band_; band-- > 0 && list.size() < count;)
+      list.insert(list.end(), bands_[band].begin(), bands_[band].end());
   }
 
   static constexpr std::int64_t kBandsPerOctave = 8;
@@ -87,14 +85,6 @@ class GainQueue {
     const Entry best = heap_.back();
     heap_.pop_back();
     return best;
-  }
-
-  void take_all_stale(std::uint32_t round) {
-    std::erase_if(heap_, [&](const Entry& entry) {
-      if (entry.round != round) stale_.push_back(entry.candidate);
-      return entry.round != round;
-    });
-    std::ranges::make_heap(heap_, std::less<>());
   }
 
   std::vector<std::vector<std::uint32_t>> bands_{kBands};

@@ -1,7 +1,4 @@
 #include "coverage/lazy_greedy.hpp"
-#include "coverage/overlaps.hpp"
-
-#include <queue>
 
 namespace amphib {
 namespace {
@@ -12,12 +9,6 @@ constexpr std::size_t kFewestAsked = 1 << 15;  // of other ranks at once
 constexpr double kMostLeaderSets = 1 << 22;    // bounds what each rank receives
 constexpr std::uint32_t kSeedsPerLook = 16;    // at the clock
 
-struct Leader {
-  GainQueue::Entry entry;
-  std::size_t place;
-  bool operator<(const Leader& other) const { return entry < other.entry; }
-};
-
 }  // namespace
 
 LazyGreedy::LazyGreedy(Coverage& coverage, std::span<const Seed> candidates,
@@ -27,7 +18,7 @@ LazyGreedy::LazyGreedy(Coverage& coverage, std::span<const Seed> candidates,
       candidates_(candidates),
       users_(users),
       control_(control),
-      uncovered_(family_.ranks.size() > 1 ? candidates.size() : 0) {
+      heard_(family_.ranks.size() > 1 ? candidates.size() : 0) {
   for (const UserId user : users.included) {
     const auto found = std::ranges::lower_bound(candidates, user, {}, &Seed::user);
     take_unranked(found != candidates.end() && found->user == user ? *found : Seed{user, 0});
@@ -62,6 +53,10 @@ bool LazyGreedy::offer(const Entry& best) {
     const double gain = best.key / users_.yield(seed.user, 1);
     spent_ += users_.cost(seed.user);
     forgone_ -= passed_one_over_ ? gain : 0;
+    if (!heard_.empty()) {
+      if (!last_asked_.empty()) choose_leaders(best);
+      overlaps_.value().cover(heard_[best.candidate].place, seed.activation);
+    }
     take(seed, gain);
     return control_ == nullptr || round() % kSeedsPerLook != 0 || !control_->will_drop(family_.ranks);
   }
@@ -72,67 +67,85 @@ bool LazyGreedy::offer(const Entry& best) {
   return users_.has_costs();
 }
 
-std::optional<GainQueue::Entry> LazyGreedy::pop_best(std::size_t batch) {
-  return queue_.pop_fresh(
-      round(), batch,
-      [&](std::vector<std::uint32_t>& stale) {
-        if (passed_one_over_ && users_.has_costs())
-          std::erase_if(stale, [&](std::uint32_t i) { return !users_.fits(candidates_[i].user, spent_); });
-        if (stale.empty()) return;
-        asked_.clear();
-        for (const std::uint32_t i : stale) asked_.push_back(candidates_[i].user);
-        coverage_.uncovered(asked_, sums_);
-        for (std::size_t i = 0; i < stale.size(); ++i) {
-          queue_.push({key_of(stale[i], sums_[i]), stale[i], round()});
-          if (!uncovered_.empty()) uncovered_[stale[i]] = sums_[i];
-        }
-      },
-      family_.ranks.size() > 1 ? kFewestAsked : 0);
-}
-
-// Enough of them to spend what is left twice.
-std::vector<GainQueue::Entry> LazyGreedy::pop_leaders() {
-  std::vector<Entry> leaders;
-  double money = kBudgetsOfLeaders * users_.money(users_.budget() - spent_);
-  for (double sets = 0; (leaders.size() < kFewestLeaders || money > 0) && sets < kMostLeaderSets;) {
-    const std::optional<Entry> next = pop_best(SIZE_MAX);
-    if (!next) break;
-    leaders.push_back(*next);
-    money -= users_.money_for(candidates_[next->candidate].user);
-    sets += family_.counts[index_of(candidates_[next->candidate].user)];
-  }
-  return leaders;
-}
-
-bool LazyGreedy::take_leaders(const std::vector<Entry>& leaders) {
-  if (leaders.size() <= 1) return !leaders.empty() && offer(leaders.front());
+void LazyGreedy::add_up(std::span<const std::uint32_t> candidates) {
   asked_.clear();
-  for (const Entry& leader : leaders) asked_.push_back(candidates_[leader.candidate].user);
-  Overlaps overlaps(coverage_, asked_);
-  std::vector<std::uint64_t> unshared(leaders.size());
-  std::priority_queue<Leader> heap;
-  for (std::size_t place = 0; place < leaders.size(); ++place) {
-    unshared[place] = uncovered_[leaders[place].candidate] - overlaps.uncovered(place);
-    heap.push({leaders[place], place});
-  }
+  for (const std::uint32_t i : candidates) asked_.push_back(candidates_[i].user);
+  coverage_.uncovered(asked_, sums_);
+}
 
-  // The first leader was popped ahead of all the rest, so every call makes progress.
-  bool goes_on = true;
-  for (bool is_first = true; goes_on && !heap.empty() && (is_first || queue_.ceiling() < heap.top().entry);
-       is_first = false) {
-    const auto [entry, place] = heap.top();
-    heap.pop();
-    if (entry.round != round()) {
-      uncovered_[entry.candidate] = unshared[place] + overlaps.uncovered(place);
-      const double key = key_of(entry.candidate, uncovered_[entry.candidate]);
-      if (key > 0) heap.push({{key, entry.candidate, round()}, place});
-      continue;
+std::optional<GainQueue::Entry> LazyGreedy::pop_best(std::size_t batch) {
+  return queue_.pop_fresh(round(), batch, [&](std::vector<std::uint32_t>& stale) {
+    if (passed_one_over_ && users_.has_costs())
+      std::erase_if(stale, [&](std::uint32_t i) { return !users_.fits(candidates_[i].user, spent_); });
+    if (stale.empty()) return;
+    if (!heard_.empty()) return refresh_among_ranks(stale);
+    add_up(stale);
+    for (std::size_t i = 0; i < stale.size(); ++i)
+      queue_.push({key_of(stale[i], sums_[i]), stale[i], round()});
+  });
+}
+
+// An old gain that the queue has not heard of may be enough to send a candidate down.
+void LazyGreedy::refresh_among_ranks(std::vector<std::uint32_t>& stale) {
+  const auto push_if_known = [&](std::uint32_t i) {
+    Heard& heard = heard_[i];
+    if (heard.round != round() && heard.place != kNone) {
+      heard.uncovered = overlaps_.value().uncovered(heard.place);
+      heard.round = round();
     }
-    goes_on = offer(entry);
-    if (entry.round != round()) overlaps.cover(place, candidates_[entry.candidate].activation);
+    if (!heard.is_news && heard.round != round()) return false;
+    const double key = key_of(i, heard.uncovered);
+    queue_.push({key, i, heard.round});
+    heard.is_news = !queue_.keeps_key(key);
+    return true;
+  };
+  std::erase_if(stale, push_if_known);
+  if (stale.empty()) return;
+  last_asked_ = stale;
+  queue_.list_best(kFewestAsked, last_asked_);
+  add_up(last_asked_);
+  for (std::size_t i = 0; i < last_asked_.size(); ++i)
+    heard_[last_asked_[i]] = {sums_[i], round(), heard_[last_asked_[i]].place, true};
+  std::ranges::for_each(stale, push_if_known);
+}
+
+// Among those last asked about, as no seed has been taken since.
+void LazyGreedy::choose_leaders(const Entry& best) {
+  std::vector<Entry> others;
+  others.reserve(last_asked_.size());
+  for (const std::uint32_t i : last_asked_) {
+    const Entry other{key_of(i, heard_[i].uncovered), i};
+    if (other.key > 0 && other < best && users_.fits(candidates_[i].user, spent_)) others.push_back(other);
   }
-  for (; !heap.empty(); heap.pop()) queue_.push(heap.top().entry);
-  return goes_on;
+  const Groups<Entry> bands = in_groups<Entry>(GainQueue::kBands, [&](const auto& emit) {
+    for (const Entry& other : others) emit(GainQueue::band_of(other.key), other);
+  });
+  last_asked_.clear();
+  for (const std::uint32_t i : leaders_) heard_[i].place = kNone;
+  leaders_ = {best.candidate};
+  double money = kBudgetsOfLeaders * users_.money(users_.budget() - spent_);
+  double sets = 0;
+  const auto wants_more = [&] {
+    return (leaders_.size() < kFewestLeaders || money > 0) && sets < kMostLeaderSets;
+  };
+  for (std::size_t band = GainQueue::kBands; band-- > 0 && wants_more();) {
+    others.assign(bands[band].begin(), bands[band].end());
+    std::sort(others.rbegin(), others.rend());
+    for (auto other = others.begin(); other != others.end() && wants_more(); ++other) {
+      const UserId user = candidates_[leaders_.emplace_back(other->candidate)].user;
+      money -= users_.money_for(user);
+      sets += family_.counts[index_of(user)];
+    }
+  }
+  std::ranges::sort(leaders_);
+  asked_.clear();
+  sums_.clear();
+  for (const std::uint32_t i : leaders_) {
+    heard_[i].place = static_cast<std::uint32_t>(asked_.size());
+    asked_.push_back(candidates_[i].user);
+    sums_.push_back(heard_[i].uncovered);
+  }
+  overlaps_.emplace(coverage_, asked_, sums_);
 }
 
 Selection LazyGreedy::run(std::optional<UserId> barred) {
@@ -142,12 +155,7 @@ Selection LazyGreedy::run(std::optional<UserId> barred) {
     if (users_.is_open(seed.user) && seed.user != barred && std::ranges::find(opened, seed) == opened.end())
       queue_.push({key_of(seed, family_.counts[index_of(seed.user)]), i, 0});
   }
-  if (family_.ranks.size() > 1) {
-    while (take_leaders(pop_leaders())) {
-    }
-  } else {
-    for (auto best = pop_best(1); best && offer(*best);) best = pop_best(1);
-  }
+  for (auto best = pop_best(1); best && offer(*best);) best = pop_best(1);
   return selection_;
 }
 

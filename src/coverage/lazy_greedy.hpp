@@ -1,15 +1,16 @@
 // One pass of exact lazy greedy (Minoux 1978).
 //
-// It refreshes its best stale candidates a batch at a time, by an allreduce. Over several ranks it then asks
-// how the leaders overlap, and takes as many of them as stay ahead of everyone else. The coordinator's
+// Over several ranks, one allreduce refreshes many candidates at once. A second call tells how the leaders
+// among them overlap, so that their gains stay exact until someone else comes to the top. The coordinator's
 // choices are a function of those answers, so each rank works them out too, and none is broadcast. The seeds
-// do not depend on the sizes of the batches, so they are the same on any number of ranks.
+// are the same on any number of ranks.
 #pragma once
 
 #include <optional>
 
 #include "coverage/gain_queue.hpp"
 #include "coverage/greedy.hpp"
+#include "coverage/overlaps.hpp"
 
 namespace amphib {
 
@@ -33,6 +34,15 @@ class LazyGreedy {
 
  private:
   using Entry = GainQueue::Entry;
+  static constexpr std::uint32_t kNone = UINT32_MAX;
+
+  // What is known of a candidate without a call.
+  struct Heard {
+    std::uint64_t uncovered = 0;
+    std::uint32_t round = kNone;
+    std::uint32_t place = kNone;  // among the leaders
+    bool is_news = false;         // to the queue
+  };
 
   double key_of(const Seed& seed, double uncovered) const {
     return users_.yield(seed.user, seed.activation * uncovered);
@@ -43,8 +53,9 @@ class LazyGreedy {
   void take_unranked(Seed seed);
   bool offer(const Entry& best);
   std::optional<Entry> pop_best(std::size_t batch);
-  std::vector<Entry> pop_leaders();
-  bool take_leaders(const std::vector<Entry>& leaders);
+  void add_up(std::span<const std::uint32_t> candidates);
+  void refresh_among_ranks(std::vector<std::uint32_t>& stale);
+  void choose_leaders(const Entry& best);
 
   Coverage& coverage_;
   const SetFamily& family_;
@@ -54,8 +65,12 @@ class LazyGreedy {
   GainQueue queue_;
   std::vector<UserId> asked_;
   std::vector<std::uint64_t> sums_;
-  std::vector<std::uint64_t>
-      uncovered_;  // over several ranks: of each candidate, when they were last refreshed
+  // Over several ranks.
+  std::vector<Heard> heard_;
+  std::vector<std::uint32_t> last_asked_;
+  std::vector<std::uint32_t> leaders_;
+  std::optional<Overlaps> overlaps_;
+
   Selection selection_;
   Cost spent_ = 0;
   bool passed_one_over_ = false;

@@ -33,27 +33,48 @@ Buffer<std::uint32_t> shared_sets(const Coverage& coverage, std::span<const User
 
 }  // namespace
 
-Overlaps::Overlaps(const Coverage& coverage, std::span<const UserId> users)
-    : words_(coverage.family().ranks.concatenate<std::uint32_t>(shared_sets(coverage, users))),
-      sets_(in_groups<std::uint32_t>(users.size(), [&](const auto& emit) {
-        ensure(words_.size() <= UINT32_MAX, "the leaders' sets are few");
-        for (const std::uint32_t* part = words_.data(); part != words_.data() + words_.size();) {
-          const auto first = static_cast<std::uint32_t>(part + 2 - words_.data());
-          const std::uint32_t* next = part + 2 + part[0];
-          for (std::uint32_t user = 0; user < part[1]; ++user, next += 2 + next[1]) {
-            for (const std::uint32_t set : std::span(next + 2, next[1])) emit(next[0], first + set);
-          }
-          part = next;
-        }
-      })) {}
+Overlaps::Overlaps(const Coverage& coverage, std::span<const UserId> users,
+                   std::span<const std::uint64_t> uncovered)
+    : unshared_(uncovered.begin(), uncovered.end()) {
+  const Buffer<std::uint32_t> words =
+      coverage.family().ranks.concatenate<std::uint32_t>(shared_sets(coverage, users));
+  ensure(words.size() <= UINT32_MAX, "the leaders' sets are few");
+  // For each rank: its misses, and then each user with their sets among those.
+  const auto read = [&](const auto& visit_misses, const auto& visit_row) {
+    for (const std::uint32_t* next = words.data(); next != words.data() + words.size();) {
+      const std::uint32_t rows = next[1];
+      visit_misses(std::span(next + 2, next[0]));
+      next += 2 + next[0];
+      for (std::uint32_t row = 0; row < rows; ++row, next += 2 + next[1])
+        visit_row(next[0], std::span(next + 2, next[1]));
+    }
+  };
+  std::vector<std::uint64_t>& starts = sets_.starts;
+  starts.resize(users.size() + 2);
+  read([&](auto misses) { misses_.insert(misses_.end(), misses.begin(), misses.end()); },
+       [&](std::size_t user, auto sets) { starts[user + 2] += sets.size(); });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  sets_.values.resize(starts.back());
+  std::uint32_t first = 0;
+  std::uint32_t end = 0;
+  read([&](auto misses) { first = std::exchange(end, end + misses.size()); },
+       [&](std::size_t user, auto sets) {
+         std::uint32_t* next =
+             sets_.values.data() + std::exchange(starts[user + 1], starts[user + 1] + sets.size());
+         std::uint64_t shared = 0;
+         for (const std::uint32_t from = first; const std::uint32_t set : sets)
+           shared += misses_[*next++ = from + set];
+         unshared_[user] -= shared;
+       });
+}
 
 std::uint64_t Overlaps::uncovered(std::size_t place) const {
-  return sum_over(SetRow::of_list(sets_[place]), words_.data());
+  return unshared_[place] + sum_over(SetRow::of_list(sets_[place]), misses_.data());
 }
 
 void Overlaps::cover(std::size_t place, float activation) {
   const Fall falls(activation);
-  for (const std::uint32_t set : sets_[place]) words_[set] -= falls.of(words_[set]);
+  for (const std::uint32_t set : sets_[place]) misses_[set] -= falls.of(misses_[set]);
 }
 
 }  // namespace amphib

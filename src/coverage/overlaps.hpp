@@ -9,16 +9,17 @@ namespace amphib {
 /// users in turn, with exact gains, before it has to ask again.
 class Overlaps {
  public:
-  /// Collective.
-  Overlaps(const Coverage& coverage, std::span<const UserId> users);
+  /// `uncovered` is what Coverage gives for the users now. Collective.
+  Overlaps(const Coverage& coverage, std::span<const UserId> users, std::span<const std::uint64_t> uncovered);
 
-  /// What is uncovered of a user's shared sets.
+  /// For a user who has not been taken.
   std::uint64_t uncovered(std::size_t place) const;
   void cover(std::size_t place, float activation);
 
  private:
-  Buffer<std::uint32_t> words_;
-  Groups<std::uint32_t> sets_;  // of each user: where `words_` has what is uncovered of each
+  Buffer<std::uint32_t> misses_;
+  Groups<std::uint32_t> sets_;  // of each user, as places in that
+  std::vector<std::uint64_t> unshared_;
 };
 
 }  // namespace amphib

@@ -79,13 +79,14 @@ Providers find_providers(const Instance& instance, const RRSetPool& pool, std::s
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "selection");
   // Each provider would take several calls, so rows that are short enough are copied to every host.
-  constexpr double kMostCopied = 1 << 21;
+  constexpr double kMostCopied = 1 << 22;
   const SetFamily& sets = pool.sets();
-  auto words = static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
-  for (const UserId user : users) words += sets.counts[index_of(user)];
+  double members = 0;
+  for (const UserId user : users) members += sets.counts[index_of(user)];
+  const double words = members + static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
   std::optional<SetFamily> copy;
-  if (sets.ranks.size() > 1 &&
-      words <= std::min(kMostCopied, static_cast<double>(pool.source().pool_bytes) / 8)) {
+  if (sets.ranks.size() > 1 && members <= kMostCopied &&
+      words <= static_cast<double>(pool.source().pool_bytes) / 8) {
     std::vector<UserId> ascending(users.begin(), users.end());
     std::ranges::sort(ascending);
     copy = replicate(sets, ascending);
@@ -106,6 +107,7 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
   GainQueue queue;  // every rank keeps one
   std::vector<double> bounds(instance.layer.provider_count(), HUGE_VAL);
   std::vector<std::uint32_t> rough_in(bounds.size(), 0);  // the round
+  std::vector<std::uint32_t> exact_in(bounds.size(), 0);
   std::vector<std::uint32_t> unseen;
   for (const ProviderId provider : instance.open_providers())
     unseen.push_back(static_cast<std::uint32_t>(provider));
@@ -119,19 +121,27 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
     const auto refresh = [&](std::vector<std::uint32_t>& ids) {
       std::erase_if(ids, [&](std::uint32_t id) {
         if (!constraint.fits(ProviderId{id}, spent)) return true;
+        if (exact_in[id] == round) {
+          push(id, bounds[id], round);
+          return true;
+        }
         if (std::exchange(rough_in[id], round) == round) return false;
         push(id, std::min(bounds[id], seeds.rough_gain(ProviderId{id}, uncovered)), 0);
         return true;
       });
       if (ids.empty()) return;
+      const std::size_t stale = ids.size();
+      if (coverage.family().ranks.size() > 1) queue.list_best(kFewestAsked, ids);
       const std::vector<double> gains = coverage.joint_gains(
           ids.size(), [&](std::size_t i, Seeds& group) { seeds.boosts_from(ProviderId{ids[i]}, group); });
-      for (std::size_t i = 0; i < ids.size(); ++i)
-        push(ids[i], gains[i] + seeds.lone_gain(ProviderId{ids[i]}), round);
+      for (std::size_t i = 0; i < ids.size(); ++i) {
+        bounds[ids[i]] = gains[i] + seeds.lone_gain(ProviderId{ids[i]});
+        exact_in[ids[i]] = round;
+        if (i < stale) push(ids[i], bounds[ids[i]], round);
+      }
     };
     refresh(unseen);  // empties it
-    const auto best =
-        queue.pop_fresh(round, kBatch, refresh, coverage.family().ranks.size() > 1 ? kFewestAsked : 0);
+    const auto best = queue.pop_fresh(round, kBatch, refresh);
     if (!best) break;
     const ProviderId provider{best->candidate};
     seeds.add(provider, coverage);

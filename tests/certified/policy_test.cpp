@@ -500,11 +500,5 @@ TEST_F(Policy, ANewGoalGetsANewTreeAndAFarTargetANewPlan) {
   EXPECT_GT(next_as<step::Sample>().order.proof_sets, 2 * kMainSets);
 }
 
-TEST_F(Policy, MovesToThePoolThatAnotherCellHasGrown) {
-  bound_main(0.01, 0.04);
-  now.pool.sets = now.pool.terms = 4 * kMainSets;
-  EXPECT_GT(next_as<step::Sample>().order.proof_sets, 0);
-}
-
 }  // namespace
 }  // namespace amphib

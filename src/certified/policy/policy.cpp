@@ -45,7 +45,7 @@ class Rules {
   }
 
   // The pilot grows until its plan covers enough sets to show how large the later pools must be.
-  Action choose_pilot_plan() const {
+  Action choose_pilot_plan() {
     const bool may_search = now_.stage == Stage::selected;
     // A start that reaches nobody, as when its providers took all the money, shows nothing.
     if (may_search && now_.covered == 0) return search();
@@ -56,8 +56,10 @@ class Rules {
     const double growth = std::min(tuning_.most_growth,
                                    std::max(tuning_.pilot_hits / (now_.covered / now_.problem.strength + 1),
                                             tuning_.least_pilot_work / work));
-    const double sets = std::min({draws / now_.pool.work_per_set, resources_.affordable_sets / 2,
-                                  now_.pool.most_sets, growth * now_.pool.sets});
+    const double wanted =
+        std::min({draws / now_.pool.work_per_set, now_.pool.most_sets, growth * now_.pool.sets});
+    const double sets = std::min(wanted, resources_.affordable_sets / 2);
+    if (sets < wanted && wanted >= tuning_.least_growth * now_.pool.sets) limit_ = Limit::memory;
     if (sets >= tuning_.least_growth * now_.pool.sets) return sample_pilot(sets);
     return may_search ? Action(search()) : step::ValidatePilot();
   }
@@ -69,8 +71,6 @@ class Rules {
     if (is_negligible(now_.optimum, terms, now_.problem.mean_value)) return give_up(Limit::samples);
     if (resources_.seconds_left <= 0) return give_up(Limit::time);
     if (now_.order.is_pilot) return leave_pilot();
-    // A plan is compared with its rivals on the pool as it is, which another cell may have grown.
-    if (!has_its_pool()) return sample(now_.pool.sets, proof_sets());
     // A new goal needs a tree that has closed nothing on account of the old one.
     if (now_.order.ratio != goal_.ratio) return step::Prove{now_.proof, goal_.ratio, 0};
     if (now_.rival_covered <= (1 + least_gain() * reluctance()) * now_.covered) return review_tree();
@@ -286,10 +286,6 @@ class Rules {
     return now_.ratio >= ratio() || (needed && (now_.optimum < *needed || now_.lower >= *needed));
   }
   bool reaches_anyone() const { return now_.lower >= now_.problem.mean_value; }
-  bool has_its_pool() const {
-    return now_.order.shortcuts == now_.pool.shortcuts &&
-           static_cast<double>(now_.order.pool_size) == now_.pool.sets;
-  }
   double proof_sets() const { return static_cast<double>(now_.proof.sets); }
   double proof_work() const { return proof_sets() * forecast_.work_of_set(now_.proof.shortcuts); }
 

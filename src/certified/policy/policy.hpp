@@ -23,7 +23,7 @@ struct ProblemSummary {
   double strength = 1;
 };
 
-/// The run's pool, whichever cell grew it last.
+/// The pool that the cell chooses on.
 struct PoolSummary {
   Shortcuts shortcuts;
   double sets = 0;
@@ -78,8 +78,7 @@ struct Goal {
   std::optional<double> judged_spread;
   /// Set if all that matters is whether a plan reaches this.
   std::optional<double> needed_spread;
-  /// Of a lone cell's patience. In a sweep, a pool that one cell grows slows all the others.
-  double share = 1;
+  double share = 1;  ///< of a lone solve's patience
 
   /// The bound on the optimum matters in itself, and not only its distance from the plan.
   bool is_absolute = false;

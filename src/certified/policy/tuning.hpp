@@ -83,10 +83,14 @@ struct Tuning {
   double highest_ratio = 0.995;
   /// Of the sample gap: no branch is lowered nearer to the plan.
   double least_height = 0.125;
+
+  /// In seconds: how long the groups of a sweep work apart. A save, or a signal to one of them, waits for
+  /// that.
+  double longest_spell = 32;
 };
 
-/// A sweep's patience is divided among this many cells at most, and so is that of the trials of `--reach`.
-constexpr unsigned kCellsSharingPatience = 4;
+/// Of a lone solve's patience: what each has, where a run makes many.
+constexpr double kLeastShare = 0.25;
 /// Times the work of whole sets: what a cap must save for a first pool to have one.
 constexpr double kFirstPoolSaving = 1.5;
 /// Best for a plan that covers about a thousand sets.

@@ -168,6 +168,7 @@ class TrialRunner {
                            .warm_start = warm_start_for(order.budget),
                            .auditor = job_.auditor,
                            .default_ratio = std::max(order.ratio, job_.least_ratio.value_or(0)),
+                           .share = ratio_matters ? 1 : kLeastShare,
                            .needed_spread = ratio_matters ? std::nullopt : std::optional(job_.target),
                            .is_absolute = true,
                            .enclose =
