@@ -25,6 +25,8 @@ class Mailboxes {
   /// Empties the outgoing boxes, lets `fill` write to them, and delivers them. False if no rank sent
   /// anything. If `fill` throws on any rank, all throw. Collective.
   bool send(const std::function<void()>& fill);
+  /// The most words between two ranks in the last call.
+  std::uint64_t fullest() const { return fullest_; }
   /// Gives back the memory that `send` keeps for its next call.
   void free_outgoing();
 
@@ -35,7 +37,7 @@ class Mailboxes {
   std::size_t per_rank_;
   std::vector<Box> out_;
   std::vector<Box> in_;
-  std::uint64_t fullest_ = 0;  // the most words between two ranks in the last call
+  std::uint64_t fullest_ = 0;
   Box packed_out_;
   Box packed_in_;
 };

@@ -6,7 +6,9 @@
 #pragma once
 
 #include <array>
+#include <boost/container_hash/hash.hpp>
 #include <functional>
+#include <unordered_map>
 
 #include "control/run_control.hpp"
 #include "sampling/diffusion.hpp"
@@ -82,16 +84,20 @@ class alignas(64) Sampler {
     static constexpr std::uint32_t kRoot = UINT32_MAX;
     static constexpr std::uint32_t kIsNotLone = 1U << 31;
 
-    std::array<std::uint32_t, 2> key;
+    std::array<std::uint32_t, 2> key;  ///< of the set, or the bits of its root
     UserId user;
     std::uint32_t most;  ///< draws, with kIsNotLone; or kRoot
   };
   using Words = Buffer<std::uint32_t>;
+  /// Whole answers, by a set's key and a user who is not its root.
+  using KnownDraws = std::unordered_map<std::pair<std::uint64_t, UserId>, Words,
+                                        boost::hash<std::pair<std::uint64_t, UserId>>>;
 
   /// Takes the first sets of `range`, and returns where the rest begin.
   std::size_t start_batch(const Partition& partition, Range range, const SeedLookup* seeds);
-  /// Appends the questions of the next step, by slice. False if there are none, which ends the batch.
-  bool ask(std::span<Words* const> questions);
+  /// Takes the steps that are known, and appends the questions of the next, by slice. False if there are
+  /// none, which ends the batch.
+  bool ask(std::span<Words* const> questions, const KnownDraws& known);
   /// Any sampler of the same diffusion can: with a root, or with the number of draws and the sources of the
   /// first.
   void answer(const Words& questions, Words& answers);
@@ -131,6 +137,7 @@ class alignas(64) Sampler {
   template <class Arcs>
   void answer_some(const Arcs& arcs, std::span<const Question> questions, Words& answers);
   bool start_step();
+  bool take_known_step(const KnownDraws& known);
   void meet_rival(const Rival& rival);
   void heed_stop(std::size_t work);
   template <class Arcs>

@@ -31,6 +31,7 @@ void Sampler::answer_some(const Arcs& arcs, std::span<const Question> questions,
       *head++ = {static_cast<std::uint32_t>(root), 0};
       continue;
     }
+    key = draw(key, index_of(user));
     if ((most & Question::kIsNotLone) != 0) key = lone_->condition(user, key, Arcs::kNoneIsLow);
     const InArcs row = InArcs::of(offsets, user, first_user);
     const std::uint32_t count =

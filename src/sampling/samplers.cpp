@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "cluster/mailboxes.hpp"
+#include "sampling/lookahead.hpp"
 
 namespace amphib {
 
@@ -15,6 +15,7 @@ class Samplers::Exchange {
         room_(std::min(kBytesUnderWay, most_bytes / threads_)),
         questions_(ranks_, ranks.most_threads()),
         answers_(ranks_, ranks.most_threads()),
+        lookahead_(diffusion),
         shares_(threads_),
         answerers_(threads_, fresh_) {}
 
@@ -33,7 +34,10 @@ class Samplers::Exchange {
         answerers_[thread].answer(questions_.in(box), answers_.out(box));
       });
     };
-    while (questions_.send(step)) answers_.send(answer_all);
+    while (questions_.send(step)) {
+      answers_.send(answer_all);
+      lookahead_.follow(questions_, answerers_.front());
+    }
   }
 
  private:
@@ -61,7 +65,7 @@ class Samplers::Exchange {
     for (std::size_t i = 0; i == 0 || bytes < room_;) {
       if (i == share.busy.size() && !start_batch(share, partition, seeds)) break;
       Sampler& sampler = *share.busy[i];
-      if (sampler.ask(questions)) {
+      if (sampler.ask(questions, lookahead_.known())) {
         bytes += sampler.bytes();
         ++i;
         continue;
@@ -90,6 +94,7 @@ class Samplers::Exchange {
 
   Mailboxes questions_;
   Mailboxes answers_;
+  Lookahead lookahead_;
   std::vector<ThreadShare> shares_;
   std::vector<Sampler> answerers_;
 };
