@@ -44,18 +44,19 @@ void trim(std::vector<Contender>& contenders, Admission& admission) {
 }  // namespace
 
 std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets, const OpenSets& open,
-                                std::uint32_t heavy_weight, Admission& admission) {
+                                std::span<Admission> admissions) {
   const BudgetConstraint<UserId>& users = instance.users;
+  const auto floor = [&] { return std::ranges::min(admissions, {}, &Admission::floor).floor; };
   // Nobody's open sets weigh more than their count.
   const auto count_of = [&](const Seed& seed) {
     return static_cast<double>(sets.counts[index_of(seed.user)]);
   };
   const bool counts_unlinked = instance.layer.exists() && sets.lone_weight;  // no drawn set holds them
-  const auto candidates = [&](Range among) {
-    const auto least = static_cast<std::uint32_t>(users.has_costs() ? 0 : std::min(admission.floor, 0x1p31));
+  const auto candidates = [&, floor = floor()](Range among) {
+    const auto least = static_cast<std::uint32_t>(users.has_costs() ? 0 : std::min(floor, 0x1p31));
     Seeds found;
     for_each_counted(sets.counts, among, least, [&](UserId user) {
-      if (users.yield(user, sets.counts[index_of(user)]) > admission.floor && !users.is_settled(user) &&
+      if (users.yield(user, sets.counts[index_of(user)]) > floor && !users.is_settled(user) &&
           !(counts_unlinked && instance.layer.subscriptions[user].empty()))
         found.push_back({user, 1});
     });
@@ -65,32 +66,38 @@ std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets,
     return found;
   };
   const Shortlist list(users, candidates, count_of);
-  std::vector<Contender> contenders;
-  for (double done = 0; list.ceiling(done) > admission.floor; done += kUsersPerMessage) {
+  std::vector<std::vector<Contender>> contenders(admissions.size());
+  for (double done = 0; list.ceiling(done) > floor(); done += kUsersPerMessage) {
     const std::vector<UserId> asked = users_of(list.take(done, done + kUsersPerMessage));
-    std::vector<std::uint32_t> sums(2 * asked.size());
+    Buffer<std::array<std::uint32_t, 2>> sums(asked.size());  // of open sets: light and heavy
     parallel_ranges(sets.ranks.threads(), asked.size(), 256, [&](Range part, int /*thread*/) {
       for (std::size_t i = part.begin; i < part.end; ++i) {
         if (i + kAhead < part.end) sets.index.prefetch(asked[i + kAhead]);
         const SetRow row = sets.index[asked[i]];
-        const std::size_t heavy = open.heavy_count > 0 ? open.heavy.count_in(row) : 0;
-        sums[2 * i] = static_cast<std::uint32_t>(open.all.count_in(row) - heavy + heavy * heavy_weight);
-        sums[2 * i + 1] = static_cast<std::uint32_t>(row.size());
+        const auto heavy = static_cast<std::uint32_t>(open.heavy_count > 0 ? open.heavy.count_in(row) : 0);
+        sums[i] = {static_cast<std::uint32_t>(open.all.count_in(row)) - heavy, heavy};
       }
     });
-    sets.ranks.sum(sums);
-    for (std::size_t i = 0; i < asked.size(); ++i) {
-      const double weight = sums[2 * i] / admission.share + sets.lone(asked[i]);
-      const bool is_free = users.is_settled(asked[i]) || (users.cost(asked[i]) == 0 && weight > 0);
-      const double yield = is_free ? HUGE_VAL : users.yield(asked[i], weight);
-      if (yield > admission.floor)
-        contenders.push_back({asked[i], std::min(sums[2 * i], sums[2 * i + 1]), yield});
+    sets.ranks.sum(std::span(reinterpret_cast<std::uint32_t*>(sums.data()), 2 * sums.size()));
+    for (std::size_t kind = 0; kind < admissions.size(); ++kind) {
+      Admission& admission = admissions[kind];
+      for (std::size_t i = 0; i < asked.size(); ++i) {
+        const auto [light, heavy] = sums[i];
+        const double weight =
+            (light + heavy * admission.heavy_weight) / admission.share + sets.lone(asked[i]);
+        const bool is_free = users.is_settled(asked[i]) || (users.cost(asked[i]) == 0 && weight > 0);
+        const double yield = is_free ? HUGE_VAL : users.yield(asked[i], weight);
+        if (yield > admission.floor)
+          contenders[kind].push_back({asked[i], light + (admission.heavy_weight > 0 ? heavy : 0), yield});
+      }
+      trim(contenders[kind], admission);
     }
-    trim(contenders, admission);
   }
-  std::vector<UserId> admitted(contenders.size());
-  std::ranges::transform(contenders, admitted.begin(), &Contender::user);
-  std::ranges::sort(admitted);
+  std::vector<UserId> admitted;
+  for (const std::vector<Contender>& some : contenders)
+    std::ranges::transform(some, std::back_inserter(admitted), &Contender::user);
+  if (!std::ranges::is_sorted(admitted)) std::ranges::stable_sort(admitted);
+  admitted.erase(std::unique(admitted.begin(), admitted.end()), admitted.end());
   return admitted;
 }
 

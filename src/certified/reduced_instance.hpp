@@ -24,6 +24,7 @@ struct ReducedInstance {
 
 /// Who may stay in a reduced instance.
 struct Admission {
+  std::uint32_t heavy_weight;
   double floor;  ///< is raised until those above it are few enough
   std::size_t most_users;
   double room;                      ///< for members of open sets, on all ranks
@@ -34,8 +35,9 @@ struct Admission {
   bool lacked_room = false;         ///< set if that is what raised the floor
 };
 
-/// The included users, and the open ones whose open sets weigh more than the floor. Ascending. Collective.
+/// The included users, and the open ones whose open sets weigh more than the floor of any of the admissions.
+/// Ascending. Collective.
 std::vector<UserId> admit_users(const Instance& instance, const SetFamily& sets, const OpenSets& open,
-                                std::uint32_t heavy_weight, Admission& admission);
+                                std::span<Admission> admissions);
 
 }  // namespace amphib

@@ -21,18 +21,22 @@ std::vector<UserId> choose_contenders(const Instance& instance, const RRSetPool&
   // set.
   const double room = static_cast<double>(pool.source().pool_bytes) / (12 + 2 * sets.ranks.most_threads());
   constexpr double kMembersPerUser = 12;  // for their links, values and place in greedy
-  std::vector<UserId> users = users_of(plan.seeds);
-  const auto admit = [&](std::uint32_t heavy_weight, std::size_t most_users) {
-    Admission admission{
-        kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share, kMembersPerUser};
-    std::ranges::copy(admit_users(instance, sets, open, heavy_weight, admission), std::back_inserter(users));
-    if (admission.lacked_room) pool.source().control.mark_incomplete(Limit::memory);
+  const auto admission = [&](std::uint32_t heavy_weight, std::size_t most_users) {
+    return Admission{
+        heavy_weight,   kSearchFloor * plan.price, most_users, room, pool.work(), HUGE_VAL, share,
+        kMembersPerUser};
   };
-  admit(0, std::max(kSearchUsers, 16 * plan.seeds.size()));
-  if (pool.finished_large() > 0 && sets.ranks.any(open.heavy_count > 0))
-    admit(static_cast<std::uint32_t>(sets.heavy_weight), kSearchHubs + 2 * plan.seeds.size());
+  std::vector admissions = {admission(0, std::max(kSearchUsers, 16 * plan.seeds.size()))};
+  if (pool.finished_large() > 0)
+    admissions.push_back(
+        admission(static_cast<std::uint32_t>(sets.heavy_weight), kSearchHubs + 2 * plan.seeds.size()));
+  std::vector<UserId> users = admit_users(instance, sets, open, admissions);
+  if (std::ranges::any_of(admissions, &Admission::lacked_room))
+    pool.source().control.mark_incomplete(Limit::memory);
 
-  std::ranges::sort(users);
+  std::vector<UserId> seeded = users_of(plan.seeds);
+  std::ranges::sort(seeded);
+  std::ranges::inplace_merge(users, users.insert(users.end(), seeded.begin(), seeded.end()));
   users.erase(std::unique(users.begin(), users.end()), users.end());
   std::erase_if(users, [&](UserId user) { return !instance.users.is_allowed(user); });
   return users;

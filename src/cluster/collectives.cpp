@@ -38,7 +38,8 @@ void Communicator::reduce(std::span<T> values, MPI_Op operation) const {
                  boost::mpi::get_mpi_datatype(T()), operation);
   };
   const std::span<T> last = values.last(std::min(values.size(), group_->chunk_bytes / 8 / sizeof(T)));
-  group_->in_chunks(values.first(values.size() - last.size()), send);
+  // A sum with a value for each user takes as few calls on any network.
+  group_->in_chunks(values.first(values.size() - last.size()), send, values.size() / 2);
   Buffer<T> carrier(last.size() + Group::kFlags);
   const std::span<T> counts(std::ranges::copy(last, carrier.data()).out, Group::kFlags);
   std::uint64_t flags = flags_to_carry();

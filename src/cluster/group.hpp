@@ -51,8 +51,8 @@ struct Communicator::Group : std::enable_shared_from_this<Group> {
 
   // Calls send(first, count) on pieces that fit MPI's int counts.
   template <class T, class Send>
-  void in_chunks(std::span<T> values, Send send) {
-    const std::size_t step = std::clamp<std::size_t>(chunk_bytes / sizeof(T), 1, INT_MAX);
+  void in_chunks(std::span<T> values, Send send, std::size_t least = 1) {
+    const std::size_t step = std::clamp<std::size_t>(std::max(chunk_bytes / sizeof(T), least), 1, INT_MAX);
     for (std::size_t at = 0; at < values.size(); at += step) {
       const std::size_t count = std::min(step, values.size() - at);
       communicate(count * sizeof(T), [&] { send(values.data() + at, static_cast<int>(count)); });

@@ -79,14 +79,13 @@ Providers find_providers(const Instance& instance, const RRSetPool& pool, std::s
   RunControl& control = pool.source().control;
   const RunControl::Phase phase(control, "selection");
   // Each provider would take several calls, so rows that are short enough are copied to every host.
-  constexpr double kMostCopied = 1 << 22;
+  constexpr double kMostCopied = 1 << 21;
   const SetFamily& sets = pool.sets();
-  double members = 0;
-  for (const UserId user : users) members += sets.counts[index_of(user)];
-  const double words = members + static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
+  auto words = static_cast<double>(pool.size()) * (1 + sets.ranks.most_threads());
+  for (const UserId user : users) words += sets.counts[index_of(user)];
   std::optional<SetFamily> copy;
-  if (sets.ranks.size() > 1 && members <= kMostCopied &&
-      words <= static_cast<double>(pool.source().pool_bytes) / 8) {
+  if (sets.ranks.size() > 1 &&
+      words <= std::min(kMostCopied, static_cast<double>(pool.source().pool_bytes) / 8)) {
     std::vector<UserId> ascending(users.begin(), users.end());
     std::ranges::sort(ascending);
     copy = replicate(sets, ascending);
@@ -114,10 +113,26 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
   const auto push = [&](std::uint32_t id, double gain, std::uint32_t round) {
     queue.push({constraint.yield(ProviderId{id}, bounds[id] = gain), id, round});
   };
+  const bool is_divided = coverage.family().ranks.size() > 1;
   Cost spent = 0;
   for (std::uint32_t round = 1; constraint.has_costs() || spent < constraint.budget(); ++round) {
     before_each();
-    const std::vector<double> uncovered = coverage.uncovered(users);
+    // Over several ranks, a call also brings the gains of the next best, and then what is uncovered of
+    // `also`.
+    const auto ask = [&](std::vector<std::uint32_t> ids, std::span<const UserId> also) {
+      if (is_divided) queue.list_best(kFewestAsked, ids);
+      const std::vector<double> gains =
+          coverage.joint_gains(ids.size() + also.size(), [&](std::size_t i, Seeds& group) {
+            i < ids.size() ? seeds.boosts_from(ProviderId{ids[i]}, group)
+                           : group.push_back({also[i - ids.size()], 1});
+          });
+      for (std::size_t i = 0; i < ids.size(); ++i) {
+        bounds[ids[i]] = gains[i] + seeds.lone_gain(ProviderId{ids[i]});
+        exact_in[ids[i]] = round;
+      }
+      return std::vector(gains.begin() + std::ssize(ids), gains.end());
+    };
+    const std::vector<double> uncovered = is_divided ? ask({}, users) : coverage.uncovered(users);
     const auto refresh = [&](std::vector<std::uint32_t>& ids) {
       std::erase_if(ids, [&](std::uint32_t id) {
         if (!constraint.fits(ProviderId{id}, spent)) return true;
@@ -130,15 +145,8 @@ Providers select_providers(const Instance& instance, Coverage& coverage, std::sp
         return true;
       });
       if (ids.empty()) return;
-      const std::size_t stale = ids.size();
-      if (coverage.family().ranks.size() > 1) queue.list_best(kFewestAsked, ids);
-      const std::vector<double> gains = coverage.joint_gains(
-          ids.size(), [&](std::size_t i, Seeds& group) { seeds.boosts_from(ProviderId{ids[i]}, group); });
-      for (std::size_t i = 0; i < ids.size(); ++i) {
-        bounds[ids[i]] = gains[i] + seeds.lone_gain(ProviderId{ids[i]});
-        exact_in[ids[i]] = round;
-        if (i < stale) push(ids[i], bounds[ids[i]], round);
-      }
+      ask(ids, {});
+      for (const std::uint32_t id : ids) push(id, bounds[id], round);
     };
     refresh(unseen);  // empties it
     const auto best = queue.pop_fresh(round, kBatch, refresh);

@@ -86,6 +86,7 @@ class Thinner {
     for (const SetBlock& block : thinned_.blocks)
       thinned_.all.sets += static_cast<double>(block.starts.back());
     thinned_.all.members = static_cast<double>(dealers.sum(thinned_.sets.size()));
+    thinned_.all.has_costs = instance_.users.has_costs();
     thinned_.all.users = static_cast<double>(users_.size());
     return std::move(thinned_);
   }
@@ -136,6 +137,7 @@ class Thinner {
     // not stand for the rest at all.
     const bool is_priced = instance_.users.has_costs() || instance_.shares_budget();
     Admission admission{
+        heavy_weight(),
         share_of_price * price,
         std::max(kBoundUsers, 16 * plan.seeds.size()),
         std::min(0x1p31, static_cast<double>(pool_.source().pool_bytes) * ranks_.size() / kBytesPerMember),
@@ -143,7 +145,7 @@ class Thinner {
         is_priced ? 0 : price,
         1,
         kBytesPerUser / kBytesPerMember};
-    users_ = admit_users(instance_, pool_.sets(), open_, heavy_weight(), admission);
+    users_ = admit_users(instance_, pool_.sets(), open_, {&admission, 1});
     thinned_.reduced.floor = admission.floor * most_gain;
     if (admission.lacked_room) pool_.source().control.mark_incomplete(Limit::memory);
   }

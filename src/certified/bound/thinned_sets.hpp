@@ -35,7 +35,8 @@ struct ThinnedTotals {
   double members = 0;
   double links = 0;
   double potential = 0;
-  SetKind kinds = 0;  ///< no open set has a higher one
+  bool has_costs = false;  ///< of the users
+  SetKind kinds = 0;       ///< no open set has a higher one
 };
 
 struct ThinnedSets {

@@ -196,6 +196,7 @@ UserTerms::Totals UserTerms::add(Scope scope, Price price, std::span<const float
 
 // The leading bits of the doubt and the user make one number, which a double holds exactly.
 std::optional<UserId> UserTerms::doubtful_user() const {
+  if (!sets_.all.has_costs && kMostSeedsInDoubt < budget_) return std::nullopt;
   std::uint64_t most = 0;
   for (const Lane& lane : lanes_) {
     for (const Candidate& candidate : lane.candidates) {

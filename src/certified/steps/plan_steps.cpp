@@ -25,6 +25,11 @@ Outcome Steps::operator()(const step::Sample& step) {
   pool_.grow_to(static_cast<double>(step.order.pool_size));
   pool_.source().control.drop_if_stopped();
   outcome.order.emplace(step.order).pool_size = pool_.size();
+  const bool is_same_pool =
+      round_.order.shortcuts == pool_.shortcuts() && round_.order.pool_size == pool_.size();
+  if (is_same_pool && !step.order.is_pilot && !round_.plan.users.gains.empty() &&
+      round_.plan.providers == state_.starts.back())
+    std::tie(outcome.stage, outcome.plan) = std::pair(Stage::selected, round_.plan);
   return outcome;
 }
 
@@ -72,7 +77,7 @@ Outcome Steps::operator()(const step::Search& step) const {
 
   const auto weigh = [&](const Solution& plan, double lead = 0) {
     const std::vector<UserId> users = users_of(plan.users.seeds);
-    if (instance_.allows(plan.providers, users))
+    if (!users.empty() && instance_.allows(plan.providers, users))
       consider(appraise_plan(instance_, pool_, plan.providers, users), lead);
   };
   weigh(rivals.largest);

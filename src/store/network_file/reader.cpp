@@ -130,11 +130,8 @@ class Reader {
     if (length == 0) return {};
     const Range held = slices ? slices->held() : Range{0, length - 1};
     Rows rows{ascending(name, std::less_equal<>(),
-                        slices ? std::optional(Range{held.begin, held.end + 1}) : std::nullopt),
+                        slices ? std::optional(Range{held.begin, held.end + 1}) : std::nullopt, entries),
               held.begin};
-    const Range run{rows.offsets.front(), rows.offsets.back()};
-    if (ranks_.any((held.begin == 0 && run.begin != 0) || (held.end + 1 == length && run.end != entries)))
-      source_.fail_damaged("{} does not run from 0 to {}", name, entries);
     if (!slices) return rows;
     // The next slice starts with the same offset.
     if (owners_.team().rank() + 1 < owners_.team().size())
@@ -154,8 +151,10 @@ class Reader {
     return from_zero(all.offsets.subspan(mine.begin, mine.size() + 1), mine.begin);
   }
 
+  // With `last`, the whole dataset runs from 0 to that.
   template <class InOrder>
-  Array<std::uint64_t> ascending(const std::string& name, InOrder in_order, std::optional<Range> part) {
+  Array<std::uint64_t> ascending(const std::string& name, InOrder in_order, std::optional<Range> part,
+                                 std::optional<std::uint64_t> last = {}) {
     return fill<std::uint64_t>(name, part, [&](std::span<std::uint64_t> held, Range piece, int) {
       const std::uint64_t first = part.value_or(Range()).begin + piece.begin;
       const std::span<std::uint64_t> read = held.subspan(piece.begin, piece.size());
@@ -163,6 +162,9 @@ class Reader {
       if (const auto i =
               first_fault(read.size() - 1, [&](std::size_t j) { return !in_order(read[j], read[j + 1]); }))
         fail_at(name, first + *i + 1, kOutOfOrder);
+      if (last && ((first == 0 && read.front() != 0) ||
+                   (first + read.size() == source_.length(name) && read.back() != *last)))
+        source_.fail_damaged("{} does not run from 0 to {}", name, *last);
       if (first == 0) return;
       std::uint64_t before = 0;  // belongs to another piece, which may not be there yet
       source_.read(name, first - 1, std::span(&before, 1));
@@ -203,14 +205,15 @@ class Reader {
   }
 
   // Makes the array for a dataset, or for a slice's part of it, and calls read_piece(array, piece, thread) on
-  // this rank's pieces of the array.
+  // this rank's pieces of the array. Without slices, it is whole and sound only after the next carrier, such
+  // as that which makes the next array.
   template <class T, class ReadPiece>
   Array<T> fill(const std::string& name, std::optional<Range> part, const ReadPiece& read_piece) {
     if (source_.length(name) == 0) return {};
     std::optional<HostArray<T>> array;
     if (!part) array.emplace(ranks_, source_.length(name));
     constexpr std::size_t kPiece = kPieceBytes / sizeof(T);
-    ranks_.agree([&] {
+    ranks_.hold_failure([&] {
       if (part) array = HostArray<T>::unshared(ranks_, part->size());
       const Range mine = array.value().my_part();
       parallel_ranges(threads_, mine.size(), kTaskBytes / sizeof(T), [&](Range task, int thread) {
@@ -220,6 +223,7 @@ class Reader {
         }
       });
     });
+    if (slices_) ranks_.agree([] {});
     const bool is_shared = array.value().sharers().size() > 1;
     checksums_.push_back({name, checksum_.exchange(0),
                           part        ? Readers::team
@@ -240,7 +244,8 @@ class Reader {
                   const char* problem, const IsSound& is_sound) const {
     const Communicator& sharers = slices ? owners_.peers() : ranks_;
     const Range mine = share_of(all.size(), sharers.rank(), sharers.size());
-    ranks_.agree([&] {
+    ranks_.agree([] {});
+    ranks_.hold_failure([&] {
       parallel_ranges(ranks_.threads(), mine.size(), kPieceBytes, [&](Range piece, int) {
         for (std::size_t i = mine.begin + piece.begin; i < mine.begin + piece.end; ++i) {
           if (!is_sound(i)) fail_at(name, all.begin + i, problem);
