@@ -69,8 +69,13 @@ void IdPool::with_prefetch(std::span<const WantedKey> wanted, const Visit& visit
       while (slots_[at].key != 0 && slots_[at].hash != hashes[i]) at = (at + 1) & mask;
       offsets[i] = &offsets_[slots_[at].key % kFirstPooledKey];
       __builtin_prefetch(offsets[i]);
+      __builtin_prefetch(offsets[i] + 1);
     }
-    for (std::size_t i = 0; i < batch.size(); ++i) __builtin_prefetch(bytes_.data() + *offsets[i]);
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      __builtin_prefetch(bytes_.data() + *offsets[i]);
+      __builtin_prefetch(bytes_.data() +
+                         std::min<std::size_t>(*offsets[i] + 31, bytes_.size()));  // memcmp reads so far
+    }
     for (std::size_t i = 0; i < batch.size(); ++i) visit(batch[i], hashes[i]);
   }
 }

@@ -178,7 +178,7 @@ class Piece {
 
  private:
   static void place_key(std::string_view id, IdKey& place, Buffer<WantedKey>& wanted) {
-    if (const std::optional<IdKey> key = own_key(id)) {
+    if (const std::optional<IdKey> key = !id.empty() && id.front() > '9' ? std::nullopt : own_key(id)) {
       place = *key;
     } else {
       wanted.push_back({id, &place});
