@@ -161,15 +161,13 @@ void deal_cells(const SetSource& source, const ErrorBudget& errors, const Certif
     const bool has_lanes = groups > 1 || (size == 1 && count_groups(threads, 1, left.size()) > 1);
     if (!has_lanes || source.diffusion.owners.are_divided() || control.should_stop()) return;
     const RunControl::Phase phase(control, "cells");
-    std::size_t mine = 0;
-    while (std::cmp_less_equal(share_of(size, mine, groups).end, ranks.rank())) ++mine;
+    const std::size_t mine = ranks.number_among(groups);
     Spell spell(source, errors, job, last, cells);
     // To and fro, as the budgets fall.
     for (std::size_t i = 0; i < left.size(); ++i) {
       if (std::min(i % (2 * groups), 2 * groups - 1 - i % (2 * groups)) == mine) spell.add(left[i]);
     }
-    const Communicator group =
-        groups == size ? Communicator(ranks.threads()) : ranks.split(static_cast<int>(mine));
+    const Communicator group = ranks.group_among(groups);
     const Report own = spell.run(group, seconds);
 
     Report all;

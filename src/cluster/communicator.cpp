@@ -9,6 +9,7 @@
 #include "cluster/group.hpp"
 #include "options/option.hpp"
 #include "support/notify.hpp"
+#include "support/parallel.hpp"
 
 namespace amphib {
 namespace mpi = boost::mpi;
@@ -112,6 +113,17 @@ Communicator Communicator::split(int number) const {
   part.set_chunk_bytes(group_->chunk_bytes);
   part.set_yielding(group_->yields);
   return part;
+}
+
+std::size_t Communicator::number_among(std::size_t groups) const {
+  std::size_t number = 0;
+  while (std::cmp_less_equal(share_of(size_, number, groups).end, rank_)) ++number;
+  return number;
+}
+
+Communicator Communicator::group_among(std::size_t groups) const {
+  return std::cmp_equal(groups, size_) ? Communicator(threads_)
+                                       : split(static_cast<int>(number_among(groups)));
 }
 
 Communicator Communicator::watched_by(std::shared_ptr<Watch> watch) const {

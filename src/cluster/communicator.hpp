@@ -61,6 +61,10 @@ class Communicator {
   Communicator host_leaders() const;
   /// The ranks that give the same number. Collective.
   Communicator split(int number) const;
+  /// Which of so many groups of consecutive ranks this one is in. The first groups may have one rank more.
+  std::size_t number_among(std::size_t groups) const;
+  /// The ranks of that group. Collective.
+  Communicator group_among(std::size_t groups) const;
   /// A copy whose carriers serve `watch`.
   Communicator watched_by(std::shared_ptr<Watch> watch) const;
   /// What the blocks that these ranks share are cut from; see cluster/host_array.hpp. Not for one rank.

@@ -47,6 +47,22 @@ std::set<T> union_of(const Communicator& ranks, const std::set<T>& mine) {
   return all;
 }
 
+/// In task order, where the tasks were dealt in turn to the ranks that have any.
+template <class T>
+std::vector<T> join_results(const Communicator& ranks, std::vector<T> mine, std::size_t tasks,
+                            std::size_t stride) {
+  if (ranks.size() == 1) return mine;
+  std::vector<T> all(tasks);
+  std::size_t first = 0;
+  for (const std::string& packed : ranks.all_gather(mine.empty() ? std::string() : pack(mine))) {
+    if (packed.empty()) continue;
+    auto theirs = unpack<std::vector<T>>(packed);
+    for (std::size_t i = 0; i < theirs.size(); ++i) all[i * stride + first] = std::move(theirs[i]);
+    ++first;
+  }
+  return all;
+}
+
 /// Deals tasks out to ranks in turn, and to threads within each. Every rank gets all the results of
 /// work(task, thread), in task order. `work` must not communicate.
 template <class T, class Work>
@@ -58,15 +74,17 @@ std::vector<T> deal_out(const Communicator& ranks, std::size_t tasks, Work&& wor
     parallel_for(ranks.threads(), mine.size(),
                  [&](std::size_t i, int thread) { mine[i] = work(i * stride + ranks.rank(), thread); });
   });
-  if (stride == 1) return mine;
+  return join_results(ranks, std::move(mine), tasks, stride);
+}
 
-  std::vector<T> all(tasks);
-  const std::vector<std::string> packed = ranks.all_gather(pack(mine));
-  for (std::size_t rank = 0; rank < stride; ++rank) {
-    auto theirs = unpack<std::vector<T>>(packed[rank]);
-    for (std::size_t i = 0; i < theirs.size(); ++i) all[i * stride + rank] = std::move(theirs[i]);
-  }
-  return all;
+/// The same for groups of ranks, as Communicator::group_among makes them. All of a group call work(task).
+template <class T, class Work>
+std::vector<T> deal_to_groups(const Communicator& ranks, std::size_t groups, std::size_t tasks, Work&& work) {
+  const std::size_t group = ranks.number_among(groups);
+  std::vector<T> mine;
+  for (std::size_t task = group; task < tasks; task += groups) mine.push_back(work(task));
+  if (std::cmp_not_equal(share_of(ranks.size(), group, groups).begin, ranks.rank())) mine.clear();
+  return join_results(ranks, std::move(mine), tasks, groups);
 }
 
 }  // namespace amphib

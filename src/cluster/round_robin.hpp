@@ -17,15 +17,23 @@ inline std::size_t place_among_all(const Communicator& ranks, std::size_t own) {
   return own * ranks.size() + ranks.rank();
 }
 
-template <class T>
-std::vector<T> own_items(const Communicator& ranks, const std::vector<T>& all) {
-  std::vector<T> own(dealt_to(ranks.rank(), ranks.size(), all.size()));
-  for (std::size_t i = 0; i < own.size(); ++i) own[i] = all[place_among_all(ranks, i)];
+/// This rank's of `items`, where item i has the values from start_of(i) to start_of(i + 1).
+template <class Vector, class StartOf>
+Vector own_rows(const Communicator& ranks, const Vector& all, std::size_t items, const StartOf& start_of) {
+  Vector own;
+  own.reserve(all.size() / ranks.size());
+  for (std::size_t item = ranks.rank(); item < items; item += ranks.size())
+    own.insert(own.end(), all.data() + start_of(item), all.data() + start_of(item + 1));
   return own;
 }
 
-/// All ranks' items in their first order, where item i has the values from start_of(i) to start_of(i + 1).
-/// Collective.
+/// The same, where each item has `width` values.
+template <class Vector>
+Vector own_items(const Communicator& ranks, const Vector& all, std::size_t width = 1) {
+  return own_rows(ranks, all, all.size() / width, [width](std::size_t item) { return item * width; });
+}
+
+/// All ranks' items in their first order, from their own rows. Collective.
 template <class Vector, class StartOf>
 Vector join_rows(const Communicator& ranks, const Vector& own, std::size_t items, const StartOf& start_of) {
   const auto by_rank = ranks.concatenate<typename Vector::value_type>(own);

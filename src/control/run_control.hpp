@@ -55,6 +55,9 @@ class RunControl {
   /// Their carriers bring word of a stop.
   const Communicator& ranks() const { return ranks_; }
 
+  /// Some of them, whose carriers do so too. One of `ranks()` must follow before any decision of all.
+  Communicator watching(const Communicator& group) const { return group.watched_by(watch_); }
+
   /// `save` is called on rank 0, at most every `seconds` and when the run stops.
   void save_with(std::function<void(const std::string&)> save, double seconds);
   bool saves() const { return static_cast<bool>(save_); }

@@ -82,6 +82,7 @@ TEST(MpiBranching, GrowsOneTreeHoweverItsDivesAreShared) {
   Context context = world_context();
   context.threads = 1 + world().rank() % 2;
   EXPECT_EQ(grow(context, Branching::Sharing::together), alone);
+  EXPECT_EQ(grow(context, Branching::Sharing::in_groups), alone);
   EXPECT_EQ(grow(context, Branching::Sharing::apart), alone);
   EXPECT_EQ(grow(context, Branching::Sharing::apart, kFewMembers), alone);
 }

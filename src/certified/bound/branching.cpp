@@ -18,7 +18,7 @@ constexpr double kDiveDepth = 0.6;
 constexpr double kDeepestDive = 0.015;
 // When all ranks bound a branch together: the share of its work that each repeats, and the nanoseconds that
 // they wait.
-constexpr double kUndividedShare = 0.05;
+constexpr double kUndividedShare = 0.12;
 constexpr double kWaitingPerBranch = 5e5;
 
 // Of the way from the plan to the cutoff. The root is bounded once, so it is worth bounding well.
@@ -161,6 +161,7 @@ double Branching::bytes_to_dive(Sharing sharing) const {
   const double own = 4 * all.members / ranks.size();
   if (sharing == Sharing::together) return own + (1 + kCopies) * multipliers(ranks.size());
   const double copy = ranks.size() > 1 ? bytes_for_each_rank(ranks, 4 * all.members) + 16 * cells : 0;
+  if (sharing == Sharing::in_groups) return own + copy + 4 * all.members + (3 + kCopies) * multipliers(1);
   return own + copy + (2 + kCopies * control_.ranks().most_threads()) * multipliers(1);
 }
 
@@ -172,17 +173,42 @@ bool Branching::fits_in_memory() const {
 Branching::Sharing Branching::sharing_for(std::size_t dives, double work_of_a_branch) const {
   const Communicator& ranks = control_.ranks();
   if (dual_.sets().ranks.size() < ranks.size()) return Sharing::apart;
+  const auto size = static_cast<double>(ranks.size());
   const double threads = ranks.most_threads();
-  const double workers = ranks.size() * threads;
   const auto count = static_cast<double>(dives);
-  const double waiting = ranks.size() > 1 ? kWaitingPerBranch / (work_of_a_branch + 1) : 0;
-  const double together = count * (1 / (ranks.size() * std::sqrt(threads)) + kUndividedShare + waiting);
-  // The longest of several dives takes about twice the mean.
-  const double apart = count / workers + std::min(1.0, (count - 1) / 4) + (whole_ ? 0 : 0.2);
-  if (workers == 1 || together < std::max(1.0, apart)) return Sharing::together;
-  return whole_ || bytes_to_dive(Sharing::apart) <= static_cast<double>(verifier_.pool().source().pool_bytes)
-             ? Sharing::apart
-             : Sharing::together;
+  const auto dive_on = [&](double sharers) {
+    const double waiting = sharers > 1 ? kWaitingPerBranch / (work_of_a_branch + 1) : 0;
+    return 1 / (sharers * std::sqrt(threads)) + (sharers * threads > 1 ? kUndividedShare : 0) + waiting;
+  };
+  // The longest of several dives takes nearly twice the mean.
+  const auto in_turn = [&](double lanes) {
+    return std::ceil(count / lanes) + std::min(0.7, (count - 1) / 6);
+  };
+  const double groups = std::min(count, size);
+  const double to_join = whole_ ? 0 : 0.1;
+  std::pair best(count * dive_on(size), Sharing::together);
+  const auto consider = [&](Sharing sharing, double time) {
+    if (time < best.first &&
+        bytes_to_dive(sharing) <= static_cast<double>(verifier_.pool().source().pool_bytes))
+      best = {time, sharing};
+  };
+  consider(Sharing::apart, in_turn(size * threads) + to_join);
+  if (groups > 1) consider(Sharing::in_groups, in_turn(groups) * dive_on(size / groups) + to_join + 0.03);
+  return best.second;
+}
+
+const Dual& Branching::whole() {
+  return whole_ ? *whole_ : whole_.emplace(dual_.whole(verifier_.instance()));
+}
+
+const Dual& Branching::of_group(std::size_t groups) {
+  if (groups == groups_) return of_group_.value();
+  of_group_.reset();
+  const Dual& all = whole();
+  const Communicator group = control_.watching(control_.ranks().group_among(groups));
+  control_.ranks().agree([&] { of_group_ = all.divided(group, verifier_.instance()); });
+  groups_ = groups;
+  return of_group_.value();
 }
 
 std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::optional<Sharing> sharing) {
@@ -209,10 +235,15 @@ std::vector<Providers> Branching::explore(Tree& tree, double cutoff, std::option
   if (!sharing) sharing = sharing_for(wave, tree.work / static_cast<double>(tree.solved + 4));
   if (sharing == Sharing::together) {
     while (explored.size() < wave) explored.push_back(dive(explored.size(), dual_));
+  } else if (sharing == Sharing::in_groups) {
+    const std::size_t groups = std::min<std::size_t>(wave, control_.ranks().size());
+    const Dual& part = of_group(groups);
+    explored = deal_to_groups<Exploration>(control_.ranks(), groups, wave,
+                                           [&](std::size_t i) { return dive(i, part); });
   } else {
-    const Dual& whole = whole_ ? *whole_ : whole_.emplace(dual_.whole(verifier_.instance()));
+    const Dual& all = whole();
     explored = deal_out<Exploration>(control_.ranks(), wave,
-                                     [&](std::size_t i, int /*thread*/) { return dive(i, whole); });
+                                     [&](std::size_t i, int /*thread*/) { return dive(i, all); });
   }
 
   tree.open.resize(tree.open.size() - wave);

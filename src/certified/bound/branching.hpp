@@ -3,8 +3,8 @@
 //
 // The branches with the largest bounds go out in waves, like α-subsets. A dive goes into each for a fixed
 // number of steps, starting from the root's multipliers and handing each branch's on to its parts. So the
-// tree does not depend on ranks or threads. Where the dives are too few to go round, all ranks make each
-// together.
+// tree does not depend on ranks or threads. Where the dives are too few to go round, several ranks make
+// each together.
 #pragma once
 
 #include "certified/bound/node.hpp"
@@ -18,8 +18,9 @@ constexpr double kSlowTreeWork = 1.5e8;
 /// All members are collective. Plans that score at most `cutoff` are not looked into any further.
 class Branching {
  public:
-  /// Whether all ranks make each dive together for their own users, or each thread makes some for all users.
-  enum class Sharing { together, apart };
+  /// Whether all ranks make each dive together for their own users, or each group of ranks makes some in that
+  /// way, or each thread makes some for all users.
+  enum class Sharing { together, in_groups, apart };
 
   /// Bounds the root, with all ranks together, starting from a plan that was chosen on the pool as it is.
   Branching(const Verifier& verifier, const Auditor& auditor, const Solution& plan, double plan_score,
@@ -42,6 +43,8 @@ class Branching {
  private:
   class Dive;
 
+  const Dual& whole();
+  const Dual& of_group(std::size_t groups);
   double bytes_to_dive(Sharing sharing) const;
   Sharing sharing_for(std::size_t dives, double work_of_a_branch) const;
 
@@ -52,6 +55,8 @@ class Branching {
   Dual dual_;
   double plan_score_;
   std::optional<Dual> whole_;
+  std::optional<Dual> of_group_;
+  std::size_t groups_ = 0;  // that it was divided for
   DualBound plain_bound_;
   Providers rounded_plan_;
   Tree root_;

@@ -303,4 +303,13 @@ Dual Dual::whole(const Instance& instance) const {
   return copy;
 }
 
+Dual Dual::divided(const Communicator& ranks, const Instance& instance) const {
+  Dual part = *this;
+  part.weights_ = weights_.divided(ranks, instance);
+  part.users_ = own_items(ranks, users_);
+  part.grants_ = own_rows(ranks, grants_, sets().links.size(),
+                          [&](std::size_t user) { return sets().links.offsets[user]; });
+  return part;
+}
+
 }  // namespace amphib

@@ -63,6 +63,8 @@ class Dual {
   DualBound minimize(const Restriction& restriction, DualEffort effort, double cutoff);
   /// A copy that holds all the users, so that it works without the other ranks. Collective.
   Dual whole(const Instance& instance) const;
+  /// Of one that is whole: this rank's part, if `ranks` divide it again.
+  Dual divided(const Communicator& ranks, const Instance& instance) const;
   /// What was done since the last call, in units of about a nanosecond that do not depend on the machine.
   double take_work() { return std::exchange(work_, 0) + weights_.take_work(); }
 

@@ -289,4 +289,22 @@ SetWeights SetWeights::whole(const Instance& instance) const {
   return copy;
 }
 
+SetWeights SetWeights::divided(const Communicator& ranks, const Instance& instance) const {
+  SetWeights part = *this;
+  part.is_whole_ = false;
+  part.sets_ = std::make_shared<const ThinnedSets>(divide(*sets_, ranks, instance));
+  part.freshness_ = own_items(ranks, freshness_);
+  part.totals_ = own_items(ranks, totals_);
+  for (std::size_t number = 0; number < blocks_.size(); ++number) {
+    const Block& block = blocks_[number];
+    const std::int32_t* loads = block.loads.data() + part.sets_->first_kept(number);
+    part.blocks_[number] = {block.weights,
+                            {loads, loads + part.sets_->blocks[number].kinds.size()},
+                            ranks.is_coordinator() ? block.conjugates : 0,
+                            own_items(ranks, block.sums),
+                            own_items(ranks, block.in_loads)};
+  }
+  return part;
+}
+
 }  // namespace amphib

@@ -94,6 +94,8 @@ class SetWeights {
 
   /// A copy that holds all the users, and works on one thread without the other ranks. Collective.
   SetWeights whole(const Instance& instance) const;
+  /// Of one that is whole: this rank's part, if `ranks` divide it again.
+  SetWeights divided(const Communicator& ranks, const Instance& instance) const;
 
  private:
   using Sums = std::array<std::uint64_t, kLevels>;  // of a user's weights, up to and with each level

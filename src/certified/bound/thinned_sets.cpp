@@ -325,4 +325,34 @@ ThinnedSets replicate(const ThinnedSets& part, const Instance& instance) {
   return whole;
 }
 
+ThinnedSets divide(const ThinnedSets& whole, const Communicator& ranks, const Instance& instance) {
+  ThinnedSets part{.ranks = ranks,
+                   .reduced = {.floor = whole.reduced.floor},
+                   .bands = own_items(ranks, whole.bands),
+                   .alone = own_items(ranks, whole.alone, kLevels),
+                   .potential = own_items(ranks, whole.potential, kLevels),
+                   .members = own_items(ranks, whole.members, kLevels),
+                   .all = whole.all};
+  take_users(part, instance, own_items(ranks, whole.reduced.users));
+  Buffer<std::uint32_t> sets;
+  sets.reserve(whole.sets.size() / ranks.size() / 8 * 9);
+  for (std::size_t number = 0; number < whole.blocks.size(); ++number) {
+    const Buffer<SetKind>& kinds = whole.blocks[number].kinds;
+    SetBlock& block = part.blocks.emplace_back(SetBlock{{0}});
+    for (int rank = 0; rank < ranks.size(); ++rank)
+      block.starts.push_back(share_of(kinds.size(), rank, ranks.size()).end);
+    block.kinds.assign(kinds.data() + block.starts[ranks.rank()],
+                       kinds.data() + block.starts[ranks.rank() + 1]);
+    for (std::size_t user = 0; user < part.user_count(); ++user) {
+      const std::uint32_t* cells = whole.cells_of(number, place_among_all(ranks, user));
+      for (std::size_t level = 0; level < kLevels; ++level)
+        part.offsets.push_back(static_cast<std::uint32_t>(sets.size()) + cells[level] - cells[0]);
+      sets.insert(sets.end(), whole.sets.data() + cells[0], whole.sets.data() + cells[kLevels]);
+    }
+  }
+  part.offsets.push_back(static_cast<std::uint32_t>(sets.size()));
+  part.sets = std::move(sets);
+  return part;
+}
+
 }  // namespace amphib

@@ -79,5 +79,7 @@ ThinnedSets thin(const Verifier& scored, const Selection& plan, Reduction reduct
 
 /// All ranks' users, with their cells held once per host, for each rank to use alone. Collective.
 ThinnedSets replicate(const ThinnedSets& part, const Instance& instance);
+/// This rank's part of those, if some ranks divide them again.
+ThinnedSets divide(const ThinnedSets& whole, const Communicator& ranks, const Instance& instance);
 
 }  // namespace amphib
