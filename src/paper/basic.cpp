@@ -130,7 +130,7 @@ class BasicAlgorithm {
   std::optional<Solution> winner_of(const std::vector<Subset>& wave, const std::vector<Outcome>& outcomes) {
     const auto best = std::ranges::max_element(outcomes, {}, &Outcome::covered);
     if (best == outcomes.end() || pool_.spread_of(best->covered) <= state_.best.spread) return std::nullopt;
-    return choose_users(instance_, pool_, providers_of(wave[best - outcomes.begin()]), Bound::wanted);
+    return run_.finder().choose(providers_of(wave[best - outcomes.begin()]));
   }
 
   void record(const Subset& subset, std::optional<double> spread) {

@@ -31,14 +31,22 @@ bool UserFinder::grow_for(const Solution& solution) {
   return static_cast<double>(pool_.size()) > before;
 }
 
+Solution UserFinder::choose(const Providers& providers) {
+  if (std::exchange(chosen_on_, pool_.size()) != pool_.size()) chosen_.clear();
+  const auto known = std::ranges::find(chosen_, providers, &Solution::providers);
+  return known != chosen_.end()
+             ? *known
+             : chosen_.emplace_back(choose_users(instance_, pool_, providers, Bound::wanted));
+}
+
 std::pair<Solution, double> UserFinder::find(const Providers& providers) {
-  const auto choose = [&] {
-    const Solution solution = choose_users(instance_, pool_, providers, Bound::wanted);
+  const auto with_bound = [&] {
+    const Solution solution = choose(providers);
     return std::pair(solution, optimum_bound(solution.users.bound));
   };
-  auto found = choose();
+  auto found = with_bound();
   pool_.source().control.attempt([&] {
-    while (grow_for(found.first)) found = choose();
+    while (grow_for(found.first)) found = with_bound();
   });
   return found;
 }

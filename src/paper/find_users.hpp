@@ -12,6 +12,8 @@ class UserFinder {
   UserFinder(const Instance& instance, RRSetPool& pool, SampleRule rule, Accuracy accuracy,
              double optimum_log_inverse_delta);
 
+  /// Chooses users on the pool as it is, with greedy's bound.
+  Solution choose(const Providers& providers);
   /// Chooses users on the pool, and grows it until the rule is content. Also gives a bound on the spread of
   /// any users with these providers, if they are the best.
   std::pair<Solution, double> find(const Providers& providers);
@@ -26,6 +28,8 @@ class UserFinder {
   RRSetPool& pool_;
   StoppingRule more_sets_;
   double log_inverse_delta_;
+  std::uint64_t chosen_on_ = 0;  // the pool's size
+  std::vector<Solution> chosen_;
 };
 
 }  // namespace amphib
