@@ -40,7 +40,8 @@ double members_per_set(const SizeClasses& sizes, const Shortcuts& shortcuts) {
 
 Need certified_need(Run& run, const Instance& instance, const SolveOptions& options) {
   CertifiedSolver solver(run.source, run.errors,
-                         {1, [&](std::uint32_t /*cell*/) { return instance; }, options.target_ratio});
+                         {.instance_of = [&](std::uint32_t /*cell*/) { return instance; },
+                          .target_ratio = options.target_ratio});
   solver.solve(Pass::first_answers);
   if (!solver.state(0).certificate.exists()) return {};
   const RRSetPool& pilot = solver.pool();

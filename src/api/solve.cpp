@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <unordered_set>
 
 #include "api/joint.hpp"
@@ -58,10 +59,14 @@ Result solve_by_sdg(Run& run, const SolveOptions& options, const BudgetGrid& gri
   return result;
 }
 
-std::vector<Result> solve_certified(Run& run, SolveOptions options, const BudgetGrid& grid,
-                                    const std::optional<SavedState>& saved, const Auditor& auditor) {
+// By cell. A stop may leave out any but the first.
+using Results = std::map<std::uint32_t, Result>;
+
+Results solve_certified(Run& run, SolveOptions options, const BudgetGrid& grid,
+                        const std::optional<SavedState>& saved, const Auditor& auditor) {
   CertifiedJob job{.cells = static_cast<std::uint32_t>(grid.size()),
                    .instance_of = [&](std::uint32_t cell) { return instance_of(run.offers, grid[cell]); },
+                   .longest_first = grid.by_falling_seeds(),
                    .target_ratio = options.target_ratio,
                    .wants_runners_up = options.explain,
                    .auditor = auditor,
@@ -71,12 +76,13 @@ std::vector<Result> solve_certified(Run& run, SolveOptions options, const Budget
   solver.solve();
   run.control.flush();
 
-  std::vector<Result> results;
-  for (std::uint32_t cell = 0; cell < solver.answered(); ++cell) {
+  Results results;
+  for (std::uint32_t cell = 0; cell < job.cells; ++cell) {
+    if (!solver.has_answer(cell)) continue;
     const Instance instance = job.instance_of(cell);
     const Answer answer = answer_of(solver.state(cell).certificate, instance, 1 - options.delta);
     grid[cell].apply_to(options.campaign);
-    Result& result = results.emplace_back(run.result_of(answer, options));
+    Result& result = results[cell] = run.result_of(answer, options);
     const std::string where = grid.size() > 1 ? name_of(grid[cell]) : "";
     notice_plan(run, instance, answer.solution, grid[cell], where);
     notice_shortfall(run, answer.guarantee, options.target_ratio, where);
@@ -100,8 +106,7 @@ Result solve_for_criteria(Run& run, JointRun& joint, const SolveOptions& options
   return result;
 }
 
-std::vector<Result> solve_cells(Run& run, const SolveOptions& options, const BudgetGrid& grid,
-                                const Auditor& auditor) {
+Results solve_cells(Run& run, const SolveOptions& options, const BudgetGrid& grid, const Auditor& auditor) {
   // The largest budgets get the notices, and the smallest must cover what is included.
   instance_of(run.offers, grid[0], run.notify);
   if (grid.size() > 1) instance_of(run.offers, grid[grid.size() - 1]);
@@ -110,11 +115,11 @@ std::vector<Result> solve_cells(Run& run, const SolveOptions& options, const Bud
     case Algorithm::certified:
       return solve_certified(run, options, grid, saved, auditor);
     case Algorithm::aim:
-      return {solve_by_paper(run, options, grid, saved, aim_alpha)};
+      return {{0, solve_by_paper(run, options, grid, saved, aim_alpha)}};
     case Algorithm::aim0:
-      return {solve_by_paper(run, options, grid, saved, aim_zero)};
+      return {{0, solve_by_paper(run, options, grid, saved, aim_zero)}};
     case Algorithm::sdg:
-      return {solve_by_sdg(run, options, grid, saved)};
+      return {{0, solve_by_sdg(run, options, grid, saved)}};
   }
   unknown_case();
 }
@@ -140,18 +145,18 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
   }
 
   Run run(network, options, context, injected);
-  std::vector<Result> results = solve_cells(run, options, grid, injected.auditor);
-  add_changes(run, options, results.front());
+  Results results = solve_cells(run, options, grid, injected.auditor);
+  add_changes(run, options, results.at(0));
   if (results.size() < grid.size())
-    run.notify(fmt::format("the sweep was stopped after the largest {} of its {} budgets", results.size(),
-                           grid.size()));
+    run.notify(fmt::format("the sweep was stopped after {} of its {} budgets", results.size(), grid.size()));
   Sweep all{.campaign = campaign_of(options, grid)};
   run.finish(all);
-  for (std::size_t cell = results.size(); cell-- > 0;) {
+  for (auto next = results.rbegin(); next != results.rend(); ++next) {
+    auto& [cell, result] = *next;
     // A layer without a limit of its own may take the whole sum.
     const auto [providers, users, sum] = grid[cell];
     all.cells.push_back({providers.value_or(run.offers.layer.exists() ? sum.value_or(0) : 0),
-                         users.value_or(sum.value_or(0)), std::move(results[cell]), sum});
+                         users.value_or(sum.value_or(0)), std::move(result), sum});
   }
   return all;
 }
@@ -169,7 +174,7 @@ Result solve(const Network& network, const SolveOptions& options, const Context&
   if (is_joint(options.campaign)) joint.emplace(run, options.campaign, breakdown);
   Result result = joint           ? solve_for_criteria(run, *joint, options, injected.auditor)
                   : options.reach ? solve_for_reach(run, options, *options.reach, injected.auditor)
-                                  : std::move(solve_cells(run, options, grid, injected.auditor).front());
+                                  : std::move(solve_cells(run, options, grid, injected.auditor).at(0));
   add_changes(run, options, result);
   const KnownPlan plan = look_up(run.network, result.plan);
   breakdown.add_to(result, run.source,

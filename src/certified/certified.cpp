@@ -84,13 +84,6 @@ void CertifiedSolver::commit_state() {
   if (!job_.only_searches) control_.commit([&] { return packed(); });
 }
 
-std::uint32_t CertifiedSolver::answered() const {
-  const auto lacks_one = [](const CellState& cell) {
-    return cell.pass == Pass::first_answers && !cell.certificate.exists();
-  };
-  return static_cast<std::uint32_t>(std::ranges::find_if(state_.cells, lacks_one) - state_.cells.begin());
-}
-
 Answer answer_of(const Certificate& certificate, const Instance& instance, double confidence) {
   if (!certificate.exists()) {
     ensure(!instance.has_possible_seed(), "a cell that is reported has an answer");

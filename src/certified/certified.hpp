@@ -17,12 +17,16 @@ class CertifiedSolver {
  public:
   CertifiedSolver(const SetSource& source, ErrorBudget& errors, CertifiedJob job,
                   const std::optional<SavedState>& saved = std::nullopt);
+  CertifiedSolver(const CertifiedSolver&) = delete;
+  CertifiedSolver& operator=(const CertifiedSolver&) = delete;
 
   /// Carries on to the end of a pass, or to a stop, committing wherever it could resume.
   void solve(Pass last = Pass::target);
 
-  /// How many of the first cells have an answer: all, or after a stop at least one.
-  std::uint32_t answered() const;
+  /// After a stop, only the first cell is sure to.
+  bool has_answer(std::uint32_t cell) const {
+    return state(cell).pass > Pass::first_answers || state(cell).certificate.exists();
+  }
   const CellState& state(std::uint32_t cell) const { return state_.cells[cell]; }
   /// The one that the first cell chose on, or after a stop whichever is at hand.
   RRSetPool& pool();

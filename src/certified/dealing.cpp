@@ -15,12 +15,12 @@ namespace {
 constexpr std::uint64_t kFewestStepsPerLane = 4;
 
 // How many groups of some workers, each of so many threads, would finish soonest. A third of a cell's work
-// does not divide, and the slowest group has about one cell more than its share.
+// does not divide, and the slowest group has about half a cell more than its share.
 std::size_t count_groups(std::size_t workers, std::size_t threads, std::size_t cells) {
   const auto time_with = [&](std::size_t groups) {
-    const std::size_t in_turn = (cells + groups - 1) / groups + (groups > 1 ? 1 : 0);
-    const std::size_t each = workers / groups * threads;
-    return static_cast<double>(in_turn * (each + 2)) / static_cast<double>(each);
+    const auto count = static_cast<double>(groups);
+    const double in_turn = std::ceil(static_cast<double>(cells) / count) + (groups > 1 ? 0.5 : 0);
+    return in_turn * (1 + 2 * count / static_cast<double>(workers * threads));
   };
   std::size_t best = 1;
   for (std::size_t groups = 2; groups <= std::min(workers, cells); ++groups)
@@ -50,7 +50,7 @@ class Spell {
       : source_(source), errors_(errors), job_(job), last_(last), cells_(cells) {}
 
   void add(std::uint32_t cell) {
-    if (cells_[cell].pass <= last_) waiting_.emplace(cells_[cell].pass, cell);
+    if (cells_[cell].pass <= last_) waiting_.emplace(cells_[cell].pass, ++added_, cell);
   }
 
   Report run(const Communicator& group, double seconds) {
@@ -87,7 +87,7 @@ class Spell {
     const std::scoped_lock lock(mutex_);
     if (cell) add(*cell);
     if (waiting_.empty() || report_.met_a_limit) return std::nullopt;
-    return waiting_.extract(waiting_.begin()).value().second;
+    return std::get<2>(waiting_.extract(waiting_.begin()).value());
   }
 
   bool keep(std::uint32_t cell, const CellState& state, bool met_a_limit) {
@@ -138,7 +138,8 @@ class Spell {
   Pass last_;
   std::vector<CellState>& cells_;
   std::mutex mutex_;  // for the rest
-  std::set<std::pair<Pass, std::uint32_t>> waiting_;
+  std::size_t added_ = 0;
+  std::set<std::tuple<Pass, std::size_t, std::uint32_t>> waiting_;  // in the order of adding
   std::set<std::uint32_t> changed_;
   Report report_;
 };
@@ -153,9 +154,8 @@ void deal_cells(const SetSource& source, const ErrorBudget& errors, const Certif
   const double longest = job.tuning.longest_spell;
   for (double seconds = longest / 4;; seconds = std::min(longest, 2 * seconds)) {
     std::vector<std::uint32_t> left;
-    for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
-      if (cells[cell].pass <= last) left.push_back(cell);
-    }
+    std::ranges::copy_if(job.longest_first, std::back_inserter(left),
+                         [&](std::uint32_t cell) { return cells[cell].pass <= last; });
     const std::size_t threads = ranks.most_threads();
     const std::size_t groups = count_groups(size, threads, left.size());
     const bool has_lanes = groups > 1 || (size == 1 && count_groups(threads, 1, left.size()) > 1);
@@ -163,7 +163,7 @@ void deal_cells(const SetSource& source, const ErrorBudget& errors, const Certif
     const RunControl::Phase phase(control, "cells");
     const std::size_t mine = ranks.number_among(groups);
     Spell spell(source, errors, job, last, cells);
-    // To and fro, as the budgets fall.
+    // To and fro. The first groups, which may be larger, get the longest cells.
     for (std::size_t i = 0; i < left.size(); ++i) {
       if (std::min(i % (2 * groups), 2 * groups - 1 - i % (2 * groups)) == mine) spell.add(left[i]);
     }

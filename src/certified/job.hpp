@@ -9,6 +9,8 @@ struct CertifiedJob {
   std::uint32_t cells = 1;
   /// The same on every call for a cell, from any thread.
   std::function<Instance(std::uint32_t cell)> instance_of;
+  /// Of a sweep: the cells, those that are likely to take longest first.
+  std::vector<std::uint32_t> longest_first;
   std::optional<double> target_ratio;
   /// A plan that the ratio is meant for, in place of the one that is found. An absolute bound is set against
   /// the interval that it comes with. Otherwise the proofs estimate it and bound its regret, its certificate

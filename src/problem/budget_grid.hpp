@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -51,6 +52,14 @@ class BudgetGrid {
   Budgets operator[](std::size_t cell) const {
     const std::size_t pair = cell / choices(sums_);
     return {at(providers_, pair / choices(users_)), at(users_, pair), at(sums_, cell)};
+  }
+  /// The cells, by the money that they have for users.
+  std::vector<std::uint32_t> by_falling_seeds() const {
+    std::vector<std::uint32_t> cells(size());
+    std::iota(cells.begin(), cells.end(), 0);
+    std::ranges::stable_sort(cells, std::greater<>(),
+                             [&](std::uint32_t cell) { return (*this)[cell].users; });
+    return cells;
   }
 
  private:

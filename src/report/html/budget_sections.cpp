@@ -26,14 +26,19 @@ TableCell next_unit_cell(const Sweep& sweep, const Sweep::Cell& from, Budget rai
                    ((*next).*raised - from.*raised));
 }
 
+/// Not in a sweep over sums. A stopped one may lack any cell but the largest.
+bool varies(const Sweep& sweep, Budget budget) {
+  const Sweep::Cell& largest = sweep.cells.back();
+  return !largest.budget && std::ranges::any_of(sweep.cells, [&](const Sweep::Cell& cell) {
+    return cell.*budget != largest.*budget;
+  });
+}
+
 std::string sweep_table(const Sweep& sweep) {
   constexpr Budget providers = &Sweep::Cell::provider_budget;
   constexpr Budget users = &Sweep::Cell::user_budget;
   const Sweep::Cell& largest = sweep.cells.back();
   const bool has_sums = largest.budget.has_value();
-  const auto varies = [&](Budget budget) {
-    return !has_sums && sweep.cells.front().*budget != largest.*budget;
-  };
   TableRows rows;
   for (const Sweep::Cell& cell : sweep.cells) {
     const double reach = cell.result.spread.estimate;
@@ -49,8 +54,8 @@ std::string sweep_table(const Sweep& sweep) {
          {"Reach", bar_cell(reach, largest.result.spread.estimate, amount(reach))},
          {"Next unit", has_next ? gain_cell(reach_per_unit(sweep, rows.size())) : number_cell(0, ""),
           has_sums && sweep.cells.size() > 1},
-         {"Next unit for providers", next_unit_cell(sweep, cell, providers, users), varies(providers)},
-         {"Next unit for users", next_unit_cell(sweep, cell, users, providers), varies(users)},
+         {"Next unit for providers", next_unit_cell(sweep, cell, providers, users), varies(sweep, providers)},
+         {"Next unit for users", next_unit_cell(sweep, cell, users, providers), varies(sweep, users)},
          {"Upper bound", detail_cell(bound, bound > 0 ? amount(bound, Rounding::up) : "none")},
          {"Guarantee", number_cell(proved_ratio(cell.result).value_or(0), ratio_words(cell.result))}});
   }
@@ -81,7 +86,7 @@ std::string budget_section(const Result& result) {
 std::string budget_section(const Sweep& sweep) {
   const Result& largest = sweep.cells.back().result;
   const bool has_sums = sweep.cells.back().budget.has_value();
-  const bool by_users = !has_sums && sweep.cells.front().user_budget != sweep.cells.back().user_budget;
+  const bool by_users = varies(sweep, &Sweep::Cell::user_budget);
   std::vector<Series> series;
   for (const auto& [providers, users, result, sum] : sweep.cells) {
     const std::string name = by_users ? "Provider budget " + price(providers) : "";
