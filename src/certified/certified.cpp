@@ -16,6 +16,7 @@ CertifiedSolver::CertifiedSolver(const SetSource& source, ErrorBudget& errors, C
     state_.seed = seed_apart_from_given_plans();
   }
   source_.seed = state_.seed;
+  solver_.emplace(source_, errors_, job_);
   if (!saved) commit_state();
 }
 
@@ -34,14 +35,16 @@ std::uint64_t CertifiedSolver::seed_apart_from_given_plans() const {
 }
 
 void CertifiedSolver::solve(Pass last) {
-  if (!job_.target_ratio) last = std::min(last, Pass::default_effort);
-  // Under a time limit, work towards a target is planned by the clock.
-  deal_cells(source_, errors_, job_, control_.has_time_limit() ? std::min(last, Pass::default_effort) : last,
-             state_.cells, [&] { control_.keep([&] { return packed(); }); });
   bool goes_on = true;
-  for (Pass pass = Pass::first_answers; pass <= last; pass = after(pass)) {
+  for (Pass pass = Pass::first_answers; goes_on && pass <= std::min(last, job_.last_pass());
+       pass = after(pass)) {
+    if (pass == Pass::default_effort && job_.cells > 1) solver_.value().plan_shared_pool(state_.cells);
+    // Under a time limit, work towards a target is planned by the clock.
+    if (pass != Pass::target || !control_.has_time_limit())
+      deal_cells(source_, errors_, job_, pass, state_.cells,
+                 [&] { control_.keep([&] { return packed(); }); });
     for (std::uint32_t cell = 0; goes_on && cell < job_.cells; ++cell)
-      goes_on = state(cell).pass != pass || finish_pass(cell, last);
+      goes_on = state(cell).pass != pass || finish_pass(cell);
   }
   commit_state();
   for (const CellState& cell : state_.cells) {
@@ -52,10 +55,11 @@ void CertifiedSolver::solve(Pass last) {
 }
 
 CellSolver& CertifiedSolver::solver_of(std::uint32_t cell) {
-  return solver_ && solver_->cell() == cell ? *solver_ : solver_.emplace(source_, errors_, job_, cell);
+  solver_.value().turn_to(cell);
+  return solver_.value();
 }
 
-bool CertifiedSolver::finish_pass(std::uint32_t cell, Pass last) {
+bool CertifiedSolver::finish_pass(std::uint32_t cell) {
   CellState& state = state_.cells[cell];
   const bool must_answer = cell == 0 && !state.certificate.exists();
   if (!must_answer && control_.should_stop()) return false;
@@ -65,15 +69,15 @@ bool CertifiedSolver::finish_pass(std::uint32_t cell, Pass last) {
     const auto left = static_cast<double>(std::ranges::count(state_.cells, Pass::target, &CellState::pass));
     seconds_kept = std::max(0.0, control_.ranks().min(control_.seconds_left())) * (left - 1) / left;
   }
-  return solver_of(cell).finish_pass(state, {last, must_answer, seconds_kept}, [&](const Step& /*step*/) {
+  return solver_of(cell).finish_pass(state, {must_answer, seconds_kept}, [&](const Step& /*step*/) {
     commit_state();
     return true;
   });
 }
 
 RRSetPool& CertifiedSolver::pool() {
-  CellSolver& solver = solver_ && control_.stopped() ? *solver_ : solver_of(0);
-  return solver.pool(state(solver.cell()));
+  const std::uint32_t cell = control_.stopped() ? solver_.value().cell().value_or(0) : 0;
+  return solver_of(cell).pool(state(cell));
 }
 
 std::string CertifiedSolver::packed() const {

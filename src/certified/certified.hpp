@@ -36,7 +36,7 @@ class CertifiedSolver {
  private:
   std::uint64_t seed_apart_from_given_plans() const;
   CellSolver& solver_of(std::uint32_t cell);
-  bool finish_pass(std::uint32_t cell, Pass last);
+  bool finish_pass(std::uint32_t cell);
   std::string packed() const;
   void commit_state();
 

@@ -45,13 +45,11 @@ struct Report {
 // come free.
 class Spell {
  public:
-  Spell(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job, Pass last,
+  Spell(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job,
         std::vector<CellState>& cells)
-      : source_(source), errors_(errors), job_(job), last_(last), cells_(cells) {}
+      : source_(source), errors_(errors), job_(job), cells_(cells) {}
 
-  void add(std::uint32_t cell) {
-    if (cells_[cell].pass <= last_) waiting_.emplace(cells_[cell].pass, ++added_, cell);
-  }
+  void add(std::uint32_t cell) { waiting_.insert(cell); }
 
   Report run(const Communicator& group, double seconds) {
     const auto threads = static_cast<std::size_t>(group.threads());
@@ -82,12 +80,11 @@ class Spell {
   }
 
  private:
-  // Earlier passes come first, so that each cell has an answer before any takes long.
-  std::optional<std::uint32_t> next_after(std::optional<std::uint32_t> cell) {
+  // In the order of the grid, in which their pools grow.
+  std::optional<std::uint32_t> take() {
     const std::scoped_lock lock(mutex_);
-    if (cell) add(*cell);
     if (waiting_.empty() || report_.met_a_limit) return std::nullopt;
-    return std::get<2>(waiting_.extract(waiting_.begin()).value());
+    return waiting_.extract(waiting_.begin()).value();
   }
 
   bool keep(std::uint32_t cell, const CellState& state, bool met_a_limit) {
@@ -111,16 +108,16 @@ class Spell {
       return instance;
     };
     ErrorBudget errors = errors_;
-    std::optional<CellSolver> solver;
-    for (auto cell = next_after({}); cell && !control.should_stop(); cell = next_after(cell)) {
+    CellSolver solver(source, errors, job);
+    for (auto cell = take(); cell && !control.should_stop(); cell = take()) {
       try {
-        if (!solver || solver->cell() != *cell) solver.emplace(source, errors, job, *cell);
+        solver.turn_to(*cell);
         CellState state = cells_[*cell];
         const auto after_step = [&](const Step& step) {
           return !control.should_stop() &&
                  keep(*cell, state, step.limit || control.lacked_memory() || !state.round.root.fits);
         };
-        if (!solver->finish_pass(state, {last_}, after_step)) return;
+        if (!solver.finish_pass(state, {}, after_step)) return;
         continue;
       } catch (const std::bad_alloc&) {
         if (control.ranks().size() > 1) throw;  // the others do not know of it
@@ -135,18 +132,16 @@ class Spell {
   const SetSource& source_;
   const ErrorBudget& errors_;
   const CertifiedJob& job_;
-  Pass last_;
   std::vector<CellState>& cells_;
   std::mutex mutex_;  // for the rest
-  std::size_t added_ = 0;
-  std::set<std::tuple<Pass, std::size_t, std::uint32_t>> waiting_;  // in the order of adding
+  std::set<std::uint32_t> waiting_;
   std::set<std::uint32_t> changed_;
   Report report_;
 };
 
 }  // namespace
 
-void deal_cells(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job, Pass last,
+void deal_cells(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job, Pass pass,
                 std::vector<CellState>& cells, const std::function<void()>& after_spell) {
   RunControl& control = source.control;
   const Communicator& ranks = source.ranks();
@@ -155,14 +150,14 @@ void deal_cells(const SetSource& source, const ErrorBudget& errors, const Certif
   for (double seconds = longest / 4;; seconds = std::min(longest, 2 * seconds)) {
     std::vector<std::uint32_t> left;
     std::ranges::copy_if(job.longest_first, std::back_inserter(left),
-                         [&](std::uint32_t cell) { return cells[cell].pass <= last; });
+                         [&](std::uint32_t cell) { return cells[cell].pass == pass; });
     const std::size_t threads = ranks.most_threads();
     const std::size_t groups = count_groups(size, threads, left.size());
     const bool has_lanes = groups > 1 || (size == 1 && count_groups(threads, 1, left.size()) > 1);
     if (!has_lanes || source.diffusion.owners.are_divided() || control.should_stop()) return;
     const RunControl::Phase phase(control, "cells");
     const std::size_t mine = ranks.number_among(groups);
-    Spell spell(source, errors, job, last, cells);
+    Spell spell(source, errors, job, cells);
     // To and fro. The first groups, which may be larger, get the longest cells.
     for (std::size_t i = 0; i < left.size(); ++i) {
       if (std::min(i % (2 * groups), 2 * groups - 1 - i % (2 * groups)) == mine) spell.add(left[i]);

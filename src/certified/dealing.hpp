@@ -7,13 +7,12 @@
 #pragma once
 
 #include "certified/job.hpp"
-#include "certified/state.hpp"
 
 namespace amphib {
 
-/// Advances the cells up to the end of pass `last`, for as long as that is quicker than to take them in turn.
+/// Advances the cells that are in `pass`, for as long as that is quicker than to take them in turn.
 /// Calls `after_spell` when all ranks have the same states. Collective.
-void deal_cells(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job, Pass last,
+void deal_cells(const SetSource& source, const ErrorBudget& errors, const CertifiedJob& job, Pass pass,
                 std::vector<CellState>& cells, const std::function<void()>& after_spell);
 
 }  // namespace amphib

@@ -2,6 +2,7 @@
 
 #include "certified/bound/verifier.hpp"
 #include "certified/policy/tuning.hpp"
+#include "certified/state.hpp"
 
 namespace amphib {
 
@@ -34,6 +35,8 @@ struct CertifiedJob {
   /// For a solve that is a part of a larger run: turns its packed state into that run's.
   std::function<std::string(std::string)> enclose;
   Tuning tuning;
+
+  Pass last_pass() const { return target_ratio ? Pass::target : Pass::default_effort; }
 };
 
 }  // namespace amphib

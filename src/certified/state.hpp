@@ -1,5 +1,5 @@
-// What the certified algorithm knows about one cell, divided by how long it lasts. Only `apply` writes more
-// than its pass, and stored.hpp has its form in a checkpoint.
+// What the certified algorithm knows about one cell, divided by how long it lasts. Only `apply` writes what
+// a step found, and stored.hpp has its form in a checkpoint.
 #pragma once
 
 #include "certified/bound/score.hpp"
@@ -34,11 +34,12 @@ struct PilotFindings {
   /// differ on about so many sets.
   double fragility = 0;
   double seed_share = 0;  ///< of its spread: what the money for one more seed would add
+  double strength = 1;
   double root_work = 0;
   double looseness = 0;  ///< how far its root's bound was above the plan, as a share of that
 
   /// What the terms of a bound come to, if they sum to `sum`. The coins add their noise to that of the sets.
-  Moments terms(double count, double sum, double strength) const {
+  Moments terms(double count, double sum) const {
     return {count, sum, sum * std::min(1.0, (trials.sum > 0 ? trials.squares / trials.sum : 1) + strength)};
   }
 };
@@ -50,6 +51,14 @@ struct RoundOrder {
   std::uint64_t pool_size = 0;
   double proof_sets = 0;  ///< for its plan; 0 leaves that to the forecast
   double ratio = 0;       ///< that it works towards
+};
+
+/// In a sweep, the first pool after the pilot. It is planned from all the pilots, so that a cell can often
+/// use the pool of the one before, and yet does not depend on whether that was drawn.
+struct SharedPool {
+  Shortcuts shortcuts;
+  std::uint64_t sets = 0;         ///< 0 if there is no such plan
+  std::uint64_t independent = 0;  ///< see Partition::stratified_from
 };
 
 /// A pool that is drawn once a plan is fixed, to estimate it and to bound the optimum. The pilot has none.
@@ -126,6 +135,7 @@ struct CellState {
   Pass pass = Pass::first_answers;  ///< that it has yet to end
   Stage stage = Stage::none;
   PilotFindings pilot;
+  SharedPool shared;
   RoundState round;
   Certificate certificate;
   std::vector<Providers> starts;        ///< for the search; the last is the one in use

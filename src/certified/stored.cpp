@@ -11,10 +11,11 @@ using Starts = std::vector<Providers>;
 
 using SizeCounts = std::array<Count, 32>;
 using StoredPilot = Frozen<Moments, double, double, double, double, SizeCounts, SizeCounts,
-                           std::array<double, 32>, double, double, double, double, double>;
+                           std::array<double, 32>, double, double, double, double, double, double>;
 auto pilot_fields(auto& it) {
   return std::tie(it.trials, it.rate, it.work_per_trial, it.pool_size, it.fit, it.sizes.sets, it.sizes.work,
-                  it.missed, it.tree_bytes, it.fragility, it.seed_share, it.root_work, it.looseness);
+                  it.missed, it.tree_bytes, it.fragility, it.seed_share, it.strength, it.root_work,
+                  it.looseness);
 }
 
 using StoredRoot = Frozen<double, double, double, double, double, Seeds, double, double,  //
@@ -42,11 +43,11 @@ auto round_fields(auto& it) {
                   it.excess, it.exact_excess, it.tree, it.plan_score, it.cutoff);
 }
 
-using StoredRest =
-    Frozen<Pass, Stage, Starts, std::vector<Solution>, Comparisons, double, Count, std::vector<Limit>>;
+using StoredRest = Frozen<Pass, Stage, Starts, std::vector<Solution>, Comparisons, double, Count,
+                          std::vector<Limit>, Shortcuts, Count, Count>;
 auto rest_fields(auto& it) {
   return std::tie(it.pass, it.stage, it.starts, it.earlier_plans, it.comparisons, it.spent, it.branches,
-                  it.limits);
+                  it.limits, it.shared.shortcuts, it.shared.sets, it.shared.independent);
 }
 
 using StoredCell = Frozen<StoredPilot, StoredRound, StoredRoot, StoredCertificate, StoredRest>;

@@ -34,6 +34,11 @@ double ratio_of(double lower_spread, double optimum_bound);
 Solution choose_users(const Instance& instance, const RRSetPool& pool, Providers providers,
                       Bound bound = Bound::unwanted);
 
+/// Whether its users are greedy's, from a pool of this size.
+inline bool is_chosen_on(const Solution& plan, const RRSetPool& pool) {
+  return !plan.users.gains.empty() && plan.spread == pool.spread_of(plan.users.covered);
+}
+
 /// A given plan, with its coverage of the pool as it is. Collective.
 Solution appraise_plan(const Instance& instance, const RRSetPool& pool, Providers providers,
                        std::span<const UserId> users);

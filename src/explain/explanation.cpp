@@ -82,9 +82,8 @@ void complete(const Instance& instance, const RRSetPool& pool, const Solution& p
   if (comparisons.users_first.users.seeds.empty()) comparisons.users_first = users_first_plan(instance, pool);
   if (comparisons.runners_up.are_known) return;
   // The reduction needs the price of a seed on this very pool.
-  const bool has_price = !plan.users.gains.empty() && plan.spread == pool.spread_of(plan.users.covered);
   Search search(split_as(instance, plan), pool,
-                has_price ? plan.users : choose_users(instance, pool, plan.providers).users);
+                is_chosen_on(plan, pool) ? plan.users : choose_users(instance, pool, plan.providers).users);
   comparisons.runners_up = find_runners_up(search, pool, plan.providers);
 }
 

@@ -52,7 +52,7 @@ double SampleForecast::sets_to_prove_on(double gap, double chosen_on) const {
 // Those whose noise the upper bound pays for.
 Moments SampleForecast::terms(double sets) const {
   const double mean = goal_.is_absolute ? now_.pilot.trials.mean() : tuning_.differing * now_.pilot.fragility;
-  return now_.pilot.terms(sets, mean * sets, now_.problem.strength);
+  return now_.pilot.terms(sets, mean * sets);
 }
 
 double SampleForecast::log_inverse_delta(ErrorBudget::Event event) const {

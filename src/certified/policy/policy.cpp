@@ -172,7 +172,10 @@ class Rules {
     return step::Prove{same, goal_.ratio, 0};
   }
 
-  step::Sample first_pool() { return sample(within_sight(forecast_.sets_to_choose_on(allowed())), 0); }
+  step::Sample first_pool() {
+    return now_.shared.sets > 0 ? sample_with(now_.shared.shortcuts, static_cast<double>(now_.shared.sets), 0)
+                                : sample(within_sight(forecast_.sets_to_choose_on(allowed())), 0);
+  }
   step::Prove first_proof(double chosen_on) {
     const double gap = aim(allowed());
     return prove(within_sight(forecast_.sets_to_prove_on(gap, chosen_on)), gap);
@@ -185,10 +188,13 @@ class Rules {
     return {{true, now_.pool.shortcuts, PoolSizes::at_least(sets), 0, goal_.ratio}};
   }
 
-  // Half of the memory and the time are left for the proof.
   step::Sample sample(double sets, double proof_sets) {
     const Shortcuts shortcuts = forecast_.shortcuts_to_choose_on(sets, allowed());
-    sets = within_limits(shortcuts, 2 * std::max(sets, free_sets(shortcuts)), 0) / 2;
+    return sample_with(shortcuts, std::max(sets, free_sets(shortcuts)), proof_sets);
+  }
+  // Half of the memory and the time are left for the proof.
+  step::Sample sample_with(const Shortcuts& shortcuts, double sets, double proof_sets) {
+    sets = within_limits(shortcuts, 2 * sets, 0) / 2;
     return {{false, shortcuts, PoolSizes::at_most(sets), proof_sets, goal_.ratio}};
   }
 

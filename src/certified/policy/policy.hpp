@@ -45,6 +45,7 @@ struct Summary {
   PoolSummary pool;
   Stage stage = Stage::none;
   PilotFindings pilot;
+  SharedPool shared;
   double spent = 0;
 
   // As in RoundState.

@@ -25,8 +25,7 @@ Scoring Steps::choose_scoring(const Solution& around, double ratio) const {
   const auto sets = static_cast<double>(pool.size());
   const Selection& plan = around.users;
   const double drawn = plan.covered - pool.sets().lone(plan.seeds);
-  const Moments terms =
-      state_.pilot.terms(sets, proof.is_relative ? proof.differing * sets : drawn, given_.strength);
+  const Moments terms = state_.pilot.terms(sets, proof.is_relative ? proof.differing * sets : drawn);
   Scoring scoring{ladder[ladder.best_rung(terms)], given_.strength};
   const double bet_on = proof.is_relative ? 0 : scoring.bet.stake() * drawn;
   scoring.lone_gain = std::exp(std::min(1.0, (bet_on + scoring.bet.log_inverse_delta) / sets));

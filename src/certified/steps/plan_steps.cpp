@@ -25,10 +25,8 @@ Outcome Steps::operator()(const step::Sample& step) {
   pool_.grow_to(static_cast<double>(step.order.pool_size));
   pool_.source().control.drop_if_stopped();
   outcome.order.emplace(step.order).pool_size = pool_.size();
-  const bool is_same_pool =
-      round_.order.shortcuts == pool_.shortcuts() && round_.order.pool_size == pool_.size();
-  if (is_same_pool && !step.order.is_pilot && !round_.plan.users.gains.empty() &&
-      round_.plan.providers == state_.starts.back())
+  if (!step.order.is_pilot && round_.order.shortcuts == pool_.shortcuts() &&
+      is_chosen_on(round_.plan, pool_) && round_.plan.providers == state_.starts.back())
     std::tie(outcome.stage, outcome.plan) = std::pair(Stage::selected, round_.plan);
   return outcome;
 }
@@ -118,7 +116,7 @@ Outcome Steps::operator()(const step::ValidatePilot& /*step*/) const {
   return {.stage = Stage::validated,
           .pilot = {{terms, rate, trials.work / std::max(1.0, trials.covered.terms), sets, fit, pool_.sizes(),
                      missed_by_size(trials), 0, fragile / covered * terms.mean(),
-                     price_of_a_seed(instance_, plan) / (plan.users.covered + 1)}},
+                     price_of_a_seed(instance_, plan) / (plan.users.covered + 1), given_.strength}},
           .validation = {{{}, {rough.spread}}}};
 }
 
