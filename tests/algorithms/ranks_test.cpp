@@ -1,6 +1,7 @@
 #include <filesystem>
 
 #include "algorithms/checks.hpp"
+#include "api/injected.hpp"
 #include "certified/bound/branching.hpp"
 #include "world.hpp"
 
@@ -121,17 +122,80 @@ TEST_P(MpiSolve, ResumesFromEveryStopToTheSameAnswer) {
       alone);
 }
 
-TEST(MpiSweep, ResumesToTheAnswersOfOneProcess) {
+class MpiSweep : public ::testing::Test {
+ protected:
+  Sweep run(const Context& context, const Injected& injected = {}, const SolveOptions& options = {}) const {
+    return sweep(tiny.build(context), options, {2, 3, 5}, {2, 5, 30}, context, injected);
+  }
+  void expect_same_cells(const Sweep& found) const {
+    ASSERT_EQ(found.cells.size(), 9);
+    for (std::size_t cell = 0; cell < 9; ++cell)
+      expect_same(found.cells[cell].result, alone.cells[cell].result);
+  }
+  static bool has_phase(const Sweep& found, const std::string& name) {
+    return std::ranges::count(found.run.phases, name, &RunInfo::Phase::name) > 0;
+  }
+
   const TinyNetwork tiny = skewed_network(12, 100, 400, 20, 400);
-  const std::vector<double> budgets = {2, 5};
-  const Sweep alone = sweep(tiny.build(), {}, budgets, budgets, kOneThread);
-  const Network network = tiny.build(world_context());
-  const Sweep resumed = after_many_stops({}, 25, [&](const auto& options, const auto& context) {
-    return sweep(network, options, budgets, budgets, context);
-  });
-  ASSERT_EQ(resumed.cells.size(), 4);
-  for (std::size_t cell = 0; cell < 4; ++cell)
-    expect_same(resumed.cells[cell].result, alone.cells[cell].result);
+  const Sweep alone = run(kOneThread);
+};
+
+TEST_F(MpiSweep, DealsItsCellsAndGivesTheAnswersOfOneThread) {
+  EXPECT_FALSE(has_phase(alone, "cells"));
+  Context context = world_context();
+  context.threads = 3 - world().rank() % 3;
+  const Sweep dealt = run(context);
+  expect_same_cells(dealt);
+  EXPECT_TRUE(has_phase(dealt, "cells"));
+  EXPECT_FALSE(has_phase(dealt, "bounding"));
+  EXPECT_EQ(dealt.run.branches, alone.run.branches);
+}
+
+TEST_F(MpiSweep, GivesThoseAnswersWhereverItsSpellsEnd) {
+  Context context = world_context();
+  context.threads = 2;
+  for (const double tick : {0.02, 0.3, 10.0}) {
+    std::atomic<int> ticks = 0;
+    const Sweep dealt = run(context, {.clock = [&] { return tick * ++ticks; }});
+    expect_same_cells(dealt);
+    EXPECT_TRUE(dealt.run.complete);
+    EXPECT_TRUE(tick < 10 || has_phase(dealt, "bounding"));
+  }
+}
+
+TEST_F(MpiSweep, TakesACellOnAllThreadsIfOneLacksTheMemory) {
+  const auto gives_the_same = [&](std::uint64_t bytes) {
+    return std::ranges::equal(
+        run(kOneThread, {.pool_bytes = bytes}).cells, alone.cells,
+        [](const auto& a, const auto& b) { return ratio_of(a.result) == ratio_of(b.result); });
+  };
+  std::uint64_t enough = 1 << 20;
+  ASSERT_FALSE(gives_the_same(enough));
+  while (!gives_the_same(enough)) enough *= 2;
+  const Sweep dealt = run({.threads = 9}, {.pool_bytes = 3 * enough});
+  expect_same_cells(dealt);
+  EXPECT_TRUE(has_phase(dealt, "cells") && has_phase(dealt, "bounding"));
+}
+
+TEST_F(MpiSweep, ResumesToTheAnswersOfOneProcess) {
+  expect_same_cells(after_many_stops(
+      {}, 25, [&](const auto& options, const auto& context) { return run(context, {}, options); }));
+}
+
+TEST_F(MpiSweep, KeepsEveryCellThatItHasAnsweredAtASignalToOneRank) {
+  std::atomic<bool> stop = false;
+  Context context = world_context();
+  context.threads = 1;
+  context.stop_requested = &stop;
+  context.on_progress = [&](const Progress& progress) { stop = stop || progress.ratio; };
+  const Sweep stopped = run(context);
+  EXPECT_EQ(stopped.run.stopped_by, "signal");
+  EXPECT_EQ(stopped.cells.back().user_budget, 30);
+  EXPECT_EQ(stopped.cells.back().provider_budget, 5);
+  // The other ranks end their spell.
+  EXPECT_GE(stopped.cells.size(), world().size() > 1 ? 5 : 1);
+  EXPECT_LT(stopped.cells.size(), 9);
+  for (const Sweep::Cell& cell : stopped.cells) EXPECT_GT(ratio_of(cell.result), 0.5);
 }
 
 TEST(MpiMoney, ResumesToTheAnswersOfOneProcess) {

@@ -114,12 +114,24 @@ TEST_F(Policy, GrowsThePilotUntilItsPlanCoversEnoughOrMemoryIsHalfUsed) {
   now.pool.sets = kPilotSets;
   now.covered = Tuning().pilot_hits / 4 - 1;
   EXPECT_EQ(sets_ordered(), 4 * kPilotSets);
+  EXPECT_EQ(next().limit, std::nullopt);
   resources.affordable_sets = 4 * kPilotSets;
   EXPECT_EQ(sets_ordered(), 2 * kPilotSets);
+  EXPECT_EQ(next().limit, Limit::memory);
   now.pool.work_per_set = 1000;
   EXPECT_TRUE(next_is<step::Search>());
   now.stage = Stage::searched;
   EXPECT_TRUE(next_is<step::ValidatePilot>());
+}
+
+TEST_F(Policy, LeavesThePilotForASweepsSharedPoolAsFarAsMemoryAllows) {
+  end_first_pass();
+  now.shared = {{.cap = 31, .finish_one_in = 4}, 1 << 22};
+  EXPECT_EQ(sets_ordered(), 1 << 22);
+  EXPECT_EQ(next_as<step::Sample>().order.shortcuts, now.shared.shortcuts);
+  resources.affordable_sets = 1 << 22;
+  EXPECT_LE(sets_ordered(), 1 << 21);
+  EXPECT_EQ(next().limit, Limit::memory);
 }
 
 TEST_F(Policy, AStopSkipsThePilotsSearchUnlessItsPlanReachesNobody) {

@@ -29,9 +29,34 @@ TEST(MpiCommunicator, SumsAcrossChunks) {
   const Communicator ranks = with_tiny_chunks();
   std::vector<std::uint64_t> values(101);
   std::iota(values.begin(), values.end(), ranks.rank());
+  const std::uint64_t before = ranks.traffic().calls;
   ranks.sum(values);
+  EXPECT_LE(ranks.traffic().calls - before, 4);
   const std::uint64_t size = ranks.size();
   for (std::size_t i = 0; i < values.size(); ++i) EXPECT_EQ(values[i], i * size + size * (size - 1) / 2);
+}
+
+TEST(MpiCommunicator, IsMadeInOneCallFromAContextThatItWasLentTo) {
+  Context context = world_context();
+  const Communicator lender(context);
+  lender.lend_to(context);
+  context.threads = 3;
+  const std::uint64_t before = lender.traffic().calls;
+  const Communicator ranks(context);
+  EXPECT_LE(lender.traffic().calls - before, 1);
+  EXPECT_EQ(ranks.threads(), 3);
+  EXPECT_EQ(ranks.sum(std::uint64_t{1}), world().size());
+}
+
+TEST(MpiCommunicator, DealsTasksToGroupsThatWorkTogether) {
+  const Communicator& ranks = world();
+  for (std::size_t groups = 1; std::cmp_less_equal(groups, ranks.size()); ++groups) {
+    const Communicator group = ranks.group_among(groups);
+    const auto found =
+        deal_to_groups<std::uint64_t>(ranks, groups, 5, [&](std::size_t task) { return group.sum(task); });
+    for (std::size_t task = 0; task < 5; ++task)
+      EXPECT_EQ(found.at(task), task * share_of(ranks.size(), task % groups, groups).size());
+  }
 }
 
 TEST(MpiCommunicator, ConcatenatesUnevenPartsAcrossChunks) {

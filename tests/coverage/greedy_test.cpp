@@ -75,6 +75,27 @@ TEST(MpiGreedy, GivesOnAShortlistTheSeedsAndTheBoundOfAllCandidates) {
   }
 }
 
+TEST(MpiGreedy, ChoosesAsOneRankDoesAmongMoreThanOneCallAsksAbout) {
+  const TinyNetwork tiny = skewed_network(4, 45'000, 90'000, 0, 0);
+  Campaign priced{.user_budget = 900, .unpriced = Unpriced{1}};
+  for (int user = 0; user < tiny.users; user += 3)
+    priced.user_costs.push_back({std::to_string(user), 0.5 + user % 40});
+  for (const Campaign& campaign : {Campaign{.user_budget = 9000}, priced}) {
+    const auto choose = [&](const Context& context) {
+      const Network network = tiny.build(context, "wc");
+      Bench bench(network, {.campaign = campaign}, context);
+      bench.pool.grow_to(100'000);
+      const Seeds everyone =
+          bench.instance.audience({}, bench.instance.users.held(), bench.pool.sets().counts);
+      EXPECT_GT(everyone.size(), 1 << 15);
+      Coverage coverage(bench.pool.sets());
+      const Selection found = select_users(coverage, everyone, bench.instance.users);
+      return std::tuple(found.seeds, found.gains, found.price);
+    };
+    EXPECT_EQ(choose(world_context()), choose(kOneThread));
+  }
+}
+
 TEST(MpiGreedy, TakesOneCostlyUserWhoIsWorthMoreThanTheCheapOnes) {
   TinyNetwork star{12};
   for (int user = 2; user < star.users; ++user) star.arcs.push_back({0, user, 1});

@@ -125,6 +125,18 @@ INSTANTIATE_TEST_SUITE_P(Each, MpiLayouts,
                                            Setting{"trivalency"}, Setting{"wc", Model::linear_threshold, 0},
                                            Setting{"normalized", Model::linear_threshold, 3}));
 
+TEST(MpiPartitioned, TakesLittleMoreThanOneCallForEachStepOfAFewDeepSets) {
+  constexpr int kUsers = 600;
+  TinyNetwork ring{kUsers};
+  for (int user = 0; user < kUsers; ++user) ring.arcs.push_back({user, (user + 277) % kUsers, 1});
+  const Network network = partitioned(ring.build(world_context()), world_context());
+  const std::uint64_t before = world().traffic().calls;
+  const RRSets drawn = sample(network, 6, {}, uneven_threads());
+  EXPECT_LT(world().traffic().calls - before, 1.3 * kUsers);
+  EXPECT_EQ(drawn.members, sample(ring.build(), 6, {}, kOneThread).members);
+  EXPECT_EQ(drawn.members.size(), 6 * kUsers);
+}
+
 TEST(MpiPartitioned, GivesEveryAlgorithmsAnswer) {
   TinyNetwork tiny = skewed_network(6, 200, 900, 8, 400);
   Dice dice(6);
