@@ -78,7 +78,8 @@ using Cell3 = Frozen<Stage, Frozen<int, Count, double, bool, Count>, Pilot3, Sta
                      std::vector<Limit>, double, double, OpenBets, double, double>;
 using Version3 = Frozen<Pass, std::uint32_t, int, Shortcuts, Count, std::vector<Cell3>>;
 
-// Its certificate stands. If it needs a better one, it goes on as from its pilot.
+// Its certificate stands. If it needs a better one, it goes on as from its pilot. Without one, its pilot
+// starts on the pool that was there.
 CellState cell_of(const Cell3& stored, Pass pass, const RoundOrder& order) {
   const auto& old = stored.fields;
   CellState cell{.pass = pass,
@@ -94,7 +95,9 @@ CellState cell_of(const Cell3& stored, Pass pass, const RoundOrder& order) {
   std::tie(pilot.trials, pilot.rate, pilot.work_per_trial, pilot.pool_size, pilot.fit, std::ignore,
            pilot.sizes.sets, pilot.sizes.work, std::ignore, std::ignore, pilot.missed, std::ignore,
            std::ignore) = std::get<2>(old).fields;
-  if (!cell.certificate.exists()) return {.starts = cell.starts};
+  if (!cell.certificate.exists())
+    return {
+        .stage = order.pool_size > 0 ? Stage::sampled : Stage::none, .round = {order}, .starts = cell.starts};
   pilot.fragility = pilot.trials.mean();
   pilot.seed_share = 1;
   return cell;
