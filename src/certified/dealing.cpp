@@ -14,16 +14,28 @@ namespace {
 // With fewer in the longest spell, too much of it is dropped.
 constexpr std::uint64_t kFewestStepsPerLane = 4;
 
+// Each lane has counts, candidates and costs of its own.
+double bytes_of_a_lane(const SetSource& source) {
+  return 32 * static_cast<double>(source.diffusion.graph.user_count());
+}
+
+// Half of the room stays for the pools.
+std::size_t most_lanes(const SetSource& source, std::size_t ranks) {
+  return static_cast<std::size_t>(std::min(
+      1e9,
+      static_cast<double>(source.pool_bytes) * static_cast<double>(ranks) / (2 * bytes_of_a_lane(source))));
+}
+
 // How many groups of some workers, each of so many threads, would finish soonest. A third of a cell's work
 // does not divide, and the slowest group has about half a cell more than its share.
-std::size_t count_groups(std::size_t workers, std::size_t threads, std::size_t cells) {
+std::size_t count_groups(std::size_t workers, std::size_t threads, std::size_t cells, std::size_t most) {
   const auto time_with = [&](std::size_t groups) {
     const auto count = static_cast<double>(groups);
     const double in_turn = std::ceil(static_cast<double>(cells) / count) + (groups > 1 ? 0.5 : 0);
     return in_turn * (1 + 2 * count / static_cast<double>(workers * threads));
   };
   std::size_t best = 1;
-  for (std::size_t groups = 2; groups <= std::min(workers, cells); ++groups)
+  for (std::size_t groups = 2; groups <= std::min({workers, cells, most}); ++groups)
     best = time_with(groups) <= time_with(best) ? groups : best;
   return best;
 }
@@ -54,14 +66,15 @@ class Spell {
   Report run(const Communicator& group, double seconds) {
     const auto threads = static_cast<std::size_t>(group.threads());
     const std::size_t lanes = report_.lanes =
-        group.size() == 1 ? count_groups(threads, 1, waiting_.size()) : 1;
+        group.size() == 1 ? count_groups(threads, 1, waiting_.size(), most_lanes(source_, 1)) : 1;
     const double end = source_.control.seconds() + seconds;
     const auto run_lane = [&](std::size_t lane) {
       RunControl control(
           source_.control,
           lanes == 1 ? group : Communicator(static_cast<int>(share_of(threads, lane, lanes).size())), end,
           lane == 0);
-      work_in(control, source_.pool_bytes / lanes);
+      work_in(control, source_.pool_bytes / lanes -
+                           static_cast<std::uint64_t>(bytes_of_a_lane(source_) / 2 / group.size()));
       const RunInfo info = control.finish();
       if (lane == 0) source_.control.info().seconds.sample += info.seconds.sample;
       const std::scoped_lock lock(mutex_);
@@ -152,8 +165,9 @@ void deal_cells(const SetSource& source, const ErrorBudget& errors, const Certif
     std::ranges::copy_if(job.longest_first, std::back_inserter(left),
                          [&](std::uint32_t cell) { return cells[cell].pass == pass; });
     const std::size_t threads = ranks.most_threads();
-    const std::size_t groups = count_groups(size, threads, left.size());
-    const bool has_lanes = groups > 1 || (size == 1 && count_groups(threads, 1, left.size()) > 1);
+    const std::size_t groups = count_groups(size, threads, left.size(), most_lanes(source, size));
+    const bool has_lanes =
+        groups > 1 || (size == 1 && count_groups(threads, 1, left.size(), most_lanes(source, 1)) > 1);
     if (!has_lanes || source.diffusion.owners.are_divided() || control.should_stop()) return;
     const RunControl::Phase phase(control, "cells");
     const std::size_t mine = ranks.number_among(groups);

@@ -7,7 +7,7 @@ using Question = Sampler::Question;
 
 constexpr std::size_t kQuestionWords = sizeof(Question) / sizeof(std::uint32_t);
 constexpr std::size_t kFewQuestions = 512;  // for one rank; more take longer than the call that is saved
-constexpr std::uint32_t kMostSteps = 16;
+constexpr std::uint32_t kMostSteps = 32;
 constexpr std::uint32_t kMostDraws = 256;
 
 // A message is the asker's rank or this, and a question. After this comes its answer.

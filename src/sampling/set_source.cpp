@@ -6,7 +6,9 @@ namespace amphib {
 
 double SetSource::step_after(double sets, double work) const {
   constexpr double kWorkPerStep = 6e6;  // for each thread
-  const double most = kWorkPerStep * ranks().most_threads() * ranks().size();
+  // Where the users are divided, each step waits for its deepest set.
+  const double times = diffusion.owners.are_divided() && !control.has_time_limit() ? 4 : 1;
+  const double most = times * kWorkPerStep * ranks().most_threads() * ranks().size();
   const double expected = work_per_set > 0 ? most / 4 / work_per_set : 0;
   if (sets == 0) return expected;
   return std::min(std::max(expected, (ranks().size() > 1 ? 63 : 7) * sets), most * sets / work);

@@ -29,7 +29,7 @@ struct IndependentCascade {
         : EvenArcs(graph),
           weighted_cascade_(graph.weights == ArcWeights::weighted_cascade),
           constant_rate_(rate_of(graph.constant)) {
-      // At most 64 users have a higher degree.
+      // Few users can have more than a 64th of the arcs.
       const std::uint64_t degrees = std::min(2 + graph.arc_count() / 64, kTabulatedDegrees);
       for (std::uint32_t degree = 0; degree < degrees; ++degree) {
         const auto chances =
