@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <unordered_map>
-#include <unordered_set>
 
+#include "builder/id_pool.hpp"
 #include "support/gap_marks.hpp"
 #include "support/plain_spelling.hpp"
 #include "text/csv_writer.hpp"
@@ -41,8 +41,11 @@ std::vector<std::string>& ids_of(Plan& plan, Side side) {
 }
 
 std::vector<std::string> distinct(std::vector<std::string> ids) {
-  std::unordered_set<std::string> seen;
-  std::erase_if(ids, [&](const std::string& id) { return !seen.insert(id).second; });
+  IdPool seen;
+  std::erase_if(ids, [&](const std::string& id) {
+    const std::size_t before = seen.size();
+    return seen.position_of(id) < before;
+  });
   return ids;
 }
 
@@ -160,16 +163,20 @@ std::vector<IdValue> read_value_rows(TableReader& table, const Declaration& role
     table.spelling(column).see(table[column]);
   }
   std::vector<IdValue> entries;
-  std::unordered_map<std::string_view, std::pair<double, std::uint64_t>> value_and_line;
+  std::vector<std::uint64_t> lines;  // beside them
+  IdPool seen;
   for (const auto& [id, cell, line] : rows) {
     const double value = table.spelling(column).read(cell, column, table.lines(), line);
     const std::string_view noun = roles.roles[1].noun;
     if (value < 0) table.lines().fail_at(line, "the {} {} is negative; give 0 or more", noun, value);
-    const auto [earlier, is_new] = value_and_line.try_emplace(id, value, line);
-    if (is_new) entries.push_back({id, value});
-    if (earlier->second.first != value)
+    const std::size_t place = seen.position_of(id);
+    if (place == entries.size()) {
+      entries.push_back({id, value});
+      lines.push_back(line);
+    }
+    if (entries[place].value != value)
       table.lines().fail_at(line, "{} has another {} on line {}; keep one of the rows", excerpt(id), noun,
-                            earlier->second.second);
+                            lines[place]);
   }
   return entries;
 }

@@ -14,6 +14,7 @@ JOBS = {
     "branching": ("lastfm", ["solve", "--providers", 5, "--users", 50]),
     "aim-3": ("slashdot", ["solve", *BUDGETS, "--algorithm", "aim", "--alpha", 3, "--epsilon", 0.08]),
     "sweep": ("youtube", ["sweep", "--providers", "1,5,10", "--users", "200,600,1000"]),
+    "wide-sweep": ("youtube", ["sweep", "--providers", "1,2,5,10", "--users", "100:1000:100"]),
     "constant": ("slashdot", ["solve", *BUDGETS, "--arc-probability", 0.1, "--target-ratio", 0.99]),
 }
 # Ranks that outnumber the cores must not spin while they wait.
