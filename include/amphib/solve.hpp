@@ -17,8 +17,8 @@ void validate(const SolveOptions& options);
 /// and the options, not on ranks or threads, unless a limit ends the run.
 Result solve(const Network& network, const SolveOptions& options, const Context& context = {});
 
-/// Solves and certifies every pair of budgets on one pool of samples. The budgets in `options` are
-/// ignored. Without a provider layer, `provider_budgets` is empty.
+/// Solves and certifies every pair of budgets. The budgets in `options` are ignored. Without a provider
+/// layer, `provider_budgets` is empty.
 Sweep sweep(const Network& network, const SolveOptions& options, const std::vector<double>& provider_budgets,
             const std::vector<double>& user_budgets, const Context& context = {});
 
