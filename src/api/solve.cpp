@@ -59,8 +59,8 @@ Result solve_by_sdg(Run& run, const SolveOptions& options, const BudgetGrid& gri
   return result;
 }
 
-// By cell. A stop may leave out any but the first.
-using Results = std::map<std::uint32_t, Result>;
+// By cell, the smallest budgets first. A stop may leave out any but cell 0.
+using Results = std::map<std::uint32_t, Result, std::greater<>>;
 
 Results solve_certified(Run& run, SolveOptions options, const BudgetGrid& grid,
                         const std::optional<SavedState>& saved, const Auditor& auditor) {
@@ -151,8 +151,7 @@ Sweep sweep_over(const Network& network, SolveOptions options, const BudgetGrid&
     run.notify(fmt::format("the sweep was stopped after {} of its {} budgets", results.size(), grid.size()));
   Sweep all{.campaign = campaign_of(options, grid)};
   run.finish(all);
-  for (auto next = results.rbegin(); next != results.rend(); ++next) {
-    auto& [cell, result] = *next;
+  for (auto& [cell, result] : results) {
     // A layer without a limit of its own may take the whole sum.
     const auto [providers, users, sum] = grid[cell];
     all.cells.push_back({providers.value_or(run.offers.layer.exists() ? sum.value_or(0) : 0),
